@@ -1,0 +1,1 @@
+"""Fuse images, score the results and compare methods."""

@@ -1,0 +1,1 @@
+"""Ranks, significance, agreement with viewers, audits: rows in, rows out."""

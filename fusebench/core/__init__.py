@@ -1,0 +1,1 @@
+"""What every layer shares: errors, parameters, registries, score rows, names and text."""

@@ -1,0 +1,47 @@
+"""Records looked up by name or alias, in any letter case."""
+
+from collections.abc import Iterator
+from typing import Generic, Protocol, TypeVar
+
+from fusebench.core.errors import InputError, unknown
+
+
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def aliases(self) -> tuple[str, ...]: ...
+
+
+Record = TypeVar("Record", bound=Named)
+
+
+class Registry(Generic[Record]):
+    """The metrics, the methods or the degradations, in the order of their definition."""
+
+    def __init__(self, kind: str) -> None:
+        self.kind = kind
+        self._records: dict[str, Record] = {}
+
+    def add(self, record: Record) -> None:
+        spellings = [spelling.casefold() for spelling in (record.name, *record.aliases)]
+        for spelling in spellings:
+            if spelling in self._records:
+                raise InputError(f"the {self.kind} name '{spelling}' is taken")
+        self._records.update(dict.fromkeys(spellings, record))
+
+    def remove(self, name: str) -> None:
+        record = self[name]
+        self._records = {key: other for key, other in self._records.items() if other is not record}
+
+    def __contains__(self, name: str) -> bool:
+        return name.casefold() in self._records
+
+    def __getitem__(self, name: str) -> Record:
+        if name not in self:
+            raise InputError(unknown(self.kind, name, [record.name for record in self]))
+        return self._records[name.casefold()]
+
+    def __iter__(self) -> Iterator[Record]:
+        return iter({record.name: record for record in self._records.values()}.values())

@@ -1,0 +1,1 @@
+"""From an experiment to score rows: spec, scenes, plan, workers, store."""

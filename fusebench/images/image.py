@@ -1,0 +1,42 @@
+"""An image as the rest of the package sees it, whatever file or array it came from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+MATLAB_LUMA = (0.298936021293775, 0.587043074451121, 0.114020904255103)
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    """H×W grey or H×W×3 RGB on the 0..255 scale. Grey that was saved as RGB is grey.
+
+    `levels` is uint8 where that loses nothing, which keeps large images small, and float64 otherwise.
+    """
+
+    levels: NDArray[Any]
+    name: str = "image"
+    depth: int = 8  # bits that a result fused from it is rounded to: 8 or 16
+    notes: tuple[str, ...] = ()  # what was converted on the way in
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Height and width."""
+        return self.levels.shape[0], self.levels.shape[1]
+
+    @property
+    def is_colour(self) -> bool:
+        return self.levels.ndim == 3
+
+    def channel(self, index: int) -> NDArray[Any]:
+        """R, G or B. A grey image stands for all three."""
+        return np.ascontiguousarray(self.levels[..., index]) if self.is_colour else self.levels
+
+    def luma(self, weights: tuple[float, float, float] = MATLAB_LUMA) -> NDArray[Any]:
+        """The grey version: the weighted sum of R, G and B, rounded half up."""
+        if not self.is_colour:
+            return self.levels
+        red, green, blue = (weight * self.levels[..., index] for index, weight in enumerate(weights))
+        return np.floor(red + green + blue + 0.5).astype(np.uint8)

@@ -1,0 +1,1 @@
+"""Filters, moments, pyramids and solvers: arrays in, arrays out."""

@@ -1,0 +1,44 @@
+"""One channel of an image, with a memory of what has been computed from it."""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property, wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+Arguments = ParamSpec("Arguments")
+Feature = TypeVar("Feature")
+
+
+class Plane:
+    """An H×W array on the 0..255 scale. `levels` is uint8 where that loses nothing, else float64."""
+
+    def __init__(self, levels: NDArray[Any]) -> None:
+        self.levels = levels
+        self.shape: tuple[int, int] = levels.shape
+        self.features: dict[Hashable, Any] = {}
+
+    @cached_property
+    def pixels(self) -> Array:
+        """The float64 values, read-only because every metric and method shares them."""
+        pixels = np.ascontiguousarray(self.levels, dtype=np.float64).view()
+        pixels.flags.writeable = False
+        return pixels
+
+
+def feature(
+    compute: Callable[Concatenate[Plane, Arguments], Feature],
+) -> Callable[Concatenate[Plane, Arguments], Feature]:
+    """Compute once per plane and arguments. For a pair, put the shorter-lived plane (the result) first."""
+
+    @wraps(compute)
+    def remembered(plane: Plane, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Feature:
+        key = (compute, args, tuple(sorted(kwargs.items())))
+        if key not in plane.features:
+            plane.features[key] = compute(plane, *args, **kwargs)
+        return plane.features[key]
+
+    return remembered

@@ -1,0 +1,1 @@
+"""Tables, exporters, plots and the HTML page."""

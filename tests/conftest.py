@@ -1,0 +1,31 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=50,
+    suppress_health_check=list(HealthCheck),
+)
+settings.register_profile("fuzz", settings.get_profile("seeded"), derandomize=False, max_examples=20_000)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+
+@pytest.fixture(scope="session")
+def free_data():
+    """The cases and tables that ship with the tests."""
+    return Path(__file__).parent / "data"
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """The public sets, which may not be passed on: see datasets.md."""
+    folder = os.environ.get("FUSEBENCH_TEST_DATA")
+    if not folder:
+        pytest.skip("FUSEBENCH_TEST_DATA is not set")
+    return Path(folder).resolve()
