@@ -28,6 +28,12 @@ class Plane:
         pixels.flags.writeable = False
         return pixels
 
+    def recall(self, key: Hashable, compute: Callable[[], Feature]) -> Feature:
+        """The feature stored under `key`, computed on first use."""
+        if key not in self.features:
+            self.features[key] = compute()
+        return self.features[key]
+
 
 def feature(
     compute: Callable[Concatenate[Plane, Arguments], Feature],
@@ -37,8 +43,6 @@ def feature(
     @wraps(compute)
     def remembered(plane: Plane, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Feature:
         key = (compute, args, tuple(sorted(kwargs.items())))
-        if key not in plane.features:
-            plane.features[key] = compute(plane, *args, **kwargs)
-        return plane.features[key]
+        return plane.recall(key, lambda: compute(plane, *args, **kwargs))
 
     return remembered

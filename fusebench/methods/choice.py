@@ -1,0 +1,73 @@
+"""A method with its parameters fixed, and perhaps a degradation of its result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from fusebench.core.errors import InputError
+from fusebench.core.parameters import Value, join_call, parse_settings, show
+from fusebench.methods.registry import DEGRADATIONS, METHODS, Method, Step
+
+
+@dataclass(frozen=True)
+class MethodChoice:
+    """`settings` holds what the user set, which the label shows: the degradation and its parameters too."""
+
+    method: Method
+    settings: dict[str, Value]
+    degradation: Step | None = None
+
+    @property
+    def label(self) -> str:
+        return join_call(self.method.name, self.settings)
+
+    @property
+    def parameters(self) -> dict[str, Value]:
+        """The settings and the defaults of the rest."""
+        if not self.degradation:
+            return self.arguments(self.method)
+        spoiling = {"degrade": self.degradation.name, **self.arguments(self.degradation)}
+        return self.arguments(self.method) | spoiling
+
+    @property
+    def signature(self) -> str:
+        """All that decides the picture, apart from the sources and the seed."""
+        parts = []
+        for step in filter(None, (self.method, self.degradation)):
+            values = (f"{key}={show(value)}" for key, value in sorted(self.arguments(step).items()))
+            parts += [step.name, *values, f"v{step.revision}"]
+        return "|".join(parts)
+
+    @property
+    def is_random(self) -> bool:
+        return self.method.is_random or self.degradation is not None
+
+    def arguments(self, step: Step) -> dict[str, Value]:
+        """What the method's or the degradation's function is called with."""
+        return {key: self.settings.get(key, parameter.default) for key, parameter in step.parameters.items()}
+
+    def check(self, source_count: int) -> None:
+        """Refuse a number of sources that the method, with these parameters, cannot fuse."""
+        try:
+            if source_count < 2:
+                raise InputError(f"fusing takes at least two sources, not {source_count}")
+            if self.method.two_sources and source_count != 2:
+                raise InputError(f"it fuses exactly two sources, not {source_count}; choose another method")
+            if self.method.check:
+                self.method.check(source_count, self.arguments(self.method))
+        except InputError as error:
+            raise InputError(f"{self.label}: {error}") from None
+
+
+def choose(name: str, settings: Mapping[str, object] | None = None) -> MethodChoice:
+    """Check a method's name and settings. A degradation is flat: {"degrade": "speckle", "variance": 0.02}."""
+    method, given = METHODS[name], dict(settings or {})
+    if "degrade" not in given:
+        return MethodChoice(method, parse_settings(method.name, method.parameters, given))
+    degradation = DEGRADATIONS[str(given.pop("degrade"))]
+    if shared := method.parameters.keys() & degradation.parameters.keys():
+        raise InputError(
+            f"{method.name} and {degradation.name} both have a parameter '{min(shared)}'; rename the method's"
+        )
+    parsed = parse_settings(method.name, method.parameters | degradation.parameters, given)
+    own = {key: parsed.pop(key) for key in given if key in method.parameters}
+    return MethodChoice(method, {**own, "degrade": degradation.name, **parsed}, degradation)

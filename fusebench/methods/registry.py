@@ -1,0 +1,110 @@
+"""One record per fusion method and per degradation. Listings, docs and generic tests all read them."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from fusebench.core.parameters import Parameter, Value, parameters_of
+from fusebench.core.registry import Registry
+from fusebench.ops.plane import Array
+
+Function = TypeVar("Function", bound=Callable[..., Array])
+
+# Given the number of sources and all parameters, raises InputError if they do not go together.
+Check = Callable[[int, Mapping[str, Value]], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    """A function that makes or alters a picture. `revision` goes up whenever its result changes."""
+
+    name: str
+    aliases: tuple[str, ...]
+    summary: str
+    description: str
+    parameters: dict[str, Parameter]
+    citation: str
+    revision: int
+    function: Callable[..., Array]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(Step):
+    """A fusion method. `symmetric` and `idempotent` describe it at its default parameters."""
+
+    two_sources: bool  # takes exactly two
+    symmetric: bool  # the order of the sources does not matter
+    idempotent: bool  # an image fused with itself comes back
+    whole_colour: bool  # takes H×W or H×W×3 arrays, instead of one channel's planes at a time
+    is_random: bool
+    check: Check | None
+
+
+METHODS: Registry[Method] = Registry("method")
+DEGRADATIONS: Registry[Step] = Registry("degradation")
+
+
+def method(
+    name: str,
+    *,
+    aliases: tuple[str, ...] = (),
+    citation: str = "",
+    revision: int = 1,
+    two_sources: bool = False,
+    symmetric: bool = True,
+    idempotent: bool = True,
+    whole_colour: bool = False,
+    check: Check | None = None,
+    shared: Mapping[str, Parameter] | None = None,
+) -> Callable[[Function], Function]:
+    """Register `function(sources, *, parameters)`, which returns the fused image on the 0..255 scale.
+
+    A random method takes `rng` after `sources`. The docstring's first line is the summary and the rest
+    the specification. `shared` adds parameters that the function collects with `**`.
+    """
+
+    def register(function: Function) -> Function:
+        record = Method(
+            name=name,
+            aliases=aliases,
+            citation=citation,
+            revision=revision,
+            parameters={**parameters_of(function), **(shared or {})},
+            two_sources=two_sources,
+            symmetric=symmetric,
+            idempotent=idempotent,
+            whole_colour=whole_colour,
+            is_random="rng" in inspect.signature(function).parameters,
+            check=check,
+            **_documented(function),
+        )
+        METHODS.add(record)
+        return function
+
+    return register
+
+
+def degradation(
+    name: str, *, aliases: tuple[str, ...] = (), citation: str = "", revision: int = 1
+) -> Callable[[Function], Function]:
+    """Register `function(image, rng, *, parameters)`, which spoils an image on the 0..1 scale."""
+
+    def register(function: Function) -> Function:
+        record = Step(
+            name=name,
+            aliases=aliases,
+            citation=citation,
+            revision=revision,
+            parameters=parameters_of(function),
+            **_documented(function),
+        )
+        DEGRADATIONS.add(record)
+        return function
+
+    return register
+
+
+def _documented(function: Callable[..., Array]) -> dict[str, Any]:
+    summary, _, description = (inspect.getdoc(function) or "").partition("\n")
+    return {"function": function, "summary": summary, "description": description.strip()}

@@ -1,0 +1,157 @@
+"""The rules by which a multi-scale method merges its sources' detail coefficients."""
+
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fusebench.core.errors import InputError
+from fusebench.core.parameters import Param, Value, parameters_of
+from fusebench.methods.registry import method
+from fusebench.ops.neighbours import over_window, strongest, votes
+from fusebench.ops.plane import Array
+
+Bands = NDArray[Any]  # bands × height × width, real or complex
+
+Levels = Annotated[
+    int, Param("how many times the image is split into detail and a coarser image", min=1, max=12)
+]
+
+
+class Level(NamedTuple):
+    """One scale of one source."""
+
+    details: Bands
+    approximation: Array  # height × width: the low-pass image that the details stand out from
+
+
+class Decomposition(NamedTuple):
+    levels: list[Level]  # finest first
+    base: Array  # what is left below the coarsest level
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    """The parameters that all multi-scale methods share."""
+
+    rule: Annotated[
+        Literal["max_abs", "consistency", "burt", "signal_ratio", "contrast", "channel"],
+        Param("how the details are merged"),
+    ] = "max_abs"
+    threshold: Annotated[float, Param("T of burt and signal_ratio", min=0, max=1)] = 0.7
+    mask: Annotated[
+        Literal["mean", "lowpass", "highpass"], Param("the window of burt, signal_ratio and channel")
+    ] = "lowpass"
+    mask_size: Annotated[int, Param("the side of the mean mask", min=1, max=99, odd=True)] = 3
+
+    def masked(self, values: Array) -> Array:
+        """Filter with the mask. lowpass: centre 1/5, others 1/10. highpass: centre 9, others −1."""
+        total = over_window(np.add, values, self.mask_size)
+        if self.mask == "mean":
+            return total / self.mask_size**2
+        return (total + values) / 10 if self.mask == "lowpass" else 10 * values - total
+
+
+def merge(decompositions: Sequence[Decomposition], rule: Rule) -> tuple[list[Bands], Array]:
+    """Each level's details merged by the rule, finest first, and the mean of the bases."""
+    by_level = zip(*(decomposition.levels for decomposition in decompositions), strict=True)
+    details = [RULES[rule.rule](levels, rule) for levels in by_level]
+    return details, np.mean([decomposition.base for decomposition in decompositions], axis=0)
+
+
+def max_abs(levels: Sequence[Level], rule: Rule) -> Bands:
+    """The coefficient of larger magnitude."""
+    return _select(levels, [np.abs(level.details) for level in levels])
+
+
+def consistency(levels: Sequence[Level], rule: Rule) -> Bands:
+    """The source with the largest |D| in a 3×3 window, the choice passed through a 3×3 majority filter.
+
+    Li, Manjunath and Mitra 1995.
+    """
+    activities = [over_window(np.maximum, np.abs(level.details), 3) for level in levels]
+    return _select(levels, votes(activities, 3))
+
+
+def burt(levels: Sequence[Level], rule: Rule) -> Bands:
+    """The source of more energy where the two differ, and a blend where they match.
+
+    E_S = mask ∗ D_S², and the match is m = 2·(mask ∗ D_A·D_B) / (E_A + E_B). If m ≤ T the source of more
+    energy is taken; otherwise the weaker gets the weight ½ − ½·(1 − m)/(1 − T). Two sources.
+    Burt and Kolczynski 1993.
+    """
+    a, b = (level.details for level in levels)
+    energy_a, energy_b, shared = (rule.masked((x * y.conj()).real) for x, y in ((a, a), (b, b), (a, b)))
+    match = _ratio(2 * shared, energy_a + energy_b)
+    lead = np.interp(match, [rule.threshold, 1], [0.5, 0])  # of the stronger source's weight over ½
+    weight = 0.5 + lead * np.sign(energy_a - energy_b)
+    return weight * a + (1 - weight) * b
+
+
+def signal_ratio(levels: Sequence[Level], rule: Rule) -> Bands:
+    """A blend weighted by the ratio of the two sources' signal strengths.
+
+    I_S = mask ∗ |D_S|, r = I_A / I_B and D_F = d·D_A + (1 − d)·D_B, where d runs in straight lines from 0
+    at r = T through ½ at r = 1 to 1 at r = 1/T. It is not symmetric in A and B, least of all at small T.
+    Ours: 0/0 is 1 and x/0 is infinite. Two sources. Li, Wang and Zhang 2005.
+    """
+    a, b = (level.details for level in levels)
+    weight = ratio_weight(_ratio(rule.masked(np.abs(a)), rule.masked(np.abs(b))), rule.threshold)
+    return b + weight * (a - b)
+
+
+def contrast(levels: Sequence[Level], rule: Rule) -> Bands:
+    """The larger |D / approximation of the same level|.
+
+    Ours: an approximation counts as at least 1e-6 in magnitude. Pu and Ni 2000.
+    """
+    contrasts = [np.abs(details) / np.maximum(np.abs(low), 1e-6) for details, low in levels]
+    return _select(levels, contrasts)
+
+
+def channel(levels: Sequence[Level], rule: Rule) -> Bands:
+    """One choice for all the bands of a level.
+
+    Ours: by mask ∗ |D|, summed over the bands. After Hong and others 2003.
+    """
+    return _select(levels, [rule.masked(np.abs(level.details).sum(axis=0)) for level in levels])
+
+
+RULES: dict[str, Callable[[Sequence[Level], Rule], Bands]] = {
+    rule.__name__: rule for rule in (max_abs, consistency, burt, signal_ratio, contrast, channel)
+}
+
+
+def ratio_weight(ratio: Array, threshold: float) -> Array:
+    """The first source's weight d under `signal_ratio`. At T = 0, 1/T is the largest float."""
+    upper = min(1 / threshold, sys.float_info.max) if threshold else sys.float_info.max
+    return np.interp(ratio, [threshold, 1, upper], [0, 0.5, 1])
+
+
+def _ratio(above: Array, below: Array) -> Array:
+    """above / below, where 0/0 is 1 and x/0 is infinite."""
+    with np.errstate(all="ignore"):
+        ratio = above / below
+    zero = below == 0
+    ratio[zero] = np.where(above[zero] == 0, 1, np.inf)
+    return ratio
+
+
+def _select(levels: Sequence[Level], strengths: Sequence[NDArray[Any]]) -> Bands:
+    return strongest([level.details for level in levels], strengths)
+
+
+def _check_rule(source_count: int, parameters: Mapping[str, Value]) -> None:
+    rule, mask = parameters["rule"], parameters["mask"]
+    if rule in ("burt", "signal_ratio") and source_count != 2:
+        raise InputError(f"{rule} blends exactly two sources, not {source_count}; the other rules take more")
+    if mask != "mean" and parameters["mask_size"] != 3:
+        raise InputError(f"the {mask} mask is 3×3; set mask=mean to use another mask_size")
+
+
+# `method` for a function that collects the rule's parameters: f(sources, *, levels, **rule).
+multiscale = partial(method, shared=parameters_of(Rule), check=_check_rule)

@@ -1,0 +1,49 @@
+"""Sums and extremes over each pixel's square neighbourhood, and choices among sources made with them.
+
+They work on the last two axes, and mirror the borders with the edge pixel repeated.
+"""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def over_window(join: np.ufunc, values: NDArray[Any], size: int) -> NDArray[Any]:
+    """Join the values in each size×size window by np.add, np.maximum or np.minimum.
+
+    A running sum would leave rounding residue of either sign where the values are all zero.
+    """
+    if size == 1:
+        return values
+    height, width = values.shape[-2:]
+    padded = np.pad(values, [(0, 0)] * (values.ndim - 2) + [(size // 2, size // 2)] * 2, "symmetric")
+    columns = _joined(join, [padded[..., shift : shift + height, :] for shift in range(size)])
+    return _joined(join, [columns[..., shift : shift + width] for shift in range(size)])
+
+
+def strongest(values: Sequence[NDArray[Any]], strengths: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    """At each place, the value of greatest strength. Tied values are averaged, so order does not matter."""
+    winners = _winners(strengths)
+    total = _joined(np.add, [value * wins for value, wins in zip(values, winners, strict=True)])
+    total /= np.sum(winners, axis=0, dtype=np.uint16)
+    return total
+
+
+def votes(strengths: Sequence[NDArray[Any]], size: int) -> list[NDArray[np.uint16]]:
+    """How often each source is the strongest in a size×size window: the most votes is a majority filter."""
+    return [over_window(np.add, wins.astype(np.uint16), size) for wins in _winners(strengths)]
+
+
+def _winners(strengths: Sequence[NDArray[Any]]) -> list[NDArray[np.bool_]]:
+    greatest = reduce(np.maximum, strengths)
+    return [strength == greatest for strength in strengths]
+
+
+def _joined(join: np.ufunc, parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    total = join(parts[0], parts[1])
+    for part in parts[2:]:
+        join(total, part, out=total)
+    return total
