@@ -1,0 +1,62 @@
+"""How a colour image becomes the planes that a metric sees."""
+
+import numpy as np
+
+from fusebench.core.parameters import Param, Parameter
+from fusebench.images.image import Image
+from fusebench.metrics.registry import Colour, Metric
+from fusebench.ops.plane import Plane
+
+CHANNELS = Parameter(
+    "channels",
+    default="luma",
+    kinds=(),
+    words=("luma", "mean", "sum", "bt601", "side_by_side"),
+    about=Param("score MATLAB's grey, R, G and B apart, OpenCV's grey, or R, G and B as one wide image"),
+)
+
+# The `channels` of a metric that always sees the colour.
+WHOLE_COLOUR = "rgb"
+
+BT601_LUMA = (0.299, 0.587, 0.114)
+
+
+def settable(metric: Metric) -> dict[str, Parameter]:
+    """The metric's own parameters, and `channels`."""
+    return {**metric.parameters, "channels": CHANNELS}
+
+
+class Planes:
+    """The planes of one image. Each is made once, so that all metrics share its features."""
+
+    def __init__(self, image: Image) -> None:
+        self.image = image
+        self._made: dict[str | int, Plane] = {}
+
+    def passes(self, channels: str, *, among_colour: bool) -> list[Plane] | list[Colour]:
+        """What a metric is given for this image on each of its passes: three for mean and sum, else one."""
+        if channels == WHOLE_COLOUR:
+            return [(self._plane(0), self._plane(1), self._plane(2))]
+        if channels in ("mean", "sum"):
+            return [self._plane(index) for index in range(3)]
+        return [self._plane(channels if among_colour else "luma")]
+
+    def forget(self) -> None:
+        """Let go of the planes and of all that was computed from them."""
+        for plane in self._made.values():
+            plane.features.clear()  # a pair's features can refer back to the plane
+        self._made.clear()
+
+    def _plane(self, view: str | int) -> Plane:
+        image = self.image
+        if not image.is_colour and view != "side_by_side":
+            view = "luma"
+        if view not in self._made:
+            if isinstance(view, int):
+                levels = image.channel(view)
+            elif view == "side_by_side":
+                levels = np.hstack([image.channel(index) for index in range(3)])
+            else:
+                levels = image.luma(BT601_LUMA) if view == "bt601" else image.luma()
+            self._made[view] = Plane(levels)
+        return self._made[view]

@@ -1,0 +1,33 @@
+"""Profiles: a toolbox's list of metrics, and the parameters that give its numbers."""
+
+import re
+from pathlib import Path
+
+from fusebench.core.errors import InputError, unknown
+from fusebench.metrics.profiles.profile import Departure, Profile
+
+__all__ = ["PROFILE_NAMES", "STANDARD", "Departure", "Profile", "load_profile"]
+
+PROFILE_NAMES = ("vifb", "mfif", "tang", "cddfuse")
+
+STANDARD = Profile("standard", "The sound definition of each metric, as its paper gives it.")
+
+
+def load_profile(name_or_path: str, base: Path = Path()) -> Profile:
+    """The standard profile, a toolbox's, or the one in a user's file, which is looked for in `base`."""
+    name = name_or_path.casefold()
+    if name == STANDARD.name:
+        return STANDARD
+    path = base / name_or_path.replace("\\", "/")
+    if name in PROFILE_NAMES:
+        path = Path(__file__).with_name(f"{name}.yaml")
+    elif re.search(r"[./\\]", name):
+        # The prefix keeps a file called vifb.yaml from signing as the toolbox.
+        name = "user-" + re.sub(r"[^\w.-]", "_", path.stem)
+    else:
+        problem = unknown("profile", name_or_path, [STANDARD.name, *PROFILE_NAMES])
+        raise InputError(f"{problem} (or give the path of a .yaml file)")
+
+    from fusebench.metrics.profiles.reading import read_profile
+
+    return read_profile(path, name)

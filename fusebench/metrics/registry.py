@@ -1,0 +1,121 @@
+"""One record per metric. The listing, the help, the docs' tables and the generic tests all come from it."""
+
+import inspect
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, Literal, TypeVar, get_args
+
+from fusebench.core.errors import InputError
+from fusebench.core.parameters import Param, Parameter, Value, parameters_of
+from fusebench.core.registry import Registry
+from fusebench.core.scores import Direction
+from fusebench.ops.plane import Array, Plane
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# What a metric with `colour=True` gets for each image: R, G and B. A grey image is one plane three times.
+Colour = tuple[Plane, Plane, Plane]
+
+Combine = Annotated[Literal["sum", "mean"], Param("how the sources' values are joined")]
+
+INPUTS = ("sources", "fused", "reference")
+
+# Keys that a signature holds besides the metric's own parameters.
+RESERVED = ("channels", "profile", "bug", "align", "data_range", "among")
+
+
+class Convention(Param):
+    """Marks a parameter that exists to follow a toolbox. A signature shows it only off its default."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Metric:
+    """A metric. `range`, `symmetric` and `rewards_noise` hold for two sources and default parameters."""
+
+    name: str
+    function: Callable[..., Any]
+    aliases: tuple[str, ...] = ()
+    direction: Direction = "higher"
+    range: tuple[float, float] = (-math.inf, math.inf)
+    citation: str = ""
+    revision: int = 1  # goes up whenever a value changes
+    colour: bool = False  # sees each image as a `Colour`, whatever `channels` says
+    two_sources: bool = False
+    min_size: int | str = 1  # the shortest side that has a value, or the parameter that holds it
+    symmetric: bool = True  # the order of the sources does not matter
+    rewards_noise: bool = False  # noise added to a good result can improve its score
+    outside_check: bool = True  # False where no other implementation was at hand to compare with
+    quality_map: Callable[..., Array] | None = None  # takes the same images and any of the parameters
+    map_range: tuple[float, float] = (0.0, 1.0)
+    relate: Callable[..., Iterable[float]] | None = None  # all results' vectors -> their scores
+    bytes_per_pixel: int = 100  # rough peak working memory, with two grey sources
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        return parameters_of(self.function)
+
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        """Which of sources, fused and reference the function takes, in its order."""
+        arguments = inspect.signature(self.function).parameters.values()
+        return tuple(argument.name for argument in arguments if argument.kind is not argument.KEYWORD_ONLY)
+
+    @property
+    def summary(self) -> str:
+        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+
+    @property
+    def description(self) -> str:
+        """The specification: the docstring after its first line."""
+        return (inspect.getdoc(self.function) or "").partition("\n")[2].strip()
+
+    @property
+    def needs_reference(self) -> bool:
+        return "reference" in self.inputs
+
+    @property
+    def is_relative(self) -> bool:
+        """Whether a score depends on the scene's other results."""
+        return self.relate is not None
+
+    def shortest_side(self, parameters: Mapping[str, Value] | None = None) -> int:
+        """The least height and width that have a value, under these parameters or the defaults."""
+        if isinstance(self.min_size, int):
+            return self.min_size
+        return int(str((parameters or {}).get(self.min_size, self.parameters[self.min_size].default)))
+
+
+METRICS: Registry[Metric] = Registry("metric")
+
+
+def metric(name: str, *, aliases: Sequence[str] = (), **facts: Any) -> Callable[[Function], Function]:
+    """Register a function as a metric. `facts` are the other fields of `Metric`.
+
+    Its positional arguments, named sources, fused and reference, say which images it needs, and its
+    keyword-only ones are its parameters. It raises `Undefined` where there is no value.
+    """
+
+    def register(function: Function) -> Function:
+        record = Metric(name=name, function=function, aliases=tuple(aliases), **facts)
+        _check(record)
+        METRICS.add(record)
+        return function
+
+    return register
+
+
+def combined(values: Iterable[float], how: str) -> float:
+    """Join the values of the sources, or of the channels, by "sum" or "mean"."""
+    values = list(values)
+    return math.fsum(values) / (len(values) if how == "mean" else 1)
+
+
+def _check(record: Metric) -> None:
+    if "fused" not in record.inputs or set(record.inputs) - set(INPUTS):
+        raise InputError(f"{record.name}: a metric takes 'fused', and may take 'sources' and 'reference'")
+    if taken := [name for name in record.parameters if name in RESERVED]:
+        raise InputError(f"{record.name}: the parameter name '{taken[0]}' is reserved; choose another")
+    if record.direction not in get_args(Direction):
+        raise InputError(f"{record.name}: direction must be one of {', '.join(get_args(Direction))}")

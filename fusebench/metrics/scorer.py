@@ -1,0 +1,158 @@
+"""Applying metrics to the results of one scene."""
+
+import inspect
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fusebench.core.errors import InputError, Undefined
+from fusebench.images.image import Image
+from fusebench.metrics.channels import Planes
+from fusebench.metrics.choice import MetricChoice
+from fusebench.metrics.registry import combined
+from fusebench.ops.plane import Array
+from fusebench.ops.tiles import is_large
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A value; or none, and the reason; or, for a relative metric, the vector that `relate` needs."""
+
+    value: float | None
+    note: str = ""
+    vector: Array | None = None
+    failed: bool = False
+
+
+@dataclass(frozen=True)
+class QualityMap:
+    """Local quality, H×W and registered with the image. NaN marks places that have no whole window."""
+
+    values: Array
+    low: float
+    high: float
+
+
+class Scorer:
+    """Scores one scene's results, and keeps what it computes from the sources for the next result."""
+
+    def __init__(self, sources: Sequence[Image], reference: Image | None = None) -> None:
+        self._sources = [Planes(source) for source in sources]
+        self._reference = [] if reference is None else [Planes(reference)]
+
+    def score(self, fused: Image, choices: Sequence[MetricChoice]) -> Iterator[Outcome]:
+        """One outcome per choice, in order."""
+        for choice, result in self._each(fused, choices):
+            try:
+                outcome = self._measure(choice, result)
+            except Exception as error:
+                outcome = _stopped(error)
+            yield outcome
+
+    def maps(self, fused: Image, choices: Sequence[MetricChoice]) -> dict[str, QualityMap]:
+        """The quality map of each choice that has one for these images, averaged over the channels."""
+        maps = {}
+        for choice, result in self._each(fused, choices):
+            if choice.metric.quality_map is None or choice.channels == "side_by_side":
+                continue
+            try:
+                passes = self._passes(choice.metric.quality_map, choice, result)
+            except Undefined:
+                continue
+            maps[choice.label] = QualityMap(_registered(passes, fused.size), *choice.metric.map_range)
+        return maps
+
+    def _each(self, fused: Image, choices: Sequence[MetricChoice]) -> Iterator[tuple[MetricChoice, Planes]]:
+        """Each choice with the result's planes. Large images keep nothing from one metric to the next."""
+        result = Planes(fused)
+        for choice in choices:
+            yield choice, result
+            if is_large(fused.size):
+                for planes in (*self._sources, *self._reference, result):
+                    planes.forget()
+        result.forget()
+
+    def _measure(self, choice: MetricChoice, result: Planes) -> Outcome:
+        passes = self._passes(choice.metric.function, choice, result)
+        if choice.metric.is_relative:
+            return Outcome(None, vector=np.array(passes, dtype=np.float64))
+        return _joined(passes, choice)
+
+    def _passes(self, function: Callable[..., Any], choice: MetricChoice, result: Planes) -> list[Any]:
+        """What `function` gives for each channel that the choice scores."""
+        self._check_needs(choice, result.image)
+        images = {"sources": self._sources, "fused": [result], "reference": self._reference}
+        needed = {name: images[name] for name in choice.metric.inputs}
+        colour = any(planes.image.is_colour for group in needed.values() for planes in group)
+        views = {
+            name: [planes.passes(choice.channels, among_colour=colour) for planes in group]
+            for name, group in needed.items()
+        }
+
+        def run(index: int) -> Any:
+            given = [
+                [view[index] for view in group] if name == "sources" else group[0][index]
+                for name, group in views.items()
+            ]
+            return _call(function, choice, *given)
+
+        count = len(views["fused"][0])
+        return [run(index) for index in range(count)] if colour else [run(0)] * count
+
+    def _check_needs(self, choice: MetricChoice, fused: Image) -> None:
+        metric, side = choice.metric, choice.metric.shortest_side(choice.parameters)
+        if metric.needs_reference and not self._reference:
+            raise Undefined("needs a reference image")
+        if metric.two_sources and len(self._sources) != 2:
+            raise Undefined(f"needs exactly two sources, not {len(self._sources)}")
+        if min(fused.size) < side:
+            raise Undefined(f"needs at least {side}×{side} pixels, not {fused.size[1]}×{fused.size[0]}")
+
+
+def relate(choice: MetricChoice, vectors: Sequence[Array]) -> list[Outcome]:
+    """The scores of one scene's results under a relative metric, from their vectors."""
+    assert choice.metric.relate is not None
+    if len(vectors) < 2:
+        return [Outcome(None, "is relative to the scene's other results, and there are none")] * len(vectors)
+    try:
+        passes = [_call(choice.metric.relate, choice, channel) for channel in np.stack(vectors, axis=1)]
+    except Exception as error:
+        return [_stopped(error)] * len(vectors)
+    return [_joined(scores, choice) for scores in zip(*passes, strict=True)]
+
+
+def _call(function: Callable[..., Any], choice: MetricChoice, *inputs: object) -> Any:
+    """Call with those of the choice's parameters that `function` takes."""
+    own = choice.metric.parameters
+    takes = own if function is choice.metric.function else inspect.signature(function).parameters
+    with np.errstate(all="ignore"):  # a NaN is reported once, as the outcome
+        return function(*inputs, **{name: choice.parameters[name] for name in own if name in takes})
+
+
+def _joined(passes: Sequence[float], choice: MetricChoice) -> Outcome:
+    values = [float(value) for value in passes]
+    if choice.channels == "mean" and len(set(values)) == 1:
+        values = values[:1]  # grey keeps its last digit
+    value = combined(values, choice.channels)
+    if math.isnan(value):
+        return Outcome(None, "the metric returned NaN", failed=True)
+    return Outcome(value)
+
+
+def _stopped(error: Exception) -> Outcome:
+    if isinstance(error, Undefined):
+        return Outcome(None, str(error))
+    if isinstance(error, MemoryError):
+        return Outcome(None, "out of memory", failed=True)
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return Outcome(None, cause, failed=True)
+
+
+def _registered(passes: Sequence[Array], size: tuple[int, int]) -> Array:
+    """Average the channels' maps, and centre a map of whole windows on the image."""
+    values = np.mean(passes, axis=0)
+    margins = [whole - part for whole, part in zip(size, values.shape, strict=True)]
+    return np.pad(values, [(margin // 2, margin - margin // 2) for margin in margins], constant_values=np.nan)

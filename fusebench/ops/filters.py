@@ -1,0 +1,62 @@
+"""Separable windows and edge operators, with MATLAB's borders."""
+
+from functools import cache
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fusebench.ops.plane import Array
+
+# One side of a square, symmetric window: the window is the outer product of these weights.
+Window = tuple[float, ...]
+
+# Past the edge: zeros, the edge pixel repeated, or the image mirrored without or with its edge pixel.
+Border = Literal["constant", "edge", "reflect", "symmetric"]
+
+
+@cache
+def gaussian(size: int, sigma: float) -> Window:
+    """G(size, sigma), of sum 1."""
+    weights = np.exp(-0.5 * ((np.arange(size) - (size - 1) / 2) / sigma) ** 2)
+    return tuple((weights / weights.sum()).tolist())
+
+
+def box(size: int) -> Window:
+    """The plain mean."""
+    return (1 / size,) * size
+
+
+def filter_valid(pixels: NDArray[Any], window: Window, *, step: int = 1) -> Array:
+    """The weighted sum of each whole window, or of every `step`-th from the first."""
+    pixels = np.ascontiguousarray(pixels, dtype=np.float64)
+    return np.ascontiguousarray(_filter_down(_filter_down(pixels, window, step).T, window, step).T)
+
+
+def filter_same(pixels: NDArray[Any], window: Window, border: Border = "constant") -> Array:
+    """The weighted sum of the odd window around each pixel."""
+    return filter_valid(np.pad(pixels, len(window) // 2, mode=border), window)
+
+
+def sobel(pixels: NDArray[Any], *, centre: int = 2) -> tuple[Array, Array]:
+    """Right minus left and upper minus lower, for each whole 3×3 window: pad first for a border.
+
+    The three differences are weighted 1, `centre`, 1, so a centre of 1 gives Prewitt's operator.
+    """
+    x = pixels.astype(np.int16) if pixels.dtype == np.uint8 else pixels
+    across, up = x[:, 2:] - x[:, :-2], x[:-2] - x[2:]
+    sx = across[:-2] + centre * across[1:-1] + across[2:]
+    sy = up[:, :-2] + centre * up[:, 1:-1] + up[:, 2:]
+    return sx.astype(np.float64, copy=False), sy.astype(np.float64, copy=False)
+
+
+def _filter_down(pixels: Array, window: Window, step: int) -> Array:
+    size, count = len(window), len(pixels) - len(window) + 1
+    shifted = [pixels[offset : offset + count : step] for offset in range(size)]
+    total = window[size // 2] * shifted[size // 2] if size % 2 else np.zeros_like(shifted[0])
+    pair = np.empty_like(total)
+    for offset in range(size // 2):
+        np.add(shifted[offset], shifted[size - 1 - offset], out=pair)
+        pair *= window[offset]
+        total += pair
+    return total
