@@ -1,5 +1,6 @@
 """An image as the rest of the package sees it, whatever file or array it came from."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,5 +39,19 @@ class Image:
         """The grey version: the weighted sum of R, G and B, rounded half up."""
         if not self.is_colour:
             return self.levels
-        red, green, blue = (weight * self.levels[..., index] for index, weight in enumerate(weights))
-        return np.floor(red + green + blue + 0.5).astype(np.uint8)
+        grey = np.empty(self.size, np.uint8)
+        for rows in strips(self.levels):
+            strip = self.levels[rows]
+            total = weights[0] * strip[..., 0]
+            total += weights[1] * strip[..., 1]
+            total += weights[2] * strip[..., 2]
+            total += 0.5
+            grey[rows] = total  # the cast rounds down
+        return grey
+
+
+def strips(values: NDArray[Any]) -> Iterator[slice]:
+    """Runs of rows that fit the processor's cache, so that no step needs a float copy of a whole image."""
+    height, width = values.shape[:2]
+    step = max(1, 16_000 // width)
+    return (slice(top, top + step) for top in range(0, height, step))

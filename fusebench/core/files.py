@@ -1,0 +1,80 @@
+"""Reading and writing whole files, with the system's errors turned into clear refusals."""
+
+import errno
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from fusebench.core.errors import InputError, quoted
+
+_WRITE_CAUSES = {
+    errno.ENOSPC: "the disk is full; free some space",
+    errno.EDQUOT: "the disk quota is used up; free some space",
+    errno.EROFS: "the disk is read-only; choose another folder",
+    errno.EACCES: "permission denied; make the folder writable or choose another",
+    errno.EISDIR: "it is a folder; choose another name",
+    errno.EEXIST: "a part of its path is a file, not a folder; choose another folder",
+    errno.ENOTDIR: "a part of its path is a file, not a folder; choose another folder",
+}
+
+
+@contextmanager
+def opened(path: Path, *, max_bytes: int) -> Iterator[BinaryIO]:
+    """Open a user's file for reading. Pipes and devices are refused, as they may never end."""
+    if "\0" in str(path):
+        raise InputError(f"{quoted(path)} is not a valid path")
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError(f"{path} is a folder; give a file")
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"{path} is a pipe or a device; save its content to a file first")
+        if status.st_size > max_bytes:
+            raise InputError(
+                f"{path} is too large: {status.st_size:,} bytes, over the limit of {max_bytes / 1e6:,g} MB"
+            )
+        with path.open("rb") as file:
+            yield file
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{path}: no such file; {nearest_entry(path)}") from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {_cause(error)}") from None
+    except MemoryError:
+        raise InputError(f"{path} does not fit in the memory that is free") from None
+
+
+def nearest_entry(path: Path) -> str:
+    """The remedy for a path that does not exist."""
+    from difflib import get_close_matches
+
+    try:
+        names = {entry.name.casefold(): entry.name for entry in path.parent.iterdir()}
+    except (OSError, ValueError):
+        names = {}
+    nearest = get_close_matches(path.name.casefold(), names, n=1, cutoff=0.7)
+    return f"did you mean {quoted(names[nearest[0]])}?" if nearest else "check the path"
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """Write all of `data` or leave what was there, making any missing folders."""
+    draft = path.parent / f".fusebench-{os.urandom(6).hex()}.tmp"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if path.exists() and not (path.is_file() or path.is_dir()):
+            raise InputError(f"cannot write {path}: it is a pipe or a device; give a file")
+        with draft.open("xb") as file:
+            file.write(data)
+        draft.replace(path)
+    except OSError as error:
+        cause = _WRITE_CAUSES.get(error.errno or 0) or _cause(error)
+        raise InputError(f"cannot write {path}: {cause}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _cause(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()

@@ -1,0 +1,65 @@
+"""Ordering and comparing users' names, and turning labels into file names."""
+
+import re
+import unicodedata
+import zlib
+from collections import Counter
+from collections.abc import Iterable
+
+_MAX_STEM_BYTES = 80  # a scene's and a method's together leave room in Windows' 260 characters
+_FORBIDDEN = re.compile(r'[<>:"/\\|?*]|^[-. ]|[. ]\Z')
+_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|\Z)", re.IGNORECASE)
+_PADDING = re.compile(r"(?<![0-9])(?<![0-9]\.)0+(?=[0-9])")
+
+
+def normalised(name: str) -> str:
+    """One spelling for composed and decomposed accents."""
+    return unicodedata.normalize("NFC", name)
+
+
+def loose_key(name: str) -> str:
+    """Equal for names that differ only in letter case, the form of accents, or zeros before a number."""
+    return _PADDING.sub("", normalised(name).casefold().strip())
+
+
+def natural_key(name: str) -> tuple[list[tuple[int, str]], str]:
+    """Sorts 2 before 10, and without regard to letter case."""
+    parts = re.split("([0-9]+)", normalised(name).casefold())
+    parts[1::2] = [digits.lstrip("0") for digits in parts[1::2]]
+    return [(len(part) if index % 2 else 0, part) for index, part in enumerate(parts)], name
+
+
+def file_names(labels: Iterable[str]) -> dict[str, str]:
+    """A file stem for each label, valid on every system and shared with no other label.
+
+    A stem depends on its own label alone, unless two would clash: those get a checksum of the label.
+    """
+    stems = {label: _stem(label) for label in labels}
+    uses = Counter(_on_disk(stem) for stem in stems.values())
+    plain_uses = Counter(_on_disk(stem) for label, stem in stems.items() if stem == label)
+    taken = set(uses)
+    for label, stem in sorted(stems.items()):
+        if (plain_uses if stem == label else uses)[_on_disk(stem)] > 1:
+            while _on_disk(stem) in taken:
+                stem = _with_checksum(stem, label + stem)
+            taken.add(_on_disk(stem))
+            stems[label] = stem
+    return stems
+
+
+def _stem(label: str) -> str:
+    visible = "".join(letter if letter.isprintable() else "_" for letter in normalised(label))
+    stem = _FORBIDDEN.sub("_", visible)
+    if not stem or _DEVICE.match(stem):
+        stem = f"_{stem}"
+    return stem if len(stem.encode()) <= _MAX_STEM_BYTES else _with_checksum(stem, label)
+
+
+def _with_checksum(stem: str, text: str) -> str:
+    start = stem.encode()[: _MAX_STEM_BYTES - 9].decode(errors="ignore")
+    return f"{start}-{zlib.crc32(text.encode(errors='surrogatepass')):08x}"
+
+
+def _on_disk(stem: str) -> str:
+    """Equal for stems that some file system takes for the same."""
+    return unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", stem).upper().casefold())

@@ -1,0 +1,1 @@
+"""Images in and out: reading, scaling, aligning, writing, samples and synthetic scenes."""

@@ -1,0 +1,61 @@
+"""Arrays and tensors: which axis holds the colours."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fusebench.images.raster import Header, Raster, Unsupported
+
+
+def as_array(source: Any) -> NDArray[Any]:
+    """The values of anything that NumPy can read, and of a tensor that needs detaching first."""
+    if hasattr(source, "detach"):
+        source = source.detach().cpu()
+        if "bfloat16" in str(source.dtype):  # NumPy has no such type
+            source = source.float()
+    if hasattr(source, "mask") and np.ma.is_masked(source):
+        raise Unsupported("some of its pixels are masked; fill them first")
+    try:
+        return np.asarray(source)
+    except (ValueError, TypeError, RuntimeError) as error:
+        raise Unsupported(f"it cannot be read as an array ({error})") from None
+
+
+def array_header(shape: tuple[int, ...], dtype: np.dtype[Any], values: Callable[[], NDArray[Any]]) -> Header:
+    """Make sense of an array's shape and type without touching its values."""
+    if dtype.kind not in "buif":
+        content = "Python objects" if dtype.hasobject else f"values of type {dtype.name}"
+        raise Unsupported(f"it holds {content}; an image is an array of real numbers")
+    sides = shape
+    while len(sides) > 3 and sides[0] == 1:  # a batch of one
+        sides = sides[1:]
+    if len(sides) == 2:
+        sides = (*sides, 1)
+    elif _has_channels_first(sides, shape):
+        return Header((sides[1], sides[2]), lambda: _channels_last(values().reshape(sides)))
+    return Header((sides[0], sides[1]), lambda: Raster(values().reshape(sides)))
+
+
+def _has_channels_first(sides: tuple[int, ...], shape: tuple[int, ...]) -> bool:
+    if len(sides) == 3:
+        first, _, last = sides
+        if first in (1, 3) and last in (1, 3, 4) and sides != (1, 1, 1):
+            raise Unsupported(
+                f"the shape {shape} is ambiguous, as the colours may come first or last; "
+                "give grey as H×W, or colour as a PNG or a Pillow image"
+            )
+        if first in (1, 3) or (first == 4 and last > 4):
+            return True
+        if last <= 4:
+            return False
+    raise Unsupported(f"the shape {shape} is not that of one image; give H×W, H×W×3 or 3×H×W")
+
+
+def _channels_last(planes: NDArray[Any]) -> Raster:
+    if len(planes) == 4 and planes[3].min() != planes[3].max():
+        raise Unsupported(
+            f"the shape {planes.shape} is ambiguous: four grey images, or RGBA; give one image, or RGB alone"
+        )
+    return Raster(np.moveaxis(planes, 0, -1))

@@ -1,0 +1,43 @@
+"""PGM and PPM. Pillow would rescale 10- and 12-bit values, and cut deep colour to 8 bits."""
+
+import math
+import re
+from typing import BinaryIO
+
+import numpy as np
+
+from fusebench.images.raster import Header, Raster, Unsupported
+
+_FIELD = rb"(?:\s|#[^\r\n]*+)++([0-9]{1,10})"
+_HEADER = re.compile(rb"P([2356])" + 3 * _FIELD + rb"\s")
+
+
+def read_header(file: BinaryIO) -> Header:
+    header = _HEADER.match(file.read(65_536))
+    if not header or not 0 < int(header[4]) < 65_536:
+        raise ValueError("bad PGM or PPM header")
+    kind, width, height, white = map(int, header.groups())
+    shape = (height, width, 3 if kind in (3, 6) else 1)
+    stored = np.dtype(">u2" if white > 255 else "u1")
+
+    def decode() -> Raster:
+        file.seek(header.end())
+        data = file.read()
+        if kind in (2, 3):
+            values = np.fromstring(re.sub(rb"#.*", b"", data), np.int64, sep=" ")
+        else:
+            values = _binary(data, stored, math.prod(shape), header[0])
+        if values.min() < 0 or values.max() > white:
+            raise ValueError(f"values beyond the stated maximum of {white}")
+        return Raster(values.astype(stored).reshape(shape), white)
+
+    return Header((height, width), decode)
+
+
+def _binary(data: bytes, stored: np.dtype[np.generic], count: int, header: bytes) -> np.ndarray:
+    length = count * stored.itemsize
+    if re.match(rb"\s*P[1-6]\s", data[length : length + 8]):
+        raise Unsupported("it holds several images; save each as a file of its own")
+    # A header written on Windows ends in two characters where the format allows one.
+    skipped = header.endswith(b"\r") and data.startswith(b"\n") and len(data) > length
+    return np.frombuffer(data, stored, count, offset=int(skipped))

@@ -1,0 +1,22 @@
+"""NumPy's .npy. The header is checked first, so that a pickle is never run."""
+
+import math
+from typing import BinaryIO
+
+import numpy as np
+from numpy.lib import format as npy
+
+from fusebench.images.arrays import array_header
+from fusebench.images.raster import Header
+
+
+def read_header(file: BinaryIO) -> Header:
+    read = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
+    shape, by_column, dtype = read(file)
+
+    def values() -> np.ndarray:
+        count = math.prod(shape)
+        flat = np.frombuffer(file.read(count * dtype.itemsize), dtype, count)
+        return flat.reshape(shape, order="F" if by_column else "C")
+
+    return array_header(shape, dtype, values)

@@ -1,0 +1,28 @@
+"""Scenes made from one sharp image, which is then their reference."""
+
+from typing import Annotated
+
+import numpy as np
+
+from fusebench.core.parameters import Param
+from fusebench.images.image import Image
+from fusebench.images.reading import Reading
+from fusebench.images.writing import from_stored, quantise
+
+
+def defocus(
+    image: Image,
+    *,
+    sigma: Annotated[float, Param("the Gaussian blur's σ, in pixels", above=0, max=100)] = 3.0,
+) -> tuple[Image, Image]:
+    """A multi-focus pair: the first has its left half blurred, the second its right half."""
+    from scipy.ndimage import gaussian_filter
+
+    blurred = gaussian_filter(image.levels, sigma, output=np.float64, mode="reflect", axes=(0, 1))
+    middle = image.size[1] // 2
+
+    def joined(left: np.ndarray, right: np.ndarray, side: str) -> Image:
+        stored = quantise(np.hstack([left[:, :middle], right[:, middle:]]), [image], Reading())
+        return from_stored(stored, Reading(), name=f"{image.name} ({side} half blurred)")
+
+    return joined(blurred, image.levels, "left"), joined(image.levels, blurred, "right")
