@@ -6,7 +6,7 @@ from collections.abc import Iterable
 # Apostrophes that are there already count too, or `unguard` could not tell them from ours.
 _FORMULA = re.compile(r"'*(\s*[-=+@＝＋－＠]|[\t\r\n])")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?(e[-+]?[0-9]+)?")
-_NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')
+_NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]|^ ')
 
 
 def guard(text: str) -> str:

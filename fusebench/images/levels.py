@@ -103,7 +103,7 @@ def _likely_range(least: float, most: float) -> str:
 
 
 def _given_scale(values: NDArray[Any], least: float, most: float, low: float, high: float) -> _Scale:
-    """One range serves a whole run, so an image that is plainly on another scale must not be forced into it."""
+    """One range serves a whole run, so an image that is plainly on another scale is not forced into it."""
     span, text = high - low, f"--data-range {DataRange((low, high))}"
     would_vanish = min(high, 1) - max(low, 0) < span / 16
     if would_vanish and _is_unit(values, least, most) and not _is_multiple(values, 1):

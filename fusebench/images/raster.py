@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 
 class Unsupported(Exception):
-    """Sound data that cannot be used. The message gives the cause and the remedy; the caller adds the name."""
+    """Sound data that cannot be used. The message gives the cause and remedy; the caller adds the name."""
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ _ORIENTATION_TAG = 274
 
 
 def read_header(file: BinaryIO) -> Header:
-    # PIL.Image.open would apply a pixel limit of its own, and take a phone's JPEG with a preview for two pages.
+    # PIL.Image.open has a pixel limit of its own, and takes a phone's JPEG with a preview for two pages.
     plugin = _PLUGINS[file.read(1)]
     file.seek(0)
     picture = getattr(import_module(f"PIL.{plugin}ImagePlugin"), f"{plugin}ImageFile")(file)

@@ -1,0 +1,128 @@
+"""The image files at a place: a folder, a path pattern or a single file."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from fusebench.core.errors import InputError, quoted, unknown
+from fusebench.core.files import nearest_entry
+from fusebench.core.names import natural_key, normalised
+from fusebench.core.text import decode_unmarked
+from fusebench.experiment.patterns import FIELD, Fields, matches
+from fusebench.images.reading import IMAGE_SUFFIXES
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A file, and the ways in which its path can be read as a scene and a method."""
+
+    path: Path
+    readings: list[Fields]
+    is_exact: bool = True  # False if its extension or letter case is not the pattern's
+
+
+@dataclass(frozen=True)
+class Place:
+    text: str  # as the user typed it
+    kind: Literal["folder", "pattern", "file"]
+    label: str  # the name of the nearest fixed folder, or of the single file
+    entries: list[Entry]
+    notes: list[str]
+
+
+def survey(text: str, base: Path) -> Place:
+    """List a place. One that holds no image is refused."""
+    if not text or "\0" in text:
+        raise InputError(f"{quoted(text)} is not a valid path")
+    try:
+        place = _survey(text, base)
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename or text}: {str(error.strerror).lower()}") from None
+    except UnicodeError:
+        raise InputError(f"{quoted(text)} is not a valid path") from None
+    if not place.entries and place.kind == "folder":
+        raise InputError(f"{text} holds no images; if they are in its subfolders, give those or a pattern")
+    if not place.entries:
+        raise InputError(f"no image matches {text}; check the pattern against the files' names")
+    return place
+
+
+def _survey(text: str, base: Path) -> Place:
+    spelling = text if (base / text).exists() else text.replace("\\", "/")
+    parts = Path(os.path.expanduser(spelling)).parts  # noqa: PTH111 (Path.expanduser raises on "~x")
+    fixed = next((index for index, part in enumerate(parts) if FIELD.search(part)), len(parts))
+    root = base
+    for part in parts[:fixed]:
+        root = _child(root, part)
+    if not root.exists():
+        if misspelt := re.search(r"\{(?!scene\}|method\})(\w*)\}", text):
+            raise InputError(f"{text}: {unknown('placeholder', misspelt[1], ['scene', 'method'])}")
+        raise InputError(f"{root}: no such file or folder; {nearest_entry(root)}")
+    label = _readable(Path(os.path.abspath(root)).name) or text  # noqa: PTH100 (a link keeps its own name)
+    if fixed < len(parts):
+        entries, notes = _prefer_exact(text, list(_pattern_entries(root, parts[fixed:])))
+        return Place(text, "pattern", label, entries, notes)
+    if root.is_dir():
+        return Place(text, "folder", label, list(_pattern_entries(root, ("{scene}",))), [])
+    stem = split_suffix(label)[0]
+    return Place(text, "file", stem, [Entry(root, [Fields(stem)])], [])
+
+
+def split_suffix(name: str) -> tuple[str, str]:
+    """Only an image's extension is one: '1.10' has none."""
+    stem, dot, ending = name.rpartition(".")
+    return (stem, dot + ending) if stem and f".{ending.lower()}" in IMAGE_SUFFIXES else (name, "")
+
+
+def _child(folder: Path, name: str) -> Path:
+    """An entry by its name, or else the only one whose name differs in case or the form of accents."""
+    if (folder / name).exists() or not folder.is_dir():
+        return folder / name
+    alike = [path for path in folder.iterdir() if _readable(path.name).lower() == normalised(name).lower()]
+    return alike[0] if len(alike) == 1 else folder / name
+
+
+def _pattern_entries(root: Path, parts: tuple[str, ...]) -> Iterator[Entry]:
+    pattern, suffix = split_suffix("/".join(parts).removesuffix(".*"))
+    has_own_suffix = not suffix and re.search(r"\.[A-Za-z]\w*\Z", pattern)  # such as '{scene}.dat'
+    for path in _files(root, parts[:-1]):
+        name, found_suffix = split_suffix(_readable(path.relative_to(root).as_posix()))
+        if not (found_suffix or has_own_suffix):
+            continue
+        if readings := matches(pattern, name, fold_case=False):
+            yield Entry(path, readings, is_exact=suffix in ("", found_suffix))
+        elif readings := matches(pattern, name, fold_case=True):
+            yield Entry(path, readings, is_exact=False)
+
+
+def _files(folder: Path, subfolders: tuple[str, ...]) -> Iterator[Path]:
+    """The files below the subfolders that fit these patterns, without hidden files and macOS's litter."""
+    for path in sorted(folder.iterdir(), key=lambda path: natural_key(path.name)):
+        if path.name.startswith(".") or path.name == "__MACOSX" or path.is_dir() != bool(subfolders):
+            continue
+        if not subfolders:
+            yield path
+        elif matches(subfolders[0], _readable(path.name), fold_case=True):
+            yield from _files(path, subfolders[1:])
+
+
+def _prefer_exact(text: str, entries: list[Entry]) -> tuple[list[Entry], list[str]]:
+    """Another extension or case will do, unless a name comes both ways: then the difference means something."""
+    exact = [entry for entry in entries if entry.is_exact]
+    others = [entry for entry in entries if not entry.is_exact]
+    known = {reading for entry in exact for reading in entry.readings}
+    if not others or any(reading in known for entry in others for reading in entry.readings):
+        return exact, []
+    return entries, [f"{text}: also took files with another extension or case, such as {others[0].path.name}"]
+
+
+def _readable(name: str) -> str:
+    """Archives from Chinese Windows unpack elsewhere with their names still in GBK."""
+    try:
+        name.encode()
+    except UnicodeError:
+        name = decode_unmarked(os.fsencode(name))
+    return normalised(name)

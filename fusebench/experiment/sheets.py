@@ -1,0 +1,107 @@
+"""Tables as people and spreadsheets save them: any usual separator, a title above, decimal commas."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from fusebench.core.cells import unguard
+from fusebench.core.errors import InputError, quoted
+
+_MOST_TITLE_ROWS = 50
+_MISSING = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
+_NUMBER = re.compile(r"[-+]?(([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[-+]?[0-9]+)?|inf|infinity)")
+_GROUPED = re.compile(
+    r"[-+]?[1-9][0-9]{0,2}(?P<mark>[., '’])[0-9]{3}((?P=mark)[0-9]{3})*+(?!(?P=mark))[.,][0-9]+"
+)
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: list[str]  # as many as the header has
+
+
+class Sheet:
+    """A table's header, and its rows to go through once."""
+
+    def __init__(self, path: Path, header: list[str], rows: Iterator[Row]) -> None:
+        self.path = path
+        self.header = header
+        self._rows = rows
+        self._marks: set[str] = set()  # the decimal marks seen so far
+        self._unclear: dict[str, tuple[Row, str]] = {}  # by mark, a number such as 1,234
+
+    def rows(self) -> Iterator[Row]:
+        """The rows below the header, without repeats of it (as joined files have) and without comments."""
+        width = len(self.header)
+        for row in self._rows:
+            if any(cell.strip() for cell in row.cells[width:]) and not row.cells[0].startswith("#"):
+                raise self.refusal(
+                    row,
+                    f"{len(row.cells)} cells under {width} headings; put quotes around cells with a comma",
+                )
+            cells = (row.cells + [""] * width)[:width]
+            is_comment = row.cells[0].startswith("#") and not any(cells[1:])
+            if not is_comment and [cell.strip("\ufeff ") for cell in cells] != self.header:
+                yield Row(row.line, cells)
+        for mark, (row, text) in self._unclear.items():
+            if self._marks - {mark} and mark not in self._marks:
+                raise self.refusal(row, f"{quoted(text)} is ambiguous; use one decimal mark and no grouping")
+
+    def number(self, row: Row, column: int) -> float | None:
+        """A cell's number, or None where it is empty or says so."""
+        text = row.cells[column].strip().lower().replace("−", "-").replace("\xa0", " ").replace("\u202f", " ")
+        if text in _MISSING:
+            return None
+        if grouped := _GROUPED.fullmatch(text):
+            text = text.replace(grouped["mark"], "")
+        if not _NUMBER.fullmatch(text):
+            raise self.refusal(
+                row, f"{quoted(row.cells[column])} under {quoted(self.header[column])} is not a number"
+            )
+        mark = "," if "," in text else "."
+        if _MAYBE_THOUSANDS.fullmatch(text) and not grouped:
+            self._unclear.setdefault(mark, (row, text))
+        elif mark in text:
+            self._marks.add(mark)
+        return float(text.replace(",", "."))
+
+    def refusal(self, row: Row, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {row.line}: {cause}")
+
+
+def find_sheet(path: Path, text: str, merit: Callable[[list[str]], int]) -> Sheet | None:
+    """The table under the first row, by any separator, that has the most `merit` as a header, if above 0."""
+    best, sheet = 0, None
+    for separator in ",;\t|":
+        with suppress(InputError):  # the wrong separator can make nonsense of the quotes
+            for index, row in enumerate(islice(_rows(path, text[:1_000_000], separator), _MOST_TITLE_ROWS)):
+                header = [cell.strip() for cell in row.cells]
+                while not header[-1]:
+                    header.pop()
+                if (points := merit(header)) > best:
+                    best, sheet = (
+                        points,
+                        Sheet(path, header, islice(_rows(path, text, separator), index + 1, None)),
+                    )
+    return sheet
+
+
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text.lower()) is not None
+
+
+def _rows(path: Path, text: str, separator: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    try:
+        for cells in reader:
+            if any(cell.strip() for cell in cells):
+                yield Row(reader.line_num, [unguard(cell) for cell in cells])
+    except csv.Error as error:
+        raise InputError(f"{path}, line {reader.line_num}: {error}; look for an unclosed quote") from None
