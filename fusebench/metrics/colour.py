@@ -1,0 +1,91 @@
+"""Metrics that see R, G and B together."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fusebench.core.errors import Undefined
+from fusebench.metrics.features import keep, padded
+from fusebench.metrics.registry import Colour, combined, metric
+from fusebench.ops.filters import sobel
+from fusebench.ops.plane import Array, Plane, feature
+
+CITATION = (
+    "Pang, Zhu and Guo (2013), Objective color image fusion performance index, "
+    "Optics and Precision Engineering 21(9), 2348–2353"
+)
+
+
+class ColourEdges(NamedTuple):
+    strength: Array
+    direction: Array
+
+
+def qquat_map(sources: Sequence[Colour], fused: Colour) -> Array:
+    kept, present = _kept_edges(sources, fused)
+    return np.divide(kept, present, out=np.full_like(kept, np.nan), where=present > 0)
+
+
+@metric(
+    "qquat",
+    range=(0, 1),
+    citation=CITATION,
+    colour=True,
+    outside_check=False,
+    quality_map=qquat_map,
+    bytes_per_pixel=140,
+)
+def qquat(sources: Sequence[Colour], fused: Colour) -> float:
+    """The share of the sources' colour edges that the result keeps, by quaternion convolution.
+
+    A pixel is R·i + G·j + B·k, convolved with [1 0 −1; 3 0 −3; 1 0 −1]·(i + j + k) and its transpose,
+    edge pixels repeated, to give Ex and Ey. Strength s = √(‖Ex‖² + ‖Ey‖²), direction α = atan2(‖Ey‖, ‖Ex‖).
+    The score is Σ keep(r, a)·s_S / Σ s_S over sources and pixels, with r = s_F / (s_S + 0.01),
+    a = 1 − |α_F − α_S|/π and the sigmoids of `qabf`. As r is not capped, edges that the result adds cost
+    nothing; and a result turned grey loses little.
+    """
+    kept, present = _kept_edges(sources, fused)
+    if not present.any():
+        raise Undefined("the sources have no edges")
+    return float(kept.sum() / present.sum())
+
+
+@metric(
+    "idm",
+    direction="lower",
+    range=(0, 255),
+    citation=CITATION,
+    colour=True,
+    outside_check=False,
+    bytes_per_pixel=90,
+)
+def idm(sources: Sequence[Colour], fused: Colour) -> float:
+    """Spectral distortion: the mean absolute difference from the sources, over R, G and B."""
+    pairs = [pair for source in sources for pair in zip(fused, source, strict=True)]
+    return combined((_mean_distance(*pair) for pair in pairs), "mean")
+
+
+@feature
+def _mean_distance(fused: Plane, source: Plane) -> float:
+    return float(np.abs(source.pixels - fused.pixels).mean())
+
+
+def _kept_edges(sources: Sequence[Colour], fused: Colour) -> tuple[Array, Array]:
+    """At each pixel, the sources' edge strength that the result keeps, and all that there is."""
+    f = _colour_edges(*fused)
+    kept, present = np.zeros_like(f.strength), np.zeros_like(f.strength)
+    for s in (_colour_edges(*source) for source in sources):
+        agreement = 1 - np.abs(f.direction - s.direction) / np.pi
+        kept += keep(f.strength / (s.strength + 0.01), agreement) * s.strength
+        present += s.strength
+    return kept, present
+
+
+@feature
+def _colour_edges(red: Plane, green: Plane, blue: Plane) -> ColourEdges:
+    """Quaternion norms multiply, so ‖E‖² = ‖i + j + k‖² · Σ over channels of (real convolution)²."""
+    channels = (red, green, blue)
+    squares = {plane: np.square(sobel(padded(plane, "edge").levels, centre=3)) for plane in set(channels)}
+    ex_squared, ey_squared = 3 * (squares[red] + squares[green] + squares[blue])
+    return ColourEdges(np.sqrt(ex_squared + ey_squared), np.arctan2(np.sqrt(ey_squared), np.sqrt(ex_squared)))

@@ -1,0 +1,72 @@
+"""Feature mutual information: what the 3×3 windows of a feature image of the result tell of the sources'."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from fusebench.metrics.registry import combined, metric
+from fusebench.ops.plane import Array, Plane, feature
+
+_fmi_metric = partial(
+    metric,
+    range=(0, math.inf),
+    citation="Haghighat and Razian (2014), Fast-FMI: non-reference image fusion metric, "
+    "8th International Conference on Application of Information and Communication Technologies",
+    min_size=3,
+    bytes_per_pixel=90,
+)
+
+
+@_fmi_metric("fmi_pixel")
+def fmi_pixel(sources: Sequence[Plane], fused: Plane) -> float:
+    """Feature mutual information of the pixels.
+
+    Each whole 3×3 window, read column by column, less its minimum and scaled to sum to 1, is taken as a
+    distribution: p in a source, q in the result. Their joint distribution mixes independence with a
+    Fréchet bound, so that it has the Pearson correlation of p and q. The local value is
+    2·(H_p + H_q − H_joint) / (H_p + H_q), 0 for 0/0, and 1 where the windows are equal; the score is its
+    mean over windows and sources. The mixture can hold negative cells, so a local value can pass 1.
+    """
+    return _fmi(sources, fused, lambda plane: plane.pixels)
+
+
+@_fmi_metric("fmi_dct")
+def fmi_dct(sources: Sequence[Plane], fused: Plane) -> float:
+    """Feature mutual information of the cosine transform.
+
+    `fmi_pixel` of the orthonormal 2-D DCT of each whole image.
+    """
+    return _fmi(sources, fused, _cosine_transform)
+
+
+@_fmi_metric("fmi_wavelet", aliases=["FMI_w"], outside_check=False)
+def fmi_wavelet(sources: Sequence[Plane], fused: Plane) -> float:
+    """Feature mutual information of the wavelet transform.
+
+    `fmi_pixel` of one level of the discrete Meyer transform, with symmetric borders, its bands tiled
+    [A H; V D]. PyWavelets' `dmey` filter is not MATLAB's, so the value is not the MATLAB script's.
+    """
+    return _fmi(sources, fused, _meyer_bands)
+
+
+def _fmi(sources: Sequence[Plane], fused: Plane, features: Callable[[Plane], Array]) -> float:
+    from fusebench.ops.window_information import window_information
+
+    return combined((window_information(features(s), features(fused)).mean() for s in sources), "mean")
+
+
+@feature
+def _cosine_transform(plane: Plane) -> Array:
+    from scipy.fft import dctn
+
+    return dctn(plane.pixels, norm="ortho")
+
+
+@feature
+def _meyer_bands(plane: Plane) -> Array:
+    import pywt
+
+    approximation, (horizontal, vertical, diagonal) = pywt.dwt2(plane.pixels, "dmey", mode="symmetric")
+    return np.block([[approximation, horizontal], [vertical, diagonal]])

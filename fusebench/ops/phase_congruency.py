@@ -1,0 +1,109 @@
+"""Kovesi's phase congruency (1999): where the Fourier components of all scales are in phase."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fusebench.ops.plane import Array
+
+EPSILON = 1e-4  # Kovesi's guard against division by zero
+
+# The mean of a Rayleigh distribution plus two SDs, in units of its parameter. Kovesi's empirical 1.7
+# adapts it to an energy from which the sines of the phase deviations have been subtracted.
+_NOISE_MARGIN = (math.sqrt(math.pi / 2) + 2 * math.sqrt(2 - math.pi / 2)) / 1.7
+
+
+class Orientation(NamedTuple):
+    angle: float
+    spread: Array  # the angular factor of its filters
+    noise_gain: float  # from the RMS of noise at the finest scale to its Rayleigh parameter over all scales
+
+
+@dataclass(frozen=True, eq=False)
+class FilterBank:
+    """Log-Gabor filters on the FFT grid. Each is the product of a scale's band and an orientation's spread."""
+
+    bands: list[Array]
+    orientations: list[Orientation]
+
+
+class Response(NamedTuple):
+    """What the scales of one orientation find at each pixel."""
+
+    angle: float
+    energy: Array  # above the noise
+    amplitude: Array  # summed over the scales
+    peak: Array  # the largest amplitude of any scale
+
+
+def frequencies(size: int) -> Array:
+    """The FFT's frequencies, stretched for an odd size so that they too reach ±0.5."""
+    return np.fft.ifftshift(np.arange(size) - size // 2) / (size - size % 2)
+
+
+def low_pass(fy: Array, fx: Array) -> Array:
+    """A Butterworth filter of order 15 that takes the corners off the spectrum."""
+    return 1 / (1 + ((fy[:, None] ** 2 + fx**2) / 0.45**2) ** 15)
+
+
+def log_gabor_bank(passband: Array, wavelengths: Sequence[float], orientations: int) -> FilterBank:
+    """The filters for images of the shape of `passband`, which multiplies them all."""
+    fy, fx = frequencies(passband.shape[0])[:, None], frequencies(passband.shape[1])
+    radius, direction = np.sqrt(fy**2 + fx**2), np.arctan2(-fy, fx)
+    radius[0, 0] = 1  # any value that has a logarithm
+    bands = [passband * _bell(np.log(radius * wavelength), math.log(0.55)) for wavelength in wavelengths]
+    for band in bands:
+        band[0, 0] = 0
+    all_bands = sum(bands[1:], bands[0])
+
+    def orientation(angle: float) -> Orientation:
+        turn = np.abs(direction - angle)
+        spread = _bell(np.minimum(turn, 2 * np.pi - turn), np.pi / orientations / 1.2)
+        gain = _even_power(all_bands * spread) / np.sum((bands[0] * spread) ** 2)
+        return Orientation(angle, spread, math.sqrt(gain))
+
+    return FilterBank(bands, [orientation(index * np.pi / orientations) for index in range(orientations)])
+
+
+def responses(pixels: Array, bank: FilterBank) -> Iterator[Response]:
+    """One orientation at a time, to save memory."""
+    from scipy import fft
+
+    spectrum = fft.fft2(pixels)
+    for angle, spread, noise_gain in bank.orientations:
+        oriented = spectrum * spread
+        scales = [fft.ifft2(oriented * band, overwrite_x=True) for band in bank.bands]
+        amplitudes = [np.abs(scale) for scale in scales]
+        # The finest scale is mostly noise, and the median of an exponential distribution is ln 2 of its mean.
+        noise = noise_gain * math.sqrt(_median(amplitudes[0] ** 2) / math.log(2))
+        energy = np.maximum(_energy(scales) - _NOISE_MARGIN * noise, 0)
+        yield Response(angle, energy, sum(amplitudes[1:], amplitudes[0]), reduce(np.maximum, amplitudes))
+
+
+def _energy(scales: Sequence[NDArray[np.complex128]]) -> Array:
+    """Σ amplitude·(cos δ − |sin δ|), δ being a scale's deviation from the mean phase."""
+    total = sum(scales[1:], scales[0])
+    length, back = np.abs(total), total.conj()
+    return (length**2 - sum(np.abs((scale * back).imag) for scale in scales)) / (length + EPSILON)
+
+
+def _bell(x: Array, sigma: float) -> Array:
+    return np.exp(x**2 / (-2 * sigma**2))
+
+
+def _even_power(transfer: Array) -> float:
+    """H·W·Σ (Re ifft2(transfer))², by Parseval's theorem."""
+    mirrored = np.roll(transfer[::-1, ::-1], 1, axis=(0, 1))
+    return float(np.sum((transfer + mirrored) ** 2)) / 4
+
+
+def _median(values: Array) -> float:
+    """`np.median`, several times faster: only a partition about one index is vectorised."""
+    middle = values.size // 2
+    parted = np.partition(values, middle, axis=None)
+    return float(parted[: values.size - middle].max() + parted[middle]) / 2
