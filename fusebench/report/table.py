@@ -3,7 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from fusebench.core.scores import Direction
+from fusebench.core.scores import ARROWS, Direction
+
+JOINT = " / "  # between the parts of a heading that has several
+MISSING = "–"
+PARTIAL = "†"
 
 
 @dataclass(frozen=True)
@@ -12,15 +16,33 @@ class Heading:
 
     label: str
     direction: Direction | None = None
+    group: str = ""  # spans neighbouring columns: the label's leading parts, or the parameter's name
+
+    @property
+    def leaf(self) -> str:
+        """What is left to say under the group's name."""
+        return self.label.removeprefix(self.group + JOINT) if self.group else self.label
+
+    @property
+    def arrow(self) -> str:
+        """The direction, ready to follow the label."""
+        return f" {ARROWS[self.direction]}" if self.direction else ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Cell:
     """A number, a text, or None where there is no value."""
 
     value: float | str | None
     place: Literal[1, 2] | None = None  # best or second best among the methods that it is compared with
     partial: bool = False  # a mean over fewer scenes than its neighbours'
+    digits: str = "g"  # how people are shown a number, as a format specification
+
+    @property
+    def text(self) -> str:
+        if self.value is None:
+            return MISSING
+        return self.value if isinstance(self.value, str) else format(self.value, self.digits)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,3 +60,12 @@ class Table:
     notes: list[str] = field(default_factory=list)
     signatures: list[str] = field(default_factory=list)
     plot: Literal["lines", "bars"] | None = None
+
+    def is_text(self, column: int) -> bool:
+        """Whether a column holds words, which are set flush left."""
+        return any(isinstance(row[column].value, str) for row in self.cells)
+
+    @property
+    def places(self) -> list[int]:
+        """Which of the marks for best (1) and second best (2) occur."""
+        return sorted({cell.place for row in self.cells for cell in row if cell.place})

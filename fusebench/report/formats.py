@@ -1,0 +1,27 @@
+"""Tables as text, in each of the formats."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from fusebench.report.exporters import data, terminal
+from fusebench.report.table import Table
+
+Format = Literal["table", "csv", "json", "markdown", "latex"]
+
+
+def render(table: Table, format: Format, *, width: int = 100, colour: bool = False) -> str:
+    """One table, ending in a newline. `width` and `colour` concern the terminal's format alone."""
+    return render_all([table], format, width=width, colour=colour)
+
+
+def render_all(tables: Iterable[Table], format: Format, *, width: int = 100, colour: bool = False) -> str:
+    """Several tables as one document."""
+    tables = list(tables)
+    match format:
+        case "table":
+            return "\n".join(terminal.export(table, width=width, colour=colour) for table in tables)
+        case "csv":
+            return "\n".join(data.export_csv(table, named=len(tables) > 1) for table in tables)
+        case "json":
+            return data.export_json(tables)
+    raise NotImplementedError
