@@ -1,10 +1,19 @@
-"""The two ways in which work stops on purpose, and the wording that their messages share."""
+"""The ways in which work stops on purpose, and the wording that their messages share."""
 
 from collections.abc import Iterable
 
 
 class InputError(ValueError):
     """Bad usage or input. The message names the cause and, where there is one, the remedy."""
+
+
+class Problems(InputError):
+    """All that is wrong, in one message."""
+
+    def __init__(self, problems: Iterable[str], most: int = 20) -> None:
+        distinct = list(dict.fromkeys(problems))
+        lines = [f"{len(distinct)} problems:", *distinct[:most], *(["..."] if distinct[most:] else [])]
+        super().__init__(distinct[0] if len(distinct) == 1 else "\n  ".join(lines))
 
 
 class Undefined(Exception):

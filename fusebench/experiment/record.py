@@ -58,11 +58,14 @@ class TableSpec:
 
 @dataclass(frozen=True)
 class Failure:
-    """A result, or one of its metrics, that could not be computed."""
+    """A result, or one of its metrics, that could not be computed. With no `method`, a whole scene."""
 
     scene: str
     method: str
     cause: str
+
+    def __str__(self) -> str:
+        return f"{self.method} on {self.scene}: {self.cause}" if self.method else f"{self.scene}: {self.cause}"
 
 
 @dataclass(frozen=True)

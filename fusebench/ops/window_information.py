@@ -1,8 +1,8 @@
 """Mutual information between the 3×3 windows of two images, after Haghighat and Razian (2014).
 
 One call repays loading Numba, so there is no NumPy twin; import this module only where it is used.
-The kernels take a run of neighbouring windows as a 9×N array and loop over N innermost, which the
-compiler turns into vector instructions.
+Each step takes a run of neighbouring windows, a column n for each. The compiler unrolls the short
+loops within a loop over n and turns that into vector instructions, as long as it holds no call or jump.
 """
 
 import math
@@ -14,179 +14,169 @@ from fusebench.ops.plane import Array
 
 _RUN = 128  # windows at a time, so that their arrays stay in the processor's cache
 _NEGLIGIBLE = 1e-12  # an entropy or a covariance under this is rounding noise around 0
-
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
-_ATANH_SERIES = tuple(2 / power for power in range(17, 0, -2))
 
-_step = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_step = njit(error_model="numpy")
 
 
 def window_information(first: Array, second: Array) -> Array:
     """The normalised mutual information of each whole 3×3 window: (H − 2)×(W − 2) values."""
     height, width = first.shape
-    values = np.empty((height - 2) * width)
+    count = (height - 2) * width
     # On the flattened images a run goes on past a row's end; those windows are then dropped.
-    _fill(values[:-2], first.flatten(), second.flatten(), width)
-    return values.reshape(height - 2, width)[:, :-2]
+    first, second = (np.append(image, np.zeros(_RUN + 2)) for image in (first, second))
+    values, work = np.empty((-(-count // _RUN), _RUN)), np.zeros((7, 10, _RUN))
+    _fill(values, first, second, width, work)
+    return values.ravel()[:count].reshape(height - 2, width)[:, :-2]
 
 
 @njit(cache=True, error_model="numpy")
-def _fill(values: Array, first: Array, second: Array, width: int) -> None:
-    for start in range(0, values.size, _RUN):
-        run = values[start : start + _RUN]
-        x, y = _windows(first[start:], width, run.size), _windows(second[start:], width, run.size)
-        p, q = _distribution(x), _distribution(y)
-        correlation = _correlation(p, q)
+def _fill(values: Array, first: Array, second: Array, width: int, work: Array) -> None:
+    x, y, p, q, u, v = work[0], work[1], work[2], work[3], work[4], work[5]
+    correlation, phi, marginal, excess = work[6, 0], work[6, 1], work[6, 2], work[6, 3]
+    for run in range(len(values)):
+        _read_windows(first[run * _RUN :], width, x)
+        _read_windows(second[run * _RUN :], width, y)
+        _distribute(x, p)
+        _distribute(y, q)
+        _correlate(p, q, correlation)
         # The lower bound of a joint distribution is the upper bound with one variable reversed.
         _reverse_where_negative(q, correlation)
-        u, v = _cumulative(p), _cumulative(q)
-        phi = _share_of_bound(correlation, _position_variance(p), _position_variance(q), u, v)
-        marginal = _marginal_entropies(p, q)
-        joint = _joint_entropy(p, q, u, v, phi, marginal)
-        differences = _count_differences(x, y)
-        for n in range(run.size):
-            shared = 2 * (marginal[n] - joint[n]) / marginal[n] if marginal[n] > _NEGLIGIBLE else 0.0
-            run[n] = shared if differences[n] else 1.0
+        _accumulate(p, u)
+        _accumulate(q, v)
+        _share_of_bound(p, q, u, v, correlation, phi)
+        _marginal_entropies(p, q, marginal)
+        _staircase_excess(p, q, u, v, phi, excess)
+        _normalise(x, y, phi, marginal, excess, values[run])
 
 
 @_step
-def _windows(pixels: Array, width: int, count: int) -> Array:
-    """Neighbouring windows, each read column by column."""
-    windows = np.zeros((9, count))
+def _read_windows(pixels: Array, width: int, windows: Array) -> None:
+    """Each is read column by column."""
     for i in range(9):
         shifted = pixels[i % 3 * width + i // 3 :]
-        for n in range(count):
+        for n in range(_RUN):
             windows[i, n] = shifted[n]
-    return windows
 
 
 @_step
-def _count_differences(x: Array, y: Array) -> Array:
-    count = np.zeros(x.shape[1])
-    for i in range(len(x)):
-        for n in range(count.size):
-            count[n] += x[i, n] != y[i, n]
-    return count
-
-
-@_step
-def _distribution(x: Array) -> Array:
+def _distribute(x: Array, p: Array) -> None:
     """Each window less its minimum, scaled to sum to 1; uniform if it is flat."""
-    p, lowest, total = np.zeros(x.shape), np.zeros(x.shape[1]), np.zeros(x.shape[1])
-    for i in range(len(x)):
-        for n in range(total.size):
-            lowest[n] = min(lowest[n], x[i, n]) if i else x[i, n]
-    for i in range(len(x)):
-        for n in range(total.size):
-            total[n] += x[i, n] - lowest[n]
-    for i in range(len(x)):
-        for n in range(total.size):
-            p[i, n] = (x[i, n] - lowest[n]) / total[n] if total[n] > 0 else 1 / 9
-    return p
+    for n in range(_RUN):
+        lowest, total = x[0, n], 0.0
+        for i in range(9):
+            lowest = min(lowest, x[i, n])
+        for i in range(9):
+            total += x[i, n] - lowest
+        p[9, n], x[9, n] = lowest, total
+    for i in range(9):
+        for n in range(_RUN):
+            p[i, n] = (x[i, n] - p[9, n]) / x[9, n] if x[9, n] > 0 else 1 / 9
+    for n in range(_RUN):
+        p[9, n] = 0
 
 
 @_step
-def _correlation(p: Array, q: Array) -> Array:
+def _correlate(p: Array, q: Array, correlation: Array) -> None:
     """Pearson's, or 0 where it is undefined."""
-    pq, pp, qq = np.zeros(p.shape[1]), np.zeros(p.shape[1]), np.zeros(p.shape[1])
-    for i in range(len(p)):
-        for n in range(pq.size):
+    for n in range(_RUN):
+        pq = pp = qq = 0.0
+        for i in range(9):
             dp, dq = p[i, n] - 1 / 9, q[i, n] - 1 / 9
-            pq[n] += dp * dq
-            pp[n] += dp * dp
-            qq[n] += dq * dq
-    for n in range(pq.size):
-        pq[n] = pq[n] / math.sqrt(pp[n] * qq[n]) if pq[n] != 0 else 0.0
-    return pq
+            pq, pp, qq = pq + dp * dq, pp + dp * dp, qq + dq * dq
+        correlation[n] = pq / math.sqrt(pp * qq) if pq != 0 else 0.0
 
 
 @_step
 def _reverse_where_negative(q: Array, correlation: Array) -> None:
-    for i in range(len(q) // 2):
-        early, late = q[i], q[8 - i]
-        for n in range(correlation.size):
-            if correlation[n] < 0:
-                early[n], late[n] = late[n], early[n]
+    for i in range(4):
+        for n in range(_RUN):
+            early, late = q[i, n], q[8 - i, n]
+            q[i, n], q[8 - i, n] = (late, early) if correlation[n] < 0 else (early, late)
 
 
 @_step
-def _cumulative(p: Array) -> Array:
+def _accumulate(p: Array, sums: Array) -> None:
     """Ten rows, from 0 to 1."""
-    sums = np.zeros((10, p.shape[1]))
-    for i in range(len(p)):
-        before, after = sums[i], sums[i + 1]
-        for n in range(after.size):
-            after[n] = before[n] + p[i, n]
-    return sums
+    for i in range(9):
+        for n in range(_RUN):
+            sums[i + 1, n] = sums[i, n] + p[i, n]
 
 
 @_step
-def _position_variance(p: Array) -> Array:
-    mean, variance = np.zeros(p.shape[1]), np.zeros(p.shape[1])
-    for i in range(len(p)):
-        for n in range(mean.size):
-            mean[n] += i * p[i, n]
-    for i in range(len(p)):
-        for n in range(mean.size):
-            variance[n] += (i - mean[n]) * (i - mean[n]) * p[i, n]
-    return variance
-
-
-@_step
-def _share_of_bound(correlation: Array, variance_p: Array, variance_q: Array, u: Array, v: Array) -> Array:
+def _share_of_bound(p: Array, q: Array, u: Array, v: Array, correlation: Array, phi: Array) -> None:
     """φ: how much of the bound min(U, V), mixed with independence, gives the positions this correlation."""
-    bound, phi = np.zeros(correlation.size), np.zeros(correlation.size)
-    for i in range(1, len(u) - 1):
-        for j in range(1, len(v) - 1):
-            for n in range(phi.size):
-                bound[n] += min(u[i, n], v[j, n]) - u[i, n] * v[j, n]  # Hoeffding's form of a covariance
-    for n in range(phi.size):
-        covariance = abs(correlation[n]) * math.sqrt(variance_p[n] * variance_q[n])
-        phi[n] = covariance / bound[n] if bound[n] > _NEGLIGIBLE else 0.0
-    return phi
+    for n in range(_RUN):
+        phi[n] = 0.0
+    for i in range(1, 9):
+        for n in range(_RUN):
+            bound = 0.0
+            for j in range(1, 9):
+                bound += min(u[i, n], v[j, n]) - u[i, n] * v[j, n]  # Hoeffding's form of a covariance
+            phi[n] += bound
+    for n in range(_RUN):
+        mean_p = mean_q = variance_p = variance_q = 0.0
+        for i in range(9):
+            mean_p, mean_q = mean_p + i * p[i, n], mean_q + i * q[i, n]
+        for i in range(9):
+            variance_p += (i - mean_p) * (i - mean_p) * p[i, n]
+            variance_q += (i - mean_q) * (i - mean_q) * q[i, n]
+        covariance = abs(correlation[n]) * math.sqrt(variance_p * variance_q)
+        phi[n] = covariance / phi[n] if phi[n] > _NEGLIGIBLE else 0.0
 
 
 @_step
-def _marginal_entropies(p: Array, q: Array) -> Array:
+def _marginal_entropies(p: Array, q: Array, entropy: Array) -> None:
     """H(p) + H(q)."""
-    entropy = np.zeros(p.shape[1])
-    for i in range(len(p)):
-        for n in range(entropy.size):
+    for n in range(_RUN):
+        entropy[n] = 0.0
+    for i in range(9):
+        for n in range(_RUN):
             entropy[n] -= _x_log_x(p[i, n]) + _x_log_x(q[i, n])
-    return entropy
 
 
 @_step
-def _joint_entropy(p: Array, q: Array, u: Array, v: Array, phi: Array, marginal: Array) -> Array:
-    """The entropy of the 81 cells φ·bound + (1 − φ)·p·q, without taking 81 logarithms.
-
-    The bound's mass lies on a staircase, with one cell on each of the 17 antidiagonals. So take the
-    entropy of (1 − φ)·p·q, which has a closed form, and correct it on those cells.
-    """
-    bound, product, entropy = np.zeros((17, phi.size)), np.zeros((17, phi.size)), np.zeros(phi.size)
-    for i in range(len(p)):
-        for j in range(len(q)):
-            for n in range(phi.size):
-                overlap = min(u[i + 1, n], v[j + 1, n]) - max(u[i, n], v[j, n])
-                bound[i + j, n] += max(overlap, 0.0)
-                product[i + j, n] += p[i, n] * q[j, n] * (overlap > 0)
-    for n in range(phi.size):
-        entropy[n] = (1 - phi[n]) * marginal[n] - _x_log_x(1 - phi[n])
-    for step in range(len(bound)):
-        for n in range(phi.size):
-            independent = (1 - phi[n]) * product[step, n]
-            entropy[n] += _x_log_x(independent) - _x_log_x(independent + phi[n] * bound[step, n])
-    return entropy
+def _staircase_excess(p, q, u, v, phi, excess):
+    for n in range(_RUN):
+        excess[n] = 0.0
+    _half(p, q, u, v, phi, True, excess)
+    _half(q, p, v, u, phi, False, excess)
 
 
 @_step
+def _half(p, q, u, v, phi, ties, excess):
+    for i in range(9):
+        for n in range(_RUN):
+            end, start, other = u[i + 1, n], 0.0, q[0, n]
+            for j in range(1, 10):
+                step, mass = v[j, n], q[j, n]
+                passed = (step < end) | ((step == end) & ties)
+                start = step if passed else start
+                other = mass if passed else other
+            independent = (1 - phi[n]) * p[i, n] * other
+            joint = independent + phi[n] * (end - max(start, u[i, n]))
+            excess[n] += _x_log_x(independent) - _x_log_x(joint)
+
+
+@_step
+def _normalise(x, y, phi, marginal, excess, values):
+    for n in range(_RUN):
+        joint = (1 - phi[n]) * marginal[n] - _x_log_x(1 - phi[n]) + excess[n]
+        shared = 2 * (marginal[n] - joint) / marginal[n] if marginal[n] > _NEGLIGIBLE else 0.0
+        equal = True
+        for i in range(9):
+            equal &= x[i, n] == y[i, n]
+        values[n] = 1.0 if equal else shared
+
+
+@njit(error_model='numpy',forceinline=True)
 def _x_log_x(x: float) -> float:
     """x·ln|x|, and 0 at 0. A call of the C library's logarithm would keep a loop from being vectorised."""
     bits = np.float64(abs(x)).view(np.int64)
     exponent = (bits - _ROOT_HALF_BITS) >> 52
     mantissa = np.int64(bits - (exponent << 52)).view(np.float64)  # between √½ and √2
     ratio = (mantissa - 1) / (mantissa + 1)  # ln(mantissa) = 2·atanh(ratio)
-    series = 0.0
-    for coefficient in _ATANH_SERIES:
-        series = series * (ratio * ratio) + coefficient
+    r2 = ratio * ratio
+    r4 = r2 * r2
+    series = (2 + 2 / 3 * r2) + (2 / 5 + 2 / 7 * r2) * r4 + ((2 / 9 + 2 / 11 * r2) + (2 / 13 + 2 / 15 * r2) * r4) * (r4 * r4)
     return x * (np.int32(exponent) * math.log(2) + ratio * series)

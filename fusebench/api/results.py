@@ -1,0 +1,56 @@
+"""What `fusebench.run` returns."""
+
+from functools import cached_property
+
+from fusebench.core.errors import InputError, unknown
+from fusebench.core.scores import Score
+from fusebench.experiment.record import Failure, Record
+from fusebench.report.formats import FORMATS, render, render_all
+from fusebench.report.table import Table
+from fusebench.report.tables import all_tables, shown_tables
+
+
+class Results:
+    """A run's scores. Printing it gives the tables that the command line shows.
+
+    rows: one per value, with scene, method, metric, value, signature and note.
+    failures: the results that could not be computed, with scene, method and cause.
+    failed_gates: a sentence for each `require` that does not hold.
+    notes: what was converted or skipped on the way.
+    """
+
+    def __init__(self, record: Record, failed_gates: list[str]) -> None:
+        self._record = record
+        self.rows: list[Score] = record.rows
+        self.failures: list[Failure] = record.failures
+        self.failed_gates = failed_gates
+        self.notes = record.notes
+
+    @cached_property
+    def tables(self) -> dict[str, dict[str, dict[str, float | str | None]]]:
+        """Each table's values: `tables["scores"][row label][column label]`."""
+        return {
+            name: {
+                row.full_label: {column.full_label: cell.value for column, cell in zip(table.columns, cells, strict=True)}
+                for row, cells in zip(table.rows, table.cells, strict=True)
+            }
+            for name, table in self._tables.items()
+        }
+
+    def table(self, name: str = "scores", format: str = "table") -> str:
+        """One table as text, in any format of the command line."""
+        if name not in self._tables:
+            raise InputError(unknown("table", name, self._tables))
+        if format not in FORMATS:
+            raise InputError(unknown("format", format, FORMATS))
+        return render(self._tables[name], format)
+
+    def __str__(self) -> str:
+        return render_all(shown_tables(self._record), "table")
+
+    def __repr__(self) -> str:
+        return f"<Results of {self._record.name!r}: {len(self.rows)} rows, {len(self.failures)} failures>"
+
+    @cached_property
+    def _tables(self) -> dict[str, Table]:
+        return all_tables(self._record)

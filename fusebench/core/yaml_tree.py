@@ -1,0 +1,165 @@
+"""YAML as a tree of dicts, lists and strings, with the line of every entry.
+
+Scalars stay as typed, so a scene called `001` or `no` keeps its name; whoever wants a number converts it.
+"""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from fusebench.core.errors import InputError, quoted
+from fusebench.core.text import read_text
+
+MAX_BYTES = 1_000_000
+MAX_DEPTH = 20
+MAX_NODES = 200_000  # with aliases expanded
+
+Place = tuple[str | int, ...]
+
+_HEX_ESCAPE = re.compile(r"x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U00[01][0-9a-fA-F]{5}|\n")
+_ESCAPED = {"\0": "0", "\a": "a", "\b": "b", "\t": "t", "\n": "n", "\v": "v", "\f": "f", "\r": "r", "\x1b": "e"}
+_ESCAPED |= {"\x85": "N", "\u2028": "L", "\u2029": "P"}
+
+
+@dataclass(frozen=True)
+class Document:
+    tree: Any
+    lines: dict[Place, int]
+
+    def line_of(self, place: Place) -> int:
+        """The line of an entry, or of the nearest entry that holds it."""
+        while place and place not in self.lines:
+            place = place[:-1]
+        return self.lines.get(place, 1)
+
+
+def read_yaml(path: Path) -> Document:
+    text = read_text(path, max_bytes=MAX_BYTES)
+    try:
+        return parse_yaml(text)
+    except InputError as error:
+        raise InputError(f"{path}, {error}") from None
+
+
+def parse_yaml(text: str) -> Document:
+    try:
+        return _Builder(text).document()
+    except yaml.MarkedYAMLError as error:
+        raise _syntax_error(error) from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise InputError(f"line {line}: a control character; is this a YAML file?") from None
+
+
+def path_as_typed(text: str) -> str:
+    r"""A path with forward slashes. Between double quotes, YAML reads the \n of "data\new" as a line break."""
+    restored = text.translate({ord(control): "\\" + letter for control, letter in _ESCAPED.items()})
+    return restored.replace("\\", "/")
+
+
+class _Parser(yaml.BaseLoader):
+    @property
+    def ESCAPE_REPLACEMENTS(self) -> dict[str, str]:  # type: ignore[override]
+        """Keep a backslash that starts no escape, as in "results\\Ours"."""
+        known, letter = yaml.scanner.Scanner.ESCAPE_REPLACEMENTS, self.peek()
+        if letter in known or letter == "\0" or _HEX_ESCAPE.match(self.prefix(9)):
+            return known
+        return {letter: "\\" + letter}
+
+
+class _Builder:
+    """Builds from parser events, so that the limits apply before anything grows."""
+
+    def __init__(self, text: str) -> None:
+        self.parser = _Parser(text)
+        self.lines: dict[Place, int] = {}
+        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.nodes = 0
+
+    def document(self) -> Document:
+        self.parser.get_event()
+        if not isinstance(self.parser.get_event(), yaml.DocumentStartEvent):
+            return Document(None, {})
+        tree = self.node(())
+        self.parser.get_event()
+        if not isinstance(event := self.parser.get_event(), yaml.StreamEndEvent):
+            raise _refusal(event, "a second document starts here; keep one to a file")
+        return Document(tree, self.lines)
+
+    def node(self, place: Place) -> Any:
+        event = self.parser.get_event()
+        self.lines.setdefault(place, event.start_mark.line + 1)
+        if len(place) > MAX_DEPTH:
+            raise _refusal(event, f"nested more than {MAX_DEPTH} levels deep")
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise _refusal(event, f"no anchor &{event.anchor} is complete here; quote text that starts with *")
+            value, size = self.anchors[event.anchor]
+            self.count(event, size)
+            return value
+        if event.tag and not re.fullmatch(r"tag:yaml\.org,2002:(str|int|float|bool|seq|map)", event.tag):
+            raise _refusal(event, f"the tag {quoted(event.tag)} is not allowed; quote text that starts with !")
+        before = self.nodes
+        self.count(event, 1)
+        if isinstance(event, yaml.ScalarEvent):
+            value = None if event.implicit[0] and event.value in ("", "~", "null") else _text(event)
+        else:
+            value = self.mapping(place) if isinstance(event, yaml.MappingStartEvent) else self.sequence(place)
+            self.parser.get_event()
+        if event.anchor:
+            self.anchors[event.anchor] = value, self.nodes - before
+        return value
+
+    def sequence(self, place: Place) -> list[Any]:
+        items: list[Any] = []
+        while not self.parser.check_event(yaml.SequenceEndEvent):
+            items.append(self.node((*place, len(items))))
+        return items
+
+    def mapping(self, place: Place) -> dict[str, Any]:
+        entries: dict[str, Any] = {}
+        while not self.parser.check_event(yaml.MappingEndEvent):
+            event = self.parser.get_event()
+            if not isinstance(event, yaml.ScalarEvent):
+                raise _refusal(event, "a key must be a plain name; quote text that has { } or [ ] in it")
+            key = _text(event)
+            if key in entries:
+                raise _refusal(event, f"duplicate key {quoted(key)}, first on line {self.lines[*place, key]}")
+            self.lines[*place, key] = event.start_mark.line + 1
+            entries[key] = self.node((*place, key))
+        merged = entries.pop("<<", [])
+        for inherited in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(inherited, dict):
+                raise InputError(f"line {self.lines[*place, '<<']}: << merges mappings only")
+            entries = inherited | entries
+        return entries
+
+    def count(self, event: yaml.Event, nodes: int) -> None:
+        self.nodes += nodes
+        if self.nodes > MAX_NODES:
+            raise _refusal(event, f"more than {MAX_NODES:,} values once aliases are expanded, which is the limit")
+
+
+def _text(event: yaml.ScalarEvent) -> str:
+    try:  # JSON writes a rare character as two \u escapes
+        return event.value.encode("utf-16", "surrogatepass").decode("utf-16")
+    except UnicodeError:
+        raise _refusal(event, "a \\u escape that is no character") from None
+
+
+def _refusal(event: Any, message: str) -> InputError:
+    return InputError(f"line {event.start_mark.line + 1}: {message}")
+
+
+def _syntax_error(error: yaml.MarkedYAMLError) -> InputError:
+    mark, problem = error.problem_mark or error.context_mark, error.problem or "bad syntax"
+    if "'\\t'" in problem:
+        problem = "a tab, which YAML does not allow here; use spaces"
+    elif "'{'" in problem or "mapping values are not allowed" in problem:
+        problem += "; check the indentation, and quote text that has { } or ': ' in it"
+    elif error.context and error.context_mark:
+        problem += f" ({error.context} from line {error.context_mark.line + 1})"
+    return InputError(f"line {mark.line + 1 if mark else 1}: {problem}")

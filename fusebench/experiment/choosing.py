@@ -1,0 +1,169 @@
+"""From the names that a user typed to the metrics and methods of a run."""
+
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+from fusebench.core.errors import InputError, quoted
+from fusebench.core.parameters import Value, show, split_call
+from fusebench.experiment.plugins import load_installed
+from fusebench.experiment.record import MetricVariant, Variant
+from fusebench.experiment.spec import Files, Handling, MethodEntry, MetricEntry
+from fusebench.methods import choice as methods
+from fusebench.methods.choice import MethodChoice
+from fusebench.methods.registry import METHODS
+from fusebench.metrics import choice as metrics
+from fusebench.metrics.choice import MetricChoice
+from fusebench.metrics.profiles import PROFILE_NAMES, STANDARD, Profile, load_profile
+from fusebench.metrics.registry import METRICS
+from fusebench.metrics.suites import SUITES, suite
+
+DEFAULT_METRICS = ("ivif", "qgrad", "qquat")
+DEFAULT_WITH_REFERENCE = ("ref_rmse", "ref_psnr", "ref_ssim")
+_OPEN_SUITES = ("all", "reference")  # those that a plug-in can join
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """What applies to every metric of a run. `shared` holds values for the metrics that have that parameter."""
+
+    profile: str | None = None
+    channels: str | None = None
+    shared: Mapping[str, Sequence[object]] = field(default_factory=dict)
+    base: Path = Path()
+
+    @property
+    def side_by_side(self) -> bool:
+        return (self.profile or "").casefold() == "all"
+
+    @cached_property
+    def profiles(self) -> list[Profile]:
+        names = [STANDARD.name, *PROFILE_NAMES] if self.side_by_side else [self.profile or STANDARD.name]
+        return [load_profile(name, self.base) for name in names]
+
+    def under(self, profile: str | None) -> "Conventions":
+        """With another profile, which is refused here if it is not sound."""
+        changed = replace(self, profile=profile)
+        _ = changed.profiles
+        return changed
+
+    def default_names(self, *, has_reference: bool) -> list[str]:
+        """A toolbox's own metrics, or else ours."""
+        own = dict.fromkeys(name for profile in self.profiles for name in profile.metrics)
+        return list(own) or [*DEFAULT_METRICS, *(DEFAULT_WITH_REFERENCE if has_reference else ())]
+
+    def choose_all(self, texts: Iterable[str]) -> list[MetricChoice]:
+        """The metrics in comma-separated lists, each once."""
+        chosen = [choice for call in split_list(texts) for choice in self.choose(*split_call(call))]
+        return list({choice.label: choice for choice in chosen}.values())
+
+    def choose(self, name: str, settings: Mapping[str, object]) -> list[MetricChoice]:
+        """A metric or a suite, under each profile and with each shared value."""
+        if name.casefold() in _OPEN_SUITES or not (name in METRICS or name.casefold() in SUITES):
+            load_installed()
+        first, *others = self.profiles
+        chosen = []
+        for plain in metrics.choose(name, settings, profile=first, channels=self.channels, base=self.base):
+            name, given = plain.metric.name, {**plain.settings, **_only(settings, "profile")}
+            variations: list[dict[str, object]] = [given]
+            for key, values in self.shared.items():
+                if key in plain.metric.parameters and key not in given:
+                    variations = [variation | {key: value} for variation in variations for value in values]
+            if self.side_by_side and "profile" not in given:
+                having = [first, *(profile for profile in others if name in profile.metrics)]
+                variations = [variation | {"profile": each.name} for variation in variations for each in having]
+            for variation in variations:
+                chosen += metrics.choose(name, variation, profile=first, channels=self.channels, base=self.base)
+        return chosen
+
+
+def _only(settings: Mapping[str, object], key: str) -> dict[str, object]:
+    return {key: settings[key]} if key in settings else {}
+
+
+def split_list(texts: Iterable[str]) -> list[str]:
+    """The calls in comma-separated lists. A bare number continues the list parameter before it."""
+    calls: list[str] = []
+    for text in texts:
+        if not isinstance(text, str) or not text.strip(", "):
+            raise InputError(f"{quoted(text)} names no metric; see `fusebench list metrics`")
+        for piece in filter(None, map(str.strip, text.split(","))):
+            if calls and "=" in calls[-1] and piece[0] in "0123456789.-":
+                calls[-1] += "," + piece
+            else:
+                calls.append(piece)
+    return calls
+
+
+def choose_metrics(
+    names: Sequence[str],
+    *,
+    profile: str | None = None,
+    channels: str | None = None,
+    block_size: int | None = None,
+    has_reference: bool = False,
+) -> list[MetricChoice]:
+    """The metrics that `-m` and its neighbours ask for, each once."""
+    conventions = Conventions(profile, channels, {} if block_size is None else {"block_size": [block_size]})
+    chosen = conventions.choose_all(names or conventions.default_names(has_reference=has_reference))
+    if block_size is not None and not any("block_size" in choice.parameters for choice in chosen):
+        having = ", ".join(name for name in suite("all") if "block_size" in METRICS[name].parameters)
+        raise InputError(f"none of these metrics has a block size; it applies to {having}")
+    return chosen
+
+
+def metric_variant(choice: MetricChoice, signature: str | None = None) -> MetricVariant:
+    metric = choice.metric
+    return MetricVariant(
+        name=metric.name,
+        stem=metric.name,
+        settings=_shown(choice.settings),
+        parameters=_shown(choice.parameters),
+        signature=signature or choice.signature(),
+        summary=metric.summary,
+        citation=metric.citation,
+        direction=metric.direction,
+    )
+
+
+def metric_entry(choice: MetricChoice, handling: Handling, methods: Sequence[MethodEntry]) -> MetricEntry:
+    among = [method.variant.label for method in methods]
+    return MetricEntry(metric_variant(choice, signature_among(choice, handling, among)), choice)
+
+
+def signature_among(choice: MetricChoice, handling: Handling, methods: Sequence[str]) -> str:
+    """A relative metric's signature names the set of results: their count, and a hash of their labels."""
+    if not choice.metric.is_relative:
+        return choice.signature(**handling.signed)
+    labels = hashlib.sha256("\0".join(sorted(methods)).encode(errors="replace")).hexdigest()[:8]
+    return choice.signature(**handling.signed, among=f"{len(methods)}-{labels}")
+
+
+def choose_method(name: str, settings: Mapping[str, object]) -> MethodChoice:
+    if name not in METHODS:
+        load_installed()
+    return methods.choose(name, settings)
+
+
+def method_entry(choice: MethodChoice) -> MethodEntry:
+    method = choice.method
+    variant = Variant(
+        name=method.name,
+        stem=method.name,
+        settings=_shown(choice.settings),
+        parameters=_shown(choice.parameters),
+        signature=choice.signature,
+        summary=method.summary,
+        citation=method.citation,
+    )
+    return MethodEntry(variant, choice)
+
+
+def files_entry(label: str, files: Files) -> MethodEntry:
+    return MethodEntry(Variant(name="files", stem=label, summary=f"Fused elsewhere: {files.place}"), files)
+
+
+def _shown(values: Mapping[str, Value]) -> dict[str, str]:
+    return {name: show(value) for name, value in values.items()}

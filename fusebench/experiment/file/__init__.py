@@ -1,0 +1,1 @@
+"""The experiment file: its schema, its sweeps, the bundled ones, and reading it into an Experiment."""

@@ -1,0 +1,42 @@
+"""The experiments that ship with the package."""
+
+from pathlib import Path
+
+from fusebench.core.errors import InputError, unknown
+from fusebench.core.files import nearest_entry
+
+_PACKAGE = Path(__file__).parents[2]
+# A wheel has them inside the package, and a checkout beside it.
+FOLDER = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
+
+
+def bundled() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(FOLDER.glob("*.yaml"), key=lambda path: path.stem)}
+
+
+def bundled_path(name: str) -> Path:
+    known, stem = bundled(), name.casefold().removesuffix(".yaml")
+    if stem not in known:
+        raise InputError(unknown("bundled experiment", name, known))
+    return known[stem]
+
+
+def summary_of(path: Path) -> str:
+    """The comment on a bundled file's first line."""
+    return path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+
+
+def locate(experiment: str | Path) -> Path:
+    """The user's file, or else the bundled experiment of that name."""
+    path = Path(experiment)
+    try:
+        if path.is_file() or path.suffix or len(path.parts) != 1:
+            return path
+    except OSError:
+        return path
+    try:
+        return bundled_path(path.name)
+    except InputError as error:
+        local = nearest_entry(path)
+        hint = local if local.endswith((".yaml'?", ".yml'?")) else error
+        raise InputError(f"{path} is no experiment file; {hint}") from None

@@ -1,0 +1,146 @@
+"""The `methods` and `metrics` of an experiment file, with their sweeps expanded."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from fusebench.core.errors import InputError, quoted, unknown
+from fusebench.core.parameters import split_call
+from fusebench.core.yaml_tree import Place, path_as_typed
+from fusebench.experiment.choosing import (
+    Conventions,
+    choose_method,
+    files_entry,
+    method_entry,
+    metric_entry,
+    split_list,
+)
+from fusebench.experiment.commands import check_command
+from fusebench.experiment.file.checker import Checker
+from fusebench.experiment.file.schema import CommandKeys, FilesKeys, NamedKeys
+from fusebench.experiment.file.sweeps import MAX_METHODS, MAX_METRICS, Sweep, merged
+from fusebench.experiment.finding import Finder
+from fusebench.experiment.plugins import load_installed
+from fusebench.experiment.record import Variant
+from fusebench.experiment.spec import Command, Handling, MethodEntry, MetricEntry, Scene
+from fusebench.metrics.registry import METRICS
+
+Entry = TypeVar("Entry", MethodEntry, MetricEntry)
+
+_KINDS = ("name", "files", "command")
+
+
+@dataclass(frozen=True)
+class MethodReader:
+    checker: Checker
+    finder: Finder
+    scenes: Sequence[Scene]
+    scenes_are_sound: bool  # if not, results cannot be looked for
+    folder: Path
+    allow_commands: bool
+
+    def read(self, entries: list[Any]) -> list[MethodEntry]:
+        methods: dict[str, MethodEntry] = {}
+        for index, entry in enumerate(entries):
+            with self.checker.at("methods", index):
+                for method in self._entry(entry, ("methods", index), MAX_METHODS - len(methods)):
+                    if methods.setdefault(method.variant.label, method) is not method:
+                        raise InputError(f"two methods have the label {quoted(method.variant.label)}; label one")
+        return list(methods.values())
+
+    def _entry(self, entry: Any, place: Place, room: int) -> list[MethodEntry]:
+        if isinstance(entry, dict) and "command" in entry:
+            return [self._command(entry, place)]
+        if isinstance(entry, dict) and "files" in entry:
+            return self._files(self.checker.keys(FilesKeys, entry, place))
+        keys, name, given = _named(entry, place, self.checker, _KINDS)
+        if isinstance(degrade := given.get("degrade"), dict):
+            if "name" not in degrade:
+                raise InputError("degrade needs a name, as in {name: salt_pepper, density: 0.01}")
+            given = merged(given | {"degrade": degrade["name"]}, {k: v for k, v in degrade.items() if k != "name"})
+        sweep = Sweep(given, choose_method(name, {}).method.parameters)
+        methods = []
+        for settings in sweep.settings(room=room, limit=MAX_METHODS, kind="method"):
+            choice = choose_method(name, settings)
+            for count in {scene.source_count for scene in self.scenes}:
+                choice.check(count)
+            methods.append(_labelled(method_entry(choice), keys.label, sweep.swept))
+        return methods
+
+    def _files(self, keys: FilesKeys) -> list[MethodEntry]:
+        found = self.finder.results(keys.files, self.scenes) if self.scenes_are_sound else {}
+        if keys.label and len(found) > 1:
+            raise InputError("{method} gives each method its label; remove the label")
+        return [files_entry(keys.label or label, files) for label, files in found.items()]
+
+    def _command(self, entry: dict[str, Any], place: Place) -> MethodEntry:
+        if isinstance(entry["command"], str):
+            raise InputError('a command is a list of arguments, not a shell line: [python, fuse.py, "{sources}", "{output}"]')
+        keys = self.checker.keys(CommandKeys, entry, place)
+        if not self.allow_commands:
+            raise InputError(f"{keys.label} would run {quoted(' '.join(keys.command))}; give --allow-commands if you trust it")
+        command = Command(tuple(map(self._argument, keys.command)), self.folder.absolute(), keys.timeout)
+        check_command(command, min((scene.source_count for scene in self.scenes), default=2))
+        return MethodEntry(Variant(name="command", stem=keys.label, summary=" ".join(keys.command)), command)
+
+    def _argument(self, text: str) -> str:
+        """Backslashes are read as a path's only where that finds a file."""
+        path = path_as_typed(text)
+        return path if path != text and len(path) < 200 and (self.folder / path).exists() else text
+
+
+def read_metrics(
+    entries: list[Any], conventions: Conventions, handling: Handling, methods: list[MethodEntry], checker: Checker
+) -> list[MetricEntry]:
+    metrics: dict[str, MetricEntry] = {}
+    for index, entry in enumerate(entries):
+        with checker.at("metrics", index):
+            for one in split_list([entry]) if isinstance(entry, str) else [entry]:
+                keys, name, given = _named(one, ("metrics", index), checker, ["name"])
+                for metric in _metrics(name, given, keys.label, conventions, handling, methods):
+                    if metrics.setdefault(metric.variant.label, metric).variant != metric.variant:
+                        raise InputError(f"two metrics have the label {quoted(metric.variant.label)}; rename one")
+                    if len(metrics) > MAX_METRICS:
+                        raise InputError(f"the sweeps give more than the limit of {MAX_METRICS:,} metrics")
+        if len(metrics) > MAX_METRICS:
+            break
+    return list(metrics.values())
+
+
+def _metrics(
+    name: str,
+    given: dict[str, Any],
+    label: str | None,
+    conventions: Conventions,
+    handling: Handling,
+    methods: list[MethodEntry],
+) -> Iterator[MetricEntry]:
+    if name not in METRICS:
+        load_installed()
+    sweep = Sweep(given, METRICS[name].parameters if name in METRICS else {})
+    swept = [*sweep.swept, *(key for key, values in conventions.shared.items() if len(values) > 1 and key not in given)]
+    swept += ["profile"] if conventions.side_by_side else []
+    for settings in sweep.settings(room=MAX_METRICS, limit=MAX_METRICS, kind="metric"):
+        for choice in conventions.choose(name, settings):
+            yield _labelled(metric_entry(choice, handling, methods), label, swept)
+
+
+def _named(entry: Any, place: Place, checker: Checker, kinds: Sequence[str]) -> tuple[NamedKeys, str, dict[str, Any]]:
+    """An entry's keys, its name, and its parameters, whether they follow colons or stand as keys."""
+    if isinstance(entry, dict) and "name" not in entry:
+        from difflib import get_close_matches
+
+        strays = [key for key in entry if get_close_matches(key[:100], kinds, cutoff=0.7)]
+        raise InputError(unknown("key", strays[0], kinds) if strays else f"this entry needs the key {' or '.join(kinds)}")
+    keys = checker.keys(NamedKeys, {"name": entry} if isinstance(entry, str) else entry, place)
+    name, inline = split_call(keys.name)
+    return keys, name, merged(inline, keys.model_extra or {})
+
+
+def _labelled(entry: Entry, label: str | None, swept: Sequence[str]) -> Entry:
+    """The user's label stands for the name and the fixed parameters; only the swept ones are added to it."""
+    if label is None:
+        return entry
+    settings = {key: value for key, value in entry.variant.settings.items() if key in swept}
+    return replace(entry, variant=replace(entry.variant, stem=label, settings=settings))

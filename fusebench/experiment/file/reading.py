@@ -1,0 +1,176 @@
+"""An experiment file, checked whole and resolved into an Experiment."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from fusebench.core.errors import InputError, Problems, quoted
+from fusebench.core.yaml_tree import read_yaml
+from fusebench.experiment.choosing import Conventions, metric_entry
+from fusebench.experiment.file.bundled import FOLDER, locate
+from fusebench.experiment.file.checker import Checker
+from fusebench.experiment.file.entries import MethodReader, read_metrics
+from fusebench.experiment.file.scenes import read_scenes
+from fusebench.experiment.file.schema import FileKeys, SubjectiveKeys, TableKeys, as_list
+from fusebench.experiment.file.sweeps import MAX_METRICS, MAX_VALUES
+from fusebench.experiment.finding import Finder
+from fusebench.experiment.gates import requirement
+from fusebench.experiment.options import Options
+from fusebench.experiment.record import TableSpec, Viewers
+from fusebench.experiment.spec import Experiment, Handling
+from fusebench.experiment.tables import check_table
+from fusebench.experiment.viewers import read_viewers
+from fusebench.metrics.channels import CHANNELS
+from fusebench.metrics.registry import METRICS
+
+
+def read_experiment(
+    name: str | Path, options: Options | None = None, *, data_dir: Path | None = None, allow_commands: bool = False
+) -> Experiment:
+    """Read a file or a bundled experiment. Every problem is listed, with its line, in one error."""
+    path = locate(name)
+    if data_dir and not data_dir.is_dir():
+        raise InputError(f"--data-dir {data_dir} is not a folder")
+    try:
+        return _Reader(path, options or Options(), data_dir, allow_commands).experiment()
+    except Problems as problems:
+        if path.parent == FOLDER and not (data_dir or options not in (None, Options())):
+            raise InputError(
+                f"{path.stem} runs on a public data set that is not bundled; give its folder with --data-dir "
+                f"(`fusebench list configs {path.stem}` shows the layout)"
+            ) from problems
+        raise
+
+
+class _Reader:
+    def __init__(self, path: Path, options: Options, data_dir: Path | None, allow_commands: bool) -> None:
+        self.path, self.options, self.allow_commands = path, options, allow_commands
+        document = read_yaml(path)
+        if not isinstance(document.tree, dict):
+            raise InputError(f"{path} is not an experiment; `fusebench init` writes one to start from")
+        self.checker = Checker(path, document)
+        self.keys = self.checker.keys(FileKeys, document.tree, ())
+        self.finder = Finder(data_dir or (Path() if path.parent == FOLDER else path.parent))
+
+    def experiment(self) -> Experiment:
+        keys, checker = self.keys, self.checker
+        if not checker.count:
+            for key in ("sources", "methods"):
+                if not getattr(keys, key):
+                    checker.report((key,), f"the experiment has no {key}")
+        handling = self._handling()
+        before = checker.count
+        scenes = read_scenes(keys.sources, self.finder, handling, checker)
+        sound = bool(scenes) and checker.count == before
+        methods = MethodReader(checker, self.finder, scenes, sound, self.path.parent, self.allow_commands).read(keys.methods)
+
+        conventions = self._conventions()
+        names = keys.metrics or conventions.default_names(has_reference=any(scene.reference for scene in scenes))
+        metrics = read_metrics(names, conventions, handling, methods, checker)
+        if (count := len(scenes) * len(methods) * len(metrics)) > MAX_VALUES:
+            checker.report((), f"the sweeps give {count:,} values, over the limit of {MAX_VALUES:,}; split the run")
+        experiment = Experiment(
+            name=keys.name or self.path.stem,
+            scenes=scenes,
+            methods=methods,
+            metrics=metrics,
+            handling=handling,
+            seed=keys.seed,
+            unpaired=self.finder.unpaired,
+            notes=self.finder.notes,
+        )
+        experiment = self._with_presentation(self._with_chosen_metrics(experiment, conventions))
+        checker.raise_any()
+        variants = experiment.method_variants, experiment.metric_variants
+        experiment.requirements.extend(requirement(text, *variants) for text in self.options.require)
+        return experiment
+
+    def _handling(self) -> Handling:
+        keys, options = self.keys, self.options
+        options.handling()  # a bad flag is no problem of the file's
+        with self.checker.at("data_range"):
+            return Options(
+                data_range=keys.data_range if options.data_range is None else options.data_range,
+                align=options.align or keys.align,
+                max_pixels=options.max_pixels or (int(keys.max_pixels) if keys.max_pixels else None),
+            ).handling()
+        return Handling()
+
+    def _conventions(self) -> Conventions:
+        """The file's settings, each checked on its own line, under those of the command line."""
+        keys, options = self.keys, self.options
+        conventions = Conventions(base=self.path.parent)
+        with self.checker.at("profile"):
+            conventions = conventions.under(keys.profile)
+        with self.checker.at("channels"):
+            conventions = replace(conventions, channels=keys.channels and str(CHANNELS.parse(keys.channels)))
+        shared: dict[str, list[Any]] = {}
+        for key, metric, parameter in (("block_sizes", "qgrad", "block_size"), ("max_scale", "mspsnr", "max_scale")):
+            with self.checker.at(key):
+                if len(values := getattr(keys, key) or ()) > MAX_METRICS:
+                    raise InputError(f"{key} has more values than the limit of {MAX_METRICS:,} metrics")
+                if values:
+                    shared[parameter] = [METRICS[metric].parameters[parameter].parse(value) for value in values]
+        if options.block_size is not None:
+            shared["block_size"] = [options.block_size]
+        if options.profile:
+            is_file = Path(options.profile).is_file()
+            conventions = conventions.under(str(Path(options.profile).absolute()) if is_file else options.profile)
+        channels = options.channels and str(CHANNELS.parse(options.channels))
+        return replace(conventions, channels=channels or conventions.channels, shared=shared)
+
+    def _with_chosen_metrics(self, experiment: Experiment, conventions: Conventions) -> Experiment:
+        """`-m` replaces the file's metrics."""
+        if not self.options.metrics:
+            return experiment
+        choices = conventions.choose_all(self.options.metrics)
+        metrics = [metric_entry(choice, experiment.handling, experiment.methods) for choice in choices]
+        return replace(experiment, metrics=metrics)
+
+    def _with_presentation(self, experiment: Experiment) -> Experiment:
+        """Viewers, gates and tables. What they name is checked only if the names themselves are sound."""
+        checker, sound = self.checker, not self.checker.count
+        scenes = [scene.name for scene in experiment.scenes]
+        variants = experiment.method_variants, experiment.metric_variants
+        viewers = None
+        if self.keys.subjective is not None:
+            with checker.at("subjective"):
+                keys = checker.keys(SubjectiveKeys, self.keys.subjective, ("subjective",))
+                if sound:
+                    file = self.finder.base / keys.file
+                    if not file.exists() or self.path.parent == FOLDER:
+                        file = self.path.parent / keys.file
+                    values, notes = read_viewers(file, keys.kind, scenes, [each.label for each in variants[0]])
+                    viewers = Viewers(keys.kind, values, keys.label)
+                    experiment.notes.extend(notes)
+        for index, text in enumerate(self.keys.require if sound else ()):
+            with checker.at("require", index):
+                experiment.requirements.append(requirement(text, *variants))
+
+        names = set()
+        for index, entry in enumerate(self.keys.tables):
+            with checker.at("tables", index):
+                spec = _table(checker.keys(TableKeys, entry, ("tables", index)))
+                if spec.name in names:
+                    raise InputError(f"two tables are named {quoted(spec.name)}")
+                names.add(spec.name)
+                has_viewers = self.keys.subjective is not None
+                problems = check_table(spec, scenes, *variants, has_viewers=has_viewers) if sound else []
+                if problems and (self.options.metrics or self.options.block_size or self.options.profile):
+                    experiment.notes.append(f"the table {spec.name} is left out with these options: {problems[0]}")
+                    continue
+                for problem in problems:
+                    checker.report(("tables", index), problem)
+                experiment.tables.append(spec)
+        return replace(experiment, viewers=viewers)
+
+
+def _table(keys: TableKeys) -> TableSpec:
+    filters = {}
+    for key, value in (keys.model_extra or {}).items():
+        wanted = [",".join(map(str, item)) if isinstance(item, list) else item for item in as_list(value)]
+        if not wanted or not all(isinstance(item, str) for item in wanted):
+            raise InputError(f"the filter {key} must be a value or a list of values")
+        filters[key] = tuple(wanted)
+    rows, columns = tuple(keys.rows), tuple(keys.columns)
+    return TableSpec(keys.name, keys.title, rows, columns, filters, keys.mean_rank, keys.plot, keys.note)

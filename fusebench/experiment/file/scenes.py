@@ -1,0 +1,64 @@
+"""The `sources` of an experiment file."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any, cast
+
+from fusebench.core.errors import InputError, listed
+from fusebench.core.parameters import parameters_of
+from fusebench.experiment.file.checker import Checker
+from fusebench.experiment.file.schema import SceneKeys
+from fusebench.experiment.finding import Finder
+from fusebench.experiment.inputs import as_input
+from fusebench.experiment.spec import Handling, Scene
+from fusebench.experiment.survey import check_listed
+from fusebench.images.synthetic import defocus
+
+_SIGMA = parameters_of(defocus)["sigma"]
+
+
+def read_scenes(sources: dict[str, Any], finder: Finder, handling: Handling, checker: Checker) -> list[Scene]:
+    groups: dict[str, list[Scene]] = {}
+    from_folders = set()
+    for name, entry in sources.items():
+        with checker.at("sources", name):
+            if not isinstance(entry, list | dict):
+                raise InputError(f"the scene {name} must list its images, as in [a.png, b.png]")
+            before = checker.count
+            keys = checker.keys(SceneKeys, {"images": entry} if isinstance(entry, list) else entry, ("sources", name))
+            _check_kind(keys, reported=checker.count > before)
+            if keys.folders:
+                groups[name] = finder.scenes(keys.folders, keys.reference)
+                from_folders.add(name)
+            elif keys.images or keys.defocus:
+                groups[name] = [_listed_scene(name, keys, finder)]
+                for problem in check_listed(groups[name][0], handling):
+                    checker.report(("sources", name), problem)
+
+    # Two sets of folders may both have a 1.png; the entry's name then tells them apart.
+    counts = Counter(scene.name for scenes in groups.values() for scene in scenes)
+    for name in from_folders:
+        if any(counts[scene.name] > 1 for scene in groups[name]):
+            groups[name] = [replace(scene, name=f"{name}/{scene.name}") for scene in groups[name]]
+    scenes = [scene for group in groups.values() for scene in group]
+    if twice := [name for name, count in Counter(scene.name for scene in scenes).items() if count > 1]:
+        checker.report(("sources",), f"two scenes would be called {listed(twice)}; rename one")
+    return scenes
+
+
+def _check_kind(keys: SceneKeys, *, reported: bool) -> None:
+    kinds = sum(kind is not None for kind in (keys.images, keys.folders, keys.defocus))
+    if kinds > 1 or not (kinds or reported):
+        raise InputError("a scene needs exactly one of images, folders and defocus")
+    if keys.defocus and keys.reference:
+        raise InputError("a defocus scene is its own reference; remove the reference")
+    if keys.sigma and (keys.images or keys.folders):
+        raise InputError("sigma goes with defocus only")
+
+
+def _listed_scene(name: str, keys: SceneKeys, finder: Finder) -> Scene:
+    if keys.defocus:
+        sigma = _SIGMA.default if keys.sigma is None else _SIGMA.parse(keys.sigma)
+        return Scene(name, (), as_input(keys.defocus, name, finder.base), cast(float, sigma))
+    images = tuple(as_input(path, name, finder.base) for path in keys.images or ())
+    return Scene(name, images, as_input(keys.reference, name, finder.base) if keys.reference else None)

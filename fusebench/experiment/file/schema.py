@@ -1,0 +1,88 @@
+"""The keys of an experiment file. In a method, a metric or a table, other keys are parameters or filters."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from fusebench.core.names import normalised
+from fusebench.core.yaml_tree import path_as_typed
+from fusebench.images.aligning import Align
+
+
+def as_list(value: object) -> list[Any]:
+    """One value may stand for a list of one."""
+    return value if isinstance(value, list) else [value]
+
+
+Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(normalised)]
+FilePath = Annotated[str, Field(min_length=1), AfterValidator(path_as_typed)]
+Texts = Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]
+Entries = Annotated[list[Any], BeforeValidator(as_list)]
+
+
+class Closed(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class Open(BaseModel):
+    model_config = ConfigDict(extra="allow")
+
+
+class FileKeys(Closed):
+    name: str | None = None
+    profile: FilePath | None = None
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    sources: dict[Name, Any] = {}
+    methods: Entries = []
+    metrics: Entries = []
+    block_sizes: Texts | None = None
+    max_scale: Texts | None = None
+    channels: str | None = None
+    data_range: Annotated[str, BeforeValidator(lambda value: ":".join(map(str, as_list(value))))] | None = None
+    align: Align | None = None
+    max_pixels: Annotated[float, Field(ge=1, le=1e12)] | None = None
+    subjective: Any = None
+    require: Annotated[list[str], BeforeValidator(as_list)] = []
+    tables: Entries = []
+
+
+class SceneKeys(Closed):
+    images: Annotated[list[FilePath], Field(min_length=2)] | None = None
+    folders: Annotated[list[FilePath], Field(min_length=2)] | None = None
+    reference: FilePath | None = None
+    defocus: FilePath | None = None
+    sigma: str | None = None
+
+
+class NamedKeys(Open):
+    """A built-in or plugged-in method, or a metric."""
+
+    name: str
+    label: Name | None = None
+
+
+class FilesKeys(Closed):
+    files: FilePath
+    label: Name | None = None
+
+
+class CommandKeys(Closed):
+    command: Annotated[list[Annotated[str, Field(pattern=r"^[^\x00]*$")]], Field(min_length=1)]
+    label: Name
+    timeout: Annotated[float, Field(gt=0, le=1e6)] = 600
+
+
+class SubjectiveKeys(Closed):
+    file: FilePath
+    kind: Literal["rank", "score"]
+    label: Name = "viewers"
+
+
+class TableKeys(Open):
+    name: Name
+    title: str = ""
+    note: str = ""
+    rows: Texts = ["method"]
+    columns: Texts = ["metric"]
+    mean_rank: bool = False
+    plot: Literal["lines", "bars"] | None = None

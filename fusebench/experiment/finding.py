@@ -1,0 +1,42 @@
+"""Scenes and results found in folders, as parts of an experiment."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from fusebench.experiment.inputs import Input, expand_home
+from fusebench.experiment.pairing import find_results, find_scenes
+from fusebench.experiment.record import Failure
+from fusebench.experiment.spec import Files, Scene
+
+
+@dataclass
+class Finder:
+    """Pairs files under `base` by name, and gathers what must be said about them."""
+
+    base: Path
+    notes: list[str] = field(default_factory=list)
+    unpaired: list[Failure] = field(default_factory=list)
+
+    def scenes(self, sources: Sequence[str], reference: str | None) -> list[Scene]:
+        found = find_scenes([*map(expand_home, sources)], reference and expand_home(reference), self.base)
+        self.notes += found.notes
+        self.unpaired += [Failure(scene, "", cause) for scene, cause in found.incomplete.items()]
+        return [
+            Scene(name, tuple(map(_input, files.images)), files.reference and _input(files.reference))
+            for name, files in found.scenes.items()
+        ]
+
+    def results(self, place: str, scenes: Sequence[Scene]) -> dict[str, Files]:
+        """The results of each method in a place. Unpaired scenes take part, or their files might be mistaken."""
+        names = [*(scene.name for scene in scenes), *(failure.scene for failure in self.unpaired)]
+        found = find_results(expand_home(place), names, self.base)
+        self.notes += found.notes
+        return {
+            method: Files(place, {scene: _input(path) for scene, path in files.items()})
+            for method, files in found.files.items()
+        }
+
+
+def _input(path: Path) -> Input:
+    return Input(path, str(path))

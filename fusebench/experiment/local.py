@@ -1,0 +1,75 @@
+"""Where tasks run on this machine: in this process, or in workers where they repay their start."""
+
+import sys
+import time
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import redirect_stdout
+
+from fusebench.experiment.capacity import usable_cores, workers_that_fit
+from fusebench.experiment.plugins import is_plugin
+from fusebench.experiment.survey import pixels_of
+from fusebench.experiment.work import Done, Task, perform
+from fusebench.methods.choice import MethodChoice
+from fusebench.ops.jit import expect
+
+_TRIAL_SECONDS = 0.5  # of work in this process, from which the rest is estimated
+_WORTH_SECONDS = 3.0  # of remaining work, above which workers repay their start
+_FUSING_BYTES_PER_PIXEL = 200  # for each source
+
+
+def run_locally(tasks: Sequence[Task], jobs: int | None) -> Generator[Done, None, None]:
+    """With no number of jobs, short work stays in this process and long work gets the usable cores."""
+    total = sum(len(task.jobs) for task in tasks)
+    if total <= 1:
+        yield from _here(tasks)
+        return
+    sizes = [pixels_of(task.scene, task.handling) for task in tasks]
+    pixels = sum(size * len(task.jobs) for size, task in zip(sizes, tasks, strict=True))
+    wanted = min(jobs or usable_cores(), total)
+
+    # A plug-in may crash, which a worker survives and this process would not.
+    if jobs == 1 or (jobs is None and not any(map(_uses_plugin, tasks))):
+        finished: set[int] = set()
+        expect(pixels)
+        started = time.perf_counter()
+        for done in _single_threaded(tasks):
+            yield done
+            finished.add(done.number)
+            elapsed = time.perf_counter() - started
+            remaining = elapsed * (total / len(finished) - 1)
+            if wanted > 1 and len(finished) > 2 and elapsed > _TRIAL_SECONDS and remaining > _WORTH_SECONDS:
+                break
+        tasks = [task.only(left) for task in tasks if (left := [j for j in task.jobs if j.number not in finished])]
+    if tasks:
+        from fusebench.experiment.workers import in_workers
+
+        count = workers_that_fit(wanted, max(sizes) * max(map(_bytes_per_pixel, tasks)))
+        yield from in_workers(tasks, count, pixels)
+
+
+def _here(tasks: Sequence[Task]) -> Iterator[Done]:
+    for task in tasks:
+        work = perform(task)
+        for _ in task.jobs:
+            with redirect_stdout(sys.stderr):  # what a plug-in prints must not mix with the results
+                done = next(work)
+            yield done
+
+
+def _single_threaded(tasks: Sequence[Task]) -> Iterator[Done]:
+    """As in a worker: a library's sums can depend on its number of threads."""
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        yield from _here(tasks)
+
+
+def _uses_plugin(task: Task) -> bool:
+    methods = [job.maker.method.function for job in task.jobs if isinstance(job.maker, MethodChoice)]
+    return any(map(is_plugin, [*methods, *(choice.metric.function for choice in task.metrics)]))
+
+
+def _bytes_per_pixel(task: Task) -> int:
+    fuses = any(isinstance(job.maker, MethodChoice) for job in task.jobs)
+    scoring = sum({choice.metric.name: choice.metric.bytes_per_pixel for choice in task.metrics}.values())
+    return scoring + fuses * _FUSING_BYTES_PER_PIXEL * task.scene.source_count

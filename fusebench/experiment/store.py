@@ -1,0 +1,182 @@
+"""The SQLite file in which finished work is kept. Holding it open is the lock on a run's folder."""
+
+import io
+import json
+import sqlite3
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from fusebench.core.errors import InputError
+from fusebench.metrics.scorer import Outcome
+
+FORMAT = 1
+_APPLICATION = int.from_bytes(b"fuse")
+
+_SCHEMA = f"""
+BEGIN;
+PRAGMA application_id = {_APPLICATION};
+PRAGMA user_version = {FORMAT};
+CREATE TABLE results (key TEXT PRIMARY KEY, seconds REAL, notes TEXT NOT NULL) WITHOUT ROWID;
+CREATE TABLE scores (result TEXT, metric TEXT, value, note TEXT, vector BLOB, PRIMARY KEY (result, metric));
+CREATE TABLE files (path TEXT PRIMARY KEY, key TEXT, digest TEXT) WITHOUT ROWID;
+CREATE TABLE state (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+COMMIT;
+"""
+
+
+@dataclass(frozen=True)
+class Stored:
+    """What is known of one result, apart from its scores."""
+
+    seconds: float | None
+    notes: Sequence[Sequence[str]]  # on each input of the scene, then on the result
+
+
+@dataclass(frozen=True)
+class OwnFile:
+    """A file that we wrote: the key of what it was made from, and the hash of its bytes."""
+
+    key: str | None = None
+    digest: str | None = None
+
+
+class Store:
+    """With no path, the store is a temporary one that ends with the run."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        self.path = path
+        if path:
+            check_header(path)
+        with self._errors():
+            self._db = sqlite3.connect(path or "", timeout=0.2, isolation_level=None)
+            try:
+                self._prepare()
+            except BaseException:
+                self._db.close()
+                raise
+
+    def _prepare(self) -> None:
+        self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
+        self._db.executescript("BEGIN EXCLUSIVE; COMMIT;")
+        (version,) = self._db.execute("PRAGMA user_version").fetchone()
+        check_format(version, self.path)
+        if version == 0:
+            self._db.executescript(_SCHEMA)
+        # A commit then survives a killed process without waiting for the disk.
+        self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
+
+    def close(self) -> None:
+        self._db.close()
+
+    def result(self, key: str) -> Stored | None:
+        rows = self._select("SELECT seconds, notes FROM results WHERE key = ?", key)
+        return Stored(rows[0][0], json.loads(rows[0][1])) if rows else None
+
+    def scored(self, result: str) -> set[str]:
+        return {metric for (metric,) in self._select("SELECT metric FROM scores WHERE result = ?", result)}
+
+    def outcomes(self, result: str) -> dict[str, Outcome]:
+        rows = self._select("SELECT metric, value, note, vector FROM scores WHERE result = ?", result)
+        return {
+            metric: Outcome(value, note, None if vector is None else np.load(io.BytesIO(vector)))
+            for metric, value, note, vector in rows
+        }
+
+    def forget(self, key: str) -> None:
+        with self._transaction():
+            self._db.execute("DELETE FROM scores WHERE result = ?", (key,))
+            self._db.execute("DELETE FROM results WHERE key = ?", (key,))
+
+    def save(self, key: str, stored: Stored, outcomes: Mapping[str, Outcome]) -> None:
+        """Add scores to a result, all or none."""
+        rows = [(key, metric, o.value, o.note, _packed(o)) for metric, o in outcomes.items()]
+        with self._transaction():
+            self._db.execute(
+                "INSERT INTO results VALUES (?, ?, ?) ON CONFLICT (key) DO UPDATE SET notes = excluded.notes",
+                (key, stored.seconds, json.dumps(stored.notes)),
+            )
+            self._db.executemany("REPLACE INTO scores VALUES (?, ?, ?, ?, ?)", rows)
+
+    def files(self) -> dict[str, OwnFile]:
+        return {path: OwnFile(key, digest) for path, key, digest in self._select("SELECT * FROM files")}
+
+    def own(self, files: Mapping[str, OwnFile]) -> None:
+        with self._transaction():
+            rows = [(path, file.key, file.digest) for path, file in files.items()]
+            self._db.executemany("REPLACE INTO files VALUES (?, ?, ?)", rows)
+
+    def disown(self, paths: Sequence[str]) -> None:
+        with self._transaction():
+            self._db.executemany("DELETE FROM files WHERE path = ?", [(path,) for path in paths])
+
+    def recall(self, name: str) -> str | None:
+        rows = self._select("SELECT value FROM state WHERE name = ?", name)
+        return rows[0][0] if rows else None
+
+    def remember(self, name: str, value: str | None) -> None:
+        with self._transaction():
+            self._db.execute("DELETE FROM state WHERE name = ?", (name,))
+            if value is not None:
+                self._db.execute("INSERT INTO state VALUES (?, ?)", (name, value))
+
+    def _select(self, query: str, *values: str) -> list[sqlite3.Row]:
+        with self._errors():
+            return self._db.execute(query, values).fetchall()
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        with self._errors(), self._db:
+            self._db.execute("BEGIN")
+            yield
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.DatabaseError as error:
+            raise InputError(_explain(error, self.path)) from None
+
+
+def check_format(number: int, path: Path | None) -> None:
+    if number > FORMAT:
+        raise InputError(
+            f"{path} has format {number}, from a newer fusebench; this one reads format {FORMAT}. "
+            "Upgrade, or use another folder"
+        )
+
+
+def check_header(path: Path) -> None:
+    """Refuse a foreign or newer store from its first bytes, since opening a database can change it."""
+    try:
+        with path.open("rb") as file:
+            header = file.read(100)
+    except OSError:
+        return
+    if header and (not header.startswith(b"SQLite format 3\0") or int.from_bytes(header[68:72]) != _APPLICATION):
+        raise InputError(f"{path} is damaged or is not fusebench's; move it away to compute everything afresh")
+    check_format(int.from_bytes(header[60:64]), path)
+
+
+def _explain(error: sqlite3.DatabaseError, path: Path | None) -> str:
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    if path is None:
+        return f"cannot keep scores in the temporary folder: {error}"
+    if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+        return f"{path.parent} is in use by another fusebench run; wait for it, or use another folder"
+    if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+        return f"cannot write {path}: the disk is full or failing. Finished work is kept; free space and run again"
+    if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
+        return f"cannot write in {path.parent}: it is read-only, or permission is denied"
+    return f"{path} is damaged ({error}); move it away to compute everything afresh"
+
+
+def _packed(outcome: Outcome) -> bytes | None:
+    if outcome.vector is None:
+        return None
+    buffer = io.BytesIO()
+    np.save(buffer, outcome.vector)
+    return buffer.getvalue()
