@@ -7,5 +7,7 @@ from fusebench.metrics import (  # noqa: F401
     feature_information,
     gradient_field,
     multiscale_psnr,
+    perception,
     phase,
+    reference,
 )
