@@ -41,10 +41,16 @@ class Planes:
             return [self._plane(index) for index in range(3)]
         return [self._plane(channels if among_colour else "luma")]
 
+    def shed(self) -> None:
+        """Let go of the features that are as large as the image."""
+        for plane in self._made.values():
+            plane.features.clear()
+
     def forget(self) -> None:
         """Let go of the planes and of all that was computed from them."""
+        self.shed()  # a pair's features can refer back to the plane
         for plane in self._made.values():
-            plane.features.clear()  # a pair's features can refer back to the plane
+            plane.summaries.clear()
         self._made.clear()
 
     def _plane(self, view: str | int) -> Plane:

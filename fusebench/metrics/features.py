@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fusebench.ops.blocks import quarters
 from fusebench.ops.filters import Border, Window, filter_valid, sobel
+from fusebench.ops.jit import pointwise
+from fusebench.ops.moments import window_covariance
 from fusebench.ops.plane import Array, Plane, feature
 
 
@@ -16,14 +19,14 @@ class Moments(NamedTuple):
 @feature
 def local_moments(plane: Plane, window: Window) -> Moments:
     """The weighted mean and variance of each whole window. Rounding can leave a variance near ±1e-11."""
-    mean = filter_valid(plane.pixels, window)
-    return Moments(mean, filter_valid(plane.pixels * plane.pixels, window) - mean * mean)
+    mean = filter_valid(plane.levels, window)
+    return Moments(mean, window_covariance(plane.levels, plane.levels, mean, mean, window))
 
 
 def local_covariance(x: Plane, y: Plane, window: Window) -> Array:
     """The weighted covariance of each whole window."""
-    means = local_moments(x, window).mean * local_moments(y, window).mean
-    return filter_valid(x.pixels * y.pixels, window) - means
+    means = local_moments(x, window).mean, local_moments(y, window).mean
+    return window_covariance(x.levels, y.levels, *means, window)
 
 
 @feature
@@ -32,12 +35,28 @@ def padded(plane: Plane, border: Border, margin: int = 1) -> Plane:
     return Plane(np.pad(plane.levels, margin, mode=border))
 
 
+@feature
+def halved(plane: Plane) -> Plane:
+    """The means of 2×2 blocks. An odd last row or column is repeated."""
+    a, b, c, d = quarters(plane.levels)
+    return Plane((a.astype(np.float64) + b + c + d) / 4)
+
+
 def edge_strength(plane: Plane, *, centre: int = 2) -> Array:
     """The Sobel magnitude of each whole 3×3 window."""
-    sx, sy = sobel(plane.levels, centre=centre)
-    return np.sqrt(sx * sx + sy * sy)
+    return magnitude(*sobel(plane.levels, centre=centre))
+
+
+@pointwise
+def magnitude(x: Array, y: Array) -> Array:
+    return np.sqrt(x * x + y * y)
 
 
 def keep(strength: Array, direction: Array) -> Array:
     """Xydeas and Petrović's share of an edge that is kept, from its relative strength and direction."""
     return 0.9994 * 0.9879 / ((1 + np.exp(-15 * (strength - 0.5))) * (1 + np.exp(-22 * (direction - 0.8))))
+
+
+def share(part: Array, whole: Array) -> Array:
+    """For a quality map: part / whole, and NaN where there is nothing to share."""
+    return np.divide(part, whole, out=np.full_like(part, np.nan), where=whole > 0)

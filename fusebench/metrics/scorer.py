@@ -66,13 +66,13 @@ class Scorer:
         return maps
 
     def _each(self, fused: Image, choices: Sequence[MetricChoice]) -> Iterator[tuple[MetricChoice, Planes]]:
-        """Each choice with the result's planes. Large images keep nothing from one metric to the next."""
+        """Each choice with the result's planes. Large images keep little from one metric to the next."""
         result = Planes(fused)
         for choice in choices:
             yield choice, result
             if is_large(fused.size):
                 for planes in (*self._sources, *self._reference, result):
-                    planes.forget()
+                    planes.shed()
         result.forget()
 
     def _measure(self, choice: MetricChoice, result: Planes) -> Outcome:

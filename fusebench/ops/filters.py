@@ -50,6 +50,17 @@ def sobel(pixels: NDArray[Any], *, centre: int = 2) -> tuple[Array, Array]:
     return sx.astype(np.float64, copy=False), sy.astype(np.float64, copy=False)
 
 
+def squared_steps(pixels: NDArray[Any]) -> tuple[float, float]:
+    """The sums of the squared differences between neighbours in a row, and between those in a column."""
+    across = down = 0.0
+    rows = max(1, 64_000 // pixels.shape[1])
+    for top in range(0, len(pixels), rows):
+        strip = pixels[top : top + rows + 1].astype(np.int32 if pixels.dtype == np.uint8 else np.float64)
+        across += float(np.square(np.diff(strip[:rows], axis=1)).sum())
+        down += float(np.square(np.diff(strip, axis=0)).sum())
+    return across, down
+
+
 def _filter_down(pixels: Array, window: Window, step: int) -> Array:
     size, count = len(window), len(pixels) - len(window) + 1
     shifted = [pixels[offset : offset + count : step] for offset in range(size)]

@@ -1,7 +1,7 @@
 """One channel of an image, with a memory of what has been computed from it."""
 
 from collections.abc import Callable, Hashable
-from functools import cached_property, wraps
+from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
@@ -20,13 +20,16 @@ class Plane:
         self.levels = levels
         self.shape: tuple[int, int] = levels.shape
         self.features: dict[Hashable, Any] = {}
+        self.summaries: dict[Hashable, Any] = {}
 
-    @cached_property
+    @property
+    def is_whole(self) -> bool:
+        return self.levels.dtype == np.uint8
+
+    @property
     def pixels(self) -> Array:
         """The float64 values, read-only because every metric and method shares them."""
-        pixels = np.ascontiguousarray(self.levels, dtype=np.float64).view()
-        pixels.flags.writeable = False
-        return pixels
+        return self.recall("pixels", self._as_floats)
 
     def recall(self, key: Hashable, compute: Callable[[], Feature]) -> Feature:
         """The feature stored under `key`, computed on first use."""
@@ -34,15 +37,35 @@ class Plane:
             self.features[key] = compute()
         return self.features[key]
 
+    def _as_floats(self) -> Array:
+        pixels = np.ascontiguousarray(self.levels, dtype=np.float64).view()
+        pixels.flags.writeable = False
+        return pixels
+
 
 def feature(
     compute: Callable[Concatenate[Plane, Arguments], Feature],
 ) -> Callable[Concatenate[Plane, Arguments], Feature]:
     """Compute once per plane and arguments. For a pair, put the shorter-lived plane (the result) first."""
+    return _remembered(compute, lambda plane: plane.features)
 
+
+def summary(
+    compute: Callable[Concatenate[Plane, Arguments], Feature],
+) -> Callable[Concatenate[Plane, Arguments], Feature]:
+    """A `feature` that does not grow with the image, and so is kept for large images too."""
+    return _remembered(compute, lambda plane: plane.summaries)
+
+
+def _remembered(
+    compute: Callable[Concatenate[Plane, Arguments], Feature],
+    memory_of: Callable[[Plane], dict[Hashable, Any]],
+) -> Callable[Concatenate[Plane, Arguments], Feature]:
     @wraps(compute)
     def remembered(plane: Plane, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Feature:
-        key = (compute, args, tuple(sorted(kwargs.items())))
-        return plane.recall(key, lambda: compute(plane, *args, **kwargs))
+        memory, key = memory_of(plane), (compute, args, *sorted(kwargs.items()))
+        if key not in memory:
+            memory[key] = compute(plane, *args, **kwargs)
+        return memory[key]
 
     return remembered

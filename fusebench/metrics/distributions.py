@@ -1,0 +1,108 @@
+"""Statistics of whole planes: histograms, entropies, moments. A pair is given with the result last."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fusebench.core.errors import Undefined
+from fusebench.ops.histograms import LEVELS, count_levels, count_pairs
+from fusebench.ops.plane import Array, Plane, summary
+from fusebench.ops.tiles import tiles
+
+# A variance under this is what rounding leaves of a constant.
+NO_VARIANCE = 1e-18
+
+
+class JointHistogram(NamedTuple):
+    """The pairs of levels that occur, and how many pixels have each."""
+
+    x: NDArray[np.intp]
+    y: NDArray[np.intp]
+    counts: NDArray[np.intp]
+
+
+@summary
+def histogram(plane: Plane) -> Array:
+    """The share of the pixels at each of the 256 whole levels."""
+    return count_levels(plane.levels) / plane.levels.size
+
+
+def joint_histogram(x: Plane, y: Plane) -> JointHistogram:
+    return _joint_histogram(y, x)
+
+
+@summary
+def _joint_histogram(y: Plane, x: Plane) -> JointHistogram:
+    counts = count_pairs(x.levels, y.levels)
+    cells = np.flatnonzero(counts > 0)
+    return JointHistogram(cells >> 8, cells & 255, counts[cells])
+
+
+def entropy(weights: NDArray[Any]) -> float:
+    """In bits, of counts or shares."""
+    p = weights[weights > 0] / weights.sum()
+    return abs(float((p * np.log2(p)).sum()))
+
+
+def mutual_information(x: Plane, y: Plane, *, joint_top: int = 255) -> float:
+    """H(x) + H(y) − H(x, y), in bits. The joint histogram counts the levels above `joint_top` as that."""
+    i, j, counts = joint_histogram(x, y)
+    if joint_top < 255:
+        counts = np.bincount(np.minimum(i, joint_top) * LEVELS + np.minimum(j, joint_top), counts)
+    return max(entropy(histogram(x)) + entropy(histogram(y)) - entropy(counts), 0.0)
+
+
+def cross_entropy(x: Plane, y: Plane) -> float:
+    """Σ p_x·log₂(p_x / p_y) over the levels that both planes have."""
+    p, q = histogram(x), histogram(y)
+    shared = (p > 0) & (q > 0)
+    return float((p[shared] * np.log2(p[shared] / q[shared])).sum())
+
+
+def average(term: Callable[[Any, Any], Array], x: Plane, y: Plane) -> float:
+    """The mean of `term(x, y)` over the pixels. Whole levels need one term per pair that occurs."""
+    if x.is_whole and y.is_whole:
+        i, j, counts = joint_histogram(x, y)
+        return float((term(i, j) * counts).sum() / x.levels.size)
+    parts = zip(tiles(x), tiles(y), strict=True)
+    return math.fsum(term(a.pixels, b.pixels).sum() for a, b in parts) / x.levels.size
+
+
+@summary
+def mean(plane: Plane) -> float:
+    if plane.is_whole:
+        return float((histogram(plane) * np.arange(LEVELS)).sum())
+    return average(lambda x, _: x, plane, plane)
+
+
+@summary
+def variance(plane: Plane) -> float:
+    """Of the population."""
+    centre = mean(plane)
+    if plane.is_whole:
+        return float((histogram(plane) * (np.arange(LEVELS) - centre) ** 2).sum())
+    spread = covariance(plane, plane)
+    return spread if spread >= NO_VARIANCE else 0.0
+
+
+def covariance(x: Plane, y: Plane) -> float:
+    return average(lambda a, b: (a - mean(x)) * (b - mean(y)), x, y)
+
+
+def correlation(x: Plane, y: Plane) -> float:
+    """Pearson's."""
+    return pearson(covariance(x, y), variance(x), variance(y), "a flat image has no correlation")
+
+
+def pearson(cov: float, var_x: float, var_y: float, if_flat: str) -> float:
+    """The correlation from its moments, or `Undefined` with the reason `if_flat`."""
+    if min(var_x, var_y) < NO_VARIANCE:
+        raise Undefined(if_flat)
+    return min(max(cov / math.sqrt(var_x * var_y), -1.0), 1.0)
+
+
+def mean_squared_error(x: Plane, y: Plane) -> float:
+    return average(lambda a, b: (a - b) ** 2, x, y)

@@ -1,0 +1,135 @@
+"""What the result does not keep of the sources' edges, split into artefacts and losses."""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from fusebench.metrics.features import magnitude, padded, share
+from fusebench.metrics.registry import Convention, metric
+from fusebench.ops.filters import sobel
+from fusebench.ops.jit import pointwise, where
+from fusebench.ops.plane import Array, Plane, feature, summary
+from fusebench.ops.tiles import summed
+
+CITATION = (
+    "Petrović and Xydeas (2005), Objective image fusion performance characterisation, ICCV, 1866–1871; "
+    "as amended by Shreyamsha Kumar (2013), Signal, Image and Video Processing 7(6), 1125–1143"
+)
+
+
+class Edges(NamedTuple):
+    strength: Array
+    direction: Array
+
+
+def nabf_map(sources: Sequence[Plane], fused: Plane, *, rotated: bool) -> Array:
+    added, _, weight = _local_errors(*_mirrored(*_roles(sources, fused, rotated)))
+    return share(added, weight)
+
+
+def labf_map(sources: Sequence[Plane], fused: Plane) -> Array:
+    _, lost, weight = _local_errors(*_mirrored(sources, fused))
+    return share(lost, weight)
+
+
+@metric(
+    "nabf",
+    aliases=["N^AB/F", "NAB/F", "N_AB/F", "N^{AB/F}", "N_abf"],
+    direction="lower",
+    range=(0, 1),
+    citation=CITATION,
+    min_size=2,
+    quality_map=nabf_map,
+    bytes_per_pixel=70,
+)
+def nabf(
+    sources: Sequence[Plane],
+    fused: Plane,
+    *,
+    rotated: Annotated[bool, Convention("score the first source as the fusion of the other images")] = False,
+) -> float:
+    """Fusion artefacts: edge error where the result's edge is stronger than every source's.
+
+    Gradients are Sobel/8, mirrored without repeating the edge; g is their magnitude and α = atan(sx/sy).
+    r = min(g_S, g_F)/max(g_S, g_F), or 0 if either is 0; a = | |α_S − α_F| − π/2 |·2/π;
+    Q = √(0.9999/(1 + e^(−19(r − 0.5))) · 0.9995/(1 + e^(−22(a − 0.5)))); w = g_S^1.5, or 0.001 where
+    g_S < 2. The score is Σ (1 − Q)·w over the pixels where g_F exceeds every g_S, divided by the whole Σ w.
+    A blurred or blank result scores well: read it beside `labf`.
+    """
+    sources, fused = _roles(sources, fused, rotated)
+    return _errors(fused, *sources)[0]
+
+
+@metric(
+    "labf",
+    aliases=["L^AB/F", "LAB/F", "L_AB/F", "L^{AB/F}", "L_abf"],
+    direction="lower",
+    range=(0, 1),
+    citation=CITATION,
+    min_size=2,
+    rewards_noise=True,
+    quality_map=labf_map,
+    bytes_per_pixel=70,
+)
+def labf(sources: Sequence[Plane], fused: Plane) -> float:
+    """Fusion loss: edge error where the result's edge is no stronger than some source's.
+
+    The sum of `nabf`, over the other pixels. Noise moves error from here to `nabf`.
+    """
+    return _errors(fused, *sources)[1]
+
+
+def _roles(sources: Sequence[Plane], fused: Plane, rotated: bool) -> tuple[Sequence[Plane], Plane]:
+    if not rotated:
+        return sources, fused
+    # A plane of its own, so that the source does not remember every result that it was scored with.
+    return [*sources[1:], fused], Plane(sources[0].levels)
+
+
+def _mirrored(sources: Sequence[Plane], fused: Plane) -> tuple[list[Plane], Plane]:
+    return [padded(source, "reflect") for source in sources], padded(fused, "reflect")
+
+
+@summary
+def _errors(fused: Plane, *sources: Plane) -> tuple[float, float]:
+    added, lost, weight = summed(_local_errors, *_mirrored(sources, fused), 3)
+    return added / weight, lost / weight
+
+
+def _local_errors(sources: Sequence[Plane], fused: Plane) -> list[Array]:
+    """At each pixel, the weighted error that is an artefact, that which is a loss, and the weight."""
+    f = _edges(fused)
+    error = reduce(np.add, ((1 - _preserved(_edges(s), f)) * _weight(s) for s in sources))
+    is_artefact = f.strength > reduce(np.maximum, (_edges(s).strength for s in sources))
+    return [error * is_artefact, error * ~is_artefact, reduce(np.add, map(_weight, sources))]
+
+
+def _preserved(s: Edges, f: Edges) -> Array:
+    r = _strength_ratio(s.strength, f.strength)
+    a = np.abs(np.abs(s.direction - f.direction) - math.pi / 2) * (2 / math.pi)
+    return np.sqrt(0.9999 * 0.9995 / ((1 + np.exp(-19 * (r - 0.5))) * (1 + np.exp(-22 * (a - 0.5)))))
+
+
+@feature
+def _edges(plane: Plane) -> Edges:
+    sx, sy = sobel(plane.levels)
+    return Edges(magnitude(sx, sy) / 8, np.arctan(_slope(sx, sy)))
+
+
+@feature
+def _weight(plane: Plane) -> Array:
+    g = _edges(plane).strength
+    return np.where(g >= 2, g * np.sqrt(g), 0.001)
+
+
+@pointwise
+def _slope(sx: Array, sy: Array) -> Array:
+    return where(sx == 0, 0.0, sx / sy)
+
+
+@pointwise
+def _strength_ratio(g_s: Array, g_f: Array) -> Array:
+    return where((g_s == 0) | (g_f == 0), 0.0, np.minimum(g_s, g_f) / np.maximum(g_s, g_f))

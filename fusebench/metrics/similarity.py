@@ -1,0 +1,52 @@
+"""Wang and Bovik's similarity of two windows, on which the structural metrics are built."""
+
+from typing import NamedTuple
+
+from fusebench.metrics.features import local_covariance, local_moments
+from fusebench.ops.filters import Window
+from fusebench.ops.jit import pointwise, where
+from fusebench.ops.plane import Array, Plane, feature
+
+# The flat rule: a variance under this is 0, and so is its covariance. Where the constants are tiny,
+# rounding noise in a flat window would otherwise give any value at all.
+FLAT = 1e-8
+
+
+class Likeness(NamedTuple):
+    sim: Array
+    covariance: Array
+
+
+@pointwise
+def similarity(
+    mean_x: Array, var_x: Array, mean_y: Array, var_y: Array, cov: Array, c1: float, c2: float
+) -> Array:
+    return ((2 * mean_x * mean_y + c1) * (2 * cov + c2)) / (
+        (mean_x * mean_x + mean_y * mean_y + c1) * (var_x + var_y + c2)
+    )
+
+
+@pointwise
+def contrast_structure(var_x: Array, var_y: Array, cov: Array, c2: float) -> Array:
+    """`similarity` without its factor for brightness."""
+    return (2 * cov + c2) / (var_x + var_y + c2)
+
+
+@feature
+def flat_variance(plane: Plane, window: Window) -> Array:
+    """Each whole window's variance, under the flat rule."""
+    variance = local_moments(plane, window).variance
+    return _unless_flat(variance, variance, variance)
+
+
+def flat_similarity(x: Plane, y: Plane, window: Window, constant: float) -> Likeness:
+    """Each whole window's similarity and covariance under the flat rule, with C1 = C2 = `constant`."""
+    mean_x, mean_y = local_moments(x, window).mean, local_moments(y, window).mean
+    var_x, var_y = flat_variance(x, window), flat_variance(y, window)
+    cov = _unless_flat(local_covariance(x, y, window), var_x, var_y)
+    return Likeness(similarity(mean_x, var_x, mean_y, var_y, cov, constant, constant), cov)
+
+
+@pointwise
+def _unless_flat(moment: Array, var_x: Array, var_y: Array) -> Array:
+    return where((var_x < FLAT) | (var_y < FLAT), 0.0, moment)
