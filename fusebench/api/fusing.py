@@ -30,5 +30,7 @@ def fuse_scene(
     bench = Bench(scene, handling)
     # No scene name goes into the seed: a file and its array must give the same picture.
     stored, _ = bench.fuse(choice, seed_of(seed, "", choice))
-    notes = [f"{item.name}: {note}" for item, own in zip(scene.inputs, bench.notes, strict=True) for note in own]
+    notes = [
+        f"{item.name}: {note}" for item, own in zip(scene.inputs, bench.notes, strict=True) for note in own
+    ]
     return Fused(stored, notes)

@@ -1,12 +1,34 @@
 """Running an experiment and, with a folder, adding its tables and plots to it."""
 
+from dataclasses import dataclass
+from typing import ClassVar
+
 from fusebench.core.names import file_names
 from fusebench.experiment.engine import Execution, Run, running
 from fusebench.experiment.folder import RunFolder
 from fusebench.experiment.record import Record
 from fusebench.experiment.spec import Experiment, Files
 from fusebench.report.formats import render
+from fusebench.report.table import Table
 from fusebench.report.tables import all_tables, table_names
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """Which tables of statistics are wanted, and the method that the others are tested against."""
+
+    NAMES: ClassVar = ("intervals", "friedman", "wilcoxon")
+
+    names: tuple[str, ...] = ()
+    against: str | None = None
+
+    def tables(self, record: Record) -> dict[str, Table]:
+        if not self.names:
+            return {}
+        from fusebench.report.statistics import statistics_tables
+
+        tables = statistics_tables(record, against=self.against)
+        return {name: tables[name] for name in self.names}
 
 
 def tables_of(experiment: Experiment) -> list[str]:
@@ -15,18 +37,20 @@ def tables_of(experiment: Experiment) -> list[str]:
     return table_names(experiment.tables, timed=timed, has_viewers=experiment.viewers is not None)
 
 
-def carry_out(experiment: Experiment, execution: Execution) -> Run:
-    paths = {name: f"tables/{stem}.csv" for name, stem in file_names(tables_of(experiment)).items()}
+def carry_out(experiment: Experiment, execution: Execution, statistics: Statistics | None = None) -> Run:
+    statistics = statistics or Statistics()
+    stems = file_names([*tables_of(experiment), *statistics.names])
+    paths = {name: f"tables/{stem}.csv" for name, stem in stems.items()}
     with running(experiment, execution, list(paths.values())) as run:
         if run.folder:
-            _publish(run.record, run.folder, paths)
+            tables = all_tables(run.record)
+            for name, table in (tables | statistics.tables(run.record)).items():
+                run.folder.write(paths[name], render(table, "csv").encode())
+            _draw(run.record, tables, run.folder)
     return run
 
 
-def _publish(record: Record, folder: RunFolder, paths: dict[str, str]) -> None:
-    tables = all_tables(record)
-    for name, table in tables.items():
-        folder.write(paths[name], render(table, "csv").encode())
+def _draw(record: Record, tables: dict[str, Table], folder: RunFolder) -> None:
     # Drawing takes seconds, so plots and pages stand until what they show changes.
     if folder.is_up_to_date(repr((tables, record.seconds, record.pictures, record.failures))):
         return

@@ -1,11 +1,12 @@
 """What `fusebench.run` returns."""
 
 from functools import cached_property
+from typing import get_args
 
 from fusebench.core.errors import InputError, unknown
 from fusebench.core.scores import Score
 from fusebench.experiment.record import Failure, Record
-from fusebench.report.formats import FORMATS, render, render_all
+from fusebench.report.formats import Format, render, render_all
 from fusebench.report.table import Table
 from fusebench.report.tables import all_tables, shown_tables
 
@@ -31,18 +32,20 @@ class Results:
         """Each table's values: `tables["scores"][row label][column label]`."""
         return {
             name: {
-                row.full_label: {column.full_label: cell.value for column, cell in zip(table.columns, cells, strict=True)}
+                row.label: {
+                    column.label: cell.value for column, cell in zip(table.columns, cells, strict=True)
+                }
                 for row, cells in zip(table.rows, table.cells, strict=True)
             }
             for name, table in self._tables.items()
         }
 
-    def table(self, name: str = "scores", format: str = "table") -> str:
+    def table(self, name: str = "scores", format: Format = "table") -> str:
         """One table as text, in any format of the command line."""
         if name not in self._tables:
             raise InputError(unknown("table", name, self._tables))
-        if format not in FORMATS:
-            raise InputError(unknown("format", format, FORMATS))
+        if format not in get_args(Format):
+            raise InputError(unknown("format", format, get_args(Format)))
         return render(self._tables[name], format)
 
     def __str__(self) -> str:

@@ -20,7 +20,17 @@ MAX_NODES = 200_000  # with aliases expanded
 Place = tuple[str | int, ...]
 
 _HEX_ESCAPE = re.compile(r"x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U00[01][0-9a-fA-F]{5}|\n")
-_ESCAPED = {"\0": "0", "\a": "a", "\b": "b", "\t": "t", "\n": "n", "\v": "v", "\f": "f", "\r": "r", "\x1b": "e"}
+_ESCAPED = {
+    "\0": "0",
+    "\a": "a",
+    "\b": "b",
+    "\t": "t",
+    "\n": "n",
+    "\v": "v",
+    "\f": "f",
+    "\r": "r",
+    "\x1b": "e",
+}
 _ESCAPED |= {"\x85": "N", "\u2028": "L", "\u2029": "P"}
 
 
@@ -55,14 +65,14 @@ def parse_yaml(text: str) -> Document:
 
 
 def path_as_typed(text: str) -> str:
-    r"""A path with forward slashes. Between double quotes, YAML reads the \n of "data\new" as a line break."""
+    r"""A path with forward slashes. In double quotes, YAML reads the \n of "data\new" as a line break."""
     restored = text.translate({ord(control): "\\" + letter for control, letter in _ESCAPED.items()})
     return restored.replace("\\", "/")
 
 
 class _Parser(yaml.BaseLoader):
     @property
-    def ESCAPE_REPLACEMENTS(self) -> dict[str, str]:  # type: ignore[override]
+    def ESCAPE_REPLACEMENTS(self) -> dict[str, str]:  # type: ignore[misc]
         """Keep a backslash that starts no escape, as in "results\\Ours"."""
         known, letter = yaml.scanner.Scanner.ESCAPE_REPLACEMENTS, self.peek()
         if letter in known or letter == "\0" or _HEX_ESCAPE.match(self.prefix(9)):
@@ -74,7 +84,7 @@ class _Builder:
     """Builds from parser events, so that the limits apply before anything grows."""
 
     def __init__(self, text: str) -> None:
-        self.parser = _Parser(text)
+        self.parser: Any = _Parser(text)
         self.lines: dict[Place, int] = {}
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.nodes = 0
@@ -96,12 +106,16 @@ class _Builder:
             raise _refusal(event, f"nested more than {MAX_DEPTH} levels deep")
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                raise _refusal(event, f"no anchor &{event.anchor} is complete here; quote text that starts with *")
+                raise _refusal(
+                    event, f"no anchor &{event.anchor} is complete here; quote text that starts with *"
+                )
             value, size = self.anchors[event.anchor]
             self.count(event, size)
             return value
         if event.tag and not re.fullmatch(r"tag:yaml\.org,2002:(str|int|float|bool|seq|map)", event.tag):
-            raise _refusal(event, f"the tag {quoted(event.tag)} is not allowed; quote text that starts with !")
+            raise _refusal(
+                event, f"the tag {quoted(event.tag)} is not allowed; quote text that starts with !"
+            )
         before = self.nodes
         self.count(event, 1)
         if isinstance(event, yaml.ScalarEvent):
@@ -140,7 +154,9 @@ class _Builder:
     def count(self, event: yaml.Event, nodes: int) -> None:
         self.nodes += nodes
         if self.nodes > MAX_NODES:
-            raise _refusal(event, f"more than {MAX_NODES:,} values once aliases are expanded, which is the limit")
+            raise _refusal(
+                event, f"more than {MAX_NODES:,} values once aliases are expanded, which is the limit"
+            )
 
 
 def _text(event: yaml.ScalarEvent) -> str:

@@ -19,7 +19,9 @@ def scene_of(sources: Sequence[object], reference: object = None) -> Scene:
     if isinstance(sources, str | Path) or not hasattr(sources, "__len__") or len(sources) < 2:
         raise InputError("give a list of at least two source images")
     images = tuple(as_input(source, f"source {number}") for number, source in enumerate(sources, 1))
-    return Scene(_stem(images[0], "scene"), images, None if reference is None else as_input(reference, "the reference"))
+    return Scene(
+        _stem(images[0], "scene"), images, None if reference is None else as_input(reference, "the reference")
+    )
 
 
 def one_result(sources: Sequence[object], fused: object, reference: object, options: Options) -> Experiment:
@@ -28,7 +30,9 @@ def one_result(sources: Sequence[object], fused: object, reference: object, opti
     return _experiment("score", [scene], [method], options, Finder(Path()))
 
 
-def comparison(sources: Sequence[str], reference: str | None, results: Sequence[str], options: Options) -> Experiment:
+def comparison(
+    sources: Sequence[str], reference: str | None, results: Sequence[str], options: Options
+) -> Experiment:
     finder = Finder(Path())
     scenes = finder.scenes(sources, reference)
     found = [pair for place in results for pair in finder.results(place, scenes).items()]

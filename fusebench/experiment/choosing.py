@@ -27,7 +27,7 @@ _OPEN_SUITES = ("all", "reference")  # those that a plug-in can join
 
 @dataclass(frozen=True)
 class Conventions:
-    """What applies to every metric of a run. `shared` holds values for the metrics that have that parameter."""
+    """What applies to every metric of a run. `shared` holds values for those that have that parameter."""
 
     profile: str | None = None
     channels: str | None = None
@@ -73,9 +73,13 @@ class Conventions:
                     variations = [variation | {key: value} for variation in variations for value in values]
             if self.side_by_side and "profile" not in given:
                 having = [first, *(profile for profile in others if name in profile.metrics)]
-                variations = [variation | {"profile": each.name} for variation in variations for each in having]
+                variations = [
+                    variation | {"profile": each.name} for variation in variations for each in having
+                ]
             for variation in variations:
-                chosen += metrics.choose(name, variation, profile=first, channels=self.channels, base=self.base)
+                chosen += metrics.choose(
+                    name, variation, profile=first, channels=self.channels, base=self.base
+                )
         return chosen
 
 

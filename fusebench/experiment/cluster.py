@@ -25,7 +25,9 @@ def connected(address: str) -> Iterator[Any]:
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask: install fusebench with its extra, as in pip install '.[cluster]'") from None
+        raise InputError(
+            "--scheduler needs Dask: install fusebench with its extra, as in pip install '.[cluster]'"
+        ) from None
 
     # Whatever goes wrong is reported once, by us.
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
@@ -52,10 +54,14 @@ def _check_workers(client: Any, address: str) -> None:
     try:
         client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
     except TimeoutError:
-        raise InputError(f"the scheduler at {address} has no workers; start some with `dask worker {address}`") from None
+        raise InputError(
+            f"the scheduler at {address} has no workers; start some with `dask worker {address}`"
+        ) from None
     for worker, theirs in client.run(version, on_error="ignore").items():
         if theirs != VERSION:
-            raise InputError(f"the worker at {worker} has fusebench version {theirs}; install {VERSION} there")
+            raise InputError(
+                f"the worker at {worker} has fusebench version {theirs}; install {VERSION} there"
+            )
 
 
 def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[Done, None, None]:
@@ -73,8 +79,11 @@ def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[Done, None, None
         threads = _threads(client)
         had_workers = time.monotonic() if threads else had_workers
         if threads is None or time.monotonic() - had_workers > NO_WORKER_SECONDS:
-            cause = f"the cluster lost its {'scheduler' if threads is None else 'workers'}; run again for the rest"
-            yield from (Done(job.number, failure=cause) for task in [*flying.values(), *waiting] for job in task.jobs)
+            lost = "scheduler" if threads is None else "workers"
+            cause = f"the cluster lost its {lost}; run again for the rest"
+            yield from (
+                Done(job.number, failure=cause) for task in [*flying.values(), *waiting] for job in task.jobs
+            )
             return
         while waiting and len(flying) < 2 * max(threads, 1):
             task = waiting.popleft()
@@ -109,7 +118,10 @@ class _Parcel:
         scene = task.scene
         reference = scene.reference and scene.reference.embedded()
         scene = replace(scene, images=tuple(item.embedded() for item in scene.images), reference=reference)
-        jobs = [replace(job, maker=job.maker.embedded()) if isinstance(job.maker, Input) else job for job in task.jobs]
+        jobs = [
+            replace(job, maker=job.maker.embedded()) if isinstance(job.maker, Input) else job
+            for job in task.jobs
+        ]
         self.task = replace(task, scene=scene, jobs=jobs)
 
 

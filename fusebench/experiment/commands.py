@@ -30,9 +30,13 @@ def check_command(command: Command, fewest_sources: int) -> None:
     used = [name for argument in command.arguments for name in _PLACEHOLDER.findall(argument)]
     for argument in command.arguments:
         if (word := re.fullmatch(r"\{(\w+)\}", argument)) and word[1] not in used:
-            raise InputError(unknown("placeholder", argument, ["{sources}", "{output}", "{scene}", "{source1}"]))
+            raise InputError(
+                unknown("placeholder", argument, ["{sources}", "{output}", "{scene}", "{source1}"])
+            )
         if "{sources}" in argument and argument != "{sources}":
-            raise InputError("{sources} stands for several arguments, so it must be one of its own; or use {source1}")
+            raise InputError(
+                "{sources} stands for several arguments, so it must be one of its own; or use {source1}"
+            )
     if "output" not in used:
         raise InputError('the command needs an "{output}" argument: the file that it must write')
     if any(name[6:].isdigit() and int(name[6:]) > fewest_sources for name in used):
@@ -44,7 +48,7 @@ def check_command(command: Command, fewest_sources: int) -> None:
 def named_files(command: Command) -> list[Path]:
     """The files among the arguments, such as a script or its weights. Editing one makes the results stale."""
     candidates = [command.folder / argument.rpartition("=")[2] for argument in command.arguments]
-    return [path for path in candidates if os.path.isfile(path)]  # noqa: PTH113 (Path raises on a long argument)
+    return [path for path in candidates if os.path.isfile(path)]
 
 
 def run_command(command: Command, scene: str, sources: Sequence[Encoded]) -> tuple[Encoded, float]:
@@ -68,7 +72,9 @@ def run_command(command: Command, scene: str, sources: Sequence[Encoded]) -> tup
             problem = _execute(arguments, command, log)
             seconds = time.perf_counter() - started
             if problem or not output.is_file():
-                raise CommandError(f"{command.arguments[0]} {problem or 'wrote no {output} file'}{_last_words(log)}")
+                raise CommandError(
+                    f"{command.arguments[0]} {problem or 'wrote no {output} file'}{_last_words(log)}"
+                )
         return Encoded(f"the output of {command.arguments[0]}", read_file(output).data), seconds
 
 
@@ -80,7 +86,12 @@ def _program(command: Command) -> str:
 def _execute(arguments: list[str], command: Command, log: IO[bytes]) -> str | None:
     try:
         process = subprocess.Popen(
-            arguments, cwd=command.folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
+            arguments,
+            cwd=command.folder,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
         )
     except OSError as error:
         return f"could not start: {error.strerror}"

@@ -62,7 +62,9 @@ def running(experiment: Experiment, execution: Execution, extra_files: Sequence[
         if folder and plan.tasks:
             ledger.begin()
         total = sum(len(task.jobs) for task in plan.tasks)
-        with closing(on_cluster(client, plan.tasks) if client else run_locally(plan.tasks, execution.jobs)) as work:
+        with closing(
+            on_cluster(client, plan.tasks) if client else run_locally(plan.tasks, execution.jobs)
+        ) as work:
             execution.progress(0, total)
             for count, done in enumerate(work, 1):
                 ledger.add(done)
@@ -78,7 +80,10 @@ def running(experiment: Experiment, execution: Execution, extra_files: Sequence[
             folder.write(SCORES, scores_csv(record.rows).encode())
         yield Run(record, folder, computed, reused)
         if folder:
-            times = {"started": began.isoformat(timespec="seconds"), "elapsed": round(time.perf_counter() - clock, 3)}
+            times = {
+                "started": began.isoformat(timespec="seconds"),
+                "elapsed": round(time.perf_counter() - clock, 3),
+            }
             manifest = manifest_json(record, experiment, **times, inputs=plan.digests, files=folder.files)
             folder.write(MANIFEST, manifest.encode())
             store.remember(PENDING, None)

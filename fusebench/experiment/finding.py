@@ -23,14 +23,17 @@ class Finder:
         self.notes += found.notes
         self.unpaired += [Failure(scene, "", cause) for scene, cause in found.incomplete.items()]
         return [
-            Scene(name, tuple(map(_input, files.images)), files.reference and _input(files.reference))
+            Scene(
+                name, tuple(map(_input, files.images)), _input(files.reference) if files.reference else None
+            )
             for name, files in found.scenes.items()
         ]
 
     def results(self, place: str, scenes: Sequence[Scene]) -> dict[str, Files]:
-        """The results of each method in a place. Unpaired scenes take part, or their files might be mistaken."""
+        """Each method's results in a place. Unpaired scenes take part, or their files might be mistaken."""
         names = [*(scene.name for scene in scenes), *(failure.scene for failure in self.unpaired)]
-        found = find_results(expand_home(place), names, self.base)
+        sources = [item.source for scene in scenes for item in scene.inputs if isinstance(item.source, Path)]
+        found = find_results(expand_home(place), names, self.base, skip=sources)
         self.notes += found.notes
         return {
             method: Files(place, {scene: _input(path) for scene, path in files.items()})

@@ -19,7 +19,7 @@ STORE = "store.sqlite"
 
 class RunFolder:
     def __init__(self, path: Path, planned: Iterable[str] = ()) -> None:
-        """Take over a new or earlier folder. Nothing is touched if a `planned` path holds someone else's file."""
+        """Take over a new or earlier folder, unless a `planned` path holds someone else's file."""
         self.path = path
         self._written: set[str] = set()
         self._stamp: str | None = None
@@ -75,20 +75,22 @@ class RunFolder:
         if self._own.get(name) == file and self._is_intact(name):
             return
         self._refuse_foreign([name])
-        # Claimed first: a kill in between then leaves a claim with the wrong hash, never a foreign-looking file.
+        # Claimed first: a kill in between leaves a claim with the wrong hash, never a foreign-looking file.
         self._own[name] = file
         self.store.own({name: file})
         write_atomically(self.path / name, data)
 
     def holds(self, names: Iterable[str], key: str | None = None) -> bool:
         """Whether these files are here as we wrote them, made from `key`."""
-        return all(name in self._own and self._own[name].key == key and self._is_intact(name) for name in names)
+        return all(
+            name in self._own and self._own[name].key == key and self._is_intact(name) for name in names
+        )
 
     def saved(self, name: str) -> Input:
         return Input(self.path / name, str(self.path / name), self._own[name].digest)
 
     def is_up_to_date(self, shown: str) -> bool:
-        """Whether the plots and pages here were made from the same scores and the same `shown`, and are whole."""
+        """Whether the plots and pages here are whole, and made from the same scores and the same `shown`."""
         self._stamp = digest_of(ascii((VERSION, self._own[SCORES].digest, shown)).encode())
         return self.store.recall("stamp") == self._stamp and all(map(self._is_intact, self._derived()))
 
@@ -125,4 +127,6 @@ class RunFolder:
             )
         for name in {name.rpartition("/")[0]: name for name in names}.values():
             if not self._is_inside(name):
-                raise InputError(f"{(self.path / name).parent} is a link that leads out of {self.path}; remove it")
+                raise InputError(
+                    f"{(self.path / name).parent} is a link that leads out of {self.path}; remove it"
+                )

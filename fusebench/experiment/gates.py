@@ -42,7 +42,9 @@ class Requirement:
         """Said when the bound asks for a bad value, which is usually a slip."""
         direction = self.metrics[0].direction
         if direction == ("lower" if self.comparison.startswith(">") else "higher"):
-            return f"the gate {self.text} caps how good a result may be: {direction} is better for this metric"
+            return (
+                f"the gate {self.text} caps how good a result may be: {direction} is better for this metric"
+            )
         return None
 
     def judge(self, record: Record) -> list[Verdict]:
@@ -53,7 +55,9 @@ class Requirement:
             for metric in self.metrics
         ]
 
-    def _judge(self, metric: MetricVariant, method: str, values: dict[str, float], scenes: list[str]) -> Verdict:
+    def _judge(
+        self, metric: MetricVariant, method: str, values: dict[str, float], scenes: list[str]
+    ) -> Verdict:
         subject = f"{self.text}: {metric.label} of {method}"
         if lacking := [scene for scene in scenes if scene not in values]:
             return Verdict(False, f"{subject} has no value for {listed(lacking)}")
@@ -94,7 +98,8 @@ def named(text: str, variants: Sequence[V], kind: str) -> list[V]:
     found = [
         variant
         for variant in variants
-        if name.casefold() in (variant.stem.casefold(), variant.name) and given.items() <= variant.parameters.items()
+        if name.casefold() in (variant.stem.casefold(), variant.name)
+        and given.items() <= variant.parameters.items()
     ]
     if not found:
         raise InputError(unknown(kind, text, [variant.label for variant in variants]))
@@ -109,7 +114,9 @@ class Baseline:
     rows: list[Score]
     tolerance: float = 0.0
 
-    def check(self, scenes: Sequence[str], methods: Sequence[Variant], metrics: Sequence[MetricVariant]) -> None:
+    def check(
+        self, scenes: Sequence[str], methods: Sequence[Variant], metrics: Sequence[MetricVariant]
+    ) -> None:
         """Refuse, before any work, a baseline whose numbers cannot be compared with this run's."""
         signatures = {metric.label: metric.signature for metric in metrics}
         by_name = {metric.name: metric.signature for metric in metrics}
@@ -118,17 +125,21 @@ class Baseline:
             now = signatures.get(row.metric) or by_name.get(row.signature.partition("|")[0])
             if now and now != row.signature:
                 raise InputError(
-                    f"the baseline {self.file} has other signatures, so its numbers do not compare: {row.metric} "
-                    f"was {row.signature or 'saved without one'} and is now {now}. "
+                    f"the baseline {self.file} has other signatures, so its numbers do not compare: "
+                    f"{row.metric} was {row.signature or 'saved without one'} and is now {now}. "
                     "Use the same options, or make a new baseline"
                 )
         labels, names = {method.label for method in methods}, set(scenes)
         if not any(row.scene in names and row.method in labels and row.metric in signatures for row in rows):
-            raise InputError(f"the baseline {self.file} has no value for any scene, method and metric of this run")
+            raise InputError(
+                f"the baseline {self.file} has no value for any scene, method and metric of this run"
+            )
 
     def judge(self, record: Record) -> list[Verdict]:
         signatures = {(row.scene, row.method, row.metric): row.signature for row in self.rows}
-        now = _values(row for row in record.rows if signatures.get((row.scene, row.method, row.metric)) == row.signature)
+        now = _values(
+            row for row in record.rows if signatures.get((row.scene, row.method, row.metric)) == row.signature
+        )
         metrics = {metric.label: metric for metric in record.metrics}
         verdicts = []
         for (method, metric), before in _values(self.rows).items():
@@ -139,8 +150,8 @@ class Baseline:
             was, is_now = _mean(before.values()), _mean(after[scene] for scene in before)
             direction = metrics[metric].direction
             passed = merit(is_now, direction) >= merit(was, direction) - self.tolerance
-            change = f"was {_figure(was, is_now)} and is {_figure(is_now, was)} over {counted(len(before), 'scene')}"
-            verdicts.append(Verdict(passed, f"{subject} {change}"))
+            change = f"was {_figure(was, is_now)} and is {_figure(is_now, was)}"
+            verdicts.append(Verdict(passed, f"{subject} {change} over {counted(len(before), 'scene')}"))
         return verdicts
 
     def uncovered(self, record: Record) -> list[str]:

@@ -1,7 +1,9 @@
 """An image that goes into a run: a file, a file's bytes or an array, pinned to its content when cached."""
 
 import hashlib
+import itertools
 import os
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -61,6 +63,18 @@ def as_input(given: object, role: str, base: Path = Path()) -> Input:
         path = base / expand_home(os.fsdecode(given))
         return Input(path, str(path))
     return Input(given, role)
+
+
+def refuse_overwriting(images: Iterable[object], outputs: Sequence[Path]) -> None:
+    for image, output in itertools.product(images, outputs):
+        path = as_input(image, "").source
+        if (
+            isinstance(path, Path)
+            and os.path.exists(path)
+            and os.path.exists(output)
+            and path.samefile(output)
+        ):
+            raise InputError(f"{output} is one of the input images; write somewhere else")
 
 
 def expand_home(path: str) -> str:

@@ -1,4 +1,4 @@
-"""Cache keys and seeds. Each is a hash of all that decides the thing that it stands for, and of nothing else."""
+"""Cache keys and seeds. Each is a hash of all that decides what it stands for, and of nothing else."""
 
 import hashlib
 import json

@@ -16,7 +16,7 @@ class Layout:
         return tuple(f"sources/{self._scenes[scene.name]}/{name}.png" for name in names)
 
     def result(self, scene: Scene, method: MethodEntry) -> tuple[str, ...]:
-        """The result. One that is saved on a narrow data range looks black, so it also gets a full-range copy."""
+        """The result. One saved on a narrow data range looks black, so it also gets a full-range copy."""
         name = f"{self._scenes[scene.name]}/{self._methods[method.variant.label]}.png"
         narrow = self.experiment.handling.reading.data_range and not isinstance(method.maker, Files)
         return (f"fused/{name}", f"views/{name}") if narrow else (f"fused/{name}",)

@@ -31,7 +31,9 @@ class Ledger:
         """Leave enough in the store to report on the run if it never ends."""
         begun = describe(self._outline()) | {
             "results": [(slot.scene, slot.method, slot.key) for slot in self.results],
-            "metrics": [(metric.variant.label, metric.variant.signature) for metric in self.experiment.metrics],
+            "metrics": [
+                (metric.variant.label, metric.variant.signature) for metric in self.experiment.metrics
+            ],
             "metric_keys": {slot.scene: slot.metric_keys for slot in self.results},
         }
         self.store.remember(PENDING, json.dumps(begun))
@@ -50,8 +52,12 @@ class Ledger:
             for path, picture in zip(slot.job.pictures, done.pictures, strict=True):
                 self.folder.write(path, picture, slot.key)
         if slot.method is not None:
-            outcomes = dict(zip((slot.metric_keys[index] for index in slot.job.metrics), done.outcomes, strict=True))
-            self._failed_metrics |= {(slot.key, key): outcome for key, outcome in outcomes.items() if outcome.failed}
+            outcomes = dict(
+                zip((slot.metric_keys[index] for index in slot.job.metrics), done.outcomes, strict=True)
+            )
+            self._failed_metrics |= {
+                (slot.key, key): outcome for key, outcome in outcomes.items() if outcome.failed
+            }
             kept = {key: outcome for key, outcome in outcomes.items() if not outcome.failed}
             self.store.save(slot.key, Stored(done.seconds, done.notes), kept)
 
@@ -117,7 +123,9 @@ class Ledger:
         labels = [metric.variant.label for metric in metrics]
         signatures = [metric.variant.signature for metric in metrics]
         for index, metric in enumerate(metrics):
-            vectors = {row: v for row, outcomes in enumerate(grid) if (v := outcomes[index].vector) is not None}
+            vectors = {
+                row: v for row, outcomes in enumerate(grid) if (v := outcomes[index].vector) is not None
+            }
             if vectors:
                 for row, outcome in zip(vectors, relate(metric.choice, list(vectors.values())), strict=True):
                     grid[row][index] = outcome

@@ -39,7 +39,9 @@ def run_locally(tasks: Sequence[Task], jobs: int | None) -> Generator[Done, None
             remaining = elapsed * (total / len(finished) - 1)
             if wanted > 1 and len(finished) > 2 and elapsed > _TRIAL_SECONDS and remaining > _WORTH_SECONDS:
                 break
-        tasks = [task.only(left) for task in tasks if (left := [j for j in task.jobs if j.number not in finished])]
+        tasks = [
+            task.only(left) for task in tasks if (left := [j for j in task.jobs if j.number not in finished])
+        ]
     if tasks:
         from fusebench.experiment.workers import in_workers
 

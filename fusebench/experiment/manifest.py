@@ -1,4 +1,4 @@
-"""run.json: the resolved experiment, input hashes, versions and times. With scores.csv it restores the Record."""
+"""run.json: the resolved experiment, input hashes, versions and times; all of a Record but its rows."""
 
 import json
 import platform
@@ -60,12 +60,18 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         number = manifest["format"]
         if isinstance(number, int):
             check_format(number, path)
-        if isinstance(number, int) and "fusebench" in manifest["versions"] and {*map(type, manifest["files"])} <= {str}:
+        if (
+            isinstance(number, int)
+            and "fusebench" in manifest["versions"]
+            and {*map(type, manifest["files"])} <= {str}
+        ):
             return manifest
     except InputError:
         raise
     except FileNotFoundError:
-        raise InputError(f"{folder} holds no finished run: it has no {MANIFEST}. Make one with --out") from None
+        raise InputError(
+            f"{folder} holds no finished run: it has no {MANIFEST}. Make one with --out"
+        ) from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, LookupError, TypeError, RecursionError):
@@ -97,14 +103,18 @@ def _record(manifest: dict[str, Any], folder: Path) -> Record:
         fields |= {name: manifest[name] for name in _OUTCOME}
         return TypeAdapter(Record).validate_python({**fields, "rows": []})
     except (ValueError, LookupError, TypeError):
-        raise NotOurs(f"{folder / MANIFEST} is damaged; run the experiment again with the same --out") from None
+        raise NotOurs(
+            f"{folder / MANIFEST} is damaged; run the experiment again with the same --out"
+        ) from None
 
 
 def _stored_rows(begun: dict[str, Any], store: Store) -> list[Score]:
     rows = []
     for scene, method, key in begun["results"]:
         outcomes = store.outcomes(key)
-        for (metric, signature), metric_key in zip(begun["metrics"], begun["metric_keys"][scene], strict=True):
+        for (metric, signature), metric_key in zip(
+            begun["metrics"], begun["metric_keys"][scene], strict=True
+        ):
             # A score that is relative to the other results waits until they are all there.
             if (outcome := outcomes.get(metric_key)) and outcome.vector is None:
                 rows.append(Score(scene, method, metric, outcome.value, signature, outcome.note))

@@ -1,8 +1,8 @@
 """The options that commands and the API share. In `run`, they override the experiment file's keys."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, cast, get_args
+from dataclasses import dataclass, fields
+from typing import Any, Self, cast, get_args
 
 from fusebench.core.errors import InputError, quoted, unknown
 from fusebench.experiment.spec import Handling
@@ -21,6 +21,11 @@ class Options:
     align: str | None = None
     max_pixels: int | None = None
     require: Sequence[str] = ()
+
+    @classmethod
+    def taken_from(cls, flags: dict[str, Any]) -> Self:
+        """The options among a command's flags, which keep the rest."""
+        return cls(**{field.name: flags.pop(field.name) for field in fields(cls)})
 
     def handling(self) -> Handling:
         if self.align is not None and self.align not in get_args(Align):

@@ -62,7 +62,11 @@ class Plan:
     def _result_slot(self, scene: Scene, method: MethodEntry, sources: str, metric_keys: list[str]) -> Slot:
         slot = Slot(scene.name, method.variant.label, "", metric_keys)
         try:
-            maker = self._pinned(method.maker.result(scene.name)) if isinstance(method.maker, Files) else method.maker
+            maker = (
+                self._pinned(method.maker.result(scene.name))
+                if isinstance(method.maker, Files)
+                else method.maker
+            )
         except InputError as error:
             slot.failure = str(error)
             return slot

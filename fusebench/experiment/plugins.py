@@ -49,7 +49,9 @@ def metric(
             arrays = [each.pixels if isinstance(each, Plane) else [p.pixels for p in each] for each in inputs]
             return float(function(*arrays, **parameters))
 
-        decorator = metrics.metric(name, direction=direction, range=range, citation=citation, revision=revision)
+        decorator = metrics.metric(
+            name, direction=direction, range=range, citation=citation, revision=revision
+        )
         decorator(_adapted(on_planes, function, name, metrics.METRICS))
         return function
 
@@ -85,16 +87,24 @@ def method(
 def _adapted(adapter: Function, function: Callable[..., Any], name: str, registry: Registry[Any]) -> Function:
     """Give the adapter the function's face, and make room for it in the registry."""
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z]\w*", name) or name.casefold() in _TAKEN_NAMES:
-        raise InputError(f"{quoted(name)} cannot name a {registry.kind}; use another word of letters, digits and _")
+        raise InputError(
+            f"{quoted(name)} cannot name a {registry.kind}; use another word of letters, digits and _"
+        )
     signature = inspect.signature(function, eval_str=False)
     arguments = [_as_parameter(argument, function) for argument in signature.parameters.values()]
     for argument in arguments:
-        if argument.kind is argument.KEYWORD_ONLY and (argument.name in _TAKEN_PARAMETERS or not argument.name.islower()):
+        if argument.kind is argument.KEYWORD_ONLY and (
+            argument.name in _TAKEN_PARAMETERS or not argument.name.islower()
+        ):
             raise InputError(f"{name}: the parameter name '{argument.name}' is reserved or not in lower case")
     wraps(function)(adapter)
     adapter.__dict__.update(__signature__=inspect.Signature(arguments), plugged_in=function)
     # Running a notebook's cell again replaces its function.
-    if name in registry and is_plugin(old := registry[name].function) and old.__module__ == function.__module__:
+    if (
+        name in registry
+        and is_plugin(old := registry[name].function)
+        and old.__module__ == function.__module__
+    ):
         registry.remove(name)
     return adapter
 
@@ -130,7 +140,7 @@ def code_digest(function: Callable[..., Any]) -> str | None:
 
 @cache
 def load_installed() -> None:
-    """Import the entry points of installed packages. Searching takes time, so it waits until a name needs it."""
+    """Import installed packages' entry points. Searching takes time, so it waits until a name needs it."""
     from importlib.metadata import entry_points
 
     for entry in sorted(entry_points(group=GROUP), key=lambda entry: entry.name):

@@ -65,7 +65,9 @@ class Failure:
     cause: str
 
     def __str__(self) -> str:
-        return f"{self.method} on {self.scene}: {self.cause}" if self.method else f"{self.scene}: {self.cause}"
+        return (
+            f"{self.method} on {self.scene}: {self.cause}" if self.method else f"{self.scene}: {self.cause}"
+        )
 
 
 @dataclass(frozen=True)

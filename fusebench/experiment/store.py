@@ -156,8 +156,12 @@ def check_header(path: Path) -> None:
             header = file.read(100)
     except OSError:
         return
-    if header and (not header.startswith(b"SQLite format 3\0") or int.from_bytes(header[68:72]) != _APPLICATION):
-        raise InputError(f"{path} is damaged or is not fusebench's; move it away to compute everything afresh")
+    if header and (
+        not header.startswith(b"SQLite format 3\0") or int.from_bytes(header[68:72]) != _APPLICATION
+    ):
+        raise InputError(
+            f"{path} is damaged or is not fusebench's; move it away to compute everything afresh"
+        )
     check_format(int.from_bytes(header[60:64]), path)
 
 
@@ -168,7 +172,7 @@ def _explain(error: sqlite3.DatabaseError, path: Path | None) -> str:
     if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
         return f"{path.parent} is in use by another fusebench run; wait for it, or use another folder"
     if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-        return f"cannot write {path}: the disk is full or failing. Finished work is kept; free space and run again"
+        return f"cannot write {path}: the disk is full or failing; free some space. Finished work is kept"
     if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
         return f"cannot write in {path.parent}: it is read-only, or permission is denied"
     return f"{path} is damaged ({error}); move it away to compute everything afresh"

@@ -19,12 +19,13 @@ def check_listed(scene: Scene, handling: Handling) -> list[str]:
 
     An unreadable one is not among these, since in a batch it only fails its own scene.
     """
-    problems, sizes = [], {}
+    problems = []
+    sizes: dict[str, Size] = {}
     for item in scene.inputs:
         try:
             sizes |= _sizes((item,), handling)
         except InputError as error:
-            if not os.path.isfile(item.source):  # noqa: PTH113 (Path raises on a name that is too long)
+            if not os.path.isfile(str(item.source)):
                 problems.append(str(error))
     try:
         _require_equal(sizes, handling)
@@ -41,7 +42,9 @@ def foreseen(experiment: Experiment) -> Iterator[Failure | Size]:
             sizes = _sizes(scene.inputs, handling)
             _require_equal(sizes, handling)
         except InputError as error:
-            yield from (Failure(scene.name, method.variant.label, str(error)) for method in experiment.methods)
+            yield from (
+                Failure(scene.name, method.variant.label, str(error)) for method in experiment.methods
+            )
             continue
         for method in experiment.methods:
             try:
@@ -71,7 +74,9 @@ def pixels_of(scene: Scene, handling: Handling) -> int:
 
 
 def _sizes(inputs: tuple[Input, ...], handling: Handling) -> dict[str, Size]:
-    return {item.name: probe(item.source, handling.reading) for item in inputs if isinstance(item.source, Path)}
+    return {
+        item.name: probe(item.source, handling.reading) for item in inputs if isinstance(item.source, Path)
+    }
 
 
 def _require_equal(sizes: dict[str, Size], handling: Handling) -> None:

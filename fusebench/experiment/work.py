@@ -1,6 +1,6 @@
 """What a worker does with a task: load one scene, then make and score its results one by one.
 
-Nothing here touches the store or the run's folder, so it runs the same in this process, in another, or on a cluster.
+Nothing here touches the store or the run's folder, so it runs the same in any process, on any machine.
 """
 
 from collections.abc import Iterator, Sequence
@@ -76,7 +76,7 @@ class Made:
 
 
 class Bench:
-    """One scene, loaded. It keeps what the scene's results share: decompositions and the sources' features."""
+    """One scene, loaded. It keeps what its results share: decompositions and the sources' features."""
 
     def __init__(self, scene: Scene, handling: Handling) -> None:
         self.scene, self.handling = scene, handling
@@ -124,7 +124,9 @@ class Bench:
             return Made(result.load(self.handling.reading))
         file = result.encoded()
         image = load(file, self.handling.reading)
-        looks_the_same = file.data.startswith(PNG) and not image.notes and not self.handling.reading.data_range
+        looks_the_same = (
+            file.data.startswith(PNG) and not image.notes and not self.handling.reading.data_range
+        )
         return Made(image, file.data if looks_the_same else None)
 
     def _source_files(self) -> list[Encoded]:
@@ -132,7 +134,9 @@ class Bench:
         if self.scene.defocus is None and not self.handling.signed:
             return [item.encoded() for item in self.scene.images]
         reading = self.handling.reading
-        return [Encoded("source.png", encode(quantise(s.levels, self.sources, reading))) for s in self.sources]
+        return [
+            Encoded("source.png", encode(quantise(s.levels, self.sources, reading))) for s in self.sources
+        ]
 
 
 def perform(task: Task) -> Iterator[Done]:
@@ -164,6 +168,10 @@ def _do(job: Job, bench: Bench, metrics: Sequence[MetricChoice]) -> Done:
 
 
 def failed(job: Job, error: BaseException) -> Done:
+    return Done(job.number, failure=cause_of(error), refused=isinstance(error, InputError))
+
+
+def cause_of(error: BaseException) -> str:
     if isinstance(error, InputError | CommandError):
-        return Done(job.number, failure=str(error), refused=isinstance(error, InputError))
-    return Done(job.number, failure=f"{type(error).__name__}: {error}".removesuffix(": "))
+        return str(error)
+    return f"{type(error).__name__}: {error}".removesuffix(": ")

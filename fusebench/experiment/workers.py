@@ -52,14 +52,19 @@ def in_workers(tasks: Sequence[Task], count: int, pixels: int) -> Generator[Done
 
 
 def _shared_out(tasks: Sequence[Task], count: int) -> list[Task]:
-    """Whole scenes, which share their sources' features; those of the last round are split so that none idles."""
+    """Whole scenes, which share their sources' features. The last round is split so that none idles."""
     left_over = len(tasks) % count
     whole, last = tasks[: len(tasks) - left_over], tasks[len(tasks) - left_over :]
     parts = -(-count // max(left_over, 1))
-    return [*whole, *(task.only(jobs) for task in last for part in range(parts) if (jobs := task.jobs[part::parts]))]
+    return [
+        *whole,
+        *(task.only(jobs) for task in last for part in range(parts) if (jobs := task.jobs[part::parts])),
+    ]
 
 
-def _recover(worker: "_Worker", deaths: Counter[int | None], waiting: deque[Task], count: int) -> Iterator[Done]:
+def _recover(
+    worker: "_Worker", deaths: Counter[int | None], waiting: deque[Task], count: int
+) -> Iterator[Done]:
     code = worker.bury()
     if not worker.is_ready:
         deaths[None] += 1
@@ -74,7 +79,10 @@ def _recover(worker: "_Worker", deaths: Counter[int | None], waiting: deque[Task
         if deaths[suspect] >= _TRIES:
             cause = f"killed by signal {-code}" if code < 0 else f"exit code {code}"
             worker.jobs.popleft()
-            yield Done(suspect, failure=f"the worker died twice on this result ({cause}): a crash, or too little memory")
+            yield Done(
+                suspect,
+                failure=f"the worker died twice on this result ({cause}): a crash, or too little memory",
+            )
         if worker.jobs:
             waiting.appendleft(worker.task.only(list(worker.jobs)))
 

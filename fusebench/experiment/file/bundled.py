@@ -8,6 +8,7 @@ from fusebench.core.files import nearest_entry
 _PACKAGE = Path(__file__).parents[2]
 # A wheel has them inside the package, and a checkout beside it.
 FOLDER = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
+TEMPLATE = Path(__file__).with_name("template.yaml")
 
 
 def bundled() -> dict[str, Path]:
@@ -24,6 +25,12 @@ def bundled_path(name: str) -> Path:
 def summary_of(path: Path) -> str:
     """The comment on a bundled file's first line."""
     return path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+
+
+def side_files(path: Path) -> list[Path]:
+    """The bundled files that a bundled experiment names, such as its viewers' ranks."""
+    text = path.read_text(encoding="utf-8")
+    return [file for file in sorted(FOLDER.glob("*.csv")) if file.name in text]
 
 
 def locate(experiment: str | Path) -> Path:

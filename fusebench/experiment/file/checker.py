@@ -43,8 +43,12 @@ class Checker:
             self.report(place, str(error))
 
     def keys(self, model: type[Keys], tree: Any, place: Place) -> Keys:
-        """Validate an entry. Its faulty keys are reported and left out, so that the rest still gets checked."""
-        given = {key: value for key, value in tree.items() if value is not None} if isinstance(tree, dict) else tree
+        """Validate an entry. Its faulty keys are reported and left out, so the rest still gets checked."""
+        given = (
+            {key: value for key, value in tree.items() if value is not None}
+            if isinstance(tree, dict)
+            else tree
+        )
         try:
             return model.model_validate(given)
         except ValidationError as error:
@@ -74,7 +78,13 @@ def _explain(fault: dict[str, Any], model: type[BaseModel]) -> str:
     if kind == "too_short":
         return f"{key} needs at least {fault['ctx']['min_length']}, and has {fault['ctx']['actual_length']}"
     found = fault["input"]
-    shown = "a list" if isinstance(found, list) else "keys and values" if isinstance(found, dict) else quoted(found)
+    shown = (
+        "a list"
+        if isinstance(found, list)
+        else "keys and values"
+        if isinstance(found, dict)
+        else quoted(found)
+    )
     if kind == "string_type" and isinstance(found, dict) and set(map(type, found.values())) == {type(None)}:
         return f'{key}: put a placeholder in quotes, as in "{{{next(iter(found))}}}"'
     if kind in _WANTED:

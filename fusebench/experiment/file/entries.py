@@ -46,7 +46,9 @@ class MethodReader:
             with self.checker.at("methods", index):
                 for method in self._entry(entry, ("methods", index), MAX_METHODS - len(methods)):
                     if methods.setdefault(method.variant.label, method) is not method:
-                        raise InputError(f"two methods have the label {quoted(method.variant.label)}; label one")
+                        raise InputError(
+                            f"two methods have the label {quoted(method.variant.label)}; label one"
+                        )
         return list(methods.values())
 
     def _entry(self, entry: Any, place: Place, room: int) -> list[MethodEntry]:
@@ -58,7 +60,9 @@ class MethodReader:
         if isinstance(degrade := given.get("degrade"), dict):
             if "name" not in degrade:
                 raise InputError("degrade needs a name, as in {name: salt_pepper, density: 0.01}")
-            given = merged(given | {"degrade": degrade["name"]}, {k: v for k, v in degrade.items() if k != "name"})
+            given = merged(
+                given | {"degrade": degrade["name"]}, {k: v for k, v in degrade.items() if k != "name"}
+            )
         sweep = Sweep(given, choose_method(name, {}).method.parameters)
         methods = []
         for settings in sweep.settings(room=room, limit=MAX_METHODS, kind="method"):
@@ -76,10 +80,16 @@ class MethodReader:
 
     def _command(self, entry: dict[str, Any], place: Place) -> MethodEntry:
         if isinstance(entry["command"], str):
-            raise InputError('a command is a list of arguments, not a shell line: [python, fuse.py, "{sources}", "{output}"]')
+            raise InputError(
+                "a command is a list of arguments, not a shell line: "
+                '[python, fuse.py, "{sources}", "{output}"]'
+            )
         keys = self.checker.keys(CommandKeys, entry, place)
         if not self.allow_commands:
-            raise InputError(f"{keys.label} would run {quoted(' '.join(keys.command))}; give --allow-commands if you trust it")
+            raise InputError(
+                f"{keys.label} would run {quoted(' '.join(keys.command))}; "
+                "give --allow-commands if you trust it"
+            )
         command = Command(tuple(map(self._argument, keys.command)), self.folder.absolute(), keys.timeout)
         check_command(command, min((scene.source_count for scene in self.scenes), default=2))
         return MethodEntry(Variant(name="command", stem=keys.label, summary=" ".join(keys.command)), command)
@@ -91,7 +101,11 @@ class MethodReader:
 
 
 def read_metrics(
-    entries: list[Any], conventions: Conventions, handling: Handling, methods: list[MethodEntry], checker: Checker
+    entries: list[Any],
+    conventions: Conventions,
+    handling: Handling,
+    methods: list[MethodEntry],
+    checker: Checker,
 ) -> list[MetricEntry]:
     metrics: dict[str, MetricEntry] = {}
     for index, entry in enumerate(entries):
@@ -100,7 +114,9 @@ def read_metrics(
                 keys, name, given = _named(one, ("metrics", index), checker, ["name"])
                 for metric in _metrics(name, given, keys.label, conventions, handling, methods):
                     if metrics.setdefault(metric.variant.label, metric).variant != metric.variant:
-                        raise InputError(f"two metrics have the label {quoted(metric.variant.label)}; rename one")
+                        raise InputError(
+                            f"two metrics have the label {quoted(metric.variant.label)}; rename one"
+                        )
                     if len(metrics) > MAX_METRICS:
                         raise InputError(f"the sweeps give more than the limit of {MAX_METRICS:,} metrics")
         if len(metrics) > MAX_METRICS:
@@ -119,20 +135,27 @@ def _metrics(
     if name not in METRICS:
         load_installed()
     sweep = Sweep(given, METRICS[name].parameters if name in METRICS else {})
-    swept = [*sweep.swept, *(key for key, values in conventions.shared.items() if len(values) > 1 and key not in given)]
+    swept = [
+        *sweep.swept,
+        *(key for key, values in conventions.shared.items() if len(values) > 1 and key not in given),
+    ]
     swept += ["profile"] if conventions.side_by_side else []
     for settings in sweep.settings(room=MAX_METRICS, limit=MAX_METRICS, kind="metric"):
         for choice in conventions.choose(name, settings):
             yield _labelled(metric_entry(choice, handling, methods), label, swept)
 
 
-def _named(entry: Any, place: Place, checker: Checker, kinds: Sequence[str]) -> tuple[NamedKeys, str, dict[str, Any]]:
+def _named(
+    entry: Any, place: Place, checker: Checker, kinds: Sequence[str]
+) -> tuple[NamedKeys, str, dict[str, Any]]:
     """An entry's keys, its name, and its parameters, whether they follow colons or stand as keys."""
     if isinstance(entry, dict) and "name" not in entry:
         from difflib import get_close_matches
 
         strays = [key for key in entry if get_close_matches(key[:100], kinds, cutoff=0.7)]
-        raise InputError(unknown("key", strays[0], kinds) if strays else f"this entry needs the key {' or '.join(kinds)}")
+        raise InputError(
+            unknown("key", strays[0], kinds) if strays else f"this entry needs the key {' or '.join(kinds)}"
+        )
     keys = checker.keys(NamedKeys, {"name": entry} if isinstance(entry, str) else entry, place)
     name, inline = split_call(keys.name)
     return keys, name, merged(inline, keys.model_extra or {})

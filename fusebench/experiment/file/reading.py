@@ -25,7 +25,11 @@ from fusebench.metrics.registry import METRICS
 
 
 def read_experiment(
-    name: str | Path, options: Options | None = None, *, data_dir: Path | None = None, allow_commands: bool = False
+    name: str | Path,
+    options: Options | None = None,
+    *,
+    data_dir: Path | None = None,
+    allow_commands: bool = False,
 ) -> Experiment:
     """Read a file or a bundled experiment. Every problem is listed, with its line, in one error."""
     path = locate(name)
@@ -34,7 +38,7 @@ def read_experiment(
     try:
         return _Reader(path, options or Options(), data_dir, allow_commands).experiment()
     except Problems as problems:
-        if path.parent == FOLDER and not (data_dir or options not in (None, Options())):
+        if path.parent == FOLDER and not data_dir and "--data-dir" in path.read_text(encoding="utf-8"):
             raise InputError(
                 f"{path.stem} runs on a public data set that is not bundled; give its folder with --data-dir "
                 f"(`fusebench list configs {path.stem}` shows the layout)"
@@ -62,13 +66,19 @@ class _Reader:
         before = checker.count
         scenes = read_scenes(keys.sources, self.finder, handling, checker)
         sound = bool(scenes) and checker.count == before
-        methods = MethodReader(checker, self.finder, scenes, sound, self.path.parent, self.allow_commands).read(keys.methods)
+        methods = MethodReader(
+            checker, self.finder, scenes, sound, self.path.parent, self.allow_commands
+        ).read(keys.methods)
 
         conventions = self._conventions()
-        names = keys.metrics or conventions.default_names(has_reference=any(scene.reference for scene in scenes))
+        names = keys.metrics or conventions.default_names(
+            has_reference=any(scene.reference for scene in scenes)
+        )
         metrics = read_metrics(names, conventions, handling, methods, checker)
         if (count := len(scenes) * len(methods) * len(metrics)) > MAX_VALUES:
-            checker.report((), f"the sweeps give {count:,} values, over the limit of {MAX_VALUES:,}; split the run")
+            checker.report(
+                (), f"the sweeps give {count:,} values, over the limit of {MAX_VALUES:,}; split the run"
+            )
         experiment = Experiment(
             name=keys.name or self.path.stem,
             scenes=scenes,
@@ -105,17 +115,24 @@ class _Reader:
         with self.checker.at("channels"):
             conventions = replace(conventions, channels=keys.channels and str(CHANNELS.parse(keys.channels)))
         shared: dict[str, list[Any]] = {}
-        for key, metric, parameter in (("block_sizes", "qgrad", "block_size"), ("max_scale", "mspsnr", "max_scale")):
+        for key, metric, parameter in (
+            ("block_sizes", "qgrad", "block_size"),
+            ("max_scale", "mspsnr", "max_scale"),
+        ):
             with self.checker.at(key):
                 if len(values := getattr(keys, key) or ()) > MAX_METRICS:
                     raise InputError(f"{key} has more values than the limit of {MAX_METRICS:,} metrics")
                 if values:
-                    shared[parameter] = [METRICS[metric].parameters[parameter].parse(value) for value in values]
+                    shared[parameter] = [
+                        METRICS[metric].parameters[parameter].parse(value) for value in values
+                    ]
         if options.block_size is not None:
             shared["block_size"] = [options.block_size]
         if options.profile:
             is_file = Path(options.profile).is_file()
-            conventions = conventions.under(str(Path(options.profile).absolute()) if is_file else options.profile)
+            conventions = conventions.under(
+                str(Path(options.profile).absolute()) if is_file else options.profile
+            )
         channels = options.channels and str(CHANNELS.parse(options.channels))
         return replace(conventions, channels=channels or conventions.channels, shared=shared)
 
@@ -140,7 +157,9 @@ class _Reader:
                     file = self.finder.base / keys.file
                     if not file.exists() or self.path.parent == FOLDER:
                         file = self.path.parent / keys.file
-                    values, notes = read_viewers(file, keys.kind, scenes, [each.label for each in variants[0]])
+                    values, notes = read_viewers(
+                        file, keys.kind, scenes, [each.label for each in variants[0]]
+                    )
                     viewers = Viewers(keys.kind, values, keys.label)
                     experiment.notes.extend(notes)
         for index, text in enumerate(self.keys.require if sound else ()):
@@ -157,7 +176,9 @@ class _Reader:
                 has_viewers = self.keys.subjective is not None
                 problems = check_table(spec, scenes, *variants, has_viewers=has_viewers) if sound else []
                 if problems and (self.options.metrics or self.options.block_size or self.options.profile):
-                    experiment.notes.append(f"the table {spec.name} is left out with these options: {problems[0]}")
+                    experiment.notes.append(
+                        f"the table {spec.name} is left out with these options: {problems[0]}"
+                    )
                     continue
                 for problem in problems:
                     checker.report(("tables", index), problem)

@@ -25,7 +25,9 @@ def read_scenes(sources: dict[str, Any], finder: Finder, handling: Handling, che
             if not isinstance(entry, list | dict):
                 raise InputError(f"the scene {name} must list its images, as in [a.png, b.png]")
             before = checker.count
-            keys = checker.keys(SceneKeys, {"images": entry} if isinstance(entry, list) else entry, ("sources", name))
+            keys = checker.keys(
+                SceneKeys, {"images": entry} if isinstance(entry, list) else entry, ("sources", name)
+            )
             _check_kind(keys, reported=checker.count > before)
             if keys.folders:
                 groups[name] = finder.scenes(keys.folders, keys.reference)

@@ -38,7 +38,9 @@ class FileKeys(Closed):
     block_sizes: Texts | None = None
     max_scale: Texts | None = None
     channels: str | None = None
-    data_range: Annotated[str, BeforeValidator(lambda value: ":".join(map(str, as_list(value))))] | None = None
+    data_range: Annotated[str, BeforeValidator(lambda value: ":".join(map(str, as_list(value))))] | None = (
+        None
+    )
     align: Align | None = None
     max_pixels: Annotated[float, Field(ge=1, le=1e12)] | None = None
     subjective: Any = None

@@ -34,10 +34,13 @@ class Sweep:
         if self.size > room:
             count = f"{self.size:,}" if self.size < 10**15 else "far too many"
             raise InputError(
-                f"this sweep has {count} combinations, which takes the experiment over the limit of {limit:,} "
-                f"{kind}s; sweep fewer values"
+                f"this sweep has {count} combinations, which takes the experiment over the limit of "
+                f"{limit:,} {kind}s; sweep fewer values"
             )
-        return [dict(zip(self._values, values, strict=True)) for values in itertools.product(*self._values.values())]
+        return [
+            dict(zip(self._values, values, strict=True))
+            for values in itertools.product(*self._values.values())
+        ]
 
 
 def merged(*parts: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,46 @@
+"""The local quality maps of one result."""
+
+from pathlib import Path
+
+from fusebench.core.errors import InputError, listed
+from fusebench.core.files import write_atomically
+from fusebench.core.names import file_names
+from fusebench.experiment.inputs import Input, refuse_overwriting
+from fusebench.experiment.spec import Experiment, Files
+from fusebench.experiment.work import Bench
+from fusebench.metrics.registry import METRICS
+
+
+def check_maps(experiment: Experiment, folder: Path) -> None:
+    """Refuse, before any work, maps that cannot be made or kept."""
+    labels = [entry.choice.label for entry in experiment.metrics if entry.choice.metric.quality_map]
+    if not labels:
+        having = (metric.name for metric in METRICS if metric.quality_map)
+        raise InputError(f"none of these metrics has a quality map; choose from {listed(having, most=30)}")
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"--maps {folder} is a file; give a folder")
+    paths = [
+        folder / f"{stem}{ending}" for stem in file_names(labels).values() for ending in (".png", ".npy")
+    ]
+    refuse_overwriting([item.source for item in (*experiment.scenes[0].inputs, _result(experiment))], paths)
+
+
+def write_maps(experiment: Experiment, folder: Path) -> list[str]:
+    """Write each map as a picture and an array, and return the labels of the metrics that had one."""
+    from fusebench.report.maps import map_files
+
+    bench = Bench(experiment.scenes[0], experiment.handling)
+    scorer, fused = bench.scorer_for(_result(experiment).load(experiment.handling.reading))
+    written: list[str] = []
+    for choice in (entry.choice for entry in experiment.metrics):  # one at a time, as a map is a whole image
+        maps = scorer.maps(fused, [choice])
+        for name, data in map_files(maps, {choice.label: choice.metric.direction}).items():
+            write_atomically(folder / name, data)
+        written += maps
+    return written
+
+
+def _result(experiment: Experiment) -> Input:
+    files = experiment.methods[0].maker
+    assert isinstance(files, Files)
+    return files.result(experiment.scenes[0].name)

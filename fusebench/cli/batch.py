@@ -1,0 +1,123 @@
+"""What `run` and `compare` do once they have an experiment."""
+
+import math
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+
+import click
+
+from fusebench.api.publishing import Statistics, carry_out, tables_of
+from fusebench.cli import console
+from fusebench.cli.console import Exit
+from fusebench.cli.verdict import conclude, list_failures, read_baseline
+from fusebench.core.errors import InputError, counted, listed, quoted, unknown
+from fusebench.experiment.engine import Execution, Run
+from fusebench.experiment.gates import named
+from fusebench.experiment.record import Failure, Record
+from fusebench.experiment.score_files import scores_csv, scores_json
+from fusebench.experiment.spec import Experiment
+from fusebench.experiment.survey import check_something_can_run, foreseen
+from fusebench.report.formats import Format, render_all
+from fusebench.report.tables import all_tables, shown_tables
+
+_ROWS = {"csv": scores_csv, "json": scores_json}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Batch:
+    """The command line's choices that change no value."""
+
+    form: Format
+    table: str | None
+    stats: bool
+    against: str | None
+    out: Path | None
+    dry_run: bool
+    jobs: int | None
+    scheduler: str | None
+    baseline: Path | None
+    tolerance: float | None
+
+    def conduct(self, experiment: Experiment) -> None:
+        statistics = self._statistics(experiment)
+        baseline = read_baseline(self.baseline, self.tolerance, experiment)
+        if self.dry_run:
+            return _rehearse(experiment)
+        try:
+            with console.progress_bar("Scoring") as progress:
+                run = carry_out(
+                    experiment, Execution(self.out, self.jobs, self.scheduler, progress), statistics
+                )
+        except KeyboardInterrupt as interrupt:
+            if self.out:
+                interrupt.add_note(
+                    f"finished work is kept in {self.out}; the same command goes on from there"
+                )
+            raise
+        self._print(run.record, statistics)
+        self._say_where(run)
+        return conclude(run.record, experiment, baseline)
+
+    def _statistics(self, experiment: Experiment) -> Statistics:
+        """The statistics that the flags ask for, with `--table` and `--against` checked."""
+        own = tables_of(experiment)
+        if self.table is not None and self.table not in (known := [*own, *Statistics.NAMES]):
+            raise InputError(unknown("table", self.table, known))
+        names = ["intervals", "friedman"] if self.stats else []
+        against = None
+        if self.against is not None:
+            found = [variant.label for variant in named(self.against, experiment.method_variants, "method")]
+            if len(found) > 1:
+                raise InputError(
+                    f"--against {quoted(self.against)} could be {listed(found)}; give one of these"
+                )
+            against, names = found[0], [*names, "wilcoxon"]
+        if self.table in Statistics.NAMES and self.table not in (*own, *names):
+            if self.table == "wilcoxon":
+                raise InputError("the table wilcoxon needs --against METHOD")
+            names.append(self.table)
+        return Statistics(tuple(name for name in names if name not in own), against)
+
+    def _print(self, record: Record, statistics: Statistics) -> None:
+        extra = statistics.tables(record)
+        if self.table is not None:
+            console.show([extra.get(self.table) or all_tables(record)[self.table]], self.form)
+        elif self.form in _ROWS:
+            console.emit(_ROWS[self.form](record.rows))
+            if extra:  # the rows must stay one table
+                console.say(render_all(extra.values(), "table", width=console.width()))
+                console.note(f"for these statistics as {self.form}, add --table {' or '.join(extra)}")
+        else:
+            console.show([*shown_tables(record), *extra.values()], self.form)
+
+    def _say_where(self, run: Run) -> None:
+        if self.out:
+            console.say(
+                f"saved in {self.out}: {counted(run.computed, 'result')} computed, {run.reused:,} reused"
+            )
+            console.hint(
+                f"For plots and a page with the pictures: fusebench report {shlex.quote(str(self.out))}"
+            )
+        elif self.form == "table" and len(run.record.scenes) > 1:
+            console.hint("For each scene's values and their signatures, add --format csv or --out DIR.")
+
+
+def _rehearse(experiment: Experiment) -> None:
+    """Say what would be done, and what the files' headers already show would fail."""
+    check_something_can_run(experiment)
+    parts = {
+        "scene": [scene.name for scene in experiment.scenes],
+        "method": [variant.label for variant in experiment.method_variants],
+        "metric": [variant.label for variant in experiment.metric_variants],
+    }
+    lines = [f"{experiment.name}: {counted(math.prod(map(len, parts.values())), 'value')} to compute"]
+    for noun, names in (parts | {"table": tables_of(experiment)}).items():
+        lines.append(f"  {counted(len(names), noun)}: {listed(names, most=50)}")
+    console.emit_lines(lines)
+    for note in experiment.notes:
+        console.note(note)
+    failures = [*experiment.unpaired, *(each for each in foreseen(experiment) if isinstance(each, Failure))]
+    if failures:
+        list_failures(failures, "would fail")
+        raise click.exceptions.Exit(Exit.SOME_FAILED)

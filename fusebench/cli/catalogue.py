@@ -1,0 +1,104 @@
+"""The listings: a function per kind gives its entries, or the one with a name."""
+
+import textwrap
+from typing import TypeVar
+
+from fusebench.core.errors import InputError, unknown
+from fusebench.core.scores import ARROWS
+from fusebench.experiment.file.bundled import bundled, summary_of
+from fusebench.images.samples import SAMPLES
+from fusebench.methods.registry import DEGRADATIONS, METHODS, Step
+from fusebench.metrics.profiles import PROFILE_NAMES, STANDARD, load_profile
+from fusebench.metrics.registry import METRICS, Metric
+from fusebench.metrics.suites import SUITES
+from fusebench.report.table import Cell, Heading, Table
+
+Entry = dict[str, str]
+Item = TypeVar("Item")
+
+
+def metrics(name: str | None) -> list[Entry]:
+    return [
+        {
+            "name": m.name,
+            "best": f"{ARROWS[m.direction]} {m.direction}",
+            "range": range_of(m),
+            "summary": m.summary,
+        }
+        for m in (METRICS if name is None else [METRICS[name]])
+    ]
+
+
+def methods(name: str | None) -> list[Entry]:
+    steps = [*METHODS, *DEGRADATIONS] if name is None else [step_named(name)]
+    return [
+        {"name": s.name if s.name in METHODS else f"degrade={s.name}", "summary": s.summary} for s in steps
+    ]
+
+
+def profiles(name: str | None) -> list[Entry]:
+    found = map(load_profile, [STANDARD.name, *PROFILE_NAMES] if name is None else [name])
+    return [{"name": profile.name, "summary": profile.summary} for profile in found]
+
+
+def suites(name: str | None) -> list[Entry]:
+    return [{"name": key, "summary": summary} for key, summary in _chosen("suite", SUITES, name).items()]
+
+
+def samples(name: str | None) -> list[Entry]:
+    found = _chosen("sample", SAMPLES, name and name.removeprefix("sample:"))
+    return [
+        {
+            "name": f"sample:{key}",
+            "licence": sample.licence,
+            "summary": f"{sample.description} ({sample.origin})",
+        }
+        for key, sample in found.items()
+    ]
+
+
+def configs(name: str | None) -> list[Entry]:
+    found = _chosen("bundled experiment", bundled(), name)
+    return [{"name": key, "summary": summary_of(path)} for key, path in found.items()]
+
+
+def step_named(name: str) -> Step:
+    name = name.removeprefix("degrade=")
+    return DEGRADATIONS[name] if name in DEGRADATIONS else METHODS[name]
+
+
+def range_of(metric: Metric) -> str:
+    return " to ".join(f"{limit:.4g}".replace("inf", "∞") for limit in metric.range)
+
+
+def as_lines(entries: list[Entry], width: int) -> list[str]:
+    """Aligned columns, the last one wrapped."""
+    rows = [list(entries[0]), *(list(entry.values()) for entry in entries)]
+    widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)][:-1]
+    lines = []
+    for *cells, last in rows:
+        lead = "".join(map(str.ljust, cells, widths))
+        first, *rest = textwrap.wrap(last, max(width - len(lead), 30)) or [""]
+        lines += [(lead + first).rstrip(), *(" " * len(lead) + line for line in rest)]
+    return lines
+
+
+def as_table(kind: str, entries: list[Entry]) -> Table:
+    columns = list(entries[0])[1:]
+    return Table(
+        name=kind,
+        title=kind.capitalize(),
+        row_axis="name",
+        column_axis="",
+        rows=[Heading(entry["name"]) for entry in entries],
+        columns=[Heading(column) for column in columns],
+        cells=[[Cell(entry[column]) for column in columns] for entry in entries],
+    )
+
+
+def _chosen(kind: str, items: dict[str, Item], name: str | None) -> dict[str, Item]:
+    if name is None:
+        return items
+    if name.casefold() not in items:
+        raise InputError(unknown(kind, name, items))
+    return {name.casefold(): items[name.casefold()]}

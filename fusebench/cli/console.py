@@ -1,0 +1,147 @@
+"""Results go to standard output; progress, notes and errors go to standard error."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from enum import IntEnum
+from typing import TYPE_CHECKING, TextIO
+
+from fusebench.core.errors import InputError
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+    from fusebench.report.formats import Format
+    from fusebench.report.table import Table
+
+_PIPED_WIDTH = 120
+_PATIENCE = 0.5  # seconds before a progress bar appears
+
+
+class Exit(IntEnum):
+    GATE_FAILED = 1
+    BAD_INPUT = 2
+    SOME_FAILED = 3
+    BUG = 70
+    INTERRUPTED = 130
+
+
+def show(tables: "Iterable[Table]", form: "Format") -> None:
+    from fusebench.report.formats import render_all
+
+    colour = is_terminal(sys.stdout) and not os.environ.get("NO_COLOR")
+    emit(render_all(tables, form, width=width(), colour=colour))
+
+
+def width() -> int:
+    import shutil
+
+    return shutil.get_terminal_size((_PIPED_WIDTH, 0)).columns
+
+
+def emit(text: str) -> None:
+    """Print results. A closed pipe ends the output quietly, and gates still decide the exit code."""
+    try:
+        _write(sys.stdout, text)
+    except BrokenPipeError:
+        _discard(sys.stdout)
+    except OSError as error:
+        _discard(sys.stdout)
+        raise InputError(f"cannot write the results: {error.strerror}") from None
+
+
+def emit_lines(lines: Iterable[str]) -> None:
+    """Print lines that may hold a user's text."""
+    from fusebench.core.text import printable
+
+    emit("".join(f"{printable(line)}\n" for line in lines))
+
+
+def note(text: str) -> None:
+    say(f"note: {text}")
+
+
+def hint(text: str) -> None:
+    """Advice for a person, which a script does not get."""
+    if is_terminal(sys.stderr):
+        say(text)
+
+
+def say(text: str) -> None:
+    from fusebench.core.text import printable
+
+    try:
+        _write(sys.stderr, "".join(f"{printable(line)}\n" for line in text.split("\n")))
+    except OSError:
+        _discard(sys.stderr)
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+@contextmanager
+def logging_notes() -> Iterator[None]:
+    """Show the package's log messages as notes."""
+    import logging
+
+    class Notes(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            note(record.getMessage())
+
+    logger, handler = logging.getLogger("fusebench"), Notes()
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Yields `update(done, total)`. The bar appears on a terminal only, once the work has proved long."""
+    started = time.monotonic()
+    bars: list[Progress] = []
+    with ExitStack() as stack:
+
+        def update(done: int, total: int) -> None:
+            if (
+                not bars
+                and done < total
+                and time.monotonic() - started > _PATIENCE
+                and is_terminal(sys.stderr)
+            ):
+                from rich import progress
+                from rich.console import Console
+
+                columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
+                bar = progress.Progress(
+                    label, *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+                )
+                bar.add_task(label, completed=done, total=total)
+                bars.append(stack.enter_context(bar))
+            for bar in bars:
+                bar.update(bar.task_ids[0], completed=done)
+
+        yield update
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    """Files and pipes get UTF-8 and bare line feeds on every system; a terminal gets what it can show."""
+    if stream is None:
+        return
+    if hasattr(stream, "buffer") and not stream.isatty():
+        stream.flush()
+        stream.buffer.write(text.encode(errors="backslashreplace"))
+    else:
+        encoding = stream.encoding or "utf-8"
+        stream.write(text.encode(encoding, "replace").decode(encoding))
+    stream.flush()
+
+
+def _discard(stream: TextIO) -> None:
+    """Python would try the unwritten rest again as it exits, and complain."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

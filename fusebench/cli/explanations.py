@@ -1,0 +1,115 @@
+"""What `fusebench list KIND NAME` says: a function per kind."""
+
+from collections.abc import Mapping
+
+from click import HelpFormatter
+
+from fusebench.cli import catalogue, console
+from fusebench.core.parameters import Parameter, show
+from fusebench.experiment.file.bundled import bundled_path
+from fusebench.methods.registry import Method
+from fusebench.metrics.profiles import PROFILE_NAMES, Departure, load_profile
+from fusebench.metrics.registry import METRICS
+from fusebench.metrics.suites import suite
+
+_BEST = {"higher": "higher is better", "lower": "lower is better", "zero": "nearer 0 is better"}
+
+
+def metrics(name: str) -> str:
+    metric = METRICS[name]
+    side = metric.shortest_side()
+    needs = {
+        "a reference": metric.needs_reference,
+        "exactly two sources": metric.two_sources,
+        "the scene's other results": metric.is_relative,
+        f"at least {side}×{side} pixels": side > 1,
+    }
+    caveats = {
+        "Noise can improve the score.": metric.rewards_noise,
+        "The order of the sources matters.": not metric.symmetric,
+        "No other implementation was at hand: it is tested on hand-worked cases.": not metric.outside_check,
+    }
+    facts = {
+        "Values": f"{catalogue.range_of(metric)}; {_BEST[metric.direction]}",
+        "Also called": ", ".join(metric.aliases),
+        "Needs": ", ".join(need for need, holds in needs.items() if holds),
+        "Beware": " ".join(caveat for caveat, holds in caveats.items() if holds),
+        "Map": "with `score --maps DIR`" if metric.quality_map else "",
+        "Profiles": ", ".join(each for each in PROFILE_NAMES if metric.name in load_profile(each).metrics),
+        "Source": metric.citation,
+        "Revision": str(metric.revision),
+    }
+    return _page(metric.name, metric.summary, metric.description, facts, metric.parameters)
+
+
+def methods(name: str) -> str:
+    step = catalogue.step_named(name)
+    if isinstance(step, Method):
+        use = {"Takes": "exactly two sources" if step.two_sources else "two or more sources"}
+    else:
+        use = {"Follows": f"any method, as in dwt:degrade={step.name}"}
+    facts = {
+        "Also called": ", ".join(step.aliases),
+        **use,
+        "Source": step.citation,
+        "Revision": str(step.revision),
+    }
+    return _page(step.name, step.summary, step.description, facts, step.parameters)
+
+
+def profiles(name: str) -> str:
+    profile, page = load_profile(name), _formatter()
+    page.write_text(f"{profile.name}: {profile.summary}")
+    if profile.metrics:
+        with page.section("Metrics"):
+            page.write_text(", ".join(profile.metrics))
+    if profile.departures:
+        with page.section("Departures from the standard definitions"):
+            for departure in profile.departures:
+                page.write_text(_headline(departure, profile.metrics))
+                with page.indentation():
+                    page.write_text(departure.why)
+    return page.getvalue()
+
+
+def suites(name: str) -> str:
+    (entry,) = catalogue.suites(name)
+    members = [line for member in suite(name) for line in catalogue.metrics(member)]
+    return "\n".join(
+        [f"{entry['name']}: {entry['summary']}", "", *catalogue.as_lines(members, console.width())]
+    )
+
+
+def samples(name: str) -> str:
+    return "\n".join(catalogue.as_lines(catalogue.samples(name), console.width()))
+
+
+def configs(name: str) -> str:
+    return bundled_path(name).read_text(encoding="utf-8")
+
+
+def _page(
+    name: str, summary: str, description: str, facts: dict[str, str], parameters: Mapping[str, Parameter]
+) -> str:
+    page = _formatter()
+    page.write_text(f"{name}: {summary}")
+    page.write(f"\n{description}\n\n" if description else "\n")
+    page.write_dl([(key, fact) for key, fact in facts.items() if fact])
+    if parameters:
+        with page.section("Parameters, with their defaults"):
+            page.write_dl([(f"{p.name}={show(p.default)}", _meaning(p)) for p in parameters.values()])
+    return page.getvalue()
+
+
+def _meaning(parameter: Parameter) -> str:
+    return f"{parameter.about.help} ({parameter.accepts})" if parameter.about.help else parameter.accepts
+
+
+def _headline(departure: Departure, everything: tuple[str, ...]) -> str:
+    subject = "every metric" if set(departure.metrics) == set(everything) else ", ".join(departure.metrics)
+    settings = ", ".join(f"{key}={show(value)}" for key, value in departure.settings.items())
+    return f"{subject}: {settings}{'  [bug]' if departure.bug else ''}"
+
+
+def _formatter() -> HelpFormatter:
+    return HelpFormatter(width=min(console.width(), 110))

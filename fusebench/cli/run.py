@@ -1,0 +1,45 @@
+"""fusebench run"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fusebench.cli import options
+
+
+@click.command("run", short_help="Run an experiment file, or a bundled experiment.")
+@click.argument("experiment")
+@click.option(
+    "--data-dir",
+    type=options.PATH,
+    metavar="DIR",
+    help="Where relative paths start (default: the file's folder).",
+)
+@click.option("--allow-commands", is_flag=True, help="Let the file's `command:` methods run their programs.")
+@options.metric_options
+@options.format_option
+@options.batch_options
+@options.gate_options
+@options.image_options
+@options.plugin_option
+def command(experiment: str, data_dir: Path | None, allow_commands: bool, **flags: Any) -> None:
+    """Fuse and score all that EXPERIMENT describes, and print its tables.
+
+    EXPERIMENT is a YAML file (`fusebench init` writes one) or a name from `fusebench list configs`.
+    Options outrank the file's keys.
+
+    \b
+    Examples:
+      fusebench run demo
+      fusebench run experiment.yaml --out results --require 'qabf@Ours>=0.6'
+      fusebench run wang-ye --table table4 --format latex
+    """
+    from fusebench.cli.batch import Batch
+    from fusebench.experiment.file.reading import read_experiment
+    from fusebench.experiment.options import Options
+
+    chosen = Options.taken_from(flags)
+    Batch(**flags).conduct(
+        read_experiment(experiment, chosen, data_dir=data_dir, allow_commands=allow_commands)
+    )
