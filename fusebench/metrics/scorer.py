@@ -13,6 +13,7 @@ from fusebench.images.image import Image
 from fusebench.metrics.channels import Planes
 from fusebench.metrics.choice import MetricChoice
 from fusebench.metrics.registry import combined
+from fusebench.ops.jit import expect
 from fusebench.ops.plane import Array
 from fusebench.ops.tiles import is_large
 
@@ -67,6 +68,7 @@ class Scorer:
 
     def _each(self, fused: Image, choices: Sequence[MetricChoice]) -> Iterator[tuple[MetricChoice, Planes]]:
         """Each choice with the result's planes. Large images keep little from one metric to the next."""
+        expect(math.prod(fused.size))
         result = Planes(fused)
         for choice in choices:
             yield choice, result

@@ -7,6 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.ops.plane import Array
+from fusebench.ops.window_sums import window_sums
+
+# Working in strips keeps the data in the processor's cache, and makes no float copy of a whole image.
+_STRIP_PIXELS = 48_000
 
 # One side of a square, symmetric window: the window is the outer product of these weights.
 Window = tuple[float, ...]
@@ -29,8 +33,14 @@ def box(size: int) -> Window:
 
 def filter_valid(pixels: NDArray[Any], window: Window, *, step: int = 1) -> Array:
     """The weighted sum of each whole window, or of every `step`-th from the first."""
-    pixels = np.ascontiguousarray(pixels, dtype=np.float64)
-    return np.ascontiguousarray(_filter_down(_filter_down(pixels, window, step).T, window, step).T)
+    size, weights = len(window), np.array(window, dtype=np.float64)
+    out = np.empty([max((side - size) // step + 1, 0) for side in pixels.shape])
+    rows = max(_STRIP_PIXELS // pixels.shape[1], size)
+    for top in range(0, len(out) if out.size else 0, rows):
+        strip = np.ascontiguousarray(pixels[top * step : (top + rows - 1) * step + size], np.float64).view()
+        strip.flags.writeable = False  # as some are, and each kind of array is compiled apart
+        window_sums(out[top : top + rows], strip, weights, step)
+    return out
 
 
 def filter_same(pixels: NDArray[Any], window: Window, border: Border = "constant") -> Array:
@@ -53,21 +63,9 @@ def sobel(pixels: NDArray[Any], *, centre: int = 2) -> tuple[Array, Array]:
 def squared_steps(pixels: NDArray[Any]) -> tuple[float, float]:
     """The sums of the squared differences between neighbours in a row, and between those in a column."""
     across = down = 0.0
-    rows = max(1, 64_000 // pixels.shape[1])
+    rows = max(1, _STRIP_PIXELS // pixels.shape[1])
     for top in range(0, len(pixels), rows):
         strip = pixels[top : top + rows + 1].astype(np.int32 if pixels.dtype == np.uint8 else np.float64)
         across += float(np.square(np.diff(strip[:rows], axis=1)).sum())
         down += float(np.square(np.diff(strip, axis=0)).sum())
     return across, down
-
-
-def _filter_down(pixels: Array, window: Window, step: int) -> Array:
-    size, count = len(window), len(pixels) - len(window) + 1
-    shifted = [pixels[offset : offset + count : step] for offset in range(size)]
-    total = window[size // 2] * shifted[size // 2] if size % 2 else np.zeros_like(shifted[0])
-    pair = np.empty_like(total)
-    for offset in range(size // 2):
-        np.add(shifted[offset], shifted[size - 1 - offset], out=pair)
-        pair *= window[offset]
-        total += pair
-    return total

@@ -1,0 +1,79 @@
+"""Numba's side of `jit`. There is no fastmath: the order of operations, and so every bit, is NumPy's."""
+
+import hashlib
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any
+
+from numba import njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic, overload
+
+from fusebench.ops.jit import Loop, where
+
+
+def compile_loop(loop: Loop) -> Loop:
+    """Compile on first call, with a cache on disk wherever one can be kept."""
+    plain = njit(error_model="numpy", nogil=True)(loop)
+    try:
+        current = njit(error_model="numpy", nogil=True, cache=True)(loop)
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        return plain
+
+    def run(*arguments: Any) -> None:
+        nonlocal current
+        try:
+            current(*arguments)
+        except Exception:  # a full disk or a damaged cache; any other fault comes again
+            current = plain
+            current(*arguments)
+
+    return run
+
+
+def compile_formula(formula: Callable[..., Any]) -> Loop:
+    """A loop that applies a formula of numbers to each element of flat arrays."""
+    scalar = njit(error_model="numpy", forceinline=True)(formula)
+    loop = FunctionType(_apply.__code__, globals() | {"_formula": scalar})
+    # Numba names the cache's files after the function, and watches only this file for changes.
+    loop.__qualname__ = f"{formula.__name__}_{_fingerprint(formula)}"
+    return compile_loop(loop)
+
+
+_formula: Any = None  # each copy of `_apply` has its own
+
+
+def _apply(out: Any, *inputs: Any) -> None:
+    for index in range(len(out)):
+        out[index] = _formula(*_elements(inputs, index))
+
+
+def _fingerprint(formula: Callable[..., Any]) -> str:
+    code = formula.__code__
+    named = [formula.__globals__.get(name) for name in code.co_names]
+    constants = [value for value in named if isinstance(value, int | float | tuple)]
+    return hashlib.sha256(
+        repr((code.co_code, code.co_consts, code.co_names, constants)).encode()
+    ).hexdigest()[:16]
+
+
+@intrinsic
+def _elements(_: Any, inputs: Any, index: Any) -> Any:
+    """The tuple of each array's element at `index`, and of each number as it is."""
+    result = types.UniTuple(types.float64, len(inputs))
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        values = []
+        for kind, value in zip(inputs, cgutils.unpack_tuple(builder, arguments[0]), strict=True):
+            if isinstance(kind, types.Array):
+                data = context.make_array(kind)(context, builder, value).data
+                kind, value = kind.dtype, builder.load(builder.gep(data, [arguments[1]]))
+            values.append(context.cast(builder, value, kind, types.float64))
+        return context.make_tuple(builder, result, values)
+
+    return result(inputs, index), generate
+
+
+@overload(where)
+def _scalar_where(condition, chosen, other):  # type: ignore[no-untyped-def]  # Numba compares the signatures
+    return lambda condition, chosen, other: chosen if condition else other
