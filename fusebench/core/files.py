@@ -24,7 +24,7 @@ _WRITE_CAUSES = {
 @contextmanager
 def opened(path: Path, *, max_bytes: int) -> Iterator[BinaryIO]:
     """Open a user's file for reading. Pipes and devices are refused, as they may never end."""
-    if "\0" in str(path):
+    if not is_valid_path(str(path)):
         raise InputError(f"{quoted(path)} is not a valid path")
     try:
         status = path.stat()
@@ -41,9 +41,21 @@ def opened(path: Path, *, max_bytes: int) -> Iterator[BinaryIO]:
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(f"{path}: no such file; {nearest_entry(path)}") from None
     except OSError as error:
-        raise InputError(f"cannot read {path}: {_cause(error)}") from None
+        raise unreadable(path, error) from None
     except MemoryError:
         raise InputError(f"{path} does not fit in the memory that is free") from None
+
+
+def is_valid_path(text: str) -> bool:
+    try:
+        return bool(text) and b"\0" not in os.fsencode(text)
+    except UnicodeError:
+        return False
+
+
+def unreadable(path: object, error: OSError) -> InputError:
+    remedy = "; make it readable" if isinstance(error, PermissionError) else ""
+    return InputError(f"cannot read {path}: {_cause(error)}{remedy}")
 
 
 def nearest_entry(path: Path) -> str:
@@ -51,6 +63,8 @@ def nearest_entry(path: Path) -> str:
     from difflib import get_close_matches
 
     try:
+        if path.is_symlink():
+            return f"it is a link to {path.readlink()}, which is missing"
         names = {entry.name.casefold(): entry.name for entry in path.parent.iterdir()}
     except (OSError, ValueError):
         names = {}

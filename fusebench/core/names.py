@@ -17,19 +17,24 @@ def normalised(name: str) -> str:
     return unicodedata.normalize("NFC", name)
 
 
+def loose(name: str) -> str:
+    """Equal for names that differ only in letter case, form of accents, zero padding or outer spaces."""
+    return _PADDING.sub("", normalised(name).casefold().strip())
+
+
 class Spellings:
-    """Known names, found also in another letter case, form of accents or zero padding, if only one fits."""
+    """Known names, found also by a `loose` spelling if only one fits."""
 
     def __init__(self, names: Iterable[str]) -> None:
         self._names = set(names)
         self._alike: dict[str, list[str]] = {}
         for name in self._names:
-            self._alike.setdefault(_loose(name), []).append(name)
+            self._alike.setdefault(loose(name), []).append(name)
 
     def find(self, spelling: str) -> str | None:
         if spelling in self._names:
             return spelling
-        alike = self._alike.get(_loose(spelling), [])
+        alike = self._alike.get(loose(spelling), [])
         return alike[0] if len(alike) == 1 else None
 
 
@@ -74,7 +79,3 @@ def _with_checksum(stem: str, text: str) -> str:
 def _on_disk(stem: str) -> str:
     """Equal for stems that some file system takes for the same."""
     return unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", stem).upper().casefold())
-
-
-def _loose(name: str) -> str:
-    return _PADDING.sub("", normalised(name).casefold().strip())

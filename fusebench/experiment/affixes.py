@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from fusebench.core.names import Spellings
+from fusebench.core.names import Spellings, loose
 from fusebench.experiment.patterns import inside_number
 
 _WORD = re.compile(r"[0-9]+|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\dA-Za-z_]+")
@@ -38,23 +38,18 @@ def find_affixes(scenes: Sequence[str], names: Sequence[str], *, fixed: bool) ->
     """
     if any(map(Spellings(scenes).find, names)):
         return Affix(), Affix()
+    name_cores = {
+        affix: {loose(core) for name in names if (core := affix.core(name))}
+        for affix in ([Affix()] if fixed else _shared_affixes(names))
+    }
     for scene_affix in _shared_affixes(scenes):
         cores = [scene_affix.strip(scene) for scene in scenes]
         if len(set(cores)) < len(cores):
             continue
-        known = Spellings(cores)
-        fitting = [
-            affix
-            for affix in ([Affix()] if fixed else _shared_affixes(names))
-            if 2 * len(_scenes_found(affix, names, known)) > min(len(scenes), len(names))
-        ]
-        if fitting:
-            return (scene_affix, fitting[0]) if _is_sole(fitting, names, known) else None
+        known, shorter = set(map(loose, cores)), min(len(scenes), len(names))
+        if fitting := [affix for affix, found in name_cores.items() if 2 * len(found & known) > shorter]:
+            return (scene_affix, fitting[0]) if _is_sole(fitting, names, Spellings(cores)) else None
     return None
-
-
-def _scenes_found(affix: Affix, names: Sequence[str], known: Spellings) -> set[str]:
-    return {scene for name in names if (core := affix.core(name)) and (scene := known.find(core))}
 
 
 def _is_sole(fitting: list[Affix], names: Sequence[str], known: Spellings) -> bool:

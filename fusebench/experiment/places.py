@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from fusebench.core.errors import InputError, quoted, unknown
-from fusebench.core.files import nearest_entry
+from fusebench.core.errors import InputError, listed, quoted, unknown
+from fusebench.core.files import is_valid_path, nearest_entry, unreadable
 from fusebench.core.names import natural_key, normalised
 from fusebench.core.text import decode_unmarked
 from fusebench.experiment.patterns import FIELD, Fields, matches
@@ -28,25 +28,22 @@ class Entry:
 class Place:
     text: str  # as the user typed it
     kind: Literal["folder", "pattern", "file"]
-    label: str  # the name of the nearest fixed folder, or of the single file
+    label: str  # the name of the folder or the single file; of a pattern, its nearest fixed part
     entries: list[Entry]
     notes: list[str]
 
 
 def survey(text: str, base: Path) -> Place:
     """List a place. One that holds no image is refused."""
-    if not text or "\0" in text:
+    if not is_valid_path(text):
         raise InputError(f"{quoted(text)} is not a valid path")
     try:
         place = _survey(text, base)
     except OSError as error:
-        raise InputError(f"cannot read {error.filename or text}: {str(error.strerror).lower()}") from None
-    except UnicodeError:
-        raise InputError(f"{quoted(text)} is not a valid path") from None
-    if not place.entries and place.kind == "folder":
-        raise InputError(f"{text} holds no images; if they are in its subfolders, give those or a pattern")
+        raise unreadable(error.filename or text, error) from None
     if not place.entries:
-        raise InputError(f"no image matches {text}; check the pattern against the files' names")
+        remedy = _pattern_remedy(text) or "check the pattern against the files' names"
+        raise InputError(f"no image matches {text}; {remedy}")
     return place
 
 
@@ -58,17 +55,40 @@ def _survey(text: str, base: Path) -> Place:
     for part in parts[:fixed]:
         root = _child(root, part)
     if not root.exists():
-        if misspelt := re.search(r"\{(?!scene\}|method\})(\w*)\}", text):
-            raise InputError(f"{text}: {unknown('placeholder', misspelt[1], ['scene', 'method'])}")
-        raise InputError(f"{root}: no such file or folder; {nearest_entry(root)}")
+        raise InputError(f"{root}: no such file or folder; {_pattern_remedy(text) or nearest_entry(root)}")
     label = _readable(Path(os.path.abspath(root)).name) or text  # noqa: PTH100 (a link keeps its own name)
     if fixed < len(parts):
-        entries, notes = _prefer_exact(text, list(_pattern_entries(root, parts[fixed:])))
-        return Place(text, "pattern", label, entries, notes)
-    if root.is_dir():
-        return Place(text, "folder", label, list(_pattern_entries(root, ("{scene}",))), [])
-    stem = split_suffix(label)[0]
-    return Place(text, "file", stem, [Entry(root, [Fields(stem)])], [])
+        return _pattern_place(text, root, parts[fixed:], label)
+    if not root.is_dir():
+        stem = split_suffix(label)[0]
+        return Place(text, "file", stem, [Entry(root, [Fields(stem)])], [])
+    if entries := list(_pattern_entries(root, ("{scene}",))):
+        return Place(text, "folder", label, entries, [])
+    raise InputError(f"{text} holds no images; {_folder_remedy(root)}")
+
+
+def _pattern_place(text: str, root: Path, parts: tuple[str, ...], label: str) -> Place:
+    entries = list(_pattern_entries(root, parts))
+    if not entries and "{scene}" not in text:  # 'results/{method}' stands for a folder per method
+        entries = list(_pattern_entries(root, (*parts, "{scene}")))
+    if not FIELD.search(parts[-1]):  # in 'data/{scene}/ours.png' the end says what the images are
+        label = split_suffix(parts[-1].removesuffix(".*"))[0]
+    return Place(text, "pattern", label, *_prefer_exact(text, entries))
+
+
+def _pattern_remedy(text: str) -> str:
+    if misspelt := re.search(r"\{(?!scene\}|method\})(\w*)\}", text):
+        return unknown("placeholder", misspelt[1], ["scene", "method"])
+    return "write {scene} or {method} in place of the wildcard" if re.search(r"(?<!\.)\*|\?", text) else ""
+
+
+def _folder_remedy(folder: Path) -> str:
+    paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith(".")]
+    if subfolders := [path.name for path in paths if path.is_dir()]:
+        return f"give its subfolders ({listed(subfolders, most=3)}) or a pattern"
+    if paths:
+        return f"save files such as {paths[0].name} as PNG or TIFF, or give a pattern with their extension"
+    return "it is empty"
 
 
 def split_suffix(name: str) -> tuple[str, str]:

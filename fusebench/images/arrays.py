@@ -11,6 +11,8 @@ from fusebench.images.raster import Header, Raster, Unsupported
 
 def as_array(source: Any) -> NDArray[Any]:
     """The values of anything that NumPy can read, and of a tensor that needs detaching first."""
+    if source is None:
+        raise Unsupported("it is None, which cv2.imread returns for a file that it cannot read; give the path")
     if hasattr(source, "detach"):
         source = source.detach().cpu()
         if "bfloat16" in str(source.dtype):  # NumPy has no such type
@@ -27,7 +29,7 @@ def array_header(shape: tuple[int, ...], dtype: np.dtype[Any], values: Callable[
     """Make sense of an array's shape and type without touching its values."""
     if dtype.kind not in "buif":
         content = "Python objects" if dtype.hasobject else f"values of type {dtype.name}"
-        raise Unsupported(f"it holds {content}; an image is an array of real numbers")
+        raise Unsupported(f"it holds {content}; give an image file or an array of real numbers")
     sides = shape
     while len(sides) > 3 and sides[0] == 1:  # a batch of one
         sides = sides[1:]

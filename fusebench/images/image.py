@@ -36,17 +36,18 @@ class Image:
         return np.ascontiguousarray(self.levels[..., index]) if self.is_colour else self.levels
 
     def luma(self, weights: tuple[float, float, float] = MATLAB_LUMA) -> NDArray[Any]:
-        """The grey version: the weighted sum of R, G and B, rounded half up."""
+        """The weighted sum of R, G and B. Whole levels are rounded half up; finer ones keep their low bits."""
         if not self.is_colour:
             return self.levels
-        grey = np.empty(self.size, np.uint8)
+        grey = np.empty(self.size, self.levels.dtype)
+        half = 0.5 if grey.dtype == np.uint8 else 0
         for rows in strips(self.levels):
             strip = self.levels[rows]
             total = weights[0] * strip[..., 0]
             total += weights[1] * strip[..., 1]
             total += weights[2] * strip[..., 2]
-            total += 0.5
-            grey[rows] = total  # the cast rounds down
+            total += half
+            grey[rows] = total  # a cast to uint8 rounds down
         return grey
 
 

@@ -75,22 +75,25 @@ def _choose_scale(values: NDArray[Any], white: int | None, data_range: DataRange
 
 
 def _own_scale(values: NDArray[Any], least: float, most: float, white: int | None) -> _Scale:
-    if white == 65535 and most < 2**14 and not _is_widened(values):
-        bits = next(bits for bits in (8, 10, 12, 14) if most < 2**bits)
-        return _Scale(
-            0,
-            white,
-            f"its values, {least:g} to {most:g}, fill only {bits} of 16 bits, so it is read as very dark; "
-            f"consider --data-range {2**bits - 1}, LOW:HIGH or auto",
-        )
     if white is not None:
-        return _Scale(0, white)
+        return _Scale(0, white, _unused_bits_note(values, least, most) if white == 65535 else "")
     if _is_unit(values, least, most):
         return _Scale(0, 1)
     raise Unsupported(
         f"its {values.dtype.name} values run from {least:g} to {most:g}, so black and white are unknown; "
         f"give --data-range {_likely_range(least, most)} (in Python, data_range=)"
     )
+
+
+def _unused_bits_note(values: NDArray[Any], least: float, most: float) -> str:
+    """Sensors fill 10 to 14 of the 16 bits, and radiometric cameras a narrow band of temperatures."""
+    bits = next(bits for bits in (8, 10, 12, 14, 16) if most < 2**bits)
+    if (bits == 16 and not 0 < most - least < 2**12) or _is_widened(values):
+        return ""
+    effect = f"fill only {bits} of 16 bits, so it is read as very dark; consider --data-range {2**bits - 1},"
+    if bits == 16:
+        effect = "span little of its 16 bits, so it is read as nearly flat; consider --data-range"
+    return f"its values, {least:g} to {most:g}, {effect} LOW:HIGH or auto"
 
 
 def _likely_range(least: float, most: float) -> str:

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, BinaryIO
 
+import numpy as np
 from numpy.typing import NDArray
 
 
@@ -28,3 +29,11 @@ class Header:
     decode: Callable[[], Raster]
     pages: int = 1
     orientation: int = 1  # EXIF's numbering, 1 to 8
+
+
+def read_values(file: BinaryIO, dtype: np.dtype[Any], count: int) -> NDArray[Any]:
+    """Uncompressed values, read straight into their array."""
+    values = np.empty(count, dtype)
+    if file.readinto(values.view(np.uint8)) < values.nbytes:  # type: ignore[attr-defined]
+        raise ValueError("a part of the pixels is missing")
+    return values

@@ -11,6 +11,9 @@ from fusebench.methods.choice import MethodChoice
 from fusebench.methods.memory import SourcePlane
 from fusebench.ops.plane import Array
 
+# The mean of two flat areas is often x.5, which a transform's last bits would send up and down at random.
+DECIMALS = 7
+
 _warmed_up: set[str] = set()
 
 
@@ -22,7 +25,7 @@ class Fuser:
         self._is_colour = all(source.is_colour for source in sources)
 
     def fuse(self, choice: MethodChoice, rng: np.random.Generator) -> tuple[Array, float]:
-        """The unrounded result on the 0..255 scale, and the seconds that the method takes.
+        """The result on the 0..255 scale, not yet in whole levels, and the seconds that the method takes.
 
         A remembered decomposition counts at what it cost, so the time does not depend on what ran before.
         A degradation is no part of the method and is not timed.
@@ -35,7 +38,7 @@ class Fuser:
         if step := choice.degradation:
             spoilt = step.function(np.clip(fused / 255, 0, 1), rng, **choice.arguments(step))
             fused = 255 * np.clip(spoilt, 0, 1)
-        return fused, seconds
+        return fused.round(DECIMALS), seconds
 
     @cached_property
     def _channels(self) -> list[list[SourcePlane]]:
@@ -51,6 +54,7 @@ class Fuser:
         planes = [plane for channel in self._channels for plane in channel]
         for plane in planes:
             plane.settle()  # a method that failed may have left its account open
+            _ = plane.pixels  # or the scene's first method would pay for the conversion
         results, seconds = [], 0.0
         for sources in [self._whole_images()] if method.whole_colour else self._channels:
             # Every channel draws the same numbers, or a random method would paint colours of its own.

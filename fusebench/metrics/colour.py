@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fusebench.core.errors import Undefined
-from fusebench.metrics.features import keep, padded
+from fusebench.metrics.features import keep, padded, share
+from fusebench.metrics.reference import ref_mae
 from fusebench.metrics.registry import Colour, combined, metric
 from fusebench.ops.filters import sobel
 from fusebench.ops.plane import Array, Plane, feature
@@ -23,8 +24,7 @@ class ColourEdges(NamedTuple):
 
 
 def qquat_map(sources: Sequence[Colour], fused: Colour) -> Array:
-    kept, present = _kept_edges(sources, fused)
-    return np.divide(kept, present, out=np.full_like(kept, np.nan), where=present > 0)
+    return share(*_kept_edges(sources, fused))
 
 
 @metric(
@@ -58,17 +58,12 @@ def qquat(sources: Sequence[Colour], fused: Colour) -> float:
     citation=CITATION,
     colour=True,
     outside_check=False,
-    bytes_per_pixel=90,
+    bytes_per_pixel=20,
 )
 def idm(sources: Sequence[Colour], fused: Colour) -> float:
     """Spectral distortion: the mean absolute difference from the sources, over R, G and B."""
-    pairs = [pair for source in sources for pair in zip(fused, source, strict=True)]
-    return combined((_mean_distance(*pair) for pair in pairs), "mean")
-
-
-@feature
-def _mean_distance(fused: Plane, source: Plane) -> float:
-    return float(np.abs(source.pixels - fused.pixels).mean())
+    pairs = [pair for source in sources for pair in zip(source, fused, strict=True)]
+    return combined((ref_mae(*pair) for pair in pairs), "mean")
 
 
 def _kept_edges(sources: Sequence[Colour], fused: Colour) -> tuple[Array, Array]:

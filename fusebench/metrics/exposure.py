@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fusebench.metrics.features import local_covariance, local_moments
+from fusebench.metrics.features import halved, local_covariance, local_moments
 from fusebench.metrics.registry import metric
-from fusebench.ops.blocks import quarters
 from fusebench.ops.filters import filter_valid, gaussian
 from fusebench.ops.plane import Array, Plane, feature
 from fusebench.ops.tiles import averaged
@@ -52,7 +51,7 @@ def mef_ssim(sources: Sequence[Plane], fused: Plane) -> float:
     for weight in SCALE_WEIGHTS:
         [similarity] = averaged(_similarity, sources, fused, SIDE)
         score *= max(similarity, 0.0) ** (weight / math.fsum(SCALE_WEIGHTS))
-        sources, fused = [_halved(source) for source in sources], _halved(fused)
+        sources, fused = [halved(source) for source in sources], halved(fused)
     return score
 
 
@@ -92,9 +91,3 @@ def _inner_product(x: Plane, y: Plane) -> Array:
     """Of the two planes' patches, each less its mean."""
     sums = filter_valid(x.pixels, ONES) * filter_valid(y.pixels, ONES)
     return (SIDE**2 * filter_valid(x.pixels * y.pixels, ONES) - sums) / SIDE**2
-
-
-@feature
-def _halved(plane: Plane) -> Plane:
-    a, b, c, d = quarters(plane.pixels)
-    return Plane((a + b + c + d) / 4)

@@ -7,10 +7,10 @@ import numpy as np
 
 from fusebench.core.errors import Undefined
 from fusebench.core.parameters import Param
+from fusebench.metrics.all_in_focus import all_in_focus
 from fusebench.metrics.registry import metric
 from fusebench.ops.blocks import grid_means
-from fusebench.ops.filters import filter_same, gaussian
-from fusebench.ops.plane import Array, Plane, feature
+from fusebench.ops.plane import Array, Plane
 
 CITATION = "Zhu and Peng, Image fusion evaluation algorithm based on multi-scale PSNR (in Chinese)"
 
@@ -54,15 +54,15 @@ def mspsnr(reference: Plane, fused: Plane, *, max_scale: MaxScale = 4, zeta: Zet
     citation=f"fusebench's own, after {CITATION}",
     outside_check=False,
     relate=grey_relational_grades,
-    bytes_per_pixel=100,
+    bytes_per_pixel=120,
 )
 def mspsnr_nr(sources: Sequence[Plane], fused: Plane, *, max_scale: MaxScale = 4, zeta: Zeta = 0.5) -> Array:
     """`mspsnr` for multi-focus scenes that have no reference, which is estimated from the sources.
 
-    The estimate takes the sharpest source at each place. It favours methods that work the same way, and
-    is not for infrared, medical or multi-exposure scenes.
+    The estimate takes, at each place, the source with the largest share of the fine detail nearby. So it
+    favours methods that work the same way, and is not for infrared, medical or multi-exposure scenes.
     """
-    return _block_psnrs(_all_in_focus(*sources), fused.pixels, max_scale)
+    return _block_psnrs(all_in_focus(*sources), fused.pixels, max_scale)
 
 
 def _block_psnrs(reference: Array, fused: Array, max_scale: int) -> Array:
@@ -74,12 +74,3 @@ def _block_psnrs(reference: Array, fused: Array, max_scale: int) -> Array:
     squared_error = (reference - fused) ** 2
     mse = np.concatenate([grid_means(squared_error, 2**scale).ravel() for scale in range(max_scale)])
     return 10 * np.log10(255**2 / np.maximum(mse, ROUNDING_NOISE))
-
-
-@feature
-def _all_in_focus(*sources: Plane) -> Array:
-    window = gaussian(25, 4.0)
-    detail = [s.pixels - filter_same(s.pixels, gaussian(3, 1.0), "symmetric") for s in sources]
-    sharpness = np.array([filter_same(d**2, window, "symmetric") for d in detail])
-    sharpest = sharpness == sharpness.max(axis=0)
-    return (sharpest * [s.pixels for s in sources]).sum(axis=0) / sharpest.sum(axis=0)

@@ -1,4 +1,4 @@
-"""Metrics that compare the result with a reference. No one of them settles a comparison: weigh them together."""
+"""Metrics that compare the result with a reference. None settles a comparison alone."""
 
 import math
 from typing import Annotated, Literal
@@ -7,10 +7,11 @@ import numpy as np
 
 from fusebench.core.errors import Undefined
 from fusebench.core.parameters import Param
-from fusebench.metrics.features import local_covariance, local_moments
-from fusebench.metrics.registry import metric
-from fusebench.ops.filters import gaussian
-from fusebench.ops.plane import Array, Plane
+from fusebench.metrics.distributions import average, correlation, cross_entropy, mean_squared_error, mutual_information, variance
+from fusebench.metrics.multiscale_psnr import CITATION as ZHU_PENG
+from fusebench.metrics.registry import METRICS, metric
+from fusebench.metrics.structure import ssim
+from fusebench.ops.plane import Plane
 
 CITATION = "Zhao Tianyun, Research on pixel-level image fusion (in Chinese)"
 
@@ -26,22 +27,19 @@ def ref_ce(reference: Plane, fused: Plane) -> float:
     Σ p_R·log₂(p_R / p_F) over the 256 levels. A term with either p = 0 counts as 0, so the value can be
     negative. It does not see where the levels lie in the picture.
     """
-    joint = _joint(reference, fused)
-    p, q = joint.sum(axis=1), joint.sum(axis=0)
-    both = (p > 0) & (q > 0)
-    return float(np.sum(p[both] * np.log2(p[both] / q[both])))
+    return cross_entropy(reference, fused)
 
 
 @metric("ref_mae", aliases=["MAE"], direction="lower", range=(0, 255), citation=CITATION, bytes_per_pixel=40)
 def ref_mae(reference: Plane, fused: Plane) -> float:
     """Mean absolute error against the reference, in grey levels: mean |R − F|."""
-    return float(np.abs(reference.pixels - fused.pixels).mean())
+    return average(lambda r, f: np.abs(r - f), reference, fused)
 
 
 @metric("ref_rmse", direction="lower", range=(0, 255), citation=CITATION, bytes_per_pixel=40)
 def ref_rmse(reference: Plane, fused: Plane) -> float:
     """Root mean squared error against the reference, in grey levels: √mean (R − F)²."""
-    return math.sqrt(np.square(reference.pixels - fused.pixels).mean())
+    return math.sqrt(mean_squared_error(reference, fused))
 
 
 @metric("ref_psnr", range=(0, math.inf), citation=CITATION, bytes_per_pixel=40)
@@ -62,10 +60,7 @@ def ref_psnr(reference: Plane, fused: Plane, *, peak: Peak = 255) -> float:
 @metric("ref_corr", range=(-1, 1), citation=CITATION, bytes_per_pixel=40)
 def ref_corr(reference: Plane, fused: Plane) -> float:
     """Pearson correlation of the reference and the result."""
-    if np.ptp(reference.levels) == 0 or np.ptp(fused.levels) == 0:
-        raise Undefined("a constant image has no correlation")
-    r, f = (plane.pixels - plane.pixels.mean() for plane in (reference, fused))
-    return float((r * f).sum() / math.sqrt((r * r).sum() * (f * f).sum()))
+    return correlation(reference, fused)
 
 
 @metric(
@@ -73,10 +68,10 @@ def ref_corr(reference: Plane, fused: Plane) -> float:
 )
 def ref_ddr(reference: Plane, fused: Plane) -> float:
     """Relative deviation from the reference: mean |R − F| / F, over the pixels where F > 0."""
-    lit = fused.levels > 0
-    if not lit.any():
+    lit = np.count_nonzero(fused.levels) / fused.levels.size
+    if lit == 0:
         raise Undefined("the result is black")
-    return float((np.abs(reference.pixels - fused.pixels)[lit] / fused.pixels[lit]).mean())
+    return average(lambda r, f: np.abs(r - f) / np.where(f > 0, f, np.inf), reference, fused) / lit
 
 
 @metric(
@@ -93,30 +88,22 @@ def ref_dc(reference: Plane, fused: Plane) -> float:
 
     The SDs are those of the population. The value is negative where the result has the more contrast.
     """
-    return float(reference.pixels.std() - fused.pixels.std())
+    return math.sqrt(variance(reference)) - math.sqrt(variance(fused))
 
 
-@metric("ref_mi", range=(0, 8), bytes_per_pixel=40)
+@metric("ref_mi", range=(0, 8), citation=ZHU_PENG, bytes_per_pixel=40)
 def ref_mi(reference: Plane, fused: Plane) -> float:
     """Mutual information of the reference and the result, in bits, from their joint histogram."""
-    joint = _joint(reference, fused)
-    independent = np.outer(joint.sum(axis=1), joint.sum(axis=0))
-    seen = joint > 0
-    return float(np.sum(joint[seen] * np.log2(joint[seen] / independent[seen])))
+    return mutual_information(reference, fused)
 
 
-@metric("ref_ssim", range=(-1, 1), min_size=11)
+@metric(
+    "ref_ssim",
+    range=(-1, 1),
+    citation=METRICS["ssim"].citation,
+    min_size=11,
+    bytes_per_pixel=40,
+)
 def ref_ssim(reference: Plane, fused: Plane) -> float:
-    """Structural similarity of the result to the reference."""
-    window = gaussian(11, 1.5)
-    r, f = local_moments(reference, window), local_moments(fused, window)
-    luminance = (2 * r.mean * f.mean + 2.55**2) / (r.mean**2 + f.mean**2 + 2.55**2)
-    structure = (2 * local_covariance(reference, fused, window) + 7.65**2) / (
-        r.variance + f.variance + 7.65**2
-    )
-    return float((luminance * structure).mean())
-
-
-def _joint(x: Plane, y: Plane) -> Array:
-    rows, columns = ((plane.pixels + 0.5).astype(np.intp).ravel() for plane in (x, y))
-    return np.bincount(256 * rows + columns, minlength=256**2).reshape(256, 256) / rows.size
+    """Structural similarity of the result to the reference: `ssim` with R as the one source."""
+    return ssim([reference], fused)

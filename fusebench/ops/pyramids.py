@@ -56,7 +56,10 @@ def _filtered(image: Array, axis: int, step: int) -> Array:
 
 
 def _doubled(image: Array, axis: int, size: int) -> Array:
-    """Zeros put between the samples would meet the taps 1 6 1 at even places and 4 4 at odd ones."""
+    """Zeros put between the samples would meet the taps 1 6 1 at even places and 4 4 at odd ones.
+
+    Past the far border the last sample is repeated, as mirroring gives for an even size.
+    """
     last = image.shape[axis] - 1
     padded = image.take([min(1, last), *range(last + 1), last], axis).swapaxes(0, axis)
     before, here, after = padded[:-2], padded[1:-1], padded[2:]

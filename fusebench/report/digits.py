@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 
+from fusebench.report.table import Cell
+
 _MOST_EXTRA = 2
 
 
@@ -21,3 +23,8 @@ def digits_for(values: Iterable[float | None], apart: Iterable[tuple[float, floa
         tries = range(decimals, usual + _MOST_EXTRA + 1)
         decimals = next((more for more in tries if round(one, more) != round(other, more)), decimals)
     return f"z.{decimals}f"
+
+
+def p_cell(p: float | None) -> Cell:
+    """A p-value, which is never rounded to 0."""
+    return Cell(p, digits=".1e" if p is not None and p < 0.0001 else ".4f")

@@ -1,12 +1,13 @@
 """Tables as text, in each of the formats."""
 
 from collections.abc import Iterable
-from typing import Literal
+from typing import Literal, get_args
 
-from fusebench.report.exporters import data, terminal
+from fusebench.report.exporters import data, latex, markdown, terminal
 from fusebench.report.table import Table
 
 Format = Literal["table", "csv", "json", "markdown", "latex"]
+FORMATS: tuple[Format, ...] = get_args(Format)
 
 
 def render(table: Table, format: Format, *, width: int = 100, colour: bool = False) -> str:
@@ -24,4 +25,7 @@ def render_all(tables: Iterable[Table], format: Format, *, width: int = 100, col
             return "\n".join(data.export_csv(table, named=len(tables) > 1) for table in tables)
         case "json":
             return data.export_json(tables)
-    raise NotImplementedError
+        case "markdown":
+            return "\n".join(map(markdown.export, tables))
+        case "latex":
+            return "\n".join(map(latex.export, tables))

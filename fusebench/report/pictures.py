@@ -1,6 +1,7 @@
 """The pictures that a run's folder really holds. The folder may be damaged, or someone else's."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from string import ascii_uppercase
 
@@ -25,22 +26,30 @@ class Picture:
 Gallery = dict[str, list[Picture]]
 
 
-def find_pictures(record: Record, folder: Path) -> Gallery:
+def find_pictures(record: Record, folder: Path, scenes: Iterable[str]) -> Gallery:
     """For each scene: its sources, any reference, and a result for every method."""
     folder = folder.resolve()
+    absent = {(row.scene, row.method): "failed" for row in record.rows if row.failed}
+    # What an unfinished run has not reached may hold the pictures of an earlier run.
+    reached = {(row.scene, row.method) for row in record.rows}
     gallery = {}
-    for scene in record.scenes:
+    for scene in scenes:
         saved = record.pictures.get(scene, Pictures())
         inputs = {f"Source {_letter(index)}": path for index, path in enumerate(saved.sources)}
         if saved.reference:
             inputs["Reference"] = saved.reference
+        results = []
+        for label in (method.label for method in record.methods):
+            result = Picture(caption=label, is_result=True, fault=absent.get((scene, label), "not saved"))
+            if (scene, label) not in reached:
+                result = replace(result, fault="not computed")
+            elif label in saved.fused:
+                result = _examined(replace(result, path=saved.fused[label]), folder)
+            results.append(result)
+        begun = any((scene, result.caption) in reached for result in results)
         gallery[scene] = [
-            *(_examine(folder, path, caption, is_result=False) for caption, path in inputs.items()),
-            *(
-                _examine(folder, saved.fused.get(method.label, ""), method.label, is_result=True)
-                for method in record.methods
-            ),
-        ]
+            _examined(Picture(caption=caption, path=path), folder) for caption, path in inputs.items() if begun
+        ] + results
     return gallery
 
 
@@ -61,20 +70,15 @@ def _letter(index: int) -> str:
     return ascii_uppercase[index] if index < len(ascii_uppercase) else str(index + 1)
 
 
-def _examine(folder: Path, path: str, caption: str, *, is_result: bool) -> Picture:
-    def faulty(fault: str) -> Picture:
-        return Picture(caption=caption, is_result=is_result, path=path, fault=fault)
-
-    if not path:
-        return faulty("not saved")
+def _examined(picture: Picture, folder: Path) -> Picture:
     try:
         # The first test comes before any access, as Windows would look a UNC path up on the network.
-        if Path(path).anchor or not (file := (folder / path).resolve()).is_relative_to(folder):
-            return faulty("outside the run's folder")
+        if Path(picture.path).anchor or not (file := (folder / picture.path).resolve()).is_relative_to(folder):
+            return replace(picture, fault="outside the run's folder")
         if not file.is_file():
-            return faulty("missing")
+            return replace(picture, fault="missing")
         with PngImageFile(file) as image:
             image.verify()  # the checksums of all chunks, without decoding
     except (OSError, SyntaxError, ValueError, RuntimeError, IndexError):
-        return faulty("damaged")
-    return Picture(caption=caption, is_result=is_result, path=path, file=file, size=image.size)
+        return replace(picture, fault="damaged")
+    return replace(picture, file=file, size=image.size, fault="")

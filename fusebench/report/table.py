@@ -1,5 +1,6 @@
 """A finished table, ready for any exporter or plot."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -36,7 +37,7 @@ class Cell:
     value: float | str | None
     place: Literal[1, 2] | None = None  # best or second best among the methods that it is compared with
     partial: bool = False  # a mean over fewer scenes than its neighbours'
-    digits: str = "g"  # how people are shown a number, as a format specification
+    digits: str = ""  # how people are shown a number, as a format specification
 
     @property
     def text(self) -> str:
@@ -60,6 +61,26 @@ class Table:
     notes: list[str] = field(default_factory=list)
     signatures: list[str] = field(default_factory=list)
     plot: Literal["lines", "bars"] | None = None
+    label_columns: int = 0  # leading columns of words that tell rows with one heading apart
+
+    @property
+    def caption(self) -> str:
+        """The title, and the metric where no heading names it."""
+        return f"{self.title} ({self.quantity.label}{self.quantity.arrow})" if self.quantity else self.title
+
+    @property
+    def legend(self) -> str:
+        """What bold and underlined mean, if they occur."""
+        marks = ", ".join({1: "best in bold", 2: "second best underlined"}[place] for place in self.places)
+        return marks and f"{marks.capitalize()}."
+
+    @property
+    def row_labels(self) -> list[str]:
+        """With their arrows. A heading that several rows share stands in the first alone."""
+        return [
+            "" if self.label_columns and row == above else row.label + row.arrow
+            for above, row in zip([None, *self.rows], self.rows, strict=False)
+        ]
 
     def is_text(self, column: int) -> bool:
         """Whether a column holds words, which are set flush left."""
@@ -69,3 +90,8 @@ class Table:
     def places(self) -> list[int]:
         """Which of the marks for best (1) and second best (2) occur."""
         return sorted({cell.place for row in self.cells for cell in row if cell.place})
+
+
+def grouped(group: str, leaves: Iterable[str]) -> list[Heading]:
+    """Columns under one spanning name."""
+    return [Heading(group + JOINT + leaf, group=group) for leaf in leaves]

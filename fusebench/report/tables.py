@@ -6,13 +6,13 @@ from fusebench.core.parameters import join_call
 from fusebench.core.scores import Score
 from fusebench.experiment.record import MetricVariant, Record, TableSpec
 from fusebench.experiment.tables import TIME
+from fusebench.report.agreement import AGREEMENT, agreement_table
 from fusebench.report.digits import digits_for
 from fusebench.report.pivot import pivot
 from fusebench.report.table import MISSING, Cell, Heading, Table
 
 SCORES = TableSpec("scores", title="Scores", mean_rank=True)
 TIMES = TableSpec("time", title="Time to fuse", filters={"metric": (TIME.name,)})
-AGREEMENT = "agreement"
 
 
 def table_specs(record: Record) -> list[TableSpec]:
@@ -57,6 +57,9 @@ def _with_automatic(specs: Sequence[TableSpec], *, timed: bool) -> list[TableSpe
 
 def _tables(record: Record, specs: list[TableSpec]) -> list[Table]:
     tables = [pivot(record, spec) for spec in specs]
+    if record.viewers and all(spec.name != AGREEMENT for spec in specs):
+        metrics = [Heading(metric.label, metric.direction) for metric in record.metrics]
+        tables.append(agreement_table(record.rows, metrics, record.viewers))
     return tables
 
 

@@ -27,6 +27,11 @@ def summary_of(path: Path) -> str:
     return path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
 
 
+def needs_data(path: Path) -> bool:
+    """Whether this is a bundled experiment on images that are not bundled. Its comments say so."""
+    return path.parent == FOLDER and "--data-dir" in path.read_text(encoding="utf-8")
+
+
 def side_files(path: Path) -> list[Path]:
     """The bundled files that a bundled experiment names, such as its viewers' ranks."""
     text = path.read_text(encoding="utf-8")

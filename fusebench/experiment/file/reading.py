@@ -7,7 +7,7 @@ from typing import Any
 from fusebench.core.errors import InputError, Problems, quoted
 from fusebench.core.yaml_tree import read_yaml
 from fusebench.experiment.choosing import Conventions, metric_entry
-from fusebench.experiment.file.bundled import FOLDER, locate
+from fusebench.experiment.file.bundled import FOLDER, locate, needs_data
 from fusebench.experiment.file.checker import Checker
 from fusebench.experiment.file.entries import MethodReader, read_metrics
 from fusebench.experiment.file.scenes import read_scenes
@@ -35,18 +35,30 @@ def read_experiment(
     path = locate(name)
     if data_dir and not data_dir.is_dir():
         raise InputError(f"--data-dir {data_dir} is not a folder")
-    try:
-        return _Reader(path, options or Options(), data_dir, allow_commands).experiment()
-    except Problems as problems:
-        if path.parent == FOLDER and not data_dir and "--data-dir" in path.read_text(encoding="utf-8"):
-            raise InputError(
-                f"{path.stem} runs on a public data set that is not bundled; give its folder with --data-dir "
-                f"(`fusebench list configs {path.stem}` shows the layout)"
-            ) from problems
-        raise
+    options = options or Options()
+    if not needs_data(path):
+        return _Reader(path, options, data_dir, allow_commands).experiment()
+    if not data_dir:
+        raise InputError(
+            f"{path.stem} runs on a public data set that is not bundled; give its folder with --data-dir "
+            f"(`fusebench list configs {path.stem}` shows the layout)"
+        )
+    # Users give the set's own folder, or the one that holds all the sets.
+    refusals = []
+    for folder in (data_dir, data_dir / path.stem, data_dir.resolve().parent):
+        reader = _Reader(path, options, folder, allow_commands)
+        try:
+            return reader.experiment()
+        except Problems as problems:
+            if reader.found_scenes:
+                raise
+            refusals.append(problems)
+    raise InputError(f"{refusals[0]}\n`fusebench list configs {path.stem}` shows the layout that it needs")
 
 
 class _Reader:
+    found_scenes = False
+
     def __init__(self, path: Path, options: Options, data_dir: Path | None, allow_commands: bool) -> None:
         self.path, self.options, self.allow_commands = path, options, allow_commands
         document = read_yaml(path)
@@ -65,7 +77,7 @@ class _Reader:
         handling = self._handling()
         before = checker.count
         scenes = read_scenes(keys.sources, self.finder, handling, checker)
-        sound = bool(scenes) and checker.count == before
+        sound = self.found_scenes = bool(scenes) and checker.count == before
         methods = MethodReader(
             checker, self.finder, scenes, sound, self.path.parent, self.allow_commands
         ).read(keys.methods)

@@ -10,7 +10,8 @@ from fusebench.images.raster import Header, Unsupported
 # The modules are imported on demand: reading a PNG should not pay for Pillow and tifffile.
 _SIGNATURES = {
     "png": rb"\x89PNG\r\n\x1a\n",
-    "pillow": rb"\xff\xd8\xff|GIF8[79]a|BM|RIFF....WEBP|P[14]\s",
+    "jpeg": rb"\xff\xd8\xff",
+    "pillow": rb"GIF8[79]a|BM|RIFF....WEBP|P[14]\s",
     "tiff": rb"II[*+]\0|MM\0[*+]",
     "netpbm": rb"P[2356][\s#]",
     "npy": rb"\x93NUMPY",

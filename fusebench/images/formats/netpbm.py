@@ -1,12 +1,13 @@
 """PGM and PPM. Pillow would rescale 10- and 12-bit values, and cut deep colour to 8 bits."""
 
+import io
 import math
 import re
 from typing import BinaryIO
 
 import numpy as np
 
-from fusebench.images.raster import Header, Raster, Unsupported
+from fusebench.images.raster import Header, Raster, Unsupported, read_values
 
 _FIELD = rb"(?:\s|#[^\r\n]*+)++([0-9]{1,10})"
 _HEADER = re.compile(rb"P([2356])" + 3 * _FIELD + rb"\s")
@@ -22,22 +23,23 @@ def read_header(file: BinaryIO) -> Header:
 
     def decode() -> Raster:
         file.seek(header.end())
-        data = file.read()
         if kind in (2, 3):
-            values = np.fromstring(re.sub(rb"#.*", b"", data), np.int64, sep=" ")
+            values = np.fromstring(re.sub(rb"#.*", b"", file.read()), np.int64, sep=" ")
         else:
-            values = _binary(data, stored, math.prod(shape), header[0])
+            values = _binary(file, stored, math.prod(shape), header[0])
         if values.min() < 0 or values.max() > white:
             raise ValueError(f"values beyond the stated maximum of {white}")
-        return Raster(values.astype(stored).reshape(shape), white)
+        return Raster(values.astype(stored, copy=False).reshape(shape), white)
 
     return Header((height, width), decode)
 
 
-def _binary(data: bytes, stored: np.dtype[np.generic], count: int, header: bytes) -> np.ndarray:
-    length = count * stored.itemsize
-    if re.match(rb"\s*P[1-6]\s", data[length : length + 8]):
-        raise Unsupported("it holds several images; save each as a file of its own")
+def _binary(file: BinaryIO, stored: np.dtype[np.generic], count: int, header: bytes) -> np.ndarray:
     # A header written on Windows ends in two characters where the format allows one.
-    skipped = header.endswith(b"\r") and data.startswith(b"\n") and len(data) > length
-    return np.frombuffer(data, stored, count, offset=int(skipped))
+    is_crlf = header.endswith(b"\r") and file.read(1) == b"\n"
+    has_spare_byte = file.seek(0, io.SEEK_END) > len(header) + count * stored.itemsize
+    file.seek(len(header) + (is_crlf and has_spare_byte))
+    values = read_values(file, stored, count)
+    if re.match(rb"\s*P[1-6]\s", file.read(8)):
+        raise Unsupported("it holds several images; save each as a file of its own")
+    return values

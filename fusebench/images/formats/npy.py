@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from fusebench.images.arrays import array_header
-from fusebench.images.raster import Header
+from fusebench.images.raster import Header, read_values
 
 
 def read_header(file: BinaryIO) -> Header:
@@ -15,8 +15,6 @@ def read_header(file: BinaryIO) -> Header:
     shape, by_column, dtype = read(file)
 
     def values() -> np.ndarray:
-        count = math.prod(shape)
-        flat = np.frombuffer(file.read(count * dtype.itemsize), dtype, count)
-        return flat.reshape(shape, order="F" if by_column else "C")
+        return read_values(file, dtype, math.prod(shape)).reshape(shape, order="F" if by_column else "C")
 
     return array_header(shape, dtype, values)

@@ -1,4 +1,4 @@
-"""JPEG, GIF, BMP, WebP and PBM, and images that are already Pillow's."""
+"""GIF, BMP, WebP and PBM, and images that are already Pillow's."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,16 +11,18 @@ import PIL.ImageFile
 
 from fusebench.images.raster import Header, Raster
 
-_PLUGINS = {b"\xff": "Jpeg", b"G": "Gif", b"B": "Bmp", b"R": "WebP", b"P": "Ppm"}
+_PLUGINS = {b"G": "Gif", b"B": "Bmp", b"R": "WebP", b"P": "Ppm"}
 _PLAIN_MODES = ("1", "L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
 _ORIENTATION_TAG = 274
 
 
 def read_header(file: BinaryIO) -> Header:
-    # PIL.Image.open has a pixel limit of its own, and takes a phone's JPEG with a preview for two pages.
-    plugin = _PLUGINS[file.read(1)]
+    start = file.read(30)
     file.seek(0)
+    plugin = _PLUGINS[start[:1]]  # PIL.Image.open would apply a pixel limit of its own
     picture = getattr(import_module(f"PIL.{plugin}ImagePlugin"), f"{plugin}ImageFile")(file)
+    if plugin == "Bmp" and _is_misread(picture, start):
+        return Header((picture.height, picture.width), lambda: _decode_bmp(file))
     return header_of(picture, pages=getattr(picture, "n_frames", 1))
 
 
@@ -38,6 +40,19 @@ def exif_orientation(data: bytes) -> int:
         return int(exif.get(_ORIENTATION_TAG, 1))
     except Exception:  # damaged metadata does not spoil the pixels, and viewers ignore it too
         return 1
+
+
+def _is_misread(bmp: PIL.Image.Image, start: bytes) -> bool:
+    """Pillow guesses the bits of a grey BMP from its palette, so it garbles an 8-bit black-and-white mask."""
+    bits = start[24 if start[14] == 12 else 28]
+    return {"1": 1, "L": 8}.get(bmp.mode, bits) != bits
+
+
+def _decode_bmp(file: BinaryIO) -> Raster:
+    from imagecodecs import bmp_decode
+
+    file.seek(0)
+    return Raster(bmp_decode(file.read(), asrgb=True))
 
 
 def _decode(picture: PIL.Image.Image) -> Raster:

@@ -28,6 +28,10 @@ def read_header(file: BinaryIO) -> Header:
     count = len(tiff.pages) - previews
     if count == 1:  # one page may stand for a whole stack
         count = max(main.imagedepth, int((tiff.imagej_metadata or {}).get("images", 1)))
+    if main.is_reduced and main.subifds:
+        raise Unsupported("it is a camera's raw file, of which only the preview is readable; export a TIFF")
+    if "PhotometricInterpretation" not in main.tags:  # tifffile would take 0 for white
+        main.photometric = PHOTOMETRIC.RGB if main.samplesperpixel >= 3 else PHOTOMETRIC.MINISBLACK
     _check_colours(main)
     notes = ("its smaller preview pages were ignored",) if previews else ()
     return Header(

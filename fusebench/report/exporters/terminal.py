@@ -1,9 +1,11 @@
 """Tables for a terminal or a pipe. A wide one is split into parts; no digit is ever cut."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby, zip_longest
 
 from fusebench.core.text import printable
+from fusebench.report.exporters.widths import text_width, wrap
 from fusebench.report.table import PARTIAL, Cell, Table
 
 _GAP = "  "
@@ -23,9 +25,12 @@ class _Column:
     styles: list[str]
     flush_left: bool
 
-    @property
+    @cached_property
     def width(self) -> int:
-        return max(_width(line) for lines in (self.heading, *self.entries) for line in lines)
+        return max(text_width(line) for lines in (self.heading, *self.entries) for line in lines)
+
+
+_Part = list[tuple[_Column, int]]  # columns that are printed side by side, with their widths
 
 
 def export(table: Table, *, width: int, colour: bool) -> str:
@@ -33,17 +38,15 @@ def export(table: Table, *, width: int, colour: bool) -> str:
         return f"\x1b[{style}m{text}\x1b[0m" if colour and style and text.strip() else text
 
     longest = max(width * 2 // 3, _LEAST_TEXT)
-    labels = [_wrap(printable(row.label) + row.arrow, longest, fold=True) for row in table.rows]
+    labels = [wrap(printable(label), longest, fold=True) for label in table.row_labels]
     stub = _Column("", [printable(table.row_axis)], labels, [""] * len(labels), flush_left=True)
-    columns = _columns(table, width - stub.width)
-    quantity = printable(table.quantity.label) + table.quantity.arrow if table.quantity else ""
-    title = f"{printable(table.title)} ({quantity})" if quantity else printable(table.title)
-    lines = [paint(line, _BOLD) for line in _wrap(title, width)] if title else []
-    for number, part in enumerate(_parts(stub, columns, width)):
+    columns = [stub, *_columns(table, width - stub.width)]
+    lines = [paint(line, _BOLD) for line in wrap(printable(table.caption), width) if line]
+    for number, part in enumerate(_even_parts(columns, 1 + table.label_columns, width)):
         lines += [""] * bool(number)
         lines += ["".join(paint(*piece) for piece in line).rstrip() for line in _grid(part)]
     notes = [", ".join(_LEGEND[place] for place in table.places), *table.notes]
-    lines += [paint(line, _DIM) for note in notes if note for line in _wrap(printable(note), width)]
+    lines += [paint(line, _DIM) for note in notes if note for line in wrap(printable(note), width)]
     return "\n".join(lines) + "\n"
 
 
@@ -59,8 +62,8 @@ def _columns(table: Table, room: int) -> list[_Column]:
         ]
         if is_text:
             used = sum(len(_GAP) + column.width for column in columns) if heading is table.columns[-1] else 0
-            entries = [_wrap(text, max(room - used - len(_GAP), _LEAST_TEXT)) for (text,) in entries]
-        title = _wrap(printable(heading.leaf) + heading.arrow, max(room - len(_GAP), _LEAST_TEXT), fold=True)
+            entries = [wrap(text, max(room - used - len(_GAP), _LEAST_TEXT)) for (text,) in entries]
+        title = wrap(printable(heading.leaf) + heading.arrow, max(room - len(_GAP), _LEAST_TEXT), fold=True)
         if not heading.arrow:  # sit over the digits rather than the marks
             title = [line + " " * margin for line in title]
         styles = [_STYLES[cell.place] if cell.place else "" for cell in cells]
@@ -72,31 +75,51 @@ def _sign(cell: Cell) -> str:
     return PARTIAL * cell.partial + (_SIGNS[cell.place] if cell.place else "")
 
 
-def _parts(stub: _Column, columns: list[_Column], width: int) -> list[list[tuple[_Column, int]]]:
-    """Runs of columns that fit, with their widths, each led by the row labels. A group stays whole if it can."""
-    first = (stub, stub.width)
-    parts = [[first]]
-
-    def fits(sized: list[tuple[_Column, int]]) -> bool:
-        return sum(len(_GAP) + size for _, size in sized) - len(_GAP) <= width
-
-    for name, members in groupby(columns, lambda column: column.group):
-        sized = [(column, column.width) for column in members]
-        for piece in [sized] if name and fits([first, *sized]) else [[each] for each in sized]:
-            column, size = piece[0]
-            span = sum(len(_GAP) + size for _, size in piece) - len(_GAP)
-            widened = [(column, size + max(_width(name) - span, 0)), *piece[1:]]
-            goes_on = len(parts[-1]) > 1 and parts[-1][-1][0].group == name
-            # A last column of words (signatures) overflows rather than leave the numbers that it explains.
-            if len(parts[-1]) > 1 and not fits(parts[-1] + (piece if goes_on else widened)):
-                if not (column.flush_left and column is columns[-1]):
-                    parts.append([first])
-                    goes_on = False
-            parts[-1] += piece if goes_on else widened
+def _even_parts(columns: list[_Column], leading: int, width: int) -> list[_Part]:
+    """The fewest parts that fit, made as narrow as that number allows, so that none is a lone leftover."""
+    parts = _parts(columns, leading, width)
+    while len(parts) > 1 and width > _LEAST_TEXT:
+        width = min(width, max(map(_span, parts))) - 1
+        narrower = _parts(columns, leading, width)
+        if len(narrower) > len(parts) or _group_count(narrower) > _group_count(parts):
+            break
+        parts = narrower
     return parts
 
 
-def _grid(part: list[tuple[_Column, int]]) -> list[list[tuple[str, str]]]:
+def _parts(columns: list[_Column], leading: int, width: int) -> list[_Part]:
+    """Runs of columns that fit, each led by the row labels. A group stays whole if it can."""
+    labels, parts = columns[:leading], [columns[:leading]]
+    for name, members in groupby(columns[leading:], lambda column: column.group):
+        group = list(members)
+        is_whole = name and _span(_sized(labels + group)) <= width
+        for piece in [group] if is_whole else [[column] for column in group]:
+            # A last column of long words (signatures) overflows rather than leave the numbers it explains.
+            stays = piece[0] is columns[-1] and piece[0].flush_left and piece[0].width > _LEAST_TEXT
+            if len(parts[-1]) > leading and not stays and _span(_sized(parts[-1] + piece)) > width:
+                parts.append(labels)
+            parts[-1] = parts[-1] + piece
+    return [_sized(part) for part in parts]
+
+
+def _sized(columns: list[_Column]) -> _Part:
+    """A group's first column grows where the group's name needs the room."""
+    part = []
+    for name, members in groupby(columns, lambda column: column.group):
+        (first, size), *others = sized = [(column, column.width) for column in members]
+        part += [(first, size + max(text_width(name) - _span(sized), 0)), *others]
+    return part
+
+
+def _span(part: _Part) -> int:
+    return sum(len(_GAP) + size for _, size in part) - len(_GAP)
+
+
+def _group_count(parts: list[_Part]) -> int:
+    return sum(len({column.group for column, _ in part} - {""}) for part in parts)
+
+
+def _grid(part: _Part) -> list[list[tuple[str, str]]]:
     """Lines, each a list of texts with their styles."""
 
     def set_out(entries: list[list[str]], styles: list[str]) -> list[list[tuple[str, str]]]:
@@ -104,7 +127,7 @@ def _grid(part: list[tuple[_Column, int]]) -> list[list[tuple[str, str]]]:
         for texts in zip_longest(*entries, fillvalue=""):
             line = []
             for (column, size), text, style in zip(part, texts, styles, strict=True):
-                space = " " * (size - _width(text))
+                space = " " * (size - text_width(text))
                 before, after = ("", space) if column.flush_left else (space, "")
                 line += [(before, ""), (text, style), (after + _GAP, "")]
             lines.append(line)
@@ -118,35 +141,11 @@ def _grid(part: list[tuple[_Column, int]]) -> list[list[tuple[str, str]]]:
     return lines
 
 
-def _spanners(part: list[tuple[_Column, int]]) -> str:
+def _spanners(part: _Part) -> str:
     spans = []
     for name, members in groupby(part, lambda sized: sized[0].group):
-        spare = sum(len(_GAP) + size for _, size in members) - len(_GAP) - _width(name)
+        spare = _span(list(members)) - text_width(name)
         left, right = spare // 2, spare - spare // 2
         rule = "─" if name else " "
         spans.append((rule * (left - 1)).ljust(left) + name + (rule * (right - 1)).rjust(right))
     return _GAP.join(spans)
-
-
-def _wrap(text: str, width: int, *, fold: bool = False) -> list[str]:
-    """Break at spaces. With `fold`, also inside a word that is too long."""
-    if _width(text) <= width:
-        return [text]
-    from rich.cells import chop_cells
-
-    lines: list[str] = []
-    for word in text.split(" "):
-        if lines and _width(f"{lines[-1]} {word}") <= width:
-            lines[-1] += f" {word}"
-        else:
-            lines += (chop_cells(word, width) if fold else []) or [word]
-    return lines
-
-
-def _width(text: str) -> int:
-    """In a terminal's cells: two for a Chinese character, none for a combining accent."""
-    if text.isascii() or all(letter.isascii() or letter in "↑↓→†–" for letter in text):
-        return len(text)
-    from rich.cells import cell_len
-
-    return cell_len(text)

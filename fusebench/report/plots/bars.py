@@ -4,40 +4,38 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
 
-from fusebench.report.numbers import cell_text
-from fusebench.report.plots.canvas import named, panels, save
+from fusebench.report.plots.canvas import MUTED, Canvas, grid, named
+from fusebench.report.plots.chart import PARTIAL, chart_of, transposed, values_of
 from fusebench.report.plots.lines import lines
-from fusebench.report.plots.series import PARTIAL, by_quantity, has_partial, transposed, values_of
+from fusebench.report.table import PARTIAL as DAGGER
 from fusebench.report.table import Table
 
 _SHADES = {1: "#0b4f82", 2: "#5b9bc8", None: "#c3d3e0"}
 _ACROSS = 4
 _MOST_BARS = 1000
+_PITCH = 17
 
 
-def bars(tables: Sequence[Table], *, title: str) -> dict[str, bytes]:
-    """Draw each column of the tables as a panel. Panels of one metric share its scale."""
-    parts = [_down_the_rows(part) for table in tables for part in by_quantity(table)]
-    if sum(len(part.rows) * len(part.columns) for part in parts) > _MOST_BARS:
-        return lines(tables, title=title, footnotes=["Drawn as lines, as there are too many values for bars."])
-    columns = [(part, index) for part in parts for index in range(len(part.columns))]
-    same_rows = all(part.rows == parts[0].rows for part in parts)
-    across = math.ceil(len(columns) / math.ceil(len(columns) / _ACROSS)) if same_rows else 1
-    size = (4.5 if across == 1 else 2.5, 0.24 * max(len(part.rows) for part in parts) + 0.1)
-    figure, grid = panels(len(columns), size=size, across=across, gap=(0.3, 0.65))
-    for place, (axes, (part, index)) in enumerate(zip(grid, columns, strict=True)):
-        _draw(axes, part, index)
-        labels = [named(row) for row in part.rows] if place % across == 0 else []
-        axes.set_yticks(range(len(labels)), labels)
-
-    footnotes = []
-    if any(cell.place for part in parts for row in part.cells for cell in row):
-        footnotes.append("The darkest bar is the best, and the next darkest the second best.")
-    if has_partial(parts):
-        footnotes.append(f"* is {PARTIAL}.")
-    return save(figure, title=title, footnotes=footnotes)
+def bars(tables: Sequence[Table], *, title: str) -> Canvas:
+    """Draw each column of the tables, which hold one metric each. A table's panels share a scale."""
+    if sum(len(table.rows) * len(table.columns) for table in tables) > _MOST_BARS:
+        charts = [chart_of(table) for table in tables]
+        return lines(charts, title=title, footnotes=["Drawn as lines, as there are too many values for bars."])
+    tables = [_down_the_rows(table) for table in tables]
+    columns = [(table, index) for table in tables for index in range(len(table.columns))]
+    same_rows = all(table.rows == tables[0].rows for table in tables)
+    across = math.ceil(len(columns) / math.ceil(len(columns) / _ACROSS))
+    panels = [
+        _panel(table, index, length=240 if across == 1 else 120, with_names=place % across == 0 or not same_rows)
+        for place, (table, index) in enumerate(columns)
+    ]
+    cells = [cell for table in tables for row in table.cells for cell in row]
+    notes = {
+        "The darkest bar is the best, and the next darkest the second best.": any(cell.place for cell in cells),
+        f"{DAGGER} is {PARTIAL}.": any(cell.partial for cell in cells),
+    }
+    return grid(panels, across).caption(title, filter(notes.get, notes))
 
 
 def _down_the_rows(table: Table) -> Table:
@@ -45,18 +43,21 @@ def _down_the_rows(table: Table) -> Table:
     return transposed(table) if table.column_axis == "method" or len(table.rows) == 1 else table
 
 
-def _draw(axes: Axes, table: Table, index: int) -> None:
-    values = values_of(table)
-    finite = np.where(np.isfinite(values), values, 0)
-    cells = [row[index] for row in table.cells]
-    bars = axes.barh(range(len(cells)), finite[:, index], 0.72, color=[_SHADES[cell.place] for cell in cells])
-    for bar, cell in zip(bars, cells, strict=True):
-        end = (max(bar.get_width(), 0), bar.get_center()[1])
-        axes.annotate(cell_text(cell), end, (3, 0), textcoords="offset points", va="center_baseline", size=8)
-    low, high = min(finite.min(), 0), max(finite.max(), 0)
-    axes.set(xlim=(low, high + 0.35 * (high - low or 1)), ylim=(len(cells) - 0.4, -0.6), xticks=[])
-    axes.spines[["bottom"]].set_visible(False)
-    axes.spines["left"].set_position("zero")
-    axes.tick_params(length=0)
-    headings = dict.fromkeys([table.quantity, table.columns[index]])
-    axes.set_title(", ".join(named(heading, 28) for heading in headings if heading))
+def _panel(table: Table, column: int, *, length: float, with_names: bool) -> Canvas:
+    values = np.nan_to_num(values_of(table), nan=0, posinf=0, neginf=0)
+    low, high = min(values.min(), 0), max(values.max(), 0)
+    unit = length / (high - low or 1)
+    zero = -low * unit
+    canvas = Canvas()
+    for index, (row, cells) in enumerate(zip(table.rows, table.cells, strict=True)):
+        cell, bar, y = cells[column], values[index, column] * unit, _PITCH * (index + 0.5)
+        canvas.box(zero, y - 6, bar, 12, _SHADES[cell.place])
+        canvas.text(zero + max(bar, 0) + 4, y, cell.text + DAGGER * cell.partial, size=8)
+        if with_names:
+            canvas.text(-6, y, named(row), align="right")
+    canvas.line([(zero, 0), (zero, _PITCH * len(table.rows))], MUTED)
+    headings = [named(heading, 28) for heading in dict.fromkeys([table.quantity, table.columns[column]]) if heading]
+    if table.column_axis not in ("scene", "method", "metric") and table.columns[column] != table.quantity:
+        headings[-1] = f"{table.column_axis} = {headings[-1]}"
+    canvas.text(0, -10, ", ".join(headings), size=9.5)
+    return canvas

@@ -1,100 +1,123 @@
-"""What all plots share: the style, a grid of panels of a fixed size, and saving."""
+"""A surface to draw on, which grows to hold what is drawn. Lengths are in points, and y runs downwards.
 
-import io
+Plots are put together from outlines rather than from Matplotlib's axes, texts and legends, as laying those out and
+embedding their fonts takes several times as long, and a run draws a plot for every metric.
+"""
+
 import math
 from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
-import matplotlib
-import matplotlib.style
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from matplotlib.text import Text
+import numpy as np
+from matplotlib.path import Path
+from numpy.typing import ArrayLike, NDArray
 
-from fusebench.core.scores import ARROWS
-from fusebench.report.plots.fonts import families_for, legible
+from fusebench.report.plots.fonts import legible, outline, width_of
 from fusebench.report.table import Heading
 
-DPI = 160
-INK, MUTED, FAINT = "#1c2330", "#5b6472", "#c4c9d1"
+DENSITY = 2  # pixels to a point
+INK, MUTED, FAINT, RULE, PAPER = "#1c2330", "#5b6472", "#c4c9d1", "#e4e7ec", "#ffffff"
 
-_STYLE = {
-    "axes.axisbelow": True,
-    "axes.edgecolor": MUTED,
-    "axes.formatter.useoffset": False,
-    "axes.labelcolor": INK,
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "axes.titlelocation": "left",
-    "axes.titlesize": 10,
-    "axes.titley": 1.0,
-    "figure.dpi": DPI,
-    "font.size": 9,
-    "grid.color": "#e4e7ec",
-    "legend.frameon": False,
-    "text.color": INK,
-    "text.parse_math": False,  # a label's dollar signs stay dollar signs
-    "xtick.color": MUTED,
-    "xtick.labelcolor": INK,
-    "ytick.color": MUTED,
-    "ytick.labelcolor": INK,
-}
-# Without these a file would hold the time and the library's version.
-_METADATA: dict[str, dict[str, None]] = {
-    "png": {"Software": None},
-    "pdf": {"Creator": None, "Producer": None, "CreationDate": None},
-}
+Array = NDArray[np.float64]
+Pixels = NDArray[np.uint8]
 
 
-def style() -> AbstractContextManager[None]:
-    """Draw and save within this, so that the user's own Matplotlib settings neither apply nor change."""
-    return matplotlib.style.context(["default", _STYLE])
+@dataclass(frozen=True, slots=True)
+class Shape:
+    """An outline: filled, or stroked if it has a `width`."""
+
+    points: Array
+    codes: NDArray[np.uint8] | None
+    colour: str
+    width: float = 0
+    dashes: tuple[float, ...] = ()
 
 
-def panels(
-    count: int, *, size: tuple[float, float], across: int = 1, gap: tuple[float, float] = (0.8, 0.9)
-) -> tuple[Figure, list[Axes]]:
-    """A figure filled by panels of `size` inches. Labels go outside it, so none can squeeze a panel."""
-    across = min(across, count)
-    down = math.ceil(count / across)
-    figure = Figure((across * (size[0] + gap[0]) - gap[0], down * (size[1] + gap[1]) - gap[1]))
-    FigureCanvasAgg(figure)
-    grid = figure.add_gridspec(
-        down, across, left=0, right=1, bottom=0, top=1, wspace=gap[0] / size[0], hspace=gap[1] / size[1]
-    )
-    return figure, [figure.add_subplot(grid[index]) for index in range(count)]
+@dataclass(frozen=True, slots=True)
+class Inset:
+    """RGB pixels, shown as they are. `points` are the top left and the bottom right corner."""
+
+    points: Array
+    pixels: Pixels
+
+
+@dataclass
+class Canvas:
+    marks: list[Shape | Inset] = field(default_factory=list)
+
+    @property
+    def bounds(self) -> Array:
+        """Left, top, right and bottom."""
+        points = np.concatenate([mark.points for mark in self.marks])
+        x, y = points.T
+        return np.array([np.nanmin(x), np.nanmin(y), np.nanmax(x), np.nanmax(y)])
+
+    def text(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        *,
+        size: float = 9,
+        colour: str = INK,
+        align: Literal["left", "centre", "right"] = "left",
+        angle: float = 0,
+    ) -> None:
+        """One line, halved by `y` and turned anticlockwise about (x, y). It must be `legible`."""
+        points, codes = outline(text)
+        start = width_of(text) * {"left": 0, "centre": 0.5, "right": 1}[align]
+        cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+        if len(points):
+            turned = size * (points - (start, 0.35)) @ [[cos, -sin], [-sin, -cos]]
+            self.marks.append(Shape(turned + np.array([x, y]), codes, colour))
+
+    def line(self, points: ArrayLike, colour: str, width: float = 0.7, dashes: tuple[float, ...] = ()) -> None:
+        """A line through the points, with a gap at each NaN."""
+        self.marks.append(Shape(np.asarray(points, np.float64), None, colour, width, dashes))
+
+    def box(self, left: float, top: float, width: float, height: float, colour: str) -> None:
+        self.stamp(Path.unit_rectangle(), (width, height), [(left, top)], colour)
+
+    def stamp(self, figure: Path, size: ArrayLike, places: ArrayLike, colour: str) -> None:
+        """Fill a copy of `figure` at each place."""
+        points = np.reshape(places, (-1, 1, 2)) + np.multiply(figure.vertices, size)
+        if len(points):
+            self.marks.append(Shape(points.reshape(-1, 2), np.tile(np.asarray(figure.codes), len(points)), colour))
+
+    def picture(self, left: float, top: float, pixels: Pixels) -> None:
+        height, width = np.divide(pixels.shape[:2], DENSITY)
+        self.marks.append(Inset(np.array([(left, top), (left + width, top + height)]), pixels))
+
+    def paste(self, other: "Canvas", x: float, y: float) -> None:
+        shift = np.array([x, y])
+        self.marks += [replace(mark, points=mark.points + shift) for mark in other.marks]
+
+    def caption(self, title: str, footnotes: Iterable[str] = ()) -> "Canvas":
+        """Put the title above all that is drawn, and the footnotes below."""
+        left, top, _, bottom = self.bounds
+        self.text(left, top - 16, legible(title, 100), size=11.5)
+        for index, footnote in enumerate(footnotes):
+            self.text(left, bottom + 14 + 12 * index, footnote, size=8, colour=MUTED)
+        return self
+
+
+def grid(panels: Sequence[Canvas], across: int, gap: float = 20) -> Canvas:
+    """The panels row by row, with their origins in line."""
+    bounds = np.array([panel.bounds for panel in panels])
+    rows, columns = np.divmod(np.arange(len(panels)), across)
+
+    def origins(lines: NDArray[np.int_], starts: Array, ends: Array) -> Array:
+        steps = [ends[lines == line].max() + gap - starts[lines == line + 1].min() for line in range(lines.max())]
+        return np.cumsum(np.round([0, *steps]))[lines]
+
+    whole = Canvas()
+    places = origins(columns, bounds[:, 0], bounds[:, 2]), origins(rows, bounds[:, 1], bounds[:, 3])
+    for panel, x, y in zip(panels, *places, strict=True):
+        whole.paste(panel, x, y)
+    return whole
 
 
 def named(heading: Heading, most: int = 56) -> str:
     """A heading's label, with its arrow if it has a direction."""
-    return legible(heading.label, most) + (f" {ARROWS[heading.direction]}" if heading.direction else "")
-
-
-def save(
-    figure: Figure, *, title: str, footnotes: Sequence[str] = (), formats: Iterable[str] = ("png", "pdf")
-) -> dict[str, bytes]:
-    """Put the title above all that is drawn and the footnotes below, and encode it in each format."""
-    heading = figure.text(0, 0, legible(title, 100), size=11.5, va="bottom")
-    footing = figure.text(0, 0, "\n".join(footnotes), size=8, color=MUTED, va="top", linespacing=1.5)
-    texts = figure.findobj(Text)
-    families = families_for(text.get_text() for text in texts)
-    for text in texts:
-        text.set_fontfamily(families)
-
-    drawn = figure.get_tightbbox(bbox_extra_artists=[*figure.axes, *figure.legends])
-    width, height = figure.get_size_inches()
-    heading.set_position((drawn.x0 / width, (drawn.y1 + 0.12) / height))
-    footing.set_position((drawn.x0 / width, (drawn.y0 - 0.1) / height))
-    inches = figure.dpi_scale_trans.inverted()
-    added = [text.get_window_extent().transformed(inches) for text in (heading, footing) if text.get_text()]
-    frame = drawn.union([drawn, *added]).padded(0.15)
-
-    files = {}
-    # Publishers ask for TrueType (42), but Matplotlib can embed the usual CJK fonts only as Type 3.
-    with matplotlib.rc_context({"pdf.fonttype": 42 if len(families) == 1 else 3}):
-        for form in formats:
-            buffer = io.BytesIO()
-            figure.savefig(buffer, format=form, bbox_inches=frame, metadata=_METADATA[form])
-            files[form] = buffer.getvalue()
-    return files
+    return legible(heading.label, most) + heading.arrow

@@ -1,11 +1,14 @@
-"""Finding an installed font for each character of a label."""
+"""Labels as outlines, each character from an installed font that has it."""
 
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
+import numpy as np
 from matplotlib import font_manager
+from matplotlib.textpath import text_to_path
+from numpy.typing import NDArray
 
 from fusebench.core.text import printable
 
@@ -33,15 +36,35 @@ def legible(label: str, most: int = 56) -> str:
     return "".join(letter if _family_with(letter) else f"<U+{ord(letter):04X}>" for letter in text)
 
 
-def families_for(texts: Iterable[str]) -> list[str]:
-    """The fonts that the texts need, in the order in which to try them."""
-    needed = {_family_with(letter) for letter in _letters(texts)} - {BASE_FAMILY, None}
-    return [BASE_FAMILY, *(family for family in _installed() if family in needed)] if needed else [BASE_FAMILY]
+@lru_cache(4096)
+def outline(text: str) -> tuple[NDArray[np.float64], NDArray[np.uint8]]:
+    """The points and path codes of a line at size 1, with y upwards. Dollar signs are no mathematics."""
+    points, codes = text_to_path.get_text_path(_font_for(text), text, ismath=False)
+    return np.reshape(points, (-1, 2)) / text_to_path.FONT_SCALE, np.array(codes, np.uint8)
+
+
+@lru_cache(4096)
+def width_of(text: str) -> float:
+    """At size 1."""
+    return text_to_path.get_text_width_height_descent(text, _font_for(text), ismath=False)[0]
 
 
 def without_font(texts: Iterable[str]) -> list[str]:
     """The characters of the texts that no installed font can draw."""
     return sorted(letter for letter in _letters(texts) if not _family_with(letter))
+
+
+def _font_for(text: str) -> font_manager.FontProperties:
+    needed = {_family_with(letter) for letter in text} - {BASE_FAMILY}
+    return _regular(BASE_FAMILY, *(filter(needed.__contains__, _installed()) if needed else ()))
+
+
+@cache
+def _regular(*families: str) -> font_manager.FontProperties:
+    """Every property is given, or the user's own Matplotlib settings would fill it in."""
+    return font_manager.FontProperties(
+        list(families), style="normal", variant="normal", weight="normal", stretch="normal", size=1
+    )
 
 
 def _letters(texts: Iterable[str]) -> set[str]:
@@ -57,9 +80,8 @@ def _family_with(letter: str) -> str | None:
 
 @cache
 def _code_points(family: str) -> frozenset[int]:
-    plain = font_manager.FontProperties(family=[family], style="normal", weight="normal")
     try:
-        return frozenset(font_manager.get_font(font_manager.findfont(plain)).get_charmap())
+        return frozenset(font_manager.get_font(font_manager.findfont(_regular(family))).get_charmap())
     except (OSError, RuntimeError):  # a damaged font file
         return frozenset()
 

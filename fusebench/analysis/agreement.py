@@ -1,0 +1,64 @@
+"""How well a metric follows viewers. Both are first turned so that +1 means agreement."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+from fusebench.analysis.series import Series
+from fusebench.core.scores import Direction, merit
+from fusebench.experiment.record import Viewers
+
+Pair = tuple[float, float]  # a result's merit by the metric, and by the viewers
+
+
+class Correlations(NamedTuple):
+    results: int
+    spearman: float | None = None
+    kendall: float | None = None  # tau-b
+    pearson: float | None = None
+
+
+@dataclass(frozen=True)
+class Agreement:
+    by_scene: dict[str, Correlations]
+    pooled: Correlations
+
+
+def agreement(methods: Mapping[str, Series], direction: Direction, viewers: Viewers) -> Agreement:
+    """Over the results that have both a value and an opinion."""
+    pairs = {
+        scene: [
+            (merit(methods[method].values[scene], direction), merit(opinion, viewers.direction))
+            for method, opinion in opinions.items()
+            if method in methods and scene in methods[method].values
+        ]
+        for scene, opinions in viewers.values.items()
+    }
+    return Agreement(
+        {scene: correlations(each) for scene, each in pairs.items()},
+        correlations([pair for each in pairs.values() for pair in each]),
+    )
+
+
+def correlations(pairs: Sequence[Pair]) -> Correlations:
+    """There are none where either side is constant. An infinite value has a rank, but no Pearson's r."""
+    if not pairs or any(len(set(side)) < 2 for side in zip(*pairs, strict=True)):
+        return Correlations(len(pairs))
+    sides = np.array(pairs).T
+    ranked = stats.rankdata(sides, axis=1)
+    return Correlations(
+        len(pairs),
+        spearman=_pearson(ranked),
+        kendall=float(stats.kendalltau(*ranked).statistic),
+        pearson=_pearson(sides) if all(map(math.isfinite, sides.flat)) else None,
+    )
+
+
+def _pearson(sides: NDArray[np.float64]) -> float:
+    # Scaled, so that neither huge nor tiny values overflow when they are squared.
+    return float(np.corrcoef(sides / np.abs(sides).max(axis=1, keepdims=True))[0, 1])

@@ -1,0 +1,124 @@
+"""Whether methods differ by more than the choice of scenes explains. Values are given by scene."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import stats
+
+from fusebench.analysis.ranks import mean, mean_ranks, ranks
+from fusebench.core.scores import Direction, merit
+
+LEVEL = 0.05
+
+Values = Mapping[str, float]
+Verdict = Literal["better", "worse", "they differ", "not shown", "equal", "too few scenes"]
+
+
+@dataclass(frozen=True)
+class Duel:
+    """A method against another, on the scenes that both have."""
+
+    scenes: int
+    wins: int
+    losses: int
+    gain: float | None  # the median, in the metric's units; positive is better
+    p: float | None
+    holm: float | None
+    verdict: Verdict
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """All methods that have values, on the scenes that they all have."""
+
+    scenes: int
+    mean_ranks: dict[str, float]
+    statistic: float | None
+    p: float | None
+    verdict: Verdict
+
+
+def wilcoxon(methods: Mapping[str, Values], against: Values, direction: Direction) -> dict[str, Duel]:
+    """Two-sided signed-rank tests, with Holm's correction over these methods."""
+    gains = {method: _gains(values, against, direction) for method, values in methods.items()}
+    signed = {method: _signed_ranks(each) for method, each in gains.items() if len(each) > 1}
+    p = {method: float(stats.wilcoxon(each).pvalue) if each else 1.0 for method, each in signed.items()}
+    corrected = holm(p)
+
+    def verdict(method: str) -> Verdict:
+        if method not in signed:
+            return "too few scenes"
+        if not signed[method]:
+            return "equal"
+        if corrected[method] < LEVEL:
+            return "better" if sum(signed[method]) > 0 else "worse"
+        # Would a win on every scene have been enough?
+        clean_sweep = holm(p | {method: 2.0 ** (1 - len(gains[method]))})[method]
+        return "not shown" if clean_sweep < LEVEL else "too few scenes"
+
+    return {
+        method: Duel(
+            scenes=len(each),
+            wins=sum(gain > 0 for gain in each),
+            losses=sum(gain < 0 for gain in each),
+            gain=mean(sorted(each)[(len(each) - 1) // 2 : len(each) // 2 + 1]),
+            p=p.get(method),
+            holm=corrected.get(method),
+            verdict=verdict(method),
+        )
+        for method, each in gains.items()
+    }
+
+
+def holm(p: Mapping[str, float]) -> dict[str, float]:
+    """The k-th smallest of m p-values times m − k + 1, but never below an earlier one or above 1."""
+    corrected, floor = {}, 0.0
+    for earlier, name in enumerate(sorted(p, key=p.__getitem__)):
+        corrected[name] = floor = min(max(floor, (len(p) - earlier) * p[name]), 1.0)
+    return corrected
+
+
+def friedman(methods: Mapping[str, Values], direction: Direction) -> Ranking:
+    """Friedman's test, corrected for ties. For two methods it is the sign test, whose p is exact."""
+    entrants = {method: values for method, values in methods.items() if values}
+    scenes = set.intersection(*map(set, entrants.values())) if len(entrants) > 1 else set()
+    contests = [
+        ranks({method: values[scene] for method, values in entrants.items()}, direction)
+        for scene in sorted(scenes)
+    ]
+    count, means = len(contests), mean_ranks(contests)
+    if count < 2:
+        return Ranking(count, means, None, None, "too few scenes")
+    table = np.array([list(contest.values()) for contest in contests])
+    if np.ptp(table) == 0:
+        return Ranking(count, means, 0.0, 1.0, "equal")
+    if len(entrants) == 2:
+        wins, losses = (int(np.sum(table[:, 0] == rank)) for rank in (1, 2))
+        statistic, p = (wins - losses) ** 2 / (wins + losses), stats.binomtest(wins, wins + losses).pvalue
+        unanimous = 2.0 ** (1 - count)
+    else:
+        statistic, p = stats.friedmanchisquare(*table.T)
+        unanimous = stats.chi2.sf(count * (len(entrants) - 1), len(entrants) - 1)
+    verdict: Verdict = "they differ" if p < LEVEL else "not shown" if unanimous < LEVEL else "too few scenes"
+    return Ranking(count, means, max(float(statistic), 0.0), float(p), verdict)
+
+
+def _gains(values: Values, against: Values, direction: Direction) -> list[float]:
+    pairs = [
+        (merit(value, direction), merit(against[scene], direction))
+        for scene, value in values.items()
+        if scene in against
+    ]
+    # Twelve digits are kept, so that 0.3 − 0.2 ties with 0.2 − 0.1. Two infinite values tie as well.
+    largest = max((abs(value) for pair in pairs for value in pair if math.isfinite(value)), default=0)
+    decimals = 12 - math.ceil(math.log10(largest or 1))
+    return [0.0 if one == other else round(one - other, decimals) + 0.0 for one, other in pairs]
+
+
+def _signed_ranks(gains: list[float]) -> list[float]:
+    """Without the ties between the two methods, as Wilcoxon had it. An infinite gain is just the largest."""
+    decided = [gain for gain in gains if gain]
+    return np.copysign(stats.rankdata(np.abs(decided)), decided).tolist() if decided else []

@@ -1,0 +1,30 @@
+"""He, Sun and Tang's guided filter. Its windows are cut off at the image's borders."""
+
+import numpy as np
+
+from fusebench.ops.plane import Array
+
+
+def guided_filter(image: Array, guide: Array, radius: int, epsilon: float) -> Array:
+    """Fit the image as a·guide + b in each window, and average the fits that cover each pixel.
+
+    Where the guide's variance is well below `epsilon` the image is blurred; elsewhere it takes on the
+    guide's edges.
+    """
+    guide_mean, image_mean = window_mean(guide, radius), window_mean(image, radius)
+    variance = np.maximum(window_mean(guide * guide, radius) - guide_mean**2, 0)
+    covariance = window_mean(guide * image, radius) - guide_mean * image_mean
+    slope = covariance / (variance + epsilon)
+    return window_mean(slope, radius) * guide + window_mean(image_mean - slope * guide_mean, radius)
+
+
+def window_mean(image: Array, radius: int) -> Array:
+    """The mean of the pixels that lie at most `radius` rows and columns away."""
+    from scipy.ndimage import uniform_filter
+
+    size = 2 * radius + 1
+    mean = uniform_filter(image, size, mode="constant")
+    rows_inside, columns_inside = (uniform_filter(np.ones(side), size, mode="constant") for side in image.shape)
+    mean /= rows_inside[:, None]
+    mean /= columns_inside
+    return mean

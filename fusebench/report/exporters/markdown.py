@@ -1,0 +1,61 @@
+"""GitHub-flavoured Markdown, padded so that the source reads as a table too."""
+
+import re
+
+from fusebench.core.text import printable
+from fusebench.report.exporters.widths import text_width
+from fusebench.report.table import PARTIAL, Cell, Heading, Table
+
+# GitHub drops <u> but keeps <ins>, which browsers underline.
+_MARKS = {None: "{}", 1: "**{}**", 2: "<ins>{}</ins>"}
+
+_MARKUP = re.compile(
+    r"""[\\`*\[\]<>|&~$]
+    | (?<![^\W_])_ | _(?![^\W_])      # inside a word, an underscore is plain
+    | :(?=//|[\w+-]+:) | (?<=www)\.   # links and emoji that GitHub makes by itself
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
+_BLOCK_START = re.compile(r"^(\d*)([#+=-]|(?<=\d)[.)])")
+
+
+def export(table: Table) -> str:
+    blocks = [f"**{escape(table.caption)}**"] if table.caption.strip() else []
+    blocks.append(_grid(table))
+    blocks += [_BLOCK_START.sub(r"\1\\\2", escape(note)) for note in [table.legend, *table.notes] if note]
+    if table.signatures:
+        # Nothing is escaped in a comment, and ">" alone can end one.
+        signatures = (printable(signature).replace(">", "&gt;") for signature in table.signatures)
+        blocks.append("\n".join(["<!-- Signatures:", *signatures, "-->"]))
+    return "\n\n".join(blocks) + "\n"
+
+
+def escape(text: str) -> str:
+    """Markdown that shows as `text`."""
+    return _MARKUP.sub(r"\\\g<0>", printable(text).strip())
+
+
+def _grid(table: Table) -> str:
+    lines = [[escape(table.row_axis), *map(_column_title, table.columns)]]
+    for label, cells in zip(table.row_labels, table.cells, strict=True):
+        lines.append([escape(label), *map(_cell, cells)])
+    flush_left = [True, *map(table.is_text, range(len(table.columns)))]
+    sizes = [max(3, *map(text_width, column)) for column in zip(*lines, strict=True)]
+    rules = [":".ljust(n, "-") if left else ":".rjust(n, "-") for n, left in zip(sizes, flush_left, strict=True)]
+
+    def padded(text: str, size: int, left: bool) -> str:
+        space = " " * (size - text_width(text))
+        return text + space if left else space + text
+
+    lines.insert(1, rules)
+    return "\n".join(f"| {' | '.join(map(padded, line, sizes, flush_left))} |" for line in lines)
+
+
+def _column_title(column: Heading) -> str:
+    """Markdown cannot span columns, so each says which parameter its value belongs to."""
+    is_bare = column.group and column.leaf == column.label
+    return escape(f"{column.group}={column.label}" if is_bare else column.label) + column.arrow
+
+
+def _cell(cell: Cell) -> str:
+    return _MARKS[cell.place].format(escape(cell.text)) + PARTIAL * cell.partial

@@ -1,0 +1,36 @@
+"""A run's plots, as PNG and PDF files by their paths in its folder."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from fusebench.core.errors import listed
+from fusebench.experiment.record import Record
+from fusebench.report.plots.catalogue import Plot, of_pictures, of_scores, of_tables
+from fusebench.report.plots.fonts import without_font
+
+
+def table_plots(record: Record) -> dict[str, bytes]:
+    """The figure of each table that has `plot:`."""
+    return _files(of_tables(record))
+
+
+def run_plots(record: Record, folder: Path) -> dict[str, bytes]:
+    """The rank heat map, the per-scene curves, and the sheet of the pictures in `folder`."""
+    return _files([*of_scores(record), *of_pictures(record, folder)])
+
+
+def font_notes(record: Record) -> list[str]:
+    """A note if the plots have to spell out characters of the run's labels."""
+    labels = [variant.label for variant in (*record.methods, *record.metrics)]
+    titles = [spec.title or spec.name for spec in record.tables if spec.plot]
+    viewers = [record.viewers.label] if record.viewers else []
+    if letters := without_font([*record.scenes, *labels, *titles, *viewers]):
+        return [
+            f"no installed font has {listed(letters, most=5)}, so the plots show code points such as "
+            f"<U+{ord(letters[0]):04X}>; install one (for Chinese, Noto Sans CJK) and run 'fusebench report'"
+        ]
+    return []
+
+
+def _files(plots: Iterable[Plot]) -> dict[str, bytes]:
+    return {path: data for plot in plots for path, data in plot.files.items()}
