@@ -1,5 +1,31 @@
 """Fusion methods and degradations. Importing a family's module enters it in the registry."""
 
-from fusebench.methods import averages, degradations, gradients, pyramids, wavelets
+from fusebench.methods import (
+    averages,
+    degradations,
+    dual_tree,
+    exposure,
+    focus,
+    gradients,
+    guided,
+    pyramids,
+    singular,
+    transfer,
+    two_scale,
+    wavelets,
+)
 
-__all__ = ["averages", "degradations", "gradients", "pyramids", "wavelets"]
+__all__ = [
+    "averages",
+    "degradations",
+    "dual_tree",
+    "exposure",
+    "focus",
+    "gradients",
+    "guided",
+    "pyramids",
+    "singular",
+    "transfer",
+    "two_scale",
+    "wavelets",
+]
