@@ -11,7 +11,9 @@ from scipy import stats
 
 from fusebench.analysis.series import Series
 from fusebench.core.scores import Direction, merit
+from fusebench.experiment.plugins import load_installed
 from fusebench.experiment.record import Viewers
+from fusebench.metrics.registry import METRICS
 
 Pair = tuple[float, float]  # a result's merit by the metric, and by the viewers
 
@@ -27,6 +29,14 @@ class Correlations(NamedTuple):
 class Agreement:
     by_scene: dict[str, Correlations]
     pooled: Correlations
+
+
+def direction_of(label: str) -> Direction | None:
+    """Of a metric that a file names, by any of its spellings. None if it is not known here."""
+    name = label.partition(":")[0].strip()
+    if name not in METRICS:
+        load_installed()
+    return METRICS[name].direction if name in METRICS else None
 
 
 def agreement(methods: Mapping[str, Series], direction: Direction, viewers: Viewers) -> Agreement:

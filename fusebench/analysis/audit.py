@@ -1,0 +1,78 @@
+"""Wang and Ye's test of a metric, made general: spoil a result, and see whether the score gets worse."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from fusebench.analysis.damage import damages
+from fusebench.core.parameters import show
+from fusebench.core.scores import Direction, merit
+from fusebench.experiment.choosing import metric_entry
+from fusebench.experiment.inputs import Input
+from fusebench.experiment.record import Variant
+from fusebench.experiment.spec import Experiment, Files, MethodEntry
+from fusebench.experiment.survey import check_something_can_run
+from fusebench.experiment.work import Bench
+from fusebench.images.aligning import align
+from fusebench.images.reading import Encoded
+from fusebench.images.writing import encode, quantise
+
+UNSPOILT = "unspoilt"
+NEGLIGIBLE = 0.02
+_ROUNDING = 1e-9
+
+Response = Literal["notices", "blind", "mixed", "rewards"]
+
+
+def with_damage(experiment: Experiment) -> Experiment:
+    """From an experiment of one result, one whose methods are that result and its spoilt copies."""
+    check_something_can_run(experiment)
+    given = experiment.methods[0]
+    unspoilt = replace(given, variant=replace(given.variant, stem=UNSPOILT))
+    methods = [unspoilt, *_spoilt_copies(experiment)]
+    metrics = [metric_entry(entry.choice, experiment.handling, methods) for entry in experiment.metrics]
+    return replace(experiment, name="audit", methods=methods, metrics=metrics)
+
+
+def responses(
+    unspoilt: float, spoilt: Mapping[str, Sequence[float]], direction: Direction
+) -> dict[str, Response]:
+    """One metric's response to each damage, from its values at the steps, the strongest last.
+
+    A change is negligible only beside both the value and the largest change that any damage makes: some
+    metrics barely leave their floor, and others grow without bound.
+    """
+    start = merit(unspoilt, direction)
+    gains = {
+        damage: [0.0 if value == unspoilt else merit(value, direction) - start for value in values]
+        for damage, values in spoilt.items()
+    }
+    largest = max((abs(gain) for each in gains.values() for gain in each if math.isfinite(gain)), default=0)
+    margin = max(NEGLIGIBLE * min(abs(start), largest), _ROUNDING * min(abs(start), 1))
+    return {damage: _response(each, margin) for damage, each in gains.items() if each}
+
+
+def _response(gains: list[float], margin: float) -> Response:
+    if max(gains) > margin:
+        return "mixed" if min(gains) < -margin else "rewards"
+    return "notices" if min(gains) < -margin else "blind"
+
+
+def _spoilt_copies(experiment: Experiment) -> Iterator[MethodEntry]:
+    """Each is rounded as a saved result would be. A step that then changes no pixel is left out."""
+    scene, files, handling = experiment.scenes[0], experiment.methods[0].maker, experiment.handling
+    assert isinstance(files, Files)
+    result = files.result(scene.name).load(handling.reading)
+    *images, result = align([*Bench(scene, handling).images, result], handling.align)
+    sources, intact = images[: scene.source_count], quantise(result.levels, [result], handling.reading)
+    for damage in damages([source.levels / 255 for source in sources]):
+        for step in damage.steps:
+            stored = quantise(255 * damage.spoil(result.levels / 255, step), [result], handling.reading)
+            if not np.array_equal(stored, intact):
+                settings = {damage.parameter: show(step)}
+                variant = Variant(name="files", stem=damage.name, settings=settings, parameters=settings)
+                copy = Input(Encoded(variant.label, encode(stored)), variant.label)
+                yield MethodEntry(variant, Files(variant.label, {scene.name: copy}))

@@ -1,0 +1,77 @@
+"""Ways to spoil a result, each in three steps. Images are on the 0..1 scale, grey or colour."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+from fusebench.methods.degradations import gaussian_noise, salt_pepper, speckle
+from fusebench.methods.gradients import contrast_pi
+from fusebench.ops.plane import Array, Plane
+
+SEED = 0
+
+
+@dataclass(frozen=True)
+class Damage:
+    name: str
+    parameter: str
+    steps: tuple[float, ...]  # from mild to strong
+    spoil: Callable[[Array, float], Array]
+
+
+def damages(sources: Sequence[Array]) -> list[Damage]:
+    """The noises' steps include Wang and Ye's 0.01, and the reversal's their half."""
+    return [
+        _noise(salt_pepper, "density", (0.002, 0.01, 0.05)),
+        _noise(speckle, "variance", (0.0025, 0.01, 0.04)),
+        _noise(gaussian_noise, "variance", (0.0004, 0.0025, 0.01)),
+        Damage("blur", "sigma", (1, 2, 4), blurred),
+        Damage("low_contrast", "lost", (0.25, 0.5, 0.75), flattened),
+        Damage("reversed", "fraction", (0.1, 0.25, 0.5), with_reversed_gradients),
+        Damage("shift", "pixels", (1, 2, 4), shifted),
+        *(
+            Damage(f"source_{number}", "share", (0.5, 0.75, 1), partial(faded_into, source))
+            for number, source in enumerate(sources, 1)
+        ),
+    ]
+
+
+def blurred(image: Array, sigma: float) -> Array:
+    return gaussian_filter(image, sigma, axes=(0, 1))
+
+
+def flattened(image: Array, lost: float) -> Array:
+    """Each channel drawn towards its mean."""
+    return image + lost * (image.mean(axis=(0, 1)) - image)
+
+
+def with_reversed_gradients(image: Array, fraction: float) -> Array:
+    """Wang and Ye's Contrast-π of the image with itself. All channels get the same patches."""
+    channels = [
+        contrast_pi([Plane(255 * channel)] * 2, np.random.default_rng(SEED), window=1, fraction=fraction)
+        for channel in np.moveaxis(np.atleast_3d(image), -1, 0)
+    ]
+    return np.stack(channels, axis=-1).reshape(image.shape) / 255
+
+
+def shifted(image: Array, pixels: float) -> Array:
+    """Down and to the right, repeating the first row and column."""
+    rows, columns = (np.maximum(np.arange(side) - int(pixels), 0) for side in image.shape[:2])
+    return image[rows][:, columns]
+
+
+def faded_into(source: Array, image: Array, share: float) -> Array:
+    """A share of 1 is the source alone. Where either has colour, so has the blend."""
+    blend = share * np.atleast_3d(source) + (1 - share) * np.atleast_3d(image)
+    return blend if blend.shape[2] == 3 else blend[..., 0]
+
+
+def _noise(degrade: Callable[..., Array], parameter: str, steps: tuple[float, ...]) -> Damage:
+    def spoil(image: Array, amount: float) -> Array:
+        # Every step draws the same numbers, so that it differs from the last in strength alone.
+        return degrade(image, np.random.default_rng(SEED), **{parameter: amount})
+
+    return Damage(degrade.__name__, parameter, steps, spoil)

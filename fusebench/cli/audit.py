@@ -1,0 +1,58 @@
+"""fusebench audit"""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fusebench.cli import console, options
+
+if TYPE_CHECKING:
+    from fusebench.report.formats import Format
+
+
+@click.command("audit", short_help="Spoil a result, and see which metrics notice.")
+@click.argument("images", nargs=-1, required=True, metavar="SOURCE SOURCE [SOURCE...] FUSED")
+@click.option("--reference", metavar="FILE", help="The ideal result, for the ref_* metrics.")
+@options.metric_options
+@options.format_option
+@click.option(
+    "--table",
+    type=click.Choice(["audit", "steps"], case_sensitive=False),
+    help="Print the verdicts (audit) or the values behind them (steps), in any format.",
+)
+@options.image_options
+@options.plugin_option
+def command(
+    images: tuple[str, ...], reference: str | None, form: "Format", table: str | None, **flags: Any
+) -> None:
+    """Spoil the last image in graded steps, and say how each metric responds.
+
+    The damage is three kinds of noise, blur, lost contrast, reversed gradients, a shift, and fading into
+    one source alone. Start from a result that you think is good.
+
+    \b
+    Examples:
+      fusebench audit A.png B.png F.png
+      fusebench audit A.png B.png F.png -m qabf,mi,sf --table steps
+    """
+    from fusebench.analysis.audit import with_damage
+    from fusebench.api.publishing import carry_out
+    from fusebench.cli.verdict import conclude
+    from fusebench.experiment.building import one_result
+    from fusebench.experiment.engine import Execution
+    from fusebench.experiment.options import Options
+    from fusebench.experiment.score_files import scores_csv, scores_json
+    from fusebench.report.audit import audit_table, steps_table
+
+    if len(images) < 3:
+        raise click.UsageError("give at least two sources and then the fused image: A.png B.png F.png")
+    experiment = with_damage(one_result(images[:-1], images[-1], reference, Options(**flags)))
+    with console.progress_bar("Scoring") as progress:
+        record = carry_out(experiment, Execution(progress=progress)).record
+    if table is None and form in ("csv", "json"):
+        console.emit((scores_csv if form == "csv" else scores_json)(record.rows))
+    else:
+        console.show([steps_table(record) if table == "steps" else audit_table(record)], form)
+    if table is None and form == "table":
+        console.hint("For the values behind these verdicts, add --table steps.")
+    conclude(record, experiment, None)
