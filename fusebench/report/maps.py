@@ -82,4 +82,11 @@ def _colour_bar(canvas: Canvas, scale: Scale, direction: Direction, *, left: flo
         y = length * (1 - share)
         canvas.line([(right, y), (right + 3, y)], MUTED)
         canvas.text(right + 6, y, label, size=8.5)
-    canvas.text(canvas.bounds[2] + 11, length / 2, "local value (lighter is better)", size=8.5, align="centre", angle=90)
+    canvas.text(
+        canvas.bounds[2] + 11,
+        length / 2,
+        "local value (lighter is better)",
+        size=8.5,
+        align="centre",
+        angle=90,
+    )

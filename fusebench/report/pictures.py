@@ -1,6 +1,5 @@
 """The pictures that a run's folder really holds. The folder may be damaged, or someone else's."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from string import ascii_uppercase
@@ -26,14 +25,14 @@ class Picture:
 Gallery = dict[str, list[Picture]]
 
 
-def find_pictures(record: Record, folder: Path, scenes: Iterable[str]) -> Gallery:
+def find_pictures(record: Record, folder: Path) -> Gallery:
     """For each scene: its sources, any reference, and a result for every method."""
     folder = folder.resolve()
     absent = {(row.scene, row.method): "failed" for row in record.rows if row.failed}
     # What an unfinished run has not reached may hold the pictures of an earlier run.
     reached = {(row.scene, row.method) for row in record.rows}
     gallery = {}
-    for scene in scenes:
+    for scene in record.scenes:
         saved = record.pictures.get(scene, Pictures())
         inputs = {f"Source {_letter(index)}": path for index, path in enumerate(saved.sources)}
         if saved.reference:
@@ -48,7 +47,9 @@ def find_pictures(record: Record, folder: Path, scenes: Iterable[str]) -> Galler
             results.append(result)
         begun = any((scene, result.caption) in reached for result in results)
         gallery[scene] = [
-            _examined(Picture(caption=caption, path=path), folder) for caption, path in inputs.items() if begun
+            _examined(Picture(caption=caption, path=path), folder)
+            for caption, path in inputs.items()
+            if begun
         ] + results
     return gallery
 
@@ -61,7 +62,7 @@ def damage_notes(gallery: Gallery) -> list[str]:
             if picture.path and picture.fault:
                 paths.setdefault(picture.fault, []).append(quoted(picture.path))
     return [
-        f"{counted(len(names), 'picture')} left out as {fault}: {listed(names, most=4)}."
+        f"{counted(len(names), 'picture')} left out as {fault}: {listed(names, most=4)}"
         for fault, names in paths.items()
     ]
 
@@ -73,7 +74,9 @@ def _letter(index: int) -> str:
 def _examined(picture: Picture, folder: Path) -> Picture:
     try:
         # The first test comes before any access, as Windows would look a UNC path up on the network.
-        if Path(picture.path).anchor or not (file := (folder / picture.path).resolve()).is_relative_to(folder):
+        if Path(picture.path).anchor or not (file := (folder / picture.path).resolve()).is_relative_to(
+            folder
+        ):
             return replace(picture, fault="outside the run's folder")
         if not file.is_file():
             return replace(picture, fault="missing")

@@ -21,7 +21,7 @@ function compareKeys(a, b, sign) {
 function makeSortable(table) {
   const body = table.tBodies[0];
   const rows = [...body.rows];
-  const headings = [...table.tHead.rows[0].cells];
+  const headings = [...table.tHead.lastElementChild.cells];
   for (const heading of headings) {
     const { direction } = heading.dataset;
     const orders = direction === "higher" ? ["descending", "ascending"] : ["ascending", "descending"];

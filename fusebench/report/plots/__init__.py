@@ -1,22 +1,20 @@
 """A run's plots, as PNG and PDF files by their paths in its folder."""
 
-from collections.abc import Iterable
-from pathlib import Path
-
 from fusebench.core.errors import listed
 from fusebench.experiment.record import Record
+from fusebench.report.pictures import Gallery
 from fusebench.report.plots.catalogue import Plot, of_pictures, of_scores, of_tables
 from fusebench.report.plots.fonts import without_font
 
 
 def table_plots(record: Record) -> dict[str, bytes]:
     """The figure of each table that has `plot:`."""
-    return _files(of_tables(record))
+    return {path: data for plot in of_tables(record) for path, data in plot.files.items()}
 
 
-def run_plots(record: Record, folder: Path) -> dict[str, bytes]:
-    """The rank heat map, the per-scene curves, and the sheet of the pictures in `folder`."""
-    return _files([*of_scores(record), *of_pictures(record, folder)])
+def all_plots(record: Record, gallery: Gallery) -> list[Plot]:
+    """The tables' figures, the rank heat map, the per-scene curves, and the sheet of pictures."""
+    return [*of_tables(record), *of_scores(record), *of_pictures(record, gallery)]
 
 
 def font_notes(record: Record) -> list[str]:
@@ -30,7 +28,3 @@ def font_notes(record: Record) -> list[str]:
             f"<U+{ord(letters[0]):04X}>; install one (for Chinese, Noto Sans CJK) and run 'fusebench report'"
         ]
     return []
-
-
-def _files(plots: Iterable[Plot]) -> dict[str, bytes]:
-    return {path: data for plot in plots for path, data in plot.files.items()}

@@ -21,18 +21,24 @@ def bars(tables: Sequence[Table], *, title: str) -> Canvas:
     """Draw each column of the tables, which hold one metric each. A table's panels share a scale."""
     if sum(len(table.rows) * len(table.columns) for table in tables) > _MOST_BARS:
         charts = [chart_of(table) for table in tables]
-        return lines(charts, title=title, footnotes=["Drawn as lines, as there are too many values for bars."])
+        return lines(
+            charts, title=title, footnotes=["Drawn as lines, as there are too many values for bars."]
+        )
     tables = [_down_the_rows(table) for table in tables]
     columns = [(table, index) for table in tables for index in range(len(table.columns))]
     same_rows = all(table.rows == tables[0].rows for table in tables)
     across = math.ceil(len(columns) / math.ceil(len(columns) / _ACROSS))
     panels = [
-        _panel(table, index, length=240 if across == 1 else 120, with_names=place % across == 0 or not same_rows)
+        _panel(
+            table, index, length=240 if across == 1 else 120, with_names=place % across == 0 or not same_rows
+        )
         for place, (table, index) in enumerate(columns)
     ]
     cells = [cell for table in tables for row in table.cells for cell in row]
     notes = {
-        "The darkest bar is the best, and the next darkest the second best.": any(cell.place for cell in cells),
+        "The darkest bar is the best, and the next darkest the second best.": any(
+            cell.place for cell in cells
+        ),
         f"{DAGGER} is {PARTIAL}.": any(cell.partial for cell in cells),
     }
     return grid(panels, across).caption(title, filter(notes.get, notes))
@@ -56,7 +62,9 @@ def _panel(table: Table, column: int, *, length: float, with_names: bool) -> Can
         if with_names:
             canvas.text(-6, y, named(row), align="right")
     canvas.line([(zero, 0), (zero, _PITCH * len(table.rows))], MUTED)
-    headings = [named(heading, 28) for heading in dict.fromkeys([table.quantity, table.columns[column]]) if heading]
+    headings = [
+        named(heading, 28) for heading in dict.fromkeys([table.quantity, table.columns[column]]) if heading
+    ]
     if table.column_axis not in ("scene", "method", "metric") and table.columns[column] != table.quantity:
         headings[-1] = f"{table.column_axis} = {headings[-1]}"
     canvas.text(0, -10, ", ".join(headings), size=9.5)

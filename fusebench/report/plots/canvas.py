@@ -72,7 +72,9 @@ class Canvas:
             turned = size * (points - (start, 0.35)) @ [[cos, -sin], [-sin, -cos]]
             self.marks.append(Shape(turned + np.array([x, y]), codes, colour))
 
-    def line(self, points: ArrayLike, colour: str, width: float = 0.7, dashes: tuple[float, ...] = ()) -> None:
+    def line(
+        self, points: ArrayLike, colour: str, width: float = 0.7, dashes: tuple[float, ...] = ()
+    ) -> None:
         """A line through the points, with a gap at each NaN."""
         self.marks.append(Shape(np.asarray(points, np.float64), None, colour, width, dashes))
 
@@ -83,7 +85,9 @@ class Canvas:
         """Fill a copy of `figure` at each place."""
         points = np.reshape(places, (-1, 1, 2)) + np.multiply(figure.vertices, size)
         if len(points):
-            self.marks.append(Shape(points.reshape(-1, 2), np.tile(np.asarray(figure.codes), len(points)), colour))
+            self.marks.append(
+                Shape(points.reshape(-1, 2), np.tile(np.asarray(figure.codes), len(points)), colour)
+            )
 
     def picture(self, left: float, top: float, pixels: Pixels) -> None:
         height, width = np.divide(pixels.shape[:2], DENSITY)
@@ -108,7 +112,9 @@ def grid(panels: Sequence[Canvas], across: int, gap: float = 20) -> Canvas:
     rows, columns = np.divmod(np.arange(len(panels)), across)
 
     def origins(lines: NDArray[np.int_], starts: Array, ends: Array) -> Array:
-        steps = [ends[lines == line].max() + gap - starts[lines == line + 1].min() for line in range(lines.max())]
+        steps = [
+            ends[lines == line].max() + gap - starts[lines == line + 1].min() for line in range(lines.max())
+        ]
         return np.cumsum(np.round([0, *steps]))[lines]
 
     whole = Canvas()

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from fusebench.analysis.series import series_of
 from fusebench.core.names import file_names
 from fusebench.experiment.record import Record
+from fusebench.report.pictures import Gallery
 from fusebench.report.pivot import pivot_by_metric
 from fusebench.report.plots.bars import bars
 from fusebench.report.plots.canvas import Canvas
@@ -63,8 +63,8 @@ def of_scores(record: Record) -> Iterator[Plot]:
             yield replace(plot, metric=metric.label)
 
 
-def of_pictures(record: Record, folder: Path) -> Iterator[Plot]:
-    if canvas := sheet(record, folder):
+def of_pictures(record: Record, gallery: Gallery) -> Iterator[Plot]:
+    if canvas := sheet(record, gallery):
         yield _saved(canvas, record, "Sources and results", "overview/sheet")
 
 

@@ -34,7 +34,9 @@ def curves(record: Record, metric: MetricVariant, by_method: Mapping[str, Series
         columns=record.scenes,
         values=values,
         partial=np.zeros(values.shape, bool),
-        means=[dagger + Cell(value, digits=digits).text for value, dagger in zip(means, daggers, strict=True)],
+        means=[
+            dagger + Cell(value, digits=digits).text for value, dagger in zip(means, daggers, strict=True)
+        ],
     )
     footnotes = [f"{DAGGER} is {PARTIAL}."] if any(daggers) else []
     if len(record.scenes) <= _MOST_SCENES:

@@ -35,7 +35,9 @@ def ranks_by_metric(record: Record, series: Mapping[str, Mapping[str, Series]]) 
 def heat_map(record: Record, by_metric: Ranks) -> Canvas:
     ranked = set().union(*by_metric.values())
     overall = mean_ranks(each for each in by_metric.values() if len(each) == len(ranked))
-    methods = sorted((method.label for method in record.methods), key=lambda name: overall.get(name, math.inf))
+    methods = sorted(
+        (method.label for method in record.methods), key=lambda name: overall.get(name, math.inf)
+    )
     metrics = list(by_metric)[:_MOST]
     labels = [named(metric, 40) for metric in metrics]
     needed = 9 * max(map(width_of, labels)) + 8
@@ -44,21 +46,27 @@ def heat_map(record: Record, by_metric: Ranks) -> Canvas:
 
     canvas = Canvas()
     for column, label in enumerate(labels):
-        canvas.text(width * (column + 0.5), -8, label, align="centre" if level else "left", angle=0 if level else 45)
+        canvas.text(
+            width * (column + 0.5), -8, label, align="centre" if level else "left", angle=0 if level else 45
+        )
     last = width * len(metrics) + (32 if level else 44)
     canvas.text(last, -8, "mean rank", align="centre" if level else "left", angle=0 if level else 45)
     for row, method in enumerate(methods[:_MOST]):
         top = _CELL_HEIGHT * row
         canvas.text(-6, top + _CELL_HEIGHT / 2, legible(method), align="right")
         for column, metric in enumerate(metrics):
-            _cell(canvas, by_metric[metric].get(method), len(ranked), left=width * column, top=top, width=width)
+            _cell(
+                canvas, by_metric[metric].get(method), len(ranked), left=width * column, top=top, width=width
+            )
         text = f"{overall[method]:.2f}" if method in overall else MISSING
         canvas.text(last, top + _CELL_HEIGHT / 2, text, align="centre")
 
     basis = f" of the means over {counted(len(record.scenes), 'scene')}" if len(record.scenes) > 1 else ""
     notes = {
         f"Ranks{basis}: 1, the darkest, is the best. Ties share a rank.": True,
-        f"{MISSING} is not ranked, for lack of values.": any(len(r) < len(methods) for r in by_metric.values()),
+        f"{MISSING} is not ranked, for lack of values.": any(
+            len(r) < len(methods) for r in by_metric.values()
+        ),
         f"The best {_MOST} of {len(methods):,} methods.": len(methods) > _MOST,
         f"The first {_MOST} of {len(by_metric):,} metrics.": len(by_metric) > _MOST,
     }
@@ -70,6 +78,8 @@ def _cell(canvas: Canvas, rank: float | None, count: int, *, left: float, top: f
     if rank is not None:
         # One hue, whose lightness alone carries the rank.
         depth = 0.95 - 0.88 * (rank - 1) / max(count - 1, 1)
-        canvas.box(left + 0.5, top + 0.5, width - 1, _CELL_HEIGHT - 1, to_hex(matplotlib.colormaps["Blues"](depth)))
+        canvas.box(
+            left + 0.5, top + 0.5, width - 1, _CELL_HEIGHT - 1, to_hex(matplotlib.colormaps["Blues"](depth))
+        )
         text, ink = f"{rank:g}", PAPER if depth > 0.62 else INK
     canvas.text(left + width / 2, top + _CELL_HEIGHT / 2, text, size=8.5, colour=ink, align="centre")

@@ -21,7 +21,9 @@ def lines(charts: Sequence[Chart], *, title: str, footnotes: Sequence[str] = ())
     caveats = {
         "Each panel names some of the lines, and shows the others in grey.": most_rows > len(LOOKS),
         f"Only the {_MOST_NAMED} best on average are named.": most_rows > _MOST_NAMED,
-        "A marker at the edge of a panel is an infinite value.": any(np.isinf(c.values).any() for c in charts),
+        "A marker at the edge of a panel is an infinite value.": any(
+            np.isinf(c.values).any() for c in charts
+        ),
         "A gap is a missing or undefined value.": any(np.isnan(c.values).any() for c in charts),
         f"A hollow marker is {PARTIAL}.": any(c.partial.any() for c in charts),
     }

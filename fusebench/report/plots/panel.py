@@ -74,7 +74,9 @@ def _column_ticks(chart: Chart, scale: Scale, positions: Array) -> list[tuple[st
     if chart.positions is None:
         step = math.ceil(len(shares) / 32)
         return list(zip((legible(name, 24) for name in chart.columns[::step]), shares[::step], strict=True))
-    ticks = [(f"{position:g}".replace("-", "−"), share) for position, share in zip(positions, shares, strict=True)]
+    ticks = [
+        (f"{position:g}".replace("-", "−"), share) for position, share in zip(positions, shares, strict=True)
+    ]
     return ticks if _fit_level(ticks) else list(scale.ticks().items())
 
 

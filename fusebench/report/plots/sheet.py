@@ -9,7 +9,7 @@ import PIL.Image
 from fusebench.core.errors import InputError, counted
 from fusebench.experiment.record import Record
 from fusebench.images.reading import load
-from fusebench.report.pictures import Picture, find_pictures
+from fusebench.report.pictures import Gallery, Picture
 from fusebench.report.plots.canvas import DENSITY, INK, MUTED, Canvas, Pixels
 from fusebench.report.plots.fonts import legible, width_of
 
@@ -21,19 +21,15 @@ _CAPTION_SIZE = 7.5
 _LINE = 9.5
 
 
-def sheet(record: Record, folder: Path) -> Canvas | None:
+def sheet(record: Record, gallery: Gallery) -> Canvas | None:
     """A band of pictures per scene, for as many evenly spaced scenes as fit. None without any picture."""
-    scored = {row.scene for row in record.rows if not row.failed}
-    scenes = [scene for scene in record.scenes if scene in scored and scene in record.pictures]
+    scenes = [scene for scene, pictures in gallery.items() if any(picture.file for picture in pictures)]
     if not scenes:
         return None
-    inputs = max(len(saved.sources) + bool(saved.reference) for saved in record.pictures.values())
-    count = min(inputs + len(record.methods), _ACROSS * _DOWN)
+    count = min(max(map(len, gallery.values())), _ACROSS * _DOWN)
     down = math.ceil(count / _ACROSS)
     places = np.linspace(0, len(scenes) - 1, min(len(scenes), _DOWN // down))
-    gallery = find_pictures(record, folder, [scenes[round(place)] for place in places])
-    if not any(picture.file for pictures in gallery.values() for picture in pictures):
-        return None
+    gallery = {scene: gallery[scene] for scene in (scenes[round(place)] for place in places)}
 
     canvas, top = Canvas(), 0.0
     for scene, pictures in gallery.items():
@@ -82,7 +78,9 @@ def _tile(canvas: Canvas, picture: Picture, *, left: float, top: float, height: 
     else:
         canvas.box(left, top, _TILE, height, "#f1f3f5")
         fault = picture.fault or "damaged"
-        canvas.text(left + _TILE / 2, top + height / 2, fault, size=_CAPTION_SIZE, colour=MUTED, align="centre")
+        canvas.text(
+            left + _TILE / 2, top + height / 2, fault, size=_CAPTION_SIZE, colour=MUTED, align="centre"
+        )
 
 
 def _thumbnail(file: Path, width: int, height: int) -> Pixels | None:

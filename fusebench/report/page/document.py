@@ -1,0 +1,143 @@
+"""The page's HTML. The template escapes all that it is given."""
+
+import base64
+import hashlib
+import io
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from importlib import resources
+from itertools import groupby
+from urllib.parse import quote
+
+import jinja2
+from PIL.PngImagePlugin import PngImageFile
+
+from fusebench.core.errors import counted, listed
+from fusebench.core.scores import ARROWS
+from fusebench.core.text import printable
+from fusebench.core.version import VERSION
+from fusebench.experiment.record import Record, Variant
+from fusebench.report.page.scenes import scene_data
+from fusebench.report.pictures import Gallery, Picture
+from fusebench.report.plots.canvas import DENSITY
+from fusebench.report.plots.catalogue import Plot
+from fusebench.report.table import PARTIAL, Cell, Table
+
+_MOST_EMBEDDED = 16_000_000  # bytes of pictures; with more, the page would be slow to open
+_SCRIPTS = ("tables.js", "plots.js", "zoom.js", "scenes.js")
+_BETTER = {"higher": "higher is better", "lower": "lower is better", "zero": "nearer 0 is better"}
+_PIXELS_TO_A_POINT = 4 / 3  # in CSS
+
+
+def document(
+    record: Record,
+    tables: Sequence[Table],
+    statistics: Sequence[Table],
+    plots: Sequence[Plot],
+    gallery: Gallery,
+    warnings: Sequence[str],
+) -> str:
+    """A small run's page holds its pictures. A large run's loads them from the run's folder."""
+    files = [picture.file for pictures in gallery.values() for picture in pictures if picture.file]
+    size = sum(file.stat().st_size for file in files) + sum(len(plot.png) for plot in plots)
+    embed = size <= _MOST_EMBEDDED
+
+    def address(picture: Picture) -> str | None:
+        if picture.file is None:
+            return None
+        return _embedded(picture.file.read_bytes()) if embed else quote(picture.path)
+
+    script = "\n".join(map(_asset, _SCRIPTS))
+    return _template().render(
+        record=record,
+        extent=_extent(record),
+        warnings=warnings,
+        tables=tables,
+        statistics=statistics,
+        scenes=scene_data(record, gallery, address),
+        plots=[_figure(plot, embed=embed) for plot in plots if not plot.metric],
+        curves=[_figure(plot, embed=embed) for plot in plots if plot.metric],
+        metrics=_families(record.metrics),
+        methods=_families(record.methods),
+        undefined=_undefined(record),
+        self_contained=embed,
+        style=_asset("report.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,  # not markup, a subclass
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    helpers = {"cell_text": _cell_text, "sort_value": _sort_value, "column_groups": _column_groups}
+    constants = {"arrows": ARROWS, "better": _BETTER, "version": VERSION}
+    return environment.from_string(_asset("report.html.j2"), helpers | constants)
+
+
+def _asset(name: str) -> str:
+    return (resources.files(__package__) / name).read_text(encoding="utf-8")
+
+
+def _embedded(png: bytes) -> str:
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+
+
+def _extent(record: Record) -> str:
+    parts = {"method": record.methods, "scene": record.scenes, "metric": record.metrics}
+    return " · ".join(counted(len(members), noun) for noun, members in parts.items())
+
+
+def _cell_text(cell: Cell) -> str:
+    return cell.text + PARTIAL * cell.partial
+
+
+def _sort_value(cell: Cell) -> str:
+    """At full precision, as JavaScript spells numbers."""
+    if isinstance(cell.value, float) and math.isinf(cell.value):
+        return "Infinity" if cell.value > 0 else "-Infinity"
+    return "" if cell.value is None else str(cell.value)
+
+
+def _column_groups(table: Table) -> list[tuple[str, int]]:
+    """Each spanning name with its number of columns; nothing if no column has one."""
+    groups = [(name, len(list(run))) for name, run in groupby(column.group for column in table.columns)]
+    return groups if any(name for name, _ in groups) else []
+
+
+def _figure(plot: Plot, *, embed: bool) -> dict[str, object]:
+    with PngImageFile(io.BytesIO(plot.png)) as image:
+        width, height = (round(side / DENSITY * _PIXELS_TO_A_POINT) for side in image.size)
+    source = _embedded(plot.png) if embed else quote(f"{plot.stem}.png")
+    return {"title": plot.metric or plot.title, "source": source, "width": width, "height": height}
+
+
+def _families(variants: Sequence[Variant]) -> list[dict[str, object]]:
+    """The variants of a sweep share one description."""
+    families = defaultdict(list)
+    for variant in variants:
+        families[variant.stem, variant.name].append(variant)
+    return [
+        {
+            "name": stem,
+            "first": members[0],
+            "signatures": [*dict.fromkeys(member.signature for member in members if member.signature)],
+        }
+        for (stem, _), members in families.items()
+    ]
+
+
+def _undefined(record: Record) -> list[str]:
+    """A line for each metric and reason."""
+    results = defaultdict(list)
+    for row in record.rows:
+        if row.value is None and not row.failed:
+            results[row.metric, row.note].append(f"{row.method} on {row.scene}")
+    return [f"{metric}: {why} ({listed(names, most=4)})" for (metric, why), names in results.items()]

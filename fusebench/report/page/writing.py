@@ -1,0 +1,56 @@
+"""Adding the page, and the tables and plots that it shows, to a run's folder."""
+
+import json
+
+from fusebench.core.names import file_names
+from fusebench.experiment.folder import RunFolder
+from fusebench.experiment.manifest import MANIFEST, read_manifest
+from fusebench.experiment.record import Record
+from fusebench.report.formats import Format, render
+from fusebench.report.page.document import document
+from fusebench.report.pictures import damage_notes, find_pictures
+from fusebench.report.plots import all_plots, font_notes
+from fusebench.report.statistics import statistics_tables
+from fusebench.report.tables import all_tables
+
+PAGE = "report.html"
+
+_SUFFIXES: dict[Format, str] = {"csv": "csv", "markdown": "md", "latex": "tex"}
+
+
+def write_report(folder: RunFolder, *, against: str | None = None) -> list[str]:
+    """Write the files, and return what the reader should be warned of. The page says the same."""
+    record = folder.read()
+    tables = all_tables(record)
+    tested = statistics_tables(record, against=against)
+    statistics = {name: table for name, table in tested.items() if name not in tables}
+    gallery = find_pictures(record, folder.path)
+    plots = all_plots(record, gallery)
+    warnings = [*_progress(record), *damage_notes(gallery), *font_notes(record)]
+
+    stems = file_names([*tables, *statistics])
+    for name, table in (tables | statistics).items():
+        for form, suffix in _SUFFIXES.items():
+            folder.write(f"tables/{stems[name]}.{suffix}", render(table, form).encode())
+    for plot in plots:
+        for path, data in plot.files.items():
+            folder.write(path, data)
+    page = document(record, [*tables.values()], [*statistics.values()], plots, gallery, warnings)
+    folder.write(PAGE, page.encode())
+
+    if record.finished:  # so that a copy of the folder without its store knows these files too
+        manifest = {**read_manifest(folder.path), "files": folder.files}
+        folder.write(MANIFEST, f"{json.dumps(manifest, indent=1)}\n".encode())
+    else:  # an earlier run's plots must not stand among these, nor these outlast the run's end
+        folder.drop_outdated()
+    return warnings
+
+
+def _progress(record: Record) -> list[str]:
+    if record.finished:
+        return []
+    planned = len(record.scenes) * len(record.methods) * len(record.metrics)
+    return [
+        f"the run is unfinished: this report has {len(record.rows):,} of its {planned:,} values. "
+        "Run the same command again to finish it"
+    ]
