@@ -37,6 +37,11 @@ class Plane:
             self.features[key] = compute()
         return self.features[key]
 
+    def recall_summary(self, key: Hashable, compute: Callable[[], Feature]) -> Feature:
+        if key not in self.summaries:
+            self.summaries[key] = compute()
+        return self.summaries[key]
+
     def _as_floats(self) -> Array:
         pixels = np.ascontiguousarray(self.levels, dtype=np.float64).view()
         pixels.flags.writeable = False
@@ -47,25 +52,23 @@ def feature(
     compute: Callable[Concatenate[Plane, Arguments], Feature],
 ) -> Callable[Concatenate[Plane, Arguments], Feature]:
     """Compute once per plane and arguments. For a pair, put the shorter-lived plane (the result) first."""
-    return _remembered(compute, lambda plane: plane.features)
+    return _remembered(compute, lambda plane: plane.recall)
 
 
 def summary(
     compute: Callable[Concatenate[Plane, Arguments], Feature],
 ) -> Callable[Concatenate[Plane, Arguments], Feature]:
     """A `feature` that does not grow with the image, and so is kept for large images too."""
-    return _remembered(compute, lambda plane: plane.summaries)
+    return _remembered(compute, lambda plane: plane.recall_summary)
 
 
 def _remembered(
     compute: Callable[Concatenate[Plane, Arguments], Feature],
-    memory_of: Callable[[Plane], dict[Hashable, Any]],
+    memory_of: Callable[[Plane], Callable[[Hashable, Callable[[], Feature]], Feature]],
 ) -> Callable[Concatenate[Plane, Arguments], Feature]:
     @wraps(compute)
     def remembered(plane: Plane, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Feature:
-        memory, key = memory_of(plane), (compute, args, *sorted(kwargs.items()))
-        if key not in memory:
-            memory[key] = compute(plane, *args, **kwargs)
-        return memory[key]
+        key = compute, args, *sorted(kwargs.items())
+        return memory_of(plane)(key, lambda: compute(plane, *args, **kwargs))
 
     return remembered
