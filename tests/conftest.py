@@ -6,6 +6,7 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from fusebench.cli import main
+from tests.study import lay_out
 
 settings.register_profile(
     "seeded",
@@ -23,6 +24,19 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 def cli():
     """Runs a command in this process, and gives its exit_code, stdout and stderr."""
     return lambda *arguments: CliRunner().invoke(main, [*map(str, arguments)], catch_exceptions=False)
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    """A current folder that holds three small scenes and two methods' results."""
+    lay_out(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture(scope="session")
+def plugin():
+    return Path(__file__).with_name("plugin.py")
 
 
 @pytest.fixture(scope="session")
