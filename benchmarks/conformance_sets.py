@@ -28,6 +28,7 @@ class Expected:
     sources: tuple[Path, ...]
     fused: Path
     reference: Path | None = None
+    method: str = ""
 
     def error(self, ours: float | None) -> float:
         """The relative error of our value; infinite if we have none."""
@@ -39,6 +40,8 @@ class PublicSet:
     """A folder of the public data. The paths are patterns of {scene} and {method}."""
 
     folder: str
+    title: str
+    about: str
     profile: str
     origin: str
     values: str
@@ -58,6 +61,7 @@ class PublicSet:
                 self.origin,
                 tuple(root / source.format(**row) for source in self.sources),
                 root / self.fused.format(**row),
+                method=row["method"],
             )
             for row in _rows(root / self.values)
         ]
@@ -66,8 +70,11 @@ class PublicSet:
 PUBLIC_SETS = (
     PublicSet(
         "vifb",
+        title="VIFB",
+        about="20 methods on 11 visible and infrared pairs. Zhang, Ye and Xiao published these values from\n"
+        "MATLAB, to 5 digits, so rounding alone allows an error of 5e-5.",
         profile="vifb",
-        origin="published with VIFB 22b2ea9, to 5 digits",
+        origin="published with VIFB 22b2ea9",
         values="published.csv",
         sources=("VI/{scene}.jpg", "IR/{scene}.jpg"),
         fused="fused/{scene}_{method}.jpg",
@@ -75,16 +82,21 @@ PUBLIC_SETS = (
     ),
     PublicSet(
         "mfif",
+        title="The multi-focus survey",
+        about="Up to 18 methods on 7 pairs, with the MATLAB values of Liu et al. Their code lacks the\n"
+        "rule that a variance under 1e-8 is 0, so its `qe` and `qy` hold rounding noise from flat windows.",
         profile="mfif",
         origin="published with MFIF 267c081",
         values="published.csv",
         sources=("sources/{scene}_1.tif", "sources/{scene}_2.tif"),
         fused="fused/{scene}_{method}.tif",
         tolerance=1e-6,
-        looser={"qe": 1e-4, "qy": 2e-3},  # the toolbox lacks the flat rule
+        looser={"qe": 1e-4, "qy": 2e-3},
     ),
     PublicSet(
         "tno",
+        title="TNO",
+        about="9 networks on 5 infrared and visible pairs, scored by the CDDFuse evaluator on float64.",
         profile="cddfuse",
         origin="MMIF-CDDFuse fd8da1f on float64",
         values="cddfuse.csv",
@@ -114,6 +126,15 @@ def bundled_cases() -> list[Expected]:
         )
         for row in _rows(CASES / "expected.csv")
     ]
+
+
+def one_result_a_method(expected: Iterable[Expected]) -> list[Expected]:
+    """A fixed part of a set that has every metric and method. The methods take the scenes in turn."""
+    part = []
+    for turn, rows in enumerate(grouped(expected, lambda e: e.method).values()):
+        results = list(grouped(rows, lambda e: e.fused).values())
+        part += results[turn % len(results)]
+    return part
 
 
 def measure(expected: Iterable[Expected]) -> Iterator[tuple[Expected, float | None]]:

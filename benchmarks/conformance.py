@@ -1,0 +1,98 @@
+"""Compare every outside value with ours, and write docs/conformance.md.
+
+FUSEBENCH_TEST_DATA=DIR python -m benchmarks.conformance
+"""
+
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from benchmarks.conformance_sets import PUBLIC_SETS, Expected, bundled_cases, grouped, measure
+from fusebench.metrics.registry import METRICS
+
+PAGE = Path(__file__).parents[1] / "docs" / "conformance.md"
+
+Compared = tuple[Expected, float | None]
+
+INTRODUCTION = """\
+# Conformance
+
+How closely fusebench gives the numbers of other implementations. `make conformance` writes this page; it
+needs the public sets in `FUSEBENCH_TEST_DATA` (see [datasets.md](../datasets.md)), and fails if any value
+misses its tolerance. `make test` checks all the bundled values and, where the public sets are at hand, one
+result of each of their methods.
+
+An error is |ours − theirs| / |theirs|. [profiles.md](profiles.md) says how the toolboxes differ.
+"""
+
+BUNDLED = """\
+Five small triples in `tests/data/cases`, scored by the code named in the last column. The "second
+implementation" is model-written, from the same definitions as fusebench: it can catch a slip in the code,
+but not a misreading of a paper.
+"""
+
+
+def page(public: dict[str, list[Compared]], bundled: Sequence[Compared]) -> str:
+    sets = {**public, "bundled": bundled}
+    totals = [(name, len(rows), len(misses(rows)), f"{_worst(rows):.1e}") for name, rows in sets.items()]
+    parts = [INTRODUCTION, _table(("Set", "Values compared", "Outside tolerance", "Worst error"), totals)]
+    for source in PUBLIC_SETS:
+        parts += [f"## {source.title}\n", f"{source.about}\n", _by_metric(public[source.folder])]
+    parts += ["## Bundled cases\n", BUNDLED, _by_metric(bundled)]
+    covered = {expected.metric for rows in sets.values() for expected, _ in rows}
+    others = ", ".join(f"`{metric.name}`" for metric in METRICS if metric.name not in covered)
+    parts += ["## Not in these tables\n", f"{others}. [metrics.md](metrics.md) defines them.\n"]
+    return "\n".join(parts)
+
+
+def misses(rows: Iterable[Compared]) -> list[str]:
+    """A line for each value that is outside its tolerance."""
+    return [
+        f"{expected.fused.name}, {expected.profile} {expected.metric}: {ours}, not {expected.value}"
+        for expected, ours in rows
+        if not expected.error(ours) <= expected.tolerance
+    ]
+
+
+def _by_metric(compared: Sequence[Compared]) -> str:
+    rows = [
+        (
+            f"`{profile}`",
+            f"`{metric}`",
+            len(group),
+            f"{_worst(group):.1e}",
+            ", ".join(f"{tolerance:.0e}" for tolerance in sorted({e.tolerance for e, _ in group})),
+            "; ".join(sorted({e.origin for e, _ in group})),
+        )
+        for (profile, metric), group in sorted(
+            grouped(compared, lambda c: (c[0].profile, c[0].metric)).items()
+        )
+    ]
+    return _table(("Profile", "Metric", "Values", "Worst error", "Tolerance", "Origin"), rows)
+
+
+def _worst(rows: Iterable[Compared]) -> float:
+    return max(expected.error(ours) for expected, ours in rows)
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    return "".join(f"| {' | '.join(map(str, row))} |\n" for row in (header, ["---"] * len(header), *rows))
+
+
+def main() -> int:
+    data = Path(os.environ.get("FUSEBENCH_TEST_DATA", ""))
+    if absent := [source.folder for source in PUBLIC_SETS if not (data / source.folder).is_dir()]:
+        print(f"Set FUSEBENCH_TEST_DATA to a folder that holds {', '.join(absent)}.", file=sys.stderr)
+        return 2
+    public = {source.folder: list(measure(source.expected(data))) for source in PUBLIC_SETS}
+    bundled = list(measure(bundled_cases()))
+    PAGE.write_text(page(public, bundled), encoding="utf-8")
+    compared = [row for rows in (*public.values(), bundled) for row in rows]
+    missed = misses(compared)
+    print(*missed, f"{len(compared) - len(missed)} of {len(compared)} values are within tolerance.", sep="\n")
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

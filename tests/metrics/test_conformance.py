@@ -1,0 +1,50 @@
+"""Our values against those of other implementations, each within its stated tolerance."""
+
+from dataclasses import replace
+
+import pytest
+
+from benchmarks import conformance
+from benchmarks.conformance import misses
+from benchmarks.conformance_sets import PUBLIC_SETS, bundled_cases, grouped, measure, one_result_a_method
+from fusebench.metrics.profiles import load_profile
+
+CASES = grouped(bundled_cases(), lambda e: f"{e.fused.stem}-{e.profile}")
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_bundled_values(case):
+    assert misses(measure(CASES[case])) == []
+
+
+def test_no_bundled_value_is_skipped():
+    assert sum(map(len, CASES.values())) == 396
+
+
+@pytest.mark.parametrize(("source", "count"), list(zip(PUBLIC_SETS, (2860, 800, 540), strict=True)))
+def test_published_values(public_data, source, count):
+    everything = source.expected(public_data)
+    part = one_result_a_method(everything)
+    assert len(everything) == count
+    assert {e.metric for e in part} == set(load_profile(source.profile).metrics)
+    assert {e.method for e in part} == {e.method for e in everything}
+    assert misses(measure(part)) == []
+
+
+@pytest.mark.parametrize(("ours", "missed"), [(2.000001, 0), (2.00001, 1), (None, 1), (float("nan"), 1)])
+def test_a_wrong_or_absent_value_is_a_miss(ours, missed):
+    expected = replace(bundled_cases()[0], value=2.0, tolerance=1e-6)
+    assert len(misses([(expected, ours)])) == missed
+
+
+def test_the_page_has_a_row_for_each_bundled_metric():
+    page = conformance.PAGE.read_text(encoding="utf-8").partition("## Bundled cases")[2]
+    for (profile, metric), rows in grouped(bundled_cases(), lambda e: (e.profile, e.metric)).items():
+        assert f"| `{profile}` | `{metric}` | {len(rows)} |" in page
+
+
+def test_the_command_names_the_data_that_it_lacks(tmp_path, monkeypatch, capsys):
+    (tmp_path / "mfif").mkdir()
+    monkeypatch.setenv("FUSEBENCH_TEST_DATA", str(tmp_path))
+    assert conformance.main() == 2
+    assert "holds vifb, tno." in capsys.readouterr().err
