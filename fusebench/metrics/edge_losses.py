@@ -9,6 +9,7 @@ import numpy as np
 
 from fusebench.metrics.features import magnitude, padded, share
 from fusebench.metrics.registry import Convention, metric
+from fusebench.ops.elementary import arctan, logistic
 from fusebench.ops.filters import sobel
 from fusebench.ops.jit import pointwise, where
 from fusebench.ops.plane import Array, Plane, feature, summary
@@ -102,21 +103,22 @@ def _errors(fused: Plane, *sources: Plane) -> tuple[float, float]:
 def _local_errors(sources: Sequence[Plane], fused: Plane) -> list[Array]:
     """At each pixel, the weighted error that is an artefact, that which is a loss, and the weight."""
     f = _edges(fused)
-    error = reduce(np.add, ((1 - _preserved(_edges(s), f)) * _weight(s) for s in sources))
+    error = reduce(np.add, ((1 - _preserved(*_edges(s), *f)) * _weight(s) for s in sources))
     is_artefact = f.strength > reduce(np.maximum, (_edges(s).strength for s in sources))
     return [error * is_artefact, error * ~is_artefact, reduce(np.add, map(_weight, sources))]
 
 
-def _preserved(s: Edges, f: Edges) -> Array:
-    r = _strength_ratio(s.strength, f.strength)
-    a = np.abs(np.abs(s.direction - f.direction) - math.pi / 2) * (2 / math.pi)
-    return np.sqrt(0.9999 * 0.9995 / ((1 + np.exp(-19 * (r - 0.5))) * (1 + np.exp(-22 * (a - 0.5)))))
+@pointwise
+def _preserved(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array) -> Array:
+    r = where((g_s == 0) | (g_f == 0), 0.0, np.minimum(g_s, g_f) / np.maximum(g_s, g_f))
+    a = np.abs(np.abs(alpha_s - alpha_f) - math.pi / 2) * (2 / math.pi)
+    return np.sqrt(0.9999 * logistic(19 * (r - 0.5)) * 0.9995 * logistic(22 * (a - 0.5)))
 
 
 @feature
 def _edges(plane: Plane) -> Edges:
     sx, sy = sobel(plane.levels)
-    return Edges(magnitude(sx, sy) / 8, np.arctan(_slope(sx, sy)))
+    return Edges(magnitude(sx, sy) / 8, _direction(sx, sy))
 
 
 @feature
@@ -126,10 +128,5 @@ def _weight(plane: Plane) -> Array:
 
 
 @pointwise
-def _slope(sx: Array, sy: Array) -> Array:
-    return where(sx == 0, 0.0, sx / sy)
-
-
-@pointwise
-def _strength_ratio(g_s: Array, g_f: Array) -> Array:
-    return where((g_s == 0) | (g_f == 0), 0.0, np.minimum(g_s, g_f) / np.maximum(g_s, g_f))
+def _direction(sx: Array, sy: Array) -> Array:
+    return arctan(where(sx == 0, 0.0, sx / sy))

@@ -10,6 +10,7 @@ import numpy as np
 from fusebench.core.errors import Undefined
 from fusebench.metrics.features import keep, magnitude, padded, share
 from fusebench.metrics.registry import Convention, metric
+from fusebench.ops.elementary import arctan
 from fusebench.ops.filters import sobel
 from fusebench.ops.jit import pointwise, where
 from fusebench.ops.plane import Array, Plane, feature
@@ -65,30 +66,23 @@ def _kept_and_present(
     sources: Sequence[Plane], fused: Plane, equal_strength: str, zero_sx: str
 ) -> list[Array]:
     f, edges = _edges(fused, zero_sx), [_edges(source, zero_sx) for source in sources]
-
-    def kept(s: Edges) -> Array:
-        r = _strength_ratio(s.strength, f.strength, *_EQUAL_STRENGTH[equal_strength])
-        return keep(r, _alignment(s.direction, f.direction)) * s.strength
-
-    return [reduce(np.add, map(kept, edges)), reduce(np.add, (s.strength for s in edges))]
+    kept = (_kept(*s, *f, *_EQUAL_STRENGTH[equal_strength]) for s in edges)
+    return [reduce(np.add, kept), reduce(np.add, (s.strength for s in edges))]
 
 
 @feature
 def _edges(plane: Plane, zero_sx: str) -> Edges:
     sx, sy = sobel(plane.levels)
-    return Edges(magnitude(sx, sy), np.arctan(_slope(sx, sy, float(zero_sx == "epsilon"))))
+    return Edges(magnitude(sx, sy), _direction(sx, sy, zero_sx == "epsilon"))
 
 
 @pointwise
-def _slope(sx: Array, sy: Array, by_epsilon: float) -> Array:
-    return where(sx != 0, sy / sx, where(by_epsilon != 0, sy * 1e5, math.inf))
+def _direction(sx: Array, sy: Array, by_epsilon: float) -> Array:
+    return arctan(where(sx != 0, sy / sx, where(by_epsilon != 0, sy * 1e5, math.inf)))
 
 
 @pointwise
-def _strength_ratio(g_s: Array, g_f: Array, constant: float, factor: float) -> Array:
-    return where(g_s == g_f, constant + factor * g_f, np.minimum(g_s, g_f) / np.maximum(g_s, g_f))
-
-
-@pointwise
-def _alignment(alpha_s: Array, alpha_f: Array) -> Array:
-    return 1 - np.abs(alpha_s - alpha_f) * (2 / math.pi)
+def _kept(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array, constant: float, factor: float) -> Array:
+    r = where(g_s == g_f, constant + factor * g_f, np.minimum(g_s, g_f) / np.maximum(g_s, g_f))
+    a = 1 - np.abs(alpha_s - alpha_f) * (2 / math.pi)
+    return keep(r, a) * g_s

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fusebench.ops.blocks import quarters
+from fusebench.ops.elementary import logistic
 from fusebench.ops.filters import Border, Window, filter_valid, sobel
 from fusebench.ops.jit import pointwise
 from fusebench.ops.moments import window_covariance
@@ -52,9 +53,10 @@ def magnitude(x: Array, y: Array) -> Array:
     return np.sqrt(x * x + y * y)
 
 
+@pointwise
 def keep(strength: Array, direction: Array) -> Array:
     """Xydeas and Petrović's share of an edge that is kept, from its relative strength and direction."""
-    return 0.9994 * 0.9879 / ((1 + np.exp(-15 * (strength - 0.5))) * (1 + np.exp(-22 * (direction - 0.8))))
+    return 0.9994 * 0.9879 * logistic(15 * (strength - 0.5)) * logistic(22 * (direction - 0.8))
 
 
 def share(part: Array, whole: Array) -> Array:

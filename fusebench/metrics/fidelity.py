@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,13 +19,6 @@ TINY = 1e-10
 VIF_NOISE = 2.0
 VIFF_NOISE = 0.005 * 255**2
 VIFF_WEIGHTS = (1.0, 0.0, 0.15, 1.0)
-
-
-class Channel(NamedTuple):
-    """Per window: the gain from a source to the result, and the information, in nats, that gets through."""
-
-    gain: Array
-    passed: Array
 
 
 @metric(
@@ -91,36 +83,35 @@ def _reduced(plane: Plane, window: Window) -> Plane:
 
 
 def _vif_terms(sources: Sequence[Plane], fused: Plane, window: Window) -> list[Array]:
-    passed = [_channel(source, fused, window, VIF_NOISE).passed for source in sources]
-    return [*passed, *(_all_information(source, window) for source in sources)]
+    passed = [_logs(_received(*_moments(source, fused, window), VIF_NOISE)) for source in sources]
+    return [*passed, *(_information(source, window) for source in sources)]
 
 
 def _viff_terms(sources: Sequence[Plane], fused: Plane, window: Window) -> list[Array]:
-    least, passed = _channel(sources[0], fused, window, VIFF_NOISE)
-    present = _information(sources[0], window, VIFF_NOISE)
+    weakest = _moments(sources[0], fused, window)
     for source in sources[1:]:
-        channel = _channel(source, fused, window, VIFF_NOISE)
-        chosen = channel.gain <= least
-        least = np.minimum(channel.gain, least)
-        passed = np.where(chosen, channel.passed, passed)
-        present = np.where(chosen, _information(source, window, VIFF_NOISE), present)
-    return [passed / math.log(10) + 1e-7, present / math.log(10) + 1e-7]
+        moments = _moments(source, fused, window)
+        chosen = _gain(*moments) <= _gain(*weakest)
+        weakest = [np.where(chosen, new, old) for new, old in zip(moments, weakest, strict=True)]
+    terms = _received(*weakest, VIFF_NOISE), _sent(weakest[0], VIFF_NOISE)
+    return [_logs(term).sum(keepdims=True) / math.log(10) + 1e-7 * term.size for term in terms]
 
 
-def _channel(source: Plane, fused: Plane, window: Window, noise: float) -> Channel:
-    var_s, var_f = local_moments(source, window).variance, local_moments(fused, window).variance
-    cov = local_covariance(source, fused, window)
-    gain = _gain(var_s, var_f, cov)
-    return Channel(gain, np.log(_received(gain, var_s, var_f, cov, noise)))
-
-
-def _information(source: Plane, window: Window, noise: float) -> Array:
-    return np.log(_sent(local_moments(source, window).variance, noise))
+def _moments(source: Plane, fused: Plane, window: Window) -> list[Array]:
+    """var_S, var_F and cov."""
+    variances = (local_moments(plane, window).variance for plane in (source, fused))
+    return [*variances, local_covariance(source, fused, window)]
 
 
 @feature
-def _all_information(source: Plane, window: Window) -> Array:
-    return _information(source, window, VIF_NOISE).sum(keepdims=True)
+def _information(source: Plane, window: Window) -> Array:
+    return _logs(_sent(local_moments(source, window).variance, VIF_NOISE))
+
+
+def _logs(terms: Array) -> Array:
+    """Values whose sum is Σ log(terms). One logarithm serves 16 terms, as each is between 1 and 1e4."""
+    flat, spare = terms.ravel(), terms.size % 16
+    return np.log(np.append(flat[spare:].reshape(16, -1).prod(axis=0), flat[:spare]))
 
 
 @pointwise
@@ -134,6 +125,7 @@ def _sent(var_s: Array, noise: float) -> Array:
 
 
 @pointwise
-def _received(gain: Array, var_s: Array, var_f: Array, cov: Array, noise: float) -> Array:
+def _received(var_s: Array, var_f: Array, cov: Array, noise: float) -> Array:
+    gain = _gain(var_s, var_f, cov)
     distortion = np.maximum(var_f - gain * cov, TINY)
     return 1 + gain * gain * var_s / (distortion + noise)

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import cache
 from types import FunctionType
 from typing import Any
 
@@ -10,6 +11,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
 from fusebench.ops.jit import Loop, where
+
+Formula = Callable[..., Any]
 
 
 def compile_loop(loop: Loop) -> Loop:
@@ -31,10 +34,9 @@ def compile_loop(loop: Loop) -> Loop:
     return run
 
 
-def compile_formula(formula: Callable[..., Any]) -> Loop:
+def compile_formula(formula: Formula) -> Loop:
     """A loop that applies a formula of numbers to each element of flat arrays."""
-    scalar = njit(error_model="numpy", forceinline=True)(formula)
-    loop = FunctionType(_apply.__code__, globals() | {"_formula": scalar})
+    loop = FunctionType(_apply.__code__, globals() | {"_formula": _scalar(formula)})
     # Numba names the cache's files after the function, and watches only this file for changes.
     loop.__qualname__ = f"{formula.__name__}_{_fingerprint(formula)}"
     return compile_loop(loop)
@@ -48,13 +50,30 @@ def _apply(out: Any, *inputs: Any) -> None:
         out[index] = _formula(*_elements(inputs, index))
 
 
-def _fingerprint(formula: Callable[..., Any]) -> str:
+@cache
+def _scalar(formula: Formula) -> Any:
+    """The formula for single numbers, with the formulas that it calls built in."""
+    inner = {name: _scalar(called) for name, called in _called(formula).items()}
+    copy = FunctionType(formula.__code__, formula.__globals__ | inner)
+    return njit(error_model="numpy", forceinline=True)(copy)
+
+
+def _called(formula: Formula) -> dict[str, Formula]:
+    return {
+        name: value.__wrapped__ for name, value in _named(formula).items() if hasattr(value, "__wrapped__")
+    }
+
+
+def _named(formula: Formula) -> dict[str, Any]:
+    return {name: formula.__globals__.get(name) for name in formula.__code__.co_names}
+
+
+def _fingerprint(formula: Formula) -> str:
     code = formula.__code__
-    named = [formula.__globals__.get(name) for name in code.co_names]
-    constants = [value for value in named if isinstance(value, int | float | tuple)]
-    return hashlib.sha256(
-        repr((code.co_code, code.co_consts, code.co_names, constants)).encode()
-    ).hexdigest()[:16]
+    constants = [value for value in _named(formula).values() if isinstance(value, int | float | tuple)]
+    inner = [_fingerprint(called) for called in _called(formula).values()]
+    facts = code.co_code, code.co_consts, code.co_names, constants, inner
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
 
 
 @intrinsic

@@ -33,7 +33,7 @@ def box(size: int) -> Window:
 
 def filter_valid(pixels: NDArray[Any], window: Window, *, step: int = 1) -> Array:
     """The weighted sum of each whole window, or of every `step`-th from the first."""
-    size, weights = len(window), np.array(window, dtype=np.float64)
+    size, weights = len(window), tuple(map(float, window))
     out = np.empty([max((side - size) // step + 1, 0) for side in pixels.shape])
     rows = max(_STRIP_PIXELS // pixels.shape[1], size)
     for top in range(0, len(out) if out.size else 0, rows):

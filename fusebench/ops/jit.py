@@ -55,8 +55,11 @@ def forced(*, compiled: bool) -> Iterator[None]:
         _WORK.forced = before
 
 
-def kernel(*, twin: Loop) -> Callable[[Loop], Loop]:
-    """A loop for Numba and its NumPy twin. Both fill their first argument."""
+def kernel(*, twin: Loop, heavy: bool = True) -> Callable[[Loop], Loop]:
+    """A loop for Numba and its NumPy twin. Both fill their first argument.
+
+    A kernel that is not `heavy` saves too little to load Numba for, and only joins in once it is loaded.
+    """
 
     def pair(loop: Loop) -> Loop:
         @cache
@@ -67,7 +70,7 @@ def kernel(*, twin: Loop) -> Callable[[Loop], Loop]:
 
         @wraps(loop)
         def run(out: Any, *inputs: Any) -> None:
-            (compiled() if _WORK.wants_compiled(out.size, heavy=True) else twin)(out, *inputs)
+            (compiled() if _WORK.wants_compiled(out.size, heavy=heavy) else twin)(out, *inputs)
 
         return run
 
@@ -77,10 +80,9 @@ def kernel(*, twin: Loop) -> Callable[[Loop], Loop]:
 def pointwise(formula: Callable[..., Array]) -> Callable[..., Array]:
     """A formula that is its own twin: NumPy runs it on whole arrays, and Numba in one pass over them.
 
-    Its arguments are annotated `Array` (float64, all of one shape, one of them first) or `float`. It may
-    use only what IEEE 754 rounds exactly: + − × ÷, comparisons, sqrt, abs, minimum, maximum and `where`.
+    Its arguments are float64 arrays of one shape, one of them first, and floats. It may use other such
+    formulas, and what IEEE 754 rounds exactly: + − × ÷, comparisons, sqrt, abs, minimum, maximum, `where`.
     """
-    is_array = tuple(hint is not float for name, hint in formula.__annotations__.items() if name != "return")
 
     @cache
     def compiled() -> Loop:
@@ -90,19 +92,22 @@ def pointwise(formula: Callable[..., Array]) -> Callable[..., Array]:
 
     @wraps(formula)
     def run(*inputs: Any) -> Array:
-        shape = inputs[0].shape
-        if any(array and x.shape != shape for x, array in zip(inputs, is_array, strict=True)):
-            raise ValueError(f"{formula.__name__} needs arrays of one shape")
-        if not _WORK.wants_compiled(inputs[0].size, heavy=False):
+        first = inputs[0]
+        flat = [_flat(x, first.shape) if isinstance(x, np.ndarray) else float(x) for x in inputs]
+        if not _WORK.wants_compiled(first.size, heavy=False):
             with np.errstate(all="ignore"):  # `where` computes the branch that it drops, too
-                return formula(*inputs)
-        out = np.empty(shape)
-        compiled()(
-            out.ravel(), *[x.ravel() if array else x for x, array in zip(inputs, is_array, strict=True)]
-        )
-        return out
+                return formula(*flat).reshape(first.shape)
+        out = np.empty(first.size)
+        compiled()(out, *flat)
+        return out.reshape(first.shape)
 
     return run
+
+
+def _flat(values: Array, shape: tuple[int, ...]) -> Array:
+    if values.shape != shape:  # the compiled loop would read past the end
+        raise ValueError(f"a pointwise formula needs arrays of one shape, not {shape} and {values.shape}")
+    return values.ravel()
 
 
 def where(condition: Any, chosen: Any, other: Any) -> Array:

@@ -1,0 +1,40 @@
+"""The logistic function and the arctangent from + − × ÷ alone, for use in `pointwise` formulas.
+
+On most processors NumPy computes `exp` and `arctan` one number at a time, and its last bits are not
+Numba's. These run several numbers at a time, and give the same bits everywhere.
+"""
+
+import math
+
+import numpy as np
+
+from fusebench.ops.jit import pointwise, where
+from fusebench.ops.plane import Array
+
+
+@pointwise
+def logistic(x: Array) -> Array:
+    """1/(1 + e^−x), to 1e-13 of its value. Beyond ±40, where it is within 5e-18 of 0 or 1, it is level."""
+    # e^y is Padé's approximant of degree 6, and six squarings undo the division by 64.
+    y = np.minimum(np.maximum(x, -40.0), 40.0) * (1 / 64)
+    z = y * y
+    even, odd = 665280 + z * (75600 + z * (840 + z)), y * (332640 + z * (10080 + z * 42))
+    power = (even - odd) / (even + odd)
+    for _ in range(6):
+        power = power * power
+    return 1 / (1 + power)
+
+
+@pointwise
+def arctan(x: Array) -> Array:
+    """In −π/2..π/2, to 1e-15."""
+    size = np.abs(x)
+    steep, middle = size > 1 + math.sqrt(2), size > math.sqrt(2) - 1
+    # Turn by π/2 or π/4 to within π/8 of 0, where 11 terms of Gauss's continued fraction are enough.
+    turn = where(steep, math.pi / 2, where(middle, math.pi / 4, 0.0))
+    t = where(steep, -1.0, where(middle, size - 1, size)) / where(steep, size, where(middle, size + 1, 1.0))
+    z = t * t
+    above = 305540235 + z * (698377680 + z * (552473922 + z * (175855680 + z * (19225635 + z * 327680))))
+    below = 305540235 + z * (800224425 + z * (758107350 + z * (312161850 + z * (52026975 + z * 2401245))))
+    angle = turn + t * above / below
+    return where(x < 0, -angle, angle)
