@@ -8,7 +8,9 @@ from fusebench.ops.dual_tree import join, split
 from fusebench.ops.plane import Array, Plane, feature
 
 
-@multiscale("dtcwt", citation="Lewis, O'Callaghan, Nikolov, Bull and Canagarajah 2007, Information Fusion 8(2)")
+@multiscale(
+    "dtcwt", citation="Lewis, O'Callaghan, Nikolov, Bull and Canagarajah 2007, Information Fusion 8(2)"
+)
 def dtcwt(sources: Sequence[Plane], *, levels: Levels = 4, **rule: Any) -> Array:
     """The dual-tree complex wavelet transform, which is nearly shift-invariant.
 

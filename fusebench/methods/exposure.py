@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from fusebench.core.parameters import Param
-from fusebench.methods.guided import grey
+from fusebench.methods.luma import luma
 from fusebench.methods.registry import method
 from fusebench.ops.blending import shares, weighed
 from fusebench.ops.plane import Array
@@ -39,7 +39,7 @@ def mertens(
 
     def quality(image: Array) -> Array:
         channels = np.moveaxis(np.atleast_3d(image), 2, 0).copy()
-        sharp = np.abs(laplace(grey(image), mode="mirror"))
+        sharp = np.abs(laplace(luma(image), mode="mirror"))
         vivid = channels.std(axis=0) if image.ndim == 3 else 1
         well_exposed = np.exp(-((channels - 0.5) ** 2).sum(axis=0) / (2 * sigma**2))
         return sharp**contrast * vivid**saturation * well_exposed**exposure

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from fusebench.core.parameters import Param
-from fusebench.images.image import MATLAB_LUMA
+from fusebench.methods.luma import luma
 from fusebench.methods.registry import method
 from fusebench.methods.rules import Levels
 from fusebench.ops.blending import blend, winners
@@ -15,15 +15,13 @@ from fusebench.ops.guided_filter import guided_filter
 from fusebench.ops.plane import Array, Plane
 
 Radius = Annotated[int, Param("r, the guided filter's radius in pixels", min=1, max=500)]
+Epsilon = Annotated[float, Param("ε of the guided filter, for a 0..255 scale", min=1e-6)]
 UnitEpsilon = Annotated[float, Param("ε of the guided filter, for a 0..1 scale", min=1e-12)]
 
 
-def grey(image: Array) -> Array:
-    """The unrounded luma of a colour image, or a grey image itself."""
-    return np.einsum("hwc,c->hw", image, MATLAB_LUMA) if image.ndim == 3 else image
-
-
-@method("gff", citation="Li, Kang and Hu 2013, IEEE Transactions on Image Processing 22(7)", whole_colour=True)
+@method(
+    "gff", citation="Li, Kang and Hu 2013, IEEE Transactions on Image Processing 22(7)", whole_colour=True
+)
 def gff(
     sources: Sequence[Array],
     *,
@@ -41,7 +39,7 @@ def gff(
     """
     from scipy.ndimage import laplace, uniform_filter
 
-    guides = [grey(source) for source in sources]
+    guides = [luma(source) for source in sources]
     edges = [np.abs(laplace(guide, mode="nearest")) for guide in guides]
     choices = winners([filter_same(edge, gaussian(11, 5), "edge") for edge in edges])
 
@@ -65,7 +63,7 @@ def mgff(
     *,
     levels: Levels = 4,
     radius: Radius = 9,
-    epsilon: Annotated[float, Param("ε of the guided filter, for a 0..255 scale", min=1e-6)] = 1000.0,
+    epsilon: Epsilon = 1000.0,
 ) -> Array:
     """Multi-scale guided filtering fusion, in which each source is split with the other's help.
 

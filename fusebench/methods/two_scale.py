@@ -42,16 +42,22 @@ def adf(
     *,
     iterations: Annotated[int, Param("the number of diffusion steps", min=1, max=1000)] = 10,
     step: Annotated[float, Param("λ, the time step; a larger one is unstable", above=0, max=0.16)] = 0.15,
-    kappa: Annotated[float, Param("k, the difference in grey levels that counts as an edge", min=0.01)] = 30.0,
+    kappa: Annotated[
+        float, Param("k, the difference in grey levels that counts as an edge", min=0.01)
+    ] = 30.0,
 ) -> Array:
     """Anisotropic diffusion fusion, with the details weighted by their first principal component.
 
     The bases are the sources after Perona–Malik diffusion, and are averaged. The details' weights are the
     leading eigenvector of their covariance, scaled to sum to 1. Ours: if its entries so nearly cancel that
-    the weights' magnitudes would sum to more than 3, they count by magnitude.
+    the weights' magnitudes would sum to more than 3, they count by magnitude. The diffusion sees black beyond
+    the borders, as in the authors' program, but we give a flat source no detail there.
     """
-    bases = np.array([diffuse(source.pixels, iterations, step, kappa) for source in sources])
-    details = np.array([source.pixels for source in sources]) - bases
+    images = np.array([source.pixels for source in sources])
+    bases = np.array(
+        [diffuse(image, iterations, step, kappa) if np.ptp(image) else image for image in images]
+    )
+    details = images - bases
     weights = np.linalg.eigh(np.cov(details.reshape(len(sources), -1), bias=True)).eigenvectors[:, -1]
     if np.abs(weights).sum() > MOST_GAIN * abs(weights.sum()):
         weights = np.abs(weights)

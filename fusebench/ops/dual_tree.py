@@ -36,7 +36,9 @@ def join(low: Array, bands: Complex, shape: tuple[int, ...], *, first: bool) -> 
     """The inverse of `split`, for an image of this shape."""
     level, diagonal, upright = map(_to_real, np.split(bands, 3))
     margins = _margins(shape, first)
-    down, across = (_matrices(side + sum(margin), first)[1] for side, margin in zip(shape, margins, strict=True))
+    down, across = (
+        _matrices(side + sum(margin), first)[1] for side, margin in zip(shape, margins, strict=True)
+    )
     (top, _), (left, _) = margins
     image = down @ np.block([[low, upright], [level, diagonal]]) @ across.T
     return image[top : top + shape[0], left : left + shape[1]]

@@ -24,7 +24,9 @@ def window_mean(image: Array, radius: int) -> Array:
 
     size = 2 * radius + 1
     mean = uniform_filter(image, size, mode="constant")
-    rows_inside, columns_inside = (uniform_filter(np.ones(side), size, mode="constant") for side in image.shape)
+    rows_inside, columns_inside = (
+        uniform_filter(np.ones(side), size, mode="constant") for side in image.shape
+    )
     mean /= rows_inside[:, None]
     mean /= columns_inside
     return mean
