@@ -116,7 +116,7 @@ def _figure(plot: Plot, *, embed: bool) -> dict[str, object]:
     with PngImageFile(io.BytesIO(plot.png)) as image:
         width, height = (round(side / DENSITY * _PIXELS_TO_A_POINT) for side in image.size)
     source = _embedded(plot.png) if embed else quote(f"{plot.stem}.png")
-    return {"title": plot.metric or plot.title, "source": source, "width": width, "height": height}
+    return {"title": plot.title, "metric": plot.metric, "source": source, "width": width, "height": height}
 
 
 def _families(variants: Sequence[Variant]) -> list[dict[str, object]]:

@@ -22,11 +22,13 @@ def scene_data(
     labels = [metric.label for metric in record.metrics]
 
     def tile(scene: str, picture: Picture) -> dict[str, object]:
-        shown = {"caption": printable(picture.caption), "source": address(picture), "fault": picture.fault}
-        if not picture.is_result:
-            return {**shown}
         known = marks[scene, picture.caption]
-        return {**shown, "scores": [known.get(label, _NOT_COMPUTED) for label in labels]}
+        return {
+            "caption": printable(picture.caption),
+            "source": address(picture),
+            "fault": picture.fault,
+            "scores": [known.get(label, _NOT_COMPUTED) for label in labels] if picture.is_result else None,
+        }
 
     headings = [Heading(metric.label, metric.direction) for metric in record.metrics]
     return {

@@ -9,7 +9,8 @@ from fusebench.experiment.record import Record
 from fusebench.report.formats import Format, render
 from fusebench.report.page.document import document
 from fusebench.report.pictures import damage_notes, find_pictures
-from fusebench.report.plots import all_plots, font_notes
+from fusebench.report.plots import font_notes
+from fusebench.report.plots.catalogue import of_pictures, of_scores, of_tables
 from fusebench.report.statistics import statistics_tables
 from fusebench.report.tables import all_tables
 
@@ -25,16 +26,17 @@ def write_report(folder: RunFolder, *, against: str | None = None) -> list[str]:
     tested = statistics_tables(record, against=against)
     statistics = {name: table for name, table in tested.items() if name not in tables}
     gallery = find_pictures(record, folder.path)
-    plots = all_plots(record, gallery)
+    plots, sheets = [*of_tables(record), *of_scores(record)], [*of_pictures(record, gallery)]
     warnings = [*_progress(record), *damage_notes(gallery), *font_notes(record)]
 
     stems = file_names([*tables, *statistics])
     for name, table in (tables | statistics).items():
         for form, suffix in _SUFFIXES.items():
             folder.write(f"tables/{stems[name]}.{suffix}", render(table, form).encode())
-    for plot in plots:
+    for plot in (*plots, *sheets):
         for path, data in plot.files.items():
             folder.write(path, data)
+    # The page has the pictures themselves, so it does without the sheet.
     page = document(record, [*tables.values()], [*statistics.values()], plots, gallery, warnings)
     folder.write(PAGE, page.encode())
 

@@ -2,19 +2,13 @@
 
 from fusebench.core.errors import listed
 from fusebench.experiment.record import Record
-from fusebench.report.pictures import Gallery
-from fusebench.report.plots.catalogue import Plot, of_pictures, of_scores, of_tables
+from fusebench.report.plots.catalogue import of_tables
 from fusebench.report.plots.fonts import without_font
 
 
 def table_plots(record: Record) -> dict[str, bytes]:
     """The figure of each table that has `plot:`."""
     return {path: data for plot in of_tables(record) for path, data in plot.files.items()}
-
-
-def all_plots(record: Record, gallery: Gallery) -> list[Plot]:
-    """The tables' figures, the rank heat map, the per-scene curves, and the sheet of pictures."""
-    return [*of_tables(record), *of_scores(record), *of_pictures(record, gallery)]
 
 
 def font_notes(record: Record) -> list[str]:

@@ -1,7 +1,7 @@
 """A surface to draw on, which grows to hold what is drawn. Lengths are in points, and y runs downwards.
 
-Plots are put together from outlines rather than from Matplotlib's axes, texts and legends, as laying those out and
-embedding their fonts takes several times as long, and a run draws a plot for every metric.
+Plots are put together from outlines rather than from Matplotlib's axes, texts and legends, as laying
+those out and embedding their fonts takes several times as long, and a run draws a plot for every metric.
 """
 
 import math

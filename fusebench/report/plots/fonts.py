@@ -63,7 +63,7 @@ def _font_for(text: str) -> font_manager.FontProperties:
 def _regular(*families: str) -> font_manager.FontProperties:
     """Every property is given, or the user's own Matplotlib settings would fill it in."""
     return font_manager.FontProperties(
-        list(families), style="normal", variant="normal", weight="normal", stretch="normal", size=1
+        family=list(families), style="normal", variant="normal", weight="normal", stretch="normal", size=1
     )
 
 

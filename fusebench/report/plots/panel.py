@@ -63,6 +63,8 @@ def _vertical_axis(canvas: Canvas, chart: Chart, scale: Scale) -> None:
         canvas.text(-5, y, label, size=_TICK_SIZE, align="right")
     if np.isposinf(chart.values).any():
         canvas.text(-5, _ABOVE, "∞", size=12, align="right")
+    if np.isnan(chart.values).all():
+        canvas.text(_WIDTH / 2, _HEIGHT / 2, "no values", colour=MUTED, align="centre")
     left = -16 - _TICK_SIZE * max(map(width_of, ticks), default=1)
     canvas.text(left, _HEIGHT / 2, named(chart.quantity, 40), align="centre", angle=90)
     canvas.line([(0, 0), (0, _HEIGHT), (_WIDTH, _HEIGHT)], MUTED)
