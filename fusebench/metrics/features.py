@@ -8,8 +8,8 @@ from fusebench.ops.blocks import quarters
 from fusebench.ops.elementary import logistic
 from fusebench.ops.filters import Border, Window, filter_valid, sobel
 from fusebench.ops.jit import pointwise
-from fusebench.ops.moments import window_covariance
 from fusebench.ops.plane import Array, Plane, feature
+from fusebench.ops.window_sums import window_covariance
 
 
 class Moments(NamedTuple):

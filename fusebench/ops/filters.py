@@ -7,13 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.ops.plane import Array
-from fusebench.ops.window_sums import window_sums
+from fusebench.ops.window_sums import Window as Window
+from fusebench.ops.window_sums import filter_valid as filter_valid
 
-# Working in strips keeps the data in the processor's cache, and makes no float copy of a whole image.
+# Working in strips keeps the data in the processor's cache, and makes no wide copy of a whole image.
 _STRIP_PIXELS = 48_000
-
-# One side of a square, symmetric window: the window is the outer product of these weights.
-Window = tuple[float, ...]
 
 # Past the edge: zeros, the edge pixel repeated, or the image mirrored without or with its edge pixel.
 Border = Literal["constant", "edge", "reflect", "symmetric"]
@@ -29,18 +27,6 @@ def gaussian(size: int, sigma: float) -> Window:
 def box(size: int) -> Window:
     """The plain mean."""
     return (1 / size,) * size
-
-
-def filter_valid(pixels: NDArray[Any], window: Window, *, step: int = 1) -> Array:
-    """The weighted sum of each whole window, or of every `step`-th from the first."""
-    size, weights = len(window), tuple(map(float, window))
-    out = np.empty([max((side - size) // step + 1, 0) for side in pixels.shape])
-    rows = max(_STRIP_PIXELS // pixels.shape[1], size)
-    for top in range(0, len(out) if out.size else 0, rows):
-        strip = np.ascontiguousarray(pixels[top * step : (top + rows - 1) * step + size], np.float64).view()
-        strip.flags.writeable = False  # as some are, and each kind of array is compiled apart
-        window_sums(out[top : top + rows], strip, weights, step)
-    return out
 
 
 def filter_same(pixels: NDArray[Any], window: Window, border: Border = "constant") -> Array:

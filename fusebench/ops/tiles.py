@@ -7,8 +7,8 @@ import numpy as np
 from fusebench.ops.plane import Array, Plane, feature
 
 # Sums are taken tile by tile, so these decide a value's last digits.
-TILE_PIXELS = 32_000
-TILE_WIDTH = 1024
+TILE_PIXELS = 80_000
+TILE_WIDTH = 320
 
 # Above this, features cost more memory than they are worth keeping.
 LARGE_PIXELS = 2_200_000

@@ -1,61 +1,128 @@
-"""The one tuned kernel behind every separable filter: down the columns, then along the rows.
+"""The one tuned kernel behind every separable filter and moment: down the columns, then along the rows.
 
 A window is symmetric, so each sum starts from the centre and adds the pairs from the outside in. The
 loop and its twin keep that order.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from fusebench.ops.jit import kernel
 from fusebench.ops.plane import Array
 
+# One side of a square, symmetric window: the window is the outer product of these weights.
+Window = tuple[float, ...]
+
 # Each length of window is compiled apart, its taps unrolled. Longer ones are not unrolled, and are slow.
 LONGEST_COMPILED = 33
 
-
-def window_sums(out: Array, pixels: Array, weights: tuple[float, ...], step: int) -> None:
-    """Fill `out` with the weighted sum of every `step`-th whole window of the contiguous `pixels`."""
-    (_with_loops if len(weights) <= LONGEST_COMPILED else _with_arrays)(out, pixels, weights, step)
+_STRIP_PIXELS = 40_000  # the twin's arrays then stay in the processor's cache
 
 
-def _with_arrays(out: Array, pixels: Array, weights: tuple[float, ...], step: int) -> None:
-    width, reach = pixels.shape[1], len(weights) - 1
-    columns = _sum_shifts([pixels[k : len(pixels) - reach + k : step] for k in range(reach + 1)], weights)
-    # Shifts of the flattened rows are contiguous, and so faster; the sums that span two rows are dropped.
-    flat = np.append(columns, np.zeros(reach))
-    sums = _sum_shifts([flat[k : k + columns.size] for k in range(reach + 1)], weights)
-    out[:] = sums.reshape(-1, width)[:, : width - reach : step]
+def filter_valid(pixels: NDArray[Any], window: Window, *, step: int = 1) -> Array:
+    """The weighted sum of each whole window, or of every `step`-th from the first."""
+    return _window_sums(pixels, pixels[:0], _NONE, _NONE, window, step)
 
 
-def _sum_shifts(shifted: list[Array], weights: tuple[float, ...]) -> Array:
-    half = len(weights) // 2
-    total = (weights[half] if len(weights) % 2 else 0.0) * shifted[half]
+def window_covariance(
+    x: NDArray[Any], y: NDArray[Any], mean_x: Array, mean_y: Array, window: Window
+) -> Array:
+    """The weighted mean of x·y in each whole window, less the product of the means."""
+    if x.shape != y.shape or not mean_x.shape == mean_y.shape == _whole_windows(x, window, 1):
+        raise ValueError("a covariance needs two images of one size, and the mean of each whole window")
+    return _window_sums(x, y, mean_x, mean_y, window, 1)
+
+
+_NONE = np.empty((0, 0))  # in place of None, for which the loop would be compiled again
+
+
+def _window_sums(
+    x: NDArray[Any], y: NDArray[Any], mean_x: Array, mean_y: Array, window: Window, step: int
+) -> Array:
+    out = np.empty(_whole_windows(x, window, step))
+    if out.size:
+        kind = np.uint8 if x.dtype == y.dtype == np.uint8 else np.float64
+        fill = _with_loops if len(window) <= LONGEST_COMPILED else _with_arrays
+        fill(out, _uniform(x, kind), _uniform(y, kind), mean_x, mean_y, tuple(map(float, window)), step)
+    return out
+
+
+def _whole_windows(pixels: NDArray[Any], window: Window, step: int) -> tuple[int, int]:
+    height, width = pixels.shape
+    return max((height - len(window)) // step + 1, 0), max((width - len(window)) // step + 1, 0)
+
+
+def _uniform(pixels: NDArray[Any], kind: type) -> NDArray[Any]:
+    """Contiguous, and read-only as some images are: each kind of array is compiled apart."""
+    view: NDArray[Any] = np.ascontiguousarray(pixels, kind).view()
+    view.setflags(write=False)
+    return view
+
+
+def _with_arrays(
+    out: Array, x: NDArray[Any], y: NDArray[Any], mean_x: Array, mean_y: Array, window: Window, step: int
+) -> None:
+    width, reach = x.shape[1], len(window) - 1
+    height = max(_STRIP_PIXELS // width, len(window))
+    for top in range(0, len(out), height):
+        rows, reached = slice(top, top + height), slice(top * step, (top + height - 1) * step + len(window))
+        strip = x[reached].astype(np.float64)
+        if len(y):
+            strip *= y[reached]
+        columns = _sum_shifts([strip[k : len(strip) - reach + k : step] for k in range(reach + 1)], window)
+        # Shifts of the flattened rows are contiguous, and so faster; the sums that span two rows are dropped.
+        flat = np.append(columns, np.zeros(reach))
+        sums = _sum_shifts([flat[k : k + columns.size] for k in range(reach + 1)], window)
+        out[rows] = sums.reshape(-1, width)[:, : width - reach : step]
+        if len(y):
+            out[rows] -= mean_x[rows] * mean_y[rows]
+
+
+def _sum_shifts(shifted: list[Array], window: Window) -> Array:
+    half = len(window) // 2
+    total = (window[half] if len(window) % 2 else 0.0) * shifted[half]
     pair = np.empty_like(total)
     for k in range(half):
         np.add(shifted[k], shifted[-1 - k], out=pair)
-        pair *= weights[k]
+        pair *= window[k]
         total += pair
     return total
 
 
 @kernel(twin=_with_arrays)
-def _with_loops(out: Array, pixels: Array, weights: tuple[float, ...], step: int) -> None:
-    width, last, half = pixels.shape[1], len(weights) - 1, len(weights) // 2
-    centre = weights[half] if len(weights) % 2 else 0.0
+def _with_loops(
+    out: Array, x: NDArray[Any], y: NDArray[Any], mean_x: Array, mean_y: Array, window: Window, step: int
+) -> None:
+    width, size, half = x.shape[1], len(window), len(window) // 2
+    centre = window[half] if size % 2 else 0.0
 
-    def sum_shifts(totals: Array, values: Array, stride: int) -> None:
-        # Numba tests a signed index for wrapping round, and the loop then cannot be vectorised.
+    def sum_shifts(totals: Array, values: Array, first: int, stride: int) -> None:
+        def tap(k: int, j: int) -> float:
+            # Numba tests a signed index for wrapping round, and the loop then cannot be vectorised.
+            return values[np.uintp((first + k) % size * stride + j)]
+
         for j in range(len(totals)):
-            total = centre * values[np.uintp(j + half * stride)]
+            total = centre * tap(half, j)
             for k in range(half):
-                pair = values[np.uintp(j + k * stride)] + values[np.uintp(j + (last - k) * stride)]
-                total += weights[k] * pair
+                total += window[k] * (tap(k, j) + tap(size - 1 - k, j))
             totals[j] = total
 
-    flat, columns, row = pixels.ravel(), np.empty(width), np.empty(width - last)
-    for i in range(len(out)):
-        sum_shifts(columns, flat[i * step * width :], width)
-        sum_shifts(out[i] if step == 1 else row, columns, 1)
+    # The ring holds the last rows of x, or of x·y, as floats.
+    ring, columns, sums = np.empty(size * width), np.empty(width), np.empty(width - size + 1)
+    for row in range((len(out) - 1) * step + size):
+        newest = ring[row % size * width :]
+        for j in range(width):
+            newest[j] = float(x[row, j]) * y[row, j] if len(y) else x[row, j]
+        top = row - size + 1
+        if top < 0 or top % step:
+            continue
+        sum_shifts(columns, ring, top, width)
+        sum_shifts(sums if step > 1 else out[top], columns, 0, 1)
         if step > 1:
             for j in range(out.shape[1]):
-                out[i, j] = row[j * step]
+                out[top // step, j] = sums[j * step]
+        if len(y):
+            for j in range(out.shape[1]):
+                out[top, j] -= mean_x[top, j] * mean_y[top, j]
