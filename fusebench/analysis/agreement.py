@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import stats
 
 from fusebench.analysis.series import Series
+from fusebench.analysis.significance import LEVEL
 from fusebench.core.scores import Direction, merit
 from fusebench.experiment.plugins import load_installed
 from fusebench.experiment.record import Viewers
@@ -29,6 +30,17 @@ class Correlations(NamedTuple):
 class Agreement:
     by_scene: dict[str, Correlations]
     pooled: Correlations
+
+    def per_scene(self, coefficient: str) -> dict[str, float]:
+        """One coefficient's value in each scene that has one."""
+        values = {scene: getattr(each, coefficient) for scene, each in self.by_scene.items()}
+        return {scene: value for scene, value in values.items() if value is not None}
+
+    @property
+    def could_be_chance(self) -> bool:
+        """Whether even the viewers' very order in every scene, or its reverse, would be no surprise."""
+        orders = math.prod(math.factorial(each.results) for each in self.by_scene.values())
+        return 2 / orders >= LEVEL
 
 
 def direction_of(label: str) -> Direction | None:

@@ -12,6 +12,7 @@ from fusebench.analysis.ranks import mean, mean_ranks, ranks
 from fusebench.core.scores import Direction, merit
 
 LEVEL = 0.05
+_MOST_EXACT = 50  # scenes, as in SciPy; the normal approximation serves for more
 
 Values = Mapping[str, float]
 Verdict = Literal["better", "worse", "they differ", "not shown", "equal", "too few scenes"]
@@ -45,7 +46,7 @@ def wilcoxon(methods: Mapping[str, Values], against: Values, direction: Directio
     """Two-sided signed-rank tests, with Holm's correction over these methods."""
     gains = {method: _gains(values, against, direction) for method, values in methods.items()}
     signed = {method: _signed_ranks(each) for method, each in gains.items() if len(each) > 1}
-    p = {method: float(stats.wilcoxon(each).pvalue) if each else 1.0 for method, each in signed.items()}
+    p = {method: _signed_rank_p(each) for method, each in signed.items()}
     corrected = holm(p)
 
     def verdict(method: str) -> Verdict:
@@ -122,3 +123,15 @@ def _signed_ranks(gains: list[float]) -> list[float]:
     """Without the ties between the two methods, as Wilcoxon had it. An infinite gain is just the largest."""
     decided = [gain for gain in gains if gain]
     return np.copysign(stats.rankdata(np.abs(decided)), decided).tolist() if decided else []
+
+
+def _signed_rank_p(signed: list[float]) -> float:
+    """The share of all choices of signs whose sum is at least as far from 0."""
+    if len(signed) > _MOST_EXACT or len(set(map(abs, signed))) == len(signed) > 0:
+        return float(stats.wilcoxon(signed).pvalue)
+    # With tied ranks SciPy tries each choice in turn, which takes over a second for 13 scenes.
+    chances = np.ones(1)  # of each sum of the positive ranks, counted in halves
+    for halves in (round(2 * abs(rank)) for rank in signed):
+        chances = (np.pad(chances, (0, halves)) + np.pad(chances, (halves, 0))) / 2
+    lesser = round(sum(map(abs, signed)) - abs(sum(signed)))
+    return min(2 * float(chances[: lesser + 1].sum()), 1.0)

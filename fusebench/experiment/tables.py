@@ -137,6 +137,10 @@ def _passing(
     parameters = {axis.parameter for axis in [*axes, *filters] if axis.owner == owner} - {""}
     needed = {axis.parameter for axis in axes if axis.owner == owner} - {""}
     kept = [member for member in members if needed <= member.parameters.keys()]
+    if Axis(owner) not in filters:
+        # A table of dwt's thresholds is not about a pyramid that merely has a default for one.
+        concerned = {member.name for member in kept if needed & member.settings.keys()}
+        kept = [member for member in kept if member.name in concerned or not concerned]
     # The filter on names comes last, so that its order is the one that counts most.
     for axis in sorted((axis for axis in filters if axis.owner == owner), reverse=True):
         spared = [each for each in members if axis.parameter and axis.parameter not in each.parameters]

@@ -11,7 +11,7 @@ _MOST_EXTRA = 2
 def digits_for(values: Iterable[float | None], apart: Iterable[tuple[float, float]] = ()) -> str:
     """One format specification for all of a metric's values: 0.8260, 35.305, 899.75, 0.00245.
 
-    Up to two more decimals are spent on showing the smallest value, and on telling each pair in `apart` apart.
+    Up to two more decimals are spent on showing the smallest value, and on telling the pairs `apart`.
     """
     sizes = [abs(value) for value in values if value and math.isfinite(value)] or [1.0]
     largest, smallest = (math.floor(math.log10(size)) for size in (max(sizes), min(sizes)))

@@ -26,7 +26,8 @@ def places(values: Mapping[Entrant, float], direction: Direction) -> dict[Entran
 
 def marked_cells(entries: list[Entry], contests: list[list[Entry]], scene_count: int) -> dict[Entry, Cell]:
     """Each entry's cell. A metric keeps its digits across its parameters."""
-    place, values, apart = {}, defaultdict(list), defaultdict(list)
+    place, values = {}, defaultdict(list)
+    apart: defaultdict[str, list[tuple[float, float]]] = defaultdict(list)
     for entry in entries:
         values[entry.metric.name].append(entry.value)
     for contest in contests:
@@ -47,7 +48,8 @@ def mean_rank_cells(
 ) -> tuple[dict[Key, Cell], list[str]]:
     """The mean rank of each line (row or column) over the contests that leave none of its rivals out."""
     measured = [each for each in contests if each[0].metric.name not in (TIME.name, "viewers")] or contests
-    cells, unused = {}, {}
+    cells: dict[Key, Cell] = {}
+    unused: dict[str, None] = {}
     for lines, block in _blocks(measured, line_of):
         whole = [contest for contest in block if len(contest) == len(lines)]
         unused.update({contest[0].metric.label: None for contest in block if len(contest) < len(lines)})

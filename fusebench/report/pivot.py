@@ -30,7 +30,7 @@ def pivot_by_metric(record: Record, spec: TableSpec) -> list[Table]:
     spots = lay_out(selection).spots["metric"]
     rows, columns = ([axis for axis in side if axis != whole] for side in (selection.rows, selection.columns))
     parts = [
-        selection.members | {"metric": [metric for metric, spot in spots if spot.get(whole) == name]}
+        selection.members | {whole.owner: [metric for metric, spot in spots if spot.get(whole) == name]}
         for name in dict.fromkeys(spot.get(whole) for _, spot in spots)
     ]
     return [
@@ -49,9 +49,8 @@ def _selection(record: Record, spec: TableSpec) -> Selection:
 def _tabulate(record: Record, spec: TableSpec, selection: Selection) -> Table:
     layout = lay_out(selection)
     entries = entries_of(record, layout)
-    if (
-        Axis("metric") not in selection.filters
-    ):  # viewers that nobody asked for need not fill a column with dashes
+    if Axis("metric") not in selection.filters:
+        # Viewers that nobody asked for need not fill a column with dashes.
         rated = any(entry.covered for entry in entries if entry.metric.name == "viewers")
         entries = [entry for entry in entries if rated or entry.metric.name != "viewers"] or entries
     contests = contests_of(entries)

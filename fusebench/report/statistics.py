@@ -10,7 +10,7 @@ from fusebench.core.names import Spellings
 from fusebench.experiment.record import MetricVariant, Record, Variant
 from fusebench.report.digits import digits_for, p_cell
 from fusebench.report.marks import places
-from fusebench.report.table import PARTIAL, Cell, Heading, Table, grouped
+from fusebench.report.table import PARTIAL, Cell, Heading, Table, applying, grouped
 
 _TRUSTED_SCENES = 30  # below this, a 95% percentile interval covers clearly less than 95%
 
@@ -128,9 +128,9 @@ def _wilcoxon(measured: _Measured, against: str) -> Table:
         digits = digits_for(duel.gain for duel in duels.values())
         for method, duel in duels.items():
             rows.append(Heading(metric.label, metric.direction))
-            counts = map(Cell, (method, duel.scenes, duel.wins, duel.losses))
+            counts = map(Cell, (duel.scenes, duel.wins, duel.losses))
             gain = Cell(duel.gain, digits=f"+{digits}")
-            cells.append([*counts, gain, p_cell(duel.p), p_cell(duel.holm), Cell(duel.verdict)])
+            cells.append([Cell(method), *counts, gain, p_cell(duel.p), p_cell(duel.holm), Cell(duel.verdict)])
     verdicts = {line[-1].value for line in cells}
     notes = {
         f"Wins and gains count for the row's method, over {against}, whichever way the metric points.": True,
@@ -154,7 +154,6 @@ def _table(
     cells: list[list[Cell]],
     notes: dict[str, object],
 ) -> Table:
-    """`notes` holds each sentence with whether it applies."""
     return Table(
         name=name,
         title=title,
@@ -163,6 +162,6 @@ def _table(
         rows=rows,
         columns=columns,
         cells=cells,
-        notes=[note for note, applies in notes.items() if applies],
+        notes=applying(notes),
         label_columns=int(columns[0].label == "method"),
     )

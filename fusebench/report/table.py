@@ -1,6 +1,6 @@
 """A finished table, ready for any exporter or plot."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -95,3 +95,8 @@ class Table:
 def grouped(group: str, leaves: Iterable[str]) -> list[Heading]:
     """Columns under one spanning name."""
     return [Heading(group + JOINT + leaf, group=group) for leaf in leaves]
+
+
+def applying(notes: Mapping[str, object]) -> list[str]:
+    """Of sentences, each with whether it applies, those that do."""
+    return [note for note, applies in notes.items() if applies]

@@ -8,10 +8,12 @@ from itertools import groupby, pairwise, product
 
 from fusebench.core.text import printable
 from fusebench.report.exporters.tex_text import escape, suits_pdflatex
+from fusebench.report.exporters.widths import text_width
 from fusebench.report.table import PARTIAL, Cell, Table
 
 _MARKS = {None: "{}", 1: r"\textbf{{{}}}", 2: r"\underline{{{}}}"}
-_MOST_ROWS, _MOST_COLUMNS = 36, 14
+_MOST_ROWS = 36
+_MOST_LETTERS = 140  # in a line; a wider table would shrink past reading
 _MOST_WAITING = 12  # LaTeX stops when too many floats wait for a place
 
 # With graphicx, a table that is wider than the text shrinks to fit. Without it, the table still compiles.
@@ -37,6 +39,7 @@ def export(table: Table) -> str:
 
 def _pieces(table: Table) -> list[Table]:
     labels = table.label_columns
+    row_runs = _even_runs(0, len(table.rows), math.ceil(len(table.rows) / _MOST_ROWS) or 1)
     return [
         replace(
             table,
@@ -44,14 +47,28 @@ def _pieces(table: Table) -> list[Table]:
             columns=table.columns[:labels] + table.columns[columns],
             cells=[cells[:labels] + cells[columns] for cells in table.cells[rows]],
         )
-        for rows, columns in product(
-            _even_runs(0, len(table.rows), _MOST_ROWS), _even_runs(labels, len(table.columns), _MOST_COLUMNS)
-        )
+        for rows, columns in product(row_runs, _column_runs(table))
     ]
 
 
-def _even_runs(start: int, stop: int, most: int) -> list[slice]:
-    count = max(math.ceil((stop - start) / most), 1)
+def _column_runs(table: Table) -> list[slice]:
+    """The fewest runs of about as many columns each that fit beside the row labels."""
+    labels = table.label_columns
+    sizes = [
+        2 + max(map(text_width, [column.leaf + column.arrow, *(cells[index].text for cells in table.cells)]))
+        for index, column in enumerate(table.columns)
+    ]
+    stub = max(map(text_width, [table.row_axis, *table.row_labels])) + sum(sizes[:labels])
+    room = max(_MOST_LETTERS - stub, _MOST_LETTERS // 2)
+    runs = [slice(labels, None)]
+    while len(runs) < len(sizes) - labels and any(
+        len(sizes[run]) > 1 and sum(sizes[run]) > room for run in runs
+    ):
+        runs = _even_runs(labels, len(sizes), len(runs) + 1)
+    return runs
+
+
+def _even_runs(start: int, stop: int, count: int) -> list[slice]:
     cuts = [start + math.ceil((stop - start) * step / count) for step in range(count + 1)]
     return [slice(*ends) for ends in pairwise(cuts)]
 

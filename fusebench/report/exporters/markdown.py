@@ -41,7 +41,9 @@ def _grid(table: Table) -> str:
         lines.append([escape(label), *map(_cell, cells)])
     flush_left = [True, *map(table.is_text, range(len(table.columns)))]
     sizes = [max(3, *map(text_width, column)) for column in zip(*lines, strict=True)]
-    rules = [":".ljust(n, "-") if left else ":".rjust(n, "-") for n, left in zip(sizes, flush_left, strict=True)]
+    rules = [
+        ":".ljust(n, "-") if left else ":".rjust(n, "-") for n, left in zip(sizes, flush_left, strict=True)
+    ]
 
     def padded(text: str, size: int, left: bool) -> str:
         space = " " * (size - text_width(text))

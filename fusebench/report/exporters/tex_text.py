@@ -5,7 +5,9 @@ import unicodedata
 
 from fusebench.core.text import printable
 
-_GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon"
+_GREEK = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon"
+)
 _GREEK += " varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
 _SIGNS = "uparrow downarrow rightarrow leftarrow times pm leq geq neq approx infty cdot mu"
 _MATH = zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ↑↓→←×±≤≥≠≈∞·µ", f"{_GREEK} {_SIGNS}".split(), strict=True)
