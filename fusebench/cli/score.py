@@ -51,7 +51,7 @@ def command(
     if len(images) < 3:
         raise click.UsageError("give at least two sources and then the fused image: A.png B.png F.png")
     experiment = one_result(images[:-1], images[-1], reference, Options(**flags))
-    earlier = read_baseline(baseline, tolerance, experiment)
+    earlier = read_baseline(baseline, tolerance, experiment, one_result=True)
     if maps:
         check_maps(experiment, maps)
     record = carry_out(experiment, Execution()).record

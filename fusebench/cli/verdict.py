@@ -15,7 +15,9 @@ from fusebench.experiment.score_files import read_scores
 from fusebench.experiment.spec import Experiment
 
 
-def read_baseline(file: Path | None, tolerance: float | None, experiment: Experiment) -> Baseline | None:
+def read_baseline(
+    file: Path | None, tolerance: float | None, experiment: Experiment, *, one_result: bool = False
+) -> Baseline | None:
     """Read and check the baseline before any work, which may overwrite it."""
     if file is None:
         if tolerance is not None:
@@ -25,7 +27,7 @@ def read_baseline(file: Path | None, tolerance: float | None, experiment: Experi
         raise InputError(f"--tolerance must be a number of at least 0, not {tolerance}")
     rows, scenes = read_scores(file), [scene.name for scene in experiment.scenes]
     # One result against one result: `score` names both after files, which may have been renamed.
-    if experiment.name == "score" and len({(row.scene, row.method) for row in rows}) == 1:
+    if one_result and len({(row.scene, row.method) for row in rows}) == 1:
         rows = [replace(row, scene=scenes[0], method=experiment.methods[0].variant.label) for row in rows]
     baseline = Baseline(str(file), rows, tolerance or 0.0)
     baseline.check(scenes, experiment.method_variants, experiment.metric_variants)

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from fusebench.core.errors import InputError
@@ -66,7 +67,7 @@ def _check_workers(client: Any, address: str) -> None:
 
 def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[Done, None, None]:
     """Keep a few tasks per worker in flight, so that memory does not grow with the run."""
-    from distributed import KilledWorker, wait
+    from distributed import KilledWorker
 
     waiting = deque(
         task.only(task.jobs[start : start + _JOBS_PER_TASK])
@@ -74,6 +75,7 @@ def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[Done, None, None
         for start in range(0, len(task.jobs), _JOBS_PER_TASK)
     )
     flying: dict[Any, Task] = {}
+    landed: SimpleQueue[Any] = SimpleQueue()
     had_workers = time.monotonic()
     while waiting or flying:
         threads = _threads(client)
@@ -87,21 +89,22 @@ def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[Done, None, None
             return
         while waiting and len(flying) < 2 * max(threads, 1):
             task = waiting.popleft()
-            flying[client.submit(_perform_all, _Parcel(task), pure=False)] = task
+            future = client.submit(_perform_all, _Parcel(task), pure=False)
+            flying[future] = task
+            future.add_done_callback(landed.put)
         try:
-            wait(list(flying), timeout=1, return_when="FIRST_COMPLETED")
-        except TimeoutError:
+            future = landed.get(timeout=1)
+        except Empty:
             continue
-        for future in [future for future in flying if future.done()]:
-            task = flying.pop(future)
-            try:
-                finished = future.result()
-            except Exception as error:
-                if isinstance(error, KilledWorker) and len(task.jobs) > 1:  # find the job that kills
-                    waiting.extend(task.only([job]) for job in task.jobs)
-                    continue
-                finished = [failed(job, error) for job in task.jobs]
-            yield from finished
+        task = flying.pop(future)
+        try:
+            finished = future.result()
+        except Exception as error:
+            if isinstance(error, KilledWorker) and len(task.jobs) > 1:  # find the job that kills
+                waiting.extend(task.only([job]) for job in task.jobs)
+                continue
+            finished = [failed(job, error) for job in task.jobs]
+        yield from finished
 
 
 def _threads(client: Any) -> int | None:

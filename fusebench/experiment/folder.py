@@ -42,6 +42,7 @@ class RunFolder:
             self._own |= self.store.files()
             if has_store:
                 self._refuse_foreign(planned)
+                self._drop_drafts()
         except BaseException:
             self.store.close()
             raise
@@ -106,6 +107,14 @@ class RunFolder:
         self.store.disown(gone)
         self.store.remember("stamp", self._stamp)
 
+    def _drop_drafts(self) -> None:
+        """Remove what a killed run was writing."""
+        for name in _one_per_folder(self._own):
+            if self._is_inside(name):
+                for draft in (self.path / name).parent.glob(".fusebench-*.tmp"):
+                    with suppress(OSError):
+                        draft.unlink()
+
     def _derived(self) -> set[str]:
         return {name for name, file in self._own.items() if file.digest and not file.key} - {MANIFEST, SCORES}
 
@@ -125,8 +134,12 @@ class RunFolder:
                 f"{self.path} already holds {listed(foreign, most=3)}, which fusebench did not write; "
                 "move that away or use another folder"
             )
-        for name in {name.rpartition("/")[0]: name for name in names}.values():
+        for name in _one_per_folder(names):
             if not self._is_inside(name):
                 raise InputError(
                     f"{(self.path / name).parent} is a link that leads out of {self.path}; remove it"
                 )
+
+
+def _one_per_folder(names: Iterable[str]) -> Iterable[str]:
+    return {name.rpartition("/")[0]: name for name in names}.values()

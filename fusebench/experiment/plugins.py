@@ -73,6 +73,8 @@ def method(
             fused = np.asarray(function(sources, *rng, **parameters), dtype=np.float64)
             if fused.shape not in (shape, shape[:2]):
                 raise ValueError(f"{name} returned the shape {fused.shape} for sources of {shape}")
+            if not np.isfinite(fused).all():
+                raise ValueError(f"{name} returned pixels that are NaN or infinite")
             return fused
 
         decorator = methods.method(

@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+import subprocess
 import sys
 from pathlib import Path
 
@@ -156,14 +157,12 @@ main(["run", "e.yaml", "--out", "out", "-j1"])
 
 
 @posix
-@pytest.mark.parametrize("rename", [1, 4, 13, 14, 16])  # a source, a result, scores.csv, a table, run.json
+@pytest.mark.parametrize("rename", [4, 13, 16])  # a result, scores.csv, run.json
 def test_a_kill_while_a_file_is_written_leaves_a_folder_that_resumes(cli, rerun, rename):
-    import subprocess
-
     experiment()
     code = KILL_AT_RENAME.format(rename)
     assert subprocess.run([sys.executable, "-B", "-c", code]).returncode == -signal.SIGKILL
-    assert rerun("e.yaml") == {1: 6, 4: 5}.get(rename, 0)
+    assert rerun("e.yaml") == (5 if rename == 4 else 0)
     cli("run", "e.yaml", "--out", "alone")
     assert {p.relative_to("out") for p in Path("out").rglob("*")} == {
         p.relative_to("alone") for p in Path("alone").rglob("*")

@@ -1,7 +1,6 @@
 """The `sources` of an experiment file."""
 
 from collections import Counter
-from dataclasses import replace
 from typing import Any, cast
 
 from fusebench.core.errors import InputError, listed
@@ -41,7 +40,7 @@ def read_scenes(sources: dict[str, Any], finder: Finder, handling: Handling, che
     counts = Counter(scene.name for scenes in groups.values() for scene in scenes)
     for name in from_folders:
         if any(counts[scene.name] > 1 for scene in groups[name]):
-            groups[name] = [replace(scene, name=f"{name}/{scene.name}") for scene in groups[name]]
+            groups[name] = finder.grouped(name, groups[name])
     scenes = [scene for group in groups.values() for scene in group]
     if twice := [name for name, count in Counter(scene.name for scene in scenes).items() if count > 1]:
         checker.report(("sources",), f"two scenes would be called {listed(twice)}; rename one")
