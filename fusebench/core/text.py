@@ -17,6 +17,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# A few Chinese characters in GBK are valid UTF-8 too, for marks and archaic letters: 图 would be ͼ.
+_GBK_AS_UTF8 = re.compile("[\x00-\x7f]*+(?:[\u0361-\u037f]++[\x00-\x7f]*+)++")
 
 # Control characters, line separators, the marks that reorder text, and the bytes of undecodable file names.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -38,7 +40,9 @@ def read_text(path: Path, *, max_bytes: int, keep_line_ends: bool = False) -> st
 def decode_unmarked(data: bytes) -> str:
     """UTF-8 where the bytes are valid as such, else GBK or Windows-1252, whichever they look like."""
     with suppress(UnicodeError):
-        return data.decode("utf-8")
+        text = data.decode("utf-8")
+        if not _GBK_AS_UTF8.fullmatch(text):
+            return text
     with suppress(UnicodeError):
         text = data.decode("gb18030")
         if _looks_chinese(data):

@@ -1,6 +1,7 @@
 """Pairing IR1 with VIS1 and F001: names that agree once each folder's fixed prefix and suffix are gone."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -38,23 +39,24 @@ def find_affixes(scenes: Sequence[str], names: Sequence[str], *, fixed: bool) ->
     """
     if any(map(Spellings(scenes).find, names)):
         return Affix(), Affix()
-    name_cores = {
-        affix: {loose(core) for name in names if (core := affix.core(name))}
-        for affix in ([Affix()] if fixed else _shared_affixes(names))
-    }
+    leaving: dict[str, set[Affix]] = {}  # a core -> the affixes that leave it of some name
+    for affix in [Affix()] if fixed else _shared_affixes(names):
+        for core in filter(None, map(affix.core, names)):
+            leaving.setdefault(loose(core), set()).add(affix)
+    shorter = min(len(scenes), len(names))
     for scene_affix in _shared_affixes(scenes):
         cores = [scene_affix.strip(scene) for scene in scenes]
         if len(set(cores)) < len(cores):
             continue
-        known, shorter = set(map(loose, cores)), min(len(scenes), len(names))
-        if fitting := [affix for affix, found in name_cores.items() if 2 * len(found & known) > shorter]:
+        pairs = Counter(affix for core in set(map(loose, cores)) for affix in leaving.get(core, ()))
+        if fitting := [affix for affix, count in pairs.items() if 2 * count > shorter]:
             return (scene_affix, fitting[0]) if _is_sole(fitting, names, Spellings(cores)) else None
     return None
 
 
 def _is_sole(fitting: list[Affix], names: Sequence[str], known: Spellings) -> bool:
-    """A scene under a second affix (1_a, 2_a, 1_b) means that the folder holds more than one set of images."""
-    strays = [name for name in names if fitting[0].core(name) is None]
+    """A scene under a second affix (1_a, 2_a, 1_b) means that the folder holds several sets of images."""
+    strays = [rest for rest in map(fitting[0].strip, names) if known.find(rest) is None]
     return len(fitting) == 1 and not any(
         known.find(affix.strip(name)) for name in strays for affix in _affixes(name, whole_words=True)
     )

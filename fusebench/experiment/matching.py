@@ -61,15 +61,18 @@ def renaming_note(where: str, named: Named, files: dict[str, Path]) -> list[str]
 
 
 def shift_note(where: str, names: Collection[str], scenes: Collection[str]) -> list[str]:
-    """A script that counts from 0 what the data set counts from 1 leaves names that pair, but wrongly."""
+    """A script that numbers its results by position leaves names that pair, but wrongly."""
     if not all(name.isdecimal() and len(name) < 20 for name in (*names, *scenes)):
         return []
     own, known = sorted(map(int, names)), sorted(map(int, scenes))
-    if own not in ([number - 1 for number in known], [number + 1 for number in known]):
+    count = len(known)
+    by_position = [list(range(count)), list(range(1, count + 1))]
+    shifted = [[number + step for number in known] for step in (-1, 1)]
+    if own == known or own not in by_position + shifted:
         return []
     return [
         f"{where}: its numbers run from {own[0]} to {own[-1]}, the scenes' from {known[0]} to {known[-1]}; "
-        "if they are only counted differently, every pair is wrong, so rename the files"
+        "if they are only counted differently, the pairs are wrong, so rename the files"
     ]
 
 

@@ -49,12 +49,14 @@ def find_scenes(sources: Sequence[str], reference: str | None, base: Path) -> Fo
     notes = [note for place in places for note in place.notes]
     for place, column in zip(places, columns, strict=True):
         if place.kind != "file":
-            notes += renaming_note(place.text, _named(place), column) + shift_note(place.text, column, columns[0])
+            notes += renaming_note(place.text, _named(place), column)
+            notes += shift_note(place.text, column, columns[0])
     if any(column in columns[:index] for index, column in enumerate(columns[: len(sources)])):
         notes.append(f"two of the sources ({listed(sources)}) are the same files")
 
     scenes, incomplete = {}, {}
-    for name in sorted({name for column in columns[: len(sources)] for name in column}, key=natural_key):
+    names = {name for column in columns[: len(sources)] for name in column}
+    for name in sorted(names, key=natural_key):
         lacking = [place.text for place, column in zip(places, columns, strict=True) if name not in column]
         if lacking:
             incomplete[name] = f"no image for it in {' or '.join(lacking)}"
@@ -63,11 +65,13 @@ def find_scenes(sources: Sequence[str], reference: str | None, base: Path) -> Fo
             scenes[name] = SceneFiles(tuple(paths[: len(sources)]), *paths[len(sources) :])
     if not scenes:
         raise InputError(f"no scene has an image in all of {listed(place.text for place in places)}")
-    unused = [path.name for name, path in columns[-1].items() if name not in scenes and name not in incomplete]
+    unused = [path.name for name, path in columns[-1].items() if name not in names]
     return Found(scenes, incomplete, notes + extra_note(places[-1].text, unused))
 
 
-def find_results(text: str, scenes: Sequence[str], base: Path, *, skip: Collection[Path] = ()) -> FoundResults:
+def find_results(
+    text: str, scenes: Sequence[str], base: Path, *, skip: Collection[Path] = ()
+) -> FoundResults:
     """Each method's files by scene. A {method} pattern passes over the files in `skip`: the sources."""
     place = survey(text, base)
     if "{method}" in text and place.kind == "pattern":
@@ -148,7 +152,9 @@ def _results_by_method(place: Place, scenes: Sequence[str]) -> FoundResults:
 
 def _by_method(place: Place, scenes: Sequence[str]) -> dict[str, Named]:
     if len(scenes) > 1 and not all(entry.readings[0].scene for entry in place.entries):
-        raise InputError(f"{place.text} needs {{scene}} as well, as there are {counted(len(scenes), 'scene')}")
+        raise InputError(
+            f"{place.text} needs {{scene}} as well, as there are {counted(len(scenes), 'scene')}"
+        )
     spellings = Spellings(scenes)
     known = {
         entry.path: [reading for reading in entry.readings if spellings.find(reading.scene)]

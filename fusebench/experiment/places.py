@@ -14,6 +14,8 @@ from fusebench.core.text import decode_unmarked
 from fusebench.experiment.patterns import FIELD, Fields, matches
 from fusebench.images.reading import IMAGE_SUFFIXES
 
+_FOREIGN_SUFFIXES = {".avif", ".dcm", ".dng", ".exr", ".hdr", ".heic", ".jp2", ".jxl", ".pfm", ".psd", ".tga"}
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -63,7 +65,7 @@ def _survey(text: str, base: Path) -> Place:
         stem = split_suffix(label)[0]
         return Place(text, "file", stem, [Entry(root, [Fields(stem)])], [])
     if entries := list(_pattern_entries(root, ("{scene}",))):
-        return Place(text, "folder", label, entries, [])
+        return Place(text, "folder", label, entries, _passed_over(text, root))
     raise InputError(f"{text} holds no images; {_folder_remedy(root)}")
 
 
@@ -83,12 +85,25 @@ def _pattern_remedy(text: str) -> str:
 
 
 def _folder_remedy(folder: Path) -> str:
-    paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith(".")]
+    paths = _visible(folder)
     if subfolders := [path.name for path in paths if path.is_dir()]:
         return f"give its subfolders ({listed(subfolders, most=3)}) or a pattern"
     if paths:
         return f"save files such as {paths[0].name} as PNG or TIFF, or give a pattern with their extension"
     return "it is empty"
+
+
+def _passed_over(text: str, folder: Path) -> list[str]:
+    """Images that a folder's owner may have meant to be among the scenes."""
+    paths = _visible(folder)
+    subfolders = [path.name for path in paths if path.is_dir() and _holds_images(path)]
+    foreign = [path.name for path in paths if path.suffix.lower() in _FOREIGN_SUFFIXES]
+    skipped = {"the images in its subfolders": subfolders, "images in a format that is not read": foreign}
+    return [f"{text}: skipped {what}: {listed(names)}" for what, names in skipped.items() if names]
+
+
+def _holds_images(folder: Path) -> bool:
+    return any(split_suffix(path.name)[1] for path in folder.glob("[!.]*"))
 
 
 def split_suffix(name: str) -> tuple[str, str]:
@@ -119,9 +134,9 @@ def _pattern_entries(root: Path, parts: tuple[str, ...]) -> Iterator[Entry]:
 
 
 def _files(folder: Path, subfolders: tuple[str, ...]) -> Iterator[Path]:
-    """The files below the subfolders that fit these patterns, without hidden files and macOS's litter."""
-    for path in sorted(folder.iterdir(), key=lambda path: natural_key(path.name)):
-        if path.name.startswith(".") or path.name == "__MACOSX" or path.is_dir() != bool(subfolders):
+    """The files below the subfolders that fit these patterns."""
+    for path in _visible(folder):
+        if path.is_dir() != bool(subfolders):
             continue
         if not subfolders:
             yield path
@@ -129,8 +144,14 @@ def _files(folder: Path, subfolders: tuple[str, ...]) -> Iterator[Path]:
             yield from _files(path, subfolders[1:])
 
 
+def _visible(folder: Path) -> list[Path]:
+    """A folder's entries in natural order, without hidden files and macOS's litter."""
+    paths = [path for path in folder.iterdir() if not path.name.startswith(".") and path.name != "__MACOSX"]
+    return sorted(paths, key=lambda path: natural_key(path.name))
+
+
 def _prefer_exact(text: str, entries: list[Entry]) -> tuple[list[Entry], list[str]]:
-    """Another extension or case will do, unless a name comes both ways: then the difference means something."""
+    """Another extension or case will do, unless a name comes both ways: then the difference is meant."""
     exact = [entry for entry in entries if entry.is_exact]
     others = [entry for entry in entries if not entry.is_exact]
     known = {reading for entry in exact for reading in entry.readings}

@@ -60,7 +60,8 @@ def _csv_rows(path: Path, text: str) -> Iterator[tuple[str, Score]]:
     sheet = find_sheet(path, text, lambda header: {*_REQUIRED} <= {name.casefold() for name in header})
     if sheet is None:
         raise InputError(
-            f"{path} is not a file of scores: it needs the columns {', '.join(_REQUIRED)}, as --format csv writes"
+            f"{path} is not a file of scores: it needs the columns {', '.join(_REQUIRED)}, "
+            "as --format csv writes"
         )
     names = [name.casefold() for name in sheet.header]
     if repeated := next((name for name in COLUMNS if names.count(name) > 1), None):

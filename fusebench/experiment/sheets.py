@@ -86,10 +86,8 @@ def find_sheet(path: Path, text: str, merit: Callable[[list[str]], int]) -> Shee
                 while not header[-1]:
                     header.pop()
                 if (points := merit(header)) > best:
-                    best, sheet = (
-                        points,
-                        Sheet(path, header, islice(_rows(path, text, separator), index + 1, None)),
-                    )
+                    below = islice(_rows(path, text, separator), index + 1, None)
+                    best, sheet = points, Sheet(path, header, below)
     return sheet
 
 
@@ -98,10 +96,17 @@ def is_number(text: str) -> bool:
 
 
 def _rows(path: Path, text: str, separator: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    try:
+    lines = io.StringIO(text + "\n\n", newline="")  # only an open quote carries a row to the very end
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
+    with suppress(csv.Error):  # a cell of more than 128 KiB
         for cells in reader:
-            if any(cell.strip() for cell in cells):
-                yield Row(reader.line_num, [unguard(cell) for cell in cells])
-    except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error}; look for an unclosed quote") from None
+            is_blank = not any(cell.strip() for cell in cells)
+            if lines.tell() == len(text) + 2:
+                if is_blank:
+                    return
+                break
+            if not is_blank:
+                yield Row(line, [unguard(cell) for cell in cells])
+            line = reader.line_num + 1
+    raise InputError(f"{path}, line {line}: a cell does not end; look for an unclosed quote")

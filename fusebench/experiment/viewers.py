@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -106,11 +106,9 @@ def _long(sheet: Sheet, kind: str, sole_scene: str | None) -> Iterator[_Cell]:
     if method_column is None or (scene_column is None and sole_scene is None):
         raise InputError(f"{sheet.path} needs a column named scene, as there are several scenes")
     column = _number_column(sheet, kind)
-    scene = sole_scene if scene_column is None else None
-    for row in sheet.rows():
-        if scene_column is not None:
-            scene = row.cells[scene_column].strip() or scene  # a merged cell is saved in its first row only
+    for row in _unmerged(sheet.rows(), scene_column, method_column, _column(sheet.header, "viewer")):
         if row.cells[column].strip():
+            scene = sole_scene if scene_column is None else row.cells[scene_column].strip()
             yield scene or "", row.cells[method_column].strip(), row, column
 
 
@@ -143,9 +141,28 @@ def _wide(sheet: Sheet, role: str, across: Spellings, down: Spellings, sole: str
         for index, name in enumerate(sheet.header)
         if index != key and name and (index not in others or not _role(name))
     ]
-    for row in rows:
+    for row in _unmerged(rows, key, _column(sheet.header, "viewer")):
         for index, name in columns:
             yield (sole or "") if key is None else row.cells[key].strip(), name, row, index
+
+
+def _unmerged(rows: Iterable[Row], *name_columns: int | None) -> Iterator[Row]:
+    """Fill in merged cells, which are saved in their first row only.
+
+    A row that would then repeat another's names is left unnamed, as it may hold totals.
+    """
+    columns = sorted(column for column in name_columns if column is not None)
+    above: list[str] = []
+    seen = set()
+    for row in rows:
+        own = [row.cells[column].strip() for column in columns]
+        blanks = next((index for index, name in enumerate(own) if name), len(own))
+        above = above[:blanks] + own[blanks:] if above else own
+        if tuple(above) not in seen:
+            seen.add(tuple(above))
+            for column, name in zip(columns, above, strict=True):
+                row.cells[column] = name
+        yield row
 
 
 def _unrated_notes(

@@ -12,7 +12,7 @@ from fusebench.images.raster import Header, Raster, Unsupported
 def as_array(source: Any) -> NDArray[Any]:
     """The values of anything that NumPy can read, and of a tensor that needs detaching first."""
     if source is None:
-        raise Unsupported("it is None, which cv2.imread returns for a file that it cannot read; give the path")
+        raise Unsupported("it is None, as from cv2.imread for a file that it cannot read; give the path")
     if hasattr(source, "detach"):
         source = source.detach().cpu()
         if "bfloat16" in str(source.dtype):  # NumPy has no such type

@@ -36,7 +36,7 @@ class Image:
         return np.ascontiguousarray(self.levels[..., index]) if self.is_colour else self.levels
 
     def luma(self, weights: tuple[float, float, float] = MATLAB_LUMA) -> NDArray[Any]:
-        """The weighted sum of R, G and B. Whole levels are rounded half up; finer ones keep their low bits."""
+        """The weighted sum of R, G and B. Whole levels are rounded half up; finer ones are not rounded."""
         if not self.is_colour:
             return self.levels
         grey = np.empty(self.size, self.levels.dtype)

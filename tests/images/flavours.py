@@ -29,9 +29,13 @@ def png(pixels, *, chunks=b"", interlaced=False, claimed=None):
     """A PNG made from the standard alone, so that no decoder is checked against its own encoder."""
     height, width, samples = np.atleast_3d(pixels).shape
     kind = {1: 0, 2: 4, 3: 2, 4: 6}[samples]
-    header = struct.pack(">IIBBBBB", *(claimed or (width, height)), 8 * pixels.itemsize, kind, 0, 0, interlaced)
+    header = struct.pack(
+        ">IIBBBBB", *(claimed or (width, height)), 8 * pixels.itemsize, kind, 0, 0, interlaced
+    )
     stored = pixels.astype(pixels.dtype.newbyteorder(">"))
-    passes = [stored[top::down, left::across] for top, left, down, across in _ADAM7] if interlaced else [stored]
+    passes = (
+        [stored[top::down, left::across] for top, left, down, across in _ADAM7] if interlaced else [stored]
+    )
     data = zlib.compress(b"".join(b"\0" + row.tobytes() for rows in passes for row in rows))
     pieces = [chunk(b"IDAT", data[start : start + 500]) for start in range(0, len(data), 500)]
     return b"".join([b"\x89PNG\r\n\x1a\n", chunk(b"IHDR", header), chunks, *pieces, chunk(b"IEND")])
@@ -149,7 +153,6 @@ DEEP = {
     "tiff packbits": partial(tiff, compression="packbits"),
     "tiff zstd tiles": partial(tiff, compression="zstd", tile=(16, 16)),
     "bigtiff": partial(tiff, bigtiff=True),
-    "tiff imagej": partial(tiff, imagej=True),
     "tiff ome": partial(tiff, ome=True),
     "tiff planar": lambda pixels: tiff(planes(as_rgb(pixels)), photometric="rgb", planarconfig="separate"),
     "tiff opaque alpha": _alpha_tiff,
@@ -166,19 +169,28 @@ DEEP = {
 
 ANY = {
     **DEEP,
-    **{f"{name} ×257": lambda pixels, save=DEEP[name]: save(widened(pixels)) for name in ("png", "tiff big-endian", "netpbm")},
+    **{
+        f"{name} ×257": lambda pixels, save=DEEP[name]: save(widened(pixels))
+        for name in ("png", "tiff big-endian", "netpbm")
+    },
     "png palette": lambda pixels: pillow(with_palette(pixels), "PNG"),
     "gif": lambda pixels: pillow(with_palette(pixels), "GIF"),
     "bmp": partial(pillow, format="BMP"),
     "bmp palette": lambda pixels: pillow(with_palette(pixels), "BMP"),
     "bmp 32 bits": lambda pixels: pillow(opaque(as_rgb(pixels)), "BMP"),
     "webp": partial(pillow, format="WEBP", lossless=True),
+    "tiff imagej": partial(tiff, imagej=True),
     "tiff by libtiff": partial(pillow, format="TIFF", compression="tiff_lzw"),
     "tiff palette ×257": partial(_palette_tiff, factor=257),
     "tiff palette ×256": partial(_palette_tiff, factor=256),
     "tiff palette of bytes": partial(_palette_tiff, factor=1),
     "tiff without a colour space": lambda pixels: retagged(tiff(pixels), PhotometricInterpretation=None),
-    "tiff float32": lambda pixels: tiff(np.float32(pixels) / 255, compression="zlib", predictor=True, photometric="rgb" if pixels.ndim == 3 else None),
+    "tiff float32": lambda pixels: tiff(
+        np.float32(pixels) / 255,
+        compression="zlib",
+        predictor=True,
+        photometric="rgb" if pixels.ndim == 3 else None,
+    ),
     **{
         f"npy {name}": lambda pixels, name=name: npy((pixels / 255).astype(name))
         for name in ("float16", "float32", "float64")
@@ -187,13 +199,18 @@ ANY = {
 
 GREY_ONLY = {
     "tiff 0 is white": lambda pixels: tiff(255 - pixels, photometric="miniswhite"),
-    "tiff 0 is white ×257": lambda pixels: tiff(widened(255 - pixels), photometric="miniswhite", byteorder=">"),
+    "tiff 0 is white ×257": lambda pixels: tiff(
+        widened(255 - pixels), photometric="miniswhite", byteorder=">"
+    ),
     "png unused transparent grey": lambda pixels: png(widened(pixels), chunks=chunk(b"tRNS", b"\0\1")),
     "npy H×W×1": lambda pixels: npy(pixels[..., None]),
 }
 
 ONE_BIT = {
-    **{f"1-bit {name}": lambda pixels, name=name: pillow(pixels > 0, name) for name in ("PNG", "BMP", "GIF", "PPM", "TIFF")},
+    **{
+        f"1-bit {name}": lambda pixels, name=name: pillow(pixels > 0, name)
+        for name in ("PNG", "BMP", "GIF", "PPM", "TIFF")
+    },
     "1-bit fax": lambda pixels: pillow(pixels > 0, "TIFF", compression="group4"),
     "1-bit tiff 0 is white": lambda pixels: tiff(pixels == 0, photometric="miniswhite"),
     "1-bit palette png": lambda pixels: pillow(with_palette(pixels), "PNG", bits=1),

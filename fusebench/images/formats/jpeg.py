@@ -13,7 +13,7 @@ _END = b"\xff\xd9"
 
 
 def read_header(file: BinaryIO) -> Header:
-    picture = JpegImageFile(file)  # PIL.Image.open would take a phone's preview or depth map for a second page
+    picture = JpegImageFile(file)  # PIL.Image.open would count a phone's preview or depth map as a page
     pixels_start, header = file.tell(), header_of(picture)
 
     def decode() -> Raster:
@@ -21,6 +21,11 @@ def read_header(file: BinaryIO) -> Header:
         data = file.read()
         if data.find(_END, pixels_start) < 0:  # libjpeg would fill the rest with grey
             raise ValueError("its end is missing")
-        return header.decode() if picture.mode == "CMYK" else Raster(imagecodecs.jpeg8_decode(data))
+        if picture.mode == "CMYK":
+            return header.decode()
+        values = imagecodecs.jpeg8_decode(data)
+        # JPEG has no checksum, so that grey is the only sign of a hole in the file.
+        is_filled = bool((values[-1] == 128).all() and (values[0] != 128).any())
+        return Raster(values, notes=("it ends in flat grey, as a damaged JPEG does; look at it",) * is_filled)
 
     return replace(header, decode=decode)

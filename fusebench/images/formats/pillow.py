@@ -9,7 +9,7 @@ import numpy as np
 import PIL.Image
 import PIL.ImageFile
 
-from fusebench.images.raster import Header, Raster
+from fusebench.images.raster import Header, Raster, Unsupported
 
 _PLUGINS = {b"G": "Gif", b"B": "Bmp", b"R": "WebP", b"P": "Ppm"}
 _PLAIN_MODES = ("1", "L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
@@ -20,7 +20,12 @@ def read_header(file: BinaryIO) -> Header:
     start = file.read(30)
     file.seek(0)
     plugin = _PLUGINS[start[:1]]  # PIL.Image.open would apply a pixel limit of its own
-    picture = getattr(import_module(f"PIL.{plugin}ImagePlugin"), f"{plugin}ImageFile")(file)
+    try:
+        picture = getattr(import_module(f"PIL.{plugin}ImagePlugin"), f"{plugin}ImageFile")(file)
+    except PIL.Image.DecompressionBombError:  # the GIF and WebP readers apply it regardless
+        raise Unsupported(
+            f"it claims more pixels than Pillow reads as {plugin.upper()}; if that is right, save it as PNG"
+        ) from None
     if plugin == "Bmp" and _is_misread(picture, start):
         return Header((picture.height, picture.width), lambda: _decode_bmp(file))
     return header_of(picture, pages=getattr(picture, "n_frames", 1))

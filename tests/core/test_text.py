@@ -1,0 +1,62 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fusebench.core.errors import InputError
+from fusebench.core.text import printable, read_text
+from tests.refusals import attempt
+
+WESTERN, CHINESE = "Müller,café,Größe\nSão Paulo,naïve – 5 €\n", "场景,方法\n红外,融合\n"
+UNICODE = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"]
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("text") / "file.txt"
+
+    def read(data):
+        path.write_bytes(data)
+        return read_text(path, max_bytes=1000)
+
+    return read
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        *((WESTERN + CHINESE, encoding) for encoding in UNICODE),
+        (WESTERN, "cp1252"),
+        ("Müller\n", "cp1252"),  # valid as GBK too
+        (CHINESE, "gbk"),
+        ("scene,图1\n", "gbk"),
+    ],
+)
+def test_the_encoding_and_line_ends_change_nothing(read, text, encoding, line_end):
+    assert read(text.replace("\n", line_end).encode(encoding)) == text
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"PK\3\4\x14\0", "is a workbook or an archive, not text; save it as CSV"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\1\0", "is not text"),
+        ("ab".encode("utf-16")[:-1], "is damaged; save it as UTF-8"),
+        (b"a" * 1001, "too large: 1,001 bytes"),
+    ],
+    ids=["xlsx", "png", "half a character", "large"],
+)
+def test_what_is_not_text_is_refused(read, data, message):
+    with pytest.raises(InputError, match=f"file.txt.*{message}"):
+        read(data)
+
+
+@given(st.sampled_from([b"", b"\xff\xfe", b"\xfe\xff", b"\xef\xbb\xbf"]), st.binary())
+def test_any_bytes_give_whole_characters_or_a_refusal(read, mark, data):
+    text = attempt(read, mark + data) or ""
+    assert text.encode().decode() == text
+    assert "\r" not in text
+
+
+def test_control_characters_are_shown_and_the_rest_is_kept():
+    assert printable("\x1b[2J\n\u202e红 é\udcff") == r"\x1b[2J\n\u202e红 é\udcff"
