@@ -16,6 +16,7 @@ def dtcwt(sources: Sequence[Plane], *, levels: Levels = 4, **rule: Any) -> Array
 
     Each level has six oriented complex bands, which the rule compares by magnitude. The coarsest low-pass
     images are averaged. The filters are LeGall's 5/3 at the first level and Kingsbury's 6-tap Q-shift after.
+    `rule=consistency` comes nearest to the results of Liu and others' 2020 survey.
     """
     details, fused = merge([_complex_bands(source, levels) for source in sources], Rule(**rule))
     shapes = [sources[0].shape, *((2 * bands.shape[1], 2 * bands.shape[2]) for bands in details)]
