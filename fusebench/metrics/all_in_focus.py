@@ -1,30 +1,40 @@
-"""An estimate of a multi-focus scene's sharp picture, from its sources alone.
-
-The constants were chosen on the odd-numbered scenes of benchmarks/mspsnr_nr.py.
-"""
+"""An estimate of a multi-focus scene's sharp picture, from its sources alone."""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from fusebench.ops.filters import filter_same, gaussian
 from fusebench.ops.plane import Array, Plane, feature
 
-FRAME = 8  # pixels along each side
 DARKENED = 0.9  # of the brightest source's local mean
 
 
+class Scales(NamedTuple):
+    """In pixels."""
+
+    detail: float  # σ of the blur that fine detail does not survive
+    reach: float  # σ of the neighbourhood that votes
+    frame: int  # along each side
+
+
+# The best of the grid in benchmarks/mspsnr_nr.py, on its odd-numbered scenes.
+CHOSEN = Scales(detail=1, reach=2, frame=8)
+
+
 @feature
-def all_in_focus(*sources: Plane) -> Array:
+def all_in_focus(*sources: Plane, scales: Scales = CHOSEN) -> Array:
     """The sharpest source at each place, or the mean of those that are equally sharp.
 
     Padding and registration often leave a source with a dark frame, whose edge would pass for detail.
     So the frame takes its votes from further in, and a source that is darkened there has none.
     """
-    frame = min(FRAME, min(sources[0].shape) // 4)
+    frame = min(scales.frame, min(sources[0].shape) // 4)
     inside = np.s_[frame : -frame or None, frame : -frame or None]
-    votes = np.array([np.pad(vote, frame, mode="edge") for vote in _votes([s.pixels[inside] for s in sources])])
+    inner_votes = _votes([source.pixels[inside] for source in sources], scales)
+    votes = np.array([np.pad(vote, frame, mode="edge") for vote in inner_votes])
 
     brightness = np.array([_smoothed(source.pixels, 2) for source in sources])
     darkened = brightness < DARKENED * brightness.max(axis=0)
@@ -35,11 +45,12 @@ def all_in_focus(*sources: Plane) -> Array:
     return (sharpest * [source.pixels for source in sources]).sum(axis=0) / sharpest.sum(axis=0)
 
 
-def _votes(images: Sequence[Array]) -> list[Array]:
-    """Each image's share of the fine detail nearby. As shares, one strong edge cannot outvote its surround."""
-    energies = [_smoothed((image - _smoothed(image, 1)) ** 2, 1) + 1e-9 for image in images]
+def _votes(images: Sequence[Array], scales: Scales) -> list[Array]:
+    """Each image's share of the fine detail nearby. As shares, one strong edge cannot outvote the rest."""
+    details = [image - _smoothed(image, scales.detail) for image in images]
+    energies = [_smoothed(detail**2, scales.detail) + 1e-9 for detail in details]
     total = np.sum(energies, axis=0)
-    return [_smoothed(energy / total, 4) for energy in energies]
+    return [_smoothed(energy / total, scales.reach) for energy in energies]
 
 
 def _smoothed(pixels: Array, sigma: float) -> Array:
