@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from fusebench.analysis.damage import damages
+from fusebench.analysis.damage import Damage, damages
 from fusebench.core.parameters import show
 from fusebench.core.scores import Direction, merit
 from fusebench.experiment.choosing import metric_entry
@@ -15,9 +15,9 @@ from fusebench.experiment.inputs import Input
 from fusebench.experiment.record import Variant
 from fusebench.experiment.spec import Experiment, Files, MethodEntry
 from fusebench.experiment.survey import check_something_can_run
-from fusebench.experiment.work import Bench
 from fusebench.images.aligning import align
-from fusebench.images.reading import Encoded
+from fusebench.images.image import Image
+from fusebench.images.reading import Encoded, Reading
 from fusebench.images.writing import encode, quantise
 
 UNSPOILT = "unspoilt"
@@ -30,11 +30,18 @@ Response = Literal["notices", "blind", "mixed", "rewards"]
 def with_damage(experiment: Experiment) -> Experiment:
     """From an experiment of one result, one whose methods are that result and its spoilt copies."""
     check_something_can_run(experiment)
-    given = experiment.methods[0]
-    unspoilt = replace(given, variant=replace(given.variant, stem=UNSPOILT))
-    methods = [unspoilt, *_spoilt_copies(experiment)]
-    metrics = [metric_entry(entry.choice, experiment.handling, methods) for entry in experiment.metrics]
-    return replace(experiment, name="audit", methods=methods, metrics=metrics)
+    scene, given, handling = experiment.scenes[0], experiment.methods[0], experiment.handling
+    assert isinstance(given.maker, Files)
+    inputs = [*scene.inputs, given.maker.result(scene.name)]
+    images = align([item.load(handling.reading) for item in inputs], handling.align)
+    notes = [f"{image.name}: {note}" for image in images for note in image.notes]
+    methods = [replace(given, variant=replace(given.variant, stem=UNSPOILT))]
+    for damage in damages([source.levels / 255 for source in images[: scene.source_count]]):
+        copies = list(_spoilt_copies(damage, images[-1], scene.name, handling.reading))
+        notes += [] if copies else [f"{damage.name} is left out, as it changes no pixel of this result"]
+        methods += copies
+    metrics = [metric_entry(entry.choice, handling, methods) for entry in experiment.metrics]
+    return replace(experiment, name="audit", methods=methods, metrics=metrics, notes=notes)
 
 
 def responses(
@@ -61,18 +68,13 @@ def _response(gains: list[float], margin: float) -> Response:
     return "notices" if min(gains) < -margin else "blind"
 
 
-def _spoilt_copies(experiment: Experiment) -> Iterator[MethodEntry]:
+def _spoilt_copies(damage: Damage, result: Image, scene: str, reading: Reading) -> Iterator[MethodEntry]:
     """Each is rounded as a saved result would be. A step that then changes no pixel is left out."""
-    scene, files, handling = experiment.scenes[0], experiment.methods[0].maker, experiment.handling
-    assert isinstance(files, Files)
-    result = files.result(scene.name).load(handling.reading)
-    *images, result = align([*Bench(scene, handling).images, result], handling.align)
-    sources, intact = images[: scene.source_count], quantise(result.levels, [result], handling.reading)
-    for damage in damages([source.levels / 255 for source in sources]):
-        for step in damage.steps:
-            stored = quantise(255 * damage.spoil(result.levels / 255, step), [result], handling.reading)
-            if not np.array_equal(stored, intact):
-                settings = {damage.parameter: show(step)}
-                variant = Variant(name="files", stem=damage.name, settings=settings, parameters=settings)
-                copy = Input(Encoded(variant.label, encode(stored)), variant.label)
-                yield MethodEntry(variant, Files(variant.label, {scene.name: copy}))
+    intact = quantise(result.levels, [result], reading)
+    for step in damage.steps:
+        stored = quantise(255 * damage.spoil(result.levels / 255, step), [result], reading)
+        if not np.array_equal(stored, intact):
+            settings = {damage.parameter: show(step)}
+            variant = Variant(name="files", stem=damage.name, settings=settings, parameters=settings)
+            copy = Input(Encoded(variant.label, encode(stored)), variant.label)
+            yield MethodEntry(variant, Files(variant.label, {scene: copy}))

@@ -1,5 +1,6 @@
 """fusebench audit"""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -55,4 +56,5 @@ def command(
         console.show([steps_table(record) if table == "steps" else audit_table(record)], form)
     if table is None and form == "table":
         console.hint("For the values behind these verdicts, add --table steps.")
-    conclude(record, experiment, None)
+    # The run's own notes would repeat those on the given images for every spoilt copy.
+    conclude(replace(record, notes=experiment.notes), experiment, None)

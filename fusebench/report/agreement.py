@@ -75,13 +75,13 @@ def _each_scene(found: dict[Heading, "Agreement"]) -> _Grid:
 def _summary(found: dict[Heading, "Agreement"]) -> _Grid:
     agreements, fields = list(found.values()), [name.lower() for name in _COEFFICIENTS]
     per_scene = [[each.per_scene(field) for each in agreements] for field in fields]
+    results = [each.pooled.results for each in agreements]
+    partial = [count < max(results) for count in results]
     columns = [[Cell(len(values)) for values in per_scene[0]]]
     for column in per_scene:
         scenes = len(set().union(*column))
-        columns.append(_marked([mean(each.values()) for each in column], [len(n) < scenes for n in column]))
-
-    results = [each.pooled.results for each in agreements]
-    partial = [count < max(results) for count in results]
+        fewer = [lacks or len(each) < scenes for lacks, each in zip(partial, column, strict=True)]
+        columns.append(_marked([mean(each.values()) for each in column], fewer))
     columns.append([Cell(count) for count in results])
     columns += [_marked([getattr(each.pooled, field) for each in agreements], partial) for field in fields]
     titles = grouped("mean per scene", ["scenes", *_COEFFICIENTS])

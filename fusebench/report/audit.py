@@ -49,5 +49,4 @@ def steps_table(record: Record) -> Table:
 
 
 def _gaps(record: Record) -> list[str]:
-    notes = steps_table(record).notes
-    return [note for note in notes if note.startswith(MISSING)]
+    return [note for note in steps_table(record).notes if note.startswith(MISSING)]

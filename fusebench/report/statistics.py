@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from fusebench.analysis.ranks import mean
 from fusebench.analysis.series import series_of
-from fusebench.core.errors import InputError, counted, listed, quoted, unknown
-from fusebench.core.names import Spellings
+from fusebench.core.errors import InputError, counted, listed, quoted
+from fusebench.experiment.gates import named
 from fusebench.experiment.record import MetricVariant, Record, Variant
 from fusebench.report.digits import digits_for, p_cell
 from fusebench.report.marks import places
@@ -38,16 +38,12 @@ def statistics_tables(record: Record, *, against: str | None = None) -> dict[str
 
 def rival_label(against: str, methods: Sequence[Variant]) -> str:
     """The label of the method that `--against` names. Call it before a run, to refuse a wrong name early."""
-    labels = [method.label for method in methods]
-    found = Spellings(labels).find(against)
-    family = [method.label for method in methods if method.stem.casefold() == against.casefold()]
-    if found is None and len(family) > 1:
-        raise InputError(f"--against {quoted(against)} fits several methods; name one of {listed(family)}")
-    if found is None and not family:
-        raise InputError(f"--against: {unknown('method', against, labels)}")
-    if len(labels) < 2:
+    found = [method.label for method in named(against, methods, "method")]
+    if len(found) > 1:
+        raise InputError(f"--against {quoted(against)} could be {listed(found)}; give one of these")
+    if len(methods) < 2:
         raise InputError("--against needs a second method to compare")
-    return found or family[0]
+    return found[0]
 
 
 def _intervals(measured: _Measured, seed: int) -> Table:
