@@ -27,7 +27,9 @@ def mertens(
     contrast: Exponent = 1.0,
     saturation: Exponent = 1.0,
     exposure: Exponent = 1.0,
-    sigma: Annotated[float, Param("the width of the well-exposed range, on a 0..1 scale", min=0.01)] = 0.2,
+    sigma: Annotated[
+        float, Param("the width of the well-exposed range, on a 0..1 scale", min=0.01, max=1e6)
+    ] = 0.2,
 ) -> Array:
     """Exposure fusion: Laplacian pyramids, blended by the Gaussian pyramids of the pixels' quality.
 

@@ -43,7 +43,7 @@ def adf(
     iterations: Annotated[int, Param("the number of diffusion steps", min=1, max=1000)] = 10,
     step: Annotated[float, Param("λ, the time step; a larger one is unstable", above=0, max=0.16)] = 0.15,
     kappa: Annotated[
-        float, Param("k, the difference in grey levels that counts as an edge", min=0.01)
+        float, Param("k, the difference in grey levels that counts as an edge", min=0.01, max=1e6)
     ] = 30.0,
 ) -> Array:
     """Anisotropic diffusion fusion, with the details weighted by their first principal component.
@@ -68,8 +68,8 @@ def adf(
 def cbf(
     sources: Sequence[Plane],
     *,
-    sigma_space: Annotated[float, Param("the filter's σ in pixels", min=0.01)] = 1.8,
-    sigma_range: Annotated[float, Param("the filter's σ in grey levels", min=0.01)] = 25.0,
+    sigma_space: Annotated[float, Param("the filter's σ in pixels", min=0.01, max=1e6)] = 1.8,
+    sigma_range: Annotated[float, Param("the filter's σ in grey levels", min=0.01, max=1e6)] = 25.0,
     size: Annotated[int, Param("the side of the filter", min=3, max=99, odd=True)] = 11,
     window: Annotated[int, Param("the side of the window for the weights", min=3, max=99, odd=True)] = 5,
 ) -> Array:

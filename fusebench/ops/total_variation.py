@@ -45,7 +45,7 @@ def _reweighted(u: Channels, target: Channels, misfit: Channels, smoothness: flo
         return total
 
     residual = (target - u) / scale - tension(u)
-    return u + scale * _conjugate_gradients(lambda v: v + tension(scale * v), residual)
+    return np.add(u, scale * _conjugate_gradients(lambda v: v + tension(scale * v), residual))
 
 
 def _slopes(image: Channels) -> tuple[Channels, Channels]:
