@@ -91,8 +91,8 @@ def _embedded(png: bytes) -> str:
 
 
 def _extent(record: Record) -> str:
-    parts = {"method": record.methods, "scene": record.scenes, "metric": record.metrics}
-    return " · ".join(counted(len(members), noun) for noun, members in parts.items())
+    counts = {"method": len(record.methods), "scene": len(record.scenes), "metric": len(record.metrics)}
+    return " · ".join(counted(count, noun) for noun, count in counts.items())
 
 
 def _cell_text(cell: Cell) -> str:

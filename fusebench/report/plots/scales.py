@@ -31,7 +31,9 @@ class Scale:
 
     def ticks(self) -> dict[str, float]:
         """Each tick's label, and its share."""
-        ticks = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(self.low, self.high)
+        unit = 10.0 ** math.floor(math.log10(self.high - self.low))  # the locator takes 1e-15 for 0
+        locator = MaxNLocator(7, steps=[1, 2, 5, 10])
+        ticks = np.multiply(locator.tick_values(self.low / unit, self.high / unit), unit)
         step, size = (math.floor(math.log10(x) + 1e-3) for x in (ticks[1] - ticks[0], np.abs(ticks).max()))
         digits = f"z.{max(-step, 0)}f" if -5 < size < 7 else f"z.{size - step}e"
         return {

@@ -1,0 +1,181 @@
+"""The page in real Chromium. Every test also fails on a console error, a dialog or a network request."""
+
+import io
+import shutil
+from contextlib import contextmanager
+from urllib.parse import unquote
+
+import numpy as np
+import PIL.Image
+import pytest
+
+from fusebench.report.page import document
+from fusebench.report.pictures import find_pictures
+from fusebench.report.tables import all_tables
+from tests.report.page.runs import HOSTILE, experiment_in
+from tests.report.records import record_of
+
+playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+expect = playwright.expect
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if not program:
+        pytest.skip("no Chromium on the PATH; on Debian, apt-get install chromium")
+    with playwright.sync_playwright() as driver, driver.chromium.launch(executable_path=program) as browser:
+        yield browser
+
+
+@contextmanager
+def opened(browser, folder):
+    """Yields the page, and the files that it has asked for."""
+    complaints, requests = [], []
+    with browser.new_page(viewport={"width": 1280, "height": 900}, offline=True) as page:
+        page.on("console", lambda message: complaints.append(message.text))
+        page.on("pageerror", lambda error: complaints.append(error.message))
+        page.on("dialog", lambda dialog: (complaints.append(dialog.message), dialog.dismiss()))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((folder / "report.html").as_uri())
+        yield page, requests
+    assert complaints == []
+    assert [url for url in requests if not url.startswith((f"{folder.as_uri()}/", "data:"))] == []
+
+
+def reported(cli, folder, *scenes, **keys):
+    assert cli("run", experiment_in(folder, *scenes, **keys), "--out", folder / "run", "-j1").exit_code == 0
+    assert cli("report", folder / "run").exit_code == 0
+    return folder / "run"
+
+
+@pytest.fixture(scope="module")
+def run(cli, tmp_path_factory):
+    return reported(cli, tmp_path_factory.mktemp("page"))
+
+
+@pytest.fixture
+def page(browser, run):
+    with opened(browser, run) as (page, _):
+        yield page
+
+
+def widths(page, selector):
+    """Of the pictures, once they are decoded."""
+    script = "all => Promise.all(all.map(each => each.decode().then(() => each.naturalWidth)))"
+    return page.locator(selector).evaluate_all(script)
+
+
+def views(page):
+    """The part of each picture that its frame shows: left, top and width, as fractions of the picture."""
+    script = """all => all.map(each => {
+        const [picture, frame] = [each, each.parentElement].map(box => box.getBoundingClientRect());
+        return [(frame.x - picture.x) / picture.width, (frame.y - picture.y) / picture.height,
+                frame.width / picture.width];
+    })"""
+    return np.array(page.locator("#tiles img").evaluate_all(script))
+
+
+def test_sorting_puts_the_best_first_then_last_then_restores(browser, tmp_path):
+    values = {"m10": 10, "none": "undefined", "m9": 9.000001, "inf": np.inf, "m2": 9.000002, "minus": -9.5}
+    columns = {
+        name: {method: [value] for method, value in values.items()} for name in ("sd", "ref_rmse", "ref_dc")
+    }
+    record = record_of(columns)
+    tables, gallery = [*all_tables(record).values()], find_pictures(record, tmp_path)
+    (tmp_path / "report.html").write_text(document.document(record, tables, [], [], gallery, []), "utf-8")
+    with opened(browser, tmp_path) as (page, _):
+
+        def click(heading):
+            page.locator("thead button", has_text=heading).click()
+            return page.locator("tbody th").all_inner_texts()
+
+        assert click("sd") == ["inf", "m10", "m2", "m9", "minus", "none"]
+        assert click("sd") == ["minus", "m9", "m2", "m10", "inf", "none"]
+        assert click("sd") == list(values)
+        assert click("ref_rmse") == ["minus", "m9", "m2", "m10", "inf", "none"]
+        assert click("ref_dc") == ["m9", "m2", "minus", "m10", "inf", "none"]
+        assert click("method") == ["inf", "m2", "m9", "m10", "minus", "none"]
+
+
+def test_all_pictures_zoom_and_pan_together(page):
+    assert views(page) == pytest.approx(np.tile([0, 0, 1], (5, 1)))
+    frame = page.locator(".frame").nth(3)
+    frame.scroll_into_view_if_needed()
+    box = frame.bounding_box()
+
+    def at(x, y):
+        return box["x"] + x * box["width"], box["y"] + y * box["height"]
+
+    def assert_all_show(*view):
+        assert views(page) == pytest.approx(np.tile(view, (5, 1)), abs=0.01)
+
+    page.mouse.dblclick(*at(0.8, 0.4))  # the point under the mouse stays there
+    assert_all_show(0.4, 0.2, 1 / 2)
+    page.mouse.down()
+    page.mouse.move(*at(0.9, 0.2))
+    page.mouse.up()
+    assert_all_show(0.35, 0.3, 1 / 2)
+    page.mouse.wheel(0, -100)
+    expect(page.locator("#zoom")).to_have_text("3.0×")
+    assert_all_show(0.8 - 0.9 / 3, 0.4 - 0.2 / 3, 1 / 3)
+    for _ in range(5):
+        page.keyboard.press("ArrowRight")
+    assert_all_show(2 / 3, 1 / 3, 1 / 3)  # it stops at the edge
+    page.get_by_role("button", name="Reset").click()
+    assert_all_show(0, 0, 1)
+
+
+def test_each_scene_shows_its_own_pictures_and_scores(page, run):
+    page.get_by_role("button", name="Next scene").click()
+    assert page.locator("figcaption").all_inner_texts() == [
+        "Source A",
+        "Source B",
+        "mean",
+        "only_1",
+        "only_2",
+    ]
+    source = np.asarray(PIL.Image.open(run.parent / "1a.png"))
+    tile = page.locator("#tiles figure").nth(3)
+    shown = PIL.Image.open(io.BytesIO(tile.locator(".frame").screenshot())).convert("L")
+    centres = np.asarray(shown.resize((48, 32), PIL.Image.Resampling.NEAREST))
+    assert np.mean(centres == source) > 0.99  # magnified without smoothing; the corners are rounded
+    assert float(tile.locator("dd").first.inner_text()) == pytest.approx(source.std(), abs=0.001)
+    # No image is nearer to both sources than their mean, and mse is better when lower.
+    assert page.locator("figure:has(dl div:nth-child(2) .place-1) figcaption").all_inner_texts() == ["mean"]
+    page.locator("#order").select_option("by sd")
+    assert page.locator("figcaption").last.inner_text() == "mean"  # averaging noise lowers its spread
+
+
+def test_one_metrics_curves_are_shown_at_a_time(page):
+    page.locator("#curves select").select_option("mse")
+    expect(page.locator("#curves img:visible")).to_have_attribute("alt", "mse, scene by scene")
+
+
+def test_a_small_runs_page_stands_alone_and_fits_a_phone(browser, run, tmp_path):
+    shutil.copy(run / "report.html", tmp_path)
+    with opened(browser, tmp_path) as (page, _):
+        assert widths(page, "#tiles img") == [48] * 5
+        assert "sd|channels=luma|" in page.locator("#metrics").inner_text()
+        page.set_viewport_size({"width": 360, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_a_large_runs_page_loads_one_scene_from_its_folder_whatever_the_labels(
+    browser, cli, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(document, "_MOST_EMBEDDED", 0)
+    scenes, methods = [HOSTILE[3], HOSTILE[1]], [{"label": label, "name": "mean"} for label in HOSTILE]
+    metrics = [{"label": '"><b>%41', "name": "sd"}]
+    run = reported(cli, tmp_path, scenes, name=HOSTILE[1], methods=methods, metrics=metrics)
+    with opened(browser, run.rename(tmp_path / "moved")) as (page, requests):
+        assert widths(page, "#tiles img") == [48] * 7
+        assert len({unquote(url).split("/")[-2] for url in requests if "/fused/" in url}) == 1
+        page.locator("#curves").scroll_into_view_if_needed()
+        assert widths(page, "#curves img")[0] > 0
+        assert page.locator("h1").inner_text() == HOSTILE[1]
+        assert page.locator("#scene option").all_inner_texts() == scenes
+        assert page.locator("[data-name=scores] tbody th").all_inner_texts() == HOSTILE
+        assert page.locator(".result figcaption").all_inner_texts() == HOSTILE
+        assert page.locator("script").count() == 2
+        assert page.locator("b").count() == 0

@@ -1,0 +1,16 @@
+import pytest
+
+from fusebench.report.plots.canvas import Canvas
+
+
+@pytest.fixture
+def written(monkeypatch):
+    """Each text that gets drawn, with its (x, y) in its own panel. A canvas keeps only outlines."""
+    texts, draw = [], Canvas.text
+
+    def text(canvas, x, y, text, **style):
+        texts.append((text, x, y))
+        draw(canvas, x, y, text, **style)
+
+    monkeypatch.setattr(Canvas, "text", text)
+    return texts
