@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from fusebench.core.errors import InputError
+from fusebench.core.errors import InputError, quoted
 from fusebench.core.parameters import split_call
 from fusebench.experiment.building import scene_of
 from fusebench.experiment.choosing import choose_method
@@ -22,6 +22,8 @@ class Fused:
 def fuse_scene(
     sources: Sequence[object], method: str, parameters: Mapping[str, object], handling: Handling, seed: int
 ) -> Fused:
+    if not isinstance(method, str):
+        raise InputError(f"give the method by its name, as in 'dwt', not {quoted(method)}")
     name, inline = split_call(method)
     if twice := inline.keys() & parameters.keys():
         raise InputError(f"{name}: {min(twice)} is set twice")

@@ -11,9 +11,8 @@ from fusebench.api.publishing import Statistics, carry_out, tables_of
 from fusebench.cli import console
 from fusebench.cli.console import Exit
 from fusebench.cli.verdict import conclude, list_failures, read_baseline
-from fusebench.core.errors import InputError, counted, listed, quoted, unknown
+from fusebench.core.errors import InputError, counted, listed, unknown
 from fusebench.experiment.engine import Execution, Run
-from fusebench.experiment.gates import named
 from fusebench.experiment.record import Failure, Record
 from fusebench.experiment.score_files import scores_csv, scores_json
 from fusebench.experiment.spec import Experiment
@@ -67,12 +66,9 @@ class Batch:
         names = ["intervals", "friedman"] if self.stats else []
         against = None
         if self.against is not None:
-            found = [variant.label for variant in named(self.against, experiment.method_variants, "method")]
-            if len(found) > 1:
-                raise InputError(
-                    f"--against {quoted(self.against)} could be {listed(found)}; give one of these"
-                )
-            against, names = found[0], [*names, "wilcoxon"]
+            from fusebench.report.statistics import rival_label
+
+            against, names = rival_label(self.against, experiment.method_variants), [*names, "wilcoxon"]
         if self.table in Statistics.NAMES and self.table not in (*own, *names):
             if self.table == "wilcoxon":
                 raise InputError("the table wilcoxon needs --against METHOD")

@@ -68,7 +68,7 @@ def step_named(name: str) -> Step:
 
 
 def range_of(metric: Metric) -> str:
-    return " to ".join(f"{limit:.4g}".replace("inf", "∞") for limit in metric.range)
+    return " to ".join(f"{limit:.5g}".replace("inf", "∞") for limit in metric.range)
 
 
 def as_lines(entries: list[Entry], width: int) -> list[str]:

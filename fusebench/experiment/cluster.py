@@ -98,7 +98,7 @@ def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[Done, None, None
             continue
         task = flying.pop(future)
         try:
-            finished = future.result()
+            finished = future.result(NO_WORKER_SECONDS)  # its worker may have died since
         except Exception as error:
             if isinstance(error, KilledWorker) and len(task.jobs) > 1:  # find the job that kills
                 waiting.extend(task.only([job]) for job in task.jobs)

@@ -25,7 +25,7 @@ def test_fuse_and_run_make_the_same_picture(cli, study):
     [
         ("dwtt", "F.png", "did you mean 'dwt'?"),
         ("dwt:rule=signal_ratio:threshold=7", "F.png", "threshold must be"),
-        ("weighted:weights=1,2,3", "F.png", "3 weights"),
+        ("weighted:weights=0.2,0.3,0.5", "F.png", "3 weights"),
         ("mean", "F.docx", ".docx"),
         ("mean", "ir/1.png", "one of the input images"),
     ],

@@ -1,0 +1,72 @@
+"""The pictures that speed is measured on, and Y, the time that all others are divided by."""
+
+import os
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from skimage.metrics import structural_similarity
+
+from fusebench.images.samples import sample_path
+
+SIZE = (640, 480)
+METHODS = 10
+
+
+def scene(number: int, size: tuple[int, int] = SIZE, mode: str = "L") -> dict[str, Image.Image]:
+    """Two sources, a reference and ten blends. Grain makes each unlike all others, and as hard to pack as a photo."""
+    rng = np.random.default_rng(number)
+    a, b = (np.roll(_photo(name, size, mode), 7 * number, axis=1) for name in ("coffee", "astronaut"))
+    shares = {"a": 1, "b": 0, "reference": 0.5}
+    shares |= {f"m{index}": 0.3 + 0.04 * index for index in range(METHODS if size == SIZE else 1)}
+    pictures = {}
+    for name, share in shares.items():
+        blend = share * a + (1 - share) * b + 2 * rng.standard_normal(a.shape, np.float32)
+        pictures[name] = Image.fromarray(blend.clip(0, 255).astype(np.uint8))
+    return pictures | {"b": pictures["b"].convert("L")}  # as an infrared source is
+
+
+def save_scenes(folder: Path, count: int, size: tuple[int, int] = SIZE, mode: str = "L") -> Path:
+    for number in range(count):
+        for name, picture in scene(number, size, mode).items():
+            (folder / name).mkdir(parents=True, exist_ok=True)
+            picture.save(folder / name / f"{number}.png", compress_level=3)
+    return folder
+
+
+def yardstick() -> float:
+    """Y: scikit-image's Gaussian SSIM of a 640×480 grey result against both sources, in seconds."""
+    a, b, fused = (np.asarray(picture) for picture in map(scene(0).get, ("a", "b", "m0")))
+    return best(lambda: [skimage_ssim(source, fused) for source in (a, b)], 15)
+
+
+def skimage_ssim(first: np.ndarray, second: np.ndarray) -> float:
+    return structural_similarity(first, second, gaussian_weights=True, data_range=255)
+
+
+def best(work: Callable[[], object], repeats: int) -> float:
+    """The shortest of several times, since whatever else runs only ever adds to one."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def use_cores(count: int) -> None:
+    """Pin this process, and those that it starts, where the system allows it."""
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, sorted(_CORES)[:count])
+
+
+_CORES = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set()
+
+
+@cache
+def _photo(name: str, size: tuple[int, int], mode: str) -> np.ndarray:
+    with Image.open(sample_path(name)) as photo:
+        return np.asarray(photo.convert(mode).resize(size), np.float32)
