@@ -17,7 +17,7 @@ METHODS = 10
 
 
 def scene(number: int, size: tuple[int, int] = SIZE, mode: str = "L") -> dict[str, Image.Image]:
-    """Two sources, a reference and ten blends. Grain makes each unlike all others, and as hard to pack as a photo."""
+    """Two sources, a reference and ten blends. Grain makes each unique, and as hard to pack as a photo."""
     rng = np.random.default_rng(number)
     a, b = (np.roll(_photo(name, size, mode), 7 * number, axis=1) for name in ("coffee", "astronaut"))
     shares = {"a": 1, "b": 0, "reference": 0.5}

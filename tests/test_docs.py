@@ -1,0 +1,82 @@
+"""The docs' links lead somewhere, their commands exist, and their examples run."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import pytest
+
+from fusebench.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = sorted(str(path.relative_to(ROOT)) for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
+
+
+def text_of(page):
+    return (ROOT / page).read_text("utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", text_of(page), flags=re.DOTALL)
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = (ROOT / page).parent / file if file else ROOT / page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+def test_the_readme_leads_to_every_page():
+    assert [page for page in PAGES if page != "README.md" and f"({page}" not in text_of("README.md")] == []
+
+
+def commands():
+    for page in PAGES:
+        for block in blocks(page, "(?:sh|console)"):
+            yield from re.findall(r"^(?:\$ )?fusebench (.*)", block.replace("\\\n", " "), re.MULTILINE)
+
+
+@pytest.mark.parametrize("line", sorted(set(commands())))
+def test_commands_use_options_that_exist(line):
+    name, *words = shlex.split(line, comments=True)
+    command = main.get_command(click.Context(main), name)
+    known = {option for parameter in command.params for option in parameter.opts} | {"--help"}
+    assert {word for word in words if re.match(r"--?[a-z]", word)} <= known
+
+
+@pytest.mark.parametrize(
+    "code",
+    [*blocks("docs/python.md", "python"), *blocks("docs/architecture.md", "python")],
+    ids=lambda _: "block",
+)
+def test_python_examples_run(code, tmp_path):
+    result = subprocess.run(
+        [sys.executable, "-Werror", "-c", code], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert result.returncode == 0, result.stderr
+
+
+def test_the_example_experiment_runs(cli, tmp_path):
+    (tmp_path / "e.yaml").write_text(blocks("docs/experiments.md", "yaml")[0])
+    assert cli("run", tmp_path / "e.yaml").exit_code == 0
+
+
+@pytest.mark.parametrize("block", blocks("README.md", "console"), ids=lambda _: "block")
+def test_the_readmes_output_is_real(cli, block, tmp_path, monkeypatch):
+    """A snapshot of our own output: it keeps the README true, and proves no value right."""
+    monkeypatch.chdir(tmp_path)
+    for line, shown in re.findall(r"^\$ fusebench (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+        result = cli(*shlex.split(line))
+        assert result.exit_code == 0
+        assert result.stdout.startswith(shown.removesuffix("…\n"))
