@@ -32,6 +32,11 @@ implementation" is model-written, from the same definitions as fusebench: it can
 but not a misreading of a paper.
 """
 
+OTHERS = """\
+The tests hold `ms_ssim` and `fsim` to stored values of piq, and `uiqi` to those of sewar. The others are
+tested on cases worked out by hand, and [metrics.md](metrics.md) marks them.
+"""
+
 
 def page(public: dict[str, list[Compared]], bundled: Sequence[Compared]) -> str:
     sets = {**public, "bundled": bundled}
@@ -42,7 +47,7 @@ def page(public: dict[str, list[Compared]], bundled: Sequence[Compared]) -> str:
     parts += ["## Bundled cases\n", BUNDLED, _by_metric(bundled)]
     covered = {expected.metric for rows in sets.values() for expected, _ in rows}
     others = ", ".join(f"`{metric.name}`" for metric in METRICS if metric.name not in covered)
-    parts += ["## Not in these tables\n", f"{others}. [metrics.md](metrics.md) defines them.\n"]
+    parts += ["## Not in these tables\n", f"{others}.\n", OTHERS]
     return "\n".join(parts)
 
 

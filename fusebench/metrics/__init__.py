@@ -1,22 +1,8 @@
-"""The metrics. Importing a family's module registers its metrics; this order is that of the listings."""
+"""The metrics. Importing a family's module registers its metrics."""
 
-from fusebench.metrics import (  # noqa: F401
-    colour,
-    detail,
-    differences,
-    edge_losses,
-    edges,
-    exposure,
-    feature_information,
-    fidelity,
-    gradient_field,
-    information,
-    multiscale_psnr,
-    perception,
-    phase,
-    piella,
-    reference,
-    single_image,
-    structure,
-    structure_choice,
-)
+from importlib import import_module
+
+from fusebench.metrics.registry import FAMILIES
+
+for _family in FAMILIES:
+    import_module(f"{__name__}.{_family}")

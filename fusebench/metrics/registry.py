@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, Literal, TypeVar, get_args
@@ -19,6 +19,28 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Colour = tuple[Plane, Plane, Plane]
 
 Combine = Annotated[Literal["sum", "mean"], Param("how the sources' values are joined")]
+
+# The modules that define metrics, in the order of every listing.
+FAMILIES = (
+    "single_image",
+    "information",
+    "feature_information",
+    "differences",
+    "structure",
+    "piella",
+    "structure_choice",
+    "exposure",
+    "edges",
+    "edge_losses",
+    "gradient_field",
+    "detail",
+    "phase",
+    "colour",
+    "fidelity",
+    "perception",
+    "reference",
+    "multiscale_psnr",
+)
 
 INPUTS = ("sources", "fused", "reference")
 
@@ -87,7 +109,15 @@ class Metric:
         return int(str((parameters or {}).get(self.min_size, self.parameters[self.min_size].default)))
 
 
-METRICS: Registry[Metric] = Registry("metric")
+class _ByFamily(Registry[Metric]):
+    """Families import one another, so the order of definition is no order to list in. Plug-ins come last."""
+
+    def __iter__(self) -> Iterator[Metric]:
+        places = {f"{__package__}.{family}": place for place, family in enumerate(FAMILIES)}
+        return iter(sorted(super().__iter__(), key=lambda m: places.get(m.function.__module__, len(places))))
+
+
+METRICS: Registry[Metric] = _ByFamily("metric")
 
 
 def metric(name: str, *, aliases: Sequence[str] = (), **facts: Any) -> Callable[[Function], Function]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fusebench.metrics.registry import metric
 from fusebench.metrics.similarity import flat_similarity, flat_variance
@@ -84,7 +85,7 @@ def _local_qy_qc(sources: Sequence[Plane], fused: Plane) -> list[Array]:
 
 
 @feature
-def _redundant(a: Plane, b: Plane) -> Array:
+def _redundant(a: Plane, b: Plane) -> NDArray[np.bool]:
     return flat_similarity(a, b, WINDOW, CONSTANT).sim >= 0.75
 
 

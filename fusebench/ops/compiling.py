@@ -6,13 +6,17 @@ from functools import cache
 from types import FunctionType
 from typing import Any
 
-from numba import njit, types
+from numba import extending, njit, types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload
+from numba.extending import overload
 
 from fusebench.ops.jit import Loop, where
+from fusebench.ops.window_sums import ring_sum
 
 Formula = Callable[..., Any]
+
+# An intrinsic is called without its first argument, which Numba's annotations do not say.
+intrinsic: Callable[[Formula], Formula] = extending.intrinsic
 
 
 def compile_loop(loop: Loop) -> Loop:
@@ -96,3 +100,30 @@ def _elements(_: Any, inputs: Any, index: Any) -> Any:
 @overload(where)
 def _scalar_where(condition, chosen, other):  # type: ignore[no-untyped-def]  # Numba compares the signatures
     return lambda condition, chosen, other: chosen if condition else other
+
+
+@overload(ring_sum, inline="always")
+def _compiled_ring_sum(values, window, first, stride, column):  # type: ignore[no-untyped-def]
+    return lambda values, window, first, stride, column: _unrolled(values, window, first, stride, column)
+
+
+@intrinsic
+def _unrolled(_: Any, values: Any, window: Any, first: Any, stride: Any, column: Any) -> Any:
+    """`ring_sum` with every tap written out. LLVM vectorises the loop around it only in that form."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        array, packed, first, stride, column = arguments
+        data = context.make_array(values)(context, builder, array).data
+        weights, size, number = cgutils.unpack_tuple(builder, packed), len(window), first.type
+
+        def tap(k: int) -> Any:
+            row = builder.urem(builder.add(first, number(k)), number(size))
+            return builder.load(builder.gep(data, [builder.add(builder.mul(row, stride), column)]))
+
+        half = size // 2
+        total = builder.fmul(weights[half] if size % 2 else weights[0].type(0.0), tap(half))
+        for k in range(half):
+            total = builder.fadd(total, builder.fmul(weights[k], builder.fadd(tap(k), tap(size - 1 - k))))
+        return total
+
+    return types.float64(values, window, types.intp, types.intp, types.intp), generate

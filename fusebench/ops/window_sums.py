@@ -15,8 +15,8 @@ from fusebench.ops.plane import Array
 # One side of a square, symmetric window: the window is the outer product of these weights.
 Window = tuple[float, ...]
 
-# Each length of window is compiled apart, its taps unrolled. Longer ones are not unrolled, and are slow.
-LONGEST_COMPILED = 33
+# Each length of window is compiled apart, so that its taps can be unrolled. Longer ones are too rare.
+LONGEST_COMPILED = 64
 
 _STRIP_PIXELS = 40_000  # the twin's arrays then stay in the processor's cache
 
@@ -91,24 +91,17 @@ def _sum_shifts(shifted: list[Array], window: Window) -> Array:
     return total
 
 
+def ring_sum(values: Array, window: Window, first: int, stride: int, column: int) -> float:
+    """The weighted sum down one column of a ring of rows, from row `first`. `compiling` unrolls it."""
+    rows = (first + np.arange(len(window))) % len(window)
+    return _sum_shifts(list(values[rows * stride + column, None]), window)[0]
+
+
 @kernel(twin=_with_arrays)
 def _with_loops(
     out: Array, x: NDArray[Any], y: NDArray[Any], mean_x: Array, mean_y: Array, window: Window, step: int
 ) -> None:
-    width, size, half = x.shape[1], len(window), len(window) // 2
-    centre = window[half] if size % 2 else 0.0
-
-    def sum_shifts(totals: Array, values: Array, first: int, stride: int) -> None:
-        def tap(k: int, j: int) -> float:
-            # Numba tests a signed index for wrapping round, and the loop then cannot be vectorised.
-            return values[np.uintp((first + k) % size * stride + j)]
-
-        for j in range(len(totals)):
-            total = centre * tap(half, j)
-            for k in range(half):
-                total += window[k] * (tap(k, j) + tap(size - 1 - k, j))
-            totals[j] = total
-
+    width, size = x.shape[1], len(window)
     # The ring holds the last rows of x, or of x·y, as floats.
     ring, columns, sums = np.empty(size * width), np.empty(width), np.empty(width - size + 1)
     for row in range((len(out) - 1) * step + size):
@@ -118,8 +111,11 @@ def _with_loops(
         top = row - size + 1
         if top < 0 or top % step:
             continue
-        sum_shifts(columns, ring, top, width)
-        sum_shifts(sums if step > 1 else out[top], columns, 0, 1)
+        for j in range(width):
+            columns[j] = ring_sum(ring, window, top, width, j)
+        line = sums if step > 1 else out[top]
+        for j in range(len(line)):
+            line[j] = ring_sum(columns, window, 0, 1, j)
         if step > 1:
             for j in range(out.shape[1]):
                 out[top // step, j] = sums[j * step]
