@@ -78,7 +78,7 @@ def as_lines(entries: list[Entry], width: int) -> list[str]:
     lines = []
     for *cells, last in rows:
         lead = "".join(map(str.ljust, cells, widths))
-        first, *rest = textwrap.wrap(last, max(width - len(lead), 30)) or [""]
+        first, *rest = textwrap.wrap(last, max(width - len(lead), 30), break_on_hyphens=False) or [""]
         lines += [(lead + first).rstrip(), *(" " * len(lead) + line for line in rest)]
     return lines
 

@@ -32,6 +32,12 @@ _ESCAPED = {
     "\x1b": "e",
 }
 _ESCAPED |= {"\x85": "N", "\u2028": "L", "\u2029": "P"}
+_PASTED = {
+    "\xa0": "a no-break space",
+    "\u3000": "a full-width space",
+    "：": "a full-width colon",
+    "```": "a Markdown fence",
+}
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,7 @@ def parse_yaml(text: str) -> Document:
     try:
         return _Builder(text).document()
     except yaml.MarkedYAMLError as error:
-        raise _syntax_error(error) from None
+        raise _syntax_error(error, text) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"line {line}: a control character; is this a YAML file?") from None
@@ -71,8 +77,8 @@ def path_as_typed(text: str) -> str:
 
 
 class _Parser(yaml.BaseLoader):
-    @property
-    def ESCAPE_REPLACEMENTS(self) -> dict[str, str]:  # type: ignore[misc]
+    @property  # type: ignore[misc]
+    def ESCAPE_REPLACEMENTS(self) -> dict[str, str]:
         """Keep a backslash that starts no escape, as in "results\\Ours"."""
         known, letter = yaml.scanner.Scanner.ESCAPE_REPLACEMENTS, self.peek()
         if letter in known or letter == "\0" or _HEX_ESCAPE.match(self.prefix(9)):
@@ -101,7 +107,7 @@ class _Builder:
 
     def node(self, place: Place) -> Any:
         event = self.parser.get_event()
-        self.lines.setdefault(place, event.start_mark.line + 1)
+        self.lines.setdefault(place, _line(event))
         if len(place) > MAX_DEPTH:
             raise _refusal(event, f"nested more than {MAX_DEPTH} levels deep")
         if isinstance(event, yaml.AliasEvent):
@@ -142,7 +148,7 @@ class _Builder:
             key = _text(event)
             if key in entries:
                 raise _refusal(event, f"duplicate key {quoted(key)}, first on line {self.lines[*place, key]}")
-            self.lines[*place, key] = event.start_mark.line + 1
+            self.lines[*place, key] = _line(event)
             entries[key] = self.node((*place, key))
         merged = entries.pop("<<", [])
         for inherited in merged if isinstance(merged, list) else [merged]:
@@ -166,16 +172,27 @@ def _text(event: yaml.ScalarEvent) -> str:
         raise _refusal(event, "a \\u escape that is no character") from None
 
 
-def _refusal(event: Any, message: str) -> InputError:
-    return InputError(f"line {event.start_mark.line + 1}: {message}")
+def _line(event: Any) -> int:
+    return event.start_mark.line + 1
 
 
-def _syntax_error(error: yaml.MarkedYAMLError) -> InputError:
+def _refusal(event: yaml.Event, message: str) -> InputError:
+    return InputError(f"line {_line(event)}: {message}")
+
+
+def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> InputError:
     mark, problem = error.problem_mark or error.context_mark, error.problem or "bad syntax"
+    line = mark.line + 1 if mark else 1
+    # Such a character makes its line plain text, so the parser may stumble only on the next.
+    for number, nearby in list(enumerate(text.split("\n"), 1))[max(line - 2, 0) : line]:
+        if pasted := next((name for sign, name in _PASTED.items() if sign in nearby.partition("#")[0]), None):
+            return InputError(
+                f"line {number}: {pasted}, which YAML does not take as punctuation; retype or remove it"
+            )
     if "'\\t'" in problem:
         problem = "a tab, which YAML does not allow here; use spaces"
     elif "'{'" in problem or "mapping values are not allowed" in problem:
         problem += "; check the indentation, and quote text that has { } or ': ' in it"
     elif error.context and error.context_mark:
         problem += f" ({error.context} from line {error.context_mark.line + 1})"
-    return InputError(f"line {mark.line + 1 if mark else 1}: {problem}")
+    return InputError(f"line {line}: {problem}")
