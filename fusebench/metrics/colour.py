@@ -10,6 +10,7 @@ from fusebench.metrics.features import keep, padded, share
 from fusebench.metrics.reference import ref_mae
 from fusebench.metrics.registry import Colour, combined, metric
 from fusebench.ops.filters import sobel
+from fusebench.ops.jit import pointwise
 from fusebench.ops.plane import Array, Plane, feature
 
 CITATION = (
@@ -34,7 +35,7 @@ def qquat_map(sources: Sequence[Colour], fused: Colour) -> Array:
     colour=True,
     outside_check=False,
     quality_map=qquat_map,
-    bytes_per_pixel=140,
+    bytes_per_pixel=160,
 )
 def qquat(sources: Sequence[Colour], fused: Colour) -> float:
     """The share of the sources' colour edges that the result keeps, by quaternion convolution.
@@ -71,10 +72,14 @@ def _kept_edges(sources: Sequence[Colour], fused: Colour) -> tuple[Array, Array]
     f = _colour_edges(*fused)
     kept, present = np.zeros_like(f.strength), np.zeros_like(f.strength)
     for s in (_colour_edges(*source) for source in sources):
-        agreement = 1 - np.abs(f.direction - s.direction) / np.pi
-        kept += keep(f.strength / (s.strength + 0.01), agreement) * s.strength
+        kept += _kept_strength(*s, *f)
         present += s.strength
     return kept, present
+
+
+@pointwise
+def _kept_strength(s_source: Array, alpha_source: Array, s_fused: Array, alpha_fused: Array) -> Array:
+    return s_source * keep(s_fused / (s_source + 0.01), 1 - np.abs(alpha_fused - alpha_source) / np.pi)
 
 
 @feature

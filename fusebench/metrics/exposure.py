@@ -1,4 +1,7 @@
-"""MEF-SSIM. Its desired patch is linear in the sources, so windowed moments replace the loop over patches."""
+"""How near the result comes to the best-exposed structure at each place.
+
+The desired patch is linear in the sources, so windowed moments replace the loop over patches.
+"""
 
 import math
 from collections.abc import Sequence

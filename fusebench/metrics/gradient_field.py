@@ -87,7 +87,7 @@ def qgrad_vector(sources: Sequence[Plane], fused: Plane, *, block_size: BlockSiz
 
 
 def _polar_quality(sources: Sequence[Plane], fused: Plane, size: int) -> Array:
-    """Each block's Σ ω·q. A source that is inverted as a whole counts as upright, as under the score's |·|."""
+    """Each block's Σ ω·q. A source that is inverted as a whole counts as upright: the score's |·|."""
     f, fields = _field(fused, size), [_field(source, size) for source in sources]
     terms = _weights(fields) * [_magnitude_similarity(s, f) * _direction_agreement(s, f) for s in fields]
     return np.where(terms.sum(axis=(1, 2), keepdims=True) < 0, -terms, terms).sum(axis=0)

@@ -11,6 +11,7 @@ from fusebench.core.errors import Undefined
 from fusebench.metrics.features import edge_strength, padded
 from fusebench.metrics.registry import metric
 from fusebench.ops.filters import filter_same
+from fusebench.ops.jit import pointwise, where
 from fusebench.ops.plane import Array, Plane, feature
 
 TILE = 16
@@ -26,9 +27,13 @@ def qcb_map(sources: Sequence[Plane], fused: Plane) -> Array:
     result = _masked_contrast(fused)
     quality = np.zeros(fused.shape)
     for source, share in zip(sources, _contrast_shares(*sources), strict=True):
-        contrast = _masked_contrast(source)
-        quality += share * _quotient(np.minimum(contrast, result), np.maximum(contrast, result), 1)
+        quality += _preserved(_masked_contrast(source), result, share)
     return quality
+
+
+@pointwise
+def _preserved(source: Array, result: Array, share: Array) -> Array:
+    return share * where(source == result, 1.0, np.minimum(source, result) / np.maximum(source, result))
 
 
 @metric(
@@ -56,13 +61,19 @@ def _contrast_shares(*sources: Plane) -> Array:
     saliency = np.square([_masked_contrast(source) for source in sources])
     if not saliency.any():
         raise Undefined("the sources are flat")
-    return _quotient(saliency, saliency.sum(axis=0), 1 / len(sources))
+    total = saliency.sum(axis=0)
+    return np.divide(saliency, total, out=np.full_like(saliency, 1 / len(sources)), where=total > 0)
 
 
 @feature
 def _masked_contrast(plane: Plane) -> Array:
     seen = _seen(plane, _difference_of_gaussians)
-    contrast = np.abs(_quotient(filter_same(seen, CENTRE), filter_same(seen, SURROUND), 1) - 1)
+    return _masked(filter_same(seen, CENTRE), filter_same(seen, SURROUND))
+
+
+@pointwise
+def _masked(centre: Array, surround: Array) -> Array:
+    contrast = where(surround == 0, 0.0, np.abs(centre / surround - 1))
     squared = contrast * contrast
     return contrast * squared / (squared + 1e-4)
 
@@ -86,8 +97,13 @@ def qcv(sources: Sequence[Plane], fused: Plane) -> float:
     saliency = np.array([_edge_saliency(source) for source in sources])
     if not saliency.any():
         raise Undefined("the sources are flat")
-    errors = [_tile_sums((_band_passed(source) - _band_passed(fused)) ** 2) / TILE**2 for source in sources]
-    return float((saliency * errors).sum() / saliency.sum())
+    errors = [_tile_sums(_squared_error(_band_passed(source), _band_passed(fused))) for source in sources]
+    return float((saliency * errors).sum() / saliency.sum()) / TILE**2
+
+
+@pointwise
+def _squared_error(x: Array, y: Array) -> Array:
+    return (x - y) * (x - y)
 
 
 @feature
@@ -139,8 +155,9 @@ def _transfer(sensitivity: Callable[[Array], Array], shape: tuple[int, int]) -> 
 def _stretched(plane: Plane) -> Array:
     """To 0..255, rounded half up; all zero if the plane is constant."""
     low, high = float(plane.levels.min()), float(plane.levels.max())
-    return np.floor((plane.pixels - low) / (high - low or 1) * 255 + 0.5)
+    return _rescaled(plane.levels.astype(np.float64), low, high - low or 1)
 
 
-def _quotient(numerator: Array, denominator: Array, otherwise: float) -> Array:
-    return np.divide(numerator, denominator, out=np.full_like(numerator, otherwise), where=denominator != 0)
+@pointwise
+def _rescaled(pixels: Array, low: float, span: float) -> Array:
+    return np.floor((pixels - low) / span * 255 + 0.5)

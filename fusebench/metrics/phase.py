@@ -10,7 +10,9 @@ from fusebench.core.errors import Undefined
 from fusebench.metrics.features import local_covariance, local_moments, padded
 from fusebench.metrics.registry import Combine, combined, metric
 from fusebench.ops.blocks import blocks
+from fusebench.ops.elementary import logistic
 from fusebench.ops.filters import gaussian
+from fusebench.ops.jit import pointwise
 from fusebench.ops.phase_congruency import (
     EPSILON,
     FilterBank,
@@ -29,7 +31,7 @@ class Candidate(NamedTuple):
     """What the result may resemble: where it has features, and its three maps, which are 0 elsewhere."""
 
     has_feature: Array
-    maps: list[Plane]
+    maps: list[Array]
 
 
 @metric(
@@ -39,7 +41,7 @@ class Candidate(NamedTuple):
     citation="Zhao, Laganière and Liu (2007), Performance assessment of combinative pixel-level image fusion "
     "based on an absolute feature measurement, Int. J. of Innovative Computing, Information and Control 3(6)",
     min_size=2,
-    bytes_per_pixel=700,
+    bytes_per_pixel=500,
 )
 def qp(sources: Sequence[Plane], fused: Plane) -> float:
     """Preservation of phase congruency and of its two principal moments.
@@ -56,14 +58,20 @@ def qp(sources: Sequence[Plane], fused: Plane) -> float:
         raise Undefined("the sources have no phase-congruent features")
     score = 1.0
     for index, fused_map in enumerate(map(_bordered, _congruency_maps(fused, _qp_bank(sources[0])))):
-        correlations = [_correlation(c.maps[index], fused_map) * c.has_feature for c in candidates]
+        # Keeping the candidates' local moments for the next result would triple their memory.
+        correlations = [_correlation(_bordered(c.maps[index]), fused_map) * c.has_feature for c in candidates]
         score *= np.max(correlations, axis=0).sum() / features
     return score
 
 
 def _correlation(x: Plane, y: Plane) -> Array:
-    variances = local_moments(x, WINDOW).variance * local_moments(y, WINDOW).variance
-    return (local_covariance(x, y, WINDOW) + EPSILON) / (np.sqrt(np.abs(variances)) + EPSILON)
+    variances = local_moments(x, WINDOW).variance, local_moments(y, WINDOW).variance
+    return _guarded_pearson(local_covariance(x, y, WINDOW), *variances)
+
+
+@pointwise
+def _guarded_pearson(covariance: Array, var_x: Array, var_y: Array) -> Array:
+    return (covariance + EPSILON) / (np.sqrt(np.abs(var_x * var_y)) + EPSILON)
 
 
 def _bordered(values: Array) -> Plane:
@@ -78,7 +86,7 @@ def _candidates(*sources: Plane) -> list[Candidate]:
     candidates = []
     for maps in (*own, pick):
         has_feature = maps[0] > THRESHOLD
-        candidates.append(Candidate(has_feature, [_bordered(values * has_feature) for values in maps]))
+        candidates.append(Candidate(has_feature, [values * has_feature for values in maps]))
     return candidates
 
 
@@ -86,9 +94,7 @@ def _congruency_maps(plane: Plane, bank: FilterBank) -> tuple[Array, Array, Arra
     """Phase congruency, and the larger and the smaller moment of its spread over the orientations."""
     energy, amplitude, a, b, c = np.zeros((5, *plane.shape))
     for response in responses(plane.pixels, bank):
-        # Congruency means little where only one scale responds.
-        breadth = response.amplitude / (response.peak + EPSILON) / len(bank.bands)
-        weighted = response.energy / (1 + np.exp(10 * (0.5 - breadth)))
+        weighted = _weighted_by_breadth(response.energy, response.amplitude, response.peak)
         energy += weighted
         amplitude += response.amplitude
         squared = (weighted / np.maximum(response.amplitude, np.finfo(np.float64).tiny)) ** 2
@@ -98,6 +104,12 @@ def _congruency_maps(plane: Plane, bank: FilterBank) -> tuple[Array, Array, Arra
         c += squared * (sin * sin / 3)
     d = np.sqrt(b**2 + (a - c) ** 2) + EPSILON
     return energy / (amplitude + EPSILON), (a + c + d) / 2, (a + c - d) / 2
+
+
+@pointwise
+def _weighted_by_breadth(energy: Array, amplitude: Array, peak: Array) -> Array:
+    """Congruency means little where only one of the four scales responds."""
+    return energy * logistic(10 * (amplitude / (peak + EPSILON) / 4 - 0.5))
 
 
 @feature
@@ -118,10 +130,11 @@ def _qp_bank(plane: Plane) -> FilterBank:
 def fsim(sources: Sequence[Plane], fused: Plane, *, combine: Combine = "mean") -> float:
     """Feature similarity to the sources: of phase congruency and of gradient magnitude.
 
-    The images are first reduced by the means of whole n×n blocks, n = round(shorter side / 256). With
-    s(x, y, T) = (2xy + T) / (x² + y² + T), each place scores s(PC_S, PC_F, 0.85) · s(G_S, G_F, 160) and
-    is weighted by the larger PC. PC is Kovesi's congruency from 4 scales and 4 orientations, and G the
-    zero-padded Scharr magnitude. This is the grey index, not FSIMc.
+    The images are first reduced by the means of whole n×n blocks, n = round(shorter side / 256), a half
+    going to the even number. With s(x, y, T) = (2xy + T) / (x² + y² + T), each place scores
+    s(PC_S, PC_F, 0.85) · s(G_S, G_F, 160) and is weighted by the larger PC. PC is Kovesi's congruency from
+    4 scales and 4 orientations, and G the zero-padded Scharr magnitude. This is the grey index, not FSIMc;
+    it agrees with piq 0.8.0 to 1e-5.
     """
     sources, fused = [_reduced(source) for source in sources], _reduced(fused)
     bank = _fsim_bank(sources[0])

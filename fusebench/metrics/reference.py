@@ -7,7 +7,14 @@ import numpy as np
 
 from fusebench.core.errors import Undefined
 from fusebench.core.parameters import Param
-from fusebench.metrics.distributions import average, correlation, cross_entropy, mean_squared_error, mutual_information, variance
+from fusebench.metrics.distributions import (
+    average,
+    correlation,
+    cross_entropy,
+    mean_squared_error,
+    mutual_information,
+    variance,
+)
 from fusebench.metrics.multiscale_psnr import CITATION as ZHU_PENG
 from fusebench.metrics.registry import METRICS, metric
 from fusebench.metrics.structure import ssim
@@ -64,7 +71,13 @@ def ref_corr(reference: Plane, fused: Plane) -> float:
 
 
 @metric(
-    "ref_ddr", aliases=["DDR"], direction="lower", range=(0, math.inf), citation=CITATION, bytes_per_pixel=50
+    "ref_ddr",
+    aliases=["DDR"],
+    direction="lower",
+    range=(0, math.inf),
+    citation=CITATION,
+    outside_check=False,
+    bytes_per_pixel=50,
 )
 def ref_ddr(reference: Plane, fused: Plane) -> float:
     """Relative deviation from the reference: mean |R − F| / F, over the pixels where F > 0."""
@@ -81,6 +94,7 @@ def ref_ddr(reference: Plane, fused: Plane) -> float:
     range=(-127.5, 127.5),
     citation=CITATION,
     rewards_noise=True,
+    outside_check=False,
     bytes_per_pixel=30,
 )
 def ref_dc(reference: Plane, fused: Plane) -> float:

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fusebench.ops.jit import pointwise
 from fusebench.ops.plane import Array
 
 EPSILON = 1e-4  # Kovesi's guard against division by zero
@@ -26,7 +25,7 @@ class Orientation(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FilterBank:
-    """Log-Gabor filters on the FFT grid. Each is the product of a scale's band and an orientation's spread."""
+    """Log-Gabor filters on the FFT grid: each is one of four scales' bands times an orientation's spread."""
 
     bands: list[Array]
     orientations: list[Orientation]
@@ -75,21 +74,32 @@ def responses(pixels: Array, bank: FilterBank) -> Iterator[Response]:
     from scipy import fft
 
     spectrum = fft.fft2(pixels)
+    work, (even, odd) = np.empty_like(spectrum), np.empty((2, len(bank.bands), *pixels.shape))
     for angle, spread, noise_gain in bank.orientations:
         oriented = spectrum * spread
-        scales = [fft.ifft2(oriented * band, overwrite_x=True) for band in bank.bands]
-        amplitudes = [np.abs(scale) for scale in scales]
-        # The finest scale is mostly noise, and the median of an exponential distribution is ln 2 of its mean.
+        for index, band in enumerate(bank.bands):
+            scale = fft.ifft2(np.multiply(oriented, band, out=work), overwrite_x=True)
+            even[index], odd[index] = scale.real, scale.imag
+        amplitudes = _length(even, odd)
+        # The finest scale is mostly noise, and an exponential distribution's median is ln 2 of its mean.
         noise = noise_gain * math.sqrt(_median(amplitudes[0] ** 2) / math.log(2))
-        energy = np.maximum(_energy(scales) - _NOISE_MARGIN * noise, 0)
-        yield Response(angle, energy, sum(amplitudes[1:], amplitudes[0]), reduce(np.maximum, amplitudes))
+        energy = _energy(*even, *odd, _NOISE_MARGIN * noise)
+        yield Response(angle, energy, amplitudes.sum(axis=0), amplitudes.max(axis=0))
 
 
-def _energy(scales: Sequence[NDArray[np.complex128]]) -> Array:
-    """Σ amplitude·(cos δ − |sin δ|), δ being a scale's deviation from the mean phase."""
-    total = sum(scales[1:], scales[0])
-    length, back = np.abs(total), total.conj()
-    return (length**2 - sum(np.abs((scale * back).imag) for scale in scales)) / (length + EPSILON)
+@pointwise
+def _energy(
+    x0: Array, x1: Array, x2: Array, x3: Array, y0: Array, y1: Array, y2: Array, y3: Array, noise: float
+) -> Array:
+    """Σ amplitude·(cos δ − |sin δ|) above the noise, δ being the angle of a scale's x + iy to their sum."""
+    x, y = x0 + x1 + x2 + x3, y0 + y1 + y2 + y3
+    sines = abs(x0 * y - y0 * x) + abs(x1 * y - y1 * x) + abs(x2 * y - y2 * x) + abs(x3 * y - y3 * x)
+    return np.maximum((x * x + y * y - sines) / (_length(x, y) + EPSILON) - noise, 0.0)
+
+
+@pointwise
+def _length(x: Array, y: Array) -> Array:
+    return np.sqrt(x * x + y * y)
 
 
 def _bell(x: Array, sigma: float) -> Array:

@@ -10,6 +10,7 @@ import math
 import numpy as np
 from numba import njit
 
+from fusebench.ops.compiling import compile_loop
 from fusebench.ops.plane import Array
 
 _RUN = 128  # windows at a time, so that their arrays stay in the processor's cache
@@ -17,6 +18,7 @@ _NEGLIGIBLE = 1e-12  # an entropy or a covariance under this is rounding noise a
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 _step = njit(error_model="numpy")
+_inlined = njit(error_model="numpy", forceinline=True)
 
 
 def window_information(first: Array, second: Array) -> Array:
@@ -30,7 +32,7 @@ def window_information(first: Array, second: Array) -> Array:
     return values.ravel()[:count].reshape(height - 2, width)[:, :-2]
 
 
-@njit(cache=True, error_model="numpy")
+@compile_loop
 def _fill(values: Array, first: Array, second: Array, width: int, work: Array) -> None:
     x, y, p, q, u, v = work[0], work[1], work[2], work[3], work[4], work[5]
     correlation, phi, marginal, excess = work[6, 0], work[6, 1], work[6, 2], work[6, 3]
@@ -61,7 +63,7 @@ def _read_windows(pixels: Array, width: int, windows: Array) -> None:
 
 @_step
 def _distribute(x: Array, p: Array) -> None:
-    """Each window less its minimum, scaled to sum to 1; uniform if it is flat."""
+    """Each window less its minimum, scaled to sum to 1; uniform if it is flat. The tenth rows are scratch."""
     for n in range(_RUN):
         lowest, total = x[0, n], 0.0
         for i in range(9):
@@ -136,21 +138,29 @@ def _marginal_entropies(p: Array, q: Array, entropy: Array) -> None:
 
 
 @_step
-def _staircase_excess(p, q, u, v, phi, excess):
+def _staircase_excess(p: Array, q: Array, u: Array, v: Array, phi: Array, excess: Array) -> None:
+    """The entropy that the joint's term φ·bound adds to that of its term (1 − φ)·p·q.
+
+    The bound's mass lies on a staircase: the stretch from one cumulative sum to the next, of either
+    variable, is one cell. So only 18 of the 81 cells need logarithms.
+    """
     for n in range(_RUN):
         excess[n] = 0.0
-    _half(p, q, u, v, phi, True, excess)
-    _half(q, p, v, u, phi, False, excess)
+    _add_cells_ending_at(u, p, v, q, phi, excess, leave_ties=True)
+    _add_cells_ending_at(v, q, u, p, phi, excess, leave_ties=False)
 
 
 @_step
-def _half(p, q, u, v, phi, ties, excess):
+def _add_cells_ending_at(
+    u: Array, p: Array, v: Array, q: Array, phi: Array, excess: Array, leave_ties: bool
+) -> None:
+    """A cell that ends at a sum of both variables must be counted once."""
     for i in range(9):
         for n in range(_RUN):
             end, start, other = u[i + 1, n], 0.0, q[0, n]
             for j in range(1, 10):
                 step, mass = v[j, n], q[j, n]
-                passed = (step < end) | ((step == end) & ties)
+                passed = (step < end) | ((step == end) & leave_ties)
                 start = step if passed else start
                 other = mass if passed else other
             independent = (1 - phi[n]) * p[i, n] * other
@@ -159,7 +169,8 @@ def _half(p, q, u, v, phi, ties, excess):
 
 
 @_step
-def _normalise(x, y, phi, marginal, excess, values):
+def _normalise(x: Array, y: Array, phi: Array, marginal: Array, excess: Array, values: Array) -> None:
+    """2·(H(p) + H(q) − H(joint)) / (H(p) + H(q)), or 1 where the windows are equal."""
     for n in range(_RUN):
         joint = (1 - phi[n]) * marginal[n] - _x_log_x(1 - phi[n]) + excess[n]
         shared = 2 * (marginal[n] - joint) / marginal[n] if marginal[n] > _NEGLIGIBLE else 0.0
@@ -169,7 +180,7 @@ def _normalise(x, y, phi, marginal, excess, values):
         values[n] = 1.0 if equal else shared
 
 
-@njit(error_model='numpy',forceinline=True)
+@_inlined
 def _x_log_x(x: float) -> float:
     """x·ln|x|, and 0 at 0. A call of the C library's logarithm would keep a loop from being vectorised."""
     bits = np.float64(abs(x)).view(np.int64)
@@ -178,5 +189,6 @@ def _x_log_x(x: float) -> float:
     ratio = (mantissa - 1) / (mantissa + 1)  # ln(mantissa) = 2·atanh(ratio)
     r2 = ratio * ratio
     r4 = r2 * r2
-    series = (2 + 2 / 3 * r2) + (2 / 5 + 2 / 7 * r2) * r4 + ((2 / 9 + 2 / 11 * r2) + (2 / 13 + 2 / 15 * r2) * r4) * (r4 * r4)
-    return x * (np.int32(exponent) * math.log(2) + ratio * series)
+    early = (2 + 2 / 3 * r2) + (2 / 5 + 2 / 7 * r2) * r4
+    late = (2 / 9 + 2 / 11 * r2) + (2 / 13 + 2 / 15 * r2) * r4
+    return x * (np.int32(exponent) * math.log(2) + ratio * (early + late * (r4 * r4)))

@@ -44,9 +44,9 @@ def everything(sources, results, reference):
         yield choice.metric, relate(choice, vectors) if vectors else found
 
 
-def assert_values_or_reasons(sources, results, reference):
-    for metric, found in everything(sources, results, reference):
-        low, high = metric.range if len(sources) == 2 else (-math.inf, math.inf)
+def assert_values_or_reasons(scored, source_count=2):
+    for metric, found in scored:
+        low, high = metric.range if source_count == 2 else (-math.inf, math.inf)
         for outcome in found:
             assert not outcome.failed, (metric.name, outcome.note)
             if outcome.value is None:
@@ -158,7 +158,7 @@ def flat(level):
     ],
 )
 def test_degenerate_scenes_give_a_value_or_a_reason(sources, fused):
-    assert_values_or_reasons(sources, [fused, B], sources[0])
+    assert_values_or_reasons(everything(sources, [fused, B], sources[0]))
 
 
 @st.composite
@@ -182,16 +182,12 @@ def scenes(draw):
 
 
 @given(scenes())
-def test_any_shape_and_any_flat_regions_give_a_value_or_a_reason(images):
+def test_any_shape_and_any_flat_regions_give_a_value_or_a_reason_in_either_order(images):
     *sources, fused, reference = images
-    assert_values_or_reasons(sources, [fused, sources[0]], reference)
-
-
-@given(scenes())
-def test_the_order_of_the_sources_does_not_matter_in_flat_regions_either(images):
-    *sources, fused, reference = images
-    forwards, backwards = (everything(order, [fused], reference) for order in (sources, sources[::-1]))
-    for (metric, [one]), (_, [other]) in zip(forwards, backwards, strict=True):
+    forwards = list(everything(sources, [fused, sources[0]], reference))
+    assert_values_or_reasons(forwards, len(sources))
+    backwards = everything(sources[::-1], [fused, sources[0]], reference)
+    for (metric, [one, _]), (_, [other, _]) in zip(forwards, backwards, strict=True):
         assert one.note == other.note
         if metric.symmetric and one.value is not None:
             assert one.value == pytest.approx(other.value, rel=1e-6, abs=1e-6), metric.name

@@ -27,6 +27,12 @@ def test_errors_of_1_10_and_100_fall_short_by_0_20_and_40_db(zeta, expected):
     assert grades(f"mspsnr:zeta={zeta}", results, np.zeros((8, 8))) == pytest.approx(expected)
 
 
+def test_mspsnr_nr_measures_those_errors_from_the_source_that_has_the_detail():
+    sharp = noise(0, 16, 16) / 2
+    found = outcomes("mspsnr_nr", [np.zeros((16, 16)), sharp], [sharp + error for error in (1, 10, 100)])
+    assert [outcome.value for outcome in found] == pytest.approx([1, 1 / 2, 1 / 3])
+
+
 def test_errors_under_the_noise_of_rounding_are_a_tie():
     reference = noise(0, 8, 8) / 2
     assert grades("mspsnr", [reference, reference + 0.28], reference) == [1, 1]

@@ -2,7 +2,9 @@ import math
 
 import numpy as np
 import pytest
-from skimage.metrics import structural_similarity
+from scipy import stats
+from scipy.spatial import distance
+from skimage import metrics
 
 from tests.metrics.measuring import noise, reason, value
 
@@ -53,10 +55,20 @@ def test_black_images_have_a_reason(call, reference, fused, why):
     assert why in reason(call, [reference, reference], fused, reference)
 
 
-def test_ref_ssim_is_scikit_images():
-    reference = noise(0, 20, 25)
-    fused = (reference + noise(1, 20, 25)) / 2
-    theirs = structural_similarity(
-        reference, fused, data_range=255, gaussian_weights=True, use_sample_covariance=False
-    )
-    assert against("ref_ssim", reference, fused) == pytest.approx(theirs, rel=1e-10)
+def test_agreement_with_scikit_image_and_scipy():
+    r = noise(0, 40, 50) // 16
+    f = (3 * r + noise(1, 40, 50) // 16) // 4
+    joint = stats.contingency.crosstab(r.ravel(), f.ravel()).count
+    counts_r, counts_f = joint.sum(axis=1), joint.sum(axis=0)
+    theirs = {
+        "ref_mae": distance.cityblock(r.ravel(), f.ravel()) / r.size,
+        "ref_rmse": math.sqrt(metrics.mean_squared_error(r, f)),
+        "ref_psnr": metrics.peak_signal_noise_ratio(r, f, data_range=255),
+        "ref_corr": stats.pearsonr(r, f, axis=None).statistic,
+        "ref_ce": stats.entropy(counts_r, counts_f, base=2),
+        "ref_mi": stats.entropy(joint, np.outer(counts_r, counts_f), base=2, axis=None),
+        "ref_ssim": metrics.structural_similarity(
+            r, f, data_range=255, gaussian_weights=True, use_sample_covariance=False
+        ),
+    }
+    assert {name: against(name, r, f) for name in theirs} == pytest.approx(theirs, rel=1e-10)
