@@ -97,6 +97,9 @@ def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[Done, None, None
         except Empty:
             continue
         task = flying.pop(future)
+        if future.cancelled():  # the scheduler has gone or restarted
+            waiting.append(task)
+            continue
         try:
             finished = future.result(NO_WORKER_SECONDS)  # its worker may have died since
         except Exception as error:

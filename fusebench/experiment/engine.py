@@ -37,7 +37,7 @@ class Execution:
 class Run:
     record: Record
     folder: RunFolder | None
-    computed: int  # results that needed work
+    computed: int  # results that needed work, and did not fail
     reused: int  # results that were stored whole
 
 
@@ -69,16 +69,16 @@ def running(experiment: Experiment, execution: Execution, extra_files: Sequence[
             for count, done in enumerate(work, 1):
                 ledger.add(done)
                 execution.progress(count, total)
-        computed = sum(slot.job is not None for slot in ledger.results)
+        tried = [slot for slot in ledger.results if slot.job]
         reused = sum(slot.job is None and slot.failure is None for slot in ledger.results)
-        if computed and not reused and len(ledger.refusals) == computed:
+        if tried and not reused and len(ledger.refusals) == len(tried):
             store.remember(PENDING, None)  # an earlier run in this folder stands
             raise Problems(ledger.refusals)
 
         record = ledger.record()
         if folder:
             folder.write(SCORES, scores_csv(record.rows).encode())
-        yield Run(record, folder, computed, reused)
+        yield Run(record, folder, sum(slot.failure is None for slot in tried), reused)
         if folder:
             times = {
                 "started": began.isoformat(timespec="seconds"),

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -171,10 +172,12 @@ def _explain(error: sqlite3.DatabaseError, path: Path | None) -> str:
         return f"cannot keep scores in the temporary folder: {error}"
     if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
         return f"{path.parent} is in use by another fusebench run; wait for it, or use another folder"
+    # On a read-only disk, SQLite reports the lock that it cannot take as an I/O error.
+    denied = code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM)
+    if denied or not (os.access(path.parent, os.W_OK) and os.access(path, os.W_OK)):
+        return f"cannot write in {path.parent}: it is read-only, or permission is denied"
     if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
         return f"cannot write {path}: the disk is full or failing; free some space. Finished work is kept"
-    if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
-        return f"cannot write in {path.parent}: it is read-only, or permission is denied"
     return f"{path} is damaged ({error}); move it away to compute everything afresh"
 
 

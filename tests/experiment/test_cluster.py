@@ -16,7 +16,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 
 
 @pytest.fixture
-def scheduler(study, tmp_path_factory, monkeypatch):
+def cluster(study, tmp_path_factory, monkeypatch):
     """The cluster runs in another folder, where the images' relative paths lead nowhere."""
     monkeypatch.setenv("SIGNALS", str(study))
     home = tmp_path_factory.mktemp("cluster")
@@ -30,14 +30,15 @@ def scheduler(study, tmp_path_factory, monkeypatch):
     ]
     try:
         wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-        yield json.loads(file.read_text())["address"]
+        yield json.loads(file.read_text())["address"], members[0]
     finally:
         for member in members:
             member.kill()
             member.wait()
 
 
-def test_a_cluster_gives_the_scores_of_a_local_run_even_if_a_worker_is_killed(scheduler, plugin):
+def test_a_cluster_gives_the_scores_of_a_local_run_even_if_its_members_are_killed(cluster, plugin):
+    scheduler, its_process = cluster
     file = experiment("[{name: logged, share: [0.2, 0.8]}, {name: dwt, degrade: salt_pepper}, {files: Max}]")
     arguments = "run", file, "--plugin", plugin, "--out"
     process(*arguments, "local", "-j1")
@@ -57,6 +58,17 @@ def test_a_cluster_gives_the_scores_of_a_local_run_even_if_a_worker_is_killed(sc
     _, said = run.communicate(timeout=200)
     assert run.returncode == 0, said
     assert Path("troubled/scores.csv").read_bytes() == expected
+
+    Path("pause").write_text("1")
+    for file in Path().glob("paused-*"):
+        file.unlink()
+    run = started(*arguments, "orphaned", "--scheduler", scheduler)
+    wait_for(lambda: any(Path().glob("paused-*")) or run.poll() is not None)
+    its_process.kill()
+    _, said = run.communicate(timeout=200)
+    assert run.returncode == 3
+    assert "the cluster lost its scheduler" in said
+    assert "Cancelled" not in said
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(study):

@@ -4,14 +4,16 @@ import errno
 import hashlib
 import json
 import os
+import shutil
 import sqlite3
+import subprocess
 import sys
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from tests.study import contents, experiment, process, rows, values
+from tests.study import FUSEBENCH, contents, experiment, process, rows, values
 
 
 def test_the_folder_holds_scores_tables_pictures_and_a_manifest(cli, study):
@@ -106,6 +108,7 @@ def test_one_bad_image_costs_its_own_results_only(cli, study):
     result = cli("run", experiment("[mean, {files: Max}]", "[sd]"), "--out", "out")
     assert result.exit_code == 3
     assert str(Path("Max/2.png")) in result.stderr
+    assert "3 results computed" in result.stderr
     scored = [key[:2] for key, value in values(Path("out/scores.csv").read_text()).items() if value]
     assert scored == [("1", "mean"), ("1", "Max"), ("2", "mean")]
 
@@ -124,6 +127,23 @@ def test_a_failed_write_is_explained_and_leaves_the_earlier_files_whole(cli, stu
     assert cause in result.stderr
     assert {path: data for path, data in contents("out").items() if path.suffix != ".sqlite"} == before
     assert cli("run", "e.yaml", "--out", "out").exit_code == 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX permissions")
+def test_a_read_only_folder_is_explained_and_left_alone(cli, study):
+    cli("run", experiment("[mean]"), "--out", "out")
+    before = contents("out")
+    for path in (Path("out"), Path("out/store.sqlite")):
+        path.chmod(0o555)
+    # Root may write anywhere, unless it gives that power up.
+    humbled = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-all"] if os.geteuid() == 0 else []
+    if humbled and not (shutil.which("setpriv") and subprocess.run([*humbled, "true"]).returncode == 0):
+        pytest.skip("root cannot be kept from writing here")
+    arguments = [*humbled, *FUSEBENCH, "run", experiment(), "--out", "out"]
+    result = subprocess.run(arguments, capture_output=True, text=True)
+    Path("out").chmod(0o755)
+    assert (result.returncode, contents("out")) == (2, before)
+    assert "it is read-only" in result.stderr
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
