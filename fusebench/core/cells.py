@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from fusebench.core.text import encodable
+
 # Apostrophes that are there already count too, or `unguard` could not tell them from ours.
 _FORMULA = re.compile(r"'*(\s*[-=+@＝＋－＠]|[\t\r\n])")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?(e[-+]?[0-9]+)?")
@@ -30,5 +32,5 @@ def _cell(value: str | float | None) -> str:
     if not isinstance(value, str):
         return str(value)
     # Before Python 3.13, csv.writer leaves a carriage return unquoted when lines end in a line feed.
-    text = guard(value)
+    text = guard(encodable(value))
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -18,8 +18,8 @@ def normalised(name: str) -> str:
 
 
 def loose(name: str) -> str:
-    """Equal for names that differ only in letter case, form of accents, zero padding or outer spaces."""
-    return _PADDING.sub("", normalised(name).casefold().strip())
+    """Equal for names that differ only in letter case or width, form of accents, padding or outer spaces."""
+    return _PADDING.sub("", unicodedata.normalize("NFKC", name).casefold().strip())
 
 
 class Spellings:

@@ -8,7 +8,7 @@ from pathlib import Path
 from fusebench.core.cells import csv_text
 from fusebench.core.errors import InputError, quoted
 from fusebench.core.scores import Score
-from fusebench.core.text import read_text
+from fusebench.core.text import encodable, read_text
 from fusebench.experiment.sheets import find_sheet
 
 FORMAT = 1
@@ -53,7 +53,7 @@ def read_scores(path: Path) -> list[Score]:
 
 def _cells(row: Score) -> tuple[str | float | None, ...]:
     value = None if row.value is None else float(row.value)
-    return row.scene, row.method, row.metric, value, row.signature, row.note
+    return encodable(row.scene), encodable(row.method), row.metric, value, row.signature, encodable(row.note)
 
 
 def _csv_rows(path: Path, text: str) -> Iterator[tuple[str, Score]]:

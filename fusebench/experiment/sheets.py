@@ -14,6 +14,7 @@ from fusebench.core.errors import InputError, quoted
 
 _MOST_TITLE_ROWS = 50
 _MISSING = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
+_TO_ASCII = str.maketrans("０１２３４５６７８９．－−\xa0\u202f", "0123456789.--  ")
 _NUMBER = re.compile(r"[-+]?(([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[-+]?[0-9]+)?|inf|infinity)")
 _GROUPED = re.compile(
     r"[-+]?[1-9][0-9]{0,2}(?P<mark>[., '’])[0-9]{3}((?P=mark)[0-9]{3})*+(?!(?P=mark))[.,][0-9]+"
@@ -56,7 +57,7 @@ class Sheet:
 
     def number(self, row: Row, column: int) -> float | None:
         """A cell's number, or None where it is empty or says so."""
-        text = row.cells[column].strip().lower().replace("−", "-").replace("\xa0", " ").replace("\u202f", " ")
+        text = row.cells[column].strip().translate(_TO_ASCII).lower()
         if text in _MISSING:
             return None
         if grouped := _GROUPED.fullmatch(text):

@@ -50,7 +50,7 @@ def _has_channels_first(sides: tuple[int, ...], shape: tuple[int, ...]) -> bool:
             )
         if first in (1, 3) or (first == 4 and last > 4):
             return True
-        if last <= 4:
+        if 1 <= last <= 4:
             return False
     raise Unsupported(f"the shape {shape} is not that of one image; give H×W, H×W×3 or 3×H×W")
 

@@ -30,7 +30,7 @@ def to_image(raster: Raster, name: str, data_range: DataRange | None) -> Image:
     values, is_transparent = _without_alpha(np.atleast_3d(values), opaque=white or 1)
     values = values[..., 0] if _is_grey(values) else values
     if white is not None and white <= 255:
-        scale, depth = _Scale(0, white), 8
+        scale, depth = _Scale(0, white, _unscaled_note(values) if white == 255 else ""), 8
     else:
         scale, depth = _choose_scale(values, white, data_range), 16
     levels = _scaled(values, scale)
@@ -56,6 +56,13 @@ def _is_grey(values: NDArray[Any]) -> bool:
         for rows in strips(values)
         for channel in range(1, values.shape[2])
     )
+
+
+def _unscaled_note(values: NDArray[Any]) -> str:
+    """Floats on 0..1 that were cast to 8 bits without being multiplied."""
+    if values.max() == 1 and values.min() == 0:
+        return "its only values are 0 and 1 of 255, so it is nearly black; was it saved without scaling?"
+    return ""
 
 
 def _choose_scale(values: NDArray[Any], white: int | None, data_range: DataRange | None) -> _Scale:
@@ -147,7 +154,7 @@ def _count_pixels(marked: NDArray[np.bool_]) -> int:
 def _scaled(values: NDArray[Any], scale: _Scale) -> NDArray[Any]:
     """uint8 if every value is a whole level, to within the precision of its type, else float64."""
     if values.dtype == np.uint8 and scale.white == 255:
-        return np.require(values, requirements="CW")
+        return np.require(values, requirements=["C", "W"])
     is_half = values.dtype.kind == "f" and values.dtype.itemsize == 2
     whole = np.empty(values.shape, np.uint8)
     for rows in strips(values):

@@ -56,7 +56,7 @@ def encode(stored: Stored, suffix: str = ".png") -> bytes:
     longest = {".webp": 16_383, ".jpg": 65_500, ".jpeg": 65_500, ".png": 1_000_000}.get(suffix, math.inf)
     if max(stored.shape) > longest:
         raise InputError(f"{suffix} cannot hold a side of more than {longest:,} pixels; use .tif")
-    return _ENCODERS[suffix](np.ascontiguousarray(stored))
+    return _ENCODERS[suffix](stored if stored.flags.c_contiguous else stored.copy())
 
 
 def _rounded(levels: NDArray[Any], low: float, high: float) -> Stored:

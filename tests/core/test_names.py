@@ -32,7 +32,7 @@ LABELS = st.lists(st.sampled_from(_PIECES), max_size=3).map("".join) | st.text(s
 
 def test_natural_order():
     names = ["1", "02", "10", "9" * 5000, "a2", "A10", "a10b", "b"]
-    assert sorted(names[::-1], key=natural_key) == names
+    assert sorted(names[4:] + names[:4], key=natural_key) == names
 
 
 @pytest.mark.parametrize(

@@ -29,11 +29,25 @@ def read(tmp_path_factory):
         (WESTERN, "cp1252"),
         ("Müller\n", "cp1252"),  # valid as GBK too
         (CHINESE, "gbk"),
-        ("scene,图1\n", "gbk"),
+        ("scene,图1\n", "gbk"),  # valid as UTF-8 too
+        ("场景\n图1\n图2\n猫\n喆x\n", "gbk"),  # and so are most of these lines
     ],
 )
 def test_the_encoding_and_line_ends_change_nothing(read, text, encoding, line_end):
     assert read(text.replace("\n", line_end).encode(encoding)) == text
+
+
+@pytest.mark.parametrize(
+    ("label", "comment", "encoding"),
+    [
+        ("Déjà", "café", "cp1252"),
+        ("Déjà", "Müller", "cp1252"),
+        ("红外", "5 €", "cp1252"),
+        ("红外", "图像融合", "gbk"),
+    ],
+)
+def test_a_comment_in_a_code_page_does_not_spoil_a_label_in_utf8(read, label, comment, encoding):
+    assert read(f"{label} # ".encode() + comment.encode(encoding)) == f"{label} # {comment}"
 
 
 @pytest.mark.parametrize(
@@ -42,9 +56,10 @@ def test_the_encoding_and_line_ends_change_nothing(read, text, encoding, line_en
         (b"PK\3\4\x14\0", "is a workbook or an archive, not text; save it as CSV"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\1\0", "is not text"),
         ("ab".encode("utf-16")[:-1], "is damaged; save it as UTF-8"),
+        (b"scene,method,score" * 9 + b"a\0", "is damaged"),
         (b"a" * 1001, "too large: 1,001 bytes"),
     ],
-    ids=["xlsx", "png", "half a character", "large"],
+    ids=["xlsx", "png", "half a character", "a null", "large"],
 )
 def test_what_is_not_text_is_refused(read, data, message):
     with pytest.raises(InputError, match=f"file.txt.*{message}"):

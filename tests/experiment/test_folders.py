@@ -3,6 +3,8 @@
 import csv
 import io
 import json
+import os
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -118,6 +120,17 @@ def test_a_bad_source_costs_its_scene_alone(compare, spoil):
     spoil(Path("vi/2.png"))
     outcome = compare("Ours")
     assert (outcome.exit_code, errors_of(outcome)) == (3, RIGHT[::2])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_names_left_in_gbk_by_an_archive_do_not_stop_a_run_from_being_saved(compare):
+    name = os.fsdecode("图像".encode("gbk"))
+    lay_out(*(f"{folder}/{name}{{}}.png" for folder in ("ir", "vi", name)))
+    Path(f"{name}/{name}2.png").write_bytes(b"")
+    PIL.Image.new("LA", (16, 16), (21, 9)).save(f"{name}/{name}1.png")  # so that a note holds the name too
+    outcome = compare(name, "--out", "out")
+    assert (outcome.exit_code, errors_of(outcome, "图像")) == (3, [("图像1", 1), ("图像10", 100)])
+    assert len(read_scores(Path("out/scores.csv"))) == 3
 
 
 def test_an_experiment_pairs_folders_as_compare_does(cli):

@@ -40,6 +40,9 @@ SAVINGS = {
     ),
     "capitals and spaces": lambda text: text.upper().replace(",", " , ").encode(),
     "zeros lost, accents decomposed": lambda text: text.replace("001", "1").replace("é", "e\u0301").encode(),
+    "typed in full width": lambda text: (
+        text.replace("DWT", "ＤＷＴ").replace("3.25", "３．２５").encode("gbk")
+    ),
     "empty columns": lambda text: text.replace("\n", ",,\n").encode(),
     "an empty first column": lambda text: "".join(f",{line}\n" for line in text.splitlines()).encode(),
 }

@@ -77,6 +77,12 @@ def test_jpeg_gives_pillows_pixels(pixels, options):
     np.testing.assert_array_equal(read(data + b"a camera's trailer").levels, by_pillow(data), strict=True)
 
 
+@pytest.mark.parametrize("mode", ["RGB", "YCbCr"])
+def test_jpeg_inside_a_tiff_gives_pillows_pixels(mode):
+    data = pillow(PIL.Image.fromarray(COLOUR).convert(mode), "TIFF", compression="jpeg")
+    np.testing.assert_array_equal(read(data).levels, PIL.Image.open(io.BytesIO(data)).convert("RGB"))
+
+
 def test_a_phones_second_picture_is_no_second_page():
     data = pillow(COLOUR, "MPO", save_all=True, append_images=[PIL.Image.fromarray(GREY[:9, :9])])
     np.testing.assert_array_equal(read(data).levels, by_pillow(data))

@@ -76,6 +76,7 @@ def test_the_form_of_an_array_changes_no_pixel(name):
         (np.zeros((20, 20, 31)), "not that of one image"),
         (np.zeros(20), "not that of one image"),
         (np.zeros((0, 20)), "no pixels"),
+        (np.zeros((2, 1, 0)), "not that of one image"),
         (GREY * 1j, "complex128"),
         (None, "cv2.imread"),
         ([[1, 2], [3]], "cannot be read as an array"),
@@ -159,6 +160,11 @@ def test_sixteen_bits_that_are_hardly_used_get_a_note(values, advice):
     image = read(values)
     np.testing.assert_allclose(image.levels, values / 257)
     assert advice in image.notes[0]
+
+
+def test_floats_that_were_cast_to_8_bits_unscaled_get_a_note():
+    assert "only values are 0 and 1" in read(np.uint8(GREY / 255)).notes[0]
+    assert read(GREY > 127).notes == read(GREY * 0).notes == ()
 
 
 def test_a_dark_8_bit_image_in_16_bits_gets_no_note():
