@@ -54,7 +54,6 @@ class Fuser:
         planes = [plane for channel in self._channels for plane in channel]
         for plane in planes:
             plane.settle()  # a method that failed may have left its account open
-            _ = plane.pixels  # or the scene's first method would pay for the conversion
         results, seconds = [], 0.0
         for sources in [self._whole_images()] if method.whole_colour else self._channels:
             # Every channel draws the same numbers, or a random method would paint colours of its own.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.ops.plane import Feature, Plane
+from fusebench.ops.plane import Array, Feature, Plane
 
 # Kept per channel beside the newest feature: about ten wavelet decompositions of a 640×480 image.
 SPARE_BYTES = 32 * 2**20
@@ -18,9 +18,15 @@ class SourcePlane(Plane):
 
     def __init__(self, levels: NDArray[Any]) -> None:
         super().__init__(levels)
+        self._pixels = Plane(levels).pixels
         self._seconds: dict[Hashable, float] = {}
         self._used: set[Hashable] = set()
         self._saved = 0.0
+
+    @property
+    def pixels(self) -> Array:
+        """Converted beforehand, so that they are never forgotten and no method is charged for them."""
+        return self._pixels
 
     def recall(self, key: Hashable, compute: Callable[[], Feature]) -> Feature:
         if key in self.features:

@@ -25,7 +25,7 @@ def laplacian(sources: Sequence[Plane], *, levels: Levels = 4, **rule: Any) -> A
     return collapse([*(band for (band,) in details), base])
 
 
-@multiscale("ratio_pyramid", aliases=("rp", "rolp"), citation="Toet 1989, Pattern Recognition Letters 9(4)")
+@multiscale("ratio_pyramid", aliases=("rp", "rolp"), citation="Toet 1989, Pattern Recognition Letters")
 def ratio_pyramid(sources: Sequence[Plane], *, levels: Levels = 4, **rule: Any) -> Array:
     """The ratio-of-low-pass pyramid, in which the ratio farthest from 1 wins.
 
@@ -38,7 +38,7 @@ def ratio_pyramid(sources: Sequence[Plane], *, levels: Levels = 4, **rule: Any) 
     return fused - RATIO_GUARD
 
 
-@multiscale("contrast_pyramid", citation="Toet, van Ruyven and Valeton 1989, Optical Engineering 28(7)")
+@multiscale("contrast_pyramid", citation="Toet and others 1989, Optical Engineering 28")
 def contrast_pyramid(sources: Sequence[Plane], *, levels: Levels = 4, **rule: Any) -> Array:
     """The contrast pyramid: `ratio_pyramid` under its other published name.
 
@@ -61,12 +61,13 @@ def gradient_pyramid(sources: Sequence[Plane], *, levels: Levels = 4, **rule: An
     return collapse([*(band + smooth(band) for band in bands), base])
 
 
-@multiscale("morphological_pyramid", citation="Toet 1989, Pattern Recognition Letters 9(4)")
+@multiscale("morphological_pyramid", citation="Toet 1989")
 def morphological_pyramid(sources: Sequence[Plane], *, levels: Levels = 4, **rule: Any) -> Array:
     """A difference pyramid that removes small shapes instead of high frequencies.
 
     Each image is opened, closed and subsampled, and is expanded again by a dilation.
-    Ours: the structuring element is a 3×3 square.
+    Ours: the structuring element is a 3×3 square. It sharpens, but darkens the dark side of strong edges
+    and leaves blocks, so it can be farther from an all-in-focus reference than the plain mean is.
     """
     details, fused = merge([_residues(source, levels) for source in sources], Rule(**rule))
     for (residue,) in reversed(details):

@@ -45,10 +45,11 @@ def swt(
 
     As `dwt`, without the subsampling. Ours: the image is mirrored at its borders.
     """
-    import pywt
-
-    details, base = merge([_stationary(source, wavelet, levels) for source in sources], Rule(**rule))
-    fused = pywt.iswt2([base, *map(tuple, reversed(details))], wavelet)
+    details, fused = merge([_stationary(source, wavelet, levels) for source in sources], Rule(**rule))
+    for level, (horizontal, vertical, diagonal) in reversed(list(enumerate(details))):
+        low = _joined(fused, horizontal, wavelet, spacing=2**level, axis=0)
+        high = _joined(vertical, diagonal, wavelet, spacing=2**level, axis=0)
+        fused = _joined(low, high, wavelet, spacing=2**level, axis=1)
     height, width = sources[0].shape
     (top, _), (left, _) = _margins(sources[0], wavelet, levels)
     return fused[top : top + height, left : left + width]
@@ -72,6 +73,16 @@ def _stationary(source: Plane, wavelet: str, levels: int) -> Decomposition:
     padded = np.pad(source.pixels, _margins(source, wavelet, levels), "symmetric")
     found = [Level(np.array(details), low) for low, details in reversed(pywt.swt2(padded, wavelet, levels))]
     return Decomposition(found, found[-1].approximation)
+
+
+def _joined(low: Array, high: Array, wavelet: str, *, spacing: int, axis: int) -> Array:
+    """Undo one stationary step along an axis. For short filters it is faster than pywt.iswt2."""
+    import pywt
+
+    filters, joined = pywt.Wavelet(wavelet), np.zeros_like(low)
+    for tap, (a, b) in enumerate(zip(filters.rec_lo, filters.rec_hi, strict=True), 1 - filters.rec_len // 2):
+        joined += np.roll(a / 2 * low + b / 2 * high, tap * spacing, axis)
+    return joined
 
 
 def _margins(source: Plane, wavelet: str, levels: int) -> list[tuple[int, int]]:

@@ -28,7 +28,7 @@ def strongest(values: Sequence[NDArray[Any]], strengths: Sequence[NDArray[Any]])
     """At each place, the value of greatest strength. Tied values are averaged, so order does not matter."""
     winners = _winners(strengths)
     total = _joined(np.add, [value * wins for value, wins in zip(values, winners, strict=True)])
-    total /= np.sum(winners, axis=0, dtype=np.uint16)
+    total /= reduce(np.add, winners[1:], winners[0].astype(np.uint16))
     return total
 
 

@@ -23,8 +23,11 @@ def integrate(field: Field) -> Array:
     """
     from scipy.fft import dctn, idctn
 
-    divergence = np.diff(field.real[:, :-1], axis=1, prepend=0, append=0)
-    divergence += np.diff(field.imag[:-1], axis=0, prepend=0, append=0)
+    divergence = np.zeros(field.shape)
+    divergence[:, :-1] = field.real[:, :-1]
+    divergence[:, 1:] -= field.real[:, :-1]
+    divergence[:-1] += field.imag[:-1]
+    divergence[1:] -= field.imag[:-1]
     down, across = (2 * np.cos(np.pi * np.arange(side) / side) - 2 for side in field.shape)
     eigenvalues = np.add.outer(down, across)
     eigenvalues[0, 0] = np.inf  # the mean, which a gradient does not hold

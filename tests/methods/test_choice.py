@@ -10,13 +10,32 @@ from fusebench.core.parameters import show
 from fusebench.methods.registry import DEGRADATIONS, METHODS
 from tests.methods.fusing import choice_of, fuse, noise
 
-NUMBERS = ["0", "1", "2", "3", "5", "-1", "0.5", "1e-320", "1e-9", "1e9", "1e400", "nan", "0.5,0.5", "1,0", "٣"]
+NUMBERS = [
+    "0",
+    "1",
+    "2",
+    "3",
+    "5",
+    "-1",
+    "0.5",
+    "1e-320",
+    "1e-9",
+    "1e9",
+    "1e400",
+    "nan",
+    "0.5,0.5",
+    "1,0",
+    "٣",
+]
 
 
 @st.composite
 def method_strings(draw):
     """Mostly real names and keys, with values at and past their limits."""
-    steps = [draw(st.sampled_from(list(METHODS))), *draw(st.lists(st.sampled_from(list(DEGRADATIONS)), max_size=1))]
+    steps = [
+        draw(st.sampled_from(list(METHODS))),
+        *draw(st.lists(st.sampled_from(list(DEGRADATIONS)), max_size=1)),
+    ]
     parts = [steps[0].name, *(f"degrade={step.name}" for step in steps[1:])]
     for parameter in (parameter for step in steps for parameter in step.parameters.values()):
         limits = [show(limit) for limit in (parameter.about.min, parameter.about.max) if limit is not None]

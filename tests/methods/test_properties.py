@@ -55,7 +55,9 @@ def test_the_order_of_three_sources_does_not_matter_and_each_counts(method):
     assert np.abs(fuse(method, a, b) - fused).max() > 1
 
 
-@pytest.mark.parametrize("method", [*names(lambda each: each.two_sources), *(f"dwt:rule={r}" for r in BLENDS)])
+@pytest.mark.parametrize(
+    "method", [*names(lambda each: each.two_sources), *(f"dwt:rule={r}" for r in BLENDS)]
+)
 def test_a_method_for_pairs_refuses_three_sources(method):
     with pytest.raises(InputError, match="exactly two sources, not 3"):
         fuse(method, *noise(0, 3, 8, 8))
@@ -65,7 +67,9 @@ def test_a_method_for_pairs_refuses_three_sources(method):
 @pytest.mark.parametrize("shape", [(19, 26), (1, 1), (1, 7), (6, 1), (3, 3)], ids=str)
 @pytest.mark.parametrize("method", names())
 def test_any_colour_source_gives_a_colour_result_of_its_size(method, shape, colours):
-    sources = [noise(seed, *shape, 3) if colour else noise(seed, *shape) for seed, colour in enumerate(colours)]
+    sources = [
+        noise(seed, *shape, 3) if colour else noise(seed, *shape) for seed, colour in enumerate(colours)
+    ]
     fused = fuse(method, *sources)
     assert fused.shape == (*shape, 3)
     assert np.isfinite(fused).all()
