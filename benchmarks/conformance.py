@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from benchmarks.conformance_sets import PUBLIC_SETS, Expected, bundled_cases, grouped, measure
+from benchmarks.markdown_parts import table
 from fusebench.metrics.registry import METRICS
 
 PAGE = Path(__file__).parents[1] / "docs" / "conformance.md"
@@ -82,7 +83,7 @@ def _worst(rows: Iterable[Compared]) -> float:
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    return "".join(f"| {' | '.join(map(str, row))} |\n" for row in (header, ["---"] * len(header), *rows))
+    return table(header, ([*map(str, row)] for row in rows)) + "\n"
 
 
 def main() -> int:

@@ -5,7 +5,7 @@ import numpy as np
 from fusebench.core.parameters import Param, Parameter
 from fusebench.images.image import Image
 from fusebench.metrics.registry import Colour, Metric
-from fusebench.ops.plane import Plane
+from fusebench.ops.plane import Plane, bytes_in
 
 CHANNELS = Parameter(
     "channels",
@@ -40,6 +40,9 @@ class Planes:
         if channels in ("mean", "sum"):
             return [self._plane(index) for index in range(3)]
         return [self._plane(channels if among_colour else "luma")]
+
+    def bytes_held(self) -> int:
+        return bytes_in(list(self._made.values()))
 
     def shed(self) -> None:
         """Let go of the features that are as large as the image."""

@@ -72,6 +72,7 @@ def nabf(
     citation=CITATION,
     min_size=2,
     rewards_noise=True,
+    outside_check=False,
     quality_map=labf_map,
     bytes_per_pixel=70,
 )

@@ -74,6 +74,7 @@ def nmi(sources: Sequence[Plane], fused: Plane, *, combine: Combine = "sum") -> 
     range=(0, math.inf),
     citation="Cvejic, Canagarajah and Bull (2006), Image fusion metric based on mutual information and "
     "Tsallis entropy, Electronics Letters 42(11), 626–627",
+    outside_check=False,
     bytes_per_pixel=4,
 )
 def te(

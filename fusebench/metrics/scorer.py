@@ -17,6 +17,9 @@ from fusebench.ops.jit import expect
 from fusebench.ops.plane import Array
 from fusebench.ops.tiles import is_large
 
+# Of features, from one metric to the next. All that `-m all` computes of a grey 640×480 triple fits.
+KEPT_BYTES = 320 * 2**20
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -67,15 +70,23 @@ class Scorer:
         return maps
 
     def _each(self, fused: Image, choices: Sequence[MetricChoice]) -> Iterator[tuple[MetricChoice, Planes]]:
-        """Each choice with the result's planes. Large images keep little from one metric to the next."""
+        """Each choice with the result's planes."""
         expect(math.prod(fused.size))
         result = Planes(fused)
         for choice in choices:
             yield choice, result
-            if is_large(fused.size):
-                for planes in (*self._sources, *self._reference, result):
-                    planes.shed()
+            self._make_room(result)
         result.forget()
+
+    def _make_room(self, result: Planes) -> None:
+        """Features go when they hold too much: first the result's, since the sources' serve every result."""
+        held = 0
+        for planes in (*self._sources, *self._reference, result):
+            more = planes.bytes_held()
+            if is_large(result.image.size) or held + more > KEPT_BYTES:
+                planes.shed()
+            else:
+                held += more
 
     def _measure(self, choice: MetricChoice, result: Planes) -> Outcome:
         passes = self._passes(choice.metric.function, choice, result)

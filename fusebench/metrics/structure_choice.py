@@ -55,6 +55,7 @@ def qy(sources: Sequence[Plane], fused: Plane) -> float:
     "algorithms, International Journal of Signal Processing 2(3), 178–182",
     two_sources=True,
     min_size=SIDE,
+    outside_check=False,
     quality_map=qc_map,
     map_range=(-1, 1),
     bytes_per_pixel=70,

@@ -48,6 +48,16 @@ class Plane:
         return pixels
 
 
+def bytes_in(value: object) -> int:
+    """The memory of the arrays in a feature, with that of any planes' own features."""
+    if isinstance(value, np.ndarray):
+        return value.nbytes
+    if isinstance(value, Plane):
+        own = value.levels.nbytes if value.levels.flags.c_contiguous else 0
+        return own + sum(map(bytes_in, value.features.values()))
+    return sum(map(bytes_in, value)) if isinstance(value, tuple | list) else 0
+
+
 def feature(
     compute: Callable[Concatenate[Plane, Arguments], Feature],
 ) -> Callable[Concatenate[Plane, Arguments], Feature]:

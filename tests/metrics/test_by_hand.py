@@ -73,3 +73,35 @@ def test_qe_has_no_root_of_a_negative_factor():
     source = noise(0, 9, 9)
     assert "negative" in reason("qe", [source, source], 255 - source)
     assert value("qe:alpha=0", [source, source], 255 - source) == value("qw", [source, source], 255 - source)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("qs", 1 / 5 + 4 / 5 * 0.64), ("qw", 1 / 5 + 4 / 5 * 0.64), ("qc", 1 / 3 + 2 / 3 * 0.64), ("qy", 1)],
+)
+def test_a_copy_of_the_source_that_has_half_the_others_levels(name, expected):
+    # sim(B, F) = sim(A, B) = 0.8 · 0.8; the variances are as 1 to 4, and the covariances as 1 to 2.
+    a = noise(0, 12, 12) / 2
+    assert value(name, [a, 2 * a], a) == pytest.approx(expected)
+
+
+def test_qc_clips_its_weight_and_not_its_score():
+    # cov(B, F) = −cov(A, F)/2, so λ would be 2; clipped to 1, it leaves sim(A, F) = 0.64.
+    a = noise(0, 12, 12)
+    assert value("qc", [a, 255 - a / 2], a / 2) == pytest.approx(0.64)
+
+
+def test_edges_at_half_strength_are_a_loss_and_at_double_strength_an_artefact():
+    # r = ½ and a = 1. The mirrored border gives the corners no edge, and so a little of the weight.
+    error = 1 - math.sqrt(0.9999 / 2 * 0.9995 / (1 + math.exp(-11)))
+    strong = noise(0, 12, 12)
+    for source, fused, expected in (strong, strong / 2, [error, 0]), (strong / 2, strong, [0, error]):
+        found = [value(name, [source, source], fused) for name in ("labf", "nabf")]
+        assert found == pytest.approx(expected, abs=1e-5)
+
+
+def test_te_of_unequal_marginals():
+    # The cells (S, F) hold ½, ¼ and ¼, over marginals whose products are ½·¾, ½·¾ and ½·¼.
+    source, fused = np.array([[0, 0, 9, 9]]), np.array([[0, 0, 0, 9]])
+    total = sum(p**1.85 / m**0.85 for p, m in ((1 / 2, 3 / 8), (1 / 4, 3 / 8), (1 / 4, 1 / 8)))
+    assert value("te:combine=mean", [source, source], fused) == pytest.approx((1 - total) / (1 - 1.85))

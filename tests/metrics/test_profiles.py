@@ -93,10 +93,10 @@ def test_a_later_departure_outranks_an_earlier_one(read):
         ("[QG, mi]", "[QG]", "line 4: add mi to"),
         ("- metrics: [mi]\n    set", "- set", "line 4: qabf: .*unit"),
         ("nats", "bytes", "line 5: mi: .*bytes"),
-        ("combine: mean", "unit: bits", "line 5: the key 'unit' appears twice"),
+        ("combine: mean", "unit: bits", "line 5: duplicate key 'unit'"),
         ("yes", "maybe", "line 7: bug must be true or false"),
-        ("    why", "\twhy", "line 6: this is not valid YAML"),
-        ("[QG, mi]", "[" * 5000, "not a YAML file"),
+        ("    why", "\twhy", "line 6: a tab"),
+        ("[QG, mi]", "[" * 5000, "line 2: nested more than"),
     ],
     ids=range(15),
 )

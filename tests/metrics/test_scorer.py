@@ -12,6 +12,7 @@ import pytest
 from fusebench.core.errors import Undefined
 from fusebench.images.image import Image
 from fusebench.metrics import features
+from fusebench.metrics import scorer as scorer_module
 from fusebench.metrics.choice import choose
 from fusebench.metrics.profiles import PROFILE_NAMES, load_profile
 from fusebench.metrics.scorer import Scorer
@@ -92,6 +93,27 @@ def test_ivif_on_a_large_image_needs_a_few_bytes_a_pixel():
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
     assert peak / 1500**2 < 25  # 24 megapixels then take 0.6 GB
+
+
+def test_features_are_let_go_beyond_their_budget_and_no_value_changes(triple, monkeypatch):
+    a, b, fused = triple
+    choices = choose("ivif") + choose("papers")
+
+    def scored():
+        tracemalloc.start()
+        found = [
+            (outcome.value, tracemalloc.get_traced_memory()[0])
+            for outcome in Scorer([a, b]).score(fused, choices)
+        ]
+        tracemalloc.stop()
+        return zip(*found, strict=True)
+
+    with jit.forced(compiled=False):
+        free, held_freely = scored()
+        monkeypatch.setattr(scorer_module, "KEPT_BYTES", 2**20)
+        bounded, held = scored()
+    assert bounded == free
+    assert max(held) < max(held_freely) / 2
 
 
 def test_channels(free_data):

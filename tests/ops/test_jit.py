@@ -85,7 +85,8 @@ def test_scoring_one_result_loads_neither_numba_nor_scipy(tmp_path):
 def test_the_twins_do_a_long_batch_where_numba_cannot_be_loaded():
     program = (
         "import sys; sys.modules['numba'] = None; from fusebench.ops import filters, jit; "
-        "import numpy as np; jit.expect(10**9); print(filters.filter_valid(np.ones((2, 3)), (1.0, 1.0)).tolist())"
+        "import numpy as np; jit.expect(10**9); "
+        "print(filters.filter_valid(np.ones((2, 3)), (1.0, 1.0)).tolist())"
     )
     assert python("-c", program) == "[[4.0, 4.0]]\n"
 

@@ -1,118 +1,104 @@
-"""Reading and checking a profile's YAML file. It is read as text nodes, so every fault has its line."""
+"""Reading and checking a profile's YAML file. Every fault is given with its line."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-
-import yaml
-from yaml import MappingNode, Node, ScalarNode, SequenceNode
+from typing import Any
 
 from fusebench.core.errors import InputError, unknown
 from fusebench.core.parameters import Parameter, Value, parse_settings
-from fusebench.core.text import read_text
+from fusebench.core.yaml_tree import Place, read_yaml
 from fusebench.metrics.channels import settable
 from fusebench.metrics.profiles.profile import Departure, Profile
 from fusebench.metrics.registry import METRICS
-
-MAX_BYTES = 100_000
 
 _BUG = Parameter("bug", default=False, kinds=(bool,))
 
 
 class _Fault(Exception):
-    def __init__(self, node: Node, problem: str) -> None:
-        super().__init__(f"line {node.start_mark.line + 1}: {problem}")
+    def __init__(self, place: Place, problem: str) -> None:
+        super().__init__(problem)
+        self.place = place
 
 
 def read_profile(path: Path, name: str) -> Profile:
-    text = read_text(path, max_bytes=MAX_BYTES)
+    document = read_yaml(path)
+    if document.tree is None:
+        raise InputError(f"{path} is empty; a profile lists its 'metrics' and their 'departures'")
     try:
-        root = yaml.compose(text, Loader=yaml.BaseLoader)
-        if root is None:
-            raise InputError(f"{path} is empty; a profile lists its 'metrics' and their 'departures'")
-        return _profile(root, name)
+        return _profile(document.tree, name)
     except _Fault as fault:
-        raise InputError(f"{path}, {fault}") from None
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError(f"{path}, line {line}: this is not valid YAML: {error.problem}") from None
-    except (yaml.YAMLError, RecursionError):
-        raise InputError(f"{path} is not a YAML file that can be read") from None
+        raise InputError(f"{path}, line {document.line_of(fault.place)}: {fault}") from None
 
 
-def _profile(root: Node, name: str) -> Profile:
-    fields = _fields(root, "a profile", required="metrics", optional=("summary", "departures"))
-    metrics = _metric_names(fields["metrics"])
-    entries = _items(fields["departures"], "departures") if "departures" in fields else []
-    departures = tuple(_departure(entry, metrics) for entry in entries)
-    return Profile(name, _text(fields.get("summary"), "summary"), metrics, departures)
+def _profile(tree: Any, name: str) -> Profile:
+    fields = _fields(tree, (), "a profile", required="metrics", optional=("summary", "departures"))
+    metrics = _metric_names(fields["metrics"], ("metrics",))
+    entries = _items(fields.get("departures") or [], ("departures",))
+    departures = tuple(_departure(entry, place, metrics) for place, entry in entries)
+    return Profile(name, _text(fields.get("summary"), ("summary",)), metrics, departures)
 
 
-def _departure(node: Node, listed: tuple[str, ...]) -> Departure:
-    fields = _fields(node, "a departure", required="set", optional=("metrics", "why", "bug"))
-    metrics = _metric_names(fields["metrics"]) if "metrics" in fields else listed
+def _departure(tree: Any, place: Place, listed: tuple[str, ...]) -> Departure:
+    fields = _fields(tree, place, "a departure", required="set", optional=("metrics", "why", "bug"))
+    metrics = _metric_names(fields["metrics"], (*place, "metrics")) if "metrics" in fields else listed
     if strays := [name for name in metrics if name not in listed]:
-        raise _Fault(fields["metrics"], f"add {strays[0]} to the profile's own list of metrics")
+        raise _Fault((*place, "metrics"), f"add {strays[0]} to the profile's own list of metrics")
     settings: dict[str, Value] = {}
-    for key, value in _mapping(fields["set"], "set").items():
-        items = value.value if isinstance(value, SequenceNode) else [value]
-        given = {key: ",".join(_text(item, key) for item in items)}
-        with _at(value):
+    for key, value in _mapping(fields["set"], (*place, "set"), "set").items():
+        items = value if isinstance(value, list) else [value]
+        given = {key: ",".join(_text(item, (*place, "set", key)) for item in items)}
+        with _at((*place, "set", key)):
             for name in metrics:
                 settings |= parse_settings(name, settable(METRICS[name]), given)
-    with _at(fields.get("bug", node)):
-        bug = "bug" in fields and bool(_BUG.parse(_text(fields["bug"], "bug")))
-    return Departure(metrics, settings, _text(fields.get("why"), "why"), bug)
+    with _at((*place, "bug")):
+        bug = bool(_BUG.parse(_text(fields.get("bug", "false"), (*place, "bug"))))
+    return Departure(metrics, settings, _text(fields.get("why"), (*place, "why")), bug)
 
 
-def _metric_names(node: Node) -> tuple[str, ...]:
+def _metric_names(tree: Any, place: Place) -> tuple[str, ...]:
     names = []
-    for item in _items(node, "metrics"):
-        if not isinstance(item, ScalarNode) or ":" in item.value:
-            raise _Fault(item, "list a metric by its name alone; its parameters go under 'departures'")
-        with _at(item):
-            names.append(METRICS[item.value].name)
+    for spot, item in _items(tree, place):
+        if not isinstance(item, str) or ":" in item:
+            raise _Fault(spot, "list a metric by its name alone; its parameters go under 'departures'")
+        with _at(spot):
+            names.append(METRICS[item].name)
     if not names:
-        raise _Fault(node, "metrics must name at least one metric")
+        raise _Fault(place, "metrics must name at least one metric")
     return tuple(dict.fromkeys(names))
 
 
-def _fields(node: Node, what: str, *, required: str, optional: Sequence[str]) -> dict[str, Node]:
-    fields = _mapping(node, what)
-    for key, _ in node.value:
-        if key.value != required and key.value not in optional:
-            raise _Fault(key, unknown("key", key.value, [required, *optional]))
+def _fields(tree: Any, place: Place, what: str, *, required: str, optional: Sequence[str]) -> dict[str, Any]:
+    fields = _mapping(tree, place, what)
+    for key in fields:
+        if key != required and key not in optional:
+            raise _Fault((*place, key), unknown("key", key, [required, *optional]))
     if required not in fields:
-        raise _Fault(node, f"{what} needs the key '{required}'")
+        raise _Fault(place, f"{what} needs the key '{required}'")
     return fields
 
 
-def _mapping(node: Node, what: str) -> dict[str, Node]:
-    if not isinstance(node, MappingNode):
-        raise _Fault(node, f"{what} must hold 'key: value' pairs")
-    fields: dict[str, Node] = {}
-    for key, value in node.value:
-        if _text(key, "a key") in fields:
-            raise _Fault(key, f"the key '{key.value}' appears twice")
-        fields[_text(key, "a key")] = value
-    return fields
+def _mapping(tree: Any, place: Place, what: str) -> dict[str, Any]:
+    if not isinstance(tree, dict):
+        raise _Fault(place, f"{what} must hold 'key: value' pairs")
+    return tree
 
 
-def _items(node: Node, what: str) -> list[Node]:
-    if not isinstance(node, SequenceNode):
-        raise _Fault(node, f"{what} must be a list")
-    return list(dict.fromkeys(node.value))  # an alias repeated adds nothing, and must not multiply the work
+def _items(tree: Any, place: Place) -> list[tuple[Place, Any]]:
+    if not isinstance(tree, list):
+        raise _Fault(place, f"{place[-1]} must be a list")
+    return [((*place, index), item) for index, item in enumerate(tree)]
 
 
-def _text(node: Node | None, what: str) -> str:
-    if node is not None and not isinstance(node, ScalarNode):
-        raise _Fault(node, f"{what} must be a single value")
-    return "" if node is None else " ".join(node.value.split())
+def _text(tree: Any, place: Place) -> str:
+    if isinstance(tree, dict | list):
+        raise _Fault(place, f"{place[-1]} must be a single value")
+    return " ".join((tree or "").split())
 
 
 @contextmanager
-def _at(node: Node) -> Iterator[None]:
+def _at(place: Place) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise _Fault(node, str(error)) from None
+        raise _Fault(place, str(error)) from None
