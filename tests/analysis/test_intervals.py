@@ -32,3 +32,12 @@ def test_equal_values_give_that_value():
 @pytest.mark.parametrize("sample", [[], [1], [1, 2, 3, 4], [1, 2, 3, 4, math.inf]])
 def test_too_few_or_infinite_values_have_no_interval(sample):
     assert mean_intervals([sample], 0) == [None]
+
+
+@pytest.mark.parametrize("scenes", [5, 10, 30])
+def test_coverage_is_what_theory_expects_of_a_percentile_interval(scenes):
+    # It acts as ±1.96 population SDs of the sample over √n, where Student's t would be right.
+    expected = 2 * stats.t.cdf(1.96 * math.sqrt((scenes - 1) / scenes), scenes - 1) - 1
+    samples = np.random.default_rng(0).normal(size=(1000, scenes)).tolist()
+    covered = np.mean([low < 0 < high for low, high in mean_intervals(samples, 0)])
+    assert covered == pytest.approx(expected, abs=3 * math.sqrt(expected * (1 - expected) / 1000))
