@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 
 import PIL.Image
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, Page, sync_playwright
 
 import fusebench
 from fusebench.experiment.folder import RunFolder
@@ -21,7 +21,7 @@ from fusebench.report.page.writing import PAGE, write_report
 METHODS, FEW, MANY = 20, 3, 300
 METRICS = ["en", "sd", "sf", "ag", "mi", "cc", "scd", "psnr"]
 WIDTH, HEIGHT = 256, 192
-REPEATS = 5
+REPEATS = 7
 
 _PICTURES_SHOWN = "Promise.all([...document.querySelectorAll('#tiles img')].map((each) => each.decode()))"
 
@@ -52,13 +52,18 @@ def seconds_to_write(run: Path) -> float:
     return time.process_time() - start
 
 
-def seconds_to_open(browser: Browser, run: Path) -> float:
-    """Until the page has loaded and the first scene's pictures are decoded."""
-    with browser.new_page() as page:
-        start = time.perf_counter()
-        page.goto((run / PAGE).as_uri())
-        page.evaluate(_PICTURES_SHOWN)
-        return time.perf_counter() - start
+def seconds_to_open(browser: Browser, page: Page, run: Path) -> float:
+    """The CPU time of all Chromium's processes, until the first scene's pictures are decoded."""
+
+    def spent() -> float:
+        processes = browser.new_browser_cdp_session().send("SystemInfo.getProcessInfo")["processInfo"]
+        return sum(process["cpuTime"] for process in processes)
+
+    page.goto("about:blank")
+    start = spent()
+    page.goto((run / PAGE).as_uri())
+    page.evaluate(_PICTURES_SHOWN)
+    return spent() - start
 
 
 def main(folder: Path) -> None:
@@ -67,15 +72,17 @@ def main(folder: Path) -> None:
     writing = {scenes: seconds_to_write(run) for scenes, run in runs.items()}
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page()
         trials = [
-            {scenes: seconds_to_open(browser, run) for scenes, run in runs.items()} for _ in range(REPEATS)
+            {scenes: seconds_to_open(browser, page, run) for scenes, run in runs.items()}
+            for _ in range(REPEATS)
         ]
     opening = {scenes: statistics.median(trial[scenes] for trial in trials) for scenes in runs}
     print(f"{METHODS} methods, {len(METRICS)} metrics, {WIDTH}×{HEIGHT} pixels")
-    print("scenes  page (MB)  writing (CPU s)  opening (s)")
+    print("scenes  page (MB)  writing (CPU s)  opening (CPU s)")
     for scenes, run in runs.items():
         size = (run / PAGE).stat().st_size / 1e6
-        print(f"{scenes:6}  {size:9.1f}  {writing[scenes]:15.1f}  {opening[scenes]:11.2f}")
+        print(f"{scenes:6}  {size:9.1f}  {writing[scenes]:15.1f}  {opening[scenes]:15.2f}")
     print(f"{MANY // FEW} times the scenes take {opening[MANY] / opening[FEW]:.1f} times as long to open")
 
 

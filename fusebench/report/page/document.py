@@ -77,8 +77,8 @@ def _template() -> jinja2.Template:
         finalize=lambda value: printable(value) if type(value) is str else value,  # not markup, a subclass
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    helpers = {"cell_text": _cell_text, "sort_value": _sort_value, "column_groups": _column_groups}
-    constants = {"arrows": ARROWS, "better": _BETTER, "version": VERSION}
+    helpers = {"sort_value": _sort_value, "column_groups": _column_groups}
+    constants = {"arrows": ARROWS, "better": _BETTER, "partial": PARTIAL, "version": VERSION}
     return environment.from_string(_asset("report.html.j2"), helpers | constants)
 
 
@@ -93,10 +93,6 @@ def _embedded(png: bytes) -> str:
 def _extent(record: Record) -> str:
     counts = {"method": len(record.methods), "scene": len(record.scenes), "metric": len(record.metrics)}
     return " · ".join(counted(count, noun) for noun, count in counts.items())
-
-
-def _cell_text(cell: Cell) -> str:
-    return cell.text + PARTIAL * cell.partial
 
 
 def _sort_value(cell: Cell) -> str:

@@ -21,6 +21,9 @@ function frame({ caption, source, fault }) {
   return element("div", { className: "frame" }, picture);
 }
 
+// A sweep's long labels wrap after their colons.
+const breakable = (label) => label.split(/(?<=:)/).flatMap((part) => [part, element("wbr", {})]);
+
 function score([text, rank, place, note], index) {
   const name = element("dt", { title: metrics[index] }, metrics[index]);
   const value = element("dd", { className: place ? `place-${place}` : "", title: note ?? "" }, text);
@@ -33,7 +36,7 @@ function tile(picture, orderedBy) {
     "figure",
     { className: scores ? "result" : "input" },
     frame(picture),
-    element("figcaption", {}, picture.caption),
+    element("figcaption", {}, ...breakable(picture.caption)),
     scores ? element("dl", {}, ...scores) : "",
   );
 }
@@ -80,6 +83,7 @@ sceneChoice.addEventListener("change", () => goToScene(sceneChoice.selectedIndex
 orderChoice.addEventListener("change", showScene);
 sizeChoice.addEventListener("input", resizeTiles);
 
+tiles.style.setProperty("--score-width", `${6 + Math.max(...metrics.map((name) => name.length))}ch`);
 goToScene(0);
 sizeChoice.value = Math.min(sizeChoice.value, (tiles.clientWidth - 12) / 2); // two abreast even on a phone
 resizeTiles();

@@ -8,7 +8,6 @@ from matplotlib.colors import to_hex
 
 from fusebench.analysis.ranks import mean, mean_ranks, ranks
 from fusebench.analysis.series import Series
-from fusebench.core.errors import counted
 from fusebench.experiment.record import Record
 from fusebench.report.plots.canvas import INK, MUTED, PAPER, Canvas, named
 from fusebench.report.plots.fonts import legible, width_of
@@ -61,7 +60,7 @@ def heat_map(record: Record, by_metric: Ranks) -> Canvas:
         text = f"{overall[method]:.2f}" if method in overall else MISSING
         canvas.text(last, top + _CELL_HEIGHT / 2, text, align="centre")
 
-    basis = f" of the means over {counted(len(record.scenes), 'scene')}" if len(record.scenes) > 1 else ""
+    basis = " of the means over the scenes" if len(record.scenes) > 1 else ""
     notes = {
         f"Ranks{basis}: 1, the darkest, is the best. Ties share a rank.": True,
         f"{MISSING} is not ranked, for lack of values.": any(

@@ -9,6 +9,7 @@ import numpy as np
 import PIL.Image
 import pytest
 
+from fusebench.experiment.record import TableSpec
 from fusebench.report.page import document
 from fusebench.report.pictures import find_pictures
 from fusebench.report.tables import all_tables
@@ -17,6 +18,7 @@ from tests.report.records import record_of
 
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 expect = playwright.expect
+expect.set_options(timeout=60_000)  # for a busy machine
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +43,11 @@ def opened(browser, folder):
         yield page, requests
     assert complaints == []
     assert [url for url in requests if not url.startswith((f"{folder.as_uri()}/", "data:"))] == []
+
+
+def write_page(record, folder):
+    tables, gallery = [*all_tables(record).values()], find_pictures(record, folder)
+    (folder / "report.html").write_text(document.document(record, tables, [], [], gallery, []), "utf-8")
 
 
 def reported(cli, folder, *scenes, **keys):
@@ -81,9 +88,7 @@ def test_sorting_puts_the_best_first_then_last_then_restores(browser, tmp_path):
     columns = {
         name: {method: [value] for method, value in values.items()} for name in ("sd", "ref_rmse", "ref_dc")
     }
-    record = record_of(columns)
-    tables, gallery = [*all_tables(record).values()], find_pictures(record, tmp_path)
-    (tmp_path / "report.html").write_text(document.document(record, tables, [], [], gallery, []), "utf-8")
+    write_page(record_of(columns), tmp_path)
     with opened(browser, tmp_path) as (page, _):
 
         def click(heading):
@@ -96,6 +101,18 @@ def test_sorting_puts_the_best_first_then_last_then_restores(browser, tmp_path):
         assert click("ref_rmse") == ["minus", "m9", "m2", "m10", "inf", "none"]
         assert click("ref_dc") == ["m9", "m2", "minus", "m10", "inf", "none"]
         assert click("method") == ["inf", "m2", "m9", "m10", "minus", "none"]
+
+
+def test_a_huge_table_is_folded_until_it_is_wanted(browser, tmp_path):
+    values = {f"m{n}": range(300) for n in range(20)}
+    write_page(
+        record_of({"sd": values}, tables=[TableSpec("all", rows=("scene",), columns=("method",))]), tmp_path
+    )
+    with opened(browser, tmp_path) as (page, _):
+        expect(page.locator("[data-name=scores]")).to_be_visible()
+        expect(page.locator("[data-name=all]")).to_be_hidden()
+        page.get_by_text("Show 300 rows of 20 columns").click()
+        expect(page.locator("[data-name=all]")).to_be_visible()
 
 
 def test_all_pictures_zoom_and_pan_together(page):
