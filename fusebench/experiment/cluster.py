@@ -31,7 +31,8 @@ def connected(address: str) -> Iterator[Any]:
         ) from None
 
     # Whatever goes wrong is reported once, by us.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:

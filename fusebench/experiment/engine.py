@@ -12,7 +12,7 @@ from fusebench.experiment.folder import RunFolder
 from fusebench.experiment.layout import Layout
 from fusebench.experiment.ledger import Ledger
 from fusebench.experiment.local import run_locally
-from fusebench.experiment.manifest import MANIFEST, PENDING, SCORES, manifest_json
+from fusebench.experiment.manifest import MANIFEST, PENDING, SCORES, manifest_of
 from fusebench.experiment.plan import Plan
 from fusebench.experiment.record import Record
 from fusebench.experiment.score_files import scores_csv
@@ -84,6 +84,5 @@ def running(experiment: Experiment, execution: Execution, extra_files: Sequence[
                 "started": began.isoformat(timespec="seconds"),
                 "elapsed": round(time.perf_counter() - clock, 3),
             }
-            manifest = manifest_json(record, experiment, **times, inputs=plan.digests, files=folder.files)
-            folder.write(MANIFEST, manifest.encode())
+            folder.write_manifest(manifest_of(record, experiment, **times, inputs=plan.digests))
             store.remember(PENDING, None)

@@ -1,10 +1,11 @@
 """A run's folder: locked while open, and written only where a file is absent or its own."""
 
+import json
 import os
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from fusebench.core.errors import InputError, listed
 from fusebench.core.files import write_atomically
@@ -29,7 +30,8 @@ class RunFolder:
         except NotOurs:
             manifest = None
         # The manifest repeats the list of own files, so that losing the store costs only the cache.
-        self._own = dict.fromkeys([MANIFEST, *manifest["files"]] if manifest else [], OwnFile())
+        listed_files = {MANIFEST: None, **manifest["files"]} if manifest else {}
+        self._own = {name: OwnFile(digest=digest) for name, digest in listed_files.items()}
         if not has_store:
             self._refuse_foreign(planned)
         try:
@@ -62,10 +64,6 @@ class RunFolder:
     def __exit__(self, *_: object) -> None:
         self.store.close()
 
-    @property
-    def files(self) -> list[str]:
-        return sorted(self._own)
-
     def read(self) -> Record:
         return read_record(self.path, self.store)
 
@@ -80,6 +78,14 @@ class RunFolder:
         self._own[name] = file
         self.store.own({name: file})
         write_atomically(self.path / name, data)
+
+    def write_manifest(self, manifest: dict[str, Any]) -> None:
+        """Write run.json, with the list of own files. A hash marks those that a later run may outdate."""
+        derived = self._derived()
+        files = {name: file.digest if name in derived else None for name, file in sorted(self._own.items())}
+        self.write(
+            MANIFEST, f"{json.dumps(manifest | {'files': files}, indent=1, allow_nan=False)}\n".encode()
+        )
 
     def holds(self, names: Iterable[str], key: str | None = None) -> bool:
         """Whether these files are here as we wrote them, made from `key`."""

@@ -34,7 +34,7 @@ def describe(record: Record) -> dict[str, Any]:
     return {"format": FORMAT, "experiment": experiment, **{name: fields[name] for name in _OUTCOME}}
 
 
-def manifest_json(record: Record, experiment: Experiment, **facts: object) -> str:
+def manifest_of(record: Record, experiment: Experiment, **facts: object) -> dict[str, Any]:
     manifest = describe(record)
     manifest["experiment"] |= {
         "sources": {
@@ -50,7 +50,7 @@ def manifest_json(record: Record, experiment: Experiment, **facts: object) -> st
     }
     versions = {"fusebench": VERSION, "python": platform.python_version()}
     versions |= {name: _version(name) for name in _LIBRARIES}
-    return json.dumps({**manifest, "versions": versions, **facts}, indent=1, allow_nan=False) + "\n"
+    return {**manifest, "versions": versions, **facts}
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -63,7 +63,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         if (
             isinstance(number, int)
             and "fusebench" in manifest["versions"]
-            and {*map(type, manifest["files"])} <= {str}
+            and isinstance(manifest["files"], dict)
         ):
             return manifest
     except InputError:

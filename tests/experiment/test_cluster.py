@@ -68,7 +68,7 @@ def test_a_cluster_gives_the_scores_of_a_local_run_even_if_its_members_are_kille
     _, said = run.communicate(timeout=200)
     assert run.returncode == 3
     assert "the cluster lost its scheduler" in said
-    assert "Cancelled" not in said
+    assert said.count("\n") == 2, said
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(study):

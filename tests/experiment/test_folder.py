@@ -102,6 +102,14 @@ def test_losing_the_store_costs_only_time(cli, study):
     assert Path("out/scores.csv").read_bytes() == scores
 
 
+def test_an_outdated_table_goes_even_after_the_store_is_lost(cli, study):
+    cli("run", experiment(more="tables: [{name: old}]"), "--out", "out")
+    Path("out/store.sqlite").unlink()
+    cli("run", experiment("[pca]"), "--out", "out")
+    assert not Path("out/tables/old.csv").exists()
+    assert Path("out/fused/1/mean.png").exists()
+
+
 def test_one_bad_image_costs_its_own_results_only(cli, study):
     Path("Max/2.png").write_bytes(b"")
     Path("vi/10.png").write_text("not an image")

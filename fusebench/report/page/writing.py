@@ -1,10 +1,8 @@
 """Adding the page, and the tables and plots that it shows, to a run's folder."""
 
-import json
-
 from fusebench.core.names import file_names
 from fusebench.experiment.folder import RunFolder
-from fusebench.experiment.manifest import MANIFEST, read_manifest
+from fusebench.experiment.manifest import read_manifest
 from fusebench.experiment.record import Record
 from fusebench.report.formats import Format, render
 from fusebench.report.page.document import document
@@ -41,8 +39,7 @@ def write_report(folder: RunFolder, *, against: str | None = None) -> list[str]:
     folder.write(PAGE, page.encode())
 
     if record.finished:  # so that a copy of the folder without its store knows these files too
-        manifest = {**read_manifest(folder.path), "files": folder.files}
-        folder.write(MANIFEST, f"{json.dumps(manifest, indent=1)}\n".encode())
+        folder.write_manifest(read_manifest(folder.path))
     else:  # an earlier run's plots must not stand among these, nor these outlast the run's end
         folder.drop_outdated()
     return warnings
