@@ -101,13 +101,14 @@ def _rows(path: Path, text: str, separator: str) -> Iterator[Row]:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = 1
     with suppress(csv.Error):  # a cell of more than 128 KiB
-        for cells in reader:
+        for guarded in reader:
+            cells = [unguard(cell) for cell in guarded]
             is_blank = not any(cell.strip() for cell in cells)
             if lines.tell() == len(text) + 2:
                 if is_blank:
                     return
                 break
             if not is_blank:
-                yield Row(line, [unguard(cell) for cell in cells])
+                yield Row(line, cells)
             line = reader.line_num + 1
     raise InputError(f"{path}, line {line}: a cell does not end; look for an unclosed quote")

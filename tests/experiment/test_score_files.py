@@ -2,7 +2,7 @@ import json
 import math
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from fusebench.core.errors import InputError
@@ -108,6 +108,7 @@ _SCORES = st.builds(
 
 @pytest.mark.parametrize("write", [scores_csv, scores_json])
 @given(st.lists(_SCORES, min_size=1, max_size=3, unique_by=lambda row: (row.scene, row.method, row.metric)))
+@example([Score("a", "b", "c", None, "\r'\t\r")])  # split at semicolons, it has a row of a guarded tab alone
 def test_every_label_and_value_comes_back(read, write, rows):
     assert read(write(rows)) == rows
 
