@@ -12,6 +12,7 @@ from fusebench.core.errors import InputError
 from fusebench.metrics import profiles
 from fusebench.metrics.choice import choose
 from fusebench.metrics.profiles import PROFILE_NAMES, Departure, Profile, load_profile
+from tests.metrics.measuring import case, value
 
 LAB = """\
 summary: Müller's scripts
@@ -137,3 +138,24 @@ def test_any_file_is_refused_by_name_or_can_be_used(read, content):
         }
         return
     assert "lab.yaml" in problem
+
+
+PAGE = (Path(__file__).parents[2] / "docs" / "profiles.md").read_text(encoding="utf-8")
+
+
+def test_the_docs_example_is_a_profile(read):
+    [psnr] = choose("psnr", profile=read(PAGE.partition("```yaml\n")[2].partition("```")[0]))
+    assert psnr.signature() == "psnr|channels=mean|scale=1|profile=user-lab|bug=scale|v1"
+
+
+def test_the_docs_table_is_what_the_profiles_give(free_data):
+    a, b, fused = case(free_data, "brain")
+    header, _, *rows = PAGE[PAGE.index("| Metric |") :].partition("\n\n")[0].replace("`", "").splitlines()
+    names = header.strip("| ").split(" | ")[1:]
+    for metric, *cells in (row.strip("| ").split(" | ") for row in rows):
+        for name, cell in zip(names, cells, strict=True):
+            if name == "standard" or metric in load_profile(name).metrics:
+                digits = len(cell.partition(".")[2])
+                assert f"{value(f'{metric}:profile={name}', [a, b], fused):.{digits}f}" == cell
+            else:
+                assert cell == "–"
