@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fusebench.core.errors import InputError
-from fusebench.core.names import normalised
 from fusebench.experiment.choosing import choose_metrics, files_entry, metric_entry
 from fusebench.experiment.finding import Finder
 from fusebench.experiment.gates import requirement
 from fusebench.experiment.inputs import Input, as_input
 from fusebench.experiment.options import Options
+from fusebench.experiment.places import readable
 from fusebench.experiment.spec import Experiment, Files, MethodEntry, Scene
 
 
@@ -72,4 +72,4 @@ def _experiment(
 
 
 def _stem(item: Input, otherwise: str) -> str:
-    return normalised(item.source.stem) if isinstance(item.source, Path) else otherwise
+    return readable(item.source.stem) if isinstance(item.source, Path) else otherwise

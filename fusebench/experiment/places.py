@@ -58,7 +58,7 @@ def _survey(text: str, base: Path) -> Place:
         root = _child(root, part)
     if not root.exists():
         raise InputError(f"{root}: no such file or folder; {_pattern_remedy(text) or nearest_entry(root)}")
-    label = _readable(Path(os.path.abspath(root)).name) or text  # noqa: PTH100 (a link keeps its own name)
+    label = readable(Path(os.path.abspath(root)).name) or text  # noqa: PTH100 (a link keeps its own name)
     if fixed < len(parts):
         return _pattern_place(text, root, parts[fixed:], label)
     if not root.is_dir():
@@ -116,7 +116,7 @@ def _child(folder: Path, name: str) -> Path:
     """An entry by its name, or else the only one whose name differs in case or the form of accents."""
     if (folder / name).exists() or not folder.is_dir():
         return folder / name
-    alike = [path for path in folder.iterdir() if _readable(path.name).lower() == normalised(name).lower()]
+    alike = [path for path in folder.iterdir() if readable(path.name).lower() == normalised(name).lower()]
     return alike[0] if len(alike) == 1 else folder / name
 
 
@@ -124,7 +124,7 @@ def _pattern_entries(root: Path, parts: tuple[str, ...]) -> Iterator[Entry]:
     pattern, suffix = split_suffix("/".join(parts).removesuffix(".*"))
     has_own_suffix = not suffix and re.search(r"\.[A-Za-z]\w*\Z", pattern)  # such as '{scene}.dat'
     for path in _files(root, parts[:-1]):
-        name, found_suffix = split_suffix(_readable(path.relative_to(root).as_posix()))
+        name, found_suffix = split_suffix(readable(path.relative_to(root).as_posix()))
         if not (found_suffix or has_own_suffix):
             continue
         if readings := matches(pattern, name, fold_case=False):
@@ -140,7 +140,7 @@ def _files(folder: Path, subfolders: tuple[str, ...]) -> Iterator[Path]:
             continue
         if not subfolders:
             yield path
-        elif matches(subfolders[0], _readable(path.name), fold_case=True):
+        elif matches(subfolders[0], readable(path.name), fold_case=True):
             yield from _files(path, subfolders[1:])
 
 
@@ -160,7 +160,7 @@ def _prefer_exact(text: str, entries: list[Entry]) -> tuple[list[Entry], list[st
     return entries, [f"{text}: also took files with another extension or case, such as {others[0].path.name}"]
 
 
-def _readable(name: str) -> str:
+def readable(name: str) -> str:
     """Archives from Chinese Windows unpack elsewhere with their names still in GBK."""
     try:
         name.encode()

@@ -42,7 +42,9 @@ def test_writes_tables_plots_and_the_page(cli, run):
         *(f"plots/{name}.{suffix}" for name in plots for suffix in ("png", "pdf")),
     }
     assert [name for name in before if before[name] != after[name]] == ["run.json"]
-    assert json.loads(after["run.json"]) == {**json.loads(before["run.json"]), "files": sorted(after)}
+    was, now = json.loads(before["run.json"]), json.loads(after["run.json"])
+    assert list(now["files"]) == sorted(after)
+    assert now == was | {"files": now["files"]}
     assert "Each method against mean" in page_of(run)
 
 
