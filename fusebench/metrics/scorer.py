@@ -71,11 +71,14 @@ class Scorer:
 
     def _each(self, fused: Image, choices: Sequence[MetricChoice]) -> Iterator[tuple[MetricChoice, Planes]]:
         """Each choice with the result's planes."""
-        expect(math.prod(fused.size))
-        result = Planes(fused)
+        pixels, result = math.prod(fused.size), Planes(fused)
+        expect(pixels)
+        # Counting bytes takes a millisecond a result, so it is done only where they could be too many.
+        most = (len(self._sources) + 1) * pixels * sum(choice.metric.bytes_per_pixel for choice in choices)
         for choice in choices:
             yield choice, result
-            self._make_room(result)
+            if most > KEPT_BYTES or is_large(fused.size):
+                self._make_room(result)
         result.forget()
 
     def _make_room(self, result: Planes) -> None:
