@@ -1,6 +1,8 @@
 """The pictures that speed is measured on, and Y, the time that all others are divided by."""
 
 import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from functools import cache
@@ -38,7 +40,15 @@ def save_scenes(folder: Path, count: int, size: tuple[int, int] = SIZE, mode: st
 
 
 def yardstick() -> float:
-    """Y: scikit-image's Gaussian SSIM of a 640×480 grey result against both sources, in seconds."""
+    """Y: scikit-image's Gaussian SSIM of a 640×480 grey result against both sources, in seconds.
+
+    Taken in a new process. In one that has freed larger arrays, the allocator keeps its pages and Y is shorter.
+    """
+    command = [sys.executable, "-m", "benchmarks.yardstick"]
+    return float(subprocess.run(command, capture_output=True, check=True).stdout)
+
+
+def _yardstick_here() -> float:
     a, b, fused = (np.asarray(picture) for picture in map(scene(0).get, ("a", "b", "m0")))
     return best(lambda: [skimage_ssim(source, fused) for source in (a, b)], 15)
 
@@ -70,3 +80,7 @@ _CORES = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set()
 def _photo(name: str, size: tuple[int, int], mode: str) -> np.ndarray:
     with Image.open(sample_path(name)) as photo:
         return np.asarray(photo.convert(mode).resize(size), np.float32)
+
+
+if __name__ == "__main__":
+    print(_yardstick_here())
