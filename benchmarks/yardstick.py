@@ -42,7 +42,7 @@ def save_scenes(folder: Path, count: int, size: tuple[int, int] = SIZE, mode: st
 def yardstick() -> float:
     """Y: scikit-image's Gaussian SSIM of a 640×480 grey result against both sources, in seconds.
 
-    Taken in a new process. In one that has freed larger arrays, the allocator keeps its pages and Y is shorter.
+    Taken in a new process, since it is shorter in one that has freed larger arrays.
     """
     command = [sys.executable, "-m", "benchmarks.yardstick"]
     return float(subprocess.run(command, capture_output=True, check=True).stdout)

@@ -74,9 +74,8 @@ def test_a_gate_that_is_accepted_tests_something(text):
     assert gate.methods
 
 
-TREES = st.recursive(
-    st.text(), lambda inner: st.lists(inner) | st.dictionaries(st.text(), inner), max_leaves=8
-)
+SHORT = st.text(max_size=50)  # YAML ends a key at 1,024 characters, escapes included
+TREES = st.recursive(st.text(), lambda inner: st.lists(inner) | st.dictionaries(SHORT, inner), max_leaves=8)
 
 
 @given(TREES.filter(lambda tree: '"<<"' not in json.dumps(tree)))
