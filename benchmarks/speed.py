@@ -1,8 +1,9 @@
-"""The first table of docs/performance.md: `make bench`. It takes about ten minutes on a quiet machine.
+"""The first table of docs/performance.md: `make bench`. It takes about a quarter of an hour on a quiet machine.
 
 Every figure but one is of whole processes, so start-up, reading and printing are in it.
 """
 
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -113,6 +114,7 @@ def rows(root: Path) -> Iterator[Row]:
 
 
 def main() -> None:
+    compileall.compile_dir(Path(fusebench.__file__).parent, quiet=1)  # as pip does for the peers
     print("| What | Measured | Aim |\n|---|--:|--:|")
     with tempfile.TemporaryDirectory() as root:
         for row in rows(Path(root)):
