@@ -12,7 +12,7 @@ from fusebench.metrics.scorer import Scorer
 from fusebench.metrics.suites import suite
 from fusebench.ops.jit import forced
 
-BANDS = (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, np.inf)
+BANDS = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, np.inf)
 
 
 def seconds_per_result(metric: str) -> float:
@@ -41,8 +41,10 @@ def main() -> None:
     costs = {metric: times[metric] / y for metric in sorted(times, key=times.__getitem__)}
     print("| Cost in Y | Metrics |\n|---|---|")
     for low, high in zip((0, *BANDS), BANDS, strict=False):
-        if band := [f"`{metric}` {cost:.2g}" for metric, cost in costs.items() if low < cost <= high]:
-            print(f"| to {high:g} | {', '.join(band)} |")
+        if band := [
+            f"`{metric}`" + f" {cost:.2g}" * (low > 0) for metric, cost in costs.items() if low < cost <= high
+        ]:
+            print(f"| up to {high:g} | {', '.join(band)} |")
 
 
 if __name__ == "__main__":

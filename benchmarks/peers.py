@@ -1,6 +1,7 @@
 """Our time beside that of packaged peers, in Y: `pip install sewar piq && python -m benchmarks.peers`.
 
-Each scores one 640×480 grey result in memory against both sources, on one core, in float64.
+Each scores one 640×480 grey result in memory against both sources, on one core. piq works in
+float32, as its users have it; the others in float64.
 """
 
 from collections.abc import Callable
@@ -16,12 +17,13 @@ from skimage.metrics import peak_signal_noise_ratio
 import fusebench
 from benchmarks.costs import seconds_per_result
 from benchmarks.yardstick import best, scene, skimage_ssim, use_cores, yardstick
+from fusebench.ops.jit import forced
 
 Pairwise = Callable[[np.ndarray, np.ndarray], object]
 
 
 def on_tensors(function: Callable[..., object], **options: object) -> Pairwise:
-    return lambda *pair: function(*(torch.tensor(x / 255)[None, None] for x in pair), **options)
+    return lambda *pair: function(*(torch.tensor(x / 255).float()[None, None] for x in pair), **options)
 
 
 PEERS: dict[str, tuple[Pairwise | None, ...]] = {  # scikit-image, sewar, piq
@@ -48,7 +50,9 @@ def main() -> None:
     print("| Metric | fusebench, in a batch | fusebench, one call | scikit-image | sewar | piq |")
     print("|---|--:|--:|--:|--:|--:|")
     for name, peers in works.items():
-        times = [seconds_per_result(name), best(partial(fusebench.score, [a, b], fused, name), 15)]
+        with forced(compiled=False):  # as in a process that has done little so far
+            single = best(partial(fusebench.score, [a, b], fused, name), 15)
+        times = [seconds_per_result(name), single]
         times += [work and best(work, 5) for work in peers]
         print(f"| `{name}` | {' | '.join(f'{time / y:.2g}' if time else '' for time in times)} |", flush=True)
 

@@ -1,4 +1,4 @@
-"""The first table of docs/performance.md: `make bench`. It takes about a quarter of an hour on a quiet machine.
+"""The first table of docs/performance.md: `make bench`. It needs a quiet machine for 15 minutes.
 
 Every figure but one is of whole processes, so start-up, reading and printing are in it.
 """
@@ -102,7 +102,11 @@ def rows(root: Path) -> Iterator[Row]:
     yield "Peak memory at 150 scenes, against 15", f"{ratio:.2f}×", "1.05×"
 
     use_cores(2)
-    one, two = (seconds(*compare(many, "-m", "ivif", "-j", jobs)) for jobs in (1, 2))
+    # In turn, so that a slow spell of the machine does not fall on one side.
+    rounds = [
+        [seconds(*compare(many, "-m", "ivif", "-j", jobs), repeats=1) for jobs in (1, 2)] for _ in range(3)
+    ]
+    one, two = map(min, zip(*rounds, strict=True))
     yield "Speed-up of two workers, 1,500 results", f"{one / two:.2f}×", "1.9×"
     kept = compare(many, "-m", "ivif", "-j1", "--out", root / "out")
     first, again = seconds(*kept, repeats=1), seconds(*kept)
