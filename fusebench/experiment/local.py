@@ -31,13 +31,11 @@ def run_locally(tasks: Sequence[Task], jobs: int | None) -> Generator[Done, None
     if jobs == 1 or (jobs is None and not any(map(_uses_plugin, tasks))):
         finished: set[int] = set()
         expect(pixels)
-        started = time.perf_counter()
+        pace = _Pace()
         for done in _single_threaded(tasks):
             yield done
             finished.add(done.number)
-            elapsed = time.perf_counter() - started
-            remaining = elapsed * (total / len(finished) - 1)
-            if wanted > 1 and len(finished) > 2 and elapsed > _TRIAL_SECONDS and remaining > _WORTH_SECONDS:
+            if wanted > 1 and pace.seconds_per_job() * (total - len(finished)) > _WORTH_SECONDS:
                 break
         tasks = [
             task.only(left) for task in tasks if (left := [j for j in task.jobs if j.number not in finished])
@@ -47,6 +45,22 @@ def run_locally(tasks: Sequence[Task], jobs: int | None) -> Generator[Done, None
 
         count = workers_that_fit(wanted, max(sizes) * max(map(_bytes_per_pixel, tasks)))
         yield from in_workers(tasks, count, pixels)
+
+
+class _Pace:
+    """Asked after each job. It leaves out the two longest, which paid for imports."""
+
+    def __init__(self) -> None:
+        self._started = self._last = time.perf_counter()
+        self._longest, self._jobs = [0.0, 0.0], 0
+
+    def seconds_per_job(self) -> float:
+        """0 until the trial has lasted long enough to tell."""
+        now = time.perf_counter()
+        self._longest = sorted([*self._longest, now - self._last])[1:]
+        self._last, self._jobs = now, self._jobs + 1
+        usual = now - self._started - sum(self._longest)
+        return usual / (self._jobs - 2) if self._jobs > 2 and usual > _TRIAL_SECONDS else 0.0
 
 
 def _here(tasks: Sequence[Task]) -> Iterator[Done]:

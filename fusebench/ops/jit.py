@@ -1,13 +1,15 @@
 """When to use compiled code. All of it has a NumPy twin that gives the same bits, so only time is at stake.
 
 Loading Numba takes about half a second. The twins run until they have cost about twice that, or until
-`expect` says that enough work is coming.
+`expect` says that enough work is coming. The very first use also compiles for some seconds, so it waits
+for more work.
 """
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, wraps
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from fusebench.ops.plane import Array
 
 WORTH_PIXELS = 2_000_000  # of results to score
 WORTH_VALUES = 150_000_000  # computed by the twins
+UNCACHED_FACTOR = 3
 
 Loop = Callable[..., None]
 
@@ -32,8 +35,8 @@ class _Work:
             return self.forced
         if not self.compiled:
             self.twin_values += values
-            foreseen = heavy and self.expected_pixels >= WORTH_PIXELS
-            self.compiled = (foreseen or self.twin_values >= WORTH_VALUES) and _numba_loads()
+            work = max(heavy * self.expected_pixels / WORTH_PIXELS, self.twin_values / WORTH_VALUES)
+            self.compiled = work >= (1 if _is_cached() else UNCACHED_FACTOR) and _numba_loads()
         return self.compiled
 
 
@@ -113,6 +116,12 @@ def _flat(values: Array, shape: tuple[int, ...]) -> Array:
 def where(condition: Any, chosen: Any, other: Any) -> Array:
     """`np.where`, for use in a `pointwise` formula."""
     return np.where(condition, chosen, other)
+
+
+@cache
+def _is_cached() -> bool:
+    """Whether kernels lie compiled in Numba's usual place. One kept elsewhere is merely loaded later."""
+    return any(Path(__file__).with_name("__pycache__").glob("window_sums.*.nbi"))
 
 
 @cache

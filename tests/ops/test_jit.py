@@ -91,12 +91,14 @@ def test_the_twins_do_a_long_batch_where_numba_cannot_be_loaded():
     assert python("-c", program) == "[[4.0, 4.0]]\n"
 
 
-def test_compiling_waits_for_enough_work_done_or_foreseen():
+@pytest.mark.parametrize(("cached", "factor"), [(True, 1), (False, jit.UNCACHED_FACTOR)])
+def test_compiling_waits_for_enough_work_done_or_foreseen(monkeypatch, cached, factor):
+    monkeypatch.setattr(jit, "_is_cached", lambda: cached)
     work = jit._Work()
-    assert not work.wants_compiled(jit.WORTH_VALUES - 1, heavy=True)
+    assert not work.wants_compiled(factor * jit.WORTH_VALUES - 1, heavy=True)
     assert work.wants_compiled(1, heavy=False)
 
-    work = jit._Work(expected_pixels=jit.WORTH_PIXELS)
+    work = jit._Work(expected_pixels=factor * jit.WORTH_PIXELS)
     assert [work.wants_compiled(1, heavy=heavy) for heavy in (False, True, False)] == [False, True, True]
 
 

@@ -173,7 +173,8 @@ class _Reader:
                         file, keys.kind, scenes, [each.label for each in variants[0]]
                     )
                     viewers = Viewers(keys.kind, values, keys.label)
-                    experiment.notes.extend(notes)
+                    if self.path.parent != FOLDER:  # ours rate only some scenes, and their tables say so
+                        experiment.notes.extend(notes)
         for index, text in enumerate(self.keys.require if sound else ()):
             with checker.at("require", index):
                 experiment.requirements.append(requirement(text, *variants))
