@@ -24,7 +24,7 @@ def run_locally(tasks: Sequence[Task], jobs: int | None) -> Generator[Done, None
         yield from _here(tasks)
         return
     sizes = [pixels_of(task.scene, task.handling) for task in tasks]
-    pixels = sum(size * len(task.jobs) for size, task in zip(sizes, tasks, strict=True))
+    pixels = sum(size for size, task in zip(sizes, tasks, strict=True) for job in task.jobs if job.metrics)
     wanted = min(jobs or usable_cores(), total)
 
     # A plug-in may crash, which a worker survives and this process would not.

@@ -16,9 +16,9 @@ import numpy as np
 
 from fusebench.ops.plane import Array
 
-WORTH_PIXELS = 2_000_000  # of results to score
+WORTH_PIXELS = 3_000_000  # of results to score
 WORTH_VALUES = 150_000_000  # computed by the twins
-UNCACHED_FACTOR = 3
+UNCACHED_FACTOR = 2
 
 Loop = Callable[..., None]
 
