@@ -83,4 +83,4 @@ def correlations(pairs: Sequence[Pair]) -> Correlations:
 
 def _pearson(sides: NDArray[np.float64]) -> float:
     # Scaled, so that neither huge nor tiny values overflow when they are squared.
-    return float(np.corrcoef(sides / np.abs(sides).max(axis=1, keepdims=True))[0, 1])
+    return float(np.corrcoef(*(sides / np.abs(sides).max(axis=1, keepdims=True)))[0, 1])

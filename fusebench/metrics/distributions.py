@@ -50,9 +50,10 @@ def entropy(weights: NDArray[Any]) -> float:
 def mutual_information(x: Plane, y: Plane, *, joint_top: int = 255) -> float:
     """H(x) + H(y) − H(x, y), in bits. The joint histogram counts the levels above `joint_top` as that."""
     i, j, counts = joint_histogram(x, y)
+    weights: NDArray[Any] = counts
     if joint_top < 255:
-        counts = np.bincount(np.minimum(i, joint_top) * LEVELS + np.minimum(j, joint_top), counts)
-    return max(entropy(histogram(x)) + entropy(histogram(y)) - entropy(counts), 0.0)
+        weights = np.bincount(np.minimum(i, joint_top) * LEVELS + np.minimum(j, joint_top), counts)
+    return max(entropy(histogram(x)) + entropy(histogram(y)) - entropy(weights), 0.0)
 
 
 def cross_entropy(x: Plane, y: Plane) -> float:

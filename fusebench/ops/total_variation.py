@@ -58,7 +58,7 @@ def _slopes(image: Channels) -> tuple[Channels, Channels]:
 
 
 def _floored(sizes: Channels) -> Channels:
-    return np.maximum(sizes, max(FLOOR * sizes.max(), 1e-6))
+    return np.maximum(sizes, max(FLOOR * float(sizes.max()), 1e-6))
 
 
 def _conjugate_gradients(times: Callable[[Channels], Channels], residual: Channels) -> Channels:

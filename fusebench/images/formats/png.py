@@ -8,6 +8,8 @@ import imagecodecs
 
 from fusebench.images.raster import Header, Raster
 
+_END = b"\0\0\0\0IEND\xaeB`\x82"
+
 
 def read_header(file: BinaryIO) -> Header:
     chunks = _chunks(file)
@@ -21,7 +23,9 @@ def read_header(file: BinaryIO) -> Header:
 
     def decode() -> Raster:
         file.seek(0)
-        return Raster(imagecodecs.png_decode(file.read()))
+        data = file.read()
+        # Viewers do without the end mark, and some versions of imagecodecs do not. Missing pixels still fail.
+        return Raster(imagecodecs.png_decode(data if data.endswith(_END) else data + _END))
 
     return Header((height, width), decode, frames, orientation)
 
