@@ -1,12 +1,11 @@
 """What `fusebench.run` returns."""
 
 from functools import cached_property
-from typing import get_args
 
 from fusebench.core.errors import InputError, unknown
 from fusebench.core.scores import Score
 from fusebench.experiment.record import Failure, Record
-from fusebench.report.formats import Format, render, render_all
+from fusebench.report.formats import FORMATS, Format, render, render_all
 from fusebench.report.table import Table
 from fusebench.report.tables import all_tables, shown_tables
 
@@ -44,8 +43,8 @@ class Results:
         """One table as text, in any format of the command line."""
         if name not in self._tables:
             raise InputError(unknown("table", name, self._tables))
-        if format not in get_args(Format):
-            raise InputError(unknown("format", format, get_args(Format)))
+        if format not in FORMATS:
+            raise InputError(unknown("format", format, FORMATS))
         return render(self._tables[name], format)
 
     def __str__(self) -> str:
