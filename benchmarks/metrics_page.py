@@ -8,8 +8,8 @@ from importlib import import_module
 from pathlib import Path
 
 from benchmarks.markdown_parts import parameter_table, prose, table
-from fusebench.cli.catalogue import range_of
-from fusebench.core.scores import ARROWS
+from fusebench.cli.catalogue import needs_of, range_of
+from fusebench.core.scores import ARROWS, BETTER
 from fusebench.metrics.profiles import PROFILE_NAMES, load_profile
 from fusebench.metrics.registry import FAMILIES, METRICS, Metric
 from fusebench.metrics.suites import SUITES, suite
@@ -18,7 +18,6 @@ PAGE = Path(__file__).parents[1] / "docs" / "metrics.md"
 
 TITLES = {"piella": "Piella's indices", "multiscale_psnr": "Multi-scale PSNR", "phase": "Phase congruency"}
 PAGES = {"mspsnr_nr": "mspsnr-nr.md"}
-BEST = {"higher": "Higher is better", "lower": "Lower is better", "zero": "Nearer 0 is better"}
 
 OPENING = """\
 <!-- Generated from the registry by `python -m benchmarks.metrics_page`. -->
@@ -105,8 +104,8 @@ def _entry(metric: Metric) -> str:
 
 
 def _facts(metric: Metric) -> Iterator[str]:
-    yield f"{BEST[metric.direction]}; from {range_of(metric)}"
-    if needs := list(_needs(metric)):
+    yield f"{BETTER[metric.direction].capitalize()}; from {range_of(metric)}"
+    if needs := needs_of(metric):
         yield f"Needs {' and '.join(needs)}"
     if metric.rewards_noise:
         yield "Adding noise to a result can improve its score"
@@ -124,17 +123,6 @@ def _facts(metric: Metric) -> Iterator[str]:
         yield f"[{own_page}]({own_page}) has its measurements and limits"
     if metric.citation:
         yield f"Source: {prose(metric.citation)}"
-
-
-def _needs(metric: Metric) -> Iterator[str]:
-    if metric.needs_reference:
-        yield "a reference"
-    if metric.two_sources:
-        yield "exactly two sources"
-    if metric.is_relative:
-        yield "the scene's other results"
-    if (side := metric.shortest_side()) > 1:
-        yield f"at least {side}×{side} pixels"
 
 
 def _names(names: Iterable[str]) -> str:

@@ -31,23 +31,31 @@ class Statistics:
         return {name: tables[name] for name in self.names}
 
 
+@dataclass(frozen=True)
+class Published(Run):
+    statistics: dict[str, Table]
+
+
 def tables_of(experiment: Experiment) -> list[str]:
     """The names of the tables that a run will have."""
     timed = not all(isinstance(method.maker, Files) for method in experiment.methods)
     return table_names(experiment.tables, timed=timed, has_viewers=experiment.viewers is not None)
 
 
-def carry_out(experiment: Experiment, execution: Execution, statistics: Statistics | None = None) -> Run:
+def carry_out(
+    experiment: Experiment, execution: Execution, statistics: Statistics | None = None
+) -> Published:
     statistics = statistics or Statistics()
     stems = file_names([*tables_of(experiment), *statistics.names])
     paths = {name: f"tables/{stem}.csv" for name, stem in stems.items()}
     with running(experiment, execution, list(paths.values())) as run:
+        tested = statistics.tables(run.record)
         if run.folder:
             tables = all_tables(run.record)
-            for name, table in (tables | statistics.tables(run.record)).items():
+            for name, table in (tables | tested).items():
                 run.folder.write(paths[name], render(table, "csv").encode())
             _draw(run.record, tables, run.folder)
-    return run
+    return Published(run.record, run.folder, run.computed, run.reused, tested)
 
 
 def _draw(record: Record, tables: dict[str, Table], folder: RunFolder) -> None:

@@ -12,8 +12,7 @@ if TYPE_CHECKING:
 
 
 @click.command("audit", short_help="Spoil a result, and see which metrics notice.")
-@click.argument("images", nargs=-1, required=True, metavar="SOURCE SOURCE [SOURCE...] FUSED")
-@click.option("--reference", metavar="FILE", help="The ideal result, for the ref_* metrics.")
+@options.one_result_arguments
 @options.metric_options
 @options.format_option
 @click.option(
@@ -42,16 +41,14 @@ def command(
     from fusebench.experiment.building import one_result
     from fusebench.experiment.engine import Execution
     from fusebench.experiment.options import Options
-    from fusebench.experiment.score_files import scores_csv, scores_json
+    from fusebench.experiment.score_files import ROW_FORMATS
     from fusebench.report.audit import audit_table, steps_table
 
-    if len(images) < 3:
-        raise click.UsageError("give at least two sources and then the fused image: A.png B.png F.png")
     experiment = with_damage(one_result(images[:-1], images[-1], reference, Options(**flags)))
     with console.progress_bar("Scoring") as progress:
         record = carry_out(experiment, Execution(progress=progress)).record
-    if table is None and form in ("csv", "json"):
-        console.emit((scores_csv if form == "csv" else scores_json)(record.rows))
+    if table is None and form in ROW_FORMATS:
+        console.emit(ROW_FORMATS[form](record.rows))
     else:
         console.show([steps_table(record) if table == "steps" else audit_table(record)], form)
     if table is None and form == "table":

@@ -13,14 +13,13 @@ from fusebench.cli.console import Exit
 from fusebench.cli.verdict import conclude, list_failures, read_baseline
 from fusebench.core.errors import InputError, counted, listed, unknown
 from fusebench.experiment.engine import Execution, Run
-from fusebench.experiment.record import Failure, Record
-from fusebench.experiment.score_files import scores_csv, scores_json
+from fusebench.experiment.record import Record
+from fusebench.experiment.score_files import ROW_FORMATS
 from fusebench.experiment.spec import Experiment
 from fusebench.experiment.survey import check_something_can_run, foreseen
 from fusebench.report.formats import Format, render_all
+from fusebench.report.table import Table
 from fusebench.report.tables import all_tables, shown_tables
-
-_ROWS = {"csv": scores_csv, "json": scores_json}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +53,7 @@ class Batch:
                     f"finished work is kept in {self.out}; the same command goes on from there"
                 )
             raise
-        self._print(run.record, statistics)
+        self._print(run.record, run.statistics)
         self._say_where(run)
         return conclude(run.record, experiment, baseline)
 
@@ -75,12 +74,11 @@ class Batch:
             names.append(self.table)
         return Statistics(tuple(name for name in names if name not in own), against)
 
-    def _print(self, record: Record, statistics: Statistics) -> None:
-        extra = statistics.tables(record)
+    def _print(self, record: Record, extra: dict[str, Table]) -> None:
         if self.table is not None:
             console.show([extra.get(self.table) or all_tables(record)[self.table]], self.form)
-        elif self.form in _ROWS:
-            console.emit(_ROWS[self.form](record.rows))
+        elif self.form in ROW_FORMATS:
+            console.emit(ROW_FORMATS[self.form](record.rows))
             if extra:  # the rows must stay one table
                 console.say(render_all(extra.values(), "table", width=console.width()))
                 console.note(f"for these statistics as {self.form}, add --table {' or '.join(extra)}")
@@ -113,7 +111,7 @@ def _rehearse(experiment: Experiment) -> None:
     console.emit_lines(lines)
     for note in experiment.notes:
         console.note(note)
-    failures = [*experiment.unpaired, *(each for each in foreseen(experiment) if isinstance(each, Failure))]
+    failures = [*experiment.unpaired, *filter(None, foreseen(experiment))]
     if failures:
         list_failures(failures, "would fail")
         raise click.exceptions.Exit(Exit.SOME_FAILED)

@@ -11,7 +11,7 @@ from fusebench.methods.registry import DEGRADATIONS, METHODS, Step
 from fusebench.metrics.profiles import PROFILE_NAMES, STANDARD, load_profile
 from fusebench.metrics.registry import METRICS, Metric
 from fusebench.metrics.suites import SUITES
-from fusebench.report.table import Cell, Heading, Table
+from fusebench.report.table import Cell, Heading, Table, applying
 
 Entry = dict[str, str]
 Item = TypeVar("Item")
@@ -69,6 +69,17 @@ def step_named(name: str) -> Step:
 
 def range_of(metric: Metric) -> str:
     return " to ".join(f"{limit:.5g}".replace("inf", "∞") for limit in metric.range)
+
+
+def needs_of(metric: Metric) -> list[str]:
+    side = metric.shortest_side()
+    needs = {
+        "a reference": metric.needs_reference,
+        "exactly two sources": metric.two_sources,
+        "the scene's other results": metric.is_relative,
+        f"at least {side}×{side} pixels": side > 1,
+    }
+    return applying(needs)
 
 
 def as_lines(entries: list[Entry], width: int) -> list[str]:

@@ -6,33 +6,25 @@ from click import HelpFormatter
 
 from fusebench.cli import catalogue, console
 from fusebench.core.parameters import Parameter, show
+from fusebench.core.scores import BETTER
 from fusebench.experiment.file.bundled import bundled_path
 from fusebench.methods.registry import Method
 from fusebench.metrics.profiles import PROFILE_NAMES, Departure, load_profile
 from fusebench.metrics.registry import METRICS
 from fusebench.metrics.suites import suite
 
-_BEST = {"higher": "higher is better", "lower": "lower is better", "zero": "nearer 0 is better"}
-
 
 def metrics(name: str) -> str:
     metric = METRICS[name]
-    side = metric.shortest_side()
-    needs = {
-        "a reference": metric.needs_reference,
-        "exactly two sources": metric.two_sources,
-        "the scene's other results": metric.is_relative,
-        f"at least {side}×{side} pixels": side > 1,
-    }
     caveats = {
         "Noise can improve the score.": metric.rewards_noise,
         "The order of the sources matters.": not metric.symmetric,
         "No other implementation was at hand: it is tested on hand-worked cases.": not metric.outside_check,
     }
     facts = {
-        "Values": f"{catalogue.range_of(metric)}; {_BEST[metric.direction]}",
+        "Values": f"{catalogue.range_of(metric)}; {BETTER[metric.direction]}",
         "Also called": ", ".join(metric.aliases),
-        "Needs": ", ".join(need for need, holds in needs.items() if holds),
+        "Needs": ", ".join(catalogue.needs_of(metric)),
         "Beware": " ".join(caveat for caveat, holds in caveats.items() if holds),
         "Map": "with `score --maps DIR`" if metric.quality_map else "",
         "Profiles": ", ".join(each for each in PROFILE_NAMES if metric.name in load_profile(each).metrics),

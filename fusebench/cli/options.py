@@ -27,6 +27,25 @@ def _load_plugins(_context: click.Context, _option: click.Parameter, paths: tupl
         load_file(path)
 
 
+def _sources_and_result(
+    _context: click.Context, _argument: click.Parameter, images: tuple[str, ...]
+) -> tuple[str, ...]:
+    if len(images) < 3:
+        raise click.UsageError("give at least two sources and then the fused image: A.png B.png F.png")
+    return images
+
+
+one_result_arguments = _all_of(
+    click.argument(
+        "images",
+        nargs=-1,
+        required=True,
+        metavar="SOURCE SOURCE [SOURCE...] FUSED",
+        callback=_sources_and_result,
+    ),
+    click.option("--reference", metavar="FILE", help="The ideal result, for the ref_* metrics."),
+)
+
 metric_options = _all_of(
     click.option(
         "-m",

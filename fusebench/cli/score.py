@@ -12,8 +12,7 @@ if TYPE_CHECKING:
 
 
 @click.command("score", short_help="Score one fused image against its sources.")
-@click.argument("images", nargs=-1, required=True, metavar="SOURCE SOURCE [SOURCE...] FUSED")
-@click.option("--reference", metavar="FILE", help="The ideal result, for the ref_* metrics.")
+@options.one_result_arguments
 @options.metric_options
 @options.format_option
 @click.option(
@@ -45,18 +44,16 @@ def command(
     from fusebench.experiment.building import one_result
     from fusebench.experiment.engine import Execution
     from fusebench.experiment.options import Options
-    from fusebench.experiment.score_files import scores_csv, scores_json
+    from fusebench.experiment.score_files import ROW_FORMATS
     from fusebench.report.tables import values_table
 
-    if len(images) < 3:
-        raise click.UsageError("give at least two sources and then the fused image: A.png B.png F.png")
     experiment = one_result(images[:-1], images[-1], reference, Options(**flags))
     earlier = read_baseline(baseline, tolerance, experiment, one_result=True)
     if maps:
         check_maps(experiment, maps)
     record = carry_out(experiment, Execution()).record
-    if form in ("csv", "json"):
-        console.emit((scores_csv if form == "csv" else scores_json)(record.rows))
+    if form in ROW_FORMATS:
+        console.emit(ROW_FORMATS[form](record.rows))
     else:
         console.show([values_table(record)], form)
     if maps and not record.failures:

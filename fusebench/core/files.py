@@ -10,6 +10,8 @@ from typing import BinaryIO
 
 from fusebench.core.errors import InputError, quoted
 
+DRAFTS = ".fusebench-*.tmp"  # the files that are being written
+
 _WRITE_CAUSES = {
     errno.ENOSPC: "the disk is full; free some space",
     errno.EDQUOT: "the disk quota is used up; free some space",
@@ -74,7 +76,7 @@ def nearest_entry(path: Path) -> str:
 
 def write_atomically(path: Path, data: bytes) -> None:
     """Write all of `data` or leave what was there, making any missing folders."""
-    draft = path.parent / f".fusebench-{os.urandom(6).hex()}.tmp"
+    draft = path.parent / DRAFTS.replace("*", os.urandom(6).hex())
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if path.exists() and not (path.is_file() or path.is_dir()):

@@ -7,6 +7,11 @@ from typing import Literal
 Direction = Literal["higher", "lower", "zero"]
 
 ARROWS: dict[Direction, str] = {"higher": "↑", "lower": "↓", "zero": "→0"}
+BETTER: dict[Direction, str] = {
+    "higher": "higher is better",
+    "lower": "lower is better",
+    "zero": "nearer 0 is better",
+}
 
 FAILED = "failed: "
 

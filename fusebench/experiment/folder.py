@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from fusebench.core.errors import InputError, listed
-from fusebench.core.files import write_atomically
+from fusebench.core.files import DRAFTS, write_atomically
 from fusebench.core.version import VERSION
 from fusebench.experiment.inputs import Input, digest_of
 from fusebench.experiment.manifest import MANIFEST, SCORES, NotOurs, read_manifest, read_record
@@ -117,7 +117,7 @@ class RunFolder:
         """Remove what a killed run was writing."""
         for name in _one_per_folder(self._own):
             if self._is_inside(name):
-                for draft in (self.path / name).parent.glob(".fusebench-*.tmp"):
+                for draft in (self.path / name).parent.glob(DRAFTS):
                     with suppress(OSError):
                         draft.unlink()
 

@@ -34,6 +34,9 @@ def scores_json(rows: Iterable[Score]) -> str:
     )
 
 
+ROW_FORMATS = {"csv": scores_csv, "json": scores_json}
+
+
 def read_scores(path: Path) -> list[Score]:
     """Read either form, also after a spreadsheet has saved it. The signature and the note may be absent."""
     text = read_text(path, max_bytes=MAX_BYTES, keep_line_ends=True)

@@ -8,10 +8,8 @@ from fusebench.core.errors import InputError, Problems
 from fusebench.experiment.inputs import Input
 from fusebench.experiment.record import Failure
 from fusebench.experiment.spec import Experiment, Files, Handling, Scene
-from fusebench.images.aligning import size_mismatch
+from fusebench.images.aligning import Size, size_mismatch
 from fusebench.images.reading import probe
-
-Size = tuple[int, int]
 
 
 def check_listed(scene: Scene, handling: Handling) -> list[str]:
@@ -34,8 +32,8 @@ def check_listed(scene: Scene, handling: Handling) -> list[str]:
     return problems
 
 
-def foreseen(experiment: Experiment) -> Iterator[Failure | Size]:
-    """For each result in turn, its size, or the failure that the headers already show."""
+def foreseen(experiment: Experiment) -> Iterator[Failure | None]:
+    """For each result in turn, the failure that the headers already show, if any."""
     handling = experiment.handling
     for scene in experiment.scenes:
         try:
@@ -50,17 +48,17 @@ def foreseen(experiment: Experiment) -> Iterator[Failure | Size]:
             try:
                 if isinstance(method.maker, Files):
                     _require_equal(sizes | _sizes((method.maker.result(scene.name),), handling), handling)
-                yield next(iter(sizes.values()), (0, 0))
+                yield None
             except InputError as error:
                 yield Failure(scene.name, method.variant.label, str(error))
 
 
 def check_something_can_run(experiment: Experiment) -> None:
     causes = []
-    for outlook in foreseen(experiment):
-        if not isinstance(outlook, Failure):
+    for failure in foreseen(experiment):
+        if failure is None:
             return
-        causes.append(outlook.cause)
+        causes.append(failure.cause)
     raise Problems(causes)
 
 

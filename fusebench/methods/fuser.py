@@ -6,8 +6,9 @@ from time import perf_counter
 
 import numpy as np
 
-from fusebench.images.image import MATLAB_LUMA, Image
+from fusebench.images.image import Image
 from fusebench.methods.choice import MethodChoice
+from fusebench.methods.luma import luma
 from fusebench.methods.memory import SourcePlane
 from fusebench.ops.plane import Array
 
@@ -45,9 +46,7 @@ class Fuser:
         """The sources' planes for R, G and B, or their lumas if any source is grey."""
         if self._is_colour:
             return [[SourcePlane(source.channel(index)) for source in self._sources] for index in range(3)]
-        return [
-            [SourcePlane(_luma(source) if source.is_colour else source.levels) for source in self._sources]
-        ]
+        return [[SourcePlane(luma(source.levels)) for source in self._sources]]
 
     def _run(self, choice: MethodChoice, seed: int) -> tuple[Array, float]:
         method, arguments = choice.method, choice.arguments(choice.method)
@@ -69,10 +68,12 @@ class Fuser:
         images = self._sources if self._is_colour else self._channels[0]
         return [image.levels.astype(np.float64) for image in images]
 
-    def _with_chroma(self, luma: Array) -> Array:
+    def _with_chroma(self, fused: Array) -> Array:
         """Give a fused luma the colour sources' mean chroma, which is each channel less the luma."""
-        chromas = [source.levels - _luma(source)[..., None] for source in self._sources if source.is_colour]
-        return luma[..., None] + np.mean(chromas, axis=0) if chromas else luma
+        chromas = [
+            source.levels - luma(source.levels)[..., None] for source in self._sources if source.is_colour
+        ]
+        return fused[..., None] + np.mean(chromas, axis=0) if chromas else fused
 
     def _warm_up(self, choice: MethodChoice) -> None:
         """Run a built-in method once on a corner of the scene, so that its imports are not timed."""
@@ -80,8 +81,3 @@ class Fuser:
             return
         Fuser([Image(source.levels[:16, :16]) for source in self._sources])._run(choice, seed=0)
         _warmed_up.add(choice.method.name)
-
-
-def _luma(source: Image) -> Array:
-    """Unrounded, unlike the luma that is scored, so that 16-bit sources keep their low bits."""
-    return np.einsum("hwc,c->hw", source.levels, MATLAB_LUMA)

@@ -1,4 +1,4 @@
-"""The brightness by which methods that take whole colour images weigh them."""
+"""The brightness of colour for fusing. It is not rounded, so that 16-bit sources keep their low bits."""
 
 import numpy as np
 

@@ -4,10 +4,9 @@ from collections.abc import Callable, Hashable
 from time import perf_counter
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.ops.plane import Array, Feature, Plane
+from fusebench.ops.plane import Array, Feature, Plane, bytes_in
 
 # Kept per channel beside the newest feature: about ten wavelet decompositions of a 640×480 image.
 SPARE_BYTES = 32 * 2**20
@@ -47,12 +46,6 @@ class SourcePlane(Plane):
         return saved
 
     def _make_room(self) -> None:
-        while _bytes(list(self.features.values())) > SPARE_BYTES:
+        while bytes_in(list(self.features.values())) > SPARE_BYTES:
             oldest = next(iter(self.features))
             del self.features[oldest], self._seconds[oldest]
-
-
-def _bytes(feature: object) -> int:
-    if isinstance(feature, tuple | list):
-        return sum(map(_bytes, feature))
-    return feature.nbytes if isinstance(feature, np.ndarray) else 0

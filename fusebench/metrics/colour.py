@@ -1,12 +1,11 @@
 """Metrics that see R, G and B together."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from fusebench.core.errors import Undefined
-from fusebench.metrics.features import keep, padded, share
+from fusebench.metrics.features import Edges, keep, padded, share
 from fusebench.metrics.reference import ref_mae
 from fusebench.metrics.registry import Colour, combined, metric
 from fusebench.ops.filters import sobel
@@ -17,11 +16,6 @@ CITATION = (
     "Pang, Zhu and Guo (2013), Objective color image fusion performance index, "
     "Optics and Precision Engineering 21(9), 2348–2353"
 )
-
-
-class ColourEdges(NamedTuple):
-    strength: Array
-    direction: Array
 
 
 def qquat_map(sources: Sequence[Colour], fused: Colour) -> Array:
@@ -83,9 +77,9 @@ def _kept_strength(s_source: Array, alpha_source: Array, s_fused: Array, alpha_f
 
 
 @feature
-def _colour_edges(red: Plane, green: Plane, blue: Plane) -> ColourEdges:
+def _colour_edges(red: Plane, green: Plane, blue: Plane) -> Edges:
     """Quaternion norms multiply, so ‖E‖² = ‖i + j + k‖² · Σ over channels of (real convolution)²."""
     channels = (red, green, blue)
     squares = {plane: np.square(sobel(padded(plane, "edge").levels, centre=3)) for plane in set(channels)}
     ex_squared, ey_squared = 3 * (squares[red] + squares[green] + squares[blue])
-    return ColourEdges(np.sqrt(ex_squared + ey_squared), np.arctan2(np.sqrt(ey_squared), np.sqrt(ex_squared)))
+    return Edges(np.sqrt(ex_squared + ey_squared), np.arctan2(np.sqrt(ey_squared), np.sqrt(ex_squared)))

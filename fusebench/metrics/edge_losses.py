@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from functools import reduce
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 import numpy as np
 
-from fusebench.metrics.features import magnitude, padded, share
+from fusebench.metrics.features import Edges, padded, share
 from fusebench.metrics.registry import Convention, metric
-from fusebench.ops.elementary import arctan, logistic
+from fusebench.ops.elementary import arctan, logistic, magnitude
 from fusebench.ops.filters import sobel
 from fusebench.ops.jit import pointwise, where
 from fusebench.ops.plane import Array, Plane, feature, summary
@@ -19,11 +19,6 @@ CITATION = (
     "Petrović and Xydeas (2005), Objective image fusion performance characterisation, ICCV, 1866–1871; "
     "as amended by Shreyamsha Kumar (2013), Signal, Image and Video Processing 7(6), 1125–1143"
 )
-
-
-class Edges(NamedTuple):
-    strength: Array
-    direction: Array
 
 
 def nabf_map(sources: Sequence[Plane], fused: Plane, *, rotated: bool) -> Array:

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Sequence
 from functools import partial, reduce
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal
 
 import numpy as np
 
 from fusebench.core.errors import Undefined
-from fusebench.metrics.features import keep, magnitude, padded, share
+from fusebench.metrics.features import Edges, keep, padded, share
 from fusebench.metrics.registry import Convention, metric
-from fusebench.ops.elementary import arctan
+from fusebench.ops.elementary import arctan, magnitude
 from fusebench.ops.filters import sobel
 from fusebench.ops.jit import pointwise, where
 from fusebench.ops.plane import Array, Plane, feature
@@ -18,11 +18,6 @@ from fusebench.ops.tiles import summed
 
 # Where two edges are equally strong, r = constant + factor·g.
 _EQUAL_STRENGTH = {"one": (1.0, 0.0), "g": (0.0, 1.0), "255g": (0.0, 255.0)}
-
-
-class Edges(NamedTuple):
-    strength: Array
-    direction: Array
 
 
 def qabf_map(sources: Sequence[Plane], fused: Plane, *, equal_strength: str, zero_sx: str) -> Array:

@@ -5,11 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fusebench.ops.blocks import quarters
-from fusebench.ops.elementary import logistic
+from fusebench.ops.elementary import logistic, magnitude
 from fusebench.ops.filters import Border, Window, filter_valid, sobel
 from fusebench.ops.jit import pointwise
 from fusebench.ops.plane import Array, Plane, feature
 from fusebench.ops.window_sums import window_covariance
+
+
+class Edges(NamedTuple):
+    strength: Array
+    direction: Array
 
 
 class Moments(NamedTuple):
@@ -46,11 +51,6 @@ def halved(plane: Plane) -> Plane:
 def edge_strength(plane: Plane, *, centre: int = 2) -> Array:
     """The Sobel magnitude of each whole 3×3 window."""
     return magnitude(*sobel(plane.levels, centre=centre))
-
-
-@pointwise
-def magnitude(x: Array, y: Array) -> Array:
-    return np.sqrt(x * x + y * y)
 
 
 @pointwise

@@ -1,7 +1,8 @@
-"""The logistic function and the arctangent from + − × ÷ alone, for use in `pointwise` formulas.
+"""The logistic function, the arctangent and a vector's length, for use in `pointwise` formulas.
 
 On most processors NumPy computes `exp` and `arctan` one number at a time, and its last bits are not
-Numba's. These run several numbers at a time, and give the same bits everywhere.
+Numba's. These, made of + − × ÷ and sqrt alone, run several numbers at a time, and give the same bits
+everywhere.
 """
 
 import math
@@ -38,3 +39,8 @@ def arctan(x: Array) -> Array:
     below = 305540235 + z * (800224425 + z * (758107350 + z * (312161850 + z * (52026975 + z * 2401245))))
     angle = turn + t * above / below
     return where(x < 0, -angle, angle)
+
+
+@pointwise
+def magnitude(x: Array, y: Array) -> Array:
+    return np.sqrt(x * x + y * y)

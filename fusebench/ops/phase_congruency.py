@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fusebench.ops.elementary import magnitude
 from fusebench.ops.jit import pointwise
 from fusebench.ops.plane import Array
 
@@ -80,7 +81,7 @@ def responses(pixels: Array, bank: FilterBank) -> Iterator[Response]:
         for index, band in enumerate(bank.bands):
             scale = fft.ifft2(np.multiply(oriented, band, out=work), overwrite_x=True)
             even[index], odd[index] = scale.real, scale.imag
-        amplitudes = _length(even, odd)
+        amplitudes = magnitude(even, odd)
         # The finest scale is mostly noise, and an exponential distribution's median is ln 2 of its mean.
         noise = noise_gain * math.sqrt(_median(amplitudes[0] ** 2) / math.log(2))
         energy = _energy(*even, *odd, _NOISE_MARGIN * noise)
@@ -94,12 +95,7 @@ def _energy(
     """Σ amplitude·(cos δ − |sin δ|) above the noise, δ being the angle of a scale's x + iy to their sum."""
     x, y = x0 + x1 + x2 + x3, y0 + y1 + y2 + y3
     sines = abs(x0 * y - y0 * x) + abs(x1 * y - y1 * x) + abs(x2 * y - y2 * x) + abs(x3 * y - y3 * x)
-    return np.maximum((x * x + y * y - sines) / (_length(x, y) + EPSILON) - noise, 0.0)
-
-
-@pointwise
-def _length(x: Array, y: Array) -> Array:
-    return np.sqrt(x * x + y * y)
+    return np.maximum((x * x + y * y - sines) / (magnitude(x, y) + EPSILON) - noise, 0.0)
 
 
 def _bell(x: Array, sigma: float) -> Array:

@@ -14,7 +14,7 @@ import jinja2
 from PIL.PngImagePlugin import PngImageFile
 
 from fusebench.core.errors import counted, listed
-from fusebench.core.scores import ARROWS
+from fusebench.core.scores import ARROWS, BETTER
 from fusebench.core.text import printable
 from fusebench.core.version import VERSION
 from fusebench.experiment.record import Record, Variant
@@ -26,7 +26,6 @@ from fusebench.report.table import PARTIAL, Cell, Table
 
 _MOST_EMBEDDED = 16_000_000  # bytes of pictures; with more, the page would be slow to open
 _SCRIPTS = ("tables.js", "plots.js", "zoom.js", "scenes.js")
-_BETTER = {"higher": "higher is better", "lower": "lower is better", "zero": "nearer 0 is better"}
 _PIXELS_TO_A_POINT = 4 / 3  # in CSS
 
 
@@ -78,7 +77,7 @@ def _template() -> jinja2.Template:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     helpers = {"sort_value": _sort_value, "column_groups": _column_groups}
-    constants = {"arrows": ARROWS, "better": _BETTER, "partial": PARTIAL, "version": VERSION}
+    constants = {"arrows": ARROWS, "better": BETTER, "partial": PARTIAL, "version": VERSION}
     return environment.from_string(_asset("report.html.j2"), helpers | constants)
 
 

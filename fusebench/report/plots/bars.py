@@ -9,7 +9,7 @@ from fusebench.report.plots.canvas import MUTED, Canvas, grid, named
 from fusebench.report.plots.chart import PARTIAL, chart_of, transposed, values_of
 from fusebench.report.plots.lines import lines
 from fusebench.report.table import PARTIAL as DAGGER
-from fusebench.report.table import Table
+from fusebench.report.table import Table, applying
 
 _SHADES = {1: "#0b4f82", 2: "#5b9bc8", None: "#c3d3e0"}
 _ACROSS = 4
@@ -41,7 +41,7 @@ def bars(tables: Sequence[Table], *, title: str) -> Canvas:
         ),
         f"{DAGGER} is {PARTIAL}.": any(cell.partial for cell in cells),
     }
-    return grid(panels, across).caption(title, filter(notes.get, notes))
+    return grid(panels, across).caption(title, applying(notes))
 
 
 def _down_the_rows(table: Table) -> Table:

@@ -11,7 +11,7 @@ from fusebench.analysis.series import Series
 from fusebench.experiment.record import Record
 from fusebench.report.plots.canvas import INK, MUTED, PAPER, Canvas, named
 from fusebench.report.plots.fonts import legible, width_of
-from fusebench.report.table import MISSING, Heading
+from fusebench.report.table import MISSING, Heading, applying
 
 _MOST = 60  # rows, and columns
 _CELL_HEIGHT = 17
@@ -69,7 +69,7 @@ def heat_map(record: Record, by_metric: Ranks) -> Canvas:
         f"The best {_MOST} of {len(methods):,} methods.": len(methods) > _MOST,
         f"The first {_MOST} of {len(by_metric):,} metrics.": len(by_metric) > _MOST,
     }
-    return canvas.caption("Rank under each metric", filter(notes.get, notes))
+    return canvas.caption("Rank under each metric", applying(notes))
 
 
 def _cell(canvas: Canvas, rank: float | None, count: int, *, left: float, top: float, width: float) -> None:

@@ -10,6 +10,7 @@ from fusebench.report.plots.canvas import Canvas, grid
 from fusebench.report.plots.chart import PARTIAL, Chart
 from fusebench.report.plots.looks import LOOKS
 from fusebench.report.plots.panel import panel
+from fusebench.report.table import applying
 
 _IN_A_SHARED_PANEL = 6
 _MOST_NAMED = 24
@@ -27,7 +28,7 @@ def lines(charts: Sequence[Chart], *, title: str, footnotes: Sequence[str] = ())
         "A gap is a missing or undefined value.": any(np.isnan(c.values).any() for c in charts),
         f"A hollow marker is {PARTIAL}.": any(c.partial.any() for c in charts),
     }
-    return grid(panels, across=2).caption(title, [*footnotes, *filter(caveats.get, caveats)])
+    return grid(panels, across=2).caption(title, [*footnotes, *applying(caveats)])
 
 
 def _groups(chart: Chart) -> list[list[int]]:

@@ -12,6 +12,7 @@ from fusebench.images.reading import load
 from fusebench.report.pictures import Gallery, Picture
 from fusebench.report.plots.canvas import DENSITY, INK, MUTED, Canvas, Pixels
 from fusebench.report.plots.fonts import legible, width_of
+from fusebench.report.table import applying
 
 _ACROSS = 8
 _DOWN = 6
@@ -38,7 +39,7 @@ def sheet(record: Record, gallery: Gallery) -> Canvas | None:
         f"{len(gallery)} of {counted(len(record.scenes), 'scene')}.": len(gallery) < len(record.scenes),
         f"The scene's first {count} pictures.": any(pictures[count:] for pictures in gallery.values()),
     }
-    return canvas.caption("Sources and results", filter(notes.get, notes))
+    return canvas.caption("Sources and results", applying(notes))
 
 
 def _band(canvas: Canvas, scene: str, pictures: list[Picture], *, across: int, top: float) -> float:
