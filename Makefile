@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint conformance bench
+.PHONY: demo test lint docs conformance bench
 
 demo: $(VENV)/.runs
 	$(BIN)/fusebench run demo
@@ -16,9 +16,12 @@ lint: $(VENV)/.tests
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: $(VENV)/.tests
+	$(BIN)/python -m docs.generators
+
 # Needs the public sets in FUSEBENCH_TEST_DATA: see datasets.md.
 conformance: $(VENV)/.tests
-	$(BIN)/python -m benchmarks.conformance
+	$(BIN)/python -m docs.generators.conformance_page
 
 bench: $(VENV)/.tests
 	$(BIN)/python -m benchmarks.speed

@@ -1,55 +1,167 @@
-"""Compare every outside value with ours, and write docs/conformance.md.
+"""The sets of outside values that the metrics are held to, and how to compute our side of them."""
 
-FUSEBENCH_TEST_DATA=DIR python -m benchmarks.conformance
-"""
-
-import os
-import sys
-from collections.abc import Iterable, Sequence
+import csv
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
-from benchmarks.conformance_sets import PUBLIC_SETS, Expected, bundled_cases, grouped, measure
-from benchmarks.markdown_parts import table
-from fusebench.metrics.registry import METRICS
+from fusebench.images.reading import load
+from fusebench.metrics.choice import choose
+from fusebench.metrics.profiles import load_profile
+from fusebench.metrics.scorer import Scorer
 
-PAGE = Path(__file__).parents[1] / "docs" / "conformance.md"
+CASES = Path(__file__).parents[1] / "tests" / "data" / "cases"
+
+
+@dataclass(frozen=True)
+class Expected:
+    """One outside value, and the images that it belongs to."""
+
+    profile: str
+    metric: str
+    value: float
+    tolerance: float  # relative
+    origin: str
+    sources: tuple[Path, ...]
+    fused: Path
+    reference: Path | None = None
+    method: str = ""
+
+    def error(self, ours: float | None) -> float:
+        """The relative error of our value; infinite if we have none."""
+        return math.inf if ours is None else abs(ours - self.value) / (abs(self.value) or 1)
+
+
+@dataclass(frozen=True)
+class PublicSet:
+    """A folder of the public data. The paths are patterns of {scene} and {method}."""
+
+    folder: str
+    title: str
+    about: str
+    profile: str
+    origin: str
+    values: str
+    sources: tuple[str, str]
+    fused: str
+    tolerance: float
+    looser: dict[str, float] = field(default_factory=dict)
+
+    def expected(self, data: Path) -> list[Expected]:
+        root = data / self.folder
+        return [
+            Expected(
+                self.profile,
+                row["metric"],
+                float(row["value"]),
+                self.looser.get(row["metric"], self.tolerance),
+                self.origin,
+                tuple(root / source.format(**row) for source in self.sources),
+                root / self.fused.format(**row),
+                method=row["method"],
+            )
+            for row in _rows(root / self.values)
+        ]
+
+
+PUBLIC_SETS = (
+    PublicSet(
+        "vifb",
+        title="VIFB",
+        about="20 methods on 11 visible and infrared pairs. Zhang, Ye and Xiao published these values from\n"
+        "MATLAB, to 5 digits, so rounding alone allows an error of 5e-5.",
+        profile="vifb",
+        origin="published with VIFB 22b2ea9",
+        values="published.csv",
+        sources=("VI/{scene}.jpg", "IR/{scene}.jpg"),
+        fused="fused/{scene}_{method}.jpg",
+        tolerance=1e-4,
+    ),
+    PublicSet(
+        "mfif",
+        title="The multi-focus survey",
+        about="Up to 18 methods on 7 pairs, with the MATLAB values of Liu et al. Their code lacks the\n"
+        "rule that a variance under 1e-8 is 0, so its `qe` and `qy` hold rounding noise from flat windows.",
+        profile="mfif",
+        origin="published with MFIF 267c081",
+        values="published.csv",
+        sources=("sources/{scene}_1.tif", "sources/{scene}_2.tif"),
+        fused="fused/{scene}_{method}.tif",
+        tolerance=1e-6,
+        looser={"qe": 1e-4, "qy": 2e-3},
+    ),
+    PublicSet(
+        "tno",
+        title="TNO",
+        about="9 networks on 5 infrared and visible pairs, scored by the CDDFuse evaluator on float64.",
+        profile="cddfuse",
+        origin="MMIF-CDDFuse fd8da1f on float64",
+        values="cddfuse.csv",
+        sources=("ir/{scene}.png", "vi/{scene}.png"),
+        fused="results/{method}/{scene}.png",
+        tolerance=1e-6,
+    ),
+)
+
+
+def bundled_cases() -> list[Expected]:
+    """The values for the small triples that ship with the tests."""
+
+    def image(row: dict[str, str], role: str) -> Path:
+        return CASES / f"{row['case']}_{role}.png"
+
+    return [
+        Expected(
+            row["profile"],
+            row["metric"],
+            float(row["value"]),
+            float(row["rel_tolerance"]),
+            row["origin"],
+            (image(row, "a"), image(row, "b")),
+            image(row, "f"),
+            image(row, "ref") if image(row, "ref").exists() else None,
+        )
+        for row in _rows(CASES / "expected.csv")
+    ]
+
+
+def one_result_a_method(expected: Iterable[Expected]) -> list[Expected]:
+    """A fixed part of a set that has every metric and method. The methods take the scenes in turn."""
+    part = []
+    for turn, rows in enumerate(grouped(expected, lambda e: e.method).values()):
+        results = list(grouped(rows, lambda e: e.fused).values())
+        part += results[turn % len(results)]
+    return part
+
+
+def measure(expected: Iterable[Expected]) -> Iterator[tuple[Expected, float | None]]:
+    """Each outside value with ours. A scene's results share one scorer, as they do in a run."""
+    profile = cache(load_profile)
+    for (sources, reference), scene in grouped(expected, lambda e: (e.sources, e.reference)).items():
+        scorer = Scorer([load(source) for source in sources], reference and load(reference))
+        for fused, rows in grouped(scene, lambda e: e.fused).items():
+            choices = [choose(row.metric, profile=profile(row.profile))[0] for row in rows]
+            yield from zip(
+                rows, [outcome.value for outcome in scorer.score(load(fused), choices)], strict=True
+            )
+
+
+def grouped(items: Iterable, key: Callable) -> dict:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return groups
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
 
 Compared = tuple[Expected, float | None]
-
-INTRODUCTION = """\
-# Conformance
-
-How closely fusebench gives the numbers of other implementations. `make conformance` writes this page; it
-needs the public sets in `FUSEBENCH_TEST_DATA` (see [datasets.md](../datasets.md)), and fails if any value
-misses its tolerance. `make test` checks all the bundled values and, where the public sets are at hand, one
-result of each of their methods.
-
-An error is |ours − theirs| / |theirs|. [profiles.md](profiles.md) says how the toolboxes differ.
-"""
-
-BUNDLED = """\
-Five small triples in `tests/data/cases`, scored by the code named in the last column. The "second
-implementation" is model-written, from the same definitions as fusebench: it can catch a slip in the code,
-but not a misreading of a paper.
-"""
-
-OTHERS = """\
-The tests hold `ms_ssim` and `fsim` to stored values of piq, and `uiqi` to those of sewar. The others are
-tested on cases worked out by hand, and [metrics.md](metrics.md) marks them.
-"""
-
-
-def page(public: dict[str, list[Compared]], bundled: Sequence[Compared]) -> str:
-    sets = {**public, "bundled": bundled}
-    totals = [(name, len(rows), len(misses(rows)), f"{_worst(rows):.1e}") for name, rows in sets.items()]
-    parts = [INTRODUCTION, _table(("Set", "Values compared", "Outside tolerance", "Worst error"), totals)]
-    for source in PUBLIC_SETS:
-        parts += [f"## {source.title}\n", f"{source.about}\n", _by_metric(public[source.folder])]
-    parts += ["## Bundled cases\n", BUNDLED, _by_metric(bundled)]
-    covered = {expected.metric for rows in sets.values() for expected, _ in rows}
-    others = ", ".join(f"`{metric.name}`" for metric in METRICS if metric.name not in covered)
-    parts += ["## Not in these tables\n", f"{others}.\n", OTHERS]
-    return "\n".join(parts)
 
 
 def misses(rows: Iterable[Compared]) -> list[str]:
@@ -59,46 +171,3 @@ def misses(rows: Iterable[Compared]) -> list[str]:
         for expected, ours in rows
         if not expected.error(ours) <= expected.tolerance
     ]
-
-
-def _by_metric(compared: Sequence[Compared]) -> str:
-    rows = [
-        (
-            f"`{profile}`",
-            f"`{metric}`",
-            len(group),
-            f"{_worst(group):.1e}",
-            ", ".join(f"{tolerance:.0e}" for tolerance in sorted({e.tolerance for e, _ in group})),
-            "; ".join(sorted({e.origin for e, _ in group})),
-        )
-        for (profile, metric), group in sorted(
-            grouped(compared, lambda c: (c[0].profile, c[0].metric)).items()
-        )
-    ]
-    return _table(("Profile", "Metric", "Values", "Worst error", "Tolerance", "Origin"), rows)
-
-
-def _worst(rows: Iterable[Compared]) -> float:
-    return max(expected.error(ours) for expected, ours in rows)
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    return table(header, ([*map(str, row)] for row in rows)) + "\n"
-
-
-def main() -> int:
-    data = Path(os.environ.get("FUSEBENCH_TEST_DATA", ""))
-    if absent := [source.folder for source in PUBLIC_SETS if not (data / source.folder).is_dir()]:
-        print(f"Set FUSEBENCH_TEST_DATA to a folder that holds {', '.join(absent)}.", file=sys.stderr)
-        return 2
-    public = {source.folder: list(measure(source.expected(data))) for source in PUBLIC_SETS}
-    bundled = list(measure(bundled_cases()))
-    PAGE.write_text(page(public, bundled), encoding="utf-8")
-    compared = [row for rows in (*public.values(), bundled) for row in rows]
-    missed = misses(compared)
-    print(*missed, f"{len(compared) - len(missed)} of {len(compared)} values are within tolerance.", sep="\n")
-    return 1 if missed else 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())

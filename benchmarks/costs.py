@@ -8,9 +8,9 @@ from threadpoolctl import threadpool_limits
 from benchmarks.yardstick import METHODS, best, scene, use_cores, yardstick
 from fusebench.experiment.choosing import choose_metrics
 from fusebench.images.reading import Reading, load
+from fusebench.kernels.jit import forced
 from fusebench.metrics.scorer import Scorer
 from fusebench.metrics.suites import suite
-from fusebench.ops.jit import forced
 
 BANDS = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, np.inf)
 

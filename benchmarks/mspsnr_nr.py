@@ -16,11 +16,11 @@ from scipy.stats import spearmanr
 import fusebench
 from fusebench.images.image import Image
 from fusebench.images.reading import load
+from fusebench.kernels.plane import Plane
 from fusebench.metrics.all_in_focus import CHOSEN, Scales, all_in_focus
 from fusebench.metrics.choice import choose
 from fusebench.metrics.reference import ref_psnr
 from fusebench.metrics.scorer import Scorer, relate
-from fusebench.ops.plane import Plane
 
 METHODS = ("dwt", "pca", "laplacian", "mean", "ratio_pyramid", "gradient_pyramid")  # Zhu and Peng's
 FOCUS_METHODS = ("gff", "focus_map")  # which choose a source at each place, much as the estimate does

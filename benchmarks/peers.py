@@ -17,7 +17,7 @@ from skimage.metrics import peak_signal_noise_ratio
 import fusebench
 from benchmarks.costs import seconds_per_result
 from benchmarks.yardstick import best, scene, skimage_ssim, use_cores, yardstick
-from fusebench.ops.jit import forced
+from fusebench.kernels.jit import forced
 
 Pairwise = Callable[[np.ndarray, np.ndarray], object]
 

@@ -15,8 +15,8 @@ import PIL.Image
 from playwright.sync_api import Browser, Page, sync_playwright
 
 import fusebench
-from fusebench.experiment.folder import RunFolder
 from fusebench.report.page.writing import PAGE, write_report
+from fusebench.store.folder import RunFolder
 
 METHODS, FEW, MANY = 20, 3, 300
 METRICS = ["en", "sd", "sf", "ag", "mi", "cc", "scd", "psnr"]

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from fusebench.analysis.series import Series
 from fusebench.analysis.significance import LEVEL
-from fusebench.core.scores import Direction, merit
+from fusebench.core.directions import Direction, merit
 from fusebench.experiment.plugins import load_installed
-from fusebench.experiment.record import Viewers
 from fusebench.metrics.registry import METRICS
+from fusebench.scores.record import Viewers
+from fusebench.scores.series import Series
 
 Pair = tuple[float, float]  # a result's merit by the metric, and by the viewers
 

@@ -8,17 +8,18 @@ from typing import Literal
 import numpy as np
 
 from fusebench.analysis.damage import Damage, damages
+from fusebench.core.directions import Direction, merit
 from fusebench.core.parameters import show
-from fusebench.core.scores import Direction, merit
+from fusebench.engine.checking import check
 from fusebench.experiment.choosing import metric_entry
-from fusebench.experiment.inputs import Input
-from fusebench.experiment.record import Variant
-from fusebench.experiment.spec import Experiment, Files, MethodEntry
-from fusebench.experiment.survey import check_something_can_run
+from fusebench.experiment.spec import Experiment, MethodEntry
 from fusebench.images.aligning import align
 from fusebench.images.image import Image
 from fusebench.images.reading import Encoded, Reading
 from fusebench.images.writing import encode, quantise
+from fusebench.scenes.inputs import Input
+from fusebench.scenes.scene import Files
+from fusebench.scores.record import Variant
 
 UNSPOILT = "unspoilt"
 NEGLIGIBLE = 0.02
@@ -29,11 +30,9 @@ Response = Literal["notices", "blind", "mixed", "rewards"]
 
 def with_damage(experiment: Experiment) -> Experiment:
     """From an experiment of one result, one whose methods are that result and its spoilt copies."""
-    check_something_can_run(experiment)
+    check(experiment)
     scene, given, handling = experiment.scenes[0], experiment.methods[0], experiment.handling
-    assert isinstance(given.maker, Files)
-    inputs = [*scene.inputs, given.maker.result(scene.name)]
-    images = align([item.load(handling.reading) for item in inputs], handling.align)
+    images = align([item.load(handling.reading) for item in experiment.first_inputs], handling.align)
     notes = [f"{image.name}: {note}" for image in images for note in image.notes]
     methods = [replace(given, variant=replace(given.variant, stem=UNSPOILT))]
     for damage in damages([source.levels / 255 for source in images[: scene.source_count]]):

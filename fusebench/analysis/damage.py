@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
+from fusebench.kernels.plane import Array, Plane
 from fusebench.methods.degradations import gaussian_noise, salt_pepper, speckle
 from fusebench.methods.gradients import contrast_pi
-from fusebench.ops.plane import Array, Plane
 
 SEED = 0
 

@@ -1,23 +1,12 @@
-"""Means and ranks. Every table needs them, so they do without NumPy and SciPy."""
+"""Ranks. Every table needs them, so they do without NumPy and SciPy."""
 
-import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import TypeVar
 
-from fusebench.core.scores import Direction, merit
+from fusebench.core.directions import Direction, merit
 
 Entrant = TypeVar("Entrant", bound=Hashable)
-
-
-def mean(values: Collection[float]) -> float | None:
-    """The mean, whatever the values' order. Nothing has none, and neither has inf together with -inf."""
-    try:
-        return math.fsum(values) / len(values)
-    except OverflowError:
-        return sum(value / len(values) for value in sorted(values))
-    except (ZeroDivisionError, ValueError):
-        return None
 
 
 def ranks(values: Mapping[Entrant, float], direction: Direction) -> dict[Entrant, float]:

@@ -8,8 +8,9 @@ from typing import Literal
 import numpy as np
 from scipy import stats
 
-from fusebench.analysis.ranks import mean, mean_ranks, ranks
-from fusebench.core.scores import Direction, merit
+from fusebench.analysis.ranks import mean_ranks, ranks
+from fusebench.core.directions import Direction, merit
+from fusebench.scores.series import mean
 
 LEVEL = 0.05
 _MOST_EXACT = 50  # scenes, as in SciPy; the normal approximation serves for more

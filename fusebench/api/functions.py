@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.api.fusing import fuse_scene
-from fusebench.api.publishing import carry_out
 from fusebench.api.results import Results
+from fusebench.api.running import Execution, carry_out
 from fusebench.core.errors import InputError, quoted
-from fusebench.experiment.building import one_result
-from fusebench.experiment.engine import Execution
+from fusebench.experiment.from_flags import one_result
 from fusebench.experiment.options import Options
 
 Range = float | str | tuple[float, float] | None
@@ -38,11 +37,11 @@ def fuse(
     give floats on [0, 1].
     """
     handling = Options(data_range=data_range, align=align, max_pixels=max_pixels).handling()
-    fused = fuse_scene(sources, method, parameters, handling, seed)
-    _log(fused.notes)
+    fused, notes = fuse_scene(sources, method, parameters, handling, seed)
+    _log(notes)
     if data_range is None and all("float" in str(getattr(source, "dtype", "")) for source in sources):
-        return fused.stored / np.iinfo(fused.stored.dtype).max
-    return fused.stored
+        return fused / np.iinfo(fused.dtype).max
+    return fused
 
 
 def score(
@@ -101,8 +100,7 @@ def run(
     spec = read_experiment(fspath(experiment), data_dir=base, allow_commands=allow_commands)
     record = carry_out(spec, Execution(None if out is None else Path(out), jobs, scheduler)).record
     _log([*record.notes, *(f"failed: {failure}" for failure in record.failures)])
-    verdicts = [verdict for requirement in spec.requirements for verdict in requirement.judge(record)]
-    return Results(record, [verdict.message for verdict in verdicts if not verdict.passed])
+    return Results(record, [verdict.message for verdict in spec.judge(record) if not verdict.passed])
 
 
 def _texts(metrics: str | Sequence[str] | None) -> list[str]:

@@ -5,10 +5,10 @@ from pathlib import Path
 from fusebench.core.errors import InputError, listed
 from fusebench.core.files import write_atomically
 from fusebench.core.names import file_names
-from fusebench.experiment.inputs import Input, refuse_overwriting
-from fusebench.experiment.spec import Experiment, Files
-from fusebench.experiment.work import Bench
+from fusebench.engine.bench import Bench
+from fusebench.experiment.spec import Experiment
 from fusebench.metrics.registry import METRICS
+from fusebench.scenes.inputs import refuse_overwriting
 
 
 def check_maps(experiment: Experiment, folder: Path) -> None:
@@ -22,7 +22,7 @@ def check_maps(experiment: Experiment, folder: Path) -> None:
     paths = [
         folder / f"{stem}{ending}" for stem in file_names(labels).values() for ending in (".png", ".npy")
     ]
-    refuse_overwriting([item.source for item in (*experiment.scenes[0].inputs, _result(experiment))], paths)
+    refuse_overwriting([item.source for item in experiment.first_inputs], paths)
 
 
 def write_maps(experiment: Experiment, folder: Path) -> list[str]:
@@ -30,7 +30,7 @@ def write_maps(experiment: Experiment, folder: Path) -> list[str]:
     from fusebench.report.maps import map_files
 
     bench = Bench(experiment.scenes[0], experiment.handling)
-    scorer, fused = bench.scorer_for(_result(experiment).load(experiment.handling.reading))
+    scorer, fused = bench.scorer_for(experiment.first_inputs[-1].load(experiment.handling.reading))
     written: list[str] = []
     for choice in (entry.choice for entry in experiment.metrics):  # one at a time, as a map is a whole image
         maps = scorer.maps(fused, [choice])
@@ -38,9 +38,3 @@ def write_maps(experiment: Experiment, folder: Path) -> list[str]:
             write_atomically(folder / name, data)
         written += maps
     return written
-
-
-def _result(experiment: Experiment) -> Input:
-    files = experiment.methods[0].maker
-    assert isinstance(files, Files)
-    return files.result(experiment.scenes[0].name)

@@ -2,12 +2,13 @@
 
 from functools import cached_property
 
+from fusebench.core.cells import Format
 from fusebench.core.errors import InputError, unknown
-from fusebench.core.scores import Score
-from fusebench.experiment.record import Failure, Record
-from fusebench.report.formats import FORMATS, Format, render, render_all
-from fusebench.report.table import Table
-from fusebench.report.tables import all_tables, shown_tables
+from fusebench.report.formats import FORMATS, render, render_all
+from fusebench.report.tables.of_run import all_tables, shown_tables
+from fusebench.report.tables.table import Table
+from fusebench.scores.record import Failure, Record
+from fusebench.scores.rows import Score
 
 
 class Results:

@@ -7,19 +7,21 @@ from pathlib import Path
 
 import click
 
-from fusebench.api.publishing import Statistics, carry_out, tables_of
+from fusebench.api.presenting import Statistics, tables_of
+from fusebench.api.running import Execution, Run, carry_out
 from fusebench.cli import console
 from fusebench.cli.console import Exit
-from fusebench.cli.verdict import conclude, list_failures, read_baseline
+from fusebench.cli.verdict import conclude, list_failures
+from fusebench.core.cells import Format
 from fusebench.core.errors import InputError, counted, listed, unknown
-from fusebench.experiment.engine import Execution, Run
-from fusebench.experiment.record import Record
-from fusebench.experiment.score_files import ROW_FORMATS
+from fusebench.engine.checking import check, foreseen
+from fusebench.experiment.from_flags import with_baseline
 from fusebench.experiment.spec import Experiment
-from fusebench.experiment.survey import check_something_can_run, foreseen
-from fusebench.report.formats import Format, render_all
-from fusebench.report.table import Table
-from fusebench.report.tables import all_tables, shown_tables
+from fusebench.report.formats import render_all
+from fusebench.report.tables.of_run import all_tables, shown_tables
+from fusebench.report.tables.table import Table
+from fusebench.scores.record import Record
+from fusebench.scores.rows import ROW_FORMATS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,13 +41,13 @@ class Batch:
 
     def conduct(self, experiment: Experiment) -> None:
         statistics = self._statistics(experiment)
-        baseline = read_baseline(self.baseline, self.tolerance, experiment)
+        experiment = with_baseline(experiment, self.baseline, self.tolerance)
         if self.dry_run:
             return _rehearse(experiment)
         try:
             with console.progress_bar("Scoring") as progress:
                 run = carry_out(
-                    experiment, Execution(self.out, self.jobs, self.scheduler, progress), statistics
+                    experiment, Execution(self.out, self.jobs, self.scheduler, progress, statistics)
                 )
         except KeyboardInterrupt as interrupt:
             if self.out:
@@ -55,7 +57,7 @@ class Batch:
             raise
         self._print(run.record, run.statistics)
         self._say_where(run)
-        return conclude(run.record, experiment, baseline)
+        return conclude(run.record, experiment)
 
     def _statistics(self, experiment: Experiment) -> Statistics:
         """The statistics that the flags ask for, with `--table` and `--against` checked."""
@@ -65,7 +67,7 @@ class Batch:
         names = ["intervals", "friedman"] if self.stats else []
         against = None
         if self.against is not None:
-            from fusebench.report.statistics import rival_label
+            from fusebench.report.tables.statistics import rival_label
 
             against, names = rival_label(self.against, experiment.method_variants), [*names, "wilcoxon"]
         if self.table in Statistics.NAMES and self.table not in (*own, *names):
@@ -99,7 +101,7 @@ class Batch:
 
 def _rehearse(experiment: Experiment) -> None:
     """Say what would be done, and what the files' headers already show would fail."""
-    check_something_can_run(experiment)
+    check(experiment)
     parts = {
         "scene": [scene.name for scene in experiment.scenes],
         "method": [variant.label for variant in experiment.method_variants],

@@ -3,15 +3,15 @@
 import textwrap
 from typing import TypeVar
 
+from fusebench.core.directions import ARROWS
 from fusebench.core.errors import InputError, unknown
-from fusebench.core.scores import ARROWS
 from fusebench.experiment.file.bundled import bundled, summary_of
 from fusebench.images.samples import SAMPLES
 from fusebench.methods.registry import DEGRADATIONS, METHODS, Step
 from fusebench.metrics.profiles import PROFILE_NAMES, STANDARD, load_profile
 from fusebench.metrics.registry import METRICS, Metric
 from fusebench.metrics.suites import SUITES
-from fusebench.report.table import Cell, Heading, Table, applying
+from fusebench.report.tables.table import Cell, Heading, Table, applying
 
 Entry = dict[str, str]
 Item = TypeVar("Item")

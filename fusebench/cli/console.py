@@ -8,13 +8,13 @@ from contextlib import ExitStack, contextmanager, suppress
 from enum import IntEnum
 from typing import TYPE_CHECKING, TextIO
 
+from fusebench.core.cells import Format
 from fusebench.core.errors import InputError
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-    from fusebench.report.formats import Format
-    from fusebench.report.table import Table
+    from fusebench.report.tables.table import Table
 
 _PIPED_WIDTH = 120
 _PATIENCE = 0.5  # seconds before a progress bar appears
@@ -28,7 +28,7 @@ class Exit(IntEnum):
     INTERRUPTED = 130
 
 
-def show(tables: "Iterable[Table]", form: "Format") -> None:
+def show(tables: "Iterable[Table]", form: Format) -> None:
     from fusebench.report.formats import render_all
 
     colour = is_terminal(sys.stdout) and not os.environ.get("NO_COLOR")

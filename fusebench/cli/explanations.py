@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from click import HelpFormatter
 
 from fusebench.cli import catalogue, console
+from fusebench.core.directions import BETTER
 from fusebench.core.parameters import Parameter, show
-from fusebench.core.scores import BETTER
 from fusebench.experiment.file.bundled import bundled_path
 from fusebench.methods.registry import Method
 from fusebench.metrics.profiles import PROFILE_NAMES, Departure, load_profile

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import click
+
+from fusebench.core.cells import Format
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -93,7 +95,7 @@ image_options = _all_of(
 format_option = click.option(
     "--format",
     "form",
-    type=click.Choice(["table", "csv", "json", "markdown", "latex"], case_sensitive=False),
+    type=click.Choice(get_args(Format), case_sensitive=False),
     default="table",
     help="What to print. csv and json are at full precision.",
 )

@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Iterable
+from typing import Literal
 
 from fusebench.core.text import encodable
+
+Format = Literal["table", "csv", "json", "markdown", "latex"]
 
 # Apostrophes that are there already count too, or `unguard` could not tell them from ours.
 _FORMULA = re.compile(r"'*(\s*[-=+@＝＋－＠]|[\t\r\n])")

@@ -20,6 +20,17 @@ class Undefined(Exception):
     """A metric has no value for these images. The message is the reason; this is not a failure."""
 
 
+class CommandError(Exception):
+    """The user's program failed. The message ends with what it said."""
+
+
+def cause_of(error: BaseException) -> str:
+    """Our own errors speak for themselves; any other needs its type."""
+    if isinstance(error, InputError | CommandError | Undefined):
+        return str(error)
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that `name` is not a known `kind`, and offer the nearest valid name or the whole choice."""
     from difflib import get_close_matches

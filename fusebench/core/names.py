@@ -79,3 +79,7 @@ def _with_checksum(stem: str, text: str) -> str:
 def _on_disk(stem: str) -> str:
     """Equal for stems that some file system takes for the same."""
     return unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", stem).upper().casefold())
+
+
+def inside_number(name: str, position: int) -> bool:
+    return 0 < position < len(name) and name[position - 1 : position + 1].isdigit()

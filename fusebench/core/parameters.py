@@ -181,3 +181,13 @@ def _as_text(given: object) -> str:
     if isinstance(given, list | tuple):
         return ",".join(map(str, given))
     return str(given).strip()
+
+
+def merged(*parts: Mapping[str, Any]) -> dict[str, Any]:
+    """Parameters from several places, none of which may set one twice."""
+    whole: dict[str, Any] = {}
+    for part in parts:
+        if twice := whole.keys() & part.keys():
+            raise InputError(f"{min(twice)} is set twice")
+        whole |= part
+    return whole

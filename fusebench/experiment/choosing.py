@@ -5,20 +5,22 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from fusebench.core.errors import InputError, quoted
-from fusebench.core.parameters import Value, show, split_call
+from fusebench.core.parameters import show, split_call
 from fusebench.experiment.plugins import load_installed
-from fusebench.experiment.record import MetricVariant, Variant
-from fusebench.experiment.spec import Files, Handling, MethodEntry, MetricEntry
+from fusebench.experiment.spec import MethodEntry, MetricEntry
 from fusebench.methods import choice as methods
 from fusebench.methods.choice import MethodChoice
-from fusebench.methods.registry import METHODS
+from fusebench.methods.registry import METHODS, Method
 from fusebench.metrics import choice as metrics
 from fusebench.metrics.choice import MetricChoice
 from fusebench.metrics.profiles import PROFILE_NAMES, STANDARD, Profile, load_profile
-from fusebench.metrics.registry import METRICS
+from fusebench.metrics.registry import METRICS, Metric
 from fusebench.metrics.suites import SUITES, suite
+from fusebench.scenes.scene import Files, Handling
+from fusebench.scores.record import MetricVariant, Variant
 
 DEFAULT_METRICS = ("ivif", "qgrad", "qquat")
 DEFAULT_WITH_REFERENCE = ("ref_rmse", "ref_psnr", "ref_ssim")
@@ -64,9 +66,9 @@ class Conventions:
         if name.casefold() in _OPEN_SUITES or not (name in METRICS or name.casefold() in SUITES):
             load_installed()
         first, *others = self.profiles
-        chosen = []
+        chosen, own_profile = [], {key: settings[key] for key in settings if key == "profile"}
         for plain in metrics.choose(name, settings, profile=first, channels=self.channels, base=self.base):
-            name, given = plain.metric.name, {**plain.settings, **_only(settings, "profile")}
+            name, given = plain.metric.name, {**plain.settings, **own_profile}
             variations: list[dict[str, object]] = [given]
             for key, values in self.shared.items():
                 if key in plain.metric.parameters and key not in given:
@@ -81,10 +83,6 @@ class Conventions:
                     name, variation, profile=first, channels=self.channels, base=self.base
                 )
         return chosen
-
-
-def _only(settings: Mapping[str, object], key: str) -> dict[str, object]:
-    return {key: settings[key]} if key in settings else {}
 
 
 def split_list(texts: Iterable[str]) -> list[str]:
@@ -119,16 +117,9 @@ def choose_metrics(
 
 
 def metric_variant(choice: MetricChoice, signature: str | None = None) -> MetricVariant:
-    metric = choice.metric
+    facts = _described(choice.metric, choice)
     return MetricVariant(
-        name=metric.name,
-        stem=metric.name,
-        settings=_shown(choice.settings),
-        parameters=_shown(choice.parameters),
-        signature=signature or choice.signature(),
-        summary=metric.summary,
-        citation=metric.citation,
-        direction=metric.direction,
+        **facts, direction=choice.metric.direction, signature=signature or choice.signature()
     )
 
 
@@ -152,22 +143,19 @@ def choose_method(name: str, settings: Mapping[str, object]) -> MethodChoice:
 
 
 def method_entry(choice: MethodChoice) -> MethodEntry:
-    method = choice.method
-    variant = Variant(
-        name=method.name,
-        stem=method.name,
-        settings=_shown(choice.settings),
-        parameters=_shown(choice.parameters),
-        signature=choice.signature,
-        summary=method.summary,
-        citation=method.citation,
-    )
-    return MethodEntry(variant, choice)
+    return MethodEntry(Variant(**_described(choice.method, choice), signature=choice.signature), choice)
 
 
 def files_entry(label: str, files: Files) -> MethodEntry:
     return MethodEntry(Variant(name="files", stem=label, summary=f"Fused elsewhere: {files.place}"), files)
 
 
-def _shown(values: Mapping[str, Value]) -> dict[str, str]:
-    return {name: show(value) for name, value in values.items()}
+def _described(record: Metric | Method, choice: MetricChoice | MethodChoice) -> dict[str, Any]:
+    return {
+        "name": record.name,
+        "stem": record.name,
+        "settings": {name: show(value) for name, value in choice.settings.items()},
+        "parameters": {name: show(value) for name, value in choice.parameters.items()},
+        "summary": record.summary,
+        "citation": record.citation,
+    }

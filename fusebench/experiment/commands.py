@@ -10,19 +10,24 @@ import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from fusebench.core.errors import InputError, quoted, unknown
-from fusebench.experiment.spec import Command
+from fusebench.core.errors import CommandError, InputError, quoted, unknown
 from fusebench.images.reading import Encoded, read_file
 
 _PLACEHOLDER = re.compile(r"\{(sources|output|scene|source[1-9]\d?)\}")
 _SHOWN_BYTES = 2000
 
 
-class CommandError(Exception):
-    """The program failed. The message ends with what it said."""
+@dataclass(frozen=True)
+class Command:
+    """The user's program, as an argument list with placeholders."""
+
+    arguments: tuple[str, ...]
+    folder: Path
+    timeout: float
 
 
 def check_command(command: Command, fewest_sources: int) -> None:

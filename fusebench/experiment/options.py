@@ -5,10 +5,10 @@ from dataclasses import dataclass, fields
 from typing import Any, Self, cast, get_args
 
 from fusebench.core.errors import InputError, quoted, unknown
-from fusebench.experiment.spec import Handling
 from fusebench.images.aligning import Align
 from fusebench.images.ranges import parse_data_range
 from fusebench.images.reading import Reading
+from fusebench.scenes.scene import Handling
 
 
 @dataclass(frozen=True, kw_only=True)

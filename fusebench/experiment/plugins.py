@@ -13,13 +13,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fusebench.core.errors import InputError, quoted
+from fusebench.core.directions import Direction
+from fusebench.core.errors import InputError, cause_of, quoted
 from fusebench.core.registry import Registry
-from fusebench.core.scores import Direction
+from fusebench.kernels.plane import Array, Plane
 from fusebench.methods import registry as methods
 from fusebench.metrics import registry as metrics
 from fusebench.metrics.suites import SUITES
-from fusebench.ops.plane import Array, Plane
 
 GROUP = "fusebench.plugins"
 
@@ -150,7 +150,7 @@ def load_installed() -> None:
             entry.load()
         except (Exception, SystemExit) as error:
             logging.getLogger("fusebench").warning(
-                "the plug-in %s (%s) is broken and was skipped: %s", entry.name, entry.value, _cause(error)
+                "the plug-in %s (%s) is broken and was skipped: %s", entry.name, entry.value, cause_of(error)
             )
 
 
@@ -164,8 +164,4 @@ def load_file(path: Path) -> None:
     try:
         runpy.run_path(str(path.resolve()), run_name=f"fusebench_plugin_{path.stem}")
     except (Exception, SystemExit) as error:
-        raise InputError(f"the plug-in {path} is broken: {_cause(error)}") from None
-
-
-def _cause(error: BaseException) -> str:
-    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        raise InputError(f"the plug-in {path} is broken: {cause_of(error)}") from None

@@ -48,6 +48,12 @@ class Reading:
 _DEFAULT = Reading()
 
 
+def split_suffix(name: str) -> tuple[str, str]:
+    """Only an image's extension is one: '1.10' has none."""
+    stem, dot, ending = name.rpartition(".")
+    return (stem, dot + ending) if stem and f".{ending.lower()}" in IMAGE_SUFFIXES else (name, "")
+
+
 def read_file(path: Path) -> Encoded:
     with opened(path, max_bytes=MAX_FILE_BYTES) as file:
         return Encoded(str(path), file.read())

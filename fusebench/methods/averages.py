@@ -8,8 +8,8 @@ import numpy as np
 
 from fusebench.core.errors import InputError, counted
 from fusebench.core.parameters import Param, Value
+from fusebench.kernels.plane import Array, Plane
 from fusebench.methods.registry import method
-from fusebench.ops.plane import Array, Plane
 
 
 def _sum_to_one(weights: tuple[float, ...]) -> None:

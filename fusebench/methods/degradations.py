@@ -5,8 +5,8 @@ from typing import Annotated
 import numpy as np
 
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Array
 from fusebench.methods.registry import degradation
-from fusebench.ops.plane import Array
 
 CITATION = "Wang and Ye 2006, Journal of Software 17(7)"
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.methods.rules import Decomposition, Level, Levels, Rule, merge, multiscale
 from fusebench.ops.dual_tree import join, split
-from fusebench.ops.plane import Array, Plane, feature
 
 
 @multiscale(

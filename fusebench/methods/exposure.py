@@ -6,10 +6,10 @@ from typing import Annotated
 import numpy as np
 
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Array
 from fusebench.methods.luma import luma
 from fusebench.methods.registry import method
 from fusebench.ops.blending import shares, weighed
-from fusebench.ops.plane import Array
 from fusebench.ops.pyramids import collapse, gaussian_pyramid, laplacian_pyramid
 
 Exponent = Annotated[float, Param("this measure's exponent in the weight; 0 leaves it out", min=0, max=10)]

@@ -6,12 +6,12 @@ from typing import Annotated
 import numpy as np
 
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Array
 from fusebench.methods.guided import Epsilon, Radius
 from fusebench.methods.luma import luma
 from fusebench.methods.registry import method
 from fusebench.ops.blending import blend, winners
 from fusebench.ops.guided_filter import guided_filter
-from fusebench.ops.plane import Array
 
 
 @method("focus_map", whole_colour=True)

@@ -7,10 +7,10 @@ from time import perf_counter
 import numpy as np
 
 from fusebench.images.image import Image
+from fusebench.kernels.plane import Array
 from fusebench.methods.choice import MethodChoice
 from fusebench.methods.luma import luma
 from fusebench.methods.memory import SourcePlane
-from fusebench.ops.plane import Array
 
 # The mean of two flat areas is often x.5, which a transform's last bits would send up and down at random.
 DECIMALS = 7

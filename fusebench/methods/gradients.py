@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Array, Plane
 from fusebench.methods.registry import method
 from fusebench.ops.neighbours import strongest, votes
-from fusebench.ops.plane import Array, Plane
 from fusebench.ops.poisson import Field, gradient, integrate
 
 WANG_YE = "Wang and Ye 2006, Journal of Software 17(7)"

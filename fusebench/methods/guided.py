@@ -6,13 +6,13 @@ from typing import Annotated
 import numpy as np
 
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Array, Plane
 from fusebench.methods.luma import luma
 from fusebench.methods.registry import method
 from fusebench.methods.rules import Levels
 from fusebench.ops.blending import blend, winners
 from fusebench.ops.filters import filter_same, gaussian
 from fusebench.ops.guided_filter import guided_filter
-from fusebench.ops.plane import Array, Plane
 
 Radius = Annotated[int, Param("r, the guided filter's radius in pixels", min=1, max=500)]
 Epsilon = Annotated[float, Param("ε of the guided filter, for a 0..255 scale", min=1e-6)]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fusebench.images.image import MATLAB_LUMA
-from fusebench.ops.plane import Array
+from fusebench.kernels.plane import Array
 
 
 def luma(image: Array) -> Array:

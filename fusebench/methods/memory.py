@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from fusebench.ops.plane import Array, Feature, Plane, bytes_in
+from fusebench.kernels.plane import Array, Feature, Plane, bytes_in
 
 # Kept per channel beside the newest feature: about ten wavelet decompositions of a 640×480 image.
 SPARE_BYTES = 32 * 2**20

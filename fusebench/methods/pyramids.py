@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.methods.rules import Bands, Decomposition, Level, Levels, Rule, merge, multiscale
 from fusebench.ops.neighbours import over_window
-from fusebench.ops.plane import Array, Plane, feature
 from fusebench.ops.pyramids import collapse, expand, gaussian_pyramid, smooth
 
 # Added to an image before ratios are taken, so that black divides nothing by zero.

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from fusebench.core.parameters import Parameter, Value, parameters_of
 from fusebench.core.registry import Registry
-from fusebench.ops.plane import Array
+from fusebench.kernels.plane import Array
 
 Function = TypeVar("Function", bound=Callable[..., Array])
 

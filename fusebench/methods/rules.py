@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from fusebench.core.errors import InputError
 from fusebench.core.parameters import Param, Value, parameters_of
+from fusebench.kernels.plane import Array
 from fusebench.methods.registry import method
 from fusebench.ops.neighbours import over_window, strongest, votes
-from fusebench.ops.plane import Array
 
 Bands = NDArray[Any]  # bands × height × width, real or complex
 

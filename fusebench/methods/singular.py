@@ -6,10 +6,10 @@ from typing import Annotated
 import numpy as np
 
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Array, Plane
 from fusebench.methods.registry import method
 from fusebench.methods.rules import Levels
 from fusebench.ops.neighbours import strongest
-from fusebench.ops.plane import Array, Plane
 
 
 @method("msvd", citation="Naidu 2011, Defence Science Journal 61(5)")

@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Array, Plane
 from fusebench.methods.registry import method
 from fusebench.methods.wavelets import dwt
-from fusebench.ops.plane import Array, Plane
 
 # The greatest heat counts as at least this many grey levels, so that a scene's noise is not its target.
 LEAST_PEAK = 20

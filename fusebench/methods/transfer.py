@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Annotated
 
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Array
 from fusebench.methods.registry import method
-from fusebench.ops.plane import Array
 from fusebench.ops.total_variation import smooth_l1
 
 

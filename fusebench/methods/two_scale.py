@@ -6,10 +6,10 @@ from typing import Annotated
 import numpy as np
 
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Array, Plane
 from fusebench.methods.registry import method
 from fusebench.ops.blending import blend
 from fusebench.ops.edge_preserving import cross_bilateral, diffuse
-from fusebench.ops.plane import Array, Plane
 
 # Unbounded, the weights of an image and its negative would be infinite. Those of real pairs reach 2.
 MOST_GAIN = 3

@@ -7,8 +7,8 @@ import numpy as np
 
 from fusebench.core.errors import InputError, unknown
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.methods.rules import Decomposition, Level, Levels, Rule, merge, multiscale
-from fusebench.ops.plane import Array, Plane, feature
 
 
 def _is_wavelet(name: str) -> None:

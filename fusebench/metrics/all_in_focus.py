@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.ops.filters import filter_same, gaussian
-from fusebench.ops.plane import Array, Plane, feature
 
 DARKENED = 0.9  # of the brightest source's local mean
 

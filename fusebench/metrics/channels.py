@@ -4,8 +4,8 @@ import numpy as np
 
 from fusebench.core.parameters import Param, Parameter
 from fusebench.images.image import Image
+from fusebench.kernels.plane import Plane, bytes_in
 from fusebench.metrics.registry import Colour, Metric
-from fusebench.ops.plane import Plane, bytes_in
 
 CHANNELS = Parameter(
     "channels",

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from fusebench.core.errors import Undefined
+from fusebench.kernels.jit import pointwise
+from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.metrics.features import Edges, keep, padded, share
 from fusebench.metrics.reference import ref_mae
 from fusebench.metrics.registry import Colour, combined, metric
 from fusebench.ops.filters import sobel
-from fusebench.ops.jit import pointwise
-from fusebench.ops.plane import Array, Plane, feature
 
 CITATION = (
     "Pang, Zhu and Guo (2013), Objective color image fusion performance index, "

@@ -7,9 +7,9 @@ from functools import reduce
 import numpy as np
 
 from fusebench.core.errors import Undefined
+from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.metrics.registry import metric
 from fusebench.ops.blocks import quarters
-from fusebench.ops.plane import Array, Plane, feature
 
 
 @metric(

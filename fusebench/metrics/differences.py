@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Annotated, Literal
 
 from fusebench.core.errors import Undefined
+from fusebench.kernels.plane import Plane
 from fusebench.metrics.citations import VIFB
 from fusebench.metrics.distributions import (
     average,
@@ -16,7 +17,6 @@ from fusebench.metrics.distributions import (
     variance,
 )
 from fusebench.metrics.registry import Combine, Convention, combined, metric
-from fusebench.ops.plane import Plane
 
 SURVEY = (
     "As in Ma, Ma and Li (2019), Infrared and visible image fusion methods and applications: a survey, "

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.core.errors import Undefined
+from fusebench.kernels.plane import Array, Plane, summary
+from fusebench.kernels.tiles import tiles
 from fusebench.ops.histograms import LEVELS, count_levels, count_pairs
-from fusebench.ops.plane import Array, Plane, summary
-from fusebench.ops.tiles import tiles
 
 # A variance under this is what rounding leaves of a constant.
 NO_VARIANCE = 1e-18

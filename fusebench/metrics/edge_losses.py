@@ -7,13 +7,14 @@ from typing import Annotated
 
 import numpy as np
 
+from fusebench.kernels.jit import pointwise
+from fusebench.kernels.plane import Array, Plane, feature, summary
+from fusebench.kernels.primitives import where
+from fusebench.kernels.tiles import summed
 from fusebench.metrics.features import Edges, padded, share
 from fusebench.metrics.registry import Convention, metric
 from fusebench.ops.elementary import arctan, logistic, magnitude
 from fusebench.ops.filters import sobel
-from fusebench.ops.jit import pointwise, where
-from fusebench.ops.plane import Array, Plane, feature, summary
-from fusebench.ops.tiles import summed
 
 CITATION = (
     "Petrović and Xydeas (2005), Objective image fusion performance characterisation, ICCV, 1866–1871; "

@@ -8,13 +8,14 @@ from typing import Annotated, Literal
 import numpy as np
 
 from fusebench.core.errors import Undefined
+from fusebench.kernels.jit import pointwise
+from fusebench.kernels.plane import Array, Plane, feature
+from fusebench.kernels.primitives import where
+from fusebench.kernels.tiles import summed
 from fusebench.metrics.features import Edges, keep, padded, share
 from fusebench.metrics.registry import Convention, metric
 from fusebench.ops.elementary import arctan, magnitude
 from fusebench.ops.filters import sobel
-from fusebench.ops.jit import pointwise, where
-from fusebench.ops.plane import Array, Plane, feature
-from fusebench.ops.tiles import summed
 
 # Where two edges are equally strong, r = constant + factor·g.
 _EQUAL_STRENGTH = {"one": (1.0, 0.0), "g": (0.0, 1.0), "255g": (0.0, 255.0)}

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fusebench.kernels.plane import Array, Plane, feature
+from fusebench.kernels.tiles import averaged
 from fusebench.metrics.features import halved, local_covariance, local_moments
 from fusebench.metrics.registry import metric
 from fusebench.ops.filters import filter_valid, gaussian
-from fusebench.ops.plane import Array, Plane, feature
-from fusebench.ops.tiles import averaged
 
 SIDE = 11
 WINDOW = gaussian(SIDE, 1.5)

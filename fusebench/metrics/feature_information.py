@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.metrics.registry import combined, metric
-from fusebench.ops.plane import Array, Plane, feature
 
 _fmi_metric = partial(
     metric,
@@ -52,7 +52,7 @@ def fmi_wavelet(sources: Sequence[Plane], fused: Plane) -> float:
 
 
 def _fmi(sources: Sequence[Plane], fused: Plane, features: Callable[[Plane], Array]) -> float:
-    from fusebench.ops.window_information import window_information
+    from fusebench.kernels.window_information import window_information
 
     return combined((window_information(features(s), features(fused)).mean() for s in sources), "mean")
 

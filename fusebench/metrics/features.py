@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fusebench.kernels.jit import pointwise
+from fusebench.kernels.plane import Array, Plane, feature
+from fusebench.kernels.window_sums import window_covariance
 from fusebench.ops.blocks import quarters
 from fusebench.ops.elementary import logistic, magnitude
 from fusebench.ops.filters import Border, Window, filter_valid, sobel
-from fusebench.ops.jit import pointwise
-from fusebench.ops.plane import Array, Plane, feature
-from fusebench.ops.window_sums import window_covariance
 
 
 class Edges(NamedTuple):

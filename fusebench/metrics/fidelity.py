@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 
 from fusebench.core.errors import Undefined
+from fusebench.kernels.jit import pointwise
+from fusebench.kernels.plane import Array, Plane, feature
+from fusebench.kernels.primitives import where
+from fusebench.kernels.tiles import summed
 from fusebench.metrics.features import local_covariance, local_moments
 from fusebench.metrics.registry import Combine, combined, metric
 from fusebench.ops.filters import Window, filter_valid, gaussian
-from fusebench.ops.jit import pointwise, where
-from fusebench.ops.plane import Array, Plane, feature
-from fusebench.ops.tiles import summed
 
 WINDOWS = tuple(gaussian(side, side / 5) for side in (17, 9, 5, 3))
 TINY = 1e-10

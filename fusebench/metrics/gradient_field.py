@@ -6,9 +6,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.metrics.registry import metric
 from fusebench.ops.blocks import blocks, spread_blocks
-from fusebench.ops.plane import Array, Plane, feature
 
 CITATION = (
     "Wang and Ye (2006), Similarity-based objective measure for performance of image fusion, "

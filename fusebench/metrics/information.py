@@ -9,6 +9,7 @@ import numpy as np
 
 from fusebench.core.errors import Undefined
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Plane
 from fusebench.metrics.citations import VIFB
 from fusebench.metrics.distributions import (
     cross_entropy,
@@ -18,7 +19,6 @@ from fusebench.metrics.distributions import (
     mutual_information,
 )
 from fusebench.metrics.registry import Combine, Convention, combined, metric
-from fusebench.ops.plane import Plane
 
 
 @metric(

@@ -7,10 +7,10 @@ import numpy as np
 
 from fusebench.core.errors import Undefined
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Array, Plane
 from fusebench.metrics.all_in_focus import all_in_focus
 from fusebench.metrics.registry import metric
 from fusebench.ops.blocks import grid_means
-from fusebench.ops.plane import Array, Plane
 
 CITATION = "Zhu and Peng, Image fusion evaluation algorithm based on multi-scale PSNR (in Chinese)"
 

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.core.errors import Undefined
+from fusebench.kernels.jit import pointwise
+from fusebench.kernels.plane import Array, Plane, feature
+from fusebench.kernels.primitives import where
 from fusebench.metrics.features import edge_strength, padded
 from fusebench.metrics.registry import metric
 from fusebench.ops.filters import filter_same
-from fusebench.ops.jit import pointwise, where
-from fusebench.ops.plane import Array, Plane, feature
 
 TILE = 16
 

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fusebench.core.errors import Undefined
+from fusebench.kernels.jit import pointwise
+from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.metrics.features import local_covariance, local_moments, padded
 from fusebench.metrics.registry import Combine, combined, metric
 from fusebench.ops.blocks import blocks
 from fusebench.ops.elementary import logistic
 from fusebench.ops.filters import gaussian
-from fusebench.ops.jit import pointwise
 from fusebench.ops.phase_congruency import (
     EPSILON,
     FilterBank,
@@ -21,7 +22,6 @@ from fusebench.ops.phase_congruency import (
     low_pass,
     responses,
 )
-from fusebench.ops.plane import Array, Plane, feature
 
 WINDOW = gaussian(11, 1.5)
 THRESHOLD = 0.1  # a congruency above this marks a feature

@@ -8,12 +8,12 @@ import numpy as np
 
 from fusebench.core.errors import Undefined
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Array, Plane, feature, summary
+from fusebench.kernels.tiles import averaged
 from fusebench.metrics.features import edge_strength, padded
 from fusebench.metrics.registry import Convention, metric
 from fusebench.metrics.similarity import flat_similarity, flat_variance
 from fusebench.ops.filters import box
-from fusebench.ops.plane import Array, Plane, feature, summary
-from fusebench.ops.tiles import averaged
 
 CITATION = (
     "Piella and Heijmans (2003), A new quality metric for image fusion, "

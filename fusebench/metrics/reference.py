@@ -7,6 +7,7 @@ import numpy as np
 
 from fusebench.core.errors import Undefined
 from fusebench.core.parameters import Param
+from fusebench.kernels.plane import Plane
 from fusebench.metrics.distributions import (
     average,
     correlation,
@@ -18,7 +19,6 @@ from fusebench.metrics.distributions import (
 from fusebench.metrics.multiscale_psnr import CITATION as ZHU_PENG
 from fusebench.metrics.registry import METRICS, metric
 from fusebench.metrics.structure import ssim
-from fusebench.ops.plane import Plane
 
 CITATION = "Zhao Tianyun, Research on pixel-level image fusion (in Chinese)"
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
+from fusebench.core.directions import Direction
 from fusebench.core.errors import InputError
 from fusebench.core.parameters import Param, Parameter, Value, parameters_of
 from fusebench.core.registry import Registry
-from fusebench.core.scores import Direction
-from fusebench.ops.plane import Array, Plane
+from fusebench.kernels.plane import Array, Plane
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from fusebench.core.errors import InputError, Undefined
+from fusebench.core.errors import Undefined, cause_of
 from fusebench.images.image import Image
+from fusebench.kernels.jit import expect
+from fusebench.kernels.plane import Array
+from fusebench.kernels.tiles import is_large
 from fusebench.metrics.channels import Planes
 from fusebench.metrics.choice import MetricChoice
 from fusebench.metrics.registry import combined
-from fusebench.ops.jit import expect
-from fusebench.ops.plane import Array
-from fusebench.ops.tiles import is_large
 
 # Of features, from one metric to the next. All that `-m all` computes of a grey 640×480 triple fits.
 KEPT_BYTES = 320 * 2**20
@@ -159,12 +159,8 @@ def _joined(passes: Sequence[float], choice: MetricChoice) -> Outcome:
 
 
 def _stopped(error: Exception) -> Outcome:
-    if isinstance(error, Undefined):
-        return Outcome(None, str(error))
-    if isinstance(error, MemoryError):
-        return Outcome(None, "out of memory", failed=True)
-    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    return Outcome(None, cause, failed=True)
+    cause = "out of memory" if isinstance(error, MemoryError) else cause_of(error)
+    return Outcome(None, cause, failed=not isinstance(error, Undefined))
 
 
 def _registered(passes: Sequence[Array], size: tuple[int, int]) -> Array:

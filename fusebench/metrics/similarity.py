@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from fusebench.kernels.jit import pointwise
+from fusebench.kernels.plane import Array, Plane, feature
+from fusebench.kernels.primitives import where
 from fusebench.metrics.features import local_covariance, local_moments
 from fusebench.ops.filters import Window
-from fusebench.ops.jit import pointwise, where
-from fusebench.ops.plane import Array, Plane, feature
 
 # The flat rule: a variance under this is 0, and so is its covariance. Where the constants are tiny,
 # rounding noise in a flat window would otherwise give any value at all.

@@ -6,14 +6,14 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from fusebench.kernels.plane import Array, Plane
+from fusebench.kernels.tiles import averaged, summed
 from fusebench.metrics.citations import VIFB
 from fusebench.metrics.distributions import entropy, histogram, variance
 from fusebench.metrics.features import edge_strength, padded
 from fusebench.metrics.registry import Convention, metric
 from fusebench.ops.elementary import magnitude
 from fusebench.ops.filters import squared_steps
-from fusebench.ops.plane import Array, Plane
-from fusebench.ops.tiles import averaged, summed
 
 
 @metric(

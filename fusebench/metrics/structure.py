@@ -7,12 +7,12 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from fusebench.kernels.plane import Array, Plane
+from fusebench.kernels.tiles import averaged
 from fusebench.metrics.features import halved, local_covariance, local_moments
 from fusebench.metrics.registry import Combine, Convention, combined, metric
 from fusebench.metrics.similarity import contrast_structure, flat_similarity, similarity
 from fusebench.ops.filters import Window, box, gaussian
-from fusebench.ops.plane import Array, Plane
-from fusebench.ops.tiles import averaged
 
 WINDOW = gaussian(11, 1.5)
 C1, C2 = (0.01 * 255) ** 2, (0.03 * 255) ** 2

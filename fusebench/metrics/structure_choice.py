@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from fusebench.kernels.jit import pointwise
+from fusebench.kernels.plane import Array, Plane, feature, summary
+from fusebench.kernels.primitives import where
+from fusebench.kernels.tiles import averaged
 from fusebench.metrics.registry import metric
 from fusebench.metrics.similarity import flat_similarity, flat_variance
 from fusebench.ops.filters import gaussian
-from fusebench.ops.jit import pointwise, where
-from fusebench.ops.plane import Array, Plane, feature, summary
-from fusebench.ops.tiles import averaged
 
 SIDE = 7
 WINDOW = gaussian(SIDE, 1.5)

@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from fusebench.ops.plane import Array
+from fusebench.kernels.plane import Array
 
 # Added to every weight, so that the sources count alike where none has any.
 LEAST_WEIGHT = 1e-12

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.ops.plane import Array
+from fusebench.kernels.plane import Array
 
 Complex = NDArray[np.complex128]
 

@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from fusebench.ops.plane import Array
+from fusebench.kernels.plane import Array
 
 RUN = 2**15  # pixels handled at a time, so that the many passes over them stay in the processor's cache
 

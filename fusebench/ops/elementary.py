@@ -9,8 +9,9 @@ import math
 
 import numpy as np
 
-from fusebench.ops.jit import pointwise, where
-from fusebench.ops.plane import Array
+from fusebench.kernels.jit import pointwise
+from fusebench.kernels.plane import Array
+from fusebench.kernels.primitives import where
 
 
 @pointwise

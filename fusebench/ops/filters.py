@@ -6,9 +6,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.ops.plane import Array
-from fusebench.ops.window_sums import Window as Window
-from fusebench.ops.window_sums import filter_valid as filter_valid
+from fusebench.kernels.plane import Array
+from fusebench.kernels.primitives import Window as Window
+from fusebench.kernels.window_sums import filter_valid as filter_valid
 
 # Working in strips keeps the data in the processor's cache, and makes no wide copy of a whole image.
 _STRIP_PIXELS = 48_000

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fusebench.ops.plane import Array
+from fusebench.kernels.plane import Array
 
 
 def guided_filter(image: Array, guide: Array, radius: int, epsilon: float) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.ops.jit import kernel
+from fusebench.kernels.jit import kernel
 
 LEVELS = 256
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fusebench.kernels.jit import pointwise
+from fusebench.kernels.plane import Array
 from fusebench.ops.elementary import magnitude
-from fusebench.ops.jit import pointwise
-from fusebench.ops.plane import Array
 
 EPSILON = 1e-4  # Kovesi's guard against division by zero
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.ops.plane import Array
+from fusebench.kernels.plane import Array
 
 Field = NDArray[np.complex128]  # across + i·down
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fusebench.ops.plane import Array
+from fusebench.kernels.plane import Array
 
 
 def smooth(image: Array) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.ops.plane import Array
+from fusebench.kernels.plane import Array
 
 Channels = NDArray[np.float32]  # channels × height × width
 

@@ -1,12 +1,12 @@
 """Tables as text, in each of the formats."""
 
 from collections.abc import Iterable
-from typing import Literal, get_args
+from typing import get_args
 
+from fusebench.core.cells import Format
 from fusebench.report.exporters import data, latex, markdown, terminal
-from fusebench.report.table import Table
+from fusebench.report.tables.table import Table
 
-Format = Literal["table", "csv", "json", "markdown", "latex"]
 FORMATS: tuple[Format, ...] = get_args(Format)
 
 

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 import matplotlib
 import numpy as np
 
+from fusebench.core.directions import Direction, merit
 from fusebench.core.names import file_names
-from fusebench.core.scores import Direction, merit
 from fusebench.metrics.scorer import QualityMap
 from fusebench.report.plots.canvas import DENSITY, MUTED, Array, Canvas, Pixels, named
 from fusebench.report.plots.saving import png
 from fusebench.report.plots.scales import Scale
-from fusebench.report.table import Heading
+from fusebench.report.tables.table import Heading
 
 _SMALLEST, _LARGEST = 600, 2000  # pixels along a drawn map's longer side
 _BAR_WIDTH = 11

@@ -7,7 +7,7 @@ from string import ascii_uppercase
 from PIL.PngImagePlugin import PngImageFile
 
 from fusebench.core.errors import counted, listed, quoted
-from fusebench.experiment.record import Pictures, Record
+from fusebench.scores.record import Pictures, Record
 
 
 @dataclass(frozen=True, kw_only=True)

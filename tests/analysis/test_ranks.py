@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import rankdata
 
-from fusebench.analysis.ranks import mean, mean_ranks, ranks
+from fusebench.analysis.ranks import mean_ranks, ranks
+from fusebench.scores.series import mean
 
 
 @pytest.mark.parametrize(

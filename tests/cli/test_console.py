@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from fusebench.cli import COMMANDS
-from fusebench.cli.list import KINDS
+from fusebench.cli.commands.list import KINDS
 from tests.study import FUSEBENCH, process, rows
 
 COMPARE = ["compare", "--source", "ir", "--source", "vi", "Mean", "Max", "-m", "sd"]

@@ -13,10 +13,10 @@ from fusebench.core.yaml_tree import parse_yaml
 from fusebench.experiment.choosing import choose_method, choose_metrics, metric_variant
 from fusebench.experiment.file.reading import read_experiment
 from fusebench.experiment.file.schema import FileKeys
-from fusebench.experiment.gates import requirement
-from fusebench.experiment.record import Variant
 from fusebench.methods.registry import METHODS
 from fusebench.metrics.registry import METRICS
+from fusebench.scores.gates import requirement
+from fusebench.scores.record import Variant
 from tests.study import lay_out
 
 RECORDS = [*METRICS, *METHODS]

@@ -1,5 +1,5 @@
-from benchmarks.methods_page import PAGE, page
+from docs.generators.methods_page import PAGE, page
 
 
 def test_the_methods_page_is_current():
-    assert PAGE.read_text(encoding="utf-8") == page(), "run: python -m benchmarks.methods_page"
+    assert PAGE.read_text(encoding="utf-8") == page(), "run: make docs"

@@ -9,8 +9,8 @@ from benchmarks.mspsnr_nr import HELD_OUT, METHODS, Scene, whu_scene
 from fusebench.images.image import Image
 from fusebench.images.reading import load
 from fusebench.images.samples import sample_path
+from fusebench.kernels.plane import Plane
 from fusebench.metrics.all_in_focus import all_in_focus
-from fusebench.ops.plane import Plane
 from tests.metrics.measuring import noise
 
 

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks import conformance
-from benchmarks.conformance import misses
-from benchmarks.conformance_sets import PUBLIC_SETS, bundled_cases, grouped, measure, one_result_a_method
+from benchmarks.conformance import PUBLIC_SETS, bundled_cases, grouped, measure, misses, one_result_a_method
+from docs.generators import conformance_page as conformance
 from fusebench.metrics.profiles import load_profile
 
 CASES = grouped(bundled_cases(), lambda e: f"{e.fused.stem}-{e.profile}")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import pywt
 
-from fusebench.ops.window_information import window_information
+from fusebench.kernels.window_information import window_information
 from tests.metrics.measuring import noise, value
 
 NAMES = ["fmi_pixel", "fmi_dct", "fmi_wavelet"]

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fusebench.kernels.plane import Plane
 from fusebench.metrics.gradient_field import qgrad_map, qgrad_vector_map
-from fusebench.ops.plane import Plane
 from tests.metrics.measuring import case, noise, value
 
 

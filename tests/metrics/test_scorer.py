@@ -11,12 +11,12 @@ import pytest
 
 from fusebench.core.errors import Undefined
 from fusebench.images.image import Image
+from fusebench.kernels import jit, tiles
 from fusebench.metrics import features
 from fusebench.metrics import scorer as scorer_module
 from fusebench.metrics.choice import choose
 from fusebench.metrics.profiles import PROFILE_NAMES, load_profile
 from fusebench.metrics.scorer import Scorer
-from fusebench.ops import jit, tiles
 from tests.metrics.measuring import case, image, noise, value
 
 EVERY_METRIC = [choice for choice in choose("all") if not choice.metric.is_relative]

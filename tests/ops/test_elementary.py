@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from fusebench.ops import jit
+from fusebench.kernels import jit
 from fusebench.ops.elementary import arctan, logistic
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fusebench.ops import jit
+from fusebench.kernels import jit
 from fusebench.ops.histograms import count_levels, count_pairs
 
 

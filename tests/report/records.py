@@ -3,8 +3,8 @@
 from itertools import product
 
 from fusebench.core.parameters import split_call
-from fusebench.core.scores import Score
-from fusebench.experiment.record import MetricVariant, Record, Variant
+from fusebench.scores.record import MetricVariant, Record, Variant
+from fusebench.scores.rows import Score
 
 DEFAULTS = {
     "dwt": {"rule": "max_abs", "mask": "lowpass", "mask_size": "3", "threshold": "0.7", "levels": "3"},

@@ -14,12 +14,12 @@ from rich.cells import cell_len
 
 from fusebench.core.cells import unguard
 from fusebench.core.text import printable
-from fusebench.experiment.record import TableSpec
 from fusebench.report.exporters.tex_text import escape
 from fusebench.report.formats import render, render_all
-from fusebench.report.pivot import pivot
-from fusebench.report.statistics import statistics_tables
-from fusebench.report.table import Cell, Heading, Table
+from fusebench.report.tables.pivot import pivot
+from fusebench.report.tables.statistics import statistics_tables
+from fusebench.report.tables.table import Cell, Heading, Table
+from fusebench.scores.record import TableSpec
 from tests.report.records import record, record_of
 
 WESTERN = [

@@ -1,8 +1,8 @@
 import PIL.Image
 import pytest
 
-from fusebench.experiment.record import Pictures
 from fusebench.report.pictures import damage_notes, find_pictures
+from fusebench.scores.record import Pictures
 from tests.report.records import record_of
 
 

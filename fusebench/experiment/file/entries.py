@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fusebench.core.errors import InputError, quoted, unknown
-from fusebench.core.parameters import split_call
+from fusebench.core.parameters import merged, split_call
 from fusebench.core.yaml_tree import Place, path_as_typed
 from fusebench.experiment.choosing import (
     Conventions,
@@ -16,15 +16,16 @@ from fusebench.experiment.choosing import (
     metric_entry,
     split_list,
 )
-from fusebench.experiment.commands import check_command
+from fusebench.experiment.commands import Command, check_command
 from fusebench.experiment.file.checker import Checker
 from fusebench.experiment.file.schema import CommandKeys, FilesKeys, NamedKeys
-from fusebench.experiment.file.sweeps import MAX_METHODS, MAX_METRICS, Sweep, merged
-from fusebench.experiment.finding import Finder
+from fusebench.experiment.file.sweeps import MAX_METHODS, MAX_METRICS, Sweep
 from fusebench.experiment.plugins import load_installed
-from fusebench.experiment.record import Variant
-from fusebench.experiment.spec import Command, Handling, MethodEntry, MetricEntry, Scene
+from fusebench.experiment.spec import MethodEntry, MetricEntry
 from fusebench.metrics.registry import METRICS
+from fusebench.scenes.finder import Finder
+from fusebench.scenes.scene import Handling, Scene
+from fusebench.scores.record import Variant
 
 Entry = TypeVar("Entry", MethodEntry, MetricEntry)
 

@@ -13,15 +13,16 @@ from fusebench.experiment.file.entries import MethodReader, read_metrics
 from fusebench.experiment.file.scenes import read_scenes
 from fusebench.experiment.file.schema import FileKeys, SubjectiveKeys, TableKeys, as_list
 from fusebench.experiment.file.sweeps import MAX_METRICS, MAX_VALUES
-from fusebench.experiment.finding import Finder
-from fusebench.experiment.gates import requirement
 from fusebench.experiment.options import Options
-from fusebench.experiment.record import TableSpec, Viewers
-from fusebench.experiment.spec import Experiment, Handling
-from fusebench.experiment.tables import check_table
-from fusebench.experiment.viewers import read_viewers
+from fusebench.experiment.spec import Experiment
 from fusebench.metrics.channels import CHANNELS
 from fusebench.metrics.registry import METRICS
+from fusebench.scenes.finder import Finder
+from fusebench.scenes.scene import Handling
+from fusebench.scores.gates import requirement
+from fusebench.scores.record import TableSpec, Viewers
+from fusebench.scores.selection import select
+from fusebench.scores.viewers import read_viewers
 
 
 def read_experiment(
@@ -179,15 +180,14 @@ class _Reader:
             with checker.at("require", index):
                 experiment.requirements.append(requirement(text, *variants))
 
-        names = set()
+        names, opinions = set(), None if self.keys.subjective is None else Viewers("score", {})
         for index, entry in enumerate(self.keys.tables):
             with checker.at("tables", index):
                 spec = _table(checker.keys(TableKeys, entry, ("tables", index)))
                 if spec.name in names:
                     raise InputError(f"two tables are named {quoted(spec.name)}")
                 names.add(spec.name)
-                has_viewers = self.keys.subjective is not None
-                problems = check_table(spec, scenes, *variants, has_viewers=has_viewers) if sound else []
+                problems = select(spec, scenes, *variants, opinions).problems if sound else []
                 if problems and (self.options.metrics or self.options.block_size or self.options.profile):
                     experiment.notes.append(
                         f"the table {spec.name} is left out with these options: {problems[0]}"

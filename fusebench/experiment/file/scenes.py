@@ -1,5 +1,6 @@
 """The `sources` of an experiment file."""
 
+import os
 from collections import Counter
 from typing import Any, cast
 
@@ -7,11 +8,10 @@ from fusebench.core.errors import InputError, listed
 from fusebench.core.parameters import parameters_of
 from fusebench.experiment.file.checker import Checker
 from fusebench.experiment.file.schema import SceneKeys
-from fusebench.experiment.finding import Finder
-from fusebench.experiment.inputs import as_input
-from fusebench.experiment.spec import Handling, Scene
-from fusebench.experiment.survey import check_listed
 from fusebench.images.synthetic import defocus
+from fusebench.scenes.finder import Finder
+from fusebench.scenes.inputs import as_input
+from fusebench.scenes.scene import Handling, Scene
 
 _SIGMA = parameters_of(defocus)["sigma"]
 
@@ -33,7 +33,7 @@ def read_scenes(sources: dict[str, Any], finder: Finder, handling: Handling, che
                 from_folders.add(name)
             elif keys.images or keys.defocus:
                 groups[name] = [_listed_scene(name, keys, finder)]
-                for problem in check_listed(groups[name][0], handling):
+                for problem in _problems(groups[name][0], handling):
                     checker.report(("sources", name), problem)
 
     # Two sets of folders may both have a 1.png; the entry's name then tells them apart.
@@ -63,3 +63,19 @@ def _listed_scene(name: str, keys: SceneKeys, finder: Finder) -> Scene:
         return Scene(name, (), as_input(keys.defocus, name, finder.base), cast(float, sigma))
     images = tuple(as_input(path, name, finder.base) for path in keys.images or ())
     return Scene(name, images, as_input(keys.reference, name, finder.base) if keys.reference else None)
+
+
+def _problems(scene: Scene, handling: Handling) -> list[str]:
+    """Images that are missing or of unequal size. An unreadable one only fails its own scene, later."""
+    problems, readable = [], []
+    for item in scene.inputs:
+        try:
+            item.size(handling.reading)
+            readable.append(item)
+        except InputError as error:
+            problems += [] if os.path.isfile(str(item.source)) else [str(error)]
+    try:
+        handling.check_sizes(readable)
+    except InputError as error:
+        problems.append(str(error))
+    return problems

@@ -41,13 +41,3 @@ class Sweep:
             dict(zip(self._values, values, strict=True))
             for values in itertools.product(*self._values.values())
         ]
-
-
-def merged(*parts: Mapping[str, Any]) -> dict[str, Any]:
-    """Parameters from several places in one entry, none of which may set one twice."""
-    whole: dict[str, Any] = {}
-    for part in parts:
-        if twice := whole.keys() & part.keys():
-            raise InputError(f"{min(twice)} is set twice")
-        whole |= part
-    return whole

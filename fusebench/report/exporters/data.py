@@ -6,7 +6,7 @@ from typing import Any
 
 from fusebench.core.cells import csv_text
 from fusebench.core.errors import listed
-from fusebench.report.table import Cell, Heading, Table
+from fusebench.report.tables.table import Cell, Heading, Table
 
 
 def export_csv(table: Table, *, named: bool) -> str:

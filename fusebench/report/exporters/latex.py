@@ -9,7 +9,7 @@ from itertools import groupby, pairwise, product
 from fusebench.core.text import printable
 from fusebench.report.exporters.tex_text import escape, suits_pdflatex
 from fusebench.report.exporters.widths import text_width
-from fusebench.report.table import PARTIAL, Cell, Table
+from fusebench.report.tables.table import PARTIAL, Cell, Table
 
 _MARKS = {None: "{}", 1: r"\textbf{{{}}}", 2: r"\underline{{{}}}"}
 _MOST_ROWS = 36

@@ -4,7 +4,7 @@ import re
 
 from fusebench.core.text import printable
 from fusebench.report.exporters.widths import text_width
-from fusebench.report.table import PARTIAL, Cell, Heading, Table
+from fusebench.report.tables.table import PARTIAL, Cell, Heading, Table
 
 # GitHub drops <u> but keeps <ins>, which browsers underline.
 _MARKS = {None: "{}", 1: "**{}**", 2: "<ins>{}</ins>"}

@@ -6,7 +6,7 @@ from itertools import groupby, zip_longest
 
 from fusebench.core.text import printable
 from fusebench.report.exporters.widths import text_width, wrap
-from fusebench.report.table import PARTIAL, Cell, Table
+from fusebench.report.tables.table import PARTIAL, Cell, Table
 
 _GAP = "  "
 _SIGNS = {1: "*", 2: "+"}

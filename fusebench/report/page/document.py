@@ -13,16 +13,16 @@ from urllib.parse import quote
 import jinja2
 from PIL.PngImagePlugin import PngImageFile
 
+from fusebench.core.directions import ARROWS, BETTER
 from fusebench.core.errors import counted, listed
-from fusebench.core.scores import ARROWS, BETTER
 from fusebench.core.text import printable
 from fusebench.core.version import VERSION
-from fusebench.experiment.record import Record, Variant
 from fusebench.report.page.scenes import scene_data
 from fusebench.report.pictures import Gallery, Picture
 from fusebench.report.plots.canvas import DENSITY
 from fusebench.report.plots.catalogue import Plot
-from fusebench.report.table import PARTIAL, Cell, Table
+from fusebench.report.tables.table import PARTIAL, Cell, Table
+from fusebench.scores.record import Record, Variant
 
 _MOST_EMBEDDED = 16_000_000  # bytes of pictures; with more, the page would be slow to open
 _SCRIPTS = ("tables.js", "plots.js", "zoom.js", "scenes.js")

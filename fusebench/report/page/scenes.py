@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 from fusebench.analysis.ranks import ranks
 from fusebench.core.text import printable
-from fusebench.experiment.record import Record
-from fusebench.report.digits import digits_for
-from fusebench.report.marks import places
 from fusebench.report.pictures import Gallery, Picture
-from fusebench.report.table import MISSING, Cell, Heading
+from fusebench.report.tables.digits import digits_for
+from fusebench.report.tables.marks import places
+from fusebench.report.tables.table import MISSING, Cell, Heading
+from fusebench.scores.record import Record
 
 _Mark = tuple[str, float | None, int | None, str]  # text, rank, place and note
 _NOT_COMPUTED: _Mark = (MISSING, None, None, "not computed")

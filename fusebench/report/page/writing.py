@@ -1,16 +1,17 @@
 """Adding the page, and the tables and plots that it shows, to a run's folder."""
 
+from fusebench.core.cells import Format
 from fusebench.core.names import file_names
-from fusebench.experiment.folder import RunFolder
-from fusebench.experiment.manifest import read_manifest
-from fusebench.experiment.record import Record
-from fusebench.report.formats import Format, render
+from fusebench.report.formats import render
 from fusebench.report.page.document import document
 from fusebench.report.pictures import damage_notes, find_pictures
 from fusebench.report.plots import font_notes
 from fusebench.report.plots.catalogue import of_pictures, of_scores, of_tables
-from fusebench.report.statistics import statistics_tables
-from fusebench.report.tables import all_tables
+from fusebench.report.tables.of_run import all_tables
+from fusebench.report.tables.statistics import statistics_tables
+from fusebench.scores.record import Record
+from fusebench.store.folder import RunFolder
+from fusebench.store.manifest import read_manifest
 
 PAGE = "report.html"
 

@@ -1,9 +1,9 @@
 """A run's plots, as PNG and PDF files by their paths in its folder."""
 
 from fusebench.core.errors import listed
-from fusebench.experiment.record import Record
 from fusebench.report.plots.catalogue import of_tables
 from fusebench.report.plots.fonts import without_font
+from fusebench.scores.record import Record
 
 
 def table_plots(record: Record) -> dict[str, bytes]:

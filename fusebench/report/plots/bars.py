@@ -8,8 +8,8 @@ import numpy as np
 from fusebench.report.plots.canvas import MUTED, Canvas, grid, named
 from fusebench.report.plots.chart import PARTIAL, chart_of, transposed, values_of
 from fusebench.report.plots.lines import lines
-from fusebench.report.table import PARTIAL as DAGGER
-from fusebench.report.table import Table, applying
+from fusebench.report.tables.table import PARTIAL as DAGGER
+from fusebench.report.tables.table import Table, applying
 
 _SHADES = {1: "#0b4f82", 2: "#5b9bc8", None: "#c3d3e0"}
 _ACROSS = 4

@@ -14,7 +14,7 @@ from matplotlib.path import Path
 from numpy.typing import ArrayLike, NDArray
 
 from fusebench.report.plots.fonts import legible, outline, width_of
-from fusebench.report.table import Heading
+from fusebench.report.tables.table import Heading
 
 DENSITY = 2  # pixels to a point
 INK, MUTED, FAINT, RULE, PAPER = "#1c2330", "#5b6472", "#c4c9d1", "#e4e7ec", "#ffffff"

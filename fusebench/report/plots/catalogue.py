@@ -3,11 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from fusebench.analysis.series import series_of
 from fusebench.core.names import file_names
-from fusebench.experiment.record import Record
 from fusebench.report.pictures import Gallery
-from fusebench.report.pivot import pivot_by_metric
 from fusebench.report.plots.bars import bars
 from fusebench.report.plots.canvas import Canvas
 from fusebench.report.plots.chart import by_quantity, chart_of
@@ -16,6 +13,9 @@ from fusebench.report.plots.heat import heat_map, ranks_by_metric
 from fusebench.report.plots.lines import lines
 from fusebench.report.plots.saving import pdf, png
 from fusebench.report.plots.sheet import sheet
+from fusebench.report.tables.pivot import pivot_by_metric
+from fusebench.scores.record import Record
+from fusebench.scores.series import series_of
 
 _MOST_CURVES = 60
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.report.plots.canvas import Array
-from fusebench.report.table import Heading, Table
+from fusebench.report.tables.table import Heading, Table
 
 PARTIAL = "a mean over fewer scenes than its neighbours'"
 

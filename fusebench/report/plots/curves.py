@@ -5,15 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from fusebench.analysis.ranks import mean
-from fusebench.analysis.series import Series
-from fusebench.experiment.record import MetricVariant, Record
-from fusebench.report.digits import digits_for
 from fusebench.report.plots.canvas import Canvas, named
 from fusebench.report.plots.chart import PARTIAL, Chart
 from fusebench.report.plots.lines import lines
-from fusebench.report.table import PARTIAL as DAGGER
-from fusebench.report.table import Cell, Heading
+from fusebench.report.tables.digits import digits_for
+from fusebench.report.tables.table import PARTIAL as DAGGER
+from fusebench.report.tables.table import Cell, Heading
+from fusebench.scores.record import MetricVariant, Record
+from fusebench.scores.series import Series, mean
 
 _MOST_SCENES = 50  # more make a thicket, so they are drawn as a distribution
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 import matplotlib
 from matplotlib.colors import to_hex
 
-from fusebench.analysis.ranks import mean, mean_ranks, ranks
-from fusebench.analysis.series import Series
-from fusebench.experiment.record import Record
+from fusebench.analysis.ranks import mean_ranks, ranks
 from fusebench.report.plots.canvas import INK, MUTED, PAPER, Canvas, named
 from fusebench.report.plots.fonts import legible, width_of
-from fusebench.report.table import MISSING, Heading, applying
+from fusebench.report.tables.table import MISSING, Heading, applying
+from fusebench.scores.record import Record
+from fusebench.scores.series import Series, mean
 
 _MOST = 60  # rows, and columns
 _CELL_HEIGHT = 17

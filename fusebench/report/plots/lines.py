@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fusebench.analysis.ranks import mean, ranks
+from fusebench.analysis.ranks import ranks
 from fusebench.report.plots.canvas import Canvas, grid
 from fusebench.report.plots.chart import PARTIAL, Chart
 from fusebench.report.plots.looks import LOOKS
 from fusebench.report.plots.panel import panel
-from fusebench.report.table import applying
+from fusebench.report.tables.table import applying
+from fusebench.scores.series import mean
 
 _IN_A_SHARED_PANEL = 6
 _MOST_NAMED = 24

@@ -7,12 +7,12 @@ import numpy as np
 import PIL.Image
 
 from fusebench.core.errors import InputError, counted
-from fusebench.experiment.record import Record
 from fusebench.images.reading import load
 from fusebench.report.pictures import Gallery, Picture
 from fusebench.report.plots.canvas import DENSITY, INK, MUTED, Canvas, Pixels
 from fusebench.report.plots.fonts import legible, width_of
-from fusebench.report.table import applying
+from fusebench.report.tables.table import applying
+from fusebench.scores.record import Record
 
 _ACROSS = 8
 _DOWN = 6

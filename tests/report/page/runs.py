@@ -6,8 +6,7 @@ import numpy as np
 import PIL.Image
 import pytest
 
-from fusebench.api.publishing import carry_out
-from fusebench.experiment.engine import Execution
+from fusebench.api.running import Execution, carry_out
 from fusebench.experiment.file.reading import read_experiment
 
 HOSTILE = ["=cmd()", "</script><script>alert(1)</script>", "[red] a_b & 50% a|b", "../x #1?", "我们的方法"]

@@ -9,10 +9,10 @@ import numpy as np
 import PIL.Image
 import pytest
 
-from fusebench.experiment.record import TableSpec
 from fusebench.report.page import document
 from fusebench.report.pictures import find_pictures
-from fusebench.report.tables import all_tables
+from fusebench.report.tables.of_run import all_tables
+from fusebench.scores.record import TableSpec
 from tests.report.page.runs import HOSTILE, experiment_in
 from tests.report.records import record_of
 

@@ -11,10 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fusebench.analysis.series import series_of
-from fusebench.experiment.record import Pictures, TableSpec
 from fusebench.report.pictures import find_pictures
-from fusebench.report.pivot import pivot
 from fusebench.report.plots import table_plots
 from fusebench.report.plots.bars import bars
 from fusebench.report.plots.canvas import Inset
@@ -26,6 +23,9 @@ from fusebench.report.plots.looks import LOOKS
 from fusebench.report.plots.panel import panel
 from fusebench.report.plots.scales import Scale
 from fusebench.report.plots.sheet import sheet
+from fusebench.report.tables.pivot import pivot
+from fusebench.scores.record import Pictures, TableSpec
+from fusebench.scores.series import series_of
 from tests.report.records import record, record_of
 
 

@@ -1,8 +1,8 @@
 import pytest
 
-from fusebench.experiment.record import TableSpec
 from fusebench.report.plots import font_notes, fonts, table_plots
 from fusebench.report.plots.fonts import legible, outline, width_of
+from fusebench.scores.record import TableSpec
 from tests.report.page.runs import HOSTILE
 from tests.report.records import record_of
 

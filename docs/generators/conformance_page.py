@@ -1,0 +1,94 @@
+"""Compare every outside value with ours, and write docs/conformance.md.
+
+FUSEBENCH_TEST_DATA=DIR python -m docs.generators.conformance_page
+"""
+
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from benchmarks.conformance import PUBLIC_SETS, Compared, bundled_cases, grouped, measure, misses
+from docs.generators.markdown_parts import table
+from fusebench.metrics.registry import METRICS
+
+PAGE = Path(__file__).parents[1] / "conformance.md"
+
+
+INTRODUCTION = """\
+# Conformance
+
+How closely fusebench gives the numbers of other implementations. `make conformance` writes this page; it
+needs the public sets in `FUSEBENCH_TEST_DATA` (see [datasets.md](../datasets.md)), and fails if any value
+misses its tolerance. `make test` checks all the bundled values and, where the public sets are at hand, one
+result of each of their methods.
+
+An error is |ours − theirs| / |theirs|. [profiles.md](profiles.md) says how the toolboxes differ.
+"""
+
+BUNDLED = """\
+Five small triples in `tests/data/cases`, scored by the code named in the last column. The "second
+implementation" is model-written, from the same definitions as fusebench: it can catch a slip in the code,
+but not a misreading of a paper.
+"""
+
+OTHERS = """\
+The tests hold `ms_ssim` and `fsim` to stored values of piq, and `uiqi` to those of sewar. The others are
+tested on cases worked out by hand, and [metrics.md](metrics.md) marks them.
+"""
+
+
+def page(public: dict[str, list[Compared]], bundled: Sequence[Compared]) -> str:
+    sets = {**public, "bundled": bundled}
+    totals = [(name, len(rows), len(misses(rows)), f"{_worst(rows):.1e}") for name, rows in sets.items()]
+    parts = [INTRODUCTION, _table(("Set", "Values compared", "Outside tolerance", "Worst error"), totals)]
+    for source in PUBLIC_SETS:
+        parts += [f"## {source.title}\n", f"{source.about}\n", _by_metric(public[source.folder])]
+    parts += ["## Bundled cases\n", BUNDLED, _by_metric(bundled)]
+    covered = {expected.metric for rows in sets.values() for expected, _ in rows}
+    others = ", ".join(f"`{metric.name}`" for metric in METRICS if metric.name not in covered)
+    parts += ["## Not in these tables\n", f"{others}.\n", OTHERS]
+    return "\n".join(parts)
+
+
+def _by_metric(compared: Sequence[Compared]) -> str:
+    rows = [
+        (
+            f"`{profile}`",
+            f"`{metric}`",
+            len(group),
+            f"{_worst(group):.1e}",
+            ", ".join(f"{tolerance:.0e}" for tolerance in sorted({e.tolerance for e, _ in group})),
+            "; ".join(sorted({e.origin for e, _ in group})),
+        )
+        for (profile, metric), group in sorted(
+            grouped(compared, lambda c: (c[0].profile, c[0].metric)).items()
+        )
+    ]
+    return _table(("Profile", "Metric", "Values", "Worst error", "Tolerance", "Origin"), rows)
+
+
+def _worst(rows: Iterable[Compared]) -> float:
+    return max(expected.error(ours) for expected, ours in rows)
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    return table(header, ([*map(str, row)] for row in rows)) + "\n"
+
+
+def main() -> int:
+    data = Path(os.environ.get("FUSEBENCH_TEST_DATA", ""))
+    if absent := [source.folder for source in PUBLIC_SETS if not (data / source.folder).is_dir()]:
+        print(f"Set FUSEBENCH_TEST_DATA to a folder that holds {', '.join(absent)}.", file=sys.stderr)
+        return 2
+    public = {source.folder: list(measure(source.expected(data))) for source in PUBLIC_SETS}
+    bundled = list(measure(bundled_cases()))
+    PAGE.write_text(page(public, bundled), encoding="utf-8")
+    compared = [row for rows in (*public.values(), bundled) for row in rows]
+    missed = misses(compared)
+    print(*missed, f"{len(compared) - len(missed)} of {len(compared)} values are within tolerance.", sep="\n")
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,81 @@
+"""A run's last step: its statistics and, in a folder, its scores, tables, plots and run.json."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import ClassVar
+
+from fusebench.core.names import file_names
+from fusebench.engine.plan import Plan
+from fusebench.experiment.spec import Experiment
+from fusebench.report.formats import render
+from fusebench.report.tables.of_run import all_tables, table_names
+from fusebench.report.tables.table import Table
+from fusebench.scenes.scene import Files
+from fusebench.scores.record import Record
+from fusebench.scores.rows import scores_csv
+from fusebench.store.folder import RunFolder
+from fusebench.store.layout import Layout
+from fusebench.store.manifest import MANIFEST, PENDING, SCORES, manifest_of
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """Which tables of statistics are wanted, and the method that the others are tested against."""
+
+    NAMES: ClassVar = ("intervals", "friedman", "wilcoxon")
+
+    names: tuple[str, ...] = ()
+    against: str | None = None
+
+    def tables(self, record: Record) -> dict[str, Table]:
+        if not self.names:
+            return {}
+        from fusebench.report.tables.statistics import statistics_tables
+
+        tables = statistics_tables(record, against=self.against)
+        return {name: tables[name] for name in self.names}
+
+
+def tables_of(experiment: Experiment) -> list[str]:
+    """The names of the tables that a run will have."""
+    timed = not all(isinstance(method.maker, Files) for method in experiment.methods)
+    return table_names(experiment.tables, timed=timed, has_viewers=experiment.viewers is not None)
+
+
+def files_of(experiment: Experiment, statistics: Statistics) -> Iterator[str]:
+    """The files that a run will write in its folder."""
+    yield from (SCORES, MANIFEST, *_table_paths(experiment, statistics).values())
+    yield from Layout(experiment).paths()
+
+
+def present(record: Record, plan: Plan, statistics: Statistics, began: datetime) -> dict[str, Table]:
+    """Fill the folder, if there is one, and return the tables of statistics."""
+    tested = statistics.tables(record)
+    if folder := plan.folder:
+        folder.write(SCORES, scores_csv(record.rows).encode())
+        tables, paths = all_tables(record), _table_paths(plan.experiment, statistics)
+        for name, table in (tables | tested).items():
+            folder.write(paths[name], render(table, "csv").encode())
+        _draw(record, tables, folder)
+        folder.write_manifest(manifest_of(record, plan.experiment, began, inputs=plan.digests))
+        folder.store.remember(PENDING, None)
+    return tested
+
+
+def _table_paths(experiment: Experiment, statistics: Statistics) -> dict[str, str]:
+    stems = file_names([*tables_of(experiment), *statistics.names])
+    return {name: f"tables/{stem}.csv" for name, stem in stems.items()}
+
+
+def _draw(record: Record, tables: dict[str, Table], folder: RunFolder) -> None:
+    # Drawing takes seconds, so plots and pages stand until what they show changes.
+    if folder.is_up_to_date(repr((tables, record.seconds, record.pictures, record.failures))):
+        return
+    if any(spec.plot for spec in record.tables):
+        from fusebench.report.plots import font_notes, table_plots
+
+        for path, data in table_plots(record).items():
+            folder.write(path, data)
+        record.notes.extend(font_notes(record))
+    folder.drop_outdated()

@@ -1,0 +1,50 @@
+"""The one path from a resolved experiment to its outcome, for every command and for Python."""
+
+from contextlib import closing
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+
+from fusebench.api.presenting import Statistics, files_of, present
+from fusebench.engine.checking import check
+from fusebench.engine.executors import executor_for
+from fusebench.engine.plan import Plan
+from fusebench.engine.recording import Progress, record_of
+from fusebench.experiment.spec import Experiment
+from fusebench.report.tables.table import Table
+from fusebench.scores.record import Record
+from fusebench.store.folder import kept_in
+
+
+@dataclass(frozen=True)
+class Execution:
+    """Where and how a run is carried out. None of it changes a value."""
+
+    out: Path | None = None
+    jobs: int | None = 1
+    scheduler: str | None = None
+    progress: Progress = lambda done, total: None
+    statistics: Statistics = field(default_factory=Statistics)
+
+
+@dataclass(frozen=True)
+class Run:
+    record: Record
+    statistics: dict[str, Table]
+    computed: int  # results that needed work, and did not fail
+    reused: int  # results that were stored whole
+
+
+def carry_out(experiment: Experiment, how: Execution) -> Run:
+    began = datetime.now(UTC)
+    check(experiment)
+    with (
+        executor_for(how.jobs, how.scheduler) as execute,
+        kept_in(how.out, files_of(experiment, how.statistics)) as (store, folder),
+    ):
+        plan = Plan(experiment, store, folder)
+        with closing(execute(plan.tasks)) as finished:
+            record = record_of(plan, finished, how.progress)
+        statistics = present(record, plan, how.statistics, began)
+    were_stored = [slot.job is None for slot in plan.results if slot.failure is None]
+    return Run(record, statistics, computed=were_stored.count(False), reused=were_stored.count(True))

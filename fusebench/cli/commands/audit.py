@@ -1,0 +1,54 @@
+"""fusebench audit"""
+
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from fusebench.cli import console, options
+from fusebench.core.cells import Format
+
+
+@click.command("audit", short_help="Spoil a result, and see which metrics notice.")
+@options.one_result_arguments
+@options.metric_options
+@options.format_option
+@click.option(
+    "--table",
+    type=click.Choice(["audit", "steps"], case_sensitive=False),
+    help="Print the verdicts (audit) or the values behind them (steps), in any format.",
+)
+@options.image_options
+@options.plugin_option
+def command(
+    images: tuple[str, ...], reference: str | None, form: Format, table: str | None, **flags: Any
+) -> None:
+    """Spoil the last image in graded steps, and say how each metric responds.
+
+    The damage is three kinds of noise, blur, lost contrast, reversed gradients, a shift, and fading into
+    one source alone. Start from a result that you think is good.
+
+    \b
+    Examples:
+      fusebench audit A.png B.png F.png
+      fusebench audit A.png B.png F.png -m qabf,mi,sf --table steps
+    """
+    from fusebench.analysis.audit import with_damage
+    from fusebench.api.running import Execution, carry_out
+    from fusebench.cli.verdict import conclude
+    from fusebench.experiment.from_flags import one_result
+    from fusebench.experiment.options import Options
+    from fusebench.report.tables.audit import audit_table, steps_table
+    from fusebench.scores.rows import ROW_FORMATS
+
+    experiment = with_damage(one_result(images[:-1], images[-1], reference, Options(**flags)))
+    with console.progress_bar("Scoring") as progress:
+        record = carry_out(experiment, Execution(progress=progress)).record
+    if table is None and form in ROW_FORMATS:
+        console.emit(ROW_FORMATS[form](record.rows))
+    else:
+        console.show([steps_table(record) if table == "steps" else audit_table(record)], form)
+    if table is None and form == "table":
+        console.hint("For the values behind these verdicts, add --table steps.")
+    # The run's own notes would repeat those on the given images for every spoilt copy.
+    conclude(replace(record, notes=experiment.notes), experiment)

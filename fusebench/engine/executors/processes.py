@@ -1,0 +1,163 @@
+"""Local worker processes. Each has a pipe of its own, so a death costs only the job that it held."""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+from collections import Counter, deque
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
+from multiprocessing.connection import Connection, wait
+
+import cloudpickle
+
+from fusebench.core.errors import InputError
+from fusebench.engine.work import Done, Job, Task, failed, perform
+from fusebench.kernels.jit import expect
+
+_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_TRIES = 2  # a death may be bad luck, such as the memory killer; a second on the same job is the job's
+
+
+def in_workers(tasks: Sequence[Task], count: int, pixels: int) -> Generator[Done, None, None]:
+    """Spread tasks over `count` processes, and yield each job as it ends."""
+    waiting = deque(_shared_out(tasks, count))
+    deaths: Counter[int | None] = Counter()
+    workers: dict[object, _Worker] = {}
+    try:
+        while waiting or any(worker.jobs for worker in workers.values()):
+            while len(workers) < min(count, len(waiting) + sum(bool(w.jobs) for w in workers.values())):
+                worker = _Worker(pixels // count)
+                workers[worker.pipe] = worker
+            for worker in workers.values():
+                if waiting and worker.is_ready and not worker.jobs:
+                    worker.give(waiting.popleft())
+            # A program that a plug-in forked can keep a dead worker's pipe open, hence the time limit.
+            ready = wait([worker.pipe for worker in workers.values()], timeout=1)
+            for worker in list(workers.values()):
+                if worker.pipe not in ready and (worker.process.is_alive() or worker.pipe.poll()):
+                    continue
+                try:
+                    yield from worker.receive()
+                except (EOFError, OSError):
+                    del workers[worker.pipe]
+                    yield from _recover(worker, deaths, waiting, count)
+    finally:
+        for worker in workers.values():
+            worker.process.terminate()
+        for worker in workers.values():
+            worker.bury()
+
+
+def _shared_out(tasks: Sequence[Task], count: int) -> list[Task]:
+    """Whole scenes, which share their sources' features. The last round is split so that none idles."""
+    left_over = len(tasks) % count
+    whole, last = tasks[: len(tasks) - left_over], tasks[len(tasks) - left_over :]
+    parts = -(-count // max(left_over, 1))
+    return [
+        *whole,
+        *(task.only(jobs) for task in last for part in range(parts) if (jobs := task.jobs[part::parts])),
+    ]
+
+
+def _recover(
+    worker: "_Worker", deaths: Counter[int | None], waiting: deque[Task], count: int
+) -> Iterator[Done]:
+    code = worker.bury()
+    if not worker.is_ready:
+        deaths[None] += 1
+        if deaths[None] > count * _TRIES:
+            raise InputError(
+                "the worker processes cannot start. A script that asks for jobs must run fusebench under "
+                '`if __name__ == "__main__":`; or use one job'
+            )
+    if worker.task and worker.jobs:
+        suspect = worker.jobs[0].number
+        deaths[suspect] += 1
+        if deaths[suspect] >= _TRIES:
+            cause = f"killed by signal {-code}" if code < 0 else f"exit code {code}"
+            worker.jobs.popleft()
+            yield Done(
+                suspect,
+                failure=f"the worker died twice on this result ({cause}): a crash, or too little memory",
+            )
+        if worker.jobs:
+            waiting.appendleft(worker.task.only(list(worker.jobs)))
+
+
+class _Worker:
+    def __init__(self, pixels: int) -> None:
+        context = multiprocessing.get_context("spawn")  # the same on every system, and safe beside threads
+        self.pipe, theirs = context.Pipe()
+        self.process = context.Process(target=_serve, args=(theirs, pixels), name="fusebench-worker")
+        with _inherited_settings():
+            self.process.start()
+        theirs.close()
+        self.is_ready = False
+        self.task: Task | None = None
+        self.jobs: deque[Job] = deque()
+
+    def give(self, task: Task) -> None:
+        self.task, self.jobs = task, deque(task.jobs)
+        with suppress(OSError):  # a death shows on the next read
+            self.pipe.send_bytes(cloudpickle.dumps(task))
+
+    def receive(self) -> Iterator[Done]:
+        if not self.pipe.poll():
+            raise EOFError
+        message = self.pipe.recv()
+        self.is_ready = True
+        if isinstance(message, Done):
+            self.jobs.popleft()
+            yield message
+        elif isinstance(message, InputError):
+            yield from (failed(job, message) for job in self.jobs)
+            self.jobs.clear()
+
+    def bury(self) -> int:
+        self.pipe.close()
+        self.process.join(1)
+        self.process.kill()
+        self.process.join()
+        code = self.process.exitcode or 0
+        self.process.close()
+        return code
+
+
+@contextmanager
+def _inherited_settings() -> Iterator[None]:
+    """A worker starts with one thread per library, and deaf to Ctrl-C, which is the parent's to handle."""
+    earlier = {name: os.environ[name] for name in _ONE_THREAD if name in os.environ}
+    os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))
+    if sys.platform != "win32":
+        resource_tracker.ensure_running()  # starting it would lift the mask
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        for name in _ONE_THREAD:
+            del os.environ[name]
+        os.environ.update(earlier)
+        if sys.platform != "win32":
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+
+
+def _serve(pipe: Connection, pixels: int) -> None:
+    """A worker's life. It ends when the parent does, as the pipe then closes."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwinding stops a running command too
+    os.dup2(2, 1)  # what a plug-in prints must not mix with the results
+    expect(pixels)
+    with suppress(EOFError, OSError, KeyboardInterrupt):
+        pipe.send("ready")
+        while True:
+            packed = pipe.recv_bytes()
+            try:
+                task = pickle.loads(packed)
+            except Exception as error:
+                pipe.send(InputError(f"a worker cannot load a plug-in ({error}); install it, or use one job"))
+                continue
+            for done in perform(task):
+                pipe.send(done)

@@ -1,0 +1,74 @@
+"""Chooses between this process and workers, which must repay their start."""
+
+import time
+from collections.abc import Generator, Sequence
+
+from fusebench.engine.executors.capacity import usable_cores, workers_that_fit
+from fusebench.engine.executors.this_process import in_this_process
+from fusebench.engine.work import Done, Task
+from fusebench.experiment.plugins import is_plugin
+from fusebench.kernels.jit import expect
+from fusebench.methods.choice import MethodChoice
+
+_TRIAL_SECONDS = 0.5  # of work in this process, from which the rest is estimated
+_WORTH_SECONDS = 3.0  # of remaining work, above which workers repay their start
+_FUSING_BYTES_PER_PIXEL = 200  # for each source
+
+
+def on_this_machine(tasks: Sequence[Task], jobs: int | None) -> Generator[Done, None, None]:
+    """With no number of jobs, short work stays in this process and long work gets the usable cores."""
+    if (total := sum(len(task.jobs) for task in tasks)) <= 1:
+        yield from in_this_process(tasks)
+        return
+    from threadpoolctl import threadpool_limits
+
+    sizes = [task.pixels for task in tasks]
+    pixels = sum(size for size, task in zip(sizes, tasks, strict=True) for job in task.jobs if job.metrics)
+    wanted = min(jobs or usable_cores(), total)
+
+    # A plug-in may crash, which a worker survives and this process would not.
+    if jobs == 1 or (jobs is None and not any(map(_uses_plugin, tasks))):
+        finished: set[int] = set()
+        expect(pixels)
+        pace = _Pace()
+        with threadpool_limits(1):  # as in a worker: a library's sums can depend on its number of threads
+            for done in in_this_process(tasks):
+                yield done
+                finished.add(done.number)
+                if wanted > 1 and pace.seconds_per_job() * (total - len(finished)) > _WORTH_SECONDS:
+                    break
+        tasks = [
+            task.only(left) for task in tasks if (left := [j for j in task.jobs if j.number not in finished])
+        ]
+    if tasks:
+        from fusebench.engine.executors.processes import in_workers
+
+        count = workers_that_fit(wanted, max(sizes) * max(map(_bytes_per_pixel, tasks)))
+        yield from in_workers(tasks, count, pixels)
+
+
+class _Pace:
+    """Asked after each job. It leaves out the two longest, which paid for imports."""
+
+    def __init__(self) -> None:
+        self._started = self._last = time.perf_counter()
+        self._longest, self._jobs = [0.0, 0.0], 0
+
+    def seconds_per_job(self) -> float:
+        """0 until the trial has lasted long enough to tell."""
+        now = time.perf_counter()
+        self._longest = sorted([*self._longest, now - self._last])[1:]
+        self._last, self._jobs = now, self._jobs + 1
+        usual = now - self._started - sum(self._longest)
+        return usual / (self._jobs - 2) if self._jobs > 2 and usual > _TRIAL_SECONDS else 0.0
+
+
+def _uses_plugin(task: Task) -> bool:
+    methods = [job.maker.method.function for job in task.jobs if isinstance(job.maker, MethodChoice)]
+    return any(map(is_plugin, [*methods, *(choice.metric.function for choice in task.metrics)]))
+
+
+def _bytes_per_pixel(task: Task) -> int:
+    fuses = any(isinstance(job.maker, MethodChoice) for job in task.jobs)
+    scoring = sum({choice.metric.name: choice.metric.bytes_per_pixel for choice in task.metrics}.values())
+    return scoring + fuses * _FUSING_BYTES_PER_PIXEL * task.scene.source_count

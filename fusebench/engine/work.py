@@ -1,0 +1,93 @@
+"""What a worker does with a task: load one scene, then make and score its results one by one.
+
+Nothing here touches the store or the run's folder, so it runs the same in any process, on any machine.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from fusebench.core.errors import InputError, cause_of
+from fusebench.engine.bench import Bench
+from fusebench.experiment.commands import Command
+from fusebench.images.writing import encode, to_stored
+from fusebench.methods.choice import MethodChoice
+from fusebench.metrics.choice import MetricChoice
+from fusebench.metrics.scorer import Outcome
+from fusebench.scenes.inputs import Input
+from fusebench.scenes.scene import Handling, Scene
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """One result to make and score. With no maker, the pictures of the scene itself."""
+
+    number: int
+    maker: MethodChoice | Command | Input | None
+    metrics: tuple[int, ...] = ()  # positions in the task's metrics
+    seed: int = 0
+    pictures: tuple[str, ...] = ()  # paths in the run's folder: the result, then perhaps a copy to look at
+
+
+@dataclass(frozen=True)
+class Task:
+    scene: Scene
+    jobs: Sequence[Job]
+    metrics: Sequence[MetricChoice]
+    handling: Handling
+
+    @property
+    def pixels(self) -> int:
+        """The size of the scene's pictures, or 0 where the header does not tell."""
+        try:
+            return math.prod(self.scene.inputs[0].size(self.handling.reading) or [0])
+        except InputError:
+            return 0
+
+    def only(self, jobs: Sequence[Job]) -> "Task":
+        return replace(self, jobs=jobs)
+
+
+@dataclass(frozen=True)
+class Done:
+    """A job's outcome. `refused` marks a failure whose cause is an input file."""
+
+    number: int
+    outcomes: list[Outcome] = field(default_factory=list)
+    seconds: float | None = None
+    notes: list[tuple[str, ...]] = field(default_factory=list)  # on each input of the scene, then the result
+    pictures: list[bytes] = field(default_factory=list)
+    failure: str | None = None
+    refused: bool = False
+
+
+def perform(task: Task) -> Iterator[Done]:
+    """Do the jobs in order. A failure costs its own job only."""
+    try:
+        bench = Bench(task.scene, task.handling)
+    except Exception as error:
+        yield from (failed(job, error) for job in task.jobs)
+        return
+    for job in task.jobs:
+        try:
+            done = _do(job, bench, task.metrics)
+        except (Exception, SystemExit) as error:  # a plug-in may call sys.exit
+            done = failed(job, error)
+        yield done
+
+
+def _do(job: Job, bench: Bench, metrics: Sequence[MetricChoice]) -> Done:
+    if job.maker is None:
+        return Done(job.number, pictures=[encode(to_stored(image)) for image in bench.images])
+    made = bench.make(job.maker, job.seed)
+    scorer, fused = bench.scorer_for(made.image)
+    outcomes = list(scorer.score(fused, [metrics[position] for position in job.metrics]))
+    pictures = [made.picture()] if job.pictures else []
+    pictures += [encode(to_stored(made.image)) for _ in job.pictures[1:]]
+    cropped = (f"scored on {fused.size[1]}×{fused.size[0]} pixels of the sources",)
+    notes = fused.notes + (cropped if fused.size != bench.sources[0].size else ())
+    return Done(job.number, outcomes, made.seconds, [*bench.notes, notes], pictures)
+
+
+def failed(job: Job, error: BaseException) -> Done:
+    return Done(job.number, failure=cause_of(error), refused=isinstance(error, InputError))

@@ -1,0 +1,1 @@
+"""Tables, as cells and headings that no format has shaped yet."""

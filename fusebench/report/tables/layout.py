@@ -1,0 +1,122 @@
+"""Where each scene, method and metric of a selection goes in its table, and under which heading."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from fusebench.core.directions import Direction
+from fusebench.core.parameters import join_call
+from fusebench.report.tables.table import JOINT, Heading
+from fusebench.scores.naming import Owner, by_value
+from fusebench.scores.record import Variant
+from fusebench.scores.selection import OWNERS, Axis, Selection
+
+Spot = dict[Axis, str]  # a member's value on each axis of its owner
+Key = tuple[str, ...]  # a row's or column's value on each of its axes
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The axes, with those added that keep two methods or two metrics out of one cell."""
+
+    rows: list[Axis]
+    columns: list[Axis]
+    spots: dict[Owner, list[tuple[Variant, Spot]]]
+    order: dict[Axis, dict[str, int]]
+    fixed: dict[Owner, str]  # what all cells share and no heading says
+
+    def has(self, axis: Axis) -> bool:
+        return axis in self.rows or axis in self.columns
+
+    def in_order(self, keys: set[Key], axes: list[Axis]) -> list[Key]:
+        return sorted(keys, key=lambda key: [self.order[a][part] for a, part in zip(axes, key, strict=True)])
+
+    def row_heading(self, key: Key, direction: Direction | None) -> Heading:
+        return Heading(JOINT.join(key), direction if Axis("metric") in self.rows else None)
+
+    def column_heading(self, key: Key, direction: Direction | None) -> Heading:
+        direction = direction if Axis("metric") in self.columns else None
+        if len(key) == 1:
+            return Heading(key[0], direction, group=self.columns[0].parameter)
+        parts = [
+            f"{axis.parameter}={part}" if axis.parameter else part
+            for axis, part in zip(self.columns, key, strict=True)
+        ]
+        return Heading(JOINT.join(parts), direction, group=JOINT.join(parts[:-1]))
+
+
+def lay_out(selection: Selection) -> Layout:
+    rows, spots, fixed = list(selection.rows), {}, {}
+    for owner in OWNERS:
+        members, whole = selection.members[owner], Axis(owner)
+        axes = [axis for axis in selection.rows + selection.columns if axis.owner == owner]
+        pinned = _pinned(owner, selection)
+        hidden = {axis.parameter for axis in axes} | pinned.keys()
+        if whole not in axes and owner != "scene" and _need_names(members, axes):
+            rows.insert(0, whole)
+            axes.append(whole)
+        spots[owner] = _spots(members, axes, hidden)
+        shared = "" if whole in axes or owner == "scene" else _shared_label(members, hidden)
+        fixed[owner] = join_call(shared, pinned).removeprefix(":")
+    order = {axis: _order(axis, spots[axis.owner], selection) for axis in rows + selection.columns}
+    return Layout(rows, selection.columns, spots, order, fixed)
+
+
+def _pinned(owner: Owner, selection: Selection) -> dict[str, str]:
+    """The parameters off the axes that a filter holds at one value."""
+    return {
+        axis.parameter: member.parameters[axis.parameter]
+        for axis, wanted in selection.filters.items()
+        if axis.owner == owner and len(wanted) == 1 and axis not in selection.rows + selection.columns
+        for member in selection.members[owner]
+        if axis.parameter in member.parameters
+    }
+
+
+def _identity(member: Variant) -> object:
+    """Two sweeps can reach one setting under two labels."""
+    return member.stem, member.name, tuple(sorted(member.parameters.items()))
+
+
+def _need_names(members: list[Variant], axes: list[Axis]) -> bool:
+    """Whether the parameters on the axes fail to tell the members apart."""
+    places = {tuple(member.parameters[axis.parameter] for axis in axes) for member in members}
+    return len(places) < len(set(map(_identity, members))) or len({member.name for member in members}) > 1
+
+
+def _shared_label(members: list[Variant], hidden: set[str]) -> str:
+    first = members[0]
+    shared = {
+        key: value
+        for key, value in first.settings.items()
+        if key not in hidden and all(member.parameters.get(key) == value for member in members)
+    }
+    return join_call(first.stem if len({member.stem for member in members}) == 1 else first.name, shared)
+
+
+def _spots(members: list[Variant], axes: list[Axis], hidden: set[str]) -> list[tuple[Variant, Spot]]:
+    def spot(member: Variant, name: str) -> Spot:
+        return {axis: member.parameters[axis.parameter] if axis.parameter else name for axis in axes}
+
+    if not axes:
+        return [(member, {}) for member in members]
+    claims: defaultdict[Key, dict[object, tuple[Variant, str]]] = defaultdict(dict)
+    for member in members:
+        name = join_call(member.stem, {k: v for k, v in member.settings.items() if k not in hidden})
+        claims[tuple(spot(member, name).values())].setdefault(_identity(member), (member, name))
+    # Members whose shortened labels would put them in one cell keep their whole labels.
+    return [
+        (member, spot(member, name if len(rivals) == 1 else member.label))
+        for rivals in claims.values()
+        for member, name in rivals.values()
+    ]
+
+
+def _order(axis: Axis, spots: list[tuple[Variant, Spot]], selection: Selection) -> dict[str, int]:
+    """A filter's order, else rising numbers, else the experiment's order."""
+    parts = list(dict.fromkeys(spot[axis] for _, spot in spots))
+    if axis.parameter and axis in selection.filters:
+        wanted = [by_value(text) for text in selection.filters[axis]]
+        parts.sort(key=lambda part: wanted.index(by_value(part)))
+    elif axis.parameter and all(isinstance(by_value(part), tuple) for part in parts):
+        parts.sort(key=by_value)
+    return {part: place for place, part in enumerate(parts)}

@@ -1,0 +1,78 @@
+"""Best, second best and mean rank, among the entries that may be compared."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping
+from itertools import pairwise
+from typing import Literal, TypeVar, cast
+
+from fusebench.analysis.ranks import mean_ranks, podium, ranks
+from fusebench.core.directions import Direction, merit
+from fusebench.core.errors import listed
+from fusebench.report.tables.digits import digits_for
+from fusebench.report.tables.entries import Entry
+from fusebench.report.tables.layout import Key
+from fusebench.report.tables.table import Cell
+from fusebench.scores.selection import TIME
+
+Entrant = TypeVar("Entrant", bound=Hashable)
+
+
+def places(values: Mapping[Entrant, float], direction: Direction) -> dict[Entrant, Literal[1, 2]]:
+    """Who is best and who is second best. Equal values share a place."""
+    place_of: dict[float, Literal[1, 2]] = dict(zip(podium(values.values(), direction), (1, 2), strict=False))
+    merits = {entrant: merit(value, direction) for entrant, value in values.items()}
+    return {entrant: place_of[each] for entrant, each in merits.items() if each in place_of}
+
+
+def marked_cells(entries: list[Entry], contests: list[list[Entry]], scene_count: int) -> dict[Entry, Cell]:
+    """Each entry's cell. A metric keeps its digits across its parameters."""
+    place, values = {}, defaultdict(list)
+    apart: defaultdict[str, list[tuple[float, float]]] = defaultdict(list)
+    for entry in entries:
+        values[entry.metric.name].append(entry.value)
+    for contest in contests:
+        metric, scores = contest[0].metric, _scores(contest, lambda entry: entry)
+        place.update(places(scores, metric.direction))
+        apart[metric.name] += pairwise(podium(scores.values(), metric.direction))
+    digits = {name: digits_for(values[name], apart[name]) for name in values}
+    return {
+        entry: Cell(
+            entry.value, place.get(entry), 0 < len(entry.covered) < scene_count, digits[entry.metric.name]
+        )
+        for entry in entries
+    }
+
+
+def mean_rank_cells(
+    contests: list[list[Entry]], line_of: Callable[[Entry], Key]
+) -> tuple[dict[Key, Cell], list[str]]:
+    """The mean rank of each line (row or column) over the contests that leave none of its rivals out."""
+    measured = [each for each in contests if each[0].metric.name not in (TIME.name, "viewers")] or contests
+    cells: dict[Key, Cell] = {}
+    unused: dict[str, None] = {}
+    for lines, block in _blocks(measured, line_of):
+        whole = [contest for contest in block if len(contest) == len(lines)]
+        unused.update({contest[0].metric.label: None for contest in block if len(contest) < len(lines)})
+        means = mean_ranks(ranks(_scores(each, line_of), each[0].metric.direction) for each in whole)
+        place = places(means, "lower")
+        cells.update({line: Cell(rank, place.get(line), digits=".2f") for line, rank in means.items()})
+    notes = [f"The mean rank leaves out {listed(unused)} where a method lacks a value."] if unused else []
+    return cells, notes
+
+
+def _scores(contest: list[Entry], name_of: Callable[[Entry], Entrant]) -> dict[Entrant, float]:
+    return {name_of(entry): cast(float, entry.value) for entry in contest}
+
+
+def _blocks(
+    contests: list[list[Entry]], line_of: Callable[[Entry], Key]
+) -> list[tuple[set[Key], list[list[Entry]]]]:
+    """Contests that share lines. With scene and method as the rows, each scene is a block."""
+    blocks: list[tuple[set[Key], list[list[Entry]]]] = []
+    for contest in contests:
+        lines = set(map(line_of, contest))
+        joined = [block for block in blocks if not lines.isdisjoint(block[0])]
+        blocks = [block for block in blocks if lines.isdisjoint(block[0])]
+        earlier = [each for _, members in joined for each in members]
+        blocks.append((lines.union(*(known for known, _ in joined)), [*earlier, contest]))
+    return blocks

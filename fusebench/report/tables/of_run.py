@@ -1,0 +1,112 @@
+"""The tables of a run: those that its experiment declares, and the automatic ones."""
+
+from collections.abc import Sequence
+
+from fusebench.core.parameters import join_call
+from fusebench.report.tables.agreement import AGREEMENT, agreement_table
+from fusebench.report.tables.digits import digits_for
+from fusebench.report.tables.pivot import pivot
+from fusebench.report.tables.table import MISSING, Cell, Heading, Table
+from fusebench.scores.record import MetricVariant, Record, TableSpec
+from fusebench.scores.rows import Score
+from fusebench.scores.selection import TIME
+
+SCORES = TableSpec("scores", title="Scores", mean_rank=True)
+TIMES = TableSpec("time", title="Time to fuse", filters={"metric": (TIME.name,)})
+
+
+def table_specs(record: Record) -> list[TableSpec]:
+    """The declared tables, then the automatic ones whose names they leave free."""
+    return _with_automatic(record.tables, timed=any(record.seconds.values()))
+
+
+def table_names(specs: Sequence[TableSpec], *, timed: bool, has_viewers: bool) -> list[str]:
+    """All that `--table` may name."""
+    names = [spec.name for spec in _with_automatic(specs, timed=timed)]
+    return [*names, AGREEMENT] if has_viewers and AGREEMENT not in names else names
+
+
+def all_tables(record: Record) -> dict[str, Table]:
+    """Every table, by name."""
+    return {table.name: table for table in _tables(record, table_specs(record))}
+
+
+def shown_tables(record: Record) -> list[Table]:
+    """What a run prints: the declared tables or else the scores, then the agreement with viewers."""
+    return _tables(record, record.tables or [SCORES])
+
+
+def values_table(record: Record) -> Table:
+    """One result's scores: a row for each metric, and a column for each profile if they are compared."""
+    row_of = {row.metric: row for row in record.rows}
+    scored = [(metric, row_of[metric.label]) for metric in record.metrics if metric.label in row_of]
+    if len({_without_profile(metric) for metric, _ in scored}) < len(scored):
+        return _side_by_side(scored)
+    return _values(
+        scored,
+        rows=[Heading(metric.label, metric.direction) for metric, _ in scored],
+        columns=[Heading("value"), Heading("signature")],
+        cells=[[Cell(row.value, digits=digits_for([row.value])), Cell(row.signature)] for _, row in scored],
+    )
+
+
+def _with_automatic(specs: Sequence[TableSpec], *, timed: bool) -> list[TableSpec]:
+    taken = {spec.name for spec in specs}
+    return [*specs, *(spec for spec in ([SCORES, TIMES] if timed else [SCORES]) if spec.name not in taken)]
+
+
+def _tables(record: Record, specs: list[TableSpec]) -> list[Table]:
+    tables = [pivot(record, spec) for spec in specs]
+    if record.viewers and all(spec.name != AGREEMENT for spec in specs):
+        metrics = [Heading(metric.label, metric.direction) for metric in record.metrics]
+        tables.append(agreement_table(record.rows, metrics, record.viewers))
+    return tables
+
+
+def _without_profile(metric: MetricVariant) -> str:
+    return join_call(metric.stem, {key: value for key, value in metric.settings.items() if key != "profile"})
+
+
+def _side_by_side(scored: list[tuple[MetricVariant, Score]]) -> Table:
+    values: dict[Heading, dict[str, float | None]] = {}
+    for metric, row in scored:
+        profile = metric.settings.get("profile") or metric.parameters.get("profile", "standard")
+        values.setdefault(Heading(_without_profile(metric), metric.direction), {})[profile] = row.value
+    profiles = list(dict.fromkeys(profile for by_profile in values.values() for profile in by_profile))
+    table = _values(
+        scored,
+        rows=list(values),
+        columns=[Heading(profile, group="profile") for profile in profiles],
+        cells=[
+            [Cell(known.get(name), digits=digits_for(known.values())) for name in profiles]
+            for known in values.values()
+        ],
+    )
+    if any(len(known) < len(profiles) for known in values.values()):
+        table.notes.append(f"{MISSING} without a reason above: the toolbox lacks that metric.")
+    return table
+
+
+def _values(
+    scored: list[tuple[MetricVariant, Score]],
+    *,
+    rows: list[Heading],
+    columns: list[Heading],
+    cells: list[list[Cell]],
+) -> Table:
+    noted: dict[tuple[str, str], list[str]] = {}
+    for _, row in scored:
+        if row.note:
+            lead = f"{MISSING} No value for" if row.value is None else "Note on"
+            noted.setdefault((lead, row.note.rstrip(".")), []).append(row.metric)
+    return Table(
+        name="values",
+        title="",
+        row_axis="metric",
+        column_axis=columns[0].group if columns else "",
+        rows=rows,
+        columns=columns,
+        cells=cells,
+        notes=[f"{lead} {', '.join(labels)}: {note}." for (lead, note), labels in noted.items()],
+        signatures=[row.signature for _, row in scored],
+    )

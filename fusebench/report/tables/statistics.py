@@ -1,0 +1,162 @@
+"""Tables that say whether the differences between methods are real. SciPy is imported when one is made."""
+
+import math
+from collections.abc import Sequence
+
+from fusebench.core.errors import InputError, counted, listed, quoted
+from fusebench.report.tables.digits import digits_for, p_cell
+from fusebench.report.tables.marks import places
+from fusebench.report.tables.table import PARTIAL, Cell, Heading, Table, applying, grouped
+from fusebench.scores.naming import named
+from fusebench.scores.record import MetricVariant, Record, Variant
+from fusebench.scores.series import mean, series_of
+
+_TRUSTED_SCENES = 30  # below this, a 95% percentile interval covers clearly less than 95%
+
+_Measured = list[tuple[MetricVariant, dict[str, dict[str, float]]]]  # each metric's method -> scene -> value
+
+
+def statistics_tables(record: Record, *, against: str | None = None) -> dict[str, Table]:
+    """The tables "intervals", "friedman" and, with a method to test the others against, "wilcoxon"."""
+    series = series_of(record.rows)
+    measured = [
+        (metric, {method.label: series[metric.label][method.label].values for method in record.methods})
+        for metric in record.metrics
+    ]
+    valued = [(metric, methods) for metric, methods in measured if any(methods.values())]
+    tables = [_intervals(valued, record.seed), _friedman(valued)]
+    if against is not None:
+        tables.append(_wilcoxon(valued, rival_label(against, record.methods)))
+    empty = [metric.label for metric, methods in measured if not any(methods.values())]
+    for table in tables:
+        table.signatures.extend(dict.fromkeys(row.signature for row in record.rows if row.signature))
+        table.notes.extend([f"Left out, having no value at all: {listed(empty)}."] if empty else [])
+        table.notes.extend([] if record.finished else ["The run is unfinished."])
+    return {table.name: table for table in tables}
+
+
+def rival_label(against: str, methods: Sequence[Variant]) -> str:
+    """The label of the method that `--against` names. Call it before a run, to refuse a wrong name early."""
+    found = [method.label for method in named(against, methods, "method")]
+    if len(found) > 1:
+        raise InputError(f"--against {quoted(against)} could be {listed(found)}; give one of these")
+    if len(methods) < 2:
+        raise InputError("--against needs a second method to compare")
+    return found[0]
+
+
+def _intervals(measured: _Measured, seed: int) -> Table:
+    from fusebench.analysis.intervals import CONFIDENCE, FEWEST_SCENES, RESAMPLES, mean_intervals
+
+    samples = [list(values.values()) for _, methods in measured for values in methods.values()]
+    intervals = iter(mean_intervals(samples, seed))
+    rows, cells = [], []
+    for metric, methods in measured:
+        scenes = len(set().union(*methods.values()))
+        numbers = {
+            method: (mean(values.values()), *(next(intervals) or (None, None)))
+            for method, values in methods.items()
+        }
+        digits = digits_for(number for three in numbers.values() for number in three)
+        for method, (average, *ends) in numbers.items():
+            count = len(methods[method])
+            rows.append(Heading(metric.label, metric.direction))
+            middle = Cell(average, partial=0 < count < scenes, digits=digits)
+            cells.append([Cell(method), Cell(count), middle, *(Cell(end, digits=digits) for end in ends)])
+    sizes = [len(sample) for sample in samples if sample]
+    enough = [size for size in sizes if size >= FEWEST_SCENES]
+    notes = {
+        "With other scenes of the same kind, a method's mean would likely lie between low and high "
+        f"(percentile bootstrap, {RESAMPLES:,} resamples, seed {seed}).": enough,
+        f"With fewer than {_TRUSTED_SCENES} scenes, such intervals tend to be too narrow.": (
+            min(enough, default=_TRUSTED_SCENES) < _TRUSTED_SCENES
+        ),
+        f"Too few scenes to tell: an interval needs at least {FEWEST_SCENES}.": enough != sizes,
+        "A mean with an infinite value in it has no interval.": any(
+            math.isinf(value) for sample in samples for value in sample
+        ),
+        f"{PARTIAL} Mean over fewer scenes than its neighbours'.": any(line[2].partial for line in cells),
+    }
+    interval = f"{CONFIDENCE:.0%} interval"
+    columns = [*map(Heading, ["method", "scenes", "mean"]), *grouped(interval, ["low", "high"])]
+    return _table("intervals", "Means and their intervals", rows, columns, cells, notes)
+
+
+def _friedman(measured: _Measured) -> Table:
+    from fusebench.analysis.significance import LEVEL, friedman
+
+    labels = list(measured[0][1]) if measured else []
+    rankings = [friedman(methods, metric.direction) for metric, methods in measured]
+    cells, incomplete = [], []
+    for (metric, methods), ranking in zip(measured, rankings, strict=True):
+        place, has_rivals = places(ranking.mean_ranks, "lower"), sum(map(bool, methods.values())) > 1
+        test = [Cell(ranking.scenes), Cell(ranking.statistic, digits=".2f"), p_cell(ranking.p)]
+        ranks = [Cell(ranking.mean_ranks.get(label), place.get(label), digits=".2f") for label in labels]
+        cells.append([*test, Cell(ranking.verdict if has_rivals else "one method"), *ranks])
+        if has_rivals and ranking.scenes < max(map(len, methods.values())):
+            incomplete.append(metric.label)
+    verdicts = {line[3].value for line in cells}
+    notes = {
+        "Each scene ranks the methods, 1 being best.": True,
+        f"They differ: the scenes agree on an order more than chance would (p < {LEVEL}), which does not "
+        "say that any two given methods differ.": "they differ" in verdicts,
+        "Not shown: chance could explain these ranks, which does not make the methods equal.": (
+            "not shown" in verdicts
+        ),
+        "Too few scenes to tell: even the same order on all of them could be chance.": (
+            "too few scenes" in verdicts
+        ),
+        f"Only the scenes that every ranked method has are used for {listed(incomplete)}.": incomplete,
+    }
+    rows = [Heading(metric.label, metric.direction) for metric, _ in measured]
+    columns = [*map(Heading, ["scenes", "χ²", "p", "verdict"]), *grouped("mean rank", labels)]
+    return _table("friedman", "Do the methods differ? Friedman's test", rows, columns, cells, notes)
+
+
+def _wilcoxon(measured: _Measured, against: str) -> Table:
+    from fusebench.analysis.significance import LEVEL, wilcoxon
+
+    rows, cells, others = [], [], {}
+    for metric, methods in measured:
+        others = {method: values for method, values in methods.items() if method != against}
+        duels = wilcoxon(others, methods[against], metric.direction)
+        digits = digits_for(duel.gain for duel in duels.values())
+        for method, duel in duels.items():
+            rows.append(Heading(metric.label, metric.direction))
+            counts = map(Cell, (duel.scenes, duel.wins, duel.losses))
+            gain = Cell(duel.gain, digits=f"+{digits}")
+            cells.append([Cell(method), *counts, gain, p_cell(duel.p), p_cell(duel.holm), Cell(duel.verdict)])
+    verdicts = {line[-1].value for line in cells}
+    notes = {
+        f"Wins and gains count for the row's method, over {against}, whichever way the metric points.": True,
+        f"Better, worse: it differs from {against} more steadily than chance would (p < {LEVEL} after Holm's "
+        f"correction for {counted(len(others), 'comparison')} per metric).": verdicts & {"better", "worse"},
+        "Not shown: chance could explain the difference, which does not make the two equal.": (
+            "not shown" in verdicts
+        ),
+        "Too few scenes to tell: even a win on all of them could be chance.": "too few scenes" in verdicts,
+    }
+    titles = ["method", "scenes", "wins", "losses", "median gain", "p", "Holm p", "verdict"]
+    title = f"Each method against {against}: Wilcoxon's signed-rank test"
+    return _table("wilcoxon", title, rows, [*map(Heading, titles)], cells, notes)
+
+
+def _table(
+    name: str,
+    title: str,
+    rows: list[Heading],
+    columns: list[Heading],
+    cells: list[list[Cell]],
+    notes: dict[str, object],
+) -> Table:
+    return Table(
+        name=name,
+        title=title,
+        row_axis="metric",
+        column_axis="",
+        rows=rows,
+        columns=columns,
+        cells=cells,
+        notes=applying(notes),
+        label_columns=int(columns[0].label == "method"),
+    )

@@ -1,0 +1,86 @@
+"""Which file is which method's result for which scene."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from fusebench.core.errors import InputError, counted, listed
+from fusebench.core.names import Spellings, natural_key
+from fusebench.scenes.names import Affix, Named, affixes_between, extra_note, find_affixes, pair_results
+from fusebench.scenes.places import Fields, Place, list_place
+
+
+@dataclass(frozen=True)
+class FoundResults:
+    files: dict[str, dict[str, Path]]  # method -> scene -> file
+    notes: list[str]
+
+
+def find_results(
+    text: str, scenes: Sequence[str], base: Path, *, skip: Collection[Path] = ()
+) -> FoundResults:
+    """Each method's files by scene. A {method} pattern passes over the files in `skip`: the sources."""
+    place = list_place(text, base)
+    if "{method}" in text and place.kind == "pattern":
+        skipped = set(skip)
+        entries = [entry for entry in place.entries if entry.path not in skipped]
+        return _results_by_method(replace(place, entries=entries), scenes)
+    if place.kind == "file" and len(scenes) == 1:
+        return FoundResults({place.label: {scenes[0]: place.entries[0].path}}, [])
+    named = place.named
+    files, notes = pair_results(text, named, scenes, affixes_between(scenes, named, place, "the scenes'"))
+    used = set(files.values())
+    notes += extra_note(text, [path.name for _, path in named if path not in used])
+    return FoundResults({place.label: files}, place.notes + notes)
+
+
+def _results_by_method(place: Place, scenes: Sequence[str]) -> FoundResults:
+    # A method with a folder of its own is matched as that folder would be.
+    has_folders = "{scene}" not in place.text or re.search(r"\{method\}.*[/\\].*\{scene\}", place.text)
+    files, notes = {}, []
+    for method, named in sorted(_by_method(place, scenes).items(), key=lambda item: natural_key(item[0])):
+        names = list(dict.fromkeys(name for name, _ in named))
+        affixes = (has_folders and find_affixes(scenes, names, fixed=False)) or (Affix(), Affix())
+        paired, own_notes = pair_results(place.text.replace("{method}", method), named, scenes, affixes)
+        if paired:
+            files[method] = paired
+            notes += own_notes
+    if not files:
+        raise InputError(
+            f"no image that matches {place.text} is of a known scene ({listed(scenes, most=3)}); "
+            "check the pattern against the files' names"
+        )
+    used = {path for paths in files.values() for path in paths.values()}
+    unused = [str(entry.path) for entry in place.entries if entry.path not in used]
+    return FoundResults(files, place.notes + notes + extra_note(place.text, unused))
+
+
+def _by_method(place: Place, scenes: Sequence[str]) -> dict[str, Named]:
+    if len(scenes) > 1 and not all(entry.readings[0].scene for entry in place.entries):
+        raise InputError(
+            f"{place.text} needs {{scene}} as well, as there are {counted(len(scenes), 'scene')}"
+        )
+    spellings = Spellings(scenes)
+    known = {
+        entry.path: [reading for reading in entry.readings if spellings.find(reading.scene)]
+        for entry in place.entries
+    }
+    uses = Counter(reading.method for readings in known.values() for reading in readings)
+    by_method: dict[str, Named] = {}
+    for entry in place.entries:
+        reading = _likeliest(entry.path, known[entry.path] or entry.readings[:1], uses)
+        by_method.setdefault(reading.method, []).append((reading.scene or scenes[0], entry.path))
+    return by_method
+
+
+def _likeliest(path: Path, readings: list[Fields], uses: Counter[str]) -> Fields:
+    """With scenes a and a_b, a_b_c is method c or b_c: the one that other files have too, else c."""
+    *others, best = sorted(readings, key=lambda reading: (uses[reading.method], len(reading.scene)))
+    if others and uses[others[-1].method] == uses[best.method] > 1:
+        raise InputError(
+            f"{path} is ambiguous: it could be {best.method} on {best.scene}, or "
+            f"{others[-1].method} on {others[-1].scene}; put each method's results in a folder of its own"
+        )
+    return best

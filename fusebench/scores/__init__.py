@@ -1,0 +1,1 @@
+"""Score rows, their files, viewers' tables and gates."""

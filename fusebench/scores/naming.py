@@ -1,0 +1,68 @@
+"""Which of a run's scenes, methods or metrics a name in a gate or a table stands for."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, TypeVar
+
+from fusebench.core.errors import InputError, unknown
+from fusebench.core.names import normalised
+from fusebench.core.parameters import split_call
+from fusebench.scores.record import Variant
+
+Owner = Literal["scene", "method", "metric"]
+V = TypeVar("V", bound=Variant)
+
+_TRUTH = {"yes": "true", "on": "true", "no": "false", "off": "false"}
+
+
+def readings(text: str, variants: Sequence[V], owner: Owner) -> Iterator[list[V]]:
+    """What `text` names under each way to read it, from the exact label to an alias with parameters."""
+
+    def spelt(field: str, *names: str) -> list[V]:
+        return [each for name in names for each in variants if _folded(getattr(each, field)) == _folded(name)]
+
+    yield [each for each in variants if normalised(each.label) == normalised(text)]
+    yield spelt("stem", text)
+    yield spelt("label", text)
+    if owner != "scene":
+        name, settings = split_call(text)
+        for family in (spelt("stem", name), spelt("name", name), spelt("name", *_registered(owner, name))):
+            yield [each for each in family if all(has_value(each, *setting) for setting in settings.items())]
+
+
+def named(text: str, variants: Sequence[V], owner: Owner) -> list[V]:
+    """The variant with this label, or else all that any reading names: a gate must leave none out."""
+    ways = readings(text, variants, owner)
+    labels = {each.label for each in next(ways)} or {each.label for way in ways for each in way}
+    if not labels:
+        raise InputError(unknown(owner, text, [variant.label for variant in variants]))
+    return [variant for variant in variants if variant.label in labels]
+
+
+def has_value(member: Variant, parameter: str, wanted: str) -> bool:
+    return parameter in member.parameters and by_value(member.parameters[parameter]) == by_value(wanted)
+
+
+def by_value(text: str) -> tuple[float, ...] | str:
+    """A parameter's value in a form under which 0.50 is 0.5 and Yes is true."""
+    try:
+        return tuple(float(number) for number in text.strip("[]()").split(","))
+    except ValueError:
+        return _TRUTH.get(text.casefold(), text.casefold())
+
+
+def _folded(name: str) -> str:
+    return normalised(name).casefold()
+
+
+def _registered(owner: Owner, name: str) -> list[str]:
+    """The names in the registry that an alias or a suite stands for."""
+    if owner == "method":
+        from fusebench.methods.registry import METHODS
+
+        return [METHODS[name].name] if name in METHODS else []
+    from fusebench.metrics.registry import METRICS
+    from fusebench.metrics.suites import SUITES, suite
+
+    if name in METRICS:
+        return [METRICS[name].name]
+    return suite(name.casefold()) if name.casefold() in SUITES else []

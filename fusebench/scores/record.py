@@ -1,0 +1,101 @@
+"""What a run produced. Every table, plot and report is made from this alone."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from fusebench.core.directions import Direction
+from fusebench.core.parameters import join_call
+from fusebench.scores.rows import Score
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variant:
+    """A method or metric with its parameters fixed. Values are spelt as in labels."""
+
+    name: str  # in the registry; "files" or "command" for a method from outside
+    stem: str  # the user's label, or the name
+    settings: dict[str, str] = field(default_factory=dict)  # the parameters that the label shows
+    parameters: dict[str, str] = field(default_factory=dict)  # all of them, defaults included
+    signature: str = ""
+    summary: str = ""
+    citation: str = ""
+
+    @property
+    def label(self) -> str:
+        return join_call(self.stem, self.settings)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MetricVariant(Variant):
+    direction: Direction = "higher"
+
+
+@dataclass(frozen=True)
+class Viewers:
+    """People's opinions of the results: scene -> method label -> mean rank or score."""
+
+    kind: Literal["rank", "score"]
+    values: dict[str, dict[str, float]]
+    label: str = "viewers"
+
+    @property
+    def direction(self) -> Direction:
+        return "lower" if self.kind == "rank" else "higher"
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """A table to pivot from the rows. Axes and filters name scene, method, metric or a parameter."""
+
+    name: str
+    title: str = ""
+    rows: tuple[str, ...] = ("method",)
+    columns: tuple[str, ...] = ("metric",)
+    filters: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    mean_rank: bool = False
+    plot: Literal["lines", "bars"] | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A result, or one of its metrics, that could not be computed. With no `method`, a whole scene."""
+
+    scene: str
+    method: str
+    cause: str
+
+    def __str__(self) -> str:
+        return (
+            f"{self.method} on {self.scene}: {self.cause}" if self.method else f"{self.scene}: {self.cause}"
+        )
+
+
+@dataclass(frozen=True)
+class Pictures:
+    """A scene's PNG files, as POSIX paths relative to the run's folder."""
+
+    sources: list[str] = field(default_factory=list)
+    reference: str | None = None
+    fused: dict[str, str] = field(default_factory=dict)  # by method label
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """A run's rows, in the order scene, method, metric, and all that is needed to present them."""
+
+    name: str
+    scenes: list[str]
+    methods: list[Variant]
+    metrics: list[MetricVariant]
+    rows: list[Score]
+    seed: int = 0
+    tables: list[TableSpec] = field(default_factory=list)
+    viewers: Viewers | None = None
+    seconds: dict[str, dict[str, float]] = field(
+        default_factory=dict
+    )  # scene -> method label -> time to fuse
+    pictures: dict[str, Pictures] = field(default_factory=dict)  # by scene; empty without --out
+    failures: list[Failure] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    finished: bool = True

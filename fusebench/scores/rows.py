@@ -1,0 +1,114 @@
+"""The row that all scoring produces and all analysis consumes, as CSV and JSON, and back."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from fusebench.core.cells import csv_text
+from fusebench.core.errors import InputError, quoted
+from fusebench.core.text import encodable, read_text
+from fusebench.scores.sheets import find_sheet
+
+FORMAT = 1
+COLUMNS = ("scene", "method", "metric", "value", "signature", "note")
+MAX_BYTES = 250_000_000
+
+_REQUIRED = COLUMNS[:4]
+FAILED = "failed: "
+
+
+@dataclass(frozen=True, slots=True)
+class Score:
+    """One metric's value for one result. `value` is None when undefined or failed; `note` says why."""
+
+    scene: str
+    method: str
+    metric: str
+    value: float | None
+    signature: str
+    note: str = ""
+
+    @property
+    def failed(self) -> bool:
+        return self.value is None and self.note.startswith(FAILED)
+
+
+def scores_csv(rows: Iterable[Score]) -> str:
+    return csv_text([COLUMNS]) + csv_text(_cells(row) for row in rows)
+
+
+def scores_json(rows: Iterable[Score]) -> str:
+    """Strict JSON, which has no infinity: that is the text "inf"."""
+    records = [dict(zip(COLUMNS, _cells(row), strict=True)) for row in rows]
+    for record in records:
+        if record["value"] in (math.inf, -math.inf):
+            record["value"] = str(record["value"])
+    return (
+        json.dumps({"format": FORMAT, "scores": records}, indent=2, ensure_ascii=False, allow_nan=False)
+        + "\n"
+    )
+
+
+ROW_FORMATS = {"csv": scores_csv, "json": scores_json}
+
+
+def read_scores(path: Path) -> list[Score]:
+    """Read either form, also after a spreadsheet has saved it. The signature and the note may be absent."""
+    text = read_text(path, max_bytes=MAX_BYTES, keep_line_ends=True)
+    rows: dict[tuple[str, str, str], Score] = {}
+    for where, row in (_json_rows if text.lstrip().startswith("{") else _csv_rows)(path, text):
+        if not (row.scene and row.method and row.metric):
+            raise InputError(f"{path}, {where}: a score needs a scene, a method and a metric")
+        if rows.setdefault((row.scene, row.method, row.metric), row) != row:
+            raise InputError(
+                f"{path}, {where}: a second, different {quoted(row.metric)} for {quoted(row.method)} "
+                f"on {quoted(row.scene)}; keep one"
+            )
+    if not rows:
+        raise InputError(f"{path} holds no scores")
+    return list(rows.values())
+
+
+def _cells(row: Score) -> tuple[str | float | None, ...]:
+    value = None if row.value is None else float(row.value)
+    return encodable(row.scene), encodable(row.method), row.metric, value, row.signature, encodable(row.note)
+
+
+def _csv_rows(path: Path, text: str) -> Iterator[tuple[str, Score]]:
+    sheet = find_sheet(path, text, lambda header: {*_REQUIRED} <= {name.casefold() for name in header})
+    if sheet is None:
+        raise InputError(
+            f"{path} is not a file of scores: it needs the columns {', '.join(_REQUIRED)}, "
+            "as --format csv writes"
+        )
+    names = [name.casefold() for name in sheet.header]
+    if repeated := next((name for name in COLUMNS if names.count(name) > 1), None):
+        raise InputError(f"{path} has two columns named {repeated}; keep one")
+    is_ours = text.startswith(csv_text([COLUMNS]))  # then a space around a label is a part of it
+    for row in sheet.rows():
+        cells = dict(zip(names, row.cells if is_ours else map(str.strip, row.cells), strict=True))
+        texts = {name: cells.get(name, "") for name in COLUMNS if name != "value"}
+        yield f"line {row.line}", Score(value=sheet.number(row, names.index("value")), **texts)
+
+
+def _json_rows(path: Path, text: str) -> Iterator[tuple[str, Score]]:
+    try:
+        content = json.loads(text, parse_int=float)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON ({error}); write it again with --format json") from None
+    if not isinstance(content.get("scores"), list):
+        raise InputError(f'{path} has no list of "scores"; give scores.csv, or what --format json writes')
+    if content.get("format", FORMAT) != FORMAT:
+        raise InputError(f"{path} is not in format {FORMAT}; a newer fusebench may read it")
+    for number, record in enumerate(content["scores"], 1):
+        record = record if isinstance(record, dict) else {}
+        texts = {name: record.get(name) or "" for name in COLUMNS if name != "value"}
+        value = record.get("value", "absent")
+        if not all(isinstance(text, str) for text in texts.values()):
+            raise InputError(f"{path}, score {number}: every field but the value must be text")
+        if not (isinstance(value, float) or value in (None, "inf", "-inf")):
+            raise InputError(f'{path}, score {number}: the value must be a number, null or "inf"')
+        is_missing = value is None or math.isnan(float(value))
+        yield f"score {number}", Score(value=None if is_missing else float(value), **texts)

@@ -1,0 +1,1 @@
+"""A run's folder: its database, lock, keys, pictures and run.json."""

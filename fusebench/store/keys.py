@@ -1,0 +1,66 @@
+"""Cache keys and seeds. Each is a hash of all that decides what it stands for, and of nothing else."""
+
+import hashlib
+import json
+from functools import cache
+
+from fusebench.core.names import normalised
+from fusebench.experiment.commands import Command, named_files
+from fusebench.experiment.plugins import code_digest
+from fusebench.experiment.spec import MetricEntry
+from fusebench.methods.choice import MethodChoice
+from fusebench.scenes.inputs import Input
+from fusebench.scenes.scene import Handling, Scene
+
+
+def key_of(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
+
+
+def seed_of(seed: int, scene: str, choice: MethodChoice) -> int:
+    """From the seed, the scene and the method, so that the order of work cannot matter."""
+    return int(key_of(seed, normalised(scene), choice.signature), 16) if choice.is_random else 0
+
+
+class Keys:
+    """The keys of one run. An input that is not pinned to its content is known by its identity."""
+
+    def __init__(self, handling: Handling) -> None:
+        self.handling = handling
+        self._command = cache(_command)
+
+    def sources(self, scene: Scene) -> str:
+        reference_matters = scene.defocus is not None or self.handling.align is not None
+        inputs = scene.inputs if reference_matters else scene.images
+        return key_of([_content(item) for item in inputs], scene.defocus, self.handling.signed)
+
+    def scene_pictures(self, scene: Scene) -> str:
+        return key_of(self.sources(scene), _content(scene.reference))
+
+    def result(self, sources: str, scene: Scene, maker: MethodChoice | Command | Input, seed: int) -> str:
+        if isinstance(maker, Input):
+            return key_of(sources, "file", _content(maker))
+        if isinstance(maker, Command):
+            told_the_scene = any("{scene}" in argument for argument in maker.arguments)
+            return key_of(sources, "command", self._command(maker), told_the_scene and scene.name)
+        return key_of(sources, maker.signature, code_digest(maker.method.function), seed)
+
+    def metric(self, scene: Scene, entry: MetricEntry) -> str:
+        metric = entry.choice.metric
+        reference = _content(scene.reference) if metric.needs_reference else None
+        return key_of(entry.choice.signature(), code_digest(metric.function), reference)
+
+
+def _content(item: Input | None) -> str | int | None:
+    return None if item is None else item.digest or f"unread {item.name} {id(item)}"
+
+
+def _command(command: Command) -> str:
+    digests = []
+    for path in named_files(command):
+        try:
+            with path.open("rb") as file:
+                digests.append(hashlib.file_digest(file, "sha256").hexdigest())
+        except OSError:
+            digests.append("unreadable")
+    return key_of(command.arguments, digests)

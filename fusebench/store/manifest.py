@@ -1,0 +1,136 @@
+"""run.json: the resolved experiment, input hashes, versions and times; all of a Record but its rows."""
+
+import json
+import platform
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from fusebench.core.errors import InputError
+from fusebench.core.version import VERSION
+from fusebench.experiment.spec import Experiment
+from fusebench.scores.record import Record
+from fusebench.scores.rows import Score, read_scores
+from fusebench.store.database import FORMAT, Store, check_format
+
+MANIFEST, SCORES = "run.json", "scores.csv"
+PENDING = "pending"  # the store's entry for a run that has begun and not ended
+
+_LIBRARIES = ("numpy", "scipy", "PyWavelets", "numba", "pillow", "tifffile", "imagecodecs")
+_EXPERIMENT = ("name", "seed", "scenes", "methods", "metrics", "tables", "viewers")
+_OUTCOME = ("seconds", "pictures", "failures", "notes")
+
+
+class NotOurs(InputError):
+    """A run.json that is damaged, or that another program wrote."""
+
+
+def describe(record: Record) -> dict[str, Any]:
+    """All of a record but its rows."""
+    fields = asdict(replace(record, rows=[]))
+    experiment = {name: fields[name] for name in _EXPERIMENT}
+    return {"format": FORMAT, "experiment": experiment, **{name: fields[name] for name in _OUTCOME}}
+
+
+def manifest_of(record: Record, experiment: Experiment, began: datetime, **facts: object) -> dict[str, Any]:
+    manifest = describe(record)
+    manifest["experiment"] |= {
+        "sources": {
+            scene.name: {
+                "images": [item.name for item in scene.images],
+                "reference": scene.reference and scene.reference.name,
+                "defocus_sigma": scene.defocus,
+            }
+            for scene in experiment.scenes
+        },
+        "require": [requirement.text for requirement in experiment.requirements],
+        **experiment.handling.signed,
+    }
+    versions = {"fusebench": VERSION, "python": platform.python_version()}
+    versions |= {name: _version(name) for name in _LIBRARIES}
+    elapsed = round((datetime.now(UTC) - began).total_seconds(), 3)
+    return {
+        **manifest,
+        "versions": versions,
+        "started": began.isoformat(timespec="seconds"),
+        "elapsed": elapsed,
+        **facts,
+    }
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    path = folder / MANIFEST
+    try:
+        manifest = json.loads(path.read_bytes())
+        number = manifest["format"]
+        if isinstance(number, int):
+            check_format(number, path)
+        if (
+            isinstance(number, int)
+            and "fusebench" in manifest["versions"]
+            and isinstance(manifest["files"], dict)
+        ):
+            return manifest
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError(
+            f"{folder} holds no finished run: it has no {MANIFEST}. Make one with --out"
+        ) from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except (ValueError, LookupError, TypeError, RecursionError):
+        pass
+    raise NotOurs(f"{path} is damaged or is not fusebench's; run the experiment again with the same --out")
+
+
+def read_record(folder: Path, store: Store) -> Record:
+    """The last run in a folder. An unfinished one has the rows that were stored before it stopped."""
+    if pending := store.recall(PENDING):
+        begun = json.loads(pending)
+        return replace(_record(begun, folder), rows=_stored_rows(begun, store), finished=False)
+    record = _record(read_manifest(folder), folder)
+    rows = read_scores(folder / SCORES)
+    expected = {(s, m.label, q.label) for s in record.scenes for m in record.methods for q in record.metrics}
+    if len(rows) != len(expected) or {(row.scene, row.method, row.metric) for row in rows} != expected:
+        raise InputError(
+            f"{folder / SCORES} is damaged: its rows are not those of {MANIFEST}. "
+            "Run the experiment again with the same --out"
+        )
+    return replace(record, rows=rows)
+
+
+def _record(manifest: dict[str, Any], folder: Path) -> Record:
+    from pydantic import TypeAdapter
+
+    try:
+        fields = {name: manifest["experiment"][name] for name in _EXPERIMENT}
+        fields |= {name: manifest[name] for name in _OUTCOME}
+        return TypeAdapter(Record).validate_python({**fields, "rows": []})
+    except (ValueError, LookupError, TypeError):
+        raise NotOurs(
+            f"{folder / MANIFEST} is damaged; run the experiment again with the same --out"
+        ) from None
+
+
+def _stored_rows(begun: dict[str, Any], store: Store) -> list[Score]:
+    rows = []
+    for scene, method, key in begun["results"]:
+        outcomes = store.outcomes(key)
+        for (metric, signature), metric_key in zip(
+            begun["metrics"], begun["metric_keys"][scene], strict=True
+        ):
+            # A score that is relative to the other results waits until they are all there.
+            if (outcome := outcomes.get(metric_key)) and outcome.vector is None:
+                rows.append(Score(scene, method, metric, outcome.value, signature, outcome.note))
+    return rows
+
+
+def _version(library: str) -> str:
+    from importlib import metadata
+
+    try:
+        return metadata.version(library)
+    except metadata.PackageNotFoundError:
+        return "absent"

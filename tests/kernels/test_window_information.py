@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.lib.stride_tricks import sliding_window_view
+
+from fusebench.kernels.window_information import window_information
+
+
+def entropy(masses):
+    masses = masses[masses != 0]
+    return -(masses * np.log2(np.abs(masses))).sum()
+
+
+def plain(x, y):
+    """One window, with its whole 9×9 joint distribution."""
+    if np.array_equal(x, y):
+        return 1
+    p, q = ((w - w.min()) / (w - w.min()).sum() if np.ptp(w) else np.full(9, 1 / 9) for w in (x, y))
+    c = np.corrcoef(p, q)[0, 1] if np.ptp(p) and np.ptp(q) else 0
+    u, v = np.append(0, p.cumsum())[:, None], np.append(0, q.cumsum())
+    bound = np.minimum(u, v) if c >= 0 else np.maximum(u + v - 1, 0)
+    sd_p, sd_q = (np.sqrt(w @ (np.arange(9) - w @ np.arange(9)) ** 2) for w in (p, q))
+    phi = c * sd_p * sd_q / (bound - u * v).sum() if c * sd_p * sd_q else 0
+    joint = phi * np.diff(np.diff(bound, axis=0), axis=1) + (1 - phi) * np.outer(p, q)
+    marginal = entropy(p) + entropy(q)
+    return 2 * (marginal - entropy(joint)) / marginal if marginal else 0
+
+
+def window_by_window(first, second):
+    windows = (sliding_window_view(image, (3, 3)).swapaxes(2, 3).reshape(-1, 9) for image in (first, second))
+    return np.reshape([*map(plain, *windows)], np.subtract(first.shape, 2))
+
+
+@given(st.integers(0, 1000), st.integers(3, 8), st.integers(3, 12), st.sampled_from([2, 3, 8, 2**30]))
+def test_the_kernel_equals_the_plain_formula(seed, height, width, levels):
+    """Few levels give flat and equal windows, and ties between the cumulative sums."""
+    first, second = np.random.default_rng(seed).integers(0, levels, (2, height, width)) - 1.0
+    np.testing.assert_allclose(window_information(first, second), window_by_window(first, second), atol=1e-9)
+
+
+@pytest.mark.parametrize("shape", [(3, 300), (100, 3), (4, 128)], ids=str)
+def test_runs_of_windows_join_up(shape):
+    first, second = np.random.default_rng(0).normal(size=(2, *shape))
+    np.testing.assert_allclose(window_information(first, second), window_by_window(first, second), atol=1e-9)
+
+
+def corners(first, last):
+    return np.diag([first, 0.0, last])
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "expected"),
+    [
+        pytest.param(corners(0, 0), corners(0, 0), 1, id="equal"),
+        pytest.param(corners(1, 1), corners(5, 5) + 7, 1, id="one distribution: the joint is its diagonal"),
+        pytest.param(corners(1, 1), corners(0, 0), 0, id="one is flat: independence"),
+        pytest.param(corners(1, 0), corners(0, 1), 0, id="no entropy"),
+    ],
+)
+def test_one_window_by_hand(x, y, expected):
+    assert window_information(x, y).item() == pytest.approx(expected, abs=1e-12)
