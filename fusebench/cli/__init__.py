@@ -1,6 +1,7 @@
 """The command line: a thin file per command. Each imports what it needs as it runs, so --help is quick."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import click
@@ -10,7 +11,9 @@ from fusebench.cli.console import Exit
 from fusebench.core.errors import InputError
 from fusebench.core.version import VERSION
 
-COMMANDS = ("run", "score", "fuse", "compare", "report", "agree", "audit", "list", "init")
+_FIRST = ("run", "score", "fuse", "compare", "report", "agree", "audit", "list", "init")
+_FILES = sorted(path.stem for path in Path(__file__).with_name("commands").glob("[!_]*.py"))
+COMMANDS = tuple(dict.fromkeys([*_FIRST, *_FILES]))
 
 
 class _Commands(click.Group):

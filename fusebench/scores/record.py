@@ -78,6 +78,18 @@ class Pictures:
     sources: list[str] = field(default_factory=list)
     reference: str | None = None
     fused: dict[str, str] = field(default_factory=dict)  # by method label
+    maps: dict[str, str] = field(default_factory=dict)  # likewise: a map to show beside the result
+
+
+@dataclass(frozen=True, slots=True)
+class Original:
+    """The user's own file, of which the run kept no copy. `reading` holds the options that it was read with."""
+
+    path: str
+    digest: str
+    array: str | None = None
+    frame: int | None = None
+    reading: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,3 +111,8 @@ class Record:
     failures: list[Failure] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     finished: bool = True
+    groups: dict[str, str] = field(default_factory=dict)  # frame -> its clip or volume
+    source_names: list[str] = field(default_factory=list)  # after their folders, where they have any
+    doubts: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # for under every table
+    originals: dict[str, Original] = field(default_factory=dict)  # by the picture that each stands in for

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from fusebench.scores.rows import Score
@@ -38,3 +38,13 @@ def mean(values: Collection[float]) -> float | None:
         return sum(value / len(values) for value in sorted(values))
     except (ZeroDivisionError, ValueError):
         return None
+
+
+def by_group(values: Mapping[str, float], groups: Mapping[str, str]) -> dict[str, float]:
+    """One value for each clip or volume, as its frames are not independent. Other scenes stay as they are."""
+    if not groups:
+        return dict(values)
+    members: dict[str, list[float]] = {}
+    for scene, value in values.items():
+        members.setdefault(groups.get(scene, scene), []).append(value)
+    return {group: average for group, own in members.items() if (average := mean(own)) is not None}
