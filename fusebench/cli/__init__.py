@@ -17,6 +17,10 @@ COMMANDS = tuple(dict.fromkeys([*_FIRST, *_FILES]))
 
 
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        """On Windows, click would take a[1].png for a wildcard, and open a1.png."""
+        return super().main(*arguments, **{"windows_expand_args": False, **options})
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 

@@ -39,6 +39,7 @@ class _Ledger:
         self.plan, self.store, self.folder = plan, plan.store, plan.folder
         self.experiment, self.results = plan.experiment, plan.results
         self.refusals: list[str] = []
+        self._workers: list[dict[str, str]] = []
         # Failures are not stored, so that the next run tries again.
         self._failed_metrics: dict[tuple[str, str], Outcome] = {}
 
@@ -56,6 +57,8 @@ class _Ledger:
     def add(self, done: Done) -> None:
         slot = self.plan.slots[done.number]
         assert slot.job is not None
+        if done.worker and done.worker not in self._workers:
+            self._workers.append(done.worker)
         if done.failure is not None:
             slot.failure = done.failure
             if done.refused and slot.method is not None:
@@ -110,6 +113,7 @@ class _Ledger:
             pictures=self._pictures() if self.folder else {},
             failures=list(experiment.unpaired),
             notes=experiment.notes,
+            workers=self._workers,
         )
 
     def _pictures(self) -> dict[str, Pictures]:

@@ -59,6 +59,7 @@ class Done:
     pictures: list[bytes] = field(default_factory=list)
     failure: str | None = None
     refused: bool = False
+    worker: dict[str, str] | None = None  # the versions on a cluster's worker
 
 
 def perform(task: Task) -> Iterator[Done]:

@@ -83,7 +83,7 @@ class Pictures:
 
 @dataclass(frozen=True, slots=True)
 class Original:
-    """The user's own file, of which the run kept no copy. `reading` holds the options that it was read with."""
+    """A user's file, of which the run kept no copy. `reading` holds the options that it was read with."""
 
     path: str
     digest: str
@@ -111,6 +111,7 @@ class Record:
     failures: list[Failure] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     finished: bool = True
+    workers: list[dict[str, str]] = field(default_factory=list)  # each set of versions on a cluster
     groups: dict[str, str] = field(default_factory=dict)  # frame -> its clip or volume
     source_names: list[str] = field(default_factory=list)  # after their folders, where they have any
     doubts: list[str] = field(default_factory=list)

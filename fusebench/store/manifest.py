@@ -1,14 +1,13 @@
 """run.json: the resolved experiment, input hashes, versions and times; all of a Record but its rows."""
 
 import json
-import platform
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from fusebench.core.errors import InputError
-from fusebench.core.version import VERSION
+from fusebench.core.version import versions
 from fusebench.experiment.spec import Experiment
 from fusebench.scores.record import Record
 from fusebench.scores.rows import Score, read_scores
@@ -17,7 +16,6 @@ from fusebench.store.database import FORMAT, Store, check_format
 MANIFEST, SCORES = "run.json", "scores.csv"
 PENDING = "pending"  # the store's entry for a run that has begun and not ended
 
-_LIBRARIES = ("numpy", "scipy", "PyWavelets", "numba", "pillow", "tifffile", "imagecodecs")
 _EXPERIMENT = ("name", "seed", "scenes", "methods", "metrics", "tables", "viewers")
 _OUTCOME = ("seconds", "pictures", "failures", "notes")
 
@@ -47,12 +45,11 @@ def manifest_of(record: Record, experiment: Experiment, began: datetime, **facts
         "require": [requirement.text for requirement in experiment.requirements],
         **experiment.handling.signed,
     }
-    versions = {"fusebench": VERSION, "python": platform.python_version()}
-    versions |= {name: _version(name) for name in _LIBRARIES}
     elapsed = round((datetime.now(UTC) - began).total_seconds(), 3)
     return {
         **manifest,
-        "versions": versions,
+        "versions": versions(),
+        "workers": record.workers,
         "started": began.isoformat(timespec="seconds"),
         "elapsed": elapsed,
         **facts,
@@ -125,12 +122,3 @@ def _stored_rows(begun: dict[str, Any], store: Store) -> list[Score]:
             if (outcome := outcomes.get(metric_key)) and outcome.vector is None:
                 rows.append(Score(scene, method, metric, outcome.value, signature, outcome.note))
     return rows
-
-
-def _version(library: str) -> str:
-    from importlib import metadata
-
-    try:
-        return metadata.version(library)
-    except metadata.PackageNotFoundError:
-        return "absent"
