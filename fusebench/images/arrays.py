@@ -36,8 +36,8 @@ def array_header(shape: tuple[int, ...], dtype: np.dtype[Any], values: Callable[
     if len(sides) == 2:
         sides = (*sides, 1)
     elif _has_channels_first(sides, shape):
-        return Header((sides[1], sides[2]), lambda: _channels_last(values().reshape(sides)))
-    return Header((sides[0], sides[1]), lambda: Raster(values().reshape(sides)))
+        return Header((sides[1], sides[2]), lambda _: _channels_last(values().reshape(sides)), bands=sides[0])
+    return Header((sides[0], sides[1]), lambda _: Raster(values().reshape(sides)), bands=sides[2])
 
 
 def _has_channels_first(sides: tuple[int, ...], shape: tuple[int, ...]) -> bool:

@@ -1,11 +1,13 @@
 """An image as the rest of the package sees it, whatever file or array it came from."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from fusebench.images.metadata import Metadata
 
 MATLAB_LUMA = (0.298936021293775, 0.587043074451121, 0.114020904255103)
 
@@ -15,12 +17,17 @@ class Image:
     """H×W grey or H×W×3 RGB on the 0..255 scale. Grey that was saved as RGB is grey.
 
     `levels` is uint8 where that loses nothing, which keeps large images small, and float64 otherwise.
+    Under `--bands all` the image is `in_own_units`: H×W or H×W×N, of the stored type, and not scaled.
     """
 
     levels: NDArray[Any]
     name: str = "image"
     depth: int = 8  # bits that a result fused from it is rounded to: 8 or 16
     notes: tuple[str, ...] = ()  # what was converted on the way in
+    valid: NDArray[np.bool_] | None = None  # H×W, False where there is no data; None if all is valid
+    metadata: Metadata = field(default_factory=Metadata)
+    in_own_units: bool = False
+    limits: tuple[float, float] = (0, 255)  # the stored values that became 0 and 255
 
     @property
     def size(self) -> tuple[int, int]:
@@ -30,6 +37,11 @@ class Image:
     @property
     def is_colour(self) -> bool:
         return self.levels.ndim == 3
+
+    def own_values(self) -> NDArray[Any]:
+        """The levels in the units of the file, such as Hounsfield units. What was clipped stays so."""
+        black, white = self.limits
+        return self.levels if self.in_own_units else black + self.levels * ((white - black) / 255)
 
     def channel(self, index: int) -> NDArray[Any]:
         """R, G or B. A grey image stands for all three."""

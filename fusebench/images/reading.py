@@ -9,13 +9,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Literal
 
 from fusebench.core.errors import InputError
 from fusebench.core.files import opened
 from fusebench.images.arrays import array_header, as_array
+from fusebench.images.bands import Bands
 from fusebench.images.formats import read_header
 from fusebench.images.image import Image
 from fusebench.images.levels import to_image
+from fusebench.images.metadata import Metadata
 from fusebench.images.ranges import DataRange
 from fusebench.images.raster import Header, Raster, Unsupported
 
@@ -39,10 +42,26 @@ class Encoded:
 
 @dataclass(frozen=True)
 class Reading:
-    """The user's choices that bear on how an image is read."""
+    """The user's choices that bear on how one image is read."""
 
     data_range: DataRange | None = None
     max_pixels: int = 250_000_000
+    bands: Bands | None = None
+    nodata: float | None = None
+    orientation: Literal["exif", "stored"] = "exif"
+    max_frames: int = 100_000
+    role: str = ""  # "1", "2", "fused" or "reference", for the wording of remedies
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What `load` would give, as far as the header tells."""
+
+    size: tuple[int, int]  # height and width
+    frames: int
+    bands: int  # as stored
+    is_volume: bool
+    metadata: Metadata
 
 
 _DEFAULT = Reading()
@@ -59,22 +78,41 @@ def read_file(path: Path) -> Encoded:
         return Encoded(str(path), file.read())
 
 
-def load(source: object, reading: Reading = _DEFAULT, *, name: str | None = None) -> Image:
+def load(
+    source: object,
+    reading: Reading = _DEFAULT,
+    *,
+    name: str | None = None,
+    array: str | None = None,
+    frame: int | None = None,
+) -> Image:
     """Read a path, an `Encoded`, an array, a tensor or a Pillow image. The notes say what was converted."""
     name = name or _name_of(source)
     with _refusals(name):
         with _header(source) as header:
             _check(header, reading)
-            raster = header.decode()
+            if frame is None and header.frames > 1:
+                raise Unsupported(f"it has {header.frames} pages or frames; save each as a file of its own")
+            raster = header.decode(frame or 0)
         return to_image(_upright(raster, header.orientation), name, reading.data_range)
 
 
 def probe(path: Path, reading: Reading = _DEFAULT) -> tuple[int, int]:
     """The height and width that `load` would give, from the header alone."""
-    with _refusals(str(path)), _header(path) as header:
+    found = outline(path, reading)
+    if found.frames > 1:
+        raise InputError(f"{path}: it has {found.frames} pages or frames; save each as a file of its own")
+    return found.size
+
+
+def outline(
+    source: object, reading: Reading = _DEFAULT, *, name: str | None = None, array: str | None = None
+) -> Outline:
+    with _refusals(name or _name_of(source)), _header(source) as header:
         _check(header, reading)
     height, width = header.size
-    return (width, height) if 5 <= header.orientation <= 8 else (height, width)
+    size = (width, height) if 5 <= header.orientation <= 8 else (height, width)
+    return Outline(size, header.frames, header.bands, header.is_volume, header.metadata)
 
 
 def _name_of(source: object) -> str:
@@ -133,8 +171,6 @@ def _check(header: Header, reading: Reading) -> None:
         )
     if min(height, width) < 1:
         raise Unsupported(f"it has no pixels ({width}×{height}); give a whole image")
-    if header.pages > 1:
-        raise Unsupported(f"it has {header.pages} pages or frames; save each as a file of its own")
 
 
 def _upright(raster: Raster, orientation: int) -> Raster:

@@ -13,7 +13,7 @@ _FIELD = rb"(?:\s|#[^\r\n]*+)++([0-9]{1,10})"
 _HEADER = re.compile(rb"P([2356])" + 3 * _FIELD + rb"\s")
 
 
-def read_header(file: BinaryIO) -> Header:
+def read_header(file: BinaryIO, array: str | None = None) -> Header:
     header = _HEADER.match(file.read(65_536))
     if not header or not 0 < int(header[4]) < 65_536:
         raise ValueError("bad PGM or PPM header")
@@ -21,7 +21,7 @@ def read_header(file: BinaryIO) -> Header:
     shape = (height, width, 3 if kind in (3, 6) else 1)
     stored = np.dtype(">u2" if white > 255 else "u1")
 
-    def decode() -> Raster:
+    def decode(frame: int) -> Raster:
         file.seek(header.end())
         if kind in (2, 3):
             values = np.fromstring(re.sub(rb"#.*", b"", file.read()), np.int64, sep=" ")

@@ -10,7 +10,7 @@ from fusebench.images.arrays import array_header
 from fusebench.images.raster import Header, read_values
 
 
-def read_header(file: BinaryIO) -> Header:
+def read_header(file: BinaryIO, array: str | None = None) -> Header:
     read = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
     shape, by_column, dtype = read(file)
 

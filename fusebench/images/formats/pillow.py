@@ -16,7 +16,7 @@ _PLAIN_MODES = ("1", "L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B
 _ORIENTATION_TAG = 274
 
 
-def read_header(file: BinaryIO) -> Header:
+def read_header(file: BinaryIO, array: str | None = None) -> Header:
     start = file.read(30)
     file.seek(0)
     plugin = _PLUGINS[start[:1]]  # PIL.Image.open would apply a pixel limit of its own
@@ -27,13 +27,13 @@ def read_header(file: BinaryIO) -> Header:
             f"it claims more pixels than Pillow reads as {plugin.upper()}; if that is right, save it as PNG"
         ) from None
     if plugin == "Bmp" and _is_misread(picture, start):
-        return Header((picture.height, picture.width), lambda: _decode_bmp(file))
+        return Header((picture.height, picture.width), lambda _: _decode_bmp(file))
     return header_of(picture, pages=getattr(picture, "n_frames", 1))
 
 
 def header_of(picture: PIL.Image.Image, *, pages: int = 1) -> Header:
     orientation = exif_orientation(picture.info.get("exif", b""))
-    return Header((picture.height, picture.width), lambda: _decode(picture), pages, orientation)
+    return Header((picture.height, picture.width), lambda _: _decode(picture), pages, orientation)
 
 
 def exif_orientation(data: bytes) -> int:

@@ -11,7 +11,7 @@ from fusebench.images.raster import Header, Raster
 _END = b"\0\0\0\0IEND\xaeB`\x82"
 
 
-def read_header(file: BinaryIO) -> Header:
+def read_header(file: BinaryIO, array: str | None = None) -> Header:
     chunks = _chunks(file)
     width, height = struct.unpack_from(">II", chunks[b"IHDR"])
     frames = int.from_bytes(chunks.get(b"acTL", b"\1")[:4])
@@ -21,7 +21,7 @@ def read_header(file: BinaryIO) -> Header:
 
         orientation = exif_orientation(chunks[b"eXIf"])
 
-    def decode() -> Raster:
+    def decode(frame: int) -> Raster:
         file.seek(0)
         data = file.read()
         # Viewers do without the end mark, and some versions of imagecodecs do not. Missing pixels still fail.

@@ -20,7 +20,7 @@ _COLOUR_SAMPLES = {
 }
 
 
-def read_header(file: BinaryIO) -> Header:
+def read_header(file: BinaryIO, array: str | None = None) -> Header:
     tiff = TiffFile(file, name="image", is_lsm=False, is_ndpi=False, is_scanimage=False)
     pages = [page.aspage() for page in tiff.pages[: _MOST_PREVIEWS + 1]]
     main = max(pages, key=lambda page: (not page.is_reduced, page.imagelength * page.imagewidth))
@@ -36,7 +36,7 @@ def read_header(file: BinaryIO) -> Header:
     notes = ("its smaller preview pages were ignored",) if previews else ()
     return Header(
         (int(main.imagelength), int(main.imagewidth)),
-        lambda: _decode(main, notes),
+        lambda _: _decode(main, notes),
         count,
         int(main.tags.valueof("Orientation", 1)),
     )
