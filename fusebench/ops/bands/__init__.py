@@ -1,0 +1,1 @@
+"""The mathematics of pansharpening, which its methods and its indices share."""
