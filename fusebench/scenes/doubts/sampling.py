@@ -1,0 +1,73 @@
+"""Cheap looks at an image, whose time and memory do not grow with its size."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Levels = NDArray[Any]
+Floats = NDArray[np.float32]
+Size = tuple[int, int]
+
+_PLASTIC = 1.324717957244746
+_THIRDS = np.full(3, 1 / 3, np.float32)
+_FAINT = 4.0  # squared levels: a gradient below this is mostly rounding
+
+
+@lru_cache(maxsize=16)
+def scattered(size: Size, count: int, margin: int = 0) -> NDArray[np.intp]:
+    """Flat positions that cover an image evenly, and fall in step with no period in it (the R2 sequence)."""
+    steps = np.arange(count)
+    rows, columns = (
+        margin + ((0.5 + steps / _PLASTIC**power) % 1 * (length - 2 * margin)).astype(np.intp)
+        for power, length in enumerate(size, 1)
+    )
+    return np.sort(rows * size[1] + columns)
+
+
+def pixels_at(levels: Levels, positions: NDArray[np.intp]) -> Floats:
+    if levels.flags.c_contiguous:
+        picked = levels.reshape(-1, *levels.shape[2:]).take(positions, axis=0)
+    else:
+        picked = levels[np.divmod(positions, levels.shape[1])]
+    return picked.astype(np.float32)
+
+
+def grey_at(levels: Levels, positions: NDArray[np.intp]) -> Floats:
+    """The mean of the channels, which their order does not change."""
+    picked = pixels_at(levels, positions)
+    return picked @ _THIRDS if levels.ndim == 3 else picked
+
+
+def reduced(levels: Levels, size: Size) -> Floats:
+    """Grey at another size, each pixel the mean of at most 4×4 samples."""
+    down, across = (min(4, -(-old // new)) for old, new in zip(levels.shape, size, strict=False))
+    rows, columns = (
+        ((np.arange(count) + 0.5) * length / count).astype(np.intp)
+        for count, length in zip((size[0] * down, size[1] * across), levels.shape, strict=False)
+    )
+    total = np.zeros(size, np.float32)
+    for row, column in np.ndindex(down, across):
+        total += grey_at(levels, rows[row::down, None] * levels.shape[1] + columns[column::across])
+    return total / np.float32(down * across)
+
+
+def directions(falling: Floats, rising: Floats) -> Floats:
+    """Which way edges run, from the two diagonal differences: (cos 2θ, sin 2θ), fading to 0 where it is flat.
+
+    Doubling the angle makes an edge equal to its negative, so no change of contrast alters the field.
+    """
+    first, second = falling * falling, rising * rising
+    field = np.array([first - second, 2 * falling * rising])
+    field /= first + second + _FAINT
+    return field
+
+
+def direction_field(grey: Floats) -> NDArray[np.complex64]:
+    """A whole image's directions, with mean 0 and norm 1, so that a product of two is their correlation."""
+    cosine, sine = directions(grey[1:, 1:] - grey[:-1, :-1], grey[1:, :-1] - grey[:-1, 1:])
+    field = (cosine + 1j * sine).astype(np.complex64)
+    field -= field.mean()
+    norm = np.linalg.norm(field)
+    return field / norm if norm > 1e-2 else field * 0
