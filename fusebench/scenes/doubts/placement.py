@@ -139,7 +139,7 @@ def _spread(sources: Sequence[Levels]) -> Sequence[Levels]:
 
 
 def _spectrum(grey: Floats) -> NDArray[np.complex64]:
-    return np.fft.fft2(direction_field(grey), grey.shape)
+    return np.asarray(np.fft.fft2(direction_field(grey), grey.shape), np.complex64)
 
 
 def _peak(result: NDArray[np.complex64], source: NDArray[np.complex64]) -> tuple[float, int, int]:
