@@ -47,6 +47,16 @@ def expect(pixels: int) -> None:
     _WORK.expected_pixels = max(_WORK.expected_pixels, pixels)
 
 
+def expect_more() -> None:
+    """A hint that a program has had its scores, and may well ask again, as a training loop does."""
+    _WORK.twin_values *= 10
+
+
+def load() -> None:
+    """Load Numba now if the work that is expected will repay it: a task to run beside reading the images."""
+    _WORK.wants_compiled(0, heavy=True)
+
+
 @contextmanager
 def forced(*, compiled: bool) -> Iterator[None]:
     """Use the compiled code, or the twins, whatever the amount of work."""

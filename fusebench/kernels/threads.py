@@ -1,0 +1,43 @@
+"""Sharing one large image among the cores. Results keep their order, so the count changes no bit."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# Smaller images are done before threads have repaid their start.
+WORTH_PIXELS = 1_000_000
+
+_COUNT = ContextVar("threads", default=1)
+
+
+@contextmanager
+def threads(count: int) -> Iterator[None]:
+    """Let the work within use `count` threads. Outside, it uses one."""
+    token = _COUNT.set(count)
+    try:
+        yield
+    finally:
+        _COUNT.reset(token)
+
+
+def threads_for(pixels: int) -> int:
+    return _COUNT.get() if pixels >= WORTH_PIXELS else 1
+
+
+def in_threads(work: Callable[[Item], Result], items: Iterable[Item], *, pixels: int) -> list[Result]:
+    """`[work(item) for item in items]`, for an image of so many pixels. The first item's error comes first."""
+    if (count := threads_for(pixels)) == 1:
+        return [work(item) for item in items]
+    from concurrent.futures import ThreadPoolExecutor
+
+    with threads(1):
+        context = copy_context()  # which holds NumPy's `errstate` too
+    pool = ThreadPoolExecutor(count)
+    try:
+        return list(pool.map(lambda item: context.copy().run(work, item), items))
+    finally:
+        pool.shutdown(cancel_futures=True)
