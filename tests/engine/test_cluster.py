@@ -6,11 +6,15 @@ import signal
 import socket
 import subprocess
 import sys
+from concurrent.futures import Future
+from contextlib import nullcontext
 from pathlib import Path
 
+import cloudpickle
+import numpy as np
 import pytest
 
-from tests.study import experiment, process, started, wait_for
+from tests.study import experiment, load, process, rows, started, wait_for
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
@@ -80,3 +84,74 @@ def test_an_unreachable_scheduler_is_a_clear_error(study):
     assert result.stderr.startswith(f"error: cannot reach a Dask scheduler at {address}")
     assert result.stderr.count("\n") == 1
     assert not Path("out").exists()
+
+
+NEIGHBOURS = """
+import os, time, fusebench
+
+@fusebench.method("crashing")
+def crashing(sources):
+    deadline = time.monotonic() + 60
+    while not os.path.exists({busy!r}) and time.monotonic() < deadline:
+        time.sleep(0.01)
+    os._exit(1)
+
+@fusebench.method("sound")
+def sound(sources):
+    if not os.path.exists({busy!r}):  # the first time, stay until the neighbour's crash
+        open({busy!r}, "w").close()
+        time.sleep(60)
+    return sources[0]
+"""
+ON_TWO_THREADS = """
+import sys, dask, distributed
+from fusebench.cli import main
+from fusebench.engine.executors import cluster
+
+cluster._JOBS_PER_TASK = 1
+dask.config.set({"distributed.scheduler.allowed-failures": 0})
+loopback = dict(host="127.0.0.1", dashboard_address="127.0.0.1:0", worker_dashboard_address="127.0.0.1:0")
+with distributed.LocalCluster(n_workers=1, threads_per_worker=2, silence_logs=50, **loopback) as members:
+    main([*sys.argv[1:], "--scheduler", members.scheduler_address])
+"""
+
+
+def test_a_crash_spares_the_job_on_the_workers_other_thread(study):
+    Path("p.py").write_text(NEIGHBOURS.format(busy=str(study / "busy")))
+    Path("e.yaml").write_text("sources: {s: [ir/1.png, vi/1.png]}\nmethods: [crashing, sound]\nmetrics: [sd]")
+    arguments = "run", "e.yaml", "--plugin", "p.py", "--format", "csv", "--out", "out"
+    result = subprocess.run(
+        [sys.executable, "-c", ON_TWO_THREADS, *arguments], capture_output=True, text=True
+    )
+    assert result.returncode == 3, result.stderr
+    crashing, sound = rows(result.stdout)
+    assert "died" in crashing["note"]
+    assert float(sound["value"]) == pytest.approx(load("ir/1.png").std(), rel=1e-3)
+    (worker,) = json.loads(Path("out/run.json").read_text())["workers"]
+    assert worker["numpy"] == np.__version__
+
+
+class LateStranger:
+    """A client whose workers pass the first check, and whose tasks then meet another version."""
+
+    status = "running"
+
+    def __init__(self, monkeypatch):
+        self.monkeypatch = monkeypatch
+
+    def nthreads(self):
+        return {"worker": 1}
+
+    def submit(self, function, pure):
+        self.monkeypatch.setattr("fusebench.core.version.VERSION", "0.0.9")
+        future = Future()
+        future.set_result(cloudpickle.loads(cloudpickle.dumps(function))())
+        return future
+
+
+def test_a_worker_that_joins_late_with_another_version_stops_the_run(cli, study, monkeypatch):
+    client = LateStranger(monkeypatch)
+    monkeypatch.setattr("fusebench.engine.executors.cluster.connected", lambda address: nullcontext(client))
+    result = cli("run", experiment(), "--scheduler", "unused")
+    assert result.exit_code == 2
+    assert "has fusebench version 0.0.9; install" in result.stderr

@@ -79,3 +79,17 @@ def test_a_containers_limit_caps_the_memory(tmp_path):
 def test_large_images_get_fewer_workers(monkeypatch, gigabytes, workers):
     monkeypatch.setattr(capacity, "usable_memory", lambda: 10**10)
     assert capacity.workers_that_fit(8, int(gigabytes * 1e9)) == workers
+
+
+def test_no_more_workers_start_than_the_system_can_wait_on(cli, study, monkeypatch):
+    from fusebench.engine.executors import processes
+
+    def wait(pipes, timeout, real=processes.wait):
+        waited.add(len(pipes))
+        return real(pipes, timeout)
+
+    waited = set()
+    monkeypatch.setattr(processes, "MOST_WORKERS", 1)
+    monkeypatch.setattr(processes, "wait", wait)
+    assert cli("run", experiment("[mean]", "[sd]"), "--jobs", 3).exit_code == 0
+    assert waited == {1}

@@ -1,16 +1,21 @@
 """Tasks on a Dask cluster. Each carries its images' bytes, so the workers need no shared disk."""
 
 import logging
+import pickle
+import socket
 import time
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
 
+import cloudpickle
+
 from fusebench.core.errors import InputError
-from fusebench.core.version import VERSION
+from fusebench.core.version import VERSION, versions
 from fusebench.engine.work import Done, Task, failed, perform
 from fusebench.scenes.inputs import Input
 
@@ -46,24 +51,14 @@ def connected(address: str) -> Iterator[Any]:
 
 
 def _check_workers(client: Any, address: str) -> None:
-    def version() -> str:  # nested, so that it is sent whole to a worker that lacks fusebench
-        try:
-            from fusebench.core.version import VERSION
-        except ImportError:
-            return "none"
-        return VERSION
-
     try:
         client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
     except TimeoutError:
         raise InputError(
             f"the scheduler at {address} has no workers; start some with `dask worker {address}`"
         ) from None
-    for worker, theirs in client.run(version, on_error="ignore").items():
-        if theirs != VERSION:
-            raise InputError(
-                f"the worker at {worker} has fusebench version {theirs}; install {VERSION} there"
-            )
+    for answer in client.run(_if_same_version(list), on_error="ignore").values():
+        _refuse_stranger(answer)
 
 
 def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[Done, None, None]:
@@ -75,40 +70,77 @@ def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[Done, None, None
         for task in tasks
         for start in range(0, len(task.jobs), _JOBS_PER_TASK)
     )
+    # Dask blames a death on every task that the worker held, so their jobs run again, each on its own.
+    suspects: deque[Task] = deque()
+    is_alone = False
     flying: dict[Any, Task] = {}
     landed: SimpleQueue[Any] = SimpleQueue()
+
+    def launch(task: Task) -> None:
+        future = client.submit(_if_same_version(_perform_all, _embedded(task)), pure=False)
+        flying[future] = task
+        future.add_done_callback(landed.put)
+
     had_workers = time.monotonic()
-    while waiting or flying:
+    while waiting or flying or suspects:
         threads = _threads(client)
         had_workers = time.monotonic() if threads else had_workers
         if threads is None or time.monotonic() - had_workers > NO_WORKER_SECONDS:
             lost = "scheduler" if threads is None else "workers"
             cause = f"the cluster lost its {lost}; run again for the rest"
-            yield from (
-                Done(job.number, failure=cause) for task in [*flying.values(), *waiting] for job in task.jobs
-            )
+            left = [*flying.values(), *waiting, *suspects]
+            yield from (Done(job.number, failure=cause) for task in left for job in task.jobs)
             return
         while waiting and len(flying) < 2 * max(threads, 1):
-            task = waiting.popleft()
-            future = client.submit(_perform_all, _Parcel(task), pure=False)
-            flying[future] = task
-            future.add_done_callback(landed.put)
+            launch(waiting.popleft())
+        if not flying:
+            is_alone = True
+            launch(suspects.popleft())
         try:
             future = landed.get(timeout=1)
         except Empty:
             continue
         task = flying.pop(future)
         if future.cancelled():  # the scheduler has gone or restarted
-            waiting.append(task)
+            (suspects if is_alone else waiting).append(task)
             continue
         try:
-            finished = future.result(NO_WORKER_SECONDS)  # its worker may have died since
-        except Exception as error:
-            if isinstance(error, KilledWorker) and len(task.jobs) > 1:  # find the job that kills
-                waiting.extend(task.only([job]) for job in task.jobs)
+            answer = future.result(NO_WORKER_SECONDS)  # its worker may have died since
+        except KilledWorker:
+            if not is_alone:
+                suspects.extend(task.only([job]) for job in task.jobs)
                 continue
-            finished = [failed(job, error) for job in task.jobs]
-        yield from finished
+            cause = "every worker that took this result died: a crash, or too little memory"
+            answer = [Done(job.number, failure=cause) for job in task.jobs]
+        except Exception as error:
+            answer = [failed(job, error) for job in task.jobs]
+        _refuse_stranger(answer)
+        yield from answer
+
+
+def _if_same_version(function: Callable[..., object], *arguments: object) -> Callable[[], object]:
+    """A call for a worker, which gives its own host and version instead if that is not ours.
+
+    A worker may join at any time. The check is nested and the call is packed, so that neither needs
+    fusebench to arrive.
+    """
+    ours, packed = VERSION, cloudpickle.dumps(partial(function, *arguments))
+
+    def checked() -> object:
+        try:
+            from fusebench.core.version import VERSION as theirs
+        except ImportError:
+            theirs = "none"
+        return pickle.loads(packed)() if theirs == ours else {"version": theirs, "host": socket.gethostname()}
+
+    return checked
+
+
+def _refuse_stranger(answer: object) -> None:
+    if isinstance(answer, dict):
+        raise InputError(
+            f"a worker on {answer['host']} has fusebench version {answer['version']}; install {VERSION} there"
+        )
 
 
 def _threads(client: Any) -> int | None:
@@ -118,22 +150,19 @@ def _threads(client: Any) -> int | None:
         return None
 
 
-class _Parcel:
-    """A task with its files read in. Not a dataclass, which Dask would take apart in search of futures."""
-
-    def __init__(self, task: Task) -> None:
-        scene = task.scene
-        reference = scene.reference and scene.reference.embedded()
-        scene = replace(scene, images=tuple(item.embedded() for item in scene.images), reference=reference)
-        jobs = [
-            replace(job, maker=job.maker.embedded()) if isinstance(job.maker, Input) else job
-            for job in task.jobs
-        ]
-        self.task = replace(task, scene=scene, jobs=jobs)
+def _embedded(task: Task) -> Task:
+    """A task with its files read in."""
+    scene = task.scene
+    reference = scene.reference and scene.reference.embedded()
+    scene = replace(scene, images=tuple(item.embedded() for item in scene.images), reference=reference)
+    jobs = [
+        replace(job, maker=job.maker.embedded()) if isinstance(job.maker, Input) else job for job in task.jobs
+    ]
+    return replace(task, scene=scene, jobs=jobs)
 
 
-def _perform_all(parcel: _Parcel) -> list[Done]:
+def _perform_all(task: Task) -> list[Done]:
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1)
-    return list(perform(parcel.task))
+    return [replace(done, worker=versions()) for done in perform(task)]

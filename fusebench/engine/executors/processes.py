@@ -18,11 +18,13 @@ from fusebench.engine.work import Done, Job, Task, failed, perform
 from fusebench.kernels.jit import expect
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+MOST_WORKERS = 61 if sys.platform == "win32" else sys.maxsize  # Windows waits on only so many pipes at once
 _TRIES = 2  # a death may be bad luck, such as the memory killer; a second on the same job is the job's
 
 
 def in_workers(tasks: Sequence[Task], count: int, pixels: int) -> Generator[Done, None, None]:
     """Spread tasks over `count` processes, and yield each job as it ends."""
+    count = min(count, MOST_WORKERS)
     waiting = deque(_shared_out(tasks, count))
     deaths: Counter[int | None] = Counter()
     workers: dict[object, _Worker] = {}
