@@ -75,14 +75,20 @@ def nearest_entry(path: Path) -> str:
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """Write all of `data` or leave what was there, making any missing folders."""
+    with drafted(path) as file:
+        file.write(data)
+
+
+@contextmanager
+def drafted(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once it is whole. Any missing folders are made."""
     draft = path.parent / DRAFTS.replace("*", os.urandom(6).hex())
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if path.exists() and not (path.is_file() or path.is_dir()):
             raise InputError(f"cannot write {path}: it is a pipe or a device; give a file")
-        with draft.open("xb") as file:
-            file.write(data)
+        with draft.open("x+b") as file:
+            yield file
         draft.replace(path)
     except OSError as error:
         cause = _WRITE_CAUSES.get(error.errno or 0) or _cause(error)
