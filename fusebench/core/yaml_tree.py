@@ -4,14 +4,17 @@ Scalars stay as typed, so a scene called `001` or `no` keeps its name; whoever w
 """
 
 import re
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from fusebench.core.errors import InputError, quoted
-from fusebench.core.text import read_text
+from fusebench.core.text import read_guessing
+from fusebench.core.yaml_paths import Parser, as_typed, closing_quotes_freed
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
@@ -19,19 +22,6 @@ MAX_NODES = 200_000  # with aliases expanded
 
 Place = tuple[str | int, ...]
 
-_HEX_ESCAPE = re.compile(r"x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U00[01][0-9a-fA-F]{5}|\n")
-_ESCAPED = {
-    "\0": "0",
-    "\a": "a",
-    "\b": "b",
-    "\t": "t",
-    "\n": "n",
-    "\v": "v",
-    "\f": "f",
-    "\r": "r",
-    "\x1b": "e",
-}
-_ESCAPED |= {"\x85": "N", "\u2028": "L", "\u2029": "P"}
 _PASTED = {
     "\xa0": "a no-break space",
     "\u3000": "a full-width space",
@@ -44,6 +34,7 @@ _PASTED = {
 class Document:
     tree: Any
     lines: dict[Place, int]
+    notes: tuple[str, ...] = ()  # to show with the results, and with any refusal
 
     def line_of(self, place: Place) -> int:
         """The line of an entry, or of the nearest entry that holds it."""
@@ -53,44 +44,34 @@ class Document:
 
 
 def read_yaml(path: Path) -> Document:
-    text = read_text(path, max_bytes=MAX_BYTES)
+    neighbours = [entry.name for entry in islice(path.parent.glob("*"), 1000)]
+    text, guess = read_guessing(path, max_bytes=MAX_BYTES, names=neighbours)
     try:
-        return parse_yaml(text)
+        document = parse_yaml(text)
     except InputError as error:
         raise InputError(f"{path}, {error}") from None
+    is_affected = guess and not repr(document.tree).isascii()  # a comment may be in any encoding
+    return replace(document, notes=(f"{path}: {guess}",)) if is_affected else document
 
 
 def parse_yaml(text: str) -> Document:
     try:
         return _Builder(text).document()
     except yaml.MarkedYAMLError as error:
+        with suppress(yaml.YAMLError):
+            return _Builder(closing_quotes_freed(text)).document()
         raise _syntax_error(error, text) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"line {line}: a control character; is this a YAML file?") from None
 
 
-def path_as_typed(text: str) -> str:
-    r"""A path with forward slashes. In double quotes, YAML reads the \n of "data\new" as a line break."""
-    restored = text.translate({ord(control): "\\" + letter for control, letter in _ESCAPED.items()})
-    return restored.replace("\\", "/")
-
-
-class _Parser(yaml.BaseLoader):
-    @property  # type: ignore[misc]
-    def ESCAPE_REPLACEMENTS(self) -> dict[str, str]:
-        """Keep a backslash that starts no escape, as in "results\\Ours"."""
-        known, letter = yaml.scanner.Scanner.ESCAPE_REPLACEMENTS, self.peek()
-        if letter in known or letter == "\0" or _HEX_ESCAPE.match(self.prefix(9)):
-            return known
-        return {letter: "\\" + letter}
-
-
 class _Builder:
     """Builds from parser events, so that the limits apply before anything grows."""
 
     def __init__(self, text: str) -> None:
-        self.parser: Any = _Parser(text)
+        self.source = text
+        self.parser: Any = Parser(text)
         self.lines: dict[Place, int] = {}
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.nodes = 0
@@ -125,7 +106,7 @@ class _Builder:
         before = self.nodes
         self.count(event, 1)
         if isinstance(event, yaml.ScalarEvent):
-            value = None if event.implicit[0] and event.value in ("", "~", "null") else _text(event)
+            value = None if event.implicit[0] and event.value in ("", "~", "null") else self.text(event)
         else:
             value = self.mapping(place) if isinstance(event, yaml.MappingStartEvent) else self.sequence(place)
             self.parser.get_event()
@@ -145,7 +126,7 @@ class _Builder:
             event = self.parser.get_event()
             if not isinstance(event, yaml.ScalarEvent):
                 raise _refusal(event, "a key must be a plain name; quote text that has { } or [ ] in it")
-            key = _text(event)
+            key = self.text(event)
             if key in entries:
                 raise _refusal(event, f"duplicate key {quoted(key)}, first on line {self.lines[*place, key]}")
             self.lines[*place, key] = _line(event)
@@ -157,19 +138,21 @@ class _Builder:
             entries = inherited | entries
         return entries
 
+    def text(self, event: Any) -> str:
+        try:  # JSON writes a rare character as two \u escapes
+            value = event.value.encode("utf-16", "surrogatepass").decode("utf-16")
+        except UnicodeError:
+            raise _refusal(event, "a \\u escape that is no character") from None
+        if event.style != '"':
+            return value
+        return as_typed(value, self.source[event.start_mark.index : event.end_mark.index])
+
     def count(self, event: yaml.Event, nodes: int) -> None:
         self.nodes += nodes
         if self.nodes > MAX_NODES:
             raise _refusal(
                 event, f"more than {MAX_NODES:,} values once aliases are expanded, which is the limit"
             )
-
-
-def _text(event: yaml.ScalarEvent) -> str:
-    try:  # JSON writes a rare character as two \u escapes
-        return event.value.encode("utf-16", "surrogatepass").decode("utf-16")
-    except UnicodeError:
-        raise _refusal(event, "a \\u escape that is no character") from None
 
 
 def _line(event: Any) -> int:
@@ -196,3 +179,23 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> InputError:
     elif error.context and error.context_mark:
         problem += f" ({error.context} from line {error.context_mark.line + 1})"
     return InputError(f"line {line}: {problem}")
+
+
+_ESCAPED = {
+    "\0": "0",
+    "\a": "a",
+    "\b": "b",
+    "\t": "t",
+    "\n": "n",
+    "\v": "v",
+    "\f": "f",
+    "\r": "r",
+    "\x1b": "e",
+}
+_ESCAPED |= {"\x85": "N", "\u2028": "L", "\u2029": "P"}
+
+
+def path_as_typed(text: str) -> str:
+    r"""A path with forward slashes. In double quotes, YAML reads the \n of "data\new" as a line break."""
+    restored = text.translate({ord(control): "\\" + letter for control, letter in _ESCAPED.items()})
+    return restored.replace("\\", "/")

@@ -3,14 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from fusebench.core.cells import unguard
-from fusebench.core.errors import InputError, quoted
+from fusebench.core.errors import InputError, listed, quoted
+from fusebench.core.files import opened
+from fusebench.core.text import read_guessing
+from fusebench.scores.workbooks import is_workbook, sheets_of
 
 _MOST_TITLE_ROWS = 50
 _MISSING = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
@@ -75,6 +78,27 @@ class Sheet:
 
     def refusal(self, row: Row, cause: str) -> InputError:
         return InputError(f"{self.path}, line {row.line}: {cause}")
+
+
+def read_table(path: Path, names: Collection[str], *, max_bytes: int) -> tuple[str, list[str]]:
+    """The text of a CSV file, or of the one sheet of a workbook that holds any of `names`; and notes."""
+    with opened(path, max_bytes=max_bytes) as file:
+        sheets = sheets_of(path, file, max_bytes) if is_workbook(file) else None
+    if sheets is None:
+        text, guess = read_guessing(path, max_bytes=max_bytes, names=names)
+        folded = text.casefold()
+        unseen = [name for name in names if not name.isascii() and name.casefold() not in folded]
+        return text, [guess] if guess and unseen else []
+    wanted = {name.casefold() for name in names}
+    fitting = [title for title, text in sheets.items() if wanted & {*re.split(r'[,"\n]', text.casefold())}]
+    titles = fitting or list(sheets)[:1]
+    if len(titles) > 1:
+        raise InputError(
+            f"{path} has several sheets that may hold the table ({listed(map(quoted, titles))}); "
+            "put all rows on one, or hide the others"
+        )
+    notes = [f"read its sheet {quoted(titles[0])}"] if len(sheets) > 1 else []
+    return sheets[titles[0]] if titles else "", notes
 
 
 def find_sheet(path: Path, text: str, merit: Callable[[list[str]], int]) -> Sheet | None:

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fusebench.core.errors import InputError
-from fusebench.core.text import printable, read_text
+from fusebench.core.text import printable, read_guessing, read_text
 from tests.refusals import attempt
 
 WESTERN, CHINESE = "Müller,café,Größe\nSão Paulo,naïve – 5 €\n", "场景,方法\n红外,融合\n"
@@ -75,3 +75,35 @@ def test_any_bytes_give_whole_characters_or_a_refusal(read, mark, data):
 
 def test_control_characters_are_shown_and_the_rest_is_kept():
     assert printable("\x1b[2J\n\u202e红 é\udcff") == r"\x1b[2J\n\u202e红 é\udcff"
+
+
+@pytest.mark.parametrize(
+    ("names", "encoding", "called"),
+    [
+        ("赤外線 夜の街 提案手法", "shift_jis", "Shift-JIS"),
+        ("夜の街", "euc_jp", "EUC-JP"),
+        ("적외선 야간 거리", "euc_kr", "EUC-KR"),
+        ("紅外線 夜間街道", "big5", "Big5"),
+        ("Улица Ночь", "cp1251", "Windows-1251"),
+        ("Ночь", "cp1251", "Windows-1251"),  # valid as GBK too
+        ("Łódź", "cp1250", "Windows-1250"),
+        ("μέθοδος νύχτα", "cp1253", "Windows-1253"),
+        ("烟雾 坦克 蜡烛", "gbk", "GBK"),  # valid as EUC-KR too
+        ("forêt église año", "cp1252", "Windows-1252"),
+    ],
+)
+def test_other_code_pages_are_detected_and_named(tmp_path, names, encoding, called):
+    text = "scene,method,score\n" + "".join(f"{name},dwt,3\n" for name in names.split())
+    (tmp_path / "t").write_bytes(text.encode(encoding))
+    read, note = read_guessing(tmp_path / "t", max_bytes=1000)
+    assert read == text
+    assert f"taken to be {called};" in note
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("森", "shift_jis"), ("숲", "euc_kr"), ("貓", "big5"), ("猫", "gbk"), ("Győr", "cp1250")],
+)
+def test_an_expected_name_settles_what_is_too_short_to_detect(tmp_path, name, encoding):
+    (tmp_path / "t").write_bytes(f"{name},3".encode(encoding))
+    assert read_guessing(tmp_path / "t", max_bytes=1000, names=[name, "dwt"])[0] == f"{name},3"

@@ -1,0 +1,71 @@
+"""Excel's .xlsx as CSV text, so that one reader serves both."""
+
+import io
+import warnings
+import zipfile
+from datetime import date, time, timedelta
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from fusebench.core.cells import csv_text
+from fusebench.core.errors import InputError
+
+_MOST_CELLS = 5_000_000
+
+
+def is_workbook(file: BinaryIO) -> bool:
+    if not zipfile.is_zipfile(file):
+        return False
+    try:
+        return "xl/workbook.xml" in zipfile.ZipFile(file).namelist()
+    except zipfile.BadZipFile:
+        return False
+
+
+def sheets_of(path: Path, file: BinaryIO, max_bytes: int) -> dict[str, str]:
+    """The visible sheets that hold anything, by title. A line of the text is that row of the sheet."""
+    import openpyxl
+
+    if (size := sum(part.file_size for part in zipfile.ZipFile(file).infolist())) > max_bytes:
+        raise InputError(f"{path} is too large: {size:,} bytes once unpacked; save the table alone as CSV")
+    file.seek(0)
+    data = file.read()
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it does not know
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
+                for computed in (True, False)
+            )
+            texts = {
+                sheet.title: _text(path, sheet, formulas[sheet.title])
+                for sheet in values.worksheets
+                if sheet.sheet_state == "visible"
+            }
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{path} is a damaged workbook ({error}); save it again, or as CSV") from None
+    return {title: text for title, text in texts.items() if text.strip(",\n")}
+
+
+def _text(path: Path, values: Any, formulas: Any) -> str:
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()  # some writers state a wrong size, and rows would be lost
+    rows, count = [], 0
+    for row, written in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
+        if (count := count + len(row) + 1) > _MOST_CELLS:
+            raise InputError(f"{path} has more than {_MOST_CELLS:,} cells; save the table alone as CSV")
+        for cell, source in zip(row, written, strict=True):
+            if source.data_type == "f" and cell.value is None and cell.data_type != "str":
+                raise InputError(
+                    f"{path}: the formula in {source.coordinate} has never been calculated; "
+                    "open the workbook in a spreadsheet and save it"
+                )
+        rows.append([_shown(cell.value) for cell in row])
+    return csv_text(rows)
+
+
+def _shown(value: Any) -> str | float | None:
+    if isinstance(value, date | time | timedelta):
+        return str(value).removesuffix(" 00:00:00")
+    return " ".join(value.splitlines()) if isinstance(value, str) else value
