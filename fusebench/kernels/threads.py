@@ -29,7 +29,7 @@ def threads_for(pixels: int) -> int:
 
 
 def in_threads(work: Callable[[Item], Result], items: Iterable[Item], *, pixels: int) -> list[Result]:
-    """`[work(item) for item in items]`, for an image of so many pixels. The first item's error comes first."""
+    """`[work(item) for item in items]`, for an image of so many pixels."""
     if (count := threads_for(pixels)) == 1:
         return [work(item) for item in items]
     from concurrent.futures import ThreadPoolExecutor

@@ -62,12 +62,12 @@ def qm(sources: Sequence[Plane], fused: Plane) -> float:
 
     Per level, Σ EP_S·w_S / Σ w_S over sources and places: EP is the mean over the three detail bands of
     e^(−|D_S − D_F|), and w their Σ D_S². The score is level 1^(2/3) · level 2^(1/3). An odd last row
-    or column is repeated. Liu's toolbox adds the bands, so its value is three times this one.
+    or column is repeated.
     """
-    return _preservation(sources, fused, 1) ** (2 / 3) * _preservation(sources, fused, 2) ** (1 / 3)
+    return preservation(sources, fused, 1) ** (2 / 3) * preservation(sources, fused, 2) ** (1 / 3)
 
 
-def _preservation(sources: Sequence[Plane], fused: Plane, level: int) -> float:
+def preservation(sources: Sequence[Plane], fused: Plane, level: int) -> float:
     kept = present = 0.0
     for source in sources:
         details = _haar(source, level)[1:]

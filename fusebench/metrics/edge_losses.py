@@ -99,28 +99,28 @@ def _errors(fused: Plane, *sources: Plane) -> tuple[float, float]:
 
 def _local_errors(sources: Sequence[Plane], fused: Plane) -> list[Array]:
     """At each pixel, the weighted error that is an artefact, that which is a loss, and the weight."""
-    f = _edges(fused)
-    error = reduce(np.add, ((1 - _preserved(*_edges(s), *f)) * _weight(s) for s in sources))
-    is_artefact = f.strength > reduce(np.maximum, (_edges(s).strength for s in sources))
+    f = edges(fused)
+    error = reduce(np.add, ((1 - preserved(*edges(s), *f)) * _weight(s) for s in sources))
+    is_artefact = f.strength > reduce(np.maximum, (edges(s).strength for s in sources))
     return [error * is_artefact, error * ~is_artefact, reduce(np.add, map(_weight, sources))]
 
 
 @pointwise
-def _preserved(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array) -> Array:
+def preserved(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array) -> Array:
     r = where((g_s == 0) | (g_f == 0), 0.0, np.minimum(g_s, g_f) / np.maximum(g_s, g_f))
     a = np.abs(np.abs(alpha_s - alpha_f) - math.pi / 2) * (2 / math.pi)
     return np.sqrt(0.9999 * logistic(19 * (r - 0.5)) * 0.9995 * logistic(22 * (a - 0.5)))
 
 
 @feature
-def _edges(plane: Plane) -> Edges:
+def edges(plane: Plane) -> Edges:
     sx, sy = sobel(plane.levels)
     return Edges(magnitude(sx, sy) / 8, _direction(sx, sy))
 
 
 @feature
 def _weight(plane: Plane) -> Array:
-    g = _edges(plane).strength
+    g = edges(plane).strength
     return np.where(g >= 2, g * np.sqrt(g), 0.001)
 
 

@@ -52,18 +52,18 @@ def qabf(
     Σ keep(r, a)·g_S / Σ g_S over sources and pixels. A perfect copy scores 0.975.
     """
     local = partial(_kept_and_present, equal_strength=equal_strength, zero_sx=zero_sx)
-    kept, present = summed(local, [padded(s, "constant") for s in sources], padded(fused, "constant"), 3)
+    passed, present = summed(local, [padded(s, "constant") for s in sources], padded(fused, "constant"), 3)
     if present == 0:
         raise Undefined("the sources have no edges")
-    return kept / present
+    return passed / present
 
 
 def _kept_and_present(
     sources: Sequence[Plane], fused: Plane, equal_strength: str, zero_sx: str
 ) -> list[Array]:
     f, edges = _edges(fused, zero_sx), [_edges(source, zero_sx) for source in sources]
-    kept = (_kept(*s, *f, *_EQUAL_STRENGTH[equal_strength]) for s in edges)
-    return [reduce(np.add, kept), reduce(np.add, (s.strength for s in edges))]
+    shares = (kept(*s, *f, *_EQUAL_STRENGTH[equal_strength]) for s in edges)
+    return [reduce(np.add, shares), reduce(np.add, (s.strength for s in edges))]
 
 
 @feature
@@ -78,7 +78,7 @@ def _direction(sx: Array, sy: Array, by_epsilon: float) -> Array:
 
 
 @pointwise
-def _kept(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array, constant: float, factor: float) -> Array:
+def kept(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array, constant: float, factor: float) -> Array:
     r = where(g_s == g_f, constant + factor * g_f, np.minimum(g_s, g_f) / np.maximum(g_s, g_f))
     a = 1 - np.abs(alpha_s - alpha_f) * (2 / math.pi)
     return keep(r, a) * g_s

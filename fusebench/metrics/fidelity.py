@@ -84,7 +84,7 @@ def _reduced(plane: Plane, window: Window) -> Plane:
 
 
 def _vif_terms(sources: Sequence[Plane], fused: Plane, window: Window) -> list[Array]:
-    passed = [_logs(_received(*_moments(source, fused, window), VIF_NOISE)) for source in sources]
+    passed = [_logs(received(*_moments(source, fused, window), VIF_NOISE)) for source in sources]
     return [*passed, *(_information(source, window) for source in sources)]
 
 
@@ -94,7 +94,7 @@ def _viff_terms(sources: Sequence[Plane], fused: Plane, window: Window) -> list[
         moments = _moments(source, fused, window)
         chosen = _gain(*moments) <= _gain(*weakest)
         weakest = [np.where(chosen, new, old) for new, old in zip(moments, weakest, strict=True)]
-    terms = _received(*weakest, VIFF_NOISE), _sent(weakest[0], VIFF_NOISE)
+    terms = received(*weakest, VIFF_NOISE), sent(weakest[0], VIFF_NOISE)
     return [_logs(term).sum(keepdims=True) / math.log(10) + 1e-7 * term.size for term in terms]
 
 
@@ -106,7 +106,7 @@ def _moments(source: Plane, fused: Plane, window: Window) -> list[Array]:
 
 @feature
 def _information(source: Plane, window: Window) -> Array:
-    return _logs(_sent(local_moments(source, window).variance, VIF_NOISE))
+    return _logs(sent(local_moments(source, window).variance, VIF_NOISE))
 
 
 def _logs(terms: Array) -> Array:
@@ -121,12 +121,12 @@ def _gain(var_s: Array, var_f: Array, cov: Array) -> Array:
 
 
 @pointwise
-def _sent(var_s: Array, noise: float) -> Array:
+def sent(var_s: Array, noise: float) -> Array:
     return 1 + where(var_s < TINY, 0.0, var_s) / noise
 
 
 @pointwise
-def _received(var_s: Array, var_f: Array, cov: Array, noise: float) -> Array:
+def received(var_s: Array, var_f: Array, cov: Array, noise: float) -> Array:
     gain = _gain(var_s, var_f, cov)
     distortion = np.maximum(var_f - gain * cov, TINY)
     return 1 + gain * gain * var_s / (distortion + noise)

@@ -109,7 +109,7 @@ def _squared_error(x: Array, y: Array) -> Array:
 
 @feature
 def _edge_saliency(plane: Plane) -> Array:
-    strength = edge_strength(padded(Plane(_stretched(plane)), "constant"))
+    strength = edge_strength(padded(Plane(stretched(plane)), "constant"))
     return _tile_sums(strength * np.square(np.square(strength)))
 
 
@@ -144,7 +144,7 @@ def _seen(plane: Plane, sensitivity: Callable[[Array], Array]) -> Array:
 def _spectrum(plane: Plane) -> NDArray[np.complex128]:
     from scipy import fft
 
-    return fft.rfft2(_stretched(plane))
+    return fft.rfft2(stretched(plane))
 
 
 @lru_cache(maxsize=2)
@@ -153,7 +153,7 @@ def _transfer(sensitivity: Callable[[Array], Array], shape: tuple[int, int]) -> 
     return sensitivity(np.sqrt(np.minimum(down, shape[0] - down)[:, None] ** 2 + across**2))
 
 
-def _stretched(plane: Plane) -> Array:
+def stretched(plane: Plane) -> Array:
     """To 0..255, rounded half up; all zero if the plane is constant."""
     low, high = float(plane.levels.min()), float(plane.levels.max())
     return _rescaled(plane.levels.astype(np.float64), low, high - low or 1)

@@ -99,7 +99,7 @@ def qe(
     `qw`^(1−α) · (`qw` of the edge images)^α. An edge image is the Prewitt magnitude, zero padded. There is
     no value where a factor is negative, as for an inverted result.
     """
-    factors = qw(sources, fused), qw([_edge_image(source) for source in sources], _edge_image(fused))
+    factors = qw(sources, fused), qw([edge_image(source) for source in sources], edge_image(fused))
     powers = (1.0, 1.0) if exponents == "one" else (1 - alpha, alpha)
     if any(factor < 0 and 0 < power < 1 for factor, power in zip(factors, powers, strict=True)):
         raise Undefined("qw of the images or of their edges is negative, and has no root")
@@ -125,5 +125,5 @@ def _saliency(*sources: Plane) -> Saliency:
 
 
 @feature
-def _edge_image(plane: Plane) -> Plane:
+def edge_image(plane: Plane) -> Plane:
     return Plane(edge_strength(padded(plane, "constant"), centre=1))
