@@ -58,10 +58,16 @@ def mef_ssim(sources: Sequence[Plane], fused: Plane) -> float:
     return score
 
 
-def _similarity(sources: Sequence[Plane], fused: Plane) -> list[Array]:
+def patch_moments(sources: Sequence[Plane], fused: Plane) -> tuple[Array, Array, Array]:
+    """The desired patch's variance, the result's, and their covariance, under each whole window."""
     gains, variance = _desired_patch(*sources)
     covariance = sum(g * local_covariance(s, fused, WINDOW) for g, s in zip(gains, sources, strict=True))
-    return [(2 * covariance + STABILISER) / (variance + local_moments(fused, WINDOW).variance + STABILISER)]
+    return variance, local_moments(fused, WINDOW).variance, covariance
+
+
+def _similarity(sources: Sequence[Plane], fused: Plane) -> list[Array]:
+    desired, own, covariance = patch_moments(sources, fused)
+    return [(2 * covariance + STABILISER) / (desired + own + STABILISER)]
 
 
 @feature

@@ -1,0 +1,121 @@
+"""Our own metric of exposure fusion. docs/mef-quality.md has the evidence for it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fusebench.images.image import Image
+from fusebench.kernels.plane import Array, Plane, feature
+from fusebench.kernels.tiles import averaged
+from fusebench.metrics.exposure import SCALE_WEIGHTS, SIDE, STABILISER, patch_moments
+from fusebench.metrics.features import halved
+from fusebench.metrics.registry import Colour, metric
+
+FAINT = math.sqrt(STABILISER)  # a contrast or chroma that hardly counts
+MOST_GAIN = 2
+CHROMA_BLOCK = 4
+
+
+class Terms(NamedTuple):
+    purity: float
+    contrast: float
+    colour: float
+
+
+EXPONENTS = Terms(purity=3.2, contrast=1.2, colour=0.37)  # as benchmarks/mef_quality.py fits them
+
+
+def mef_quality_map(sources: Sequence[Colour], fused: Colour) -> Array:
+    """The score's formula on each place's own shares. A window near the edge stands for the pixels beyond."""
+    height, width = fused[0].shape
+
+    def enlarged(values: Array, factor: int) -> Array:
+        return values[np.ix_(np.arange(height) // factor, np.arange(width) // factor)]
+
+    quality = enlarged(np.multiply(*_chroma_shares(sources, fused)) ** EXPONENTS.colour, CHROMA_BLOCK)
+    for scale, (weight, lumas, result) in enumerate(_scales(sources, fused)):
+        kept, pure = _patch_shares(lumas, result)
+        local = (pure**EXPONENTS.purity * kept**EXPONENTS.contrast) ** weight
+        quality *= enlarged(np.pad(local, SIDE // 2, mode="edge"), 2**scale)
+    return quality
+
+
+@metric(
+    "mef_quality",
+    range=(0, 1),
+    citation="fusebench's own, on the desired patch of Ma, Zeng and Wang (2015)",
+    colour=True,
+    min_size=41,
+    outside_check=False,
+    quality_map=mef_quality_map,
+    bytes_per_pixel=170,
+)
+def mef_quality(sources: Sequence[Colour], fused: Colour) -> float:
+    """How much of the exposures' best contrast and colour the result keeps, and how little else it adds.
+
+    Where a vector of length d is wanted and the result has one of length f, with the part a along it,
+    kept = clip((a + 7.65) / (d + 7.65), 0, 1) and pure = (clip(a, 0, 2d)² + 7.65²) / (f² + 7.65²).
+    For luma the vectors are `mef_ssim`'s desired patch and the result's, with its window, scales and
+    weights: contrast is from the mean of kept, and purity from that of pure, which halos, reversals and
+    noise lower. For chroma they are (R, G, B) less its mean, in 4×4 means; the wanted one has the direction
+    of Σ ‖c_S‖·c_S and the length max ‖c_S‖, and colour is mean kept × mean pure, or 1 for grey images.
+    The score is purity^3.2 × contrast^1.2 × colour^0.37. The three exponents were fitted to viewers' scores.
+    """
+    return math.prod(term**power for term, power in zip(terms(sources, fused), EXPONENTS, strict=True))
+
+
+def terms(sources: Sequence[Colour], fused: Colour) -> Terms:
+    purity = contrast = 1.0
+    for weight, lumas, result in _scales(sources, fused):
+        kept, pure = averaged(_patch_shares, lumas, result, SIDE)
+        contrast *= kept**weight
+        purity *= pure**weight
+    return Terms(purity, contrast, math.prod(float(each.mean()) for each in _chroma_shares(sources, fused)))
+
+
+def _shares(wanted: Array, along: Array, energy: Array) -> list[Array]:
+    """The share of what is wanted that the result has, and the share of its energy that is wanted."""
+    kept = (along + FAINT) / (wanted + FAINT)
+    pure = (np.clip(along, 0, MOST_GAIN * wanted) ** 2 + STABILISER) / (energy + STABILISER)
+    return [np.clip(kept, 0, 1), np.minimum(pure, 1)]
+
+
+def _patch_shares(sources: Sequence[Plane], fused: Plane) -> list[Array]:
+    desired, own, covariance = patch_moments(sources, fused)
+    wanted = np.sqrt(np.maximum(desired, 0))
+    return _shares(wanted, covariance / np.maximum(wanted, 1e-3), own)  # a flat patch has no direction
+
+
+def _chroma_shares(sources: Sequence[Colour], fused: Colour) -> list[Array]:
+    wanted, direction = _desired_chroma(*(plane for source in sources for plane in source))
+    chroma = _chroma(fused)
+    return _shares(wanted, np.sum(chroma * direction, axis=0), np.sum(chroma**2, axis=0))
+
+
+def _scales(sources: Sequence[Colour], fused: Colour) -> Iterator[tuple[float, list[Plane], Plane]]:
+    """Each scale's weight, and the luma of the sources and of the result."""
+    lumas = [image[0] if len(set(image)) == 1 else _luma(*image) for image in (*sources, fused)]
+    for weight in SCALE_WEIGHTS:
+        yield weight / math.fsum(SCALE_WEIGHTS), lumas[:-1], lumas[-1]
+        lumas = [halved(luma) for luma in lumas]
+
+
+@feature
+def _luma(red: Plane, green: Plane, blue: Plane) -> Plane:
+    return Plane(Image(np.dstack([red.levels, green.levels, blue.levels])).luma())
+
+
+def _chroma(image: Sequence[Plane]) -> Array:
+    channels = np.array([halved(halved(plane)).pixels for plane in image])
+    return channels - channels.mean(axis=0)
+
+
+@feature
+def _desired_chroma(*planes: Plane) -> tuple[Array, Array]:
+    """Its length and its direction, from R, G and B of each source in turn."""
+    chromas = np.array([_chroma(planes[start : start + 3]) for start in range(0, len(planes), 3)])
+    lengths = np.linalg.norm(chromas, axis=1, keepdims=True)
+    together = np.sum(lengths * chromas, axis=0)
+    return lengths.max(axis=0)[0], together / np.maximum(np.linalg.norm(together, axis=0), 1e-6)
