@@ -54,6 +54,12 @@ def find_pictures(record: Record, folder: Path) -> Gallery:
     return gallery
 
 
+def png_of(picture: Picture) -> bytes:
+    """A picture that has no fault, for a browser."""
+    assert picture.file is not None
+    return picture.file.read_bytes()
+
+
 def damage_notes(gallery: Gallery) -> list[str]:
     """A sentence for each kind of fault among the pictures that the run saved."""
     paths: dict[str, list[str]] = {}

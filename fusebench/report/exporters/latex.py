@@ -9,6 +9,7 @@ from itertools import groupby, pairwise, product
 from fusebench.core.text import printable
 from fusebench.report.exporters.tex_text import escape, suits_pdflatex
 from fusebench.report.exporters.widths import text_width
+from fusebench.report.symbols import Piece
 from fusebench.report.tables.table import PARTIAL, Cell, Table
 
 _MARKS = {None: "{}", 1: r"\textbf{{{}}}", 2: r"\underline{{{}}}"}
@@ -27,7 +28,7 @@ def export(table: Table) -> str:
     pieces = _pieces(table)
     body = []
     for number, piece in enumerate(pieces, 1):
-        body += _float(piece, is_first=number == 1, is_last=number == len(pieces))
+        body += _float(piece, is_first=number == 1, notes=table.small_print if number == len(pieces) else [])
         body += [r"\clearpage"] * (number % _MOST_WAITING == 0)
     comments = [r"Needs \usepackage{booktabs}; with graphicx, a wide table shrinks to fit."]
     if not suits_pdflatex("\n".join(body)):
@@ -58,7 +59,7 @@ def _column_runs(table: Table) -> list[slice]:
         2 + max(map(text_width, [column.leaf + column.arrow, *(cells[index].text for cells in table.cells)]))
         for index, column in enumerate(table.columns)
     ]
-    stub = max(map(text_width, [table.row_axis, *table.row_labels])) + sum(sizes[:labels])
+    stub = max(map(text_width, [table.row_axis, *table.row_labels()])) + sum(sizes[:labels])
     room = max(_MOST_LETTERS - stub, _MOST_LETTERS // 2)
     runs = [slice(labels, None)]
     while len(runs) < len(sizes) - labels and any(
@@ -73,15 +74,15 @@ def _even_runs(start: int, stop: int, count: int) -> list[slice]:
     return [slice(*ends) for ends in pairwise(cuts)]
 
 
-def _float(table: Table, *, is_first: bool, is_last: bool) -> list[str]:
-    title = escape(table.caption.strip().removesuffix(".") or table.name.capitalize())
+def _float(table: Table, *, is_first: bool, notes: list[str]) -> list[str]:
+    title = table.spelt_caption(_spelt).strip().removesuffix(".") or escape(table.name.capitalize())
     if is_first:
         caption = [rf"\caption{{{f'{title}. {table.legend}'.strip()}}}", rf"\label{{tab:{_key(table.name)}}}"]
     else:
         caption = [r"\addtocounter{table}{-1}", rf"\caption[]{{{title} (continued).}}"]
     lines = [r"\centering", *caption, r"\smallskip", *_FIT, *_tabular(table)]
-    if is_last and table.notes:
-        lines += [r"\par\smallskip\footnotesize", *(rf"{escape(note)}\par" for note in table.notes)]
+    if notes:
+        lines += [r"\par\smallskip\footnotesize", *(rf"{escape(note)}\par" for note in notes)]
     return [r"\begin{table}[htbp]", *(f"  {line}" for line in lines), r"\end{table}"]
 
 
@@ -93,24 +94,34 @@ def _key(name: str) -> str:
 
 def _tabular(table: Table) -> list[str]:
     alignment = "".join("l" if table.is_text(column) else "r" for column in range(len(table.columns)))
-    titles = [escape(table.row_axis), *(escape(column.leaf + column.arrow) for column in table.columns)]
+    titles = [escape(table.row_axis)]
+    titles += [column.spelt(column.leaf, _spelt) + escape(column.arrow) for column in table.columns]
     lines = [r"\toprule", *_spanners(table), _row(titles), r"\midrule"]
-    for number, (label, cells) in enumerate(zip(table.row_labels, table.cells, strict=True)):
+    for number, (label, cells) in enumerate(zip(table.row_labels(_spelt), table.cells, strict=True)):
         if number and label and table.label_columns:
             lines.append(r"\addlinespace")
-        lines.append(_row([escape(label), *map(_cell, cells)]))
+        lines.append(_row([label, *map(_cell, cells)]))
     lines.append(r"\bottomrule")
     return [rf"\begin{{tabular}}{{l{alignment}}}", *(f"  {line}" for line in lines), r"\end{tabular}}"]
 
 
 def _spanners(table: Table) -> list[str]:
     titles, rules, first = [""], [], 2
-    for name, members in groupby(column.group for column in table.columns):
+    for name, members in groupby(column.spelt(column.group, _spelt) for column in table.columns):
         count = len(list(members))
-        titles += [rf"\multicolumn{{{count}}}{{c}}{{{escape(name)}}}"] if name else [""] * count
+        titles += [rf"\multicolumn{{{count}}}{{c}}{{{name}}}"] if name else [""] * count
         rules += [rf"\cmidrule(lr){{{first}-{first + count - 1}}}"] * bool(name)
         first += count
     return [_row(titles), " ".join(rules)] if rules else []
+
+
+def _spelt(piece: Piece) -> str:
+    """Only our own symbols have indices, so these need no escaping."""
+    if not (piece.lowered or piece.raised):
+        return escape(piece.text)
+    base = piece.text if re.fullmatch(r"[A-Z]\d?", piece.text) else rf"\mathrm{{{piece.text}}}"
+    lowered = piece.lowered and "_{" + piece.lowered.replace("λ", r"\lambda") + "}"
+    return f"${base}{lowered}{piece.raised and '^{' + piece.raised + '}'}$"
 
 
 def _row(texts: list[str]) -> str:

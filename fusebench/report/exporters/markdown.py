@@ -4,6 +4,7 @@ import re
 
 from fusebench.core.text import printable
 from fusebench.report.exporters.widths import text_width
+from fusebench.report.symbols import Piece
 from fusebench.report.tables.table import PARTIAL, Cell, Heading, Table
 
 # GitHub drops <u> but keeps <ins>, which browsers underline.
@@ -20,9 +21,11 @@ _BLOCK_START = re.compile(r"^(\d*)([#+=-]|(?<=\d)[.)])")
 
 
 def export(table: Table) -> str:
-    blocks = [f"**{escape(table.caption)}**"] if table.caption.strip() else []
+    caption = table.spelt_caption(_spelt).strip()
+    blocks = [f"**{caption}**"] if caption else []
     blocks.append(_grid(table))
-    blocks += [_BLOCK_START.sub(r"\1\\\2", escape(note)) for note in [table.legend, *table.notes] if note]
+    notes = [table.legend, *table.small_print]
+    blocks += [_BLOCK_START.sub(r"\1\\\2", escape(note)) for note in notes if note]
     if table.signatures:
         # Nothing is escaped in a comment, and ">" alone can end one.
         signatures = (printable(signature).replace(">", "&gt;") for signature in table.signatures)
@@ -35,10 +38,15 @@ def escape(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", printable(text).strip())
 
 
+def _spelt(piece: Piece) -> str:
+    text, lowered, raised = (_MARKUP.sub(r"\\\g<0>", printable(part)) for part in piece)
+    return text + (lowered and f"<sub>{lowered}</sub>") + (raised and f"<sup>{raised}</sup>")
+
+
 def _grid(table: Table) -> str:
     lines = [[escape(table.row_axis), *map(_column_title, table.columns)]]
-    for label, cells in zip(table.row_labels, table.cells, strict=True):
-        lines.append([escape(label), *map(_cell, cells)])
+    for label, cells in zip(table.row_labels(_spelt), table.cells, strict=True):
+        lines.append([label.strip(), *map(_cell, cells)])
     flush_left = [True, *map(table.is_text, range(len(table.columns)))]
     sizes = [max(3, *map(text_width, column)) for column in zip(*lines, strict=True)]
     rules = [
@@ -56,7 +64,8 @@ def _grid(table: Table) -> str:
 def _column_title(column: Heading) -> str:
     """Markdown cannot span columns, so each says which parameter its value belongs to."""
     is_bare = column.group and column.leaf == column.label
-    return escape(f"{column.group}={column.label}" if is_bare else column.label) + column.arrow
+    title = f"{column.group}={column.label}" if is_bare else column.label
+    return column.spelt(title, _spelt).strip() + column.arrow
 
 
 def _cell(cell: Cell) -> str:

@@ -38,14 +38,14 @@ def export(table: Table, *, width: int, colour: bool) -> str:
         return f"\x1b[{style}m{text}\x1b[0m" if colour and style and text.strip() else text
 
     longest = max(width * 2 // 3, _LEAST_TEXT)
-    labels = [wrap(printable(label), longest, fold=True) for label in table.row_labels]
+    labels = [wrap(printable(label), longest, fold=True) for label in table.row_labels()]
     stub = _Column("", [printable(table.row_axis)], labels, [""] * len(labels), flush_left=True)
     columns = [stub, *_columns(table, width - stub.width)]
     lines = [paint(line, _BOLD) for line in wrap(printable(table.caption), width) if line]
     for number, part in enumerate(_even_parts(columns, 1 + table.label_columns, width)):
         lines += [""] * bool(number)
         lines += ["".join(paint(*piece) for piece in line).rstrip() for line in _grid(part)]
-    notes = [", ".join(_LEGEND[place] for place in table.places), *table.notes]
+    notes = [", ".join(_LEGEND[place] for place in table.places), *table.small_print]
     lines += [paint(line, _DIM) for note in notes if note for line in wrap(printable(note), width)]
     return "\n".join(lines) + "\n"
 
@@ -63,11 +63,12 @@ def _columns(table: Table, room: int) -> list[_Column]:
         if is_text:
             used = sum(len(_GAP) + column.width for column in columns) if heading is table.columns[-1] else 0
             entries = [wrap(text, max(room - used - len(_GAP), _LEAST_TEXT)) for (text,) in entries]
-        title = wrap(printable(heading.leaf) + heading.arrow, max(room - len(_GAP), _LEAST_TEXT), fold=True)
+        name = printable(heading.spelt(heading.leaf))
+        title = wrap(name + heading.arrow, max(room - len(_GAP), _LEAST_TEXT), fold=True)
         if not heading.arrow:  # sit over the digits rather than the marks
             title = [line + " " * margin for line in title]
         styles = [_STYLES[cell.place] if cell.place else "" for cell in cells]
-        columns.append(_Column(printable(heading.group), title, entries, styles, is_text))
+        columns.append(_Column(printable(heading.spelt(heading.group)), title, entries, styles, is_text))
     return columns
 
 

@@ -1,26 +1,24 @@
 """The page's HTML. The template escapes all that it is given."""
 
-import base64
-import hashlib
 import io
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from importlib import resources
 from itertools import groupby
 from urllib.parse import quote
 
-import jinja2
+from markupsafe import escape
 from PIL.PngImagePlugin import PngImageFile
 
 from fusebench.core.directions import ARROWS, BETTER
 from fusebench.core.errors import counted, listed
 from fusebench.core.text import printable
-from fusebench.core.version import VERSION
+from fusebench.report.page.assets import embedded, render_page
 from fusebench.report.page.scenes import scene_data
-from fusebench.report.pictures import Gallery, Picture
+from fusebench.report.pictures import Gallery, Picture, png_of
 from fusebench.report.plots.canvas import DENSITY
 from fusebench.report.plots.catalogue import Plot
+from fusebench.report.symbols import Piece
 from fusebench.report.tables.table import PARTIAL, Cell, Table
 from fusebench.scores.record import Record, Variant
 
@@ -45,10 +43,12 @@ def document(
     def address(picture: Picture) -> str | None:
         if picture.file is None:
             return None
-        return _embedded(picture.file.read_bytes()) if embed else quote(picture.path)
+        return embedded(png_of(picture)) if embed else quote(picture.path)
 
-    script = "\n".join(map(_asset, _SCRIPTS))
-    return _template().render(
+    return render_page(
+        "page/report.html.j2",
+        styles=["page/report.css"],
+        scripts=[f"page/{name}" for name in _SCRIPTS],
         record=record,
         extent=_extent(record),
         warnings=warnings,
@@ -61,37 +61,23 @@ def document(
         methods=_families(record.methods),
         undefined=_undefined(record),
         self_contained=embed,
-        style=_asset("report.css"),
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        sort_value=_sort_value,
+        column_groups=_column_groups,
+        spelt=_spelt,
+        arrows=ARROWS,
+        better=BETTER,
+        partial=PARTIAL,
     )
-
-
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,  # not markup, a subclass
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    helpers = {"sort_value": _sort_value, "column_groups": _column_groups}
-    constants = {"arrows": ARROWS, "better": BETTER, "partial": PARTIAL, "version": VERSION}
-    return environment.from_string(_asset("report.html.j2"), helpers | constants)
-
-
-def _asset(name: str) -> str:
-    return (resources.files(__package__) / name).read_text(encoding="utf-8")
-
-
-def _embedded(png: bytes) -> str:
-    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
 
 
 def _extent(record: Record) -> str:
     counts = {"method": len(record.methods), "scene": len(record.scenes), "metric": len(record.metrics)}
     return " · ".join(counted(count, noun) for noun, count in counts.items())
+
+
+def _spelt(piece: Piece) -> str:
+    text, lowered, raised = (str(escape(printable(part))) for part in piece)
+    return text + (lowered and f"<sub>{lowered}</sub>") + (raised and f"<sup>{raised}</sup>")
 
 
 def _sort_value(cell: Cell) -> str:
@@ -102,15 +88,16 @@ def _sort_value(cell: Cell) -> str:
 
 
 def _column_groups(table: Table) -> list[tuple[str, int]]:
-    """Each spanning name with its number of columns; nothing if no column has one."""
-    groups = [(name, len(list(run))) for name, run in groupby(column.group for column in table.columns)]
+    """Each spanning name, as HTML, with its number of columns; nothing if no column has one."""
+    names = (column.spelt(column.group, _spelt) for column in table.columns)
+    groups = [(name, len(list(run))) for name, run in groupby(names)]
     return groups if any(name for name, _ in groups) else []
 
 
 def _figure(plot: Plot, *, embed: bool) -> dict[str, object]:
     with PngImageFile(io.BytesIO(plot.png)) as image:
         width, height = (round(side / DENSITY * _PIXELS_TO_A_POINT) for side in image.size)
-    source = _embedded(plot.png) if embed else quote(f"{plot.stem}.png")
+    source = embedded(plot.png) if embed else quote(f"{plot.stem}.png")
     return {"title": plot.title, "metric": plot.metric, "source": source, "width": width, "height": height}
 
 

@@ -7,13 +7,6 @@ const { metrics, scenes } = JSON.parse(byId("scene-data").textContent);
 const [tiles, sceneChoice, orderChoice, sizeChoice] = ["tiles", "scene", "order", "size"].map(byId);
 const zoom = linkZoom(tiles, byId("zoom"));
 
-// Labels only ever enter the document as text nodes and properties, never as markup.
-function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
-
 function frame({ caption, source, fault }) {
   if (!source) return element("div", { className: "frame" }, `Picture ${fault}`);
   const picture = element("img", { src: source, alt: caption, draggable: false });
@@ -67,16 +60,14 @@ function resizeTiles() {
 
 const previous = () => goToScene(sceneChoice.selectedIndex - 1);
 const next = () => goToScene(sceneChoice.selectedIndex + 1);
-const buttons = { previous, next, "zoom-in": zoom.zoomIn, "zoom-out": zoom.zoomOut, "zoom-reset": zoom.reset };
-const keys = { p: previous, n: next, "+": zoom.zoomIn, "=": zoom.zoomIn, "-": zoom.zoomOut, 0: zoom.reset };
-const arrows = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const buttons = { previous, next };
+const keys = { p: previous, n: next };
 
 for (const [id, action] of Object.entries(buttons)) byId(id).addEventListener("click", action);
 byId("scenes").addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("select, input")) return;
   if (event.key in keys) keys[event.key]();
-  else if (event.key in arrows && zoom.isZoomed()) zoom.pan(...arrows[event.key]);
-  else return;
+  else if (!zoom.handleKey(event)) return;
   event.preventDefault();
 });
 sceneChoice.addEventListener("change", () => goToScene(sceneChoice.selectedIndex));

@@ -3,10 +3,20 @@
 const MOST_ZOOM = 64;
 const ZOOM_STEP = 1.5;
 const PAN_STEP = 0.15;
+const ARROW_KEYS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+// Labels only ever enter the document as text nodes and properties, never as markup.
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+// Also serves the buttons #zoom-in, #zoom-out and #zoom-reset.
 function linkZoom(tiles, readout) {
   const view = { zoom: 1, left: 0, top: 0 };
-  const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
   function draw() {
     view.left = clamp(view.left, 0, 1 - 1 / view.zoom);
@@ -15,8 +25,9 @@ function linkZoom(tiles, readout) {
     readout.value = `${view.zoom.toFixed(1)}×`;
     tiles.classList.toggle("zoomed", view.zoom > 1);
     // Smoothing would hide the ringing and the seams that one zooms in to see.
-    const picture = tiles.querySelector("img");
-    tiles.classList.toggle("magnified", picture?.clientWidth * view.zoom >= 2 * picture?.naturalWidth);
+    const pictures = [...tiles.querySelectorAll("img")];
+    const magnified = pictures.map((picture) => picture.clientWidth * view.zoom >= 2 * picture.naturalWidth);
+    pictures.forEach((picture, index) => picture.parentElement.classList.toggle("magnified", magnified[index]));
   }
 
   // The point (x, y) of the frame stays where it is.
@@ -67,13 +78,22 @@ function linkZoom(tiles, readout) {
   });
   tiles.addEventListener("load", draw, { capture: true });
 
+  const [zoomIn, zoomOut, reset] = [ZOOM_STEP, 1 / ZOOM_STEP, 0].map((factor) => () => zoomBy(factor));
+  const pan = (x, y) => panBy(x * PAN_STEP, y * PAN_STEP);
+  const isZoomed = () => view.zoom > 1;
+  for (const [id, action] of Object.entries({ "zoom-in": zoomIn, "zoom-out": zoomOut, "zoom-reset": reset })) {
+    document.getElementById(id)?.addEventListener("click", action);
+  }
+
+  // Says whether the key was one of the zoom's.
+  function handleKey({ key }) {
+    const keys = { "+": zoomIn, "=": zoomIn, "-": zoomOut, 0: reset };
+    if (key in keys) keys[key]();
+    else if (key in ARROW_KEYS && isZoomed()) pan(...ARROW_KEYS[key]);
+    else return false;
+    return true;
+  }
+
   draw();
-  return {
-    draw,
-    zoomIn: () => zoomBy(ZOOM_STEP),
-    zoomOut: () => zoomBy(1 / ZOOM_STEP),
-    reset: () => zoomBy(0),
-    pan: (x, y) => panBy(x * PAN_STEP, y * PAN_STEP),
-    isZoomed: () => view.zoom > 1,
-  };
+  return { draw, zoomIn, zoomOut, reset, pan, isZoomed, handleKey };
 }

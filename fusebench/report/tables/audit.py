@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from fusebench.analysis.audit import NEGLIGIBLE, UNSPOILT, responses
+from fusebench.report.tables.footnotes import footnotes_of
 from fusebench.report.tables.pivot import pivot
 from fusebench.report.tables.table import MISSING, Cell, Heading, Table
 from fusebench.scores.record import Record, TableSpec
@@ -40,6 +41,7 @@ def audit_table(record: Record) -> Table:
         cells=cells,
         notes=[*([" ".join(notes)] if notes else []), *_gaps(record)],
         signatures=list(dict.fromkeys(row.signature for row in record.rows)),
+        footnotes=footnotes_of(record),
     )
 
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import cast
 
 from fusebench.report.tables.layout import Key, Layout
+from fusebench.report.tables.means import group_mean
 from fusebench.scores.record import MetricVariant, Record
 from fusebench.scores.selection import TIME, Axis, viewers_metric
-from fusebench.scores.series import Series, mean, series_of
+from fusebench.scores.series import Series, series_of
 
 
 @dataclass(slots=True, eq=False)
@@ -23,7 +24,7 @@ class Entry:
     scenes: list[str]  # that it should cover
     covered: list[str]
     value: float | None
-    contest: Hashable  # the same for entries that differ in their method alone
+    contest: tuple[str, Key]  # a scene and a division, shared by entries that differ in their method alone
 
 
 def entries_of(record: Record, layout: Layout) -> list[Entry]:
@@ -47,8 +48,8 @@ def entries_of(record: Record, layout: Layout) -> list[Entry]:
             for scenes, scene_spot in scene_groups:
                 spot = scene_spot | method_spot | metric_spot
                 row, column = (tuple([spot[axis] for axis in side]) for side in (layout.rows, layout.columns))
-                covered = [scene for scene in scenes if scene in series.values]
-                value = mean([series.values[scene] for scene in covered])
+                values = {scene: series.values[scene] for scene in scenes if scene in series.values}
+                covered, value = list(values), group_mean(values, record.groups)
                 contest = (scenes[0], division)
                 entries.append(Entry(row, column, name, metric, series, scenes, covered, value, contest))
     return entries

@@ -44,7 +44,7 @@ def marked_cells(entries: list[Entry], contests: list[list[Entry]], scene_count:
 
 
 def mean_rank_cells(
-    contests: list[list[Entry]], line_of: Callable[[Entry], Key]
+    contests: list[list[Entry]], line_of: Callable[[Entry], Key], groups: Mapping[str, str]
 ) -> tuple[dict[Key, Cell], list[str]]:
     """The mean rank of each line (row or column) over the contests that leave none of its rivals out."""
     measured = [each for each in contests if each[0].metric.name not in (TIME.name, "viewers")] or contests
@@ -53,7 +53,14 @@ def mean_rank_cells(
     for lines, block in _blocks(measured, line_of):
         whole = [contest for contest in block if len(contest) == len(lines)]
         unused.update({contest[0].metric.label: None for contest in block if len(contest) < len(lines)})
-        means = mean_ranks(ranks(_scores(each, line_of), each[0].metric.direction) for each in whole)
+        ranked = defaultdict(list)  # where each frame is a contest, a group's frames count as one
+        for contest in whole:
+            scene, division = contest[0].contest
+            found = ranks(_scores(contest, line_of), contest[0].metric.direction)
+            ranked[groups.get(scene, scene), division].append(found)
+        # Rounded, or ranks that are level would differ by the order of their sums.
+        means = mean_ranks(map(mean_ranks, ranked.values()))
+        means = {line: round(rank, 12) for line, rank in means.items()} if groups else means
         place = places(means, "lower")
         cells.update({line: Cell(rank, place.get(line), digits=".2f") for line, rank in means.items()})
     notes = [f"The mean rank leaves out {listed(unused)} where a method lacks a value."] if unused else []

@@ -1,15 +1,20 @@
 """The tables of a run: those that its experiment declares, and the automatic ones."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from fusebench.core.errors import listed
 from fusebench.core.parameters import join_call
 from fusebench.report.tables.agreement import AGREEMENT, agreement_table
 from fusebench.report.tables.digits import digits_for
+from fusebench.report.tables.footnotes import footnotes_of
+from fusebench.report.tables.means import group_mean, mean_note
 from fusebench.report.tables.pivot import pivot
 from fusebench.report.tables.table import MISSING, Cell, Heading, Table
 from fusebench.scores.record import MetricVariant, Record, TableSpec
 from fusebench.scores.rows import Score
 from fusebench.scores.selection import TIME
+from fusebench.scores.series import Series, series_of
 
 SCORES = TableSpec("scores", title="Scores", mean_rank=True)
 TIMES = TableSpec("time", title="Time to fuse", filters={"metric": (TIME.name,)})
@@ -37,9 +42,32 @@ def shown_tables(record: Record) -> list[Table]:
 
 
 def values_table(record: Record) -> Table:
-    """One result's scores: a row for each metric, and a column for each profile if they are compared."""
-    row_of = {row.metric: row for row in record.rows}
-    scored = [(metric, row_of[metric.label]) for metric in record.metrics if metric.label in row_of]
+    """One result's scores: a row for each metric, and a column for each profile if they are compared.
+
+    Of a volume or a clip, it has the means over the frames.
+    """
+    row_of, notes = {row.metric: row for row in record.rows}, []
+    if len(record.scenes) > 1:
+        measured = {metric: each for metric, own in series_of(record.rows).items() for each in own.values()}
+        row_of = {metric: _averaged(row, measured[metric], record) for metric, row in row_of.items()}
+        notes = [mean_note(record.scenes, record.groups)]
+    table = _of_one([(metric, row_of[metric.label]) for metric in record.metrics if metric.label in row_of])
+    return replace(table, notes=[*notes, *table.notes], footnotes=footnotes_of(record))
+
+
+def _averaged(row: Score, series: Series, record: Record) -> Score:
+    """A metric's rows as one, whose note says what the mean lacks."""
+    value, reasons = group_mean(series.values, record.groups), dict.fromkeys(series.reasons.values())
+    note = listed((reason.rstrip(".") for reason in reasons), most=2)
+    if series.values and series.reasons:
+        lacking = listed(series.reasons, most=3)
+        note = f"mean over {len(series.values):,} of {len(record.scenes):,}; no value on {lacking}: {note}"
+    elif series.values and value is None:
+        note = "its values are infinite, of both signs"
+    return replace(row, value=value, note=note)
+
+
+def _of_one(scored: list[tuple[MetricVariant, Score]]) -> Table:
     if len({_without_profile(metric) for metric, _ in scored}) < len(scored):
         return _side_by_side(scored)
     return _values(
@@ -59,7 +87,8 @@ def _tables(record: Record, specs: list[TableSpec]) -> list[Table]:
     tables = [pivot(record, spec) for spec in specs]
     if record.viewers and all(spec.name != AGREEMENT for spec in specs):
         metrics = [Heading(metric.label, metric.direction) for metric in record.metrics]
-        tables.append(agreement_table(record.rows, metrics, record.viewers))
+        agreement = agreement_table(record.rows, metrics, record.viewers)
+        tables.append(replace(agreement, footnotes=footnotes_of(record)))
     return tables
 
 

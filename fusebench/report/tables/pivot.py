@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
-from fusebench.core.errors import InputError, counted
+from fusebench.core.errors import InputError
 from fusebench.report.tables.entries import Entry, contests_of, entries_of
+from fusebench.report.tables.footnotes import footnotes_of
 from fusebench.report.tables.gaps import gap_notes
 from fusebench.report.tables.layout import Layout, lay_out
 from fusebench.report.tables.marks import marked_cells, mean_rank_cells
+from fusebench.report.tables.means import is_nested, mean_note
 from fusebench.report.tables.table import JOINT, PARTIAL, Cell, Heading, Table
 from fusebench.scores.record import Record, TableSpec
 from fusebench.scores.selection import TIME, Axis, Selection, select
@@ -74,20 +76,23 @@ def _tabulate(record: Record, spec: TableSpec, selection: Selection) -> Table:
         notes=[*_scope(record, layout, entries, averaged), *gap_notes(record, entries, averaged)],
         signatures=list(dict.fromkeys(text for each in entries for text in each.series.signatures if text)),
         plot=spec.plot,
+        footnotes=footnotes_of(record),
     )
     if sum(map(len, contests)) < sum(entry.value is not None for entry in entries):
         table.notes.append(f"A mean ({PARTIAL}) that lacks a scene which another method has is not ranked.")
     if spec.mean_rank and len(layout.spots["method"]) > 1:
         if any(axis.owner == "method" for axis in layout.columns):
-            ranked, notes = mean_rank_cells(contests, lambda entry: entry.column)
+            ranked, notes = mean_rank_cells(contests, lambda entry: entry.column, record.groups)
             table.rows.append(MEAN_RANK)
             table.cells.append([ranked.get(column, _EMPTY) for column in columns])
         else:
-            ranked, notes = mean_rank_cells(contests, lambda entry: entry.row)
+            ranked, notes = mean_rank_cells(contests, lambda entry: entry.row, record.groups)
             table.columns.append(MEAN_RANK)
             for row, line in zip(rows, table.cells, strict=True):
                 line.append(ranked.get(row, _EMPTY))
         table.notes.extend(notes)
+        if not averaged and is_nested({entry.scenes[0] for entry in entries}, record.groups):
+            table.notes.append("In the mean rank, each group's frames are averaged first.")
     if spec.note:
         table.notes.append(spec.note)
     return table
@@ -103,7 +108,7 @@ def _scope(record: Record, layout: Layout, entries: list[Entry], averaged: set[s
     """What all the cells have in common."""
     parts = []
     if len(averaged) > 1:
-        parts.append(f"Mean over {counted(len(averaged), 'scene')}.")
+        parts.append(mean_note(averaged, record.groups))
     elif averaged:
         parts.append(f"Scene: {next(iter(averaged))}.")
     if layout.fixed["method"]:

@@ -1,14 +1,18 @@
 """A finished table, ready for any exporter or plot."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from fusebench.core.directions import ARROWS, Direction
+from fusebench.report.symbols import Piece, pieces_of
+from fusebench.report.tables.footnotes import conditions
 
 JOINT = " / "  # between the parts of a heading that has several
 MISSING = "–"
 PARTIAL = "†"
+
+Spelling = Callable[[Piece], str]
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,7 @@ class Heading:
     label: str
     direction: Direction | None = None
     group: str = ""  # spans neighbouring columns: the label's leading parts, or the parameter's name
+    symbolic: bool = False  # people see a metric's symbol in place of its name
 
     @property
     def leaf(self) -> str:
@@ -28,6 +33,16 @@ class Heading:
     def arrow(self) -> str:
         """The direction, ready to follow the label."""
         return f" {ARROWS[self.direction]}" if self.direction else ""
+
+    def pieces(self, text: str) -> list[Piece]:
+        """How people are shown `text`, which is the label or some of its parts."""
+        if not (self.symbolic and self.direction):
+            return [Piece(text)]
+        return [piece for part in text.split(JOINT) for piece in (Piece(JOINT), *pieces_of(part))][1:]
+
+    def spelt(self, text: str, spell: Spelling = str) -> str:
+        """The same in one of the formats, for which `spell` writes a piece."""
+        return "".join(map(spell, self.pieces(text)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,11 +77,30 @@ class Table:
     signatures: list[str] = field(default_factory=list)
     plot: Literal["lines", "bars"] | None = None
     label_columns: int = 0  # leading columns of words that tell rows with one heading apart
+    footnotes: list[str] = field(default_factory=list)  # further notes, for people alone
 
     @property
     def caption(self) -> str:
         """The title, and the metric where no heading names it."""
-        return f"{self.title} ({self.quantity.label}{self.quantity.arrow})" if self.quantity else self.title
+        return self.spelt_caption(str)
+
+    def spelt_caption(self, spell: Spelling) -> str:
+        if not (metric := self.quantity):
+            return spell(Piece(self.title))
+        pieces = [Piece(f"{self.title} ("), *metric.pieces(metric.label), Piece(f"{metric.arrow})")]
+        return "".join(map(spell, pieces))
+
+    @property
+    def small_print(self) -> list[str]:
+        """All that people read under the table: its notes, its profile and options, and its footnotes."""
+        if any(column.label == "signature" and not column.direction for column in self.columns):
+            return [*self.notes, *self.footnotes]
+        headings = [*self.rows, *self.columns, *filter(None, [self.quantity])]
+        said = {part for heading in headings for part in heading.label.split(JOINT)}
+        for axes, side in ((self.row_axis, self.rows), (self.column_axis, self.columns)):
+            for heading in side:  # under the axis block_size, 4 says block_size=4
+                said.update(map(":{}={}".format, axes.split(JOINT), heading.label.split(JOINT)))
+        return [*self.notes, *filter(None, [conditions(self.signatures, said)]), *self.footnotes]
 
     @property
     def legend(self) -> str:
@@ -74,11 +108,12 @@ class Table:
         marks = ", ".join({1: "best in bold", 2: "second best underlined"}[place] for place in self.places)
         return marks and f"{marks.capitalize()}."
 
-    @property
-    def row_labels(self) -> list[str]:
+    def row_labels(self, spell: Spelling = str) -> list[str]:
         """With their arrows. A heading that several rows share stands in the first alone."""
         return [
-            "" if self.label_columns and row == above else row.label + row.arrow
+            ""
+            if self.label_columns and row == above
+            else row.spelt(row.label, spell) + spell(Piece(row.arrow))
             for above, row in zip([None, *self.rows], self.rows, strict=False)
         ]
 
@@ -90,6 +125,21 @@ class Table:
     def places(self) -> list[int]:
         """Which of the marks for best (1) and second best (2) occur."""
         return sorted({cell.place for row in self.cells for cell in row if cell.place})
+
+
+def with_headings(tables: Iterable[Table], headings: str) -> list[Table]:
+    """Under "papers", people see the metrics' symbols. Labels, and so CSV and JSON, stay as they are."""
+    if headings != "papers":
+        return list(tables)
+    return [
+        replace(
+            table,
+            rows=[replace(row, symbolic=True) for row in table.rows],
+            columns=[replace(column, symbolic=True) for column in table.columns],
+            quantity=table.quantity and replace(table.quantity, symbolic=True),
+        )
+        for table in tables
+    ]
 
 
 def grouped(group: str, leaves: Iterable[str]) -> list[Heading]:

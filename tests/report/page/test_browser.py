@@ -21,15 +21,6 @@ expect = playwright.expect
 expect.set_options(timeout=60_000)  # for a busy machine
 
 
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not program:
-        pytest.skip("no Chromium on the PATH; on Debian, apt-get install chromium")
-    with playwright.sync_playwright() as driver, driver.chromium.launch(executable_path=program) as browser:
-        yield browser
-
-
 @contextmanager
 def opened(browser, folder):
     """Yields the page, and the files that it has asked for."""

@@ -1,0 +1,40 @@
+"""A template, its styles and its scripts, as one file that asks nothing of the network."""
+
+import base64
+import hashlib
+from collections.abc import Iterable
+from importlib import resources
+
+import jinja2
+
+from fusebench.core.text import printable
+from fusebench.core.version import VERSION
+
+
+def render_page(template: str, *, styles: Iterable[str], scripts: Iterable[str], **values: object) -> str:
+    """Files are named from `fusebench/report`. The template escapes all that it is given.
+
+    Beside `values` it gets `style`, `script`, `script_hash` for its security policy, and `version`.
+    """
+    environment = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,  # not markup, a subclass
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    style, script = ("\n".join(map(_asset, names)) for names in (styles, scripts))
+    script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return environment.from_string(_asset(template)).render(
+        style=style, script=script, script_hash=script_hash, version=VERSION, **values
+    )
+
+
+def embedded(png: bytes) -> str:
+    """The address of a picture that the page itself holds."""
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+
+
+def _asset(name: str) -> str:
+    return resources.files("fusebench.report").joinpath(name).read_text(encoding="utf-8")
