@@ -38,6 +38,13 @@ A multi-scale method merges its sources' detail coefficients D by a rule, and av
 Ours: coefficients that tie are averaged. The `lowpass` mask is 3×3 with centre 1/5 and others 1/10;
 `highpass` has centre 9 and others −1; `mean` is flat, and is the only one that takes another `mask_size`."""
 
+PANSHARPENING_OPENING = """\
+## Pansharpening
+
+These need `--sensor`: see [pansharpening.md](pansharpening.md). P is the panchromatic image, M the
+multispectral one, and U is M enlarged to the size of P. Band k of the result is F_k, in the sensor's units.
+Means, SDs, covariances and fits are over the whole image."""
+
 DEGRADATIONS_OPENING = """\
 ## Degradations
 
@@ -46,7 +53,9 @@ The noise is seeded from the experiment's seed, the scene and the method."""
 
 
 def page() -> str:
-    methods = sorted(_built_in(METHODS), key=lambda method: method.name)
+    methods = sorted(
+        (each for each in _built_in(METHODS) if not each.pansharpens), key=lambda each: each.name
+    )
     overview = [
         (f"[`{each.name}`](#{each.name})", "2" if each.two_sources else "2 or more", each.summary)
         for each in methods
@@ -59,6 +68,8 @@ def page() -> str:
         RULES_OPENING,
         parameter_table(RULE_PARAMETERS.values()),
         *(f"### {name}\n\n{prose(inspect.getdoc(rule))}" for name, rule in RULES.items()),
+        PANSHARPENING_OPENING,
+        *(_entry(each) for each in _built_in(METHODS) if each.pansharpens),
         DEGRADATIONS_OPENING,
         *map(_entry, _built_in(DEGRADATIONS)),
     ]

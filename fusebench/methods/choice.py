@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from fusebench.core.errors import InputError
+from fusebench.core.errors import InputError, listed
 from fusebench.core.parameters import Value, join_call, parse_settings, show
 from fusebench.methods.registry import DEGRADATIONS, METHODS, Method, Step
 
@@ -45,9 +45,14 @@ class MethodChoice:
         """What the method's or the degradation's function is called with."""
         return {key: self.settings.get(key, parameter.default) for key, parameter in step.parameters.items()}
 
-    def check(self, source_count: int) -> None:
-        """Refuse a number of sources that the method, with these parameters, cannot fuse."""
+    def check(self, source_count: int, *, has_sensor: bool = False) -> None:
+        """Refuse sources that the method, with these parameters, cannot fuse."""
         try:
+            if self.method.pansharpens and not has_sensor:
+                raise InputError("it sharpens a multispectral image with a panchromatic one; give --sensor")
+            if has_sensor and not self.method.pansharpens:
+                fitting = listed((method.name for method in METHODS if method.pansharpens), most=12)
+                raise InputError(f"it fuses pictures of one size, not a sensor's pair; choose from {fitting}")
             if source_count < 2:
                 raise InputError(f"fusing takes at least two sources, not {source_count}")
             if self.method.two_sources and source_count != 2:

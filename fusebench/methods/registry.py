@@ -1,15 +1,17 @@
 """One record per fusion method and per degradation. Listings, docs and generic tests all read them."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from fusebench.core.parameters import Parameter, Value, parameters_of
 from fusebench.core.registry import Registry
 from fusebench.kernels.plane import Array
+from fusebench.ops.bands.cube import Pair
 
-Function = TypeVar("Function", bound=Callable[..., Array])
+Function = TypeVar("Function", bound=Callable[..., Any])
+Sharpening = Callable[[Pair], Iterator[Array]]
 
 # Given the number of sources and all parameters, raises InputError if they do not go together.
 Check = Callable[[int, Mapping[str, Value]], None]
@@ -26,7 +28,7 @@ class Step:
     parameters: dict[str, Parameter]
     citation: str
     revision: int
-    function: Callable[..., Array]
+    function: Callable[..., Any]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +39,7 @@ class Method(Step):
     symmetric: bool  # the order of the sources does not matter
     idempotent: bool  # an image fused with itself comes back
     whole_colour: bool  # takes H×W or H×W×3 arrays, instead of one channel's planes at a time
+    pansharpens: bool  # takes a sensor's `Pair`, and yields the result's bands
     is_random: bool
     check: Check | None
 
@@ -55,6 +58,7 @@ def method(
     symmetric: bool = True,
     idempotent: bool = True,
     whole_colour: bool = False,
+    pansharpens: bool = False,
     check: Check | None = None,
     shared: Mapping[str, Parameter] | None = None,
 ) -> Callable[[Function], Function]:
@@ -75,6 +79,7 @@ def method(
             symmetric=symmetric,
             idempotent=idempotent,
             whole_colour=whole_colour,
+            pansharpens=pansharpens,
             is_random="rng" in inspect.signature(function).parameters,
             check=check,
             **_documented(function),
@@ -83,6 +88,13 @@ def method(
         return function
 
     return register
+
+
+def pansharpening(name: str, *, citation: str = "", revision: int = 1) -> Callable[[Sharpening], Sharpening]:
+    """Register `function(pair)`, which yields the result's bands in the sensor's units."""
+    return method(
+        name, citation=citation, revision=revision, two_sources=True, idempotent=False, pansharpens=True
+    )
 
 
 def degradation(

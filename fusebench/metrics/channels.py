@@ -1,11 +1,14 @@
 """How a colour image becomes the planes that a metric sees."""
 
+from functools import cached_property
+
 import numpy as np
 
 from fusebench.core.parameters import Param, Parameter
 from fusebench.images.image import Image
 from fusebench.kernels.plane import Plane, bytes_in
 from fusebench.metrics.registry import Colour, Metric
+from fusebench.ops.bands.cube import Cube
 
 CHANNELS = Parameter(
     "channels",
@@ -15,8 +18,9 @@ CHANNELS = Parameter(
     about=Param("score MATLAB's grey, R, G and B apart, OpenCV's grey, or R, G and B as one wide image"),
 )
 
-# The `channels` of a metric that always sees the colour.
+# The `channels` of a metric that always sees the colour, and of one that always sees every band.
 WHOLE_COLOUR = "rgb"
+ALL_BANDS = "all"
 
 BT601_LUMA = (0.299, 0.587, 0.114)
 
@@ -26,12 +30,21 @@ def settable(metric: Metric) -> dict[str, Parameter]:
     return {**metric.parameters, "channels": CHANNELS}
 
 
+def fixed_channels(metric: Metric) -> str | None:
+    """What the metric sees whatever `channels` says, if anything."""
+    return ALL_BANDS if metric.bands else WHOLE_COLOUR if metric.colour else None
+
+
 class Planes:
     """The planes of one image. Each is made once, so that all metrics share its features."""
 
     def __init__(self, image: Image) -> None:
         self.image = image
         self._made: dict[str | int, Plane] = {}
+
+    @cached_property
+    def cube(self) -> Cube:
+        return Cube(self.image.own_values())
 
     def passes(self, channels: str, *, among_colour: bool) -> list[Plane] | list[Colour]:
         """What a metric is given for this image on each of its passes: three for mean and sum, else one."""

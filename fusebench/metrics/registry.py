@@ -40,6 +40,8 @@ FAMILIES = (
     "perception",
     "reference",
     "multiscale_psnr",
+    "reduced_resolution",
+    "full_resolution",
 )
 
 INPUTS = ("sources", "fused", "reference")
@@ -64,6 +66,7 @@ class Metric:
     citation: str = ""
     revision: int = 1  # goes up whenever a value changes
     colour: bool = False  # sees each image as a `Colour`, whatever `channels` says
+    bands: bool = False  # sees each image as a `Cube`, and may take a sensor's two sources as a `pair`
     two_sources: bool = False
     min_size: int | str = 1  # the shortest side that has a value, or the parameter that holds it
     symmetric: bool = True  # the order of the sources does not matter
@@ -80,7 +83,7 @@ class Metric:
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:
-        """Which of sources, fused and reference the function takes, in its order."""
+        """Which of sources (or pair), fused and reference the function takes, in its order."""
         arguments = inspect.signature(self.function).parameters.values()
         return tuple(argument.name for argument in arguments if argument.kind is not argument.KEYWORD_ONLY)
 
@@ -96,6 +99,10 @@ class Metric:
     @property
     def needs_reference(self) -> bool:
         return "reference" in self.inputs
+
+    @property
+    def needs_sensor(self) -> bool:
+        return "pair" in self.inputs
 
     @property
     def is_relative(self) -> bool:
@@ -143,7 +150,7 @@ def combined(values: Iterable[float], how: str) -> float:
 
 
 def _check(record: Metric) -> None:
-    if "fused" not in record.inputs or set(record.inputs) - set(INPUTS):
+    if "fused" not in record.inputs or set(record.inputs) - {*INPUTS, *(["pair"] if record.bands else [])}:
         raise InputError(f"{record.name}: a metric takes 'fused', and may take 'sources' and 'reference'")
     if taken := [name for name in record.parameters if name in RESERVED]:
         raise InputError(f"{record.name}: the parameter name '{taken[0]}' is reserved; choose another")

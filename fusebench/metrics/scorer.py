@@ -16,6 +16,8 @@ from fusebench.kernels.tiles import is_large
 from fusebench.metrics.channels import Planes
 from fusebench.metrics.choice import MetricChoice
 from fusebench.metrics.registry import combined
+from fusebench.ops.bands.cube import Pair
+from fusebench.ops.bands.sensors import Sensor
 
 # Of features, from one metric to the next. All that `-m all` computes of a grey 640×480 triple fits.
 KEPT_BYTES = 320 * 2**20
@@ -41,11 +43,17 @@ class QualityMap:
 
 
 class Scorer:
-    """Scores one scene's results, and keeps what it computes from the sources for the next result."""
+    """Scores one scene's results, and keeps what it computes from the sources for the next result.
 
-    def __init__(self, sources: Sequence[Image], reference: Image | None = None) -> None:
+    With a `sensor`, the sources are its panchromatic image and then its multispectral one.
+    """
+
+    def __init__(
+        self, sources: Sequence[Image], reference: Image | None = None, sensor: Sensor | None = None
+    ) -> None:
         self._sources = [Planes(source) for source in sources]
         self._reference = [] if reference is None else [Planes(reference)]
+        self._pair = sensor and Pair(self._sources[0].cube, self._sources[1].cube, sensor)
 
     def score(self, fused: Image, choices: Sequence[MetricChoice]) -> Iterator[Outcome]:
         """One outcome per choice, in order."""
@@ -100,6 +108,8 @@ class Scorer:
     def _passes(self, function: Callable[..., Any], choice: MetricChoice, result: Planes) -> list[Any]:
         """What `function` gives for each channel that the choice scores."""
         self._check_needs(choice, result.image)
+        if choice.metric.bands:
+            return [_call(function, choice, *(self._cubes(name, result) for name in choice.metric.inputs))]
         images = {"sources": self._sources, "fused": [result], "reference": self._reference}
         needed = {name: images[name] for name in choice.metric.inputs}
         colour = any(planes.image.is_colour for group in needed.values() for planes in group)
@@ -118,8 +128,22 @@ class Scorer:
         count = len(views["fused"][0])
         return [run(index) for index in range(count)] if colour else [run(0)] * count
 
+    def _cubes(self, name: str, result: Planes) -> object:
+        """What a metric of many bands is given for its argument of that name."""
+        if name == "pair":
+            return self._pair
+        if name == "sources":
+            return [source.cube for source in self._sources]
+        if name == "reference" and len(self._reference[0].cube) != len(result.cube):
+            raise Undefined("needs as many bands in the result as in the reference")
+        return (result if name == "fused" else self._reference[0]).cube
+
     def _check_needs(self, choice: MetricChoice, fused: Image) -> None:
         metric, side = choice.metric, choice.metric.shortest_side(choice.parameters)
+        if not metric.bands and any(each.in_own_units for each in (fused, *(s.image for s in self._sources))):
+            raise Undefined("needs grey or colour pictures, not bands in their own units")
+        if metric.needs_sensor and not self._pair:
+            raise Undefined("needs a panchromatic and a multispectral source, and --sensor")
         if metric.needs_reference and not self._reference:
             raise Undefined("needs a reference image")
         if metric.two_sources and len(self._sources) != 2:

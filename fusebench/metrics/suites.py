@@ -9,8 +9,10 @@ SUITES = {
     "ivif": "the usual table of infrared and visible fusion",
     "multifocus": "the usual table of multi-focus fusion",
     "exposure": "the usual table of multi-exposure fusion",
-    "reference": "every metric that compares the result with a reference",
-    "all": "every metric",
+    "reference": "every metric of ordinary scenes that compares the result with a reference",
+    "all": "every metric of ordinary scenes",
+    "pan_reduced": "the usual table of pansharpening at reduced resolution, against a reference",
+    "pan_full": "the usual table of pansharpening at full resolution, with no reference",
 }
 
 _LISTED = {
@@ -18,6 +20,8 @@ _LISTED = {
     "ivif": "en sd sf mi scd vif qabf ssim",
     "multifocus": "nmi ncie qabf qp qe qy qcb qcv",
     "exposure": "mef_ssim qabf nmi viff qcb en sd sf",
+    "pan_reduced": "q2n q_avg sam ergas scc",
+    "pan_full": "d_lambda d_s qnr d_lambda_k hqnr",
 }
 
 
@@ -28,4 +32,5 @@ def suite(name: str) -> list[str]:
         raise InputError(unknown("suite", name, SUITES))
     if key in _LISTED:
         return _LISTED[key].split()
-    return [metric.name for metric in METRICS if key == "all" or metric.needs_reference]
+    ordinary = (metric for metric in METRICS if not metric.bands)
+    return [metric.name for metric in ordinary if key == "all" or metric.needs_reference]

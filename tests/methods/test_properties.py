@@ -1,4 +1,4 @@
-"""What holds for every method in the registry."""
+"""What holds for every method of ordinary scenes."""
 
 import numpy as np
 import pytest
@@ -11,7 +11,8 @@ from fusebench.methods.registry import METHODS
 from fusebench.methods.rules import RULES
 from tests.methods.fusing import choice_of, fuse, noise
 
-BUILT_IN = [method for method in METHODS if method.function.__module__.startswith("fusebench.methods")]
+ORDINARY = [method for method in METHODS if not method.pansharpens]
+BUILT_IN = [method for method in ORDINARY if method.function.__module__.startswith("fusebench.methods")]
 MULTISCALE = [method for method in BUILT_IN if "rule" in method.parameters]
 WITH_RULES = [(method, rule) for method in MULTISCALE for rule in RULES if rule != "max_abs"]
 BLENDS = ("burt", "signal_ratio")

@@ -1,4 +1,4 @@
-"""What holds for every metric in the registry, and what its record claims."""
+"""What holds for every metric of ordinary scenes, and what its record claims."""
 
 import math
 
@@ -15,7 +15,8 @@ from fusebench.metrics.registry import METRICS
 from fusebench.metrics.scorer import Scorer, relate
 from tests.metrics.measuring import image, outcomes, reason, value
 
-BUILT_IN = [metric for metric in METRICS if metric.function.__module__.startswith("fusebench.metrics")]
+ORDINARY = [metric for metric in METRICS if not metric.bands]
+BUILT_IN = [metric for metric in ORDINARY if metric.function.__module__.startswith("fusebench.metrics")]
 SIDE = max(metric.shortest_side() for metric in BUILT_IN)
 SHARP = load(sample_path("camera")).levels[100 : 100 + 2 * SIDE : 2, 100 : 106 + 2 * SIDE : 2]
 A, B = (source.levels for source in defocus(image(SHARP), sigma=2))
