@@ -30,6 +30,7 @@ FAMILIES = (
     "piella",
     "structure_choice",
     "exposure",
+    "exposure_quality",
     "edges",
     "edge_losses",
     "gradient_field",
