@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ FAINT = math.sqrt(STABILISER)  # a contrast or chroma that hardly counts
 MOST_GAIN = 2
 CHROMA_BLOCK = 4
 
+Number = TypeVar("Number", float, Array)
+
 
 class Terms(NamedTuple):
     purity: float
@@ -24,7 +26,7 @@ class Terms(NamedTuple):
     colour: float
 
 
-EXPONENTS = Terms(purity=3.2, contrast=1.2, colour=0.37)  # as benchmarks/mef_quality.py fits them
+EXPONENTS = Terms(purity=2.6, contrast=1.4, colour=0.26)  # as benchmarks/mef_quality.py fits them
 
 
 def mef_quality_map(sources: Sequence[Colour], fused: Colour) -> Array:
@@ -34,10 +36,11 @@ def mef_quality_map(sources: Sequence[Colour], fused: Colour) -> Array:
     def enlarged(values: Array, factor: int) -> Array:
         return values[np.ix_(np.arange(height) // factor, np.arange(width) // factor)]
 
-    quality = enlarged(np.multiply(*_chroma_shares(sources, fused)) ** EXPONENTS.colour, CHROMA_BLOCK)
+    loss, pure = _chroma_shares(sources, fused)
+    quality = enlarged((_kept(loss) * pure) ** EXPONENTS.colour, CHROMA_BLOCK)
     for scale, (weight, lumas, result) in enumerate(_scales(sources, fused)):
-        kept, pure = _patch_shares(lumas, result)
-        local = (pure**EXPONENTS.purity * kept**EXPONENTS.contrast) ** weight
+        loss, pure = _patch_shares(lumas, result)
+        local = (pure**EXPONENTS.purity * _kept(loss) ** EXPONENTS.contrast) ** weight
         quality *= enlarged(np.pad(local, SIDE // 2, mode="edge"), 2**scale)
     return quality
 
@@ -56,12 +59,12 @@ def mef_quality(sources: Sequence[Colour], fused: Colour) -> float:
     """How much of the exposures' best contrast and colour the result keeps, and how little else it adds.
 
     Where a vector of length d is wanted and the result has one of length f, with the part a along it,
-    kept = clip((a + 7.65) / (d + 7.65), 0, 1) and pure = (clip(a, 0, 2d)² + 7.65²) / (f² + 7.65²).
+    lost = clip((d − a) / (d + 7.65), 0, 1) and pure = (clip(a, 0, 2d)² + 7.65²) / (f² + 7.65²).
     For luma the vectors are `mef_ssim`'s desired patch and the result's, with its window, scales and
-    weights: contrast is from the mean of kept, and purity from that of pure, which halos, reversals and
-    noise lower. For chroma they are (R, G, B) less its mean, in 4×4 means; the wanted one has the direction
-    of Σ ‖c_S‖·c_S and the length max ‖c_S‖, and colour is mean kept × mean pure, or 1 for grey images.
-    The score is purity^3.2 × contrast^1.2 × colour^0.37. The three exponents were fitted to viewers' scores.
+    weights: contrast is from 1 − RMS(lost), and purity from mean(pure), which halos, reversals and noise
+    lower. For chroma they are (R, G, B) less its mean, in 4×4 means; the wanted one has the direction of
+    Σ ‖c_S‖·c_S and the length max ‖c_S‖, and colour is (1 − RMS(lost)) × mean(pure), or 1 for grey images.
+    The score is purity^2.6 × contrast^1.4 × colour^0.26. The three exponents were fitted to viewers' scores.
     """
     return math.prod(term**power for term, power in zip(terms(sources, fused), EXPONENTS, strict=True))
 
@@ -69,17 +72,25 @@ def mef_quality(sources: Sequence[Colour], fused: Colour) -> float:
 def terms(sources: Sequence[Colour], fused: Colour) -> Terms:
     purity = contrast = 1.0
     for weight, lumas, result in _scales(sources, fused):
-        kept, pure = averaged(_patch_shares, lumas, result, SIDE)
-        contrast *= kept**weight
+        loss, pure = averaged(_patch_shares, lumas, result, SIDE)
+        contrast *= _kept(loss) ** weight
         purity *= pure**weight
-    return Terms(purity, contrast, math.prod(float(each.mean()) for each in _chroma_shares(sources, fused)))
+    loss, pure = (float(each.mean()) for each in _chroma_shares(sources, fused))
+    return Terms(purity, contrast, _kept(loss) * pure)
 
 
 def _shares(wanted: Array, along: Array, energy: Array) -> list[Array]:
-    """The share of what is wanted that the result has, and the share of its energy that is wanted."""
-    kept = (along + FAINT) / (wanted + FAINT)
+    """The share of what is wanted that the result lacks, squared, and the share of its energy that is wanted.
+
+    Squared, a burnt-out window costs more than a slight dullness everywhere.
+    """
+    lost = np.clip((wanted - along) / (wanted + FAINT), 0, 1)
     pure = (np.clip(along, 0, MOST_GAIN * wanted) ** 2 + STABILISER) / (energy + STABILISER)
-    return [np.clip(kept, 0, 1), np.minimum(pure, 1)]
+    return [lost**2, np.minimum(pure, 1)]
+
+
+def _kept(loss: Number) -> Number:
+    return 1 - loss**0.5
 
 
 def _patch_shares(sources: Sequence[Plane], fused: Plane) -> list[Array]:
