@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from fusebench.core.parameters import Param, Parameter
-from fusebench.images.image import Image
+from fusebench.images.image import MATLAB_LUMA, Image
 from fusebench.kernels.plane import Plane, bytes_in
 from fusebench.metrics.registry import Colour, Metric
 from fusebench.ops.bands.cube import Cube
@@ -14,15 +14,21 @@ CHANNELS = Parameter(
     "channels",
     default="luma",
     kinds=(),
-    words=("luma", "mean", "sum", "bt601", "side_by_side"),
-    about=Param("score MATLAB's grey, R, G and B apart, OpenCV's grey, or R, G and B as one wide image"),
+    words=("luma", "mean", "sum", "bt601", "pillow", "side_by_side"),
+    about=Param(
+        "score MATLAB's grey, R, G and B apart, OpenCV's or Pillow's grey, or the three side by side"
+    ),
 )
 
 # The `channels` of a metric that always sees the colour, and of one that always sees every band.
 WHOLE_COLOUR = "rgb"
 ALL_BANDS = "all"
 
-BT601_LUMA = (0.299, 0.587, 0.114)
+GREYS = {
+    "luma": MATLAB_LUMA,
+    "bt601": (0.299, 0.587, 0.114),
+    "pillow": (19595 / 65536, 38470 / 65536, 7471 / 65536),
+}
 
 
 def settable(metric: Metric) -> dict[str, Parameter]:
@@ -79,6 +85,6 @@ class Planes:
             elif view == "side_by_side":
                 levels = np.hstack([image.channel(index) for index in range(3)])
             else:
-                levels = image.luma(BT601_LUMA) if view == "bt601" else image.luma()
+                levels = image.luma(GREYS[view])
             self._made[view] = Plane(levels)
         return self._made[view]
