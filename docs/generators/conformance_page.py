@@ -4,24 +4,28 @@ FUSEBENCH_TEST_DATA=DIR python -m docs.generators.conformance_page
 """
 
 import os
+import statistics
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from benchmarks import pansharpening
 from benchmarks.conformance import PUBLIC_SETS, Compared, bundled_cases, grouped, measure, misses
 from docs.generators.markdown_parts import table
 from fusebench.metrics.registry import METRICS
 
 PAGE = Path(__file__).parents[1] / "conformance.md"
 
+PANSHARPENING = "Vivone's pansharpening toolbox"
+ABOUT = {source.title: source.about for source in PUBLIC_SETS} | {PANSHARPENING: pansharpening.ABOUT}
 
 INTRODUCTION = """\
 # Conformance
 
 How closely fusebench gives the numbers of other implementations. `make conformance` writes this page; it
 needs the public sets in `FUSEBENCH_TEST_DATA` (see [datasets.md](../datasets.md)), and fails if any value
-misses its tolerance. `make test` checks all the bundled values and, where the public sets are at hand, one
-result of each of their methods.
+misses its tolerance. `make test` checks all the bundled values and, where the public sets are at hand, a
+part of each.
 
 An error is |ours − theirs| / |theirs|. [profiles.md](profiles.md) says how the toolboxes differ.
 """
@@ -30,6 +34,9 @@ BUNDLED = """\
 Five small triples in `tests/data/cases`, scored by the code named in the last column. The "second
 implementation" is model-written, from the same definitions as fusebench: it can catch a slip in the code,
 but not a misreading of a paper.
+
+Rounding decides `qabf` in `huili` and `qc` in `liu`. We add in Octave's order, and so meet these values. Other
+orders moved them by about 1% at most on these cases, and MATLAB's is not known, so expect no more of its values.
 """
 
 OTHERS = """\
@@ -39,11 +46,11 @@ tested on cases worked out by hand, and [metrics.md](metrics.md) marks them.
 
 
 def page(public: dict[str, list[Compared]], bundled: Sequence[Compared]) -> str:
-    sets = {**public, "bundled": bundled}
+    sets = {**public, "Bundled cases": bundled}
     totals = [(name, len(rows), len(misses(rows)), f"{_worst(rows):.1e}") for name, rows in sets.items()]
     parts = [INTRODUCTION, _table(("Set", "Values compared", "Outside tolerance", "Worst error"), totals)]
-    for source in PUBLIC_SETS:
-        parts += [f"## {source.title}\n", f"{source.about}\n", _by_metric(public[source.folder])]
+    for title, rows in public.items():
+        parts += [f"## {title}\n", f"{ABOUT[title]}\n", _by_metric(rows)]
     parts += ["## Bundled cases\n", BUNDLED, _by_metric(bundled)]
     covered = {expected.metric for rows in sets.values() for expected, _ in rows}
     others = ", ".join(f"`{metric.name}`" for metric in METRICS if metric.name not in covered)
@@ -57,15 +64,19 @@ def _by_metric(compared: Sequence[Compared]) -> str:
             f"`{profile}`",
             f"`{metric}`",
             len(group),
+            f"{statistics.median(e.error(ours) for e, ours in group):.1e}",
             f"{_worst(group):.1e}",
-            ", ".join(f"{tolerance:.0e}" for tolerance in sorted({e.tolerance for e, _ in group})),
+            ", ".join(
+                f"{tolerance:.1e}".replace(".0e", "e")
+                for tolerance in sorted({e.tolerance for e, _ in group})
+            ),
             "; ".join(sorted({e.origin for e, _ in group})),
         )
         for (profile, metric), group in sorted(
             grouped(compared, lambda c: (c[0].profile, c[0].metric)).items()
         )
     ]
-    return _table(("Profile", "Metric", "Values", "Worst error", "Tolerance", "Origin"), rows)
+    return _table(("Profile", "Metric", "Values", "Median error", "Worst error", "Tolerance", "Origin"), rows)
 
 
 def _worst(rows: Iterable[Compared]) -> float:
@@ -78,10 +89,12 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def main() -> int:
     data = Path(os.environ.get("FUSEBENCH_TEST_DATA", ""))
-    if absent := [source.folder for source in PUBLIC_SETS if not (data / source.folder).is_dir()]:
+    folders = dict.fromkeys([*(source.folder for source in PUBLIC_SETS), "pan"])
+    if absent := [folder for folder in folders if not (data / folder).is_dir()]:
         print(f"Set FUSEBENCH_TEST_DATA to a folder that holds {', '.join(absent)}.", file=sys.stderr)
         return 2
-    public = {source.folder: list(measure(source.expected(data))) for source in PUBLIC_SETS}
+    public = {source.title: list(measure(source.expected(data))) for source in PUBLIC_SETS}
+    public[PANSHARPENING] = pansharpening.comparisons(data)
     bundled = list(measure(bundled_cases()))
     PAGE.write_text(page(public, bundled), encoding="utf-8")
     compared = [row for rows in (*public.values(), bundled) for row in rows]

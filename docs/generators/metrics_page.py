@@ -8,12 +8,19 @@ from docs.generators.markdown_parts import parameter_table, prose, table
 from fusebench.cli.catalogue import needs_of, range_of
 from fusebench.core.directions import ARROWS, BETTER
 from fusebench.metrics.profiles import PROFILE_NAMES, load_profile
+from fusebench.metrics.profiles.settings import formulas_of
 from fusebench.metrics.registry import FAMILIES, METRICS, Metric
 from fusebench.metrics.suites import SUITES, suite
 
 PAGE = Path(__file__).parents[1] / "metrics.md"
 
-TITLES = {"piella": "Piella's indices", "multiscale_psnr": "Multi-scale PSNR", "phase": "Phase congruency"}
+TITLES = {
+    "piella": "Piella's indices",
+    "multiscale_psnr": "Multi-scale PSNR",
+    "phase": "Phase congruency",
+    "reduced_resolution": "Pansharpening at reduced resolution",
+    "full_resolution": "Pansharpening at full resolution",
+}
 PAGES = {"mspsnr_nr": "mspsnr-nr.md"}
 
 OPENING = """\
@@ -57,6 +64,7 @@ and `idm` always see R, G and B together.
 | --- | --- |
 | `luma` (default) | MATLAB's grey, 0.2989·R + 0.5870·G + 0.1140·B, rounded half up for 8-bit images |
 | `bt601` | OpenCV's grey, 0.299·R + 0.587·G + 0.114·B, rounded likewise |
+| `pillow` | Pillow's grey: those weights cut to 16 bits |
 | `mean`, `sum` | R, G and B apart, a grey image standing for all three; the values are averaged or added |
 | `side_by_side` | R, G and B as one image of three times the width |"""
 
@@ -114,9 +122,11 @@ def _facts(metric: Metric) -> Iterator[str]:
         yield f"Also called {_names(metric.aliases)}"
     if profiles := [name for name in PROFILE_NAMES if metric.name in load_profile(name).metrics]:
         yield f"Toolbox profiles: {_names(profiles)}"
+    if formulas := formulas_of(metric):
+        yield f"Toolboxes' [other formulas](profiles.md#another-quantity-under-the-same-name): {_names(formulas)}"
     if not metric.outside_check:
         yield "† Tested on hand-worked cases, and not against anybody else's implementation"
-    if own_page := PAGES.get(metric.name):
+    if own_page := "pansharpening.md" if metric.bands else PAGES.get(metric.name):
         yield f"[{own_page}]({own_page}) has its measurements and limits"
     if metric.citation:
         yield f"Source: {prose(metric.citation)}"

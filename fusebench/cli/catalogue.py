@@ -10,6 +10,7 @@ from fusebench.images.samples import SAMPLES
 from fusebench.methods.registry import DEGRADATIONS, METHODS, Step
 from fusebench.metrics.profiles import PROFILE_NAMES, STANDARD, load_profile
 from fusebench.metrics.registry import METRICS, Metric
+from fusebench.metrics.spelling import metric_named
 from fusebench.metrics.suites import SUITES
 from fusebench.report.tables.table import Cell, Heading, Table, applying
 
@@ -25,7 +26,7 @@ def metrics(name: str | None) -> list[Entry]:
             "range": range_of(m),
             "summary": m.summary,
         }
-        for m in (METRICS if name is None else [METRICS[name]])
+        for m in (METRICS if name is None else [metric_named(name)])
     ]
 
 
@@ -75,6 +76,7 @@ def needs_of(metric: Metric) -> list[str]:
     side = metric.shortest_side()
     needs = {
         "a reference": metric.needs_reference,
+        "--sensor": metric.needs_sensor,
         "exactly two sources": metric.two_sources,
         "the scene's other results": metric.is_relative,
         f"at least {side}×{side} pixels": side > 1,

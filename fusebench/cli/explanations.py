@@ -9,13 +9,14 @@ from fusebench.core.directions import BETTER
 from fusebench.core.parameters import Parameter, show
 from fusebench.experiment.file.bundled import bundled_path
 from fusebench.methods.registry import Method
-from fusebench.metrics.profiles import PROFILE_NAMES, Departure, load_profile
-from fusebench.metrics.registry import METRICS
+from fusebench.metrics.profiles import PROFILE_NAMES, Departure, Profile, load_profile
+from fusebench.metrics.profiles.settings import FORMULA, formulas_of
+from fusebench.metrics.spelling import metric_named
 from fusebench.metrics.suites import suite
 
 
 def metrics(name: str) -> str:
-    metric = METRICS[name]
+    metric = metric_named(name)
     caveats = {
         "Noise can improve the score.": metric.rewards_noise,
         "The order of the sources matters.": not metric.symmetric,
@@ -31,7 +32,11 @@ def metrics(name: str) -> str:
         "Source": metric.citation,
         "Revision": str(metric.revision),
     }
-    return _page(metric.name, metric.summary, metric.description, facts, metric.parameters)
+    page = _page(metric.name, metric.summary, metric.description, facts, metric.parameters)
+    if formulas := formulas_of(metric):
+        with page.section("What toolboxes compute under this name"):
+            page.write_dl([(f"{FORMULA}={key}", record.summary) for key, record in formulas.items()])
+    return page.getvalue()
 
 
 def methods(name: str) -> str:
@@ -46,15 +51,18 @@ def methods(name: str) -> str:
         "Source": step.citation,
         "Revision": str(step.revision),
     }
-    return _page(step.name, step.summary, step.description, facts, step.parameters)
+    return _page(step.name, step.summary, step.description, facts, step.parameters).getvalue()
 
 
 def profiles(name: str) -> str:
     profile, page = load_profile(name), _formatter()
     page.write_text(f"{profile.name}: {profile.summary}")
     if profile.metrics:
-        with page.section("Metrics"):
-            page.write_text(", ".join(profile.metrics))
+        with page.section("Metrics, and the toolbox's names for them" if profile.names else "Metrics"):
+            if profile.names or profile.tolerances or profile.unchecked:
+                page.write_dl([(metric, _standing(profile, metric)) for metric in profile.metrics])
+            else:
+                page.write_text(", ".join(profile.metrics))
     if profile.departures:
         with page.section("Departures from the standard definitions"):
             for departure in profile.departures:
@@ -82,7 +90,7 @@ def configs(name: str) -> str:
 
 def _page(
     name: str, summary: str, description: str, facts: dict[str, str], parameters: Mapping[str, Parameter]
-) -> str:
+) -> HelpFormatter:
     page = _formatter()
     page.write_text(f"{name}: {summary}")
     page.write(f"\n{description}\n\n" if description else "\n")
@@ -90,7 +98,17 @@ def _page(
     if parameters:
         with page.section("Parameters, with their defaults"):
             page.write_dl([(f"{p.name}={show(p.default)}", _meaning(p)) for p in parameters.values()])
-    return page.getvalue()
+    return page
+
+
+def _standing(profile: Profile, metric: str) -> str:
+    """The toolbox's name for a metric, and how far its values may be from ours."""
+    called = profile.names.get(metric, metric)
+    if metric in profile.unchecked:
+        return f"{called}  [unchecked: no value of the toolbox was at hand]"
+    if metric in profile.tolerances:
+        return f"{called}  [may differ by {100 * profile.tolerances[metric]:g}%]"
+    return called
 
 
 def _meaning(parameter: Parameter) -> str:

@@ -16,7 +16,7 @@ from fusebench.methods.choice import MethodChoice
 from fusebench.methods.registry import METHODS, Method
 from fusebench.metrics import choice as metrics
 from fusebench.metrics.choice import MetricChoice
-from fusebench.metrics.profiles import PROFILE_NAMES, STANDARD, Profile, load_profile
+from fusebench.metrics.profiles import STANDARD, TOOLBOXES, Profile, load_profile
 from fusebench.metrics.registry import METRICS, Metric
 from fusebench.metrics.suites import SUITES, suite
 from fusebench.scenes.scene import Files, Handling
@@ -42,7 +42,7 @@ class Conventions:
 
     @cached_property
     def profiles(self) -> list[Profile]:
-        names = [STANDARD.name, *PROFILE_NAMES] if self.side_by_side else [self.profile or STANDARD.name]
+        names = [STANDARD.name, *TOOLBOXES] if self.side_by_side else [self.profile or STANDARD.name]
         return [load_profile(name, self.base) for name in names]
 
     def under(self, profile: str | None) -> "Conventions":
@@ -82,6 +82,8 @@ class Conventions:
                 chosen += metrics.choose(
                     name, variation, profile=first, channels=self.channels, base=self.base
                 )
+        if self.side_by_side and not own_profile:  # a toolbox's formula may lack a parameter that was set
+            return [choice for choice in chosen if choice.profile is choice.asked]
         return chosen
 
 

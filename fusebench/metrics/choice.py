@@ -7,18 +7,21 @@ from types import MappingProxyType
 
 from fusebench.core.errors import InputError, unknown
 from fusebench.core.parameters import Value, join_call, parse_settings, show
-from fusebench.metrics.channels import CHANNELS, WHOLE_COLOUR, settable
+from fusebench.metrics.channels import CHANNELS, fixed_channels, settable
 from fusebench.metrics.profiles import STANDARD, Profile, load_profile
+from fusebench.metrics.profiles.settings import FORMULA, accepted, record_for
 from fusebench.metrics.registry import METRICS, Convention, Metric
+from fusebench.metrics.spelling import unknown_metric
 from fusebench.metrics.suites import SUITES, suite
 
 
 @dataclass(frozen=True)
 class MetricChoice:
-    metric: Metric
+    metric: Metric  # the registry's record, or that of a toolbox's formula
     settings: dict[str, Value]  # what the user set, which the label shows
-    parameters: dict[str, Value]  # all of them, with channels and profile
+    parameters: dict[str, Value]  # all of them, with channels, profile and any toolbox's formula
     bugs: tuple[str, ...] = ()  # the parameters that reproduce a toolbox's bug
+    asked: Profile = STANDARD  # the profile that was asked for, even if it lacks the metric
 
     @property
     def label(self) -> str:
@@ -28,9 +31,17 @@ class MetricChoice:
     def channels(self) -> str:
         return str(self.parameters["channels"])
 
+    @property
+    def profile(self) -> Profile:
+        """The one that it follows."""
+        return self.asked if self.parameters["profile"] == self.asked.name else STANDARD
+
     def signature(self, **extra: str) -> str:
         """All that decides the number: `qgrad|block_size=8|channels=luma|profile=standard|v1`."""
-        shown = {"channels": self.channels, **extra}
+        shown = {
+            name: show(self.parameters[name]) for name in ("channels", FORMULA) if name in self.parameters
+        }
+        shown |= extra
         for name, parameter in self.metric.parameters.items():
             if self.parameters[name] != parameter.default or not isinstance(parameter.about, Convention):
                 shown[name] = show(self.parameters[name])
@@ -60,17 +71,20 @@ def choose(
         named["profile"] = profile.name
     overall = {} if channels is None else {"channels": CHANNELS.parse(channels)}
     return [
-        _settle(metric, parse_settings(metric.name, settable(metric), given) | named, profile, overall)
-        for metric, given in _members(name_or_suite, own)
+        _settle(metric, parse_settings(metric.name, accepted(metric, given), given) | named, profile, overall)
+        for metric, given in _members(name_or_suite, own, profile)
     ]
 
 
-def _members(name: str, settings: dict[str, object]) -> list[tuple[Metric, dict[str, object]]]:
+def _members(
+    name: str, settings: dict[str, object], profile: Profile
+) -> list[tuple[Metric, dict[str, object]]]:
     if name in METRICS:
         return [(METRICS[name], settings)]
     if name.casefold() not in SUITES:
-        aliases = [alias for metric in METRICS for alias in metric.aliases]
-        raise InputError(unknown("metric", name, [*(metric.name for metric in METRICS), *SUITES, *aliases]))
+        if meant := profile.metric_called(name):
+            return [(METRICS[meant], settings)]
+        raise InputError(unknown_metric(name, [*SUITES, *profile.names.values()]))
     members = [METRICS[member] for member in suite(name)]
     known = dict.fromkeys(key for member in members for key in settable(member))
     if strays := [key for key in settings if key not in known]:
@@ -82,22 +96,32 @@ def _members(name: str, settings: dict[str, object]) -> list[tuple[Metric, dict[
 
 
 def _settle(
-    metric: Metric, settings: dict[str, Value], profile: Profile, overall: dict[str, Value]
+    metric: Metric, settings: dict[str, Value], asked: Profile, overall: dict[str, Value]
 ) -> MetricChoice:
-    if metric.name not in profile.metrics:
-        profile = STANDARD
-    departures = [departure for departure in profile.departures if metric.name in departure.metrics]
-    parameters = {name: parameter.default for name, parameter in settable(metric).items()}
-    for departure in departures:
-        parameters |= departure.settings
-    parameters |= {**overall, **settings, "profile": profile.name}
-    if metric.colour:
-        parameters["channels"] = WHOLE_COLOUR
+    profile = asked if _covers(asked, metric, settings) else STANDARD
+    wanted = profile.settings_of(metric.name) | overall | settings
+    record = record_for(metric, wanted)
+    parameters = {name: wanted.get(name, parameter.default) for name, parameter in settable(record).items()}
+    if record is not metric:
+        parameters[FORMULA] = wanted[FORMULA]
+    parameters["profile"] = profile.name
+    if strays := [name for name in settings if name not in (*parameters, FORMULA)]:
+        raise InputError(f"{metric.name}: the formula {wanted[FORMULA]} has no parameter {strays[0]}")
+    if fixed := fixed_channels(metric):
+        parameters["channels"] = fixed
         settings = {name: value for name, value in settings.items() if name != "channels"}
     bugs = {
         name
-        for departure in departures
+        for departure in profile.departures_of(metric.name)
         for name, value in departure.settings.items()
-        if departure.bug and parameters[name] == value
+        if departure.bug and parameters.get(name) == value
     }
-    return MetricChoice(metric, settings, parameters, tuple(sorted(bugs)))
+    return MetricChoice(record, settings, parameters, tuple(sorted(bugs)), asked)
+
+
+def _covers(profile: Profile, metric: Metric, settings: Mapping[str, Value]) -> bool:
+    """Whether the toolbox has the metric, in a form that has the parameters that the user set."""
+    if metric.name not in profile.metrics:
+        return False
+    theirs = record_for(metric, profile.settings_of(metric.name))
+    return FORMULA in settings or settings.keys() <= {*settable(theirs), "profile"}

@@ -6,9 +6,14 @@ from pathlib import Path
 from fusebench.core.errors import InputError, unknown
 from fusebench.metrics.profiles.profile import Departure, Profile
 
-__all__ = ["PROFILE_NAMES", "STANDARD", "Departure", "Profile", "load_profile"]
+__all__ = ["GAINED", "PROFILE_NAMES", "STANDARD", "TOOLBOXES", "Departure", "Profile", "load_profile"]
 
-PROFILE_NAMES = ("vifb", "mfif", "tang", "cddfuse")
+# Those for ordinary scenes, which `--profile all` and `identify` go through.
+TOOLBOXES = ("vifb", "mfif", "tang", "cddfuse", "huili", "mefb", "liu", "ivif_zoo")
+PROFILE_NAMES = (*TOOLBOXES, "vivone")
+
+# What a toolbox's profile lacked in a release. Baselines of that time hold the standard values of these.
+GAINED = {"tang": ("ssim", "fmi_pixel", "fmi_wavelet")}
 
 STANDARD = Profile("standard", "The sound definition of each metric, as its paper gives it.")
 

@@ -1,5 +1,7 @@
 summary: The Python evaluator of CDDFuse (Zhao et al. 2023).
 metrics: [en, sd, sf, mi, scd, vif, qabf, ssim, ag, mse, cc, psnr]
+names:
+  {en: EN, sd: SD, sf: SF, mi: MI, scd: SCD, vif: VIFF, qabf: Qabf, ssim: SSIM, ag: AG, mse: MSE, cc: CC, psnr: PSNR}
 departures:
   - set: {channels: bt601}
     why: Grey is OpenCV's 0.299·R + 0.587·G + 0.114·B, rounded.

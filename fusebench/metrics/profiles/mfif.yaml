@@ -1,5 +1,6 @@
 summary: The MATLAB code of the multi-focus fusion survey (Liu et al. 2020).
 metrics: [nmi, ncie, qabf, qp, qe, qy, qcb, qcv]
+tolerances: {qe: 1e-4, qy: 2e-3}
 departures:
   - metrics: [qabf]
     set: {zero_sx: epsilon}

@@ -1,18 +1,24 @@
 """Reading and checking a profile's YAML file. Every fault is given with its line."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from fusebench.core.errors import InputError, unknown
-from fusebench.core.parameters import Parameter, Value, parse_settings
+from fusebench.core.parameters import Param, Parameter, Value, parse_settings
 from fusebench.core.yaml_tree import Place, read_yaml
 from fusebench.metrics.channels import settable
 from fusebench.metrics.profiles.profile import Departure, Profile
+from fusebench.metrics.profiles.settings import FORMULA, accepted, record_for
 from fusebench.metrics.registry import METRICS
+from fusebench.metrics.spelling import metric_named
+
+Item = TypeVar("Item")
 
 _BUG = Parameter("bug", default=False, kinds=(bool,))
+_TOLERANCE = Parameter("a tolerance", default=0.0, kinds=(float,), about=Param(min=0, max=1))
+_OPTIONAL = ("summary", "departures", "names", "tolerances", "unchecked")
 
 
 class _Fault(Exception):
@@ -32,25 +38,66 @@ def read_profile(path: Path, name: str) -> Profile:
 
 
 def _profile(tree: Any, name: str) -> Profile:
-    fields = _fields(tree, (), "a profile", required="metrics", optional=("summary", "departures"))
+    fields = _fields(tree, (), "a profile", required="metrics", optional=_OPTIONAL)
     metrics = _metric_names(fields["metrics"], ("metrics",))
     entries = _items(fields.get("departures") or [], ("departures",))
     departures = tuple(_departure(entry, place, metrics) for place, entry in entries)
-    return Profile(name, _text(fields.get("summary"), ("summary",)), metrics, departures)
+    unchecked = _listed(fields["unchecked"], ("unchecked",), metrics) if fields.get("unchecked") else ()
+    profile = Profile(
+        name,
+        _text(fields.get("summary"), ("summary",)),
+        metrics,
+        departures,
+        names=_by_metric(fields, "names", metrics, str),
+        tolerances=_by_metric(fields, "tolerances", metrics, lambda text: float(str(_TOLERANCE.parse(text)))),
+        unchecked=unchecked,
+    )
+    for metric in metrics:
+        _check_formula(profile, metric)
+    return profile
+
+
+def _check_formula(profile: Profile, metric: str) -> None:
+    """A parameter that the formula lacks must not be dropped in silence."""
+    settings = profile.settings_of(metric)
+    known = {*settable(record_for(METRICS[metric], settings)), FORMULA}
+    if strays := [key for key in settings if key not in known]:
+        raise _Fault(
+            ("departures",), f"{metric}: the formula {settings[FORMULA]} has no parameter {strays[0]}"
+        )
+
+
+def _by_metric(
+    fields: dict[str, Any], key: str, listed: tuple[str, ...], parse: Callable[[str], Item]
+) -> dict[str, Item]:
+    found = {}
+    for name, value in _mapping(fields.get(key) or {}, (key,), key).items():
+        with _at((key, name)):
+            found[_own(metric_named(name).name, listed)] = parse(_text(value, (key, name)))
+    return found
+
+
+def _listed(tree: Any, place: Place, listed: tuple[str, ...]) -> tuple[str, ...]:
+    with _at(place):
+        return tuple(_own(name, listed) for name in _metric_names(tree, place))
+
+
+def _own(metric: str, listed: tuple[str, ...]) -> str:
+    if metric not in listed:
+        raise InputError(f"add {metric} to the profile's own list of metrics")
+    return metric
 
 
 def _departure(tree: Any, place: Place, listed: tuple[str, ...]) -> Departure:
     fields = _fields(tree, place, "a departure", required="set", optional=("metrics", "why", "bug"))
-    metrics = _metric_names(fields["metrics"], (*place, "metrics")) if "metrics" in fields else listed
-    if strays := [name for name in metrics if name not in listed]:
-        raise _Fault((*place, "metrics"), f"add {strays[0]} to the profile's own list of metrics")
+    metrics = _listed(fields["metrics"], (*place, "metrics"), listed) if "metrics" in fields else listed
     settings: dict[str, Value] = {}
     for key, value in _mapping(fields["set"], (*place, "set"), "set").items():
         items = value if isinstance(value, list) else [value]
         given = {key: ",".join(_text(item, (*place, "set", key)) for item in items)}
         with _at((*place, "set", key)):
             for name in metrics:
-                settings |= parse_settings(name, settable(METRICS[name]), given)
+                settings |= parse_settings(name, accepted(METRICS[name], given), given)
     with _at((*place, "bug")):
         bug = bool(_BUG.parse(_text(fields.get("bug", "false"), (*place, "bug"))))
     return Departure(metrics, settings, _text(fields.get("why"), (*place, "why")), bug)
@@ -62,7 +109,7 @@ def _metric_names(tree: Any, place: Place) -> tuple[str, ...]:
         if not isinstance(item, str) or ":" in item:
             raise _Fault(spot, "list a metric by its name alone; its parameters go under 'departures'")
         with _at(spot):
-            names.append(METRICS[item].name)
+            names.append(metric_named(item).name)
     if not names:
         raise _Fault(place, "metrics must name at least one metric")
     return tuple(dict.fromkeys(names))

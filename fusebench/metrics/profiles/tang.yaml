@@ -1,5 +1,10 @@
-summary: Linfeng Tang's MATLAB evaluation scripts, without their SSIM, wavelet FMI and "FMI_pixel".
-metrics: [en, mi, psnr, mse, sf, sd, vif, ag, cc, scd, qabf, nabf, mef_ssim, fmi_dct]
+summary: Linfeng Tang's MATLAB evaluation scripts.
+metrics: [en, mi, psnr, mse, sf, sd, vif, ag, cc, scd, qabf, nabf, ssim, mef_ssim, fmi_pixel, fmi_dct, fmi_wavelet]
+names:
+  {en: EN, mi: MI, psnr: PSNR, mse: MSE, sf: SF, sd: SD, vif: VIF, ag: AG, cc: CC, scd: SCD, qabf: Qabf, nabf: Nabf,
+   ssim: SSIM, mef_ssim: MS_SSIM, fmi_pixel: FMI_pixel, fmi_dct: FMI_dct, fmi_wavelet: FMI_w}
+tolerances: {fmi_pixel: 1e-4}
+unchecked: [ssim, fmi_pixel, fmi_wavelet]
 departures:
   - metrics: [mse]
     set: {scale: 1}
@@ -29,4 +34,19 @@ departures:
   - metrics: [nabf]
     set: {rotated: true}
     why: The arguments are passed in the wrong order, so A is scored as the fusion of B and F.
+    bug: true
+  - metrics: [ssim]
+    set: {formula: full_size}
+    why: MATLAB's own ssim repeats the edge pixels, and averages over a window around every pixel.
+  - metrics: [ssim]
+    set: {dynamic_range: 1}
+    why: >-
+      MATLAB takes floats to span 0..1, but these span 0..255, so the constants C1 and C2 are 65,025 times
+      too small.
+    bug: true
+  - metrics: [fmi_pixel]
+    set: {formula: edge_maps}
+    why: >-
+      The features are binary edge maps, not the pixels. Most windows of such a map are empty, and those
+      score 1.
     bug: true

@@ -1,5 +1,8 @@
 summary: VIFB, the MATLAB benchmark of visible and infrared fusion (Zhang, Ye and Xiao 2020).
 metrics: [ce, en, mi, psnr, ag, ei, qabf, sd, sf, rmse, ssim, qcb, qcv]
+names:
+  {ce: Cross_entropy, en: Entropy, mi: Mutinf, psnr: Psnr, ag: Avg_gradient, ei: Edge_intensity, qabf: Qabf,
+   sd: Variance, sf: Spatial_frequency, rmse: Rmse, ssim: Ssim, qcb: Qcb, qcv: Qcv}
 departures:
   - set: {channels: mean}
     why: R, G and B are scored apart and averaged, a grey image standing for all three.

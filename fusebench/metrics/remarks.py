@@ -1,0 +1,41 @@
+"""What a reader must know before setting a profile's values beside the toolbox's own."""
+
+from collections.abc import Iterator, Sequence
+
+from fusebench.metrics.choice import MetricChoice
+from fusebench.metrics.profiles import STANDARD, Profile
+from fusebench.metrics.profiles.profile import bare
+from fusebench.metrics.registry import METRICS
+
+NOTICEABLE = 0.005  # a relative error
+
+
+def remarks_on(choices: Sequence[MetricChoice]) -> list[str]:
+    """Lines for under a table. Toolboxes that are set side by side get none."""
+    asked = {choice.asked.name: choice.asked for choice in choices if choice.asked is not STANDARD}
+    if len(asked) != 1:
+        return []
+    [profile] = asked.values()
+    return list(_remarks(profile, [choice for choice in choices if choice.asked is not STANDARD]))
+
+
+def _remarks(profile: Profile, choices: Sequence[MetricChoice]) -> Iterator[str]:
+    own = dict.fromkeys(choice.metric.name for choice in choices if choice.profile is not STANDARD)
+    called = {name: profile.names.get(name, name) for name in own}
+    if renamed := [
+        f"{name} is {theirs}" for name, theirs in called.items() if not _is_spelling(theirs, name)
+    ]:
+        yield f"In {profile.name}'s own tables, {', '.join(renamed)}."
+    for name in dict.fromkeys(choice.metric.name for choice in choices):
+        if name not in profile.metrics and (meant := profile.metric_called(name)):
+            yield f"{name} is the standard one: what {profile.name} calls {profile.names[meant]} is {meant}."
+    if unchecked := [name for name in own if name in profile.unchecked]:
+        yield f"Not checked against {profile.name}'s own values: {', '.join(unchecked)}."
+    errors = {name: error for name in own if (error := profile.tolerance(name)) >= NOTICEABLE}
+    if errors:
+        limits = ", ".join(f"{name} by {error:.0%}" for name, error in errors.items())
+        yield f"{profile.name}'s own values hold rounding noise, and may differ: {limits}."
+
+
+def _is_spelling(theirs: str, metric: str) -> bool:
+    return bare(theirs) in map(bare, (metric, *METRICS[metric].aliases))
