@@ -1,46 +1,92 @@
-"""The file formats, told apart by their first bytes. Each module has a `read_header(file)`."""
+"""The file formats, told apart by their first bytes. Each reader has a `read_header(file, array)`."""
 
 import logging
-import re
+import os
 from importlib import import_module
+from pathlib import Path
 from typing import BinaryIO
 
+from fusebench.images.formats.names import ARRAY_SUFFIXES as ARRAY_SUFFIXES
+from fusebench.images.formats.names import COMMON_SUFFIXES as COMMON_SUFFIXES
+from fusebench.images.formats.names import DICOM_SUFFIXES
+from fusebench.images.formats.names import IMAGE_SUFFIXES as IMAGE_SUFFIXES
+from fusebench.images.formats.names import may_hold_frames as may_hold_frames
+from fusebench.images.formats.names import suffix_of as suffix_of
+from fusebench.images.formats.signatures import START_BYTES, reader_of, refusal_of
 from fusebench.images.raster import Header, Unsupported
 
-# The modules are imported on demand: reading a PNG should not pay for Pillow and tifffile.
-_SIGNATURES = {
-    "png": rb"\x89PNG\r\n\x1a\n",
-    "jpeg": rb"\xff\xd8\xff",
-    "pillow": rb"GIF8[79]a|BM|RIFF....WEBP|P[14]\s",
-    "tiff": rb"II[*+]\0|MM\0[*+]",
-    "netpbm": rb"P[2356][\s#]",
-    "npy": rb"\x93NUMPY",
-}
-
-# What else is given in place of an image, and what to say of it.
-_CONVERT = "which is not read; save it as PNG, TIFF or .npy"
-_OTHERS = {
-    rb"\Z": "the file is empty; save or copy it again",
-    rb"version https://git-lfs": "this is a Git LFS pointer, not the image; run 'git lfs pull'",
-    rb"(?i)\s*<(!doctype html|html)": "this is a web page, not the image; download the image itself",
-    rb"....ftyp": f"this is HEIC, AVIF or a video, {_CONVERT}",
-    rb"....jP  |\xff\x4f\xff\x51": f"this is JPEG 2000, {_CONVERT}",
-    rb"v/1\x01|#\?(RADIANCE|RGBE)|P[Ff]\s": f"this is OpenEXR, Radiance HDR or PFM, {_CONVERT}",
-    rb".{128}DICM": f"this is DICOM, {_CONVERT}",
-    rb"MATLAB ": f"this is a MATLAB .mat file, {_CONVERT}",
-    rb"PK\x03\x04": f"this is an archive such as .zip, .npz or .pt, {_CONVERT}",
-    rb"": "not an image in a known format; use PNG, JPEG, TIFF, BMP, GIF, PGM/PPM, WebP or .npy",
-}
+_IN_EXTRA = {"av": "video", "h5py": "HDF5 and MATLAB 7.3", "OpenEXR": "OpenEXR"}
 
 # Without a handler, the decoders' remarks on harmless flaws (a colour profile, say) would reach the terminal.
 logging.getLogger("imagecodecs").addHandler(logging.NullHandler())
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
 
 
-def read_header(file: BinaryIO) -> Header:
-    start = file.read(132)
+def read_header(file: BinaryIO, array: str | None = None) -> Header:
+    """`array` is the NAME of `file.mat:NAME`."""
+    start = file.read(START_BYTES)
     file.seek(0)
-    for module, signature in _SIGNATURES.items():
-        if re.match(signature, start, re.DOTALL):
-            return import_module(f"{__name__}.{module}").read_header(file)
-    raise Unsupported(next(text for mark, text in _OTHERS.items() if re.match(mark, start, re.DOTALL)))
+    if (reader := reader_of(start)) is None:
+        raise Unsupported(refusal_of(start))
+    if array is not None and not reader.startswith("named."):
+        raise Unsupported(f"only .mat, HDF5 and .npz files hold named arrays; give it without ':{array}'")
+    try:  # on demand: reading a PNG should not pay for the other formats' libraries
+        module = import_module(f"{__name__}.{reader}")
+    except ModuleNotFoundError as error:
+        if error.name not in _IN_EXTRA:
+            raise
+        raise Unsupported(
+            f"reading {_IN_EXTRA[error.name]} needs an extra: in fusebench's folder, "
+            "run pip install '.[formats]'"
+        ) from None
+    return module.read_header(file, array)
+
+
+def is_dicom(path: Path) -> bool:
+    """By its content, as scanners give their files no extension. A DICOMDIR is only an index."""
+    if not os.path.isfile(path) or path.name.upper() == "DICOMDIR":
+        return False
+    try:
+        with path.open("rb") as file:
+            return reader_of(file.read(START_BYTES)) == "dicom.single"
+    except OSError:
+        return False
+
+
+def is_series(folder: Path) -> bool:
+    """Whether a folder's images are all DICOM files of one series, and more than one."""
+    try:
+        paths = _listing(folder)
+    except OSError:
+        return False
+    if any(suffix_of(path.name).lower() in IMAGE_SUFFIXES - DICOM_SUFFIXES for path in paths):
+        return False
+    if len(files := _dicom_files(folder)) < 2:
+        return False
+    from fusebench.images.formats.dicom import series
+
+    return series.is_one(files)
+
+
+def series_files(folder: Path) -> list[Path]:
+    """The files of a series, in the order of its frames."""
+    from fusebench.images.formats.dicom import series
+
+    return [member.path for member in series.members_of(_dicom_files(folder))]
+
+
+def folder_header(folder: Path) -> Header:
+    if not (files := _dicom_files(folder)):
+        raise Unsupported("it is a folder, and not of a DICOM series; give a file")
+    from fusebench.images.formats.dicom import series
+
+    return series.read_header(files)
+
+
+def _dicom_files(folder: Path) -> list[Path]:
+    """One that is named as DICOM counts even if it is damaged, so that no slice is quietly lost."""
+    return [path for path in _listing(folder) if path.suffix.lower() in DICOM_SUFFIXES or is_dicom(path)]
+
+
+def _listing(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.iterdir() if not path.name.startswith("."))

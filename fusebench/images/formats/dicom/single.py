@@ -1,0 +1,156 @@
+"""One DICOM file, of one frame or several: its values in their own units, and its window."""
+
+import math
+from collections.abc import Generator, Iterable
+from dataclasses import replace
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+from pydicom.encaps import encapsulate, generate_frames
+from pydicom.pixels.processing import apply_color_lut, apply_modality_lut
+from pydicom.pixels.utils import as_pixel_options
+
+from fusebench.images.formats.dicom.codecs import decoder_for
+from fusebench.images.formats.dicom.geometry import affine_of, is_volume, plane_of
+from fusebench.images.formats.dicom.tags import Damaged, Tags, discreetly, read_tags
+from fusebench.images.formats.streams import InOrder
+from fusebench.images.metadata import Metadata
+from fusebench.images.raster import Header, Raster, Unsupported
+
+Window = tuple[float, float]
+
+_GREY = ("MONOCHROME1", "MONOCHROME2")
+_COLOUR = ("PALETTE COLOR", "RGB", "YBR_FULL", "YBR_FULL_422", "YBR_ICT", "YBR_RCT")
+_RESCALE, _WINDOW = "PixelValueTransformationSequence", "FrameVOILUTSequence"
+
+
+@discreetly()
+def read_header(file: BinaryIO, array: str | None = None) -> Header:
+    return header_of(read_tags(file))
+
+
+def header_of(tags: Tags, *, as_floats: bool = False) -> Header:
+    """`as_floats` is for a slice whose neighbours are rescaled, as all must have one type."""
+    dataset, model = tags.dataset, tags.dataset.PhotometricInterpretation
+    if model not in (*_GREY, *_COLOUR):
+        raise Unsupported("its colour model is a retired or subsampled one; export it as RGB")
+    decoder_for(tags.syntax)
+    stored = _Stored(tags)
+    as_floats = as_floats or is_rescaled(tags)
+
+    @discreetly()
+    def decode(frame: int) -> Raster:
+        values = stored.frame(frame)
+        if model == "PALETTE COLOR":
+            return _through_palette(values, tags)
+        if model in _GREY and as_floats:
+            raster = Raster(_rescaled(values, tags, frame))
+        else:
+            has_white = values.dtype.kind == "u" and dataset.BitsStored <= 16
+            raster = Raster(values, 2**dataset.BitsStored - 1 if has_white else None)
+        return replace(raster, is_inverted=model == "MONOCHROME1")
+
+    planes = [plane_of(tags, frame) for frame in _described_frames(tags)]
+    return Header(
+        (int(dataset.Rows), int(dataset.Columns)),
+        decode,
+        tags.frames,
+        bands=1 if model in _GREY else 3,
+        is_volume=tags.frames > 1 and (is_volume(planes) or _says_volume(dataset)),
+        metadata=Metadata(affine=affine_of(planes) if len(planes) == tags.frames else None),
+        window=widest(_window(tags, frame) for frame in _described_frames(tags)) if model in _GREY else None,
+        close=stored.packed.close,
+    )
+
+
+def is_rescaled(tags: Tags) -> bool:
+    has_table = bool(tags.dataset.get("ModalityLUTSequence"))
+    return has_table or any(_rescale(tags, frame) != (1, 0) for frame in _described_frames(tags))
+
+
+def widest(windows: Iterable[Window | None]) -> Window | None:
+    """Scanners set a window for each slice, but a group has one range."""
+    given = [window for window in windows if window]
+    return (min(black for black, _ in given), max(white for _, white in given)) if given else None
+
+
+class _Stored:
+    """The frames as they were stored, with colours as RGB. None is read before it is asked for."""
+
+    def __init__(self, tags: Tags) -> None:
+        self.tags = tags
+        self.options = as_pixel_options(tags.dataset, pixel_keyword=tags.keyword, pixel_vr=tags.vr)
+        self.packed = InOrder(self._packed_frames)
+
+    def frame(self, index: int) -> NDArray[Any]:
+        tags, options, decoder = self.tags, self.options, decoder_for(self.tags.syntax)
+        if tags.syntax.is_encapsulated:
+            alone: dict[str, Any] = options | {"number_of_frames": 1, "extended_offsets": None}
+            return decoder.as_array(encapsulate([self.packed[index]]), index=0, **alone)[0]
+        samples = (
+            2 if options["photometric_interpretation"] == "YBR_FULL_422" else options["samples_per_pixel"]
+        )
+        bits = options["rows"] * options["columns"] * samples * options["bits_allocated"]
+        if 8 * tags.length < bits * tags.frames:
+            raise Damaged("it has fewer pixels than its tags say")
+        tags.stream.seek(tags.start)
+        return decoder.as_array(tags.stream, index=index, **options)[0]
+
+    def _packed_frames(self) -> Generator[bytes, None, None]:
+        self.tags.stream.seek(self.tags.start)
+        offsets = self.options.get("extended_offsets")
+        yield from generate_frames(
+            self.tags.stream, number_of_frames=self.tags.frames, extended_offsets=offsets
+        )
+
+
+def _described_frames(tags: Tags) -> range:
+    """The frames that have tags of their own, or the first for all."""
+    return range(len(tags.dataset.get("PerFrameFunctionalGroupsSequence") or [None]))
+
+
+def _says_volume(dataset: Any) -> bool:
+    return "GridFrameOffsetVector" in dataset or "NumberOfSlices" in dataset
+
+
+def _rescale(tags: Tags, frame: int) -> tuple[float, float]:
+    slope, intercept = (tags.numbers(name, _RESCALE, frame) for name in ("RescaleSlope", "RescaleIntercept"))
+    return slope[0] if slope else 1, intercept[0] if intercept else 0
+
+
+def _rescaled(values: NDArray[Any], tags: Tags, frame: int) -> NDArray[np.float64]:
+    if tags.dataset.get("ModalityLUTSequence"):
+        return apply_modality_lut(values.astype(np.int64), _with_syntax(tags)).astype(np.float64)
+    slope, intercept = _rescale(tags, frame)
+    return values.astype(np.float64) * slope + intercept
+
+
+def _window(tags: Tags, frame: int) -> Window | None:
+    """The first window's ends. By DICOM's usual rule, a width of 256 spans 0 to 255."""
+    centres, widths = (tags.numbers(name, _WINDOW, frame) for name in ("WindowCenter", "WindowWidth"))
+    if not (centres and widths and widths[0] > 0 and math.isfinite(centres[0] + widths[0])):
+        return None
+    function = tags.holder("VOILUTFunction", _WINDOW, frame).get("VOILUTFunction") or "LINEAR"
+    step = 1 if function == "LINEAR" and widths[0] > 1 else 0
+    return centres[0] - widths[0] / 2, centres[0] + widths[0] / 2 - step
+
+
+def _through_palette(indices: NDArray[Any], tags: Tags) -> Raster:
+    entries, _, bits = tags.dataset.RedPaletteColorLookupTableDescriptor
+    colours = apply_color_lut(indices, _with_syntax(tags))
+    if colours.dtype == np.uint8 and (entries or 2**16) > 256:  # pydicom would cut the indices to 8 bits
+        raise Unsupported("its 8-bit palette has more than 256 entries; export it as RGB")
+    is_swapped = not tags.syntax.is_little_endian and "RedPaletteColorLookupTableData" in tags.dataset
+    colours = colours.byteswap() if is_swapped else colours
+    # 8-bit colours may be stored in 16 bits.
+    if colours.dtype == np.uint16 and bits == 8 and colours.max() <= 255:
+        colours = colours.astype(np.uint8)
+    return Raster(colours)
+
+
+def _with_syntax(tags: Tags) -> Any:
+    """pydicom looks there for the byte order of a table."""
+    tags.dataset.ensure_file_meta()
+    tags.dataset.file_meta.TransferSyntaxUID = tags.syntax
+    return tags.dataset

@@ -1,0 +1,78 @@
+"""Which array is meant, and which of its axes are frames."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fusebench.core.errors import listed, quoted
+from fusebench.core.text import printable
+from fusebench.images.arrays import array_header
+from fusebench.images.raster import Header, Raster, Unsupported
+
+Shape = tuple[int, ...]
+
+
+def chosen(contents: Mapping[str, Shape | str], name: str | None) -> str:
+    """`contents` gives each array of numbers its shape, and anything else a word for what it is."""
+    images = {key: shape for key, shape in contents.items() if _is_image(shape)}
+    if name is not None and name in images:
+        return name
+    if name is None and len(images) == 1:
+        return next(iter(images))
+    if name is None:
+        problem = f"it holds {len(images) or 'no'} images"
+    elif name in contents:
+        problem = f"{_described(name, contents[name])} is not an image"
+    else:
+        problem = f"it holds nothing named {quoted(name)}"
+    choice = listed((_described(*entry) for entry in (images or contents).items()), most=12)
+    if images:
+        raise Unsupported(f"{problem}; add :NAME to the file's name, for one of {choice}")
+    raise Unsupported(f"{problem}; it has {choice or 'nothing in it'}. Save the image as a plain array")
+
+
+def frame_axis(shape: Shape, *, is_matlab: bool = False) -> int | None:
+    """Four axes are N×C×H×W or N×H×W×C, and in MATLAB more often H×W×C×N."""
+    if len(shape) != 4:
+        return None
+    side = min(shape[:2])
+    return 3 if is_matlab and (shape[2] <= 4 < side or max(shape[2:]) < side) else 0
+
+
+def frames_header(
+    shape: Shape, dtype: np.dtype[Any], axis: int | None, values: Callable[[int], NDArray[Any]]
+) -> Header:
+    """`values` gives one frame along `axis`, or all of the array if there is no such axis."""
+    sides = shape if axis is None else shape[:axis] + shape[axis + 1 :]
+
+    def header_of(frame: int) -> Header:
+        return array_header(sides, dtype, lambda: values(frame))
+
+    def decode(frame: int) -> Raster:
+        return header_of(frame).decode(0)
+
+    return replace(header_of(0), decode=decode, frames=1 if axis is None else shape[axis])
+
+
+def whole_header(
+    shape: Shape, dtype: np.dtype[Any], axis: int | None, values: Callable[[], NDArray[Any]]
+) -> Header:
+    """For an array that can only be read all at once. It is kept until the file is closed."""
+    kept = cache(values)
+    header = frames_header(
+        shape, dtype, axis, lambda frame: kept() if axis is None else kept().take(frame, axis)
+    )
+    return replace(header, at_once=header.frames, close=kept.cache_clear)
+
+
+def _is_image(shape: Shape | str) -> bool:
+    return not isinstance(shape, str) and sum(side > 1 for side in shape) >= 2
+
+
+def _described(name: str, shape: Shape | str) -> str:
+    kind = shape if isinstance(shape, str) else "×".join(map(str, shape)) or "one number"
+    return f"{printable(name[:80])} ({kind})"

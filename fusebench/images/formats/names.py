@@ -1,0 +1,32 @@
+"""What can be told of a file from its name, for listing folders without opening everything in them."""
+
+from pathlib import PurePath
+
+
+def _suffixes(names: str) -> frozenset[str]:
+    return frozenset(f".{name}" for name in names.split())
+
+
+# Files of the other kinds are often mere company for these: a results.mat, a model.h5, a demo.mp4.
+COMMON_SUFFIXES = _suffixes("png jpg jpeg jpe jfif tif tiff bmp gif webp pbm pgm ppm pnm npy")
+DICOM_SUFFIXES = _suffixes("dcm dicom ima")
+ARRAY_SUFFIXES = _suffixes("mat h5 hdf5 npz")  # these take `file.mat:NAME`
+_VIDEO = _suffixes("mp4 m4v mov avi mkv webm mpg mpeg mts m2ts wmv flv y4m")
+_STILL = _suffixes("jp2 j2k j2c jpx jph exr hdr pfm tga pcx sgi ras qoi dds")
+_OF_FRAMES = _suffixes("tif tiff gif webp avif nii nii.gz") | DICOM_SUFFIXES | ARRAY_SUFFIXES | _VIDEO
+IMAGE_SUFFIXES = COMMON_SUFFIXES | _STILL | _OF_FRAMES
+
+
+def suffix_of(name: str) -> str:
+    """An image's extension as it is spelt, or nothing: '1.10' has none, and 't1.nii.gz' has one."""
+    for dots in (2, 1):
+        stem = name.rsplit(".", dots)[0]
+        if stem and name[len(stem) :].lower() in IMAGE_SUFFIXES:
+            return name[len(stem) :]
+    return ""
+
+
+def may_hold_frames(path: PurePath) -> bool:
+    """False where the name says that this is one picture. A name with no extension may be DICOM's."""
+    suffix = suffix_of(path.name).lower()
+    return not suffix or suffix in _OF_FRAMES

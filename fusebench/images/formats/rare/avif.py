@@ -1,0 +1,27 @@
+"""AVIF. Pillow reads the header and 8-bit pixels; it would cut 10 or 12 bits down to 8."""
+
+import re
+from dataclasses import replace
+from typing import BinaryIO
+
+import imagecodecs
+from PIL.AvifImagePlugin import AvifImageFile
+
+from fusebench.images.formats.pillow import header_of
+from fusebench.images.raster import Header, Raster, Unsupported
+
+_IS_DEEP, _HAS_12_BITS = 0x40, 0x20
+
+
+def read_header(file: BinaryIO, array: str | None = None) -> Header:
+    data = file.read()
+    file.seek(0)
+    picture = AvifImageFile(file)
+    header = header_of(picture, pages=picture.n_frames)
+    settings = re.search(rb"av1C\x81.(.)", data, re.DOTALL)
+    if not settings or not settings[1][0] & _IS_DEEP:
+        return header
+    if header.frames > 1:
+        raise Unsupported("it is an animation of more than 8 bits; save its frames as PNG or TIFF")
+    white = 4095 if settings[1][0] & _HAS_12_BITS else 1023
+    return replace(header, decode=lambda _: Raster(imagecodecs.avif_decode(data), white))

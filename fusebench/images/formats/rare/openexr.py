@@ -1,0 +1,36 @@
+"""OpenEXR, as its linear values."""
+
+from typing import BinaryIO
+
+import numpy as np
+import OpenEXR
+
+from fusebench.core.errors import listed, quoted
+from fusebench.images.raster import Header, Raster, Unsupported
+
+_PICTURES = (["R", "G", "B", "A"], ["R", "G", "B"], ["Y", "A"], ["Y"])
+
+
+def read_header(file: BinaryIO, array: str | None = None) -> Header:
+    described = OpenEXR.File(file, header_only=True)
+    if len(described.parts) > 1:
+        raise Unsupported(f"it has {len(described.parts)} parts; save each as a file of its own")
+    header = described.header()
+    stored = sorted(channel.name for channel in header["channels"])
+    is_subsampled = any((channel.xSampling, channel.ySampling) != (1, 1) for channel in header["channels"])
+    if is_subsampled or "RY" in stored or header.get("type") in (OpenEXR.deepscanline, OpenEXR.deeptile):
+        raise Unsupported("it holds deep pixels, or luminance with chroma; save it as flat RGB")
+    picture = next((names for names in _PICTURES if {*names} <= {*stored}), None)
+    names = picture or stored
+    notes = (f"its channels {listed(map(quoted, names))} were read",) * (len(stored) > 1 and picture is None)
+    if others := [name for name in stored if name not in names]:
+        notes = (f"its channels {listed(map(quoted, others))} were left out",)
+    (left, top), (right, bottom) = (map(int, corner) for corner in header["dataWindow"])
+
+    def decode(_: int) -> Raster:
+        file.seek(0)
+        image = OpenEXR.File(file, separate_channels=True)
+        values = np.dstack([image.channels()[name].pixels for name in names])
+        return Raster(values, notes=notes, model="picture" if picture else "bands")
+
+    return Header((bottom - top + 1, right - left + 1), decode, bands=len(stored))

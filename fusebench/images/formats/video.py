@@ -1,0 +1,101 @@
+"""Video, through imageio's FFmpeg plug-in. Frames are never sought by time, which can miss by one."""
+
+import re
+from collections.abc import Generator
+from contextlib import closing
+from typing import Any, BinaryIO
+
+import av
+import imageio.v3 as imageio
+from numpy.typing import NDArray
+
+from fusebench.images.formats.streams import InOrder
+from fusebench.images.raster import Header, Raster, Unsupported
+
+# FFmpeg also knows playlists, which open other files and addresses.
+_CONTAINERS = {"format_whitelist": "mov,avi,matroska,mpeg,mpegts,asf,flv,yuv4mpegpipe,mpegvideo"}
+_ORIENTATIONS = {90: 8, 180: 3, 270: 6}  # by degrees anticlockwise
+# Beyond these a clip is likely to be refused, and that must not wait for all of it to be decoded.
+_MOST_FRAMES_TO_TRY, _MOST_PIXELS_TO_TRY = 100_000, 8192 * 4320
+
+
+def read_header(file: BinaryIO, array: str | None = None) -> Header:
+    with _opened(file) as container:
+        stream = _video_of(container)
+        size = stream.codec_context.height, stream.codec_context.width
+        pixel_format, bands, white = _faithful(stream.codec_context.format)
+        count, orientation = _count_packets(container, stream), 1
+    if count <= _MOST_FRAMES_TO_TRY and size[0] * size[1] <= _MOST_PIXELS_TO_TRY:
+        count, orientation = _count_frames(file, size)
+    frames = InOrder(lambda: _frames(file, pixel_format))
+    return Header(
+        size, lambda frame: Raster(frames[frame], white), count, orientation, bands, close=frames.close
+    )
+
+
+def _opened(file: BinaryIO) -> Any:
+    file.seek(0)
+    return av.open(file, "r", container_options=_CONTAINERS, metadata_errors="ignore")
+
+
+def _video_of(container: Any) -> Any:
+    if not container.streams.video:
+        raise Unsupported("it holds no video, perhaps only sound; give a clip")
+    stream = container.streams.video[0]
+    if stream.codec_context is None:
+        raise Unsupported("its video codec is not known; convert it to H.264 or to a folder of frames")
+    if stream.codec_context.format is None:
+        raise ValueError("no frame can be decoded")
+    return stream
+
+
+def _faithful(stored: Any) -> tuple[str, int, int | None]:
+    """The pixel format that loses no bits, its number of bands, and its white."""
+    bits = max(component.bits for component in stored.components)
+    if re.fullmatch(r"gray(\d+[bl]e)?", stored.name):
+        return stored.name.replace("be", "le"), 1, 2**bits - 1
+    return "rgb24" if bits <= 8 else "rgb48le", 3, None
+
+
+def _count_packets(container: Any, video: Any) -> int:
+    """FFmpeg takes a cut file for a shorter clip, so its end is compared with the length that it states."""
+    count, first, last = 0, float("inf"), 0.0
+    for packet in container.demux():
+        if packet.is_corrupt:
+            raise ValueError("a frame is not whole")
+        count += packet.stream.index == video.index and packet.size > 0
+        if (time := packet.dts if packet.pts is None else packet.pts) is not None:
+            first = min(first, time * packet.time_base)
+            last = max(last, (time + (packet.duration or 0)) * packet.time_base)
+    is_avi = container.format.name == "avi"
+    stated = video.frames * video.time_base if is_avi else (container.duration or 0) / av.time_base
+    is_short = stated - (last - min(first, 0)) > max(0.1, 1.5 / (video.guessed_rate or 1))
+    if is_short and re.match("avi|mov|matroska", container.format.name):  # the others only estimate it
+        raise ValueError(f"it ends after {float(last):.1f} of its {float(stated):.1f} seconds")
+    return count
+
+
+def _count_frames(file: BinaryIO, size: tuple[int, int]) -> tuple[int, int]:
+    """The number of frames and their orientation. A header's count is often wrong, and so is the packets'."""
+    count, degrees = 0, 0
+    with _opened(file) as container:
+        stream = container.streams.video[0]
+        stream.codec_context.thread_count = 1
+        stream.codec_context.options = {"err_detect": "crccheck+explode"}  # or damage is painted over
+        for count, frame in enumerate(container.decode(stream), 1):
+            if frame.is_corrupt:
+                raise ValueError(f"frame {count} is not whole")
+            if (frame.height, frame.width) != size:
+                raise Unsupported(f"its size changes at frame {count}; cut it into clips of one size")
+            degrees = frame.rotation if count == 1 else degrees
+    return count, _ORIENTATIONS.get(degrees % 360, 1)
+
+
+def _frames(file: BinaryIO, pixel_format: str) -> Generator[NDArray[Any], None, None]:
+    file.seek(0)
+    options: Any = {"container_options": _CONTAINERS, "metadata_errors": "ignore"}
+    with (
+        imageio.imopen(file, "r", plugin="pyav", **options) as video,
+        closing(video.iter(format=pixel_format, thread_count=1)) as frames,
+    ):
+        yield from frames
