@@ -15,15 +15,16 @@ from fusebench.kernels import jit, tiles
 from fusebench.metrics import features
 from fusebench.metrics import scorer as scorer_module
 from fusebench.metrics.choice import choose
-from fusebench.metrics.profiles import PROFILE_NAMES, load_profile
+from fusebench.metrics.profiles import TOOLBOXES, load_profile
 from fusebench.metrics.scorer import Scorer
 from tests.metrics.measuring import case, image, noise, value
 
 EVERY_METRIC = [choice for choice in choose("all") if not choice.metric.is_relative]
 EVERY_CONVENTION = [
     choose(name, profile=profile)[0]
-    for profile in map(load_profile, PROFILE_NAMES)
+    for profile in map(load_profile, TOOLBOXES)
     for name in profile.metrics
+    if (profile.name, name) != ("liu", "qc")  # which has no value where a window is flat
 ]
 
 
