@@ -5,17 +5,19 @@ from functools import cache
 
 import numpy as np
 
-from fusebench.scenes.doubts.sampling import Floats
+from fusebench.scenes.doubts.sampling import Floats, cosine
 
 # Across the grey axis, at unit length: red against blue, which a swap negates, and green against both.
 _OPPONENTS = (np.array([[1, 0, -1], [-1, 2, -1]]) / np.sqrt([[2], [6]])).astype(np.float32)
 _SWAP = np.array([[-1], [1]], np.float32)
-_ALIKE = 0.8  # cosine
+_ALIKE = 0.75  # cosine
 
+# These are unlike any other picture even after JPEG. The rest are near what two sources in two channels give.
+_DISTINCT_MAPS = ("viridis", "plasma", "inferno", "magma", "cividis", "jet", "turbo")
 _MAPS = (
-    *("viridis", "plasma", "inferno", "magma", "cividis", "jet", "turbo", "hot", "afmhot", "gist_heat"),
-    *("bone", "copper", "pink", "cool", "spring", "summer", "autumn", "winter", "hsv", "rainbow"),
-    *("nipy_spectral", "coolwarm", "seismic", "RdBu", "Spectral"),
+    *_DISTINCT_MAPS,
+    *("hot", "afmhot", "gist_heat", "bone", "copper", "pink", "cool", "spring", "summer", "autumn", "winter"),
+    *("hsv", "rainbow", "nipy_spectral", "coolwarm", "seismic", "RdBu", "Spectral"),
 )
 
 
@@ -25,17 +27,17 @@ def chroma(pixels: Floats) -> Floats:
 
 def follows(result: Floats, source: Floats) -> bool:
     """Whether a result's chroma is a source's, give or take some saturation."""
-    return _cosine(result, source) > _ALIKE and _strength(result) < 3 * _strength(source)
+    return cosine(result, source) > _ALIKE and _strength(result) < 3 * _strength(source)
 
 
 def is_swapped(result: Floats, sources: Sequence[Floats]) -> bool:
     """Swapped back, its chroma follows a source's. Without the means too, or it is only a cast."""
     mended = result * _SWAP
-    as_it_is = max((_cosine(result, source) for source in sources), default=1)
+    as_it_is = max((cosine(result, source) for source in sources), default=1)
     return _strength(result[0]) > 1 and any(
         follows(mended, source)
-        and _cosine(mended, source) > as_it_is + 0.2
-        and _cosine(mended[0] - mended[0].mean(), source[0] - source[0].mean()) > 0.5
+        and cosine(mended, source) > as_it_is + 0.2
+        and cosine(mended[0] - mended[0].mean(), source[0] - source[0].mean()) > 0.5
         for source in sources
     )
 
@@ -48,13 +50,16 @@ def colour_map_of(pixels: Floats) -> str | None:
     from_grey = float(np.median(np.hypot(*chroma(colours))))
     if len(colours) < 12 or from_grey < 8:
         return None
-    names, curves = _curves()
     few = colours[np.linspace(0, len(colours) - 1, 12).astype(int)]
-    nearest = int(_distances(few, curves[:, ::4]).mean(axis=-1).argmin())
-    distances = _distances(colours, curves[nearest])
-    # Room for JPEG, which moves colours off the curve by a share of their strength.
-    is_close = np.median(distances) < min(from_grey / 10, np.linalg.norm(colours.std(axis=0)) / 6)
-    return names[nearest] if is_close else None
+    likely = _distances(few, _curves()[:, ::4]).mean(axis=-1).argsort()[:3]
+    distances = _distances(colours[:: 1 + len(colours) // 256], _curves()[likely])
+    best = distances.mean(axis=-1).argmin()
+    name: str = _MAPS[likely[best]]
+    if np.quantile(distances[best], 0.9) < 2:
+        return name
+    # JPEG moves colours off the curve by a share of their strength and of their spread.
+    room = min(from_grey / 6, np.linalg.norm(colours.std(axis=0)) / 5)
+    return name if name in _DISTINCT_MAPS and np.median(distances[best]) < room else None
 
 
 def _distances(colours: Floats, curves: Floats) -> Floats:
@@ -64,14 +69,10 @@ def _distances(colours: Floats, curves: Floats) -> Floats:
 
 
 @cache
-def _curves() -> tuple[Sequence[str], Floats]:
+def _curves() -> Floats:
     from matplotlib import colormaps
 
-    return _MAPS, np.array([colormaps[name](np.arange(256), bytes=True)[:, :3] for name in _MAPS], np.float32)
-
-
-def _cosine(a: Floats, b: Floats) -> float:
-    return float(np.vdot(a, b)) / (float(np.vdot(a, a)) * float(np.vdot(b, b)) + 1e-6) ** 0.5
+    return np.array([colormaps[name](np.arange(256), bytes=True)[:, :3] for name in _MAPS], np.float32)
 
 
 def _strength(values: Floats) -> float:

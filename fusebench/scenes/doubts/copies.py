@@ -1,6 +1,7 @@
 """Results that are a source, or each other."""
 
 import zlib
+from itertools import chain
 
 import numpy as np
 
@@ -18,11 +19,11 @@ def is_copy(result: Image, source: Image) -> bool:
     """Whether the result is the source, or the source made grey, but for rounding."""
     if result.is_colour and not source.is_colour:
         return False
-    middle = result.size[0] // 2
-    # One row settles it for nearly every true result.
-    return _rows_match(result, source, slice(middle, middle + 1)) and all(
-        _rows_match(result, source, rows) for rows in strips(result.levels)
-    )
+    ours, theirs = result.levels, source.levels
+    if ours.ndim == theirs.ndim and abs(ours.item(ours.size // 3) - theirs.item(ours.size // 3)) >= 1:
+        return False  # one value settles it for most true results, and one row for nearly all
+    middle = len(ours) // 2
+    return all(_rows_match(result, source, rows) for rows in chain([slice(middle, middle + 1)], strips(ours)))
 
 
 def _rows_match(result: Image, source: Image, rows: slice) -> bool:

@@ -6,20 +6,11 @@ from weakref import WeakKeyDictionary
 from fusebench.core.doubts import doubt
 from fusebench.core.errors import counted
 from fusebench.images.image import Image
-from fusebench.scenes.doubts import colours
+from fusebench.scenes.doubts import colours, strangers
+from fusebench.scenes.doubts.anchors import Anchors
 from fusebench.scenes.doubts.copies import is_copy
-from fusebench.scenes.doubts.placement import (
-    SMALLEST_SIDE,
-    UPRIGHT,
-    Anchor,
-    Move,
-    close_look,
-    edges_at,
-    find_move,
-)
+from fusebench.scenes.doubts.placement import IN_PLACE, SMALLEST_SIDE, UPRIGHT, Move, find_move
 from fusebench.scenes.doubts.sampling import Floats, pixels_at, scattered
-
-_IN_PLACE = Move(UPRIGHT, 0, 0)
 
 
 class Inspector:
@@ -27,7 +18,9 @@ class Inspector:
 
     def __init__(self, sources: Sequence[Image]) -> None:
         self._sources = sources
-        self._anchors: dict[tuple[int, int], Anchor] = {}
+        self._levels = [source.levels for source in sources]
+        self._are_pictures = not any(source.in_own_units for source in sources)
+        self._anchors = Anchors(self._levels)
         self._chromas: dict[int, Floats] = {}
         self._moves: WeakKeyDictionary[Image, Move | None] = WeakKeyDictionary()
 
@@ -44,10 +37,10 @@ class Inspector:
 
     def lone_doubt(self, result: Image) -> str | None:
         """Where no other scene can be compared: the doubt that it shares nothing with its sources."""
-        return None
+        return strangers.unrelated(result, self._sources) if self.is_stranger(result) else None
 
     def _can_judge(self, result: Image) -> bool:
-        return not any(image.in_own_units for image in (result, *self._sources))
+        return self._are_pictures and not result.in_own_units
 
     def _copy_doubt(self, result: Image) -> str | None:
         copied = [is_copy(result, source) for source in self._sources]
@@ -66,26 +59,13 @@ class Inspector:
 
     def _move_of(self, result: Image) -> Move | None:
         if result not in self._moves:
-            is_settled = min(result.size) < SMALLEST_SIDE or self._is_anchored(result)
-            sources = [source.levels for source in self._sources]
-            self._moves[result] = _IN_PLACE if is_settled else find_move(result.levels, sources)
+            is_settled = min(result.size) < SMALLEST_SIDE or self._anchors.hold(result.levels)
+            self._moves[result] = IN_PLACE if is_settled else find_move(result.levels, self._levels)
         return self._moves[result]
-
-    def _is_anchored(self, result: Image) -> bool:
-        """One source is enough, as the sources themselves may be out of register."""
-        most = close_look(result.levels)
-        for count in (most // 8, most):
-            edges = edges_at(result.levels, count)[0]
-            for index, source in enumerate(self._sources):
-                if (index, count) not in self._anchors:
-                    self._anchors[index, count] = Anchor(source.levels, count)
-                if self._anchors[index, count].hold(edges) > 3:
-                    return True
-        return False
 
     def _move_doubt(self, result: Image) -> str | None:
         move = self._move_of(result)
-        if move is None or (move.turn == UPRIGHT and not move.is_shift):
+        if move is None or move == IN_PLACE:
             return None
         if move.turn == UPRIGHT:
             return doubt(
@@ -94,7 +74,7 @@ class Inspector:
                 "was it padded or cropped on one side? Cut it so that it lines up with them",
             )
         remedy = "were its axes reversed or exchanged on saving? Save it the same way up as they are"
-        if any(image.metadata.turned != 1 for image in (*self._sources, result)):
+        if any("turned upright" in note for image in (*self._sources, result) for note in image.notes):
             remedy = "the program that made it may have ignored an EXIF rotation; give --orientation stored"
         return doubt("flipped or turned", f"against the sources it is {move.turn}; {remedy}")
 

@@ -1,26 +1,21 @@
-"""Whether a result's edges lie on a source's, and if not, which turn and shift would put them there."""
+"""The search for the turn and shift that would lay a result's edges on a source's."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fusebench.scenes.doubts.anchors import LEAST_SHIFT, Anchor, close_look, edges_at
 from fusebench.scenes.doubts.sampling import (
-    Floats,
     Levels,
-    Size,
+    cosine,
     direction_field,
-    directions,
-    grey_at,
     reduced,
-    scattered,
+    some_of,
 )
 
 SMALLEST_SIDE = 24
-LEAST_SHIFT = 2
-CLOSE_LOOK = 8192  # points
 
 UPRIGHT = "upright"
 # What happened to a result, and what undoes it.
@@ -36,8 +31,6 @@ TURNS: dict[str, Callable[[Levels], Levels]] = {
 }
 
 _SEARCHED_SIDE = 192
-_MOST_SEARCHED = 4  # sources
-_AROUND = [(down, right) for down in (-2, 0, 2) for right in (-2, 0, 2) if down or right]
 
 
 @dataclass(frozen=True)
@@ -48,97 +41,67 @@ class Move:
     down: int
     right: int
 
-    @property
-    def is_shift(self) -> bool:
-        return max(abs(self.down), abs(self.right)) >= LEAST_SHIFT
 
-
-def edges_at(levels: Levels, count: int, *, around: bool = False) -> Floats:
-    """A row of edge directions at scattered points; with `around`, another for each place two pixels off."""
-    corners = grey_at(levels, _corners(levels.shape[:2], count, around))
-    field = directions(corners[3] - corners[0], corners[2] - corners[1])
-    return field.swapaxes(0, 1).reshape(-1, 2 * count)
-
-
-@lru_cache(maxsize=8)
-def _corners(size: Size, count: int, around: bool) -> NDArray[np.intp]:
-    width = size[1]
-    places = np.array([0, *(down * width + right for down, right in _AROUND if around)])
-    return np.array([0, 1, width, width + 1])[:, None, None] + places[:, None] + scattered(size, count, 3)
-
-
-class Anchor:
-    """A source's edges at some points, to test a result against."""
-
-    def __init__(self, source: Levels, count: int) -> None:
-        edges = edges_at(source, count, around=True)
-        self._gains = edges[0] - edges[1:]
-        self._squares = self._gains * self._gains
-
-    def hold(self, edges: Floats) -> float:
-        """By how many standard errors a result's edges fit better here than anywhere two pixels off."""
-        return float((self._gains @ edges / np.sqrt(self._squares @ (edges * edges) + 1e-3)).min())
-
-
-def close_look(levels: Levels) -> int:
-    """As many points as an image has independent ones, up to a limit."""
-    return min(CLOSE_LOOK, (levels.shape[0] - 6) * (levels.shape[1] - 6) // 2)
+IN_PLACE = Move(UPRIGHT, 0, 0)
 
 
 def find_move(result: Levels, sources: Sequence[Levels]) -> Move | None:
     """The place where the result clearly fits best, which may be where it is; None if there is none."""
-    move, source = _search(result, sources)
-    moved, fixed = _overlap(TURNS[move.turn](result), source, move.down, move.right)
-    if min(moved.shape[:2]) < SMALLEST_SIDE // 2:
-        return None
-    count = close_look(moved)
-    # The best of 10⁵ places reaches about 4.5 standard errors by chance.
-    if Anchor(fixed, count).hold(edges_at(moved, count)[0]) < 5:
-        return None
-    if _fit(moved, fixed) < 1.25 * max(_fit(result, other) for other in sources):
-        return Move(UPRIGHT, 0, 0)
-    return move
+    height, width = result.shape[:2]
+    step = min(round((height * width) ** 0.5 / _SEARCHED_SIDE), min(height, width) // SMALLEST_SIDE) or 1
+    move, source = _search(result, sources, step)
+    pair = _overlap(TURNS[move.turn](result), source, move.down, move.right)
+    # A soft or compressed result has lost its finest edges, so it is also tried at a coarser scale.
+    for scale in (1, max(2, step)):
+        if min(pair[0].shape[:2]) < scale * SMALLEST_SIDE // 2:
+            break
+        moved, fixed = (_coarser(levels, scale) for levels in pair)
+        count = close_look(moved)
+        # The best of 10⁵ places reaches about 4.5 standard errors by chance.
+        if Anchor(fixed, count).hold(edges_at(moved, count)[0]) < 5:
+            continue
+        if move.turn == UPRIGHT and max(abs(move.down), abs(move.right)) < scale * LEAST_SHIFT:
+            return IN_PLACE
+        rivals = [(result, other) for other in sources]
+        if move.turn == UPRIGHT:  # a filter that spreads edges moves them both ways
+            rivals.append(_overlap(result, source, -move.down, -move.right))
+        best_rival = max(_fit(_coarser(a, scale), _coarser(b, scale)) for a, b in rivals)
+        return move if _fit(moved, fixed) > 1.25 * best_rival else IN_PLACE
+    return None
+
+
+def _coarser(levels: Levels, scale: int) -> Levels:
+    return levels if scale == 1 else reduced(levels, (levels.shape[0] // scale, levels.shape[1] // scale))
 
 
 def _fit(result: Levels, source: Levels) -> float:
     """The correlation of their edge directions."""
     a, b = (edges_at(levels, close_look(levels)).reshape(2, -1) for levels in (result, source))
-    a, b = a - a.mean(axis=1, keepdims=True), b - b.mean(axis=1, keepdims=True)
-    return float(np.vdot(a, b) / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-3))
+    return cosine(a - a.mean(axis=1, keepdims=True), b - b.mean(axis=1, keepdims=True))
 
 
-def _search(result: Levels, sources: Sequence[Levels]) -> tuple[Move, Levels]:
+def _search(result: Levels, sources: Sequence[Levels], step: int) -> tuple[Move, Levels]:
     """Try every turn and shift on small copies, then refine the best shift at full size."""
-    height, width = result.shape[:2]
-    step = max(1, round((height * width) ** 0.5 / _SEARCHED_SIDE))
-    step = min(step, min(height, width) // SMALLEST_SIDE)
-    size = height // step, width // step
-    small = reduced(result, size)
+    small = _coarser(result, step)
     turns = {
         name: _spectrum(turn(small)) for name, turn in TURNS.items() if turn(result).shape == result.shape
     }
     found = []
-    for source in _spread(sources):
-        spectrum = _spectrum(reduced(source, size))
+    for source in some_of(sources):
+        spectrum = _spectrum(_coarser(source, step))
         found += [(*_peak(turned, spectrum), name, source) for name, turned in turns.items()]
     _, down, right, name, source = max(found, key=lambda each: each[0])
     down, right = down * step, right * step
     if step > 1:
         pair = _overlap(TURNS[name](result), source, down, right)
         window = _busiest_window(pair[1], max(_SEARCHED_SIDE, 4 * step))
-        patches = (np.ascontiguousarray(levels[window]) for levels in pair)
-        _, more_down, more_right = _peak(*(_spectrum(reduced(each, each.shape[:2])) for each in patches))
+        _, more_down, more_right = _peak(*(_spectrum(levels[window]) for levels in pair))
         down, right = down + more_down, right + more_right
     return Move(name, down, right), source
 
 
-def _spread(sources: Sequence[Levels]) -> Sequence[Levels]:
-    """A few from all along a deep stack."""
-    count = min(len(sources), _MOST_SEARCHED)
-    return [sources[(2 * index + 1) * len(sources) // (2 * count)] for index in range(count)]
-
-
-def _spectrum(grey: Floats) -> NDArray[np.complex64]:
+def _spectrum(levels: Levels) -> NDArray[np.complex64]:
+    grey = reduced(levels, levels.shape[:2])
     return np.asarray(np.fft.fft2(direction_field(grey), grey.shape), np.complex64)
 
 

@@ -1,7 +1,8 @@
 """Cheap looks at an image, whose time and memory do not grow with its size."""
 
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,10 +10,22 @@ from numpy.typing import NDArray
 Levels = NDArray[Any]
 Floats = NDArray[np.float32]
 Size = tuple[int, int]
+Item = TypeVar("Item")
 
 _PLASTIC = 1.324717957244746
 _THIRDS = np.full(3, 1 / 3, np.float32)
 _FAINT = 4.0  # squared levels: a gradient below this is mostly rounding
+
+
+def some_of(sources: Sequence[Item]) -> list[Item]:
+    """At most four, from all along a deep stack."""
+    count = min(len(sources), 4)
+    return [sources[(2 * index + 1) * len(sources) // (2 * count)] for index in range(count)]
+
+
+def cosine(a: Floats, b: Floats) -> float:
+    """Of the angle between two arrays; 0 if either is nothing."""
+    return float(np.vdot(a, b) / np.sqrt(float(np.vdot(a, a)) * float(np.vdot(b, b)) + 1e-6))
 
 
 @lru_cache(maxsize=16)
@@ -66,8 +79,8 @@ def directions(falling: Floats, rising: Floats) -> Floats:
 
 def direction_field(grey: Floats) -> NDArray[np.complex64]:
     """A whole image's directions, with mean 0 and norm 1, so that a product of two is their correlation."""
-    cosine, sine = directions(grey[1:, 1:] - grey[:-1, :-1], grey[1:, :-1] - grey[:-1, 1:])
-    field = (cosine + 1j * sine).astype(np.complex64)
+    real, imaginary = directions(grey[1:, 1:] - grey[:-1, :-1], grey[1:, :-1] - grey[:-1, 1:])
+    field = (real + 1j * imaginary).astype(np.complex64)
     field -= field.mean()
     norm = np.linalg.norm(field)
     return field / norm if norm > 1e-2 else field * 0
