@@ -1,12 +1,16 @@
 """The pictures that a run's folder really holds. The folder may be damaged, or someone else's."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from string import ascii_uppercase
 
+import numpy as np
+from numpy.typing import NDArray
 from PIL.PngImagePlugin import PngImageFile
 
 from fusebench.core.errors import counted, listed, quoted
+from fusebench.images.reading import load
+from fusebench.report.source_names import names_of_sources, source_captions
 from fusebench.scores.record import Pictures, Record
 
 
@@ -25,18 +29,17 @@ class Picture:
 Gallery = dict[str, list[Picture]]
 
 
-def find_pictures(record: Record, folder: Path) -> Gallery:
+def find_pictures(record: Record, folder: Path, source_names: Sequence[str] = ()) -> Gallery:
     """For each scene: its sources, any reference, and a result for every method."""
     folder = folder.resolve()
     absent = {(row.scene, row.method): "failed" for row in record.rows if row.failed}
     # What an unfinished run has not reached may hold the pictures of an earlier run.
     reached = {(row.scene, row.method) for row in record.rows}
-    gallery = {}
+    names, gallery = names_of_sources(record, source_names), {}
     for scene in record.scenes:
         saved = record.pictures.get(scene, Pictures())
-        inputs = {f"Source {_letter(index)}": path for index, path in enumerate(saved.sources)}
-        if saved.reference:
-            inputs["Reference"] = saved.reference
+        inputs = [*zip(source_captions(names, len(saved.sources)), saved.sources, strict=True)]
+        inputs += [("Reference", saved.reference)] if saved.reference else []
         results = []
         for label in (method.label for method in record.methods):
             result = Picture(caption=label, is_result=True, fault=absent.get((scene, label), "not saved"))
@@ -47,11 +50,16 @@ def find_pictures(record: Record, folder: Path) -> Gallery:
             results.append(result)
         begun = any((scene, result.caption) in reached for result in results)
         gallery[scene] = [
-            _examined(Picture(caption=caption, path=path), folder)
-            for caption, path in inputs.items()
-            if begun
+            _examined(Picture(caption=caption, path=path), folder) for caption, path in inputs if begun
         ] + results
     return gallery
+
+
+def pixels_of(picture: Picture) -> NDArray[np.uint8]:
+    """Of a picture that has no fault: H×W or H×W×3."""
+    assert picture.file is not None
+    levels = load(picture.file).levels
+    return levels if levels.dtype == np.uint8 else np.rint(levels).astype(np.uint8)
 
 
 def png_of(picture: Picture) -> bytes:
@@ -71,10 +79,6 @@ def damage_notes(gallery: Gallery) -> list[str]:
         f"{counted(len(names), 'picture')} left out as {fault}: {listed(names, most=4)}"
         for fault, names in paths.items()
     ]
-
-
-def _letter(index: int) -> str:
-    return ascii_uppercase[index] if index < len(ascii_uppercase) else str(index + 1)
 
 
 def _examined(picture: Picture, folder: Path) -> Picture:

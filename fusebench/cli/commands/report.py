@@ -1,10 +1,11 @@
 """fusebench report"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from fusebench.cli import console, options
+from fusebench.cli import console, looks, options
 
 
 @click.command("report", short_help="Make tables, plots and report.html from a run's folder.")
@@ -12,22 +13,28 @@ from fusebench.cli import console, options
 @click.option(
     "--against", metavar="METHOD", help="Add paired Wilcoxon tests of each method against this one."
 )
-def command(folder: Path, against: str | None) -> None:
+@looks.headings_option
+@looks.source_names_option
+@looks.style_options
+def command(folder: Path, against: str | None, source_names: list[str], **style: Any) -> None:
     """Add tables, plots and report.html to DIR, the folder that --out named, and print the page's path.
 
-    Nothing but DIR is read, and nothing is scored again. The page needs no server or network.
+    Nothing is scored again, and the page needs no server or network. The width and font are the plots'.
 
     \b
     Examples:
       fusebench run demo --out results
       fusebench report results
       fusebench report results --against laplacian
+      fusebench report results --headings papers --width column --font serif
     """
     from fusebench.report.page.writing import PAGE, write_report
     from fusebench.store.folder import RunFolder
 
     with RunFolder.open(folder) as opened:
-        notes = write_report(opened, against=against)
+        notes = write_report(
+            opened, against=against, source_names=source_names, style=looks.style_of(**style)
+        )
     for note in notes:
         console.note(note)
     console.emit_lines([str(folder / PAGE)])

@@ -1,6 +1,5 @@
 """The page's HTML. The template escapes all that it is given."""
 
-import io
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,7 +7,6 @@ from itertools import groupby
 from urllib.parse import quote
 
 from markupsafe import escape
-from PIL.PngImagePlugin import PngImageFile
 
 from fusebench.core.directions import ARROWS, BETTER
 from fusebench.core.errors import counted, listed
@@ -16,7 +14,6 @@ from fusebench.core.text import printable
 from fusebench.report.page.assets import embedded, render_page
 from fusebench.report.page.scenes import scene_data
 from fusebench.report.pictures import Gallery, Picture, png_of
-from fusebench.report.plots.canvas import DENSITY
 from fusebench.report.plots.catalogue import Plot
 from fusebench.report.symbols import Piece
 from fusebench.report.tables.table import PARTIAL, Cell, Table
@@ -95,8 +92,7 @@ def _column_groups(table: Table) -> list[tuple[str, int]]:
 
 
 def _figure(plot: Plot, *, embed: bool) -> dict[str, object]:
-    with PngImageFile(io.BytesIO(plot.png)) as image:
-        width, height = (round(side / DENSITY * _PIXELS_TO_A_POINT) for side in image.size)
+    width, height = (round(side * _PIXELS_TO_A_POINT) for side in plot.size)
     source = embedded(plot.png) if embed else quote(f"{plot.stem}.png")
     return {"title": plot.title, "metric": plot.metric, "source": source, "width": width, "height": height}
 

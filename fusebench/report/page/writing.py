@@ -1,14 +1,18 @@
 """Adding the page, and the tables and plots that it shows, to a run's folder."""
 
+from collections.abc import Sequence
+
 from fusebench.core.cells import Format
 from fusebench.core.names import file_names
 from fusebench.report.formats import render
 from fusebench.report.page.document import document
 from fusebench.report.pictures import damage_notes, find_pictures
 from fusebench.report.plots import font_notes
-from fusebench.report.plots.catalogue import of_pictures, of_scores, of_tables
+from fusebench.report.plots.catalogue import Plotter
+from fusebench.report.plots.style import PLAIN, Style
 from fusebench.report.tables.of_run import all_tables
 from fusebench.report.tables.statistics import statistics_tables
+from fusebench.report.tables.table import with_headings
 from fusebench.scores.record import Record
 from fusebench.store.folder import RunFolder
 from fusebench.store.manifest import read_manifest
@@ -18,15 +22,20 @@ PAGE = "report.html"
 _SUFFIXES: dict[Format, str] = {"csv": "csv", "markdown": "md", "latex": "tex"}
 
 
-def write_report(folder: RunFolder, *, against: str | None = None) -> list[str]:
+def write_report(
+    folder: RunFolder, *, against: str | None = None, source_names: Sequence[str] = (), style: Style = PLAIN
+) -> list[str]:
     """Write the files, and return what the reader should be warned of. The page says the same."""
     record = folder.read()
-    tables = all_tables(record)
-    tested = statistics_tables(record, against=against)
+    tables, tested = (
+        {table.name: table for table in with_headings(found.values(), style.headings)}
+        for found in (all_tables(record), statistics_tables(record, against=against))
+    )
     statistics = {name: table for name, table in tested.items() if name not in tables}
-    gallery = find_pictures(record, folder.path)
-    plots, sheets = [*of_tables(record), *of_scores(record)], [*of_pictures(record, gallery)]
-    warnings = [*_progress(record), *damage_notes(gallery), *font_notes(record)]
+    gallery = find_pictures(record, folder.path, source_names)
+    plotter = Plotter(record, style)
+    plots, sheets = [*plotter.of_tables(), *plotter.of_scores()], [*plotter.of_pictures(gallery)]
+    warnings = [*_progress(record), *damage_notes(gallery), *font_notes(record), *plotter.notes]
 
     stems = file_names([*tables, *statistics])
     for name, table in (tables | statistics).items():

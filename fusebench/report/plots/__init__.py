@@ -1,14 +1,14 @@
 """A run's plots, as PNG and PDF files by their paths in its folder."""
 
 from fusebench.core.errors import listed
-from fusebench.report.plots.catalogue import of_tables
+from fusebench.report.plots.catalogue import Plotter
 from fusebench.report.plots.fonts import without_font
 from fusebench.scores.record import Record
 
 
 def table_plots(record: Record) -> dict[str, bytes]:
     """The figure of each table that has `plot:`."""
-    return {path: data for plot in of_tables(record) for path, data in plot.files.items()}
+    return {path: data for plot in Plotter(record).of_tables() for path, data in plot.files.items()}
 
 
 def font_notes(record: Record) -> list[str]:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fusebench.report.plots.canvas import MUTED, Canvas, grid, named
+from fusebench.report.plots.canvas import GAP, MUTED, Canvas, grid
 from fusebench.report.plots.chart import PARTIAL, chart_of, transposed, values_of
+from fusebench.report.plots.lettering import length_of, named
 from fusebench.report.plots.lines import lines
 from fusebench.report.tables.table import PARTIAL as DAGGER
 from fusebench.report.tables.table import Table, applying
@@ -15,23 +16,23 @@ _SHADES = {1: "#0b4f82", 2: "#5b9bc8", None: "#c3d3e0"}
 _ACROSS = 4
 _MOST_BARS = 1000
 _PITCH = 17
+_SHORTEST = 50
 
 
-def bars(tables: Sequence[Table], *, title: str) -> Canvas:
+def bars(
+    tables: Sequence[Table], *, title: str, footnotes: Sequence[str] = (), room: float | None = None
+) -> Canvas:
     """Draw each column of the tables, which hold one metric each. A table's panels share a scale."""
     if sum(len(table.rows) * len(table.columns) for table in tables) > _MOST_BARS:
         charts = [chart_of(table) for table in tables]
-        return lines(
-            charts, title=title, footnotes=["Drawn as lines, as there are too many values for bars."]
-        )
+        reason = "Drawn as lines, as there are too many values for bars."
+        return lines(charts, title=title, footnotes=[*footnotes, reason], room=room)
     tables = [_down_the_rows(table) for table in tables]
     columns = [(table, index) for table in tables for index in range(len(table.columns))]
     same_rows = all(table.rows == tables[0].rows for table in tables)
-    across = math.ceil(len(columns) / math.ceil(len(columns) / _ACROSS))
+    across, length = _shape(tables, len(columns), room, same_rows=same_rows)
     panels = [
-        _panel(
-            table, index, length=240 if across == 1 else 120, with_names=place % across == 0 or not same_rows
-        )
+        _panel(table, index, length=length, with_names=place % across == 0 or not same_rows)
         for place, (table, index) in enumerate(columns)
     ]
     cells = [cell for table in tables for row in table.cells for cell in row]
@@ -41,7 +42,19 @@ def bars(tables: Sequence[Table], *, title: str) -> Canvas:
         ),
         f"{DAGGER} is {PARTIAL}.": any(cell.partial for cell in cells),
     }
-    return grid(panels, across).caption(title, applying(notes))
+    return grid(panels, across).caption(title, [*footnotes, *applying(notes)], room)
+
+
+def _shape(tables: list[Table], count: int, room: float | None, *, same_rows: bool) -> tuple[int, float]:
+    """How many panels stand abreast, and the length of the longest bar."""
+    names = 6 + 9 * max(length_of(named(row)) for table in tables for row in table.rows)
+    values = 4 + 8 * max(length_of(cell.text) for table in tables for row in table.cells for cell in row)
+    shared, own = (names, values + GAP) if same_rows else (0, names + values + GAP)
+    most = _ACROSS if room is None else min(max(int((room + GAP - shared) // (own + _SHORTEST)), 1), _ACROSS)
+    across = math.ceil(count / math.ceil(count / most))
+    if room is None:
+        return across, 240 if across == 1 else 120
+    return across, max((room + GAP - shared) / across - own, _SHORTEST / 2)
 
 
 def _down_the_rows(table: Table) -> Table:

@@ -1,22 +1,25 @@
 """A surface to draw on, which grows to hold what is drawn. Lengths are in points, and y runs downwards.
 
-Plots are put together from outlines rather than from Matplotlib's axes, texts and legends, as laying
-those out and embedding their fonts takes several times as long, and a run draws a plot for every metric.
+Plots are put together from these marks rather than from Matplotlib's axes and legends, as laying those
+out takes several times as long, and a run draws a plot for every metric.
 """
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Literal
 
 import numpy as np
+from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from numpy.typing import ArrayLike, NDArray
 
-from fusebench.report.plots.fonts import legible, outline, width_of
-from fusebench.report.tables.table import Heading
+from fusebench.report.plots.fonts import font_for, outline
+from fusebench.report.plots.lettering import length_of, runs_of, wrapped
 
 DENSITY = 2  # pixels to a point
+MARGIN, GAP = 10, 20  # round a plot, and between its panels
 INK, MUTED, FAINT, RULE, PAPER = "#1c2330", "#5b6472", "#c4c9d1", "#e4e7ec", "#ffffff"
 
 Array = NDArray[np.float64]
@@ -36,15 +39,40 @@ class Shape:
 
 @dataclass(frozen=True, slots=True)
 class Inset:
-    """RGB pixels, shown as they are. `points` are the top left and the bottom right corner."""
+    """Grey or RGB pixels, shown as they are. `points` are the top left and the bottom right corner."""
 
     points: Array
     pixels: Pixels
 
 
+@dataclass(frozen=True, slots=True)
+class Text:
+    """`points` are where its baseline starts, and then the corners of its ink."""
+
+    points: Array
+    text: str
+    font: FontProperties
+    size: float
+    colour: str
+    angle: float
+
+    @property
+    def outline(self) -> Shape:
+        points, codes = outline(self.text, self.font)
+        return Shape(self.points[0] + self.size * _turned(points, self.angle), codes, self.colour)
+
+
 @dataclass
 class Canvas:
-    marks: list[Shape | Inset] = field(default_factory=list)
+    marks: list[Shape | Inset | Text] = field(default_factory=list)
+    paper: Array | None = None  # its bounds, if they are set
+
+    @property
+    def edges(self) -> Array:
+        """Of the paper, which unless it is set leaves a margin round all that is drawn."""
+        if self.paper is None:
+            return np.round(self.bounds) + MARGIN * np.array([-1, -1, 1, 1])
+        return self.paper
 
     @property
     def bounds(self) -> Array:
@@ -65,12 +93,14 @@ class Canvas:
         angle: float = 0,
     ) -> None:
         """One line, halved by `y` and turned anticlockwise about (x, y). It must be `legible`."""
-        points, codes = outline(text)
-        start = width_of(text) * {"left": 0, "centre": 0.5, "right": 1}[align]
-        cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
-        if len(points):
-            turned = size * (points - (start, 0.35)) @ [[cos, -sin], [-sin, -cos]]
-            self.marks.append(Shape(turned + np.array([x, y]), codes, colour))
+        start = length_of(text) * {"left": 0, "centre": 0.5, "right": 1}[align]
+        for run in runs_of(text):
+            font = font_for(run.text, bold=run.bold)
+            if len(ink := outline(run.text, font)[0]):
+                corners = [(0, 0), *product(*zip(ink.min(axis=0), ink.max(axis=0), strict=True))]
+                offsets = run.size * np.array(corners) + (run.start - start, run.rise - 0.35)
+                points = size * _turned(offsets, angle) + (x, y)
+                self.marks.append(Text(points, run.text, font, size * run.size, colour, angle))
 
     def line(
         self, points: ArrayLike, colour: str, width: float = 0.7, dashes: tuple[float, ...] = ()
@@ -89,31 +119,61 @@ class Canvas:
                 Shape(points.reshape(-1, 2), np.tile(np.asarray(figure.codes), len(points)), colour)
             )
 
-    def picture(self, left: float, top: float, pixels: Pixels) -> None:
-        height, width = np.divide(pixels.shape[:2], DENSITY)
+    def frame(self, left: float, top: float, width: float, height: float, colour: str, line: float) -> None:
+        """A line round the outside of a rectangle."""
+        square = Path.unit_rectangle()
+        points = np.multiply(square.vertices, (width + line, height + line)) + np.subtract(
+            (left, top), line / 2
+        )
+        self.marks.append(Shape(points, np.asarray(square.codes), colour, line))
+
+    def picture(self, left: float, top: float, pixels: Pixels, size: Sequence[float] = ()) -> None:
+        """`size` is a width and a height."""
+        width, height = size or np.divide(pixels.shape[1::-1], DENSITY)
         self.marks.append(Inset(np.array([(left, top), (left + width, top + height)]), pixels))
 
     def paste(self, other: "Canvas", x: float, y: float) -> None:
         shift = np.array([x, y])
         self.marks += [replace(mark, points=mark.points + shift) for mark in other.marks]
 
-    def caption(self, title: str, footnotes: Iterable[str] = ()) -> "Canvas":
-        """Put the title above all that is drawn, and the footnotes below."""
-        left, top, _, bottom = self.bounds
-        self.text(left, top - 16, legible(title, 100), size=11.5)
-        for index, footnote in enumerate(footnotes):
-            self.text(left, bottom + 14 + 12 * index, footnote, size=8, colour=MUTED)
+    def caption(self, title: str, footnotes: Iterable[str] = (), room: float | None = None) -> "Canvas":
+        """Put the title above all that is drawn, and the footnotes below. They must be `legible`."""
+        left, top, right, _ = self.bounds
+        for index, line in enumerate(reversed(wrapped(title, (room or math.inf) / 11.5))):
+            self.text(left, top - 16 - 14 * index, line, size=11.5)
+        return self.footnotes(footnotes, room or max(right - left, 420), gap=14)
+
+    def footnotes(self, notes: Iterable[str], room: float, gap: float = 8) -> "Canvas":
+        left, _, _, bottom = self.bounds
+        for index, line in enumerate(line for note in notes for line in wrapped(note, room / 8)):
+            self.text(left, bottom + gap + 11 * index, line, size=8, colour=MUTED)
         return self
 
+    def scaled(self, factor: float) -> "Canvas":
+        marks = [replace(mark, points=factor * mark.points) for mark in self.marks]
+        for index, mark in enumerate(marks):
+            if isinstance(mark, Shape):
+                dashes = tuple(factor * dash for dash in mark.dashes)
+                marks[index] = replace(mark, width=factor * mark.width, dashes=dashes)
+            elif isinstance(mark, Text):
+                marks[index] = replace(mark, size=factor * mark.size)
+        return Canvas(marks)
 
-def grid(panels: Sequence[Canvas], across: int, gap: float = 20) -> Canvas:
+
+def _turned(points: Array, angle: float) -> Array:
+    """Anticlockwise, from y upwards to y downwards."""
+    cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+    return points @ np.array([[cos, -sin], [-sin, -cos]])
+
+
+def grid(panels: Sequence[Canvas], across: int) -> Canvas:
     """The panels row by row, with their origins in line."""
     bounds = np.array([panel.bounds for panel in panels])
     rows, columns = np.divmod(np.arange(len(panels)), across)
 
     def origins(lines: NDArray[np.int_], starts: Array, ends: Array) -> Array:
         steps = [
-            ends[lines == line].max() + gap - starts[lines == line + 1].min() for line in range(lines.max())
+            ends[lines == line].max() + GAP - starts[lines == line + 1].min() for line in range(lines.max())
         ]
         return np.cumsum(np.round([0, *steps]))[lines]
 
@@ -122,8 +182,3 @@ def grid(panels: Sequence[Canvas], across: int, gap: float = 20) -> Canvas:
     for panel, x, y in zip(panels, *places, strict=True):
         whole.paste(panel, x, y)
     return whole
-
-
-def named(heading: Heading, most: int = 56) -> str:
-    """A heading's label, with its arrow if it has a direction."""
-    return legible(heading.label, most) + heading.arrow

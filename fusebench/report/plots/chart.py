@@ -19,8 +19,8 @@ class Chart:
     quantity: Heading
     row_axis: str
     column_axis: str
-    rows: list[str]
-    columns: list[str]
+    rows: list[Heading]
+    columns: list[Heading]
     values: Array  # NaN where there is none
     partial: NDArray[np.bool_]
     positions: list[float] | None = None  # of the columns, if they are numbers
@@ -36,8 +36,8 @@ def chart_of(table: Table) -> Chart:
         quantity=table.quantity or Heading(""),
         row_axis=table.row_axis,
         column_axis=table.column_axis,
-        rows=[row.label for row in table.rows],
-        columns=[column.label for column in table.columns],
+        rows=table.rows,
+        columns=table.columns,
         values=values_of(table),
         partial=np.array([[cell.partial for cell in row] for row in table.cells]),
         positions=_numbers(table),

@@ -1,18 +1,24 @@
-"""Labels as outlines, each character from an installed font that has it."""
+"""The fonts of labels: each character is from an installed font that has it."""
 
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
 from matplotlib import font_manager
+from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from numpy.typing import NDArray
 
+from fusebench.core.errors import InputError, unknown
 from fusebench.core.text import printable
 
-BASE_FAMILY = "DejaVu Sans"  # ships with Matplotlib
+BASE_FAMILY = "DejaVu Sans"
+
+_SHIPPED = {"sans": BASE_FAMILY, "serif": "STIXGeneral"}  # with Matplotlib; STIX matches Times
+_family = ContextVar("family", default=BASE_FAMILY)
 
 _PREFERRED = (
     "Noto Sans CJK SC",
@@ -36,17 +42,51 @@ def legible(label: str, most: int = 56) -> str:
     return "".join(letter if _family_with(letter) else f"<U+{ord(letter):04X}>" for letter in text)
 
 
+@contextmanager
+def lettered_in(font: str) -> Iterator[None]:
+    """Set all text in "sans", "serif" or an installed family, as far as that has the characters."""
+    family = _SHIPPED.get(font.casefold()) or next(
+        (name for name in _installed() if name.casefold() == font.casefold()), None
+    )
+    if family is None:
+        raise InputError(unknown("font", font, [*_SHIPPED, *_installed()]))
+    token = _family.set(family)
+    try:
+        yield
+    finally:
+        _family.reset(token)
+
+
+def font_for(text: str, *, bold: bool = False) -> FontProperties:
+    """At size 1: the chosen family, and after it those that have the characters which it lacks."""
+    chosen = _family.get()
+    needed = {_family_with(letter) for letter in text if ord(letter) not in _code_points(chosen)}
+    return _face(chosen, *sorted(filter(None, needed)), bold=bold and _has_bold(chosen))
+
+
 @lru_cache(4096)
-def outline(text: str) -> tuple[NDArray[np.float64], NDArray[np.uint8]]:
+def outline(text: str, font: FontProperties) -> tuple[NDArray[np.float64], NDArray[np.uint8]]:
     """The points and path codes of a line at size 1, with y upwards. Dollar signs are no mathematics."""
-    points, codes = text_to_path.get_text_path(_font_for(text), text, ismath=False)
+    points, codes = text_to_path.get_text_path(font, text, ismath=False)
     return np.reshape(points, (-1, 2)) / text_to_path.FONT_SCALE, np.array(codes, np.uint8)
 
 
-@lru_cache(4096)
-def width_of(text: str) -> float:
-    """At size 1."""
-    return text_to_path.get_text_width_height_descent(text, _font_for(text), ismath=False)[0]
+def width_of(text: str, *, bold: bool = False) -> float:
+    """At size 1, with any spaces at its ends."""
+    font = font_for(text, bold=bold)
+    return _ink(f"|{text}|", font) - _ink("||", font)
+
+
+@cache
+def can_embed(font: FontProperties) -> bool:
+    """Whether these are TrueType fonts. Matplotlib would put any other into a PDF under a false type."""
+    from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
+
+    for family in font.get_family():
+        with TTFont(str(font_manager.findfont(_face(family))), fontNumber=0, lazy=True) as file:
+            if "glyf" not in file:
+                return False
+    return True
 
 
 def without_font(texts: Iterable[str]) -> list[str]:
@@ -54,17 +94,23 @@ def without_font(texts: Iterable[str]) -> list[str]:
     return sorted(letter for letter in _letters(texts) if not _family_with(letter))
 
 
-def _font_for(text: str) -> font_manager.FontProperties:
-    needed = {_family_with(letter) for letter in text} - {BASE_FAMILY}
-    return _regular(BASE_FAMILY, *(filter(needed.__contains__, _installed()) if needed else ()))
+@lru_cache(4096)
+def _ink(text: str, font: FontProperties) -> float:
+    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
 
 
 @cache
-def _regular(*families: str) -> font_manager.FontProperties:
+def _face(*families: str, bold: bool = False) -> FontProperties:
     """Every property is given, or the user's own Matplotlib settings would fill it in."""
-    return font_manager.FontProperties(
-        family=list(families), style="normal", variant="normal", weight="normal", stretch="normal", size=1
+    weight = "bold" if bold else "normal"
+    return FontProperties(
+        family=list(families), style="normal", variant="normal", weight=weight, stretch="normal", size=1
     )
+
+
+@cache
+def _has_bold(family: str) -> bool:
+    return any((font.name, font.weight) == (family, 700) for font in font_manager.fontManager.ttflist)
 
 
 def _letters(texts: Iterable[str]) -> set[str]:
@@ -81,7 +127,7 @@ def _family_with(letter: str) -> str | None:
 @cache
 def _code_points(family: str) -> frozenset[int]:
     try:
-        return frozenset(font_manager.get_font(font_manager.findfont(_regular(family))).get_charmap())
+        return frozenset(font_manager.get_font(font_manager.findfont(_face(family))).get_charmap())
     except (OSError, RuntimeError):  # a damaged font file
         return frozenset()
 

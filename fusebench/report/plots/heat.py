@@ -1,17 +1,19 @@
 """The rank of each method under each metric, as a heat map."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import matplotlib
 from matplotlib.colors import to_hex
 
 from fusebench.analysis.ranks import mean_ranks, ranks
-from fusebench.report.plots.canvas import INK, MUTED, PAPER, Canvas, named
-from fusebench.report.plots.fonts import legible, width_of
+from fusebench.report.plots.canvas import INK, MUTED, PAPER, Canvas
+from fusebench.report.plots.fonts import legible
+from fusebench.report.plots.lettering import length_of, named
+from fusebench.report.tables.means import group_mean
 from fusebench.report.tables.table import MISSING, Heading, applying
 from fusebench.scores.record import Record
-from fusebench.scores.series import Series, mean
+from fusebench.scores.series import Series
 
 _MOST = 60  # rows, and columns
 _CELL_HEIGHT = 17
@@ -19,19 +21,25 @@ _CELL_HEIGHT = 17
 Ranks = dict[Heading, dict[str, float]]  # metric -> method -> rank
 
 
-def ranks_by_metric(record: Record, series: Mapping[str, Mapping[str, Series]]) -> Ranks:
+def ranks_by_metric(
+    record: Record, series: Mapping[str, Mapping[str, Series]], *, symbolic: bool = False
+) -> Ranks:
     """The ranks of the methods' means. As in the tables, a mean that lacks a scene of another's has none."""
     found = {}
     for metric in record.metrics:
         known = {method.label: series[metric.label][method.label].values for method in record.methods}
         scenes = set().union(*known.values())
-        means = {name: mean(values.values()) for name, values in known.items() if len(values) == len(scenes)}
+        means = {
+            name: group_mean(own, record.groups) for name, own in known.items() if len(own) == len(scenes)
+        }
         entrants = {name: value for name, value in means.items() if value is not None}
-        found[Heading(metric.label, metric.direction)] = ranks(entrants, metric.direction)
+        found[Heading(metric.label, metric.direction, symbolic=symbolic)] = ranks(entrants, metric.direction)
     return found
 
 
-def heat_map(record: Record, by_metric: Ranks) -> Canvas:
+def heat_map(
+    record: Record, by_metric: Ranks, footnotes: Sequence[str] = (), room: float | None = None
+) -> Canvas:
     ranked = set().union(*by_metric.values())
     overall = mean_ranks(each for each in by_metric.values() if len(each) == len(ranked))
     methods = sorted(
@@ -39,16 +47,20 @@ def heat_map(record: Record, by_metric: Ranks) -> Canvas:
     )
     metrics = list(by_metric)[:_MOST]
     labels = [named(metric, 40) for metric in metrics]
-    needed = 9 * max(map(width_of, labels)) + 8
-    level = needed * len(metrics) < 620
+    needed = 9 * max(map(length_of, labels)) + 8
+    names = 6 + 9 * max(length_of(legible(method)) for method in methods[:_MOST])
+    spare = (620 if room is None else room - names - 58) / len(metrics)  # for each column
+    level = needed < spare
     width = round(max(needed, 44)) if level else 32
+    if room is not None:
+        width = math.floor(min(max(spare, 20), max(needed, 64)))
 
     canvas = Canvas()
     for column, label in enumerate(labels):
         canvas.text(
             width * (column + 0.5), -8, label, align="centre" if level else "left", angle=0 if level else 45
         )
-    last = width * len(metrics) + (32 if level else 44)
+    last = width * len(metrics) + (32 if level else 20)
     canvas.text(last, -8, "mean rank", align="centre" if level else "left", angle=0 if level else 45)
     for row, method in enumerate(methods[:_MOST]):
         top = _CELL_HEIGHT * row
@@ -60,7 +72,7 @@ def heat_map(record: Record, by_metric: Ranks) -> Canvas:
         text = f"{overall[method]:.2f}" if method in overall else MISSING
         canvas.text(last, top + _CELL_HEIGHT / 2, text, align="centre")
 
-    basis = " of the means over the scenes" if len(record.scenes) > 1 else ""
+    basis = " of the means" if len(record.scenes) > 1 else ""
     notes = {
         f"Ranks{basis}: 1, the darkest, is the best. Ties share a rank.": True,
         f"{MISSING} is not ranked, for lack of values.": any(
@@ -69,7 +81,7 @@ def heat_map(record: Record, by_metric: Ranks) -> Canvas:
         f"The best {_MOST} of {len(methods):,} methods.": len(methods) > _MOST,
         f"The first {_MOST} of {len(by_metric):,} metrics.": len(by_metric) > _MOST,
     }
-    return canvas.caption("Rank under each metric", applying(notes))
+    return canvas.caption("Rank under each metric", [*applying(notes), *footnotes], room)
 
 
 def _cell(canvas: Canvas, rank: float | None, count: int, *, left: float, top: float, width: float) -> None:

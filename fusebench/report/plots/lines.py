@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fusebench.analysis.ranks import ranks
-from fusebench.report.plots.canvas import Canvas, grid
+from fusebench.report.plots.canvas import GAP, Canvas, grid
 from fusebench.report.plots.chart import PARTIAL, Chart
 from fusebench.report.plots.looks import LOOKS
 from fusebench.report.plots.panel import panel
@@ -15,10 +15,15 @@ from fusebench.scores.series import mean
 
 _IN_A_SHARED_PANEL = 6
 _MOST_NAMED = 24
+_ROOM_FOR_TWO = 460
 
 
-def lines(charts: Sequence[Chart], *, title: str, footnotes: Sequence[str] = ()) -> Canvas:
-    panels = [panel(chart, rows) for chart in charts for rows in _groups(chart)]
+def lines(
+    charts: Sequence[Chart], *, title: str, footnotes: Sequence[str] = (), room: float | None = None
+) -> Canvas:
+    parts = [(chart, rows) for chart in charts for rows in _groups(chart)]
+    across = 2 if len(parts) > 1 and (room is None or room > _ROOM_FOR_TWO) else 1
+    panels = [panel(chart, rows, room and (room + GAP) / across - GAP) for chart, rows in parts]
     most_rows = max(len(chart.rows) for chart in charts)
     caveats = {
         "Each panel names some of the lines, and shows the others in grey.": most_rows > len(LOOKS),
@@ -29,7 +34,7 @@ def lines(charts: Sequence[Chart], *, title: str, footnotes: Sequence[str] = ())
         "A gap is a missing or undefined value.": any(np.isnan(c.values).any() for c in charts),
         f"A hollow marker is {PARTIAL}.": any(c.partial.any() for c in charts),
     }
-    return grid(panels, across=2).caption(title, [*footnotes, *applying(caveats)])
+    return grid(panels, across).caption(title, [*footnotes, *applying(caveats)], room)
 
 
 def _groups(chart: Chart) -> list[list[int]]:

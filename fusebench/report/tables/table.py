@@ -95,12 +95,17 @@ class Table:
         """All that people read under the table: its notes, its profile and options, and its footnotes."""
         if any(column.label == "signature" and not column.direction for column in self.columns):
             return [*self.notes, *self.footnotes]
+        return [*self.notes, *filter(None, [conditions(self.signatures, self.said)]), *self.footnotes]
+
+    @property
+    def said(self) -> set[str]:
+        """The labels in its headings."""
         headings = [*self.rows, *self.columns, *filter(None, [self.quantity])]
         said = {part for heading in headings for part in heading.label.split(JOINT)}
         for axes, side in ((self.row_axis, self.rows), (self.column_axis, self.columns)):
             for heading in side:  # under the axis block_size, 4 says block_size=4
                 said.update(map(":{}={}".format, axes.split(JOINT), heading.label.split(JOINT)))
-        return [*self.notes, *filter(None, [conditions(self.signatures, said)]), *self.footnotes]
+        return said
 
     @property
     def legend(self) -> str:

@@ -5,7 +5,7 @@ from fusebench.report.plots.canvas import Canvas
 
 @pytest.fixture
 def written(monkeypatch):
-    """Each text that gets drawn, with its (x, y) in its own panel. A canvas keeps only outlines."""
+    """Each text that gets drawn, with its (x, y) in its own panel."""
     texts, draw = [], Canvas.text
 
     def text(canvas, x, y, text, **style):

@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 from fusebench.report.pictures import find_pictures
 from fusebench.report.plots import table_plots
 from fusebench.report.plots.bars import bars
-from fusebench.report.plots.canvas import Inset
-from fusebench.report.plots.catalogue import of_scores
+from fusebench.report.plots.canvas import Inset, Shape
+from fusebench.report.plots.catalogue import Plotter
 from fusebench.report.plots.chart import by_quantity, chart_of
 from fusebench.report.plots.curves import curves
 from fusebench.report.plots.heat import heat_map, ranks_by_metric
@@ -24,6 +24,7 @@ from fusebench.report.plots.panel import panel
 from fusebench.report.plots.scales import Scale
 from fusebench.report.plots.sheet import sheet
 from fusebench.report.tables.pivot import pivot
+from fusebench.report.tables.table import Heading
 from fusebench.scores.record import Pictures, TableSpec
 from fusebench.scores.series import series_of
 from tests.report.records import record, record_of
@@ -34,7 +35,8 @@ def words(written):
 
 
 def curves_of(run):
-    return curves(run, run.metrics[0], series_of(run.rows)[run.metrics[0].label])
+    metric = run.metrics[0]
+    return curves(run, Heading(metric.label, metric.direction), series_of(run.rows)[metric.label])
 
 
 @pytest.mark.parametrize("axes", [("method", "block_size"), ("block_size", "method")])
@@ -55,7 +57,7 @@ def test_a_line_passes_through_its_values_against_the_parameter(written, axes):
 def test_bars_start_at_zero_and_the_best_is_darkest():
     run = record_of({"ref_rmse": {"a": [4], "b": [1], "c": [-2]}})
     canvas = bars(by_quantity(pivot(run, TableSpec("t"))), title="")
-    boxes = [mark for mark in canvas.marks if len(mark.points) == 5 and not mark.width]
+    boxes = [mark for mark in canvas.marks if isinstance(mark, Shape) and not mark.width]
     starts, ends = np.array([box.points[:2, 0] for box in boxes]).T
     assert len(set(starts)) == 1
     assert (ends - starts) / (ends - starts)[1] == pytest.approx([4, 1, -2])
@@ -126,7 +128,9 @@ def test_the_sheet_shows_each_picture_over_its_name(written, tmp_path):
 def test_awkward_values_are_drawn(written, values, shown):
     tables = [TableSpec(kind, columns=("scene",), plot=kind) for kind in ("lines", "bars")]
     run = record_of({"sd": {"a": values, "b": values[::-1]}}, tables=tables)
-    files = table_plots(run) | {path: data for plot in of_scores(run) for path, data in plot.files.items()}
+    files = table_plots(run) | {
+        path: data for plot in Plotter(run).of_scores() for path, data in plot.files.items()
+    }
     assert shown in words(written)
     for path in (path for path in files if path.endswith(".png")):
         assert max(PIL.Image.open(io.BytesIO(files[path])).size) < 1500

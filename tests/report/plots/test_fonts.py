@@ -1,10 +1,14 @@
 import pytest
 
 from fusebench.report.plots import font_notes, fonts, table_plots
-from fusebench.report.plots.fonts import legible, outline, width_of
+from fusebench.report.plots.fonts import font_for, legible, width_of
 from fusebench.scores.record import TableSpec
 from tests.report.page.runs import HOSTILE
 from tests.report.records import record_of
+
+
+def outline(text):
+    return fonts.outline(text, font_for(text))
 
 
 @pytest.fixture

@@ -1,0 +1,43 @@
+"""The width and the lettering that a journal asks of a plot or a figure. Lengths are in points."""
+
+import re
+from dataclasses import dataclass
+
+from fusebench.core.errors import InputError, quoted
+
+MM = 72 / 25.4
+LEAST_SIZE = 6  # of lettering that can be read in print
+
+_NAMED_WIDTHS = {"column": 88 * MM, "page": 180 * MM}
+_UNITS = {"mm": MM, "cm": 10 * MM, "in": 72, "pt": 72 / 72.27, "bp": 1}  # pt is TeX's, as in \the\textwidth
+_LENGTH = re.compile(rf"([0-9]*\.?[0-9]+) *({'|'.join(_UNITS)})")
+_NARROWEST, _WIDEST = 30, 600  # in millimetres
+
+
+@dataclass(frozen=True, kw_only=True)
+class Style:
+    """What is None is left to each kind of drawing."""
+
+    width: float | None = None
+    font: str | None = None  # "sans", "serif" or an installed family
+    size: float | None = None  # of the lettering
+    headings: str = "names"  # or "papers"
+
+
+PLAIN = Style()
+
+
+def parse_width(text: str) -> float:
+    """From "column", "page" or a length with its unit."""
+    spelt = text.strip().casefold()
+    if spelt in _NAMED_WIDTHS:
+        return _NAMED_WIDTHS[spelt]
+    if not (found := _LENGTH.fullmatch(spelt)):
+        raise InputError(
+            f"--width {quoted(text)}: give column (88 mm), page (180 mm), "
+            "or a length with its unit, such as 120mm, 12cm, 3.5in or 252pt"
+        )
+    width = float(found[1]) * _UNITS[found[2]]
+    if not _NARROWEST <= round(width / MM) <= _WIDEST:
+        raise InputError(f"--width {quoted(text)}: give between {_NARROWEST} and {_WIDEST} mm")
+    return width
