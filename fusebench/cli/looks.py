@@ -1,6 +1,7 @@
 """The options that change how tables, plots and figures look, and never a number."""
 
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import click
@@ -10,12 +11,18 @@ from fusebench.cli.options import Command
 if TYPE_CHECKING:
     from fusebench.report.plots.style import Style
 
-headings_option = click.option(
-    "--headings",
-    type=click.Choice(["names", "papers"], case_sensitive=False),
-    default="names",
-    help="Head metrics by their names (qabf), or as papers do (Q^AB/F). CSV and JSON keep the names.",
-)
+
+def headings(default: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--headings",
+        type=click.Choice(["names", "papers"], case_sensitive=False),
+        default=default,
+        show_default=True,
+        help="Show people the metrics' names (qabf), or the symbols of papers (Q^AB/F).",
+    )
+
+
+headings_option = headings("names")
 
 
 def style_options(command: Command) -> Command:

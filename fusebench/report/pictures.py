@@ -1,6 +1,6 @@
 """The pictures that a run's folder really holds. The folder may be damaged, or someone else's."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -24,6 +24,7 @@ class Picture:
     file: Path | None = None  # a sound PNG file inside the folder
     size: tuple[int, int] = (0, 0)  # width and height
     fault: str = ""
+    map: "Picture | None" = None  # to show beside a result
 
 
 Gallery = dict[str, list[Picture]]
@@ -47,12 +48,21 @@ def find_pictures(record: Record, folder: Path, source_names: Sequence[str] = ()
                 result = replace(result, fault="not computed")
             elif label in saved.fused:
                 result = _examined(replace(result, path=saved.fused[label]), folder)
+                if label in saved.maps:
+                    result = replace(result, map=_examined(Picture(caption=label, path=saved.maps[label]), folder))
             results.append(result)
         begun = any((scene, result.caption) in reached for result in results)
         gallery[scene] = [
             _examined(Picture(caption=caption, path=path), folder) for caption, path in inputs if begun
         ] + results
     return gallery
+
+
+def each_picture(gallery: Gallery) -> Iterator[Picture]:
+    """With the maps."""
+    for pictures in gallery.values():
+        yield from pictures
+        yield from (picture.map for picture in pictures if picture.map)
 
 
 def pixels_of(picture: Picture) -> NDArray[np.uint8]:
@@ -71,10 +81,9 @@ def png_of(picture: Picture) -> bytes:
 def damage_notes(gallery: Gallery) -> list[str]:
     """A sentence for each kind of fault among the pictures that the run saved."""
     paths: dict[str, list[str]] = {}
-    for pictures in gallery.values():
-        for picture in pictures:
-            if picture.path and picture.fault:
-                paths.setdefault(picture.fault, []).append(quoted(picture.path))
+    for picture in each_picture(gallery):
+        if picture.path and picture.fault:
+            paths.setdefault(picture.fault, []).append(quoted(picture.path))
     return [
         f"{counted(len(names), 'picture')} left out as {fault}: {listed(names, most=4)}"
         for fault, names in paths.items()

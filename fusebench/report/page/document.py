@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from urllib.parse import quote
 
@@ -12,16 +12,21 @@ from fusebench.core.directions import ARROWS, BETTER
 from fusebench.core.errors import counted, listed
 from fusebench.core.text import printable
 from fusebench.report.page.assets import embedded, render_page
-from fusebench.report.page.scenes import scene_data
-from fusebench.report.pictures import Gallery, Picture, png_of
+from fusebench.report.page.scenes import frames_of, scene_data
+from fusebench.report.pictures import Gallery, Picture, each_picture, png_of
 from fusebench.report.plots.catalogue import Plot
-from fusebench.report.symbols import Piece
-from fusebench.report.tables.table import PARTIAL, Cell, Table
+from fusebench.report.symbols import SYMBOLS, Piece, pieces_of
+from fusebench.report.tables.footnotes import conditions, without_doubts
+from fusebench.report.tables.means import extent
+from fusebench.report.figure.tile import COLOURS
+from fusebench.report.tables.table import PARTIAL, Cell, Heading, Table
 from fusebench.scores.record import Record, Variant
 
 _MOST_EMBEDDED = 16_000_000  # bytes of pictures; with more, the page would be slow to open
-_SCRIPTS = ("tables.js", "plots.js", "zoom.js", "scenes.js")
+_MOST_HELD = 20_000  # pictures, however small
+_SCRIPTS = ("tables.js", "plots.js", "zoom.js", "boxes.js", "scenes.js")
 _PIXELS_TO_A_POINT = 4 / 3  # in CSS
+_MAP_LEGEND = "Beside each result is its map of the spectral angle."
 
 
 def document(
@@ -31,16 +36,22 @@ def document(
     plots: Sequence[Plot],
     gallery: Gallery,
     warnings: Sequence[str],
+    *,
+    headings: str = "names",
+    link: Callable[[Picture], str] = lambda picture: quote(picture.path),
 ) -> str:
-    """A small run's page holds its pictures. A large run's loads them from the run's folder."""
-    files = [picture.file for pictures in gallery.values() for picture in pictures if picture.file]
-    size = sum(file.stat().st_size for file in files) + sum(len(plot.png) for plot in plots)
-    embed = size <= _MOST_EMBEDDED
+    """A small run's page holds its pictures. A large run's loads each from the address that `link` gives."""
+    held = _held(gallery, _MOST_EMBEDDED - sum(len(plot.png) for plot in plots))
+    embed = held is not None
+    metrics = [Heading(each.label, each.direction, symbolic=headings == "papers") for each in record.metrics]
 
     def address(picture: Picture) -> str | None:
-        if picture.file is None:
+        if picture.fault:
             return None
-        return embedded(png_of(picture)) if embed else quote(picture.path)
+        return link(picture) if held is None else embedded(held[picture.path])
+
+    def symbol(name: str) -> str:
+        return "".join(map(_spelt, pieces_of(name))) if headings == "papers" and name in SYMBOLS else ""
 
     return render_page(
         "page/report.html.j2",
@@ -51,7 +62,13 @@ def document(
         warnings=warnings,
         tables=tables,
         statistics=statistics,
-        scenes=scene_data(record, gallery, address),
+        scenes=scene_data(record, metrics, gallery, address),
+        groups=frames_of(record),
+        has_maps=any(saved.maps for saved in record.pictures.values()),
+        map_legend=_MAP_LEGEND,
+        box_colours=COLOURS,
+        conditions=conditions(dict.fromkeys(row.signature for row in record.rows), [each.label for each in metrics]),
+        symbol=symbol,
         plots=[_figure(plot, embed=embed) for plot in plots if not plot.metric],
         curves=[_figure(plot, embed=embed) for plot in plots if plot.metric],
         metrics=_families(record.metrics),
@@ -67,9 +84,22 @@ def document(
     )
 
 
+def _held(gallery: Gallery, room: int) -> dict[str, bytes] | None:
+    """All the pictures by their paths, if their bytes fit the room."""
+    pictures = [picture for picture in each_picture(gallery) if not picture.fault]
+    if len(pictures) > _MOST_HELD:
+        return None
+    held = {}
+    for picture in pictures:
+        held[picture.path] = png_of(picture)
+        if (room := room - len(held[picture.path])) < 0:
+            return None
+    return held
+
+
 def _extent(record: Record) -> str:
-    counts = {"method": len(record.methods), "scene": len(record.scenes), "metric": len(record.metrics)}
-    return " · ".join(counted(count, noun) for noun, count in counts.items())
+    methods, metrics = counted(len(record.methods), "method"), counted(len(record.metrics), "metric")
+    return " · ".join([methods, extent(record.scenes, record.groups), metrics])
 
 
 def _spelt(piece: Piece) -> str:
@@ -117,5 +147,5 @@ def _undefined(record: Record) -> list[str]:
     results = defaultdict(list)
     for row in record.rows:
         if row.value is None and not row.failed:
-            results[row.metric, row.note].append(f"{row.method} on {row.scene}")
+            results[row.metric, without_doubts(row.note)].append(f"{row.method} on {row.scene}")
     return [f"{metric}: {why} ({listed(names, most=4)})" for (metric, why), names in results.items()]

@@ -1,63 +1,79 @@
-"""What scenes.js shows: each scene's pictures, and the scores under its results."""
+"""What scenes.js shows: each scene's pictures, and the scores under its results.
+
+A large run has a million scores, so these are short lists, and a note is a number in the list of notes.
+"""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from fusebench.analysis.ranks import ranks
 from fusebench.core.text import printable
 from fusebench.report.pictures import Gallery, Picture
 from fusebench.report.tables.digits import digits_for
 from fusebench.report.tables.marks import places
-from fusebench.report.tables.table import MISSING, Cell, Heading
+from fusebench.report.tables.table import MISSING, Heading
 from fusebench.scores.record import Record
+from fusebench.scores.rows import Score
 
-_Mark = tuple[str, float | None, int | None, str]  # text, rank, place and note
-_NOT_COMPUTED: _Mark = (MISSING, None, None, "not computed")
+_Mark = tuple[str | float, ...]  # text and rank (0 for none), then place and note if there is either
 
 
 def scene_data(
-    record: Record, gallery: Gallery, address: Callable[[Picture], str | None]
+    record: Record, metrics: Sequence[Heading], gallery: Gallery, address: Callable[[Picture], str | None]
 ) -> dict[str, object]:
-    marks = _marks(record)
-    labels = [metric.label for metric in record.metrics]
+    notes = {"": 0, "not computed": 1}
+    absent: _Mark = (MISSING, 0, 0, 1)
+    rows_of = defaultdict(list)
+    for row in record.rows:
+        rows_of[row.scene].append(row)
 
-    def tile(scene: str, picture: Picture) -> dict[str, object]:
-        known = marks[scene, picture.caption]
+    def scene(name: str, pictures: list[Picture]) -> dict[str, object]:
+        marks = _marks(rows_of[name], metrics, notes)
+        inputs = [picture for picture in pictures if not picture.is_result]
+        results = pictures[len(inputs) :]
         return {
-            "caption": printable(picture.caption),
-            "source": address(picture),
-            "fault": picture.fault,
-            "scores": [known.get(label, _NOT_COMPUTED) for label in labels] if picture.is_result else None,
+            "name": printable(name),
+            "size": next((each.size for each in (*results, *inputs) if not each.fault), (4, 3)),
+            "inputs": [(printable(each.caption), address(each), each.fault) for each in inputs],
+            "results": [
+                (address(each), each.fault, [own.get(each.caption, absent) for own in marks]) for each in results
+            ],
+            "maps": {index: (address(each.map), each.map.fault) for index, each in enumerate(results) if each.map},
         }
 
-    headings = [Heading(metric.label, metric.direction) for metric in record.metrics]
     return {
-        "metrics": [printable(heading.label) + heading.arrow for heading in headings],
-        "scenes": [
-            {"aspect": _aspect(pictures), "pictures": [tile(scene, picture) for picture in pictures]}
-            for scene, pictures in gallery.items()
+        "metrics": [
+            [*(piece._replace(text=printable(piece.text)) for piece in each.pieces(each.label)), [each.arrow]]
+            for each in metrics
         ],
+        "methods": [printable(method.label) for method in record.methods],
+        "groups": [[scene(name, gallery[name]) for name in names] for names in frames_of(record).values()],
+        "notes": list(notes),
     }
 
 
-def _aspect(pictures: list[Picture]) -> float:
-    """Of the frames. A strip of an image is shown whole in a frame that is still of some use."""
-    width, height = next((picture.size for picture in pictures if picture.file), (4, 3))
-    return min(max(width / height, 0.4), 5)
+def frames_of(record: Record) -> dict[str, list[str]]:
+    """Each group's frames. Any other scene is a group of one."""
+    frames = defaultdict(list)
+    for scene in record.scenes:
+        frames[record.groups.get(scene, scene)].append(scene)
+    return frames
 
 
-def _marks(record: Record) -> defaultdict[tuple[str, str], dict[str, _Mark]]:
-    """(scene, method) -> metric -> mark, ranked among the scene's results."""
+def _marks(rows: list[Score], metrics: Sequence[Heading], notes: dict[str, int]) -> list[dict[str, _Mark]]:
+    """For each metric: method -> mark, ranked among one scene's results."""
     contests = defaultdict(list)
-    for row in record.rows:
-        contests[row.scene, row.metric].append(row)
-    directions = {metric.label: metric.direction for metric in record.metrics}
-    marks: defaultdict[tuple[str, str], dict[str, _Mark]] = defaultdict(dict)
-    for (scene, metric), rows in contests.items():
-        values = {row.method: row.value for row in rows if row.value is not None}
-        rank, place = ranks(values, directions[metric]), places(values, directions[metric])
-        digits = digits_for(values.values())
-        for row in rows:
-            text = Cell(row.value, digits=digits).text
-            marks[scene, row.method][metric] = (text, rank.get(row.method), place.get(row.method), row.note)
-    return marks
+    for row in rows:
+        contests[row.metric].append(row)
+    found = []
+    for metric in metrics:
+        direction = metric.direction or "higher"
+        values = {row.method: row.value for row in contests[metric.label] if row.value is not None}
+        rank, place, digits = ranks(values, direction), places(values, direction), digits_for(values.values())
+        marks: dict[str, _Mark] = {}
+        for row in contests[metric.label]:
+            mark = MISSING if row.value is None else format(row.value, digits), int(rank.get(row.method, 0))
+            more = place.get(row.method, 0), notes.setdefault(row.note, len(notes))
+            marks[row.method] = mark + more if any(more) else mark
+        found.append(marks)
+    return found

@@ -1,8 +1,7 @@
 """A run's plots, as PNG and PDF files by their paths in its folder."""
 
-from fusebench.core.errors import listed
 from fusebench.report.plots.catalogue import Plotter
-from fusebench.report.plots.fonts import without_font
+from fusebench.report.plots.fonts import font_note
 from fusebench.scores.record import Record
 
 
@@ -16,9 +15,4 @@ def font_notes(record: Record) -> list[str]:
     labels = [variant.label for variant in (*record.methods, *record.metrics)]
     titles = [spec.title or spec.name for spec in record.tables if spec.plot]
     viewers = [record.viewers.label] if record.viewers else []
-    if letters := without_font([*record.scenes, *labels, *titles, *viewers]):
-        return [
-            f"no installed font has {listed(letters, most=5)}, so the plots show code points such as "
-            f"<U+{ord(letters[0]):04X}>; install one (for Chinese, Noto Sans CJK) and run 'fusebench report'"
-        ]
-    return []
+    return font_note([*record.scenes, *labels, *titles, *viewers], "report")

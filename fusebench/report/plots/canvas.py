@@ -43,6 +43,7 @@ class Inset:
 
     points: Array
     pixels: Pixels
+    crisp: bool = False  # worth a larger file to keep every viewer from smoothing it
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,9 +129,9 @@ class Canvas:
         self.marks.append(Shape(points, np.asarray(square.codes), colour, line))
 
     def picture(self, left: float, top: float, pixels: Pixels, size: Sequence[float] = ()) -> None:
-        """`size` is a width and a height."""
+        """With a `size`, which is a width and a height, the pixels are stretched and kept crisp."""
         width, height = size or np.divide(pixels.shape[1::-1], DENSITY)
-        self.marks.append(Inset(np.array([(left, top), (left + width, top + height)]), pixels))
+        self.marks.append(Inset(np.array([(left, top), (left + width, top + height)]), pixels, bool(size)))
 
     def paste(self, other: "Canvas", x: float, y: float) -> None:
         shift = np.array([x, y])

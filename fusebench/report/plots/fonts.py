@@ -12,7 +12,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from numpy.typing import NDArray
 
-from fusebench.core.errors import InputError, unknown
+from fusebench.core.errors import InputError, listed, unknown
 from fusebench.core.text import printable
 
 BASE_FAMILY = "DejaVu Sans"
@@ -92,6 +92,16 @@ def can_embed(font: FontProperties) -> bool:
 def without_font(texts: Iterable[str]) -> list[str]:
     """The characters of the texts that no installed font can draw."""
     return sorted(letter for letter in _letters(texts) if not _family_with(letter))
+
+
+def font_note(texts: Iterable[str], command: str) -> list[str]:
+    """A note if characters of the texts have to be spelt out."""
+    if not (letters := without_font(texts)):
+        return []
+    return [
+        f"no installed font has {listed(letters, most=5)}, so labels are drawn with code points such as "
+        f"<U+{ord(letters[0]):04X}>; install one (for Chinese, Noto Sans CJK) and run 'fusebench {command}'"
+    ]
 
 
 @lru_cache(4096)

@@ -17,6 +17,7 @@ from matplotlib.transforms import Affine2D
 from fusebench.report.plots.canvas import DENSITY, PAPER, Canvas, Inset, Pixels, Shape, Text
 from fusebench.report.plots.fonts import can_embed
 
+_CRISP_DPI = 600
 _SETTINGS = {  # the user's own neither apply nor change
     "pdf.compression": 4,
     "pdf.fonttype": 42,  # TrueType: publishers refuse Type 3
@@ -100,9 +101,12 @@ class _Painter(Artist):
         if self._form == "png":
             size = max(int(right - left), 1), max(int(top - bottom), 1)
             renderer.draw_image(pen, left, bottom, _upwards(inset.pixels, size))
-        else:  # the pixels go in as they are
+        else:
+            # Most viewers of PDF smooth whatever they enlarge, so a coarse pixel goes in as a block of equals.
+            height, width = inset.pixels.shape[:2]
+            block = max(int((right - left) / 72 * _CRISP_DPI / width), 1) if inset.crisp and self._form == "pdf" else 1
             stretch = Affine2D().scale(right - left, top - bottom)
-            renderer.draw_image(pen, left, bottom, _upwards(inset.pixels), stretch)
+            renderer.draw_image(pen, left, bottom, _upwards(inset.pixels, (block * width, block * height)), stretch)
 
 
 def _trace(shape: Shape, renderer: RendererBase, pen: Any, to_page: Affine2D) -> None:
@@ -115,10 +119,9 @@ def _trace(shape: Shape, renderer: RendererBase, pen: Any, to_page: Affine2D) ->
     renderer.draw_path(pen, Path(shape.points, shape.codes), to_page, fill)
 
 
-def _upwards(pixels: Pixels, size: tuple[int, int] | None = None) -> Pixels:
+def _upwards(pixels: Pixels, size: tuple[int, int]) -> Pixels:
     """RGBA from the bottom row up, as renderers take it. To grow, pixels are repeated and never blended."""
     image = PIL.Image.fromarray(pixels)
-    if size:
-        shrinks = size[0] < image.width
-        image = image.resize(size, PIL.Image.Resampling.BOX if shrinks else PIL.Image.Resampling.NEAREST)
+    shrinks = size[0] < image.width
+    image = image.resize(size, PIL.Image.Resampling.BOX if shrinks else PIL.Image.Resampling.NEAREST)
     return np.array(image.transpose(PIL.Image.Transpose.FLIP_TOP_BOTTOM).convert("RGBA"))

@@ -1,5 +1,6 @@
 """What people must know beside a table's numbers. Formats for programs have the signatures instead."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
@@ -19,6 +20,11 @@ def footnotes_of(record: Record) -> list[str]:
     if rest := record.doubts[_MOST_DOUBTS:]:
         doubts.append(f"And {counted(len(rest), 'more doubt')}: the scores in CSV give them all")
     return [_sentence(line) for line in (*record.remarks, *doubts)]
+
+
+def without_doubts(note: str) -> str:
+    """A row's note, less the doubts that end it: they stand under a table once, as footnotes."""
+    return re.split(r"(?:^|; )doubt: ", note, maxsplit=1)[0]
 
 
 def conditions(signatures: Iterable[str], said: Collection[str] = ()) -> str:
@@ -47,7 +53,7 @@ def conditions(signatures: Iterable[str], said: Collection[str] = ()) -> str:
 
 def _sentence(line: str) -> str:
     """A line may begin with a user's label, whose letters must stay as they are."""
-    return line.replace("doubt", "Doubt", line.startswith("doubt (")).rstrip(".") + "."
+    return line.replace("doubt", "Doubt", line.startswith(("doubt (", "doubt: "))).rstrip(".") + "."
 
 
 def _parsed(signature: str) -> tuple[str, _Fields]:

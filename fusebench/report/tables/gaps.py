@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from fusebench.core.errors import counted, listed
 from fusebench.report.tables.entries import Entry
+from fusebench.report.tables.footnotes import without_doubts
 from fusebench.report.tables.table import MISSING, PARTIAL
 from fusebench.scores.record import Record
 from fusebench.scores.rows import FAILED
@@ -58,6 +59,6 @@ def _gaps(
     for scene in entry.scenes:
         if scene not in values:
             reason = entry.series.reasons.get(scene) or causes.get((scene, entry.method), "not computed")
-            lacking[reason].append(scene)
+            lacking[without_doubts(reason)].append(scene)
     for reason, names in lacking.items():
         yield (lead + " for {}", f": {reason}"), names

@@ -1,5 +1,6 @@
 """The tables of a run: those that its experiment declares, and the automatic ones."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ from fusebench.core.errors import listed
 from fusebench.core.parameters import join_call
 from fusebench.report.tables.agreement import AGREEMENT, agreement_table
 from fusebench.report.tables.digits import digits_for
-from fusebench.report.tables.footnotes import footnotes_of
+from fusebench.report.tables.footnotes import footnotes_of, without_doubts
 from fusebench.report.tables.means import group_mean, mean_note
 from fusebench.report.tables.pivot import pivot
 from fusebench.report.tables.table import MISSING, Cell, Heading, Table
@@ -57,7 +58,7 @@ def values_table(record: Record) -> Table:
 
 def _averaged(row: Score, series: Series, record: Record) -> Score:
     """A metric's rows as one, whose note says what the mean lacks."""
-    value, reasons = group_mean(series.values, record.groups), dict.fromkeys(series.reasons.values())
+    value, reasons = group_mean(series.values, record.groups), dict.fromkeys(map(without_doubts, series.reasons.values()))
     note = listed((reason.rstrip(".") for reason in reasons), most=2)
     if series.values and series.reasons:
         lacking = listed(series.reasons, most=3)
@@ -125,9 +126,9 @@ def _values(
 ) -> Table:
     noted: dict[tuple[str, str], list[str]] = {}
     for _, row in scored:
-        if row.note:
+        if note := without_doubts(row.note):
             lead = f"{MISSING} No value for" if row.value is None else "Note on"
-            noted.setdefault((lead, row.note.rstrip(".")), []).append(row.metric)
+            noted.setdefault((lead, note.rstrip(".")), []).append(row.metric)
     return Table(
         name="values",
         title="",
