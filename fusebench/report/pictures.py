@@ -49,7 +49,9 @@ def find_pictures(record: Record, folder: Path, source_names: Sequence[str] = ()
             elif label in saved.fused:
                 result = _examined(replace(result, path=saved.fused[label]), folder)
                 if label in saved.maps:
-                    result = replace(result, map=_examined(Picture(caption=label, path=saved.maps[label]), folder))
+                    result = replace(
+                        result, map=_examined(Picture(caption=label, path=saved.maps[label]), folder)
+                    )
             results.append(result)
         begun = any((scene, result.caption) in reached for result in results)
         gallery[scene] = [

@@ -61,7 +61,9 @@ def lay_out(
     tile = (width + GAP) / across - GAP
     # Where a column is one method from top to bottom, one caption serves it.
     shared = across == count and all(each == captions[0] for each in captions)
-    texts = _fitted(captions[:1] if shared else captions, strips, metrics, tile, size, in_rows=across == count)
+    texts = _fitted(
+        captions[:1] if shared else captions, strips, metrics, tile, size, in_rows=across == count
+    )
     if tile < _NARROWEST or texts is None:
         trouble = "" if tile < _NARROWEST else f", too narrow for their text at {size or LEAST_SIZE:g} pt"
         remedy = "fewer --columns" if choices.columns else "--columns to wrap the rows"

@@ -92,7 +92,7 @@ def _fitting(
         if choices.scenes or count <= max(len(boxed), 1):
             raise InputError(
                 f"the figure would be {layout.height / MM:.0f} mm high, and too dense to read once it is "
-                f"shrunk to a page's {tallest / MM:.0f} mm. Give fewer --scenes or --methods, or more --columns"
+                f"shrunk to a page's {tallest / MM:.0f} mm. Give fewer --scenes or --methods"
             )
         count -= 1
 

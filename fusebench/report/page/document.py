@@ -11,6 +11,7 @@ from markupsafe import escape
 from fusebench.core.directions import ARROWS, BETTER
 from fusebench.core.errors import counted, listed
 from fusebench.core.text import printable
+from fusebench.report.figure.tile import COLOURS
 from fusebench.report.page.assets import embedded, render_page
 from fusebench.report.page.scenes import frames_of, scene_data
 from fusebench.report.pictures import Gallery, Picture, each_picture, png_of
@@ -18,15 +19,14 @@ from fusebench.report.plots.catalogue import Plot
 from fusebench.report.symbols import SYMBOLS, Piece, pieces_of
 from fusebench.report.tables.footnotes import conditions, without_doubts
 from fusebench.report.tables.means import extent
-from fusebench.report.figure.tile import COLOURS
 from fusebench.report.tables.table import PARTIAL, Cell, Heading, Table
+from fusebench.scenes.bands.views import ANGLE_LEGEND
 from fusebench.scores.record import Record, Variant
 
 _MOST_EMBEDDED = 16_000_000  # bytes of pictures; with more, the page would be slow to open
 _MOST_HELD = 20_000  # pictures, however small
 _SCRIPTS = ("tables.js", "plots.js", "zoom.js", "boxes.js", "scenes.js")
 _PIXELS_TO_A_POINT = 4 / 3  # in CSS
-_MAP_LEGEND = "Beside each result is its map of the spectral angle."
 
 
 def document(
@@ -65,9 +65,11 @@ def document(
         scenes=scene_data(record, metrics, gallery, address),
         groups=frames_of(record),
         has_maps=any(saved.maps for saved in record.pictures.values()),
-        map_legend=_MAP_LEGEND,
+        map_legend=ANGLE_LEGEND,
         box_colours=COLOURS,
-        conditions=conditions(dict.fromkeys(row.signature for row in record.rows), [each.label for each in metrics]),
+        conditions=conditions(
+            dict.fromkeys(row.signature for row in record.rows), [each.label for each in metrics]
+        ),
         symbol=symbol,
         plots=[_figure(plot, embed=embed) for plot in plots if not plot.metric],
         curves=[_figure(plot, embed=embed) for plot in plots if plot.metric],

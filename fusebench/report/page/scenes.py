@@ -36,9 +36,12 @@ def scene_data(
             "size": next((each.size for each in (*results, *inputs) if not each.fault), (4, 3)),
             "inputs": [(printable(each.caption), address(each), each.fault) for each in inputs],
             "results": [
-                (address(each), each.fault, [own.get(each.caption, absent) for own in marks]) for each in results
+                (address(each), each.fault, [own.get(each.caption, absent) for own in marks])
+                for each in results
             ],
-            "maps": {index: (address(each.map), each.map.fault) for index, each in enumerate(results) if each.map},
+            "maps": {
+                index: (address(each.map), each.map.fault) for index, each in enumerate(results) if each.map
+            },
         }
 
     return {

@@ -45,7 +45,9 @@ def write_report(
         for path, data in plot.files.items():
             folder.write(path, data)
     # The page has the pictures themselves, so it does without the sheet.
-    page = document(record, [*tables.values()], [*statistics.values()], plots, gallery, warnings, headings=style.headings)
+    page = document(
+        record, [*tables.values()], [*statistics.values()], plots, gallery, warnings, headings=style.headings
+    )
     folder.write(PAGE, page.encode())
 
     if record.finished:  # so that a copy of the folder without its store knows these files too

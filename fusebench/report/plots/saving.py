@@ -102,11 +102,17 @@ class _Painter(Artist):
             size = max(int(right - left), 1), max(int(top - bottom), 1)
             renderer.draw_image(pen, left, bottom, _upwards(inset.pixels, size))
         else:
-            # Most viewers of PDF smooth whatever they enlarge, so a coarse pixel goes in as a block of equals.
+            # Most viewers of PDF smooth whatever they enlarge, so a coarse pixel goes in as a block.
             height, width = inset.pixels.shape[:2]
-            block = max(int((right - left) / 72 * _CRISP_DPI / width), 1) if inset.crisp and self._form == "pdf" else 1
+            block = (
+                max(int((right - left) / 72 * _CRISP_DPI / width), 1)
+                if inset.crisp and self._form == "pdf"
+                else 1
+            )
             stretch = Affine2D().scale(right - left, top - bottom)
-            renderer.draw_image(pen, left, bottom, _upwards(inset.pixels, (block * width, block * height)), stretch)
+            renderer.draw_image(
+                pen, left, bottom, _upwards(inset.pixels, (block * width, block * height)), stretch
+            )
 
 
 def _trace(shape: Shape, renderer: RendererBase, pen: Any, to_page: Affine2D) -> None:

@@ -1,6 +1,5 @@
 """The tables of a run: those that its experiment declares, and the automatic ones."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -58,7 +57,10 @@ def values_table(record: Record) -> Table:
 
 def _averaged(row: Score, series: Series, record: Record) -> Score:
     """A metric's rows as one, whose note says what the mean lacks."""
-    value, reasons = group_mean(series.values, record.groups), dict.fromkeys(map(without_doubts, series.reasons.values()))
+    value, reasons = (
+        group_mean(series.values, record.groups),
+        dict.fromkeys(map(without_doubts, series.reasons.values())),
+    )
     note = listed((reason.rstrip(".") for reason in reasons), most=2)
     if series.values and series.reasons:
         lacking = listed(series.reasons, most=3)
