@@ -1,38 +1,82 @@
-"""Bringing images of unequal sizes to one size, when the user asks for it."""
+"""Cutting an image to a box, and bringing images of unequal sizes to one size when the user asks for it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fusebench.core.doubts import kind_of
 from fusebench.core.errors import InputError
 from fusebench.images.image import Image
+from fusebench.images.valid import NO_DATA, Box
 
 Align = Literal["crop", "center", "resize"]
 Size = tuple[int, int]
 
 
 def align(images: Sequence[Image], how: Align | None) -> list[Image]:
-    """Cut to the smallest height and width, or resize to the first image. What fits is returned as it is."""
-    first = images[0]
-    if how is None:
-        for image in images:
-            if image.size != first.size:
-                raise InputError(size_mismatch(first.name, first.size, image.name, image.size))
-        return list(images)
-    smallest = min(image.size[0] for image in images), min(image.size[1] for image in images)
-    size = first.size if how == "resize" else smallest
-    return [image if image.size == size else _fitted(image, size, how) for image in images]
+    turned = {image.name for image in images if image.metadata.turned >= 5}
+    size = common_size([(image.name, image.size) for image in images], how, turned)
+    return [fitted(image, size, how) for image in images]
 
 
-def size_mismatch(name_a: str, size_a: Size, name_b: str, size_b: Size) -> str:
+def common_size(sizes: Sequence[tuple[str, Size]], how: Align | None, turned: Collection[str] = ()) -> Size:
+    """The smallest height and width to cut to, or the first size.
+
+    `turned` names the images whose EXIF orientation swapped their sides.
+    """
+    first_name, first = sizes[0]
+    for name, size in sizes:
+        if how is None and size != first:
+            raise InputError(size_mismatch(first_name, first, name, size, turned))
+    if how == "resize":
+        return first
+    return min(size[0] for _, size in sizes), min(size[1] for _, size in sizes)
+
+
+def size_mismatch(name_a: str, size_a: Size, name_b: str, size_b: Size, turned: Collection[str] = ()) -> str:
     """The refusal of unequal sizes, which are given as height and width."""
-    turned = " (is one of them rotated?)" if size_a == size_b[::-1] else ""
-    return (
-        f"{name_b} is {_shown(size_b)} but {name_a} is {_shown(size_a)} (width×height){turned}; "
-        "give --align crop (keeps the top left), center or resize"
+    sizes = f"{name_b} is {_shown(size_b)} but {name_a} is {_shown(size_a)} (width×height)"
+    if size_a == size_b[::-1] and (name_a in turned) != (name_b in turned):
+        return (
+            f"{sizes}, as {name_a if name_a in turned else name_b} was rotated by its EXIF orientation; "
+            "if the program that made the other ignored that, give --orientation stored"
+        )
+    guess = " (is one of them rotated?)" if size_a == size_b[::-1] else ""
+    return f"{sizes}{guess}; give --align crop (keeps the top left), center or resize"
+
+
+def fitted(image: Image, size: Size, how: Align | None) -> Image:
+    """What fits is returned as it is."""
+    if image.size == size:
+        return image
+    (height, width), (old_height, old_width) = size, image.size
+    if how == "resize":
+        changed = _resized(image, size)
+    elif how == "center":
+        changed = cropped(image, Box((old_width - width) // 2, (old_height - height) // 2, width, height))
+    else:
+        changed = cropped(image, Box(0, 0, width, height))
+    note = f"{'resized' if how == 'resize' else 'cropped'} from {_shown(image.size)} to {_shown(size)}"
+    return replace(changed, notes=(*changed.notes, note))
+
+
+def cropped(image: Image, box: Box) -> Image:
+    """The part in the box, which keeps its place on a map. If it is all valid, that doubt is gone."""
+    if min(box) < 0 or box.top + box.height > image.size[0] or box.left + box.width > image.size[1]:
+        raise InputError(
+            f"the region {','.join(map(str, box))} (X,Y,W,H) does not lie within {image.name}, "
+            f"which is {_shown(image.size)} (width×height)"
+        )
+    valid = None if image.valid is None or image.valid[box.slices].all() else image.valid[box.slices].copy()
+    return replace(
+        image,
+        levels=image.levels[box.slices].copy(),
+        valid=valid,
+        notes=tuple(note for note in image.notes if valid is not None or kind_of(note) != NO_DATA),
+        metadata=image.metadata.shifted(box.left, box.top),
     )
 
 
@@ -40,25 +84,25 @@ def _shown(size: Size) -> str:
     return f"{size[1]}×{size[0]}"
 
 
-def _fitted(image: Image, size: Size, how: Align) -> Image:
-    height, width = size
-    if how == "resize":
-        levels = _resized(image.levels, size)
-    else:
-        top, left = (
-            ((image.size[0] - height) // 2, (image.size[1] - width) // 2) if how == "center" else (0, 0)
+def _resized(image: Image, size: Size) -> Image:
+    """Whole levels stay whole. A pixel is valid if no invalid one went into it."""
+    levels = np.dstack([_bicubic(band, size) for band in np.moveaxis(np.atleast_3d(image.levels), 2, 0)])
+    if not image.in_own_units:
+        levels = levels.clip(0, 255)
+        levels = (np.floor(levels + 0.5) if image.levels.dtype == np.uint8 else levels).astype(
+            image.levels.dtype
         )
-        levels = image.levels[top : top + height, left : left + width].copy()
-    note = f"{'resized' if how == 'resize' else 'cropped'} from {_shown(image.size)} to {_shown(size)}"
-    return replace(image, levels=levels, notes=(*image.notes, note))
+    return replace(
+        image,
+        levels=levels.reshape(size + image.levels.shape[2:]),
+        valid=None if image.valid is None else _bicubic(~image.valid, size) == 0,
+        metadata=replace(image.metadata, resolution=None, georeference=(), affine=None),
+    )
 
 
-def _resized(levels: NDArray[Any], size: Size) -> NDArray[Any]:
-    """Bicubic, smoothed when shrinking. Whole levels stay whole."""
+def _bicubic(plane: NDArray[Any], size: Size) -> NDArray[np.float32]:
+    """Smoothed when shrinking."""
     import PIL.Image
 
-    if levels.ndim == 3:
-        return np.stack([_resized(levels[..., index], size) for index in range(3)], axis=-1)
-    picture = PIL.Image.fromarray(levels.astype(np.float32)).resize(size[::-1], PIL.Image.Resampling.BICUBIC)
-    resized = np.asarray(picture).clip(0, 255)
-    return (np.floor(resized + 0.5) if levels.dtype == np.uint8 else resized).astype(levels.dtype)
+    picture = PIL.Image.fromarray(plane.astype(np.float32))
+    return np.asarray(picture.resize(size[::-1], PIL.Image.Resampling.BICUBIC))

@@ -1,4 +1,4 @@
-"""Arrays and tensors: which axis holds the colours."""
+"""Arrays and tensors: which axis holds the colours or bands."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.images.raster import Header, Raster, Unsupported
+from fusebench.images.raster import Header, Model, Raster, Unsupported
 
 
 def as_array(source: Any) -> NDArray[Any]:
@@ -37,12 +37,15 @@ def array_header(shape: tuple[int, ...], dtype: np.dtype[Any], values: Callable[
         sides = (*sides, 1)
     elif _has_channels_first(sides, shape):
         return Header((sides[1], sides[2]), lambda _: _channels_last(values().reshape(sides)), bands=sides[0])
-    return Header((sides[0], sides[1]), lambda _: Raster(values().reshape(sides)), bands=sides[2])
+    model: Model = "picture" if sides[2] <= 4 else "bands"
+    return Header(
+        (sides[0], sides[1]), lambda _: Raster(values().reshape(sides), model=model), bands=sides[2]
+    )
 
 
 def _has_channels_first(sides: tuple[int, ...], shape: tuple[int, ...]) -> bool:
-    if len(sides) == 3:
-        first, _, last = sides
+    if len(sides) == 3 and min(sides) > 0:
+        first, middle, last = sides
         if first in (1, 3) and last in (1, 3, 4) and sides != (1, 1, 1):
             raise Unsupported(
                 f"the shape {shape} is ambiguous, as the colours may come first or last; "
@@ -50,14 +53,11 @@ def _has_channels_first(sides: tuple[int, ...], shape: tuple[int, ...]) -> bool:
             )
         if first in (1, 3) or (first == 4 and last > 4):
             return True
-        if 1 <= last <= 4:
-            return False
+        # There are fewer bands than rows or columns, or else the image is square.
+        return last > 4 and (first < min(middle, last) or first != middle == last)
     raise Unsupported(f"the shape {shape} is not that of one image; give H×W, H×W×3 or 3×H×W")
 
 
 def _channels_last(planes: NDArray[Any]) -> Raster:
-    if len(planes) == 4 and planes[3].min() != planes[3].max():
-        raise Unsupported(
-            f"the shape {planes.shape} is ambiguous: four grey images, or RGBA; give one image, or RGB alone"
-        )
-    return Raster(np.moveaxis(planes, 0, -1))
+    is_rgba = len(planes) == 4 and planes[3].min() == planes[3].max()
+    return Raster(np.moveaxis(planes, 0, -1), model="picture" if is_rgba else "bands")

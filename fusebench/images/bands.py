@@ -1,8 +1,15 @@
 """Which of a file's samples make the picture."""
 
-from typing import Literal
+from dataclasses import replace
+from typing import Any, Literal
 
-from fusebench.core.errors import InputError, quoted
+import numpy as np
+from numpy.typing import NDArray
+
+from fusebench.core.doubts import doubt
+from fusebench.core.errors import InputError, counted, quoted
+from fusebench.images.raster import Raster, Unsupported, for_role
+from fusebench.images.valid import missing_data, restricted
 
 Bands = tuple[int, ...] | Literal["all"]
 
@@ -27,3 +34,77 @@ def parse_bands(given: object) -> Bands:
 
 def show_bands(bands: Bands) -> str:
     return bands if isinstance(bands, str) else ",".join(map(str, bands))
+
+
+def select(raster: Raster, bands: Bands | None, role: str) -> Raster:
+    """The bands that were asked for, or else grey or RGB without alpha. `raster` is H×W×C."""
+    if bands == "all":
+        return raster
+    samples = raster.values.shape[2]
+    has_alpha = (raster.model, samples) in (("picture", 2), ("picture", 4), ("cmyk", 5))
+    if bands and sorted(bands) == [1, 2, 3] and samples - has_alpha == 1:
+        bands = (1,)  # grey stands for all three colours, in any order
+    if has_alpha and samples not in (bands or ()):
+        raster = _with_transparency(raster, role, is_chosen=bands is not None)
+    if bands is not None:
+        return _picked(raster, bands, role)
+    if raster.model == "cmyk":
+        return _from_inks(raster, role)
+    if raster.model == "bands" and samples not in (1, 3):
+        raise Unsupported(f"it has {samples} bands; {_remedy(role, samples)}")
+    if raster.model == "rgb+" and raster.values[..., 3].min() != raster.values[..., 3].max():
+        raster = raster.noting(doubt("bands", f"its fourth band was left out; {_remedy(role)}"))
+    return replace(raster, values=raster.values[..., : 3 if samples >= 3 else 1])
+
+
+def _remedy(role: str, samples: int = 4) -> str:
+    three = f"three, as in --bands {for_role(role, '1,2,3')}, or " if samples > 3 else ""
+    return f"choose {three}one, as in --bands {for_role(role, str(samples))}"
+
+
+def _picked(raster: Raster, bands: tuple[int, ...], role: str) -> Raster:
+    samples = raster.values.shape[2]
+    if max(bands) > samples:
+        raise Unsupported(
+            f"it has {counted(samples, 'band')}, too few for --bands {show_bands(bands)}; "
+            f"give each image its own, as in --bands {role or 1}={samples}"
+        )
+    return replace(raster, values=raster.values[..., [band - 1 for band in bands]])
+
+
+def _with_transparency(raster: Raster, role: str, *, is_chosen: bool) -> Raster:
+    alpha = raster.values[..., -1]
+    if alpha.min() == alpha.max() >= (raster.full_scale or 1):
+        return raster
+    if raster.values.shape[2] == 4 and _looks_like_a_band(alpha):
+        text = f"its fourth sample was ignored as transparency, but looks like a band; {_remedy(role)}"
+        return raster if is_chosen else raster.noting(doubt("bands", text))
+    is_shown = alpha != 0
+    if is_shown.any():  # some writers fill the alpha that they do not use with zeros
+        raster = restricted(raster, is_shown)
+        if np.concatenate([is_shown[0], is_shown[-1], is_shown[:, 0], is_shown[:, -1]]).mean() < 0.95:
+            return raster.noting(missing_data("it has a border of transparency"))
+    return raster.noting("its transparency was ignored")
+
+
+def _from_inks(raster: Raster, role: str) -> Raster:
+    inks, black, white = raster.values[..., :3], raster.values[..., 3:4], raster.full_scale
+    if white is None:
+        raise Unsupported(f"it is labelled CMYK, but its values are no amounts of ink; {_remedy(role)}")
+    light = (white - inks) * ((white - black) / white)
+    note = "converted from CMYK to RGB"
+    # A converter that puts all the grey into the black leaves one ink out of every pixel.
+    if inks.min(axis=2).any() and _looks_like_a_band(black[..., 0]):
+        note = doubt("bands", f"{note}, but it may be four bands under a wrong label; if so, {_remedy(role)}")
+    return replace(raster, values=np.rint(light).astype(inks.dtype)).noting(note)
+
+
+def _looks_like_a_band(plane: NDArray[Any]) -> bool:
+    """A mask is at its highest wherever it shows anything, or else fades evenly. A picture does neither."""
+    rows = np.nan_to_num(plane[:: max(1, len(plane) // 200)].astype(np.float32), posinf=0, neginf=0) / 8
+    is_partial = (rows != 0) & (rows < rows.max())
+    if np.count_nonzero(is_partial) <= np.count_nonzero(rows == rows.max()):
+        return False
+    rounding = np.ptp(rows) / 250 if plane.dtype.kind == "f" else 1 / 8
+    bends = np.abs(np.diff(rows, 2)) > rounding
+    return bool(np.count_nonzero(bends) > np.count_nonzero(is_partial) / 20)

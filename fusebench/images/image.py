@@ -38,6 +38,17 @@ class Image:
     def is_colour(self) -> bool:
         return self.levels.ndim == 3
 
+    @property
+    def is_nearly_grey(self) -> bool:
+        """Grey, or grey but for a few pixels or levels, as when a grey image went through a colour JPEG."""
+        if not self.is_colour:
+            return True
+        sample = self.levels[:: max(1, self.size[0] // 64)].astype(np.float32)
+        red, green, blue = np.moveaxis(sample, 2, 0)
+        tint = np.maximum(np.abs(red - green), np.abs(blue - green))
+        # The second test keeps the colour of a dark exposure, which has few levels of any kind.
+        return bool(np.mean(tint > 4) < 0.005 and tint.mean() <= green.std() / 10)
+
     def own_values(self) -> NDArray[Any]:
         """The levels in the units of the file, such as Hounsfield units. What was clipped stays so."""
         black, white = self.limits

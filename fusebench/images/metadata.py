@@ -1,7 +1,16 @@
 """What a file says of its image besides the pixels, kept so that a fused result can carry it on."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
+
+ORIENTATION_TAG = 274
+CAMERA_TAGS = (271, 272, 306, 315, 33432)  # make, model, date, artist and copyright, in both EXIF and TIFF
+
+# GeoTIFF's tags and their types. The last three hold the coordinate system.
+PIXEL_SCALE, TIE_POINTS, TRANSFORMATION = 33550, 33922, 34264
+GEO_TAGS = {PIXEL_SCALE: "d", TIE_POINTS: "d", TRANSFORMATION: "d", 34735: "H", 34736: "d", 34737: "s"}
 
 
 @dataclass(frozen=True)
@@ -14,3 +23,36 @@ class Metadata:
     georeference: tuple[tuple[int, Any], ...] = ()  # GeoTIFF's tags, by number
     affine: tuple[tuple[float, ...], ...] | None = None  # 4×4, from (row, column, frame) to RAS millimetres
     turned: int = 1  # the EXIF orientation by which the pixels were turned upright; 1 if they were not
+
+    def __post_init__(self) -> None:
+        # Writers that know no resolution put 0 or 1 there.
+        if self.resolution and not all(1 < dpi < 1e8 for dpi in self.resolution):
+            object.__setattr__(self, "resolution", None)
+
+    def upright(self, orientation: int) -> "Metadata":
+        """For pixels that were turned by this EXIF orientation. A map's grid no longer fits them."""
+        resolution = self.resolution[::-1] if self.resolution and orientation >= 5 else self.resolution
+        return replace(self, resolution=resolution, georeference=(), affine=None, turned=orientation)
+
+    def shifted(self, left: int, top: int) -> "Metadata":
+        """For the part of the image that starts at this pixel."""
+        tags = dict(self.georeference)
+        if TIE_POINTS in tags:
+            tags[TIE_POINTS] = _shifted_tie_points(tags[TIE_POINTS], tags.get(PIXEL_SCALE), left, top)
+        if TRANSFORMATION in tags:
+            tags[TRANSFORMATION] = sum(_moved(tags[TRANSFORMATION], left, top), ())
+        affine = self.affine and _moved(self.affine, top, left)
+        return replace(self, georeference=tuple(tags.items()), affine=affine)
+
+
+def _shifted_tie_points(points: Any, scale: Any, left: int, top: int) -> tuple[float, ...]:
+    """Each ties a column, row and layer to x, y and z. With a scale, readers expect one at the corner."""
+    step = (0, 0, 0, left * scale[0], -top * scale[1], 0) if scale else (-left, -top, 0, 0, 0, 0)
+    return tuple((np.reshape(points, (-1, 6)) + step).ravel().tolist())
+
+
+def _moved(matrix: Any, first: int, second: int) -> tuple[tuple[float, ...], ...]:
+    """A 4×4 matrix whose origin has moved along its first two axes."""
+    moved = np.array(matrix, float).reshape(4, 4)
+    moved[:, 3] = moved @ (first, second, 0, 1)
+    return tuple(map(tuple, moved.tolist()))

@@ -1,43 +1,31 @@
 """The one way in for images, from files, bytes or arrays."""
 
-import io
 import os
-import sys
-import threading
-import warnings
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from fusebench.core.errors import InputError
+import numpy as np
+
+from fusebench.core.errors import InputError, counted
 from fusebench.core.files import opened
-from fusebench.images.arrays import array_header, as_array
-from fusebench.images.bands import Bands
-from fusebench.images.formats import read_header
+from fusebench.images.bands import Bands, select
+from fusebench.images.formats.names import suffix_of
 from fusebench.images.image import Image
-from fusebench.images.levels import to_image
+from fusebench.images.levels import Scaling, in_own_units, spread_of, to_image
 from fusebench.images.metadata import Metadata
+from fusebench.images.opening import MAX_FILE_BYTES, header_of, identity_of
+from fusebench.images.opening import Encoded as Encoded
 from fusebench.images.ranges import DataRange
 from fusebench.images.raster import Header, Raster, Unsupported
+from fusebench.images.scales import Spread
+from fusebench.images.valid import without_nodata
 
-IMAGE_SUFFIXES = frozenset(
-    {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".tif", ".tiff", ".bmp", ".gif", ".webp"}
-    | {".pbm", ".pgm", ".ppm", ".pnm", ".npy"}
-)
-MAX_FILE_BYTES = 2_000_000_000
-
-# Warning filters belong to the whole process, so threads take turns to change them.
-_DECODING = threading.RLock()
-
-
-@dataclass(frozen=True)
-class Encoded:
-    """A file's bytes, for a worker that cannot see the file."""
-
-    name: str
-    data: bytes = field(repr=False)
+_MOST_SPREADS = 4096
+_spreads: dict[Hashable, Spread] = {}  # of whole groups, each of which costs a pass over its file
 
 
 @dataclass(frozen=True)
@@ -51,6 +39,7 @@ class Reading:
     orientation: Literal["exif", "stored"] = "exif"
     max_frames: int = 100_000
     role: str = ""  # "1", "2", "fused" or "reference", for the wording of remedies
+    is_range_shared: bool = True  # one that was given for this role alone is always applied
 
 
 @dataclass(frozen=True)
@@ -68,9 +57,9 @@ _DEFAULT = Reading()
 
 
 def split_suffix(name: str) -> tuple[str, str]:
-    """Only an image's extension is one: '1.10' has none."""
-    stem, dot, ending = name.rpartition(".")
-    return (stem, dot + ending) if stem and f".{ending.lower()}" in IMAGE_SUFFIXES else (name, "")
+    """Only an image's extension is one: '1.10' has none, and that of 'a.nii.gz' has two parts."""
+    stem = name[: len(name) - len(suffix_of(name))]
+    return stem, name[len(stem) :]
 
 
 def read_file(path: Path) -> Encoded:
@@ -86,32 +75,38 @@ def load(
     array: str | None = None,
     frame: int | None = None,
 ) -> Image:
-    """Read a path, an `Encoded`, an array, a tensor or a Pillow image. The notes say what was converted."""
+    """Read a path, an `Encoded`, an array, a tensor or a Pillow image. The notes say what was converted.
+
+    `array` names one in a file of several. `frame` counts from 0, and a group needs it.
+    """
     name = name or _name_of(source)
     with _refusals(name):
-        with _header(source) as header:
-            _check(header, reading)
-            if frame is None and header.frames > 1:
-                raise Unsupported(f"it has {header.frames} pages or frames; save each as a file of its own")
+        with header_of(source, array, frame) as stored:
+            header = _checked(stored, reading)
+            if (header.frames > 1) if frame is None else not 0 <= frame < header.frames:
+                raise Unsupported(_wrong_frame(header.frames, frame))
             raster = header.decode(frame or 0)
-        return to_image(_upright(raster, header.orientation), name, reading.data_range)
+        picture = _picture(raster, header, reading)
+        group = partial(_group_spread, source, array, reading) if header.frames > 1 else None
+        scaling = Scaling(reading.data_range, reading.is_range_shared, reading.role, header.window, group)
+        image = in_own_units(picture, name) if reading.bands == "all" else to_image(picture, name, scaling)
+    return replace(image, metadata=header.metadata)
 
 
 def probe(path: Path, reading: Reading = _DEFAULT) -> tuple[int, int]:
     """The height and width that `load` would give, from the header alone."""
     found = outline(path, reading)
     if found.frames > 1:
-        raise InputError(f"{path}: it has {found.frames} pages or frames; save each as a file of its own")
+        raise InputError(f"{path}: {_wrong_frame(found.frames, None)}")
     return found.size
 
 
 def outline(
     source: object, reading: Reading = _DEFAULT, *, name: str | None = None, array: str | None = None
 ) -> Outline:
-    with _refusals(name or _name_of(source)), _header(source) as header:
-        _check(header, reading)
-    height, width = header.size
-    size = (width, height) if 5 <= header.orientation <= 8 else (height, width)
+    with _refusals(name or _name_of(source)), header_of(source, array) as stored:
+        header = _checked(stored, reading)
+    size = header.size[::-1] if header.orientation >= 5 else header.size
     return Outline(size, header.frames, header.bands, header.is_volume, header.metadata)
 
 
@@ -119,37 +114,6 @@ def _name_of(source: object) -> str:
     if isinstance(source, Encoded):
         return source.name
     return os.fsdecode(source) if isinstance(source, str | os.PathLike) else "image"
-
-
-@contextmanager
-def _header(source: object) -> Iterator[Header]:
-    if isinstance(source, str | os.PathLike):
-        with opened(Path(source), max_bytes=MAX_FILE_BYTES) as file, _decoder_errors():
-            yield read_header(file)
-        return
-    with _decoder_errors():
-        if isinstance(source, Encoded):
-            yield read_header(io.BytesIO(source.data))
-        elif "PIL.Image" in sys.modules and isinstance(source, sys.modules["PIL.Image"].Image):
-            from fusebench.images.formats.pillow import header_of
-
-            yield header_of(source)
-        else:
-            array = as_array(source)
-            yield array_header(array.shape, array.dtype, lambda: array)
-
-
-@contextmanager
-def _decoder_errors() -> Iterator[None]:
-    """On damaged data the decoders raise errors of every type, and warn of flaws that do not matter here."""
-    try:
-        with _DECODING, warnings.catch_warnings(action="ignore"):
-            yield
-    except (Unsupported, MemoryError, ImportError):
-        raise
-    except Exception as error:
-        detail = " ".join(str(error).split())[:80] or type(error).__name__
-        raise Unsupported(f"the image is truncated or damaged ({detail}); save or copy it again") from None
 
 
 @contextmanager
@@ -162,22 +126,72 @@ def _refusals(name: str) -> Iterator[None]:
         raise InputError(f"{name} does not fit in the memory that is free") from None
 
 
-def _check(header: Header, reading: Reading) -> None:
+def _wrong_frame(frames: int, frame: int | None) -> str:
+    if frame is None:
+        return f"it has {frames} pages or frames; save each as a file of its own, or give --stack"
+    return f"it has {counted(frames, 'frame')}, and so no frame {frame + 1}"
+
+
+def _checked(header: Header, reading: Reading) -> Header:
+    """The header as the user's choices make it, if it is within their limits."""
+    if reading.bands == "all" and header.may_be_bands:
+        header = replace(header, decode=partial(_pages_as_bands, header), frames=1, bands=header.frames)
     height, width = header.size
-    if height * width > reading.max_pixels:
+    pixels = (
+        height * width * header.at_once * max(4, header.bands) // 4
+    )  # further bands take more memory than RGBA
+    if pixels > reading.max_pixels:
+        amount = "is" if pixels == height * width else "with all its bands or frames is as much as"
         raise Unsupported(
-            f"{width}×{height} is {height * width:,} pixels, over the limit of {reading.max_pixels:,}; "
+            f"{width}×{height} {amount} {pixels:,} pixels, over the limit of {reading.max_pixels:,}; "
             "if that size is right, raise --max-pixels"
         )
-    if min(height, width) < 1:
+    if header.frames > reading.max_frames:
+        raise Unsupported(
+            f"it has {header.frames:,} frames, over the limit of {reading.max_frames:,}; "
+            "if that number is right, raise --max-frames"
+        )
+    if min(height, width, header.frames, header.bands) < 1:
         raise Unsupported(f"it has no pixels ({width}×{height}); give a whole image")
+    if reading.orientation == "stored" or not 2 <= header.orientation <= 8:
+        return replace(header, orientation=1)
+    return replace(header, metadata=header.metadata.upright(header.orientation))
 
 
-def _upright(raster: Raster, orientation: int) -> Raster:
-    if not 2 <= orientation <= 8:
-        return raster
-    values = raster.values.swapaxes(0, 1) if orientation >= 5 else raster.values
-    down = -1 if orientation in (3, 4, 7, 8) else 1
-    across = -1 if orientation in (2, 3, 6, 7) else 1
-    note = f"turned upright, as its EXIF orientation is {orientation}"
-    return replace(raster, values=values[::down, ::across], notes=(*raster.notes, note))
+def _pages_as_bands(header: Header, _: int) -> Raster:
+    values = np.dstack([header.decode(page).values for page in range(header.frames)])
+    return Raster(values, notes=(f"its {header.frames} pages were read as bands",), model="bands")
+
+
+def _picture(raster: Raster, header: Header, reading: Reading) -> Raster:
+    """Upright, with the bands that are wanted, and with its valid area marked."""
+    values = np.atleast_3d(raster.values)
+    if values.dtype == bool:
+        values, raster = values.astype(np.uint8), replace(raster, white=1)
+    if header.orientation > 1:
+        values = values.swapaxes(0, 1) if header.orientation >= 5 else values
+        down = -1 if header.orientation in (3, 4, 7, 8) else 1
+        across = -1 if header.orientation in (2, 3, 6, 7) else 1
+        values = values[::down, ::across]
+        raster = raster.noting(f"turned upright, as its EXIF orientation is {header.orientation}")
+    picture = select(replace(raster, values=values), reading.bands, reading.role)
+    for nodata in {header.nodata, reading.nodata}:
+        picture = picture if nodata is None else without_nodata(picture, nodata)
+    return picture
+
+
+def _group_spread(source: object, array: str | None, reading: Reading) -> Spread:
+    """The values of all frames, so that they share one scale. It has its own reader, which starts at 0."""
+    identity = identity_of(source, array)
+    key = identity, reading.bands, repr(reading.nodata), reading.data_range
+    if identity is not None and (known := _spreads.get(key)):
+        return known
+    spread = Spread()
+    with header_of(source, array) as stored:
+        header = _checked(stored, reading)
+        for frame in range(header.frames):
+            spread += spread_of(_picture(header.decode(frame), header, reading), reading.data_range)
+    if len(_spreads) >= _MOST_SPREADS:
+        _spreads.clear()
+    _spreads[key] = spread
+    return spread

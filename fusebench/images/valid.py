@@ -1,11 +1,16 @@
 """The part of an image that holds data."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fusebench.core.doubts import doubt
 from fusebench.core.errors import InputError, quoted
+from fusebench.images.raster import Raster
+
+NO_DATA = "no data"  # the kind of doubt
 
 
 class Box(NamedTuple):
@@ -29,6 +34,37 @@ def parse_nodata(given: object) -> float:
         raise InputError(
             f"the no-data value must be a number such as -9999, or nan, not {quoted(given)}"
         ) from None
+
+
+def without_nodata(picture: Raster, nodata: float) -> Raster:
+    """Mark the pixels that hold this value, and doubt the image if there are any."""
+    values = picture.values
+    with np.errstate(over="ignore", invalid="ignore"):
+        # The lowest float32 is a common marker, and is often written with too few digits.
+        tolerance = 1e-5 if abs(nodata) > 1e38 else 0
+        is_close = tolerance or np.isnan(nodata)
+        marked = (
+            np.isclose(values, np.float64(nodata), tolerance, 0, equal_nan=True)
+            if is_close
+            else values == nodata
+        )
+    # Black and white are also ordinary levels, which one band of a valid pixel may well have.
+    is_missing = np.asarray(marked.all(axis=2) if nodata == 0 or picture.full_scale else marked.any(axis=2))
+    if not is_missing.any():
+        return picture
+    return restricted(picture, ~is_missing).noting(
+        missing_data(f"it has pixels of the no-data value {nodata:g}")
+    )
+
+
+def restricted(picture: Raster, valid: NDArray[np.bool_]) -> Raster:
+    if valid.all():
+        return picture
+    return replace(picture, valid=valid if picture.valid is None else valid & picture.valid)
+
+
+def missing_data(sign: str) -> str:
+    return doubt(NO_DATA, f"{sign}, which would be scored as a part of the picture; give --region valid")
 
 
 def largest_valid_box(valid: NDArray[np.bool_]) -> Box | None:

@@ -1,31 +1,40 @@
 """Rounding a result to whole values, and saving it."""
 
-import io
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.core.errors import InputError, counted, quoted
+from fusebench.core.files import drafted
+from fusebench.images.encoders import ENCODERS, write_tiff
 from fusebench.images.image import Image, strips
-from fusebench.images.levels import to_image
+from fusebench.images.levels import Scaling, in_own_units, to_image
+from fusebench.images.metadata import Metadata
 from fusebench.images.raster import Raster
-from fusebench.images.reading import Reading
+from fusebench.images.reading import Reading, split_suffix
 
-Stored = NDArray[np.uint8] | NDArray[np.uint16]
+Stored = NDArray[Any]  # uint8 or uint16, or float32 for bands in their own units
+
+GROUP_SUFFIXES = (".tif", ".tiff", ".nii", ".nii.gz")
+_LONGEST_SIDES = {".webp": 16_383, ".jpg": 65_500, ".jpeg": 65_500, ".png": 1_000_000}
 
 
 def quantise(pixels: NDArray[Any], sources: Sequence[Image], reading: Reading) -> Stored:
     """Clip and round a result on 0..255 to the sources' bit depth, in the values that `reading` expects.
 
-    A data range that 16 bits cannot hold (auto, -1:1) gives 8 bits, which every range leaves alone.
+    That is the result's own reading. A data range that 16 bits cannot hold (auto, -1:1) gives 8 bits, which
+    every range leaves alone. A result of sources in their own units stays in them, as floats.
     """
     if not np.isfinite([pixels.min(), pixels.max()]).all():
         count = np.count_nonzero(~np.isfinite(np.atleast_3d(pixels)).all(axis=2))
         raise InputError(f"the result has {counted(int(count), 'NaN or infinite pixel')}")
+    if sources[0].in_own_units:
+        return pixels.astype(np.float32)
     limits = reading.data_range.limits if reading.data_range else (0, 65535)
     if limits and any(source.depth == 16 for source in sources):
         low, high = limits
@@ -35,28 +44,83 @@ def quantise(pixels: NDArray[Any], sources: Sequence[Image], reading: Reading) -
 
 
 def from_stored(stored: Stored, reading: Reading, *, name: str = "image") -> Image:
-    """The image that `load` would read from the saved file."""
-    return to_image(Raster(stored), name, reading.data_range)
+    """The image that `load` would read from the saved file. Its bands are right as they are."""
+    picture = Raster(np.atleast_3d(stored))
+    if reading.bands == "all" or stored.dtype == np.float32:
+        return in_own_units(picture, name)
+    return to_image(picture, name, Scaling(reading.data_range, reading.is_range_shared, reading.role))
 
 
 def to_stored(image: Image) -> Stored:
     """Whole values over the full range of their type, for looking at."""
+    if image.in_own_units:
+        return _rounded(_stretched(image), 0, 255)
     return image.levels if image.levels.dtype == np.uint8 else _rounded(image.levels, 0, 65535)
 
 
-def encode(stored: Stored, suffix: str = ".png") -> bytes:
+def check_suffix(path: Path, *, group: bool = False) -> str:
+    """The extension that decides the format, if a result can be written in it."""
+    return _known(split_suffix(path.name)[1] or path.suffix, GROUP_SUFFIXES if group else tuple(ENCODERS))
+
+
+def encode(stored: Stored, suffix: str = ".png", metadata: Metadata | None = None) -> bytes:
     """A file's bytes, the same each time. Only JPEG loses anything."""
-    suffix = suffix.lower()
-    if suffix not in _ENCODERS:
-        raise InputError(f"cannot write images as {quoted(suffix)}; end the name in {', '.join(_ENCODERS)}")
+    suffix = _known(suffix, tuple(ENCODERS))
+    if stored.dtype.kind == "f" and suffix not in (".tif", ".tiff", ".npy"):
+        raise InputError(f"{suffix} cannot hold bands in their own units; use .tif or .npy")
     if stored.dtype != np.uint8 and suffix in (".bmp", ".jpg", ".jpeg", ".webp"):
         raise InputError(f"{suffix} cannot hold a 16-bit image; use .png or .tif")
     if stored.ndim == 3 and suffix == ".pgm":
         raise InputError(".pgm cannot hold a colour image; use .ppm or .png")
-    longest = {".webp": 16_383, ".jpg": 65_500, ".jpeg": 65_500, ".png": 1_000_000}.get(suffix, math.inf)
-    if max(stored.shape) > longest:
+    if max(stored.shape) > (longest := _LONGEST_SIDES.get(suffix, math.inf)):
         raise InputError(f"{suffix} cannot hold a side of more than {longest:,} pixels; use .tif")
-    return _ENCODERS[suffix](stored if stored.flags.c_contiguous else stored.copy())
+    return ENCODERS[suffix](stored if stored.flags.c_contiguous else stored.copy(), metadata or Metadata())
+
+
+def write_group(path: Path, frames: Iterable[Stored], count: int, metadata: Metadata | None = None) -> None:
+    """Write all of a multi-page TIFF or a NIfTI volume or nothing, with one frame in memory at a time.
+
+    The frames wait on disk, as only the last shows whether they are all grey.
+    """
+    suffix, metadata = check_suffix(path, group=True), metadata or Metadata()
+    with drafted(path) as file, tempfile.TemporaryFile(dir=path.parent) as waiting:
+        forms, is_colour = set(), False
+        for frame in frames:
+            np.save(waiting, frame)
+            forms.add((frame.shape[:2], frame.dtype))
+            is_colour |= frame.ndim == 3
+        if len(forms) != 1:
+            raise InputError(f"cannot write {path}: its frames differ in size or depth; write to a folder")
+        is_big = waiting.tell() * (3 if is_colour else 1) > 2**31
+        alike = _replayed(waiting, count, is_colour=is_colour)
+        if suffix.startswith(".tif"):
+            write_tiff(file, alike, metadata, is_big=is_big)
+        else:
+            from fusebench.images.formats import nifti
+
+            nifti.write(file, alike, count, metadata, compressed=suffix.endswith(".gz"))
+
+
+def _replayed(file: BinaryIO, count: int, *, is_colour: bool) -> Iterator[Stored]:
+    file.seek(0)
+    for _ in range(count):
+        frame = np.load(file)
+        yield np.dstack([frame] * 3) if is_colour and frame.ndim == 2 else frame
+
+
+def _known(suffix: str, choice: Sequence[str]) -> str:
+    if suffix.lower() not in choice:
+        how = f"as {quoted(suffix.lower())}" if suffix else "without an extension"
+        raise InputError(f"cannot write images {how}; end the name in {', '.join(choice)}")
+    return suffix.lower()
+
+
+def _stretched(image: Image) -> NDArray[Any]:
+    """The first three bands or the first, with the valid values spread over 0..255."""
+    bands = np.atleast_3d(image.levels)
+    shown = (bands[..., :3] if bands.shape[2] >= 3 else bands[..., 0]).astype(np.float64)
+    valid = shown if image.valid is None or not image.valid.any() else shown[image.valid]
+    return np.asarray((shown - valid.min()) * (255 / (np.ptp(valid) or 1)))
 
 
 def _rounded(levels: NDArray[Any], low: float, high: float) -> Stored:
@@ -66,55 +130,3 @@ def _rounded(levels: NDArray[Any], low: float, high: float) -> Stored:
         values = levels[rows].clip(0, 255) * np.float64((high - low) / 255) + (low + 0.5)
         stored[rows] = values.clip(math.ceil(low), math.floor(high))  # the cast rounds down
     return stored
-
-
-def _png(stored: Stored) -> bytes:
-    from imagecodecs import PNG, png_encode
-
-    # On photographs this is about as small as zlib's default, in a fraction of the time.
-    return bytes(png_encode(stored, level=1, filter=PNG.FILTER.PAETH, strategy=PNG.STRATEGY.RLE))
-
-
-def _tiff(stored: Stored) -> bytes:
-    import tifffile
-
-    file = io.BytesIO()
-    photometric = "rgb" if stored.ndim == 3 else "minisblack"
-    tifffile.imwrite(file, stored, photometric=photometric, metadata=None, software=False)
-    return file.getvalue()
-
-
-def _npy(stored: Stored) -> bytes:
-    file = io.BytesIO()
-    np.save(file, stored)
-    return file.getvalue()
-
-
-def _netpbm(stored: Stored) -> bytes:
-    height, width = stored.shape[:2]
-    header = f"P{6 if stored.ndim == 3 else 5}\n{width} {height}\n{256**stored.itemsize - 1}\n"
-    return header.encode() + stored.astype(stored.dtype.newbyteorder(">")).tobytes()
-
-
-def _pillow(stored: Stored, **options: Any) -> bytes:
-    import PIL.Image
-
-    file = io.BytesIO()
-    PIL.Image.fromarray(stored).save(file, **options)
-    return file.getvalue()
-
-
-_jpeg = partial(_pillow, format="JPEG", quality=95, subsampling=0)
-
-_ENCODERS: dict[str, Callable[[Stored], bytes]] = {
-    ".png": _png,
-    ".tif": _tiff,
-    ".tiff": _tiff,
-    ".npy": _npy,
-    ".bmp": partial(_pillow, format="BMP"),
-    ".pgm": _netpbm,
-    ".ppm": _netpbm,
-    ".jpg": _jpeg,
-    ".jpeg": _jpeg,
-    ".webp": partial(_pillow, format="WEBP", lossless=True),
-}

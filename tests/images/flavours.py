@@ -9,6 +9,8 @@ import numpy as np
 import PIL.Image
 import tifffile
 
+from fusebench.images.reading import Encoded, Reading, load
+
 _RANDOM = np.random.default_rng(0)
 GREY = _RANDOM.integers(0, 256, (37, 45), np.uint8)
 COLOUR = _RANDOM.integers(0, 256, (200, 3), np.uint8)[_RANDOM.integers(0, 200, GREY.shape)]  # fits a palette
@@ -19,6 +21,10 @@ DEEP_COLOUR = _RANDOM.integers(0, 65536, COLOUR.shape, np.uint16)
 
 # Where each of an interlaced PNG's seven passes starts, and its steps: row, column, row step, column step.
 _ADAM7 = [(0, 0, 8, 8), (0, 4, 8, 8), (4, 0, 8, 4), (0, 2, 4, 4), (2, 0, 4, 2), (0, 1, 2, 2), (1, 0, 2, 1)]
+
+
+def read(data, name="file", **choices):
+    return load(Encoded(name, data), Reading(**choices))
 
 
 def chunk(kind, content=b""):

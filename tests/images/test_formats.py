@@ -6,6 +6,7 @@ import struct
 import subprocess
 import sys
 
+import imagecodecs
 import numpy as np
 import PIL.Image
 import PIL.ImageFile
@@ -15,9 +16,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fusebench.core.errors import InputError
-from fusebench.images.reading import Encoded, Reading, load, probe
+from fusebench.images.reading import load, outline
 from tests.images import flavours
-from tests.images.flavours import COLOUR, DEEP, DEEP_COLOUR, DEEP_GREY, GREY, SAME, pillow, png, tiff
+from tests.images.flavours import COLOUR, DEEP, DEEP_COLOUR, DEEP_GREY, GREY, SAME, pillow, png, read, tiff
 from tests.refusals import attempt
 
 FORMATS = {
@@ -26,11 +27,8 @@ FORMATS = {
     "jpeg": lambda pixels: pillow(pixels, "JPEG"),
     "jpeg progressive": lambda pixels: pillow(pixels, "JPEG", progressive=True),
 }
+FADE = np.broadcast_to(np.arange(45, dtype=np.uint8) * 5 + 9, GREY.shape)
 FILES = {name: save(COLOUR) for name, save in FORMATS.items()}
-
-
-def read(data, **choices):
-    return load(Encoded("file", data), Reading(**choices))
 
 
 def by_pillow(data):
@@ -44,7 +42,7 @@ def test_the_way_of_saving_changes_no_pixel_and_earns_no_note(name, tmp_path):
     path.write_bytes(save(pixels))
     image = load(path)
     np.testing.assert_array_equal(image.levels, pixels, strict=True)
-    assert (image.notes, probe(path)) == ((), pixels.shape[:2])
+    assert (image.notes, outline(path).size) == ((), pixels.shape[:2])
 
 
 @pytest.mark.parametrize("pixels", [DEEP_GREY, DEEP_COLOUR], ids=["grey", "colour"])
@@ -83,6 +81,15 @@ def test_jpeg_inside_a_tiff_gives_pillows_pixels(mode):
     np.testing.assert_array_equal(read(data).levels, PIL.Image.open(io.BytesIO(data)).convert("RGB"))
 
 
+@pytest.mark.parametrize(("bits", "lossless"), [(12, False), (16, True)])
+def test_a_deep_jpeg_is_read_on_its_own_scale(bits, lossless):
+    values = DEEP_GREY >> (16 - bits)
+    data = bytes(imagecodecs.jpeg8_encode(values, level=100, bitspersample=bits, lossless=lossless))
+    np.testing.assert_allclose(
+        read(data).levels, values / (2**bits - 1) * 255, atol=1e-9 if lossless else 0.2
+    )
+
+
 def test_a_phones_second_picture_is_no_second_page():
     data = pillow(COLOUR, "MPO", save_all=True, append_images=[PIL.Image.fromarray(GREY[:9, :9])])
     np.testing.assert_array_equal(read(data).levels, by_pillow(data))
@@ -107,19 +114,19 @@ def test_an_exif_rotation_is_applied_with_a_note(form, orientation, tmp_path):
     image = load(path)
     np.testing.assert_array_equal(image.levels, by_pillow(data))
     assert image.notes == (f"turned upright, as its EXIF orientation is {orientation}",)
-    assert probe(path) == image.size
+    assert outline(path).size == image.size
 
 
 @pytest.mark.parametrize(
     ("pixels", "data"),
     [
-        (COLOUR, png(np.dstack([COLOUR, GREY]))),
-        (GREY, png(np.dstack([GREY, GREY[::-1]]))),
+        (COLOUR, png(np.dstack([COLOUR, FADE]))),
+        (GREY, png(np.dstack([GREY, FADE]))),
         (GREY, pillow(GREY, "PNG", transparency=int(GREY[0, 0]))),
         (COLOUR, pillow(flavours.with_palette(COLOUR), "PNG", transparency=3)),
         (COLOUR, pillow(flavours.with_palette(COLOUR), "GIF", transparency=3)),
-        (COLOUR, pillow(np.dstack([COLOUR, GREY]), "WEBP", lossless=True, exact=True)),
-        (COLOUR, tiff(np.dstack([COLOUR, GREY]), photometric="rgb", extrasamples=[2])),
+        (COLOUR, pillow(np.dstack([COLOUR, FADE]), "WEBP", lossless=True, exact=True)),
+        (COLOUR, tiff(np.dstack([COLOUR, FADE]), photometric="rgb", extrasamples=[2])),
     ],
     ids=["rgba", "grey and alpha", "transparent grey", "palette", "gif", "webp", "tiff"],
 )
@@ -257,6 +264,10 @@ for path in sys.argv[1:]:
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limit on address space")
 def test_a_huge_header_is_refused_within_seconds_under_a_memory_cap(tmp_path):
     headers = _huge_headers()
+    inner = tiff(GREY, compression="jpeg")
+    headers["jpeg in a tiff"] = _patched(
+        inner, inner.index(b"\xff\xc0") + 5, struct.pack(">HH", 60_000, 60_000)
+    )
     for name, data in headers.items():
         (tmp_path / name).write_bytes(data)
     process = subprocess.run(
@@ -267,7 +278,9 @@ def test_a_huge_header_is_refused_within_seconds_under_a_memory_cap(tmp_path):
         text=True,
     )
     assert process.stdout.split() == ["2"] * len(headers), process.stderr
-    for name, line in zip(headers, process.stderr.splitlines(), strict=True):
+    *lines, last = process.stderr.splitlines()
+    assert "the JPEG inside it claims 60000×60000 pixels" in last
+    for name, line in zip(_huge_headers(), lines, strict=True):
         by_pillow_itself = name in ("gif frame", "webp")
         assert ("pixels" if by_pillow_itself else "pixels, over the limit of 250,000,000") in line
         assert "damaged" not in line

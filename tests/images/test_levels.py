@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
+from fusebench.core.doubts import kind_of
 from fusebench.core.errors import InputError
 from fusebench.images.ranges import parse_data_range
 from fusebench.images.reading import Reading, load
@@ -70,10 +71,10 @@ def test_the_form_of_an_array_changes_no_pixel(name):
     ("values", "message"),
     [
         (np.zeros((3, 20, 3), np.uint8), r"shape \(3, 20, 3\) is ambiguous"),
-        (np.stack([GREY] * 4), "ambiguous: four grey images, or RGBA"),
-        (np.stack([GREY] * 2), "not that of one image"),
+        (np.stack([GREY] * 4), "it has 4 bands"),
+        (np.stack([GREY] * 2), "it has 2 bands"),
         (np.zeros((2, 3, 20, 20)), "not that of one image"),
-        (np.zeros((20, 20, 31)), "not that of one image"),
+        (np.zeros((20, 20, 31)), "it has 31 bands"),
         (np.zeros(20), "not that of one image"),
         (np.zeros((0, 20)), "no pixels"),
         (np.zeros((2, 1, 0)), "not that of one image"),
@@ -99,7 +100,7 @@ def test_an_array_that_is_not_plainly_one_image_is_refused(values, message):
         (np.int64(GREY), "255"),
         (np.uint32(DEEP_GREY), "65535"),
         (np.int32(DEEP_GREY >> 4), "4095"),
-        (GREY * 1e6, "LOW:HIGH"),
+        (GREY * 1e6, "260000000"),
     ],
 )
 def test_an_unknown_scale_is_refused_with_the_likely_range(values, suggestion):
@@ -159,7 +160,7 @@ def test_auto_stretches_each_image_and_says_so():
 def test_sixteen_bits_that_are_hardly_used_get_a_note(values, advice):
     image = read(values)
     np.testing.assert_allclose(image.levels, values / 257)
-    assert advice in image.notes[0]
+    assert (kind_of(image.notes[0]), advice in image.notes[0]) == ("range", True)
 
 
 def test_floats_that_were_cast_to_8_bits_unscaled_get_a_note():
@@ -265,3 +266,38 @@ def test_a_greater_value_is_never_darker(values, data_range):
     if image := attempt(read, values, data_range):
         ordered = image.levels.flat[np.argsort(values, axis=None)]
         assert (ordered[:-1] <= ordered[1:]).all()
+
+
+@pytest.mark.parametrize(
+    ("values", "suggestion"),
+    [
+        (18.15 + GREY / 255 * 18.55, "2=18:37"),
+        (np.int16(GREY) * 8 - 1000, "2=-1000:1100"),
+        (GREY / 255 * 7.87, "2=7.9"),
+        (290 + GREY / 2550, "2=290:290.1"),
+    ],
+    ids=["celsius", "hounsfield", "uptake", "kelvin"],
+)
+def test_values_on_no_usual_scale_are_offered_their_own(values, suggestion):
+    with pytest.raises(InputError, match=f"give --data-range {suggestion},"):
+        load(values, Reading(role="2"))
+
+
+@pytest.mark.parametrize(
+    ("values", "data_range", "suggestion"),
+    [(GREY / 32, "-200:820", "2=8"), (GREY / 32, "100:900", "2=8"), (GREY * 4.0 - 1000, "8", "2=-1000:100")],
+    ids=["flat", "below", "black and white"],
+)
+def test_a_shared_range_that_ruins_a_source_is_doubted(values, data_range, suggestion):
+    (note,) = load(values, Reading(parse_data_range(data_range), role="2")).notes
+    assert (kind_of(note), note.endswith(f"--data-range {suggestion}")) == ("range", True)
+
+
+def test_a_range_for_one_role_is_always_applied():
+    image = load(GREY / 255, Reading(parse_data_range(255), is_range_shared=False))
+    np.testing.assert_allclose(image.levels, GREY / 255)
+
+
+def test_levels_map_back_to_the_files_units():
+    hounsfield = np.int16(GREY) * 4 - 200
+    np.testing.assert_array_equal(read(hounsfield, "-200:820").own_values(), hounsfield)

@@ -1,17 +1,20 @@
 import io
+from pathlib import Path
 
 import numpy as np
 import PIL.Image
 import pytest
+import tifffile
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from fusebench.core.errors import InputError
 from fusebench.images.image import Image
+from fusebench.images.metadata import Metadata
 from fusebench.images.ranges import parse_data_range
 from fusebench.images.reading import Encoded, Reading, load
-from fusebench.images.writing import encode, from_stored, quantise
+from fusebench.images.writing import check_suffix, encode, from_stored, quantise, write_group
 from tests.images.flavours import COLOUR, DEEP_COLOUR, DEEP_GREY, GREY, as_rgb
 
 EIGHT, SIXTEEN = Image(GREY), Image(GREY, depth=16)
@@ -82,3 +85,48 @@ def test_a_saved_result_is_read_back_as_it_was_scored(pixels, source, data_range
     scored, saved = from_stored(stored, choices), load(Encoded("file", encode(stored)), choices)
     np.testing.assert_array_equal(saved.levels, scored.levels, strict=True)
     assert np.abs(np.atleast_3d(scored.levels) - np.atleast_3d(pixels).clip(0, 255)).max() <= 0.5 + 1e-9
+
+
+@pytest.mark.parametrize("bands", [1, 3, 4, 8])
+@pytest.mark.parametrize("suffix", [".tif", ".npy"])
+def test_a_result_in_its_own_units_is_saved_as_floats(suffix, bands):
+    pixels, whole = (
+        np.dstack([DEEP_GREY / (band + 1) - 99 for band in range(bands)]).squeeze(),
+        Reading(bands="all"),
+    )
+    stored = quantise(pixels, [Image(pixels, in_own_units=True)], whole)
+    for image in (from_stored(stored, whole), load(Encoded("file", encode(stored, suffix)), whole)):
+        np.testing.assert_array_equal(image.levels, np.float32(pixels), strict=True)
+    with pytest.raises(InputError, match=r"\.png cannot hold bands in their own units"):
+        encode(stored)
+
+
+def test_a_name_without_an_extension_gets_the_choice():
+    with pytest.raises(InputError, match=r"without an extension; end the name in \.png, \.tif"):
+        check_suffix(Path("out"))
+    with pytest.raises(InputError, match=r"as '\.png'; end the name in \.tif, \.tiff, \.nii, \.nii\.gz"):
+        check_suffix(Path("out.png"), group=True)
+
+
+@pytest.mark.parametrize(
+    "frames", [[DEEP_GREY, ~DEEP_GREY], [GREY, COLOUR]], ids=["grey", "colour after grey"]
+)
+def test_a_group_is_written_as_one_stack(frames, tmp_path):
+    write_group(tmp_path / "out.tif", iter(frames), 2)
+    expected = frames if frames[1].ndim == 2 else list(map(as_rgb, frames))
+    np.testing.assert_array_equal(tifffile.imread(tmp_path / "out.tif"), np.stack(expected), strict=True)
+
+
+def test_a_volume_keeps_its_affine(tmp_path):
+    affine = ((2, 0, 0, 10), (0, 3, 0, 20), (0, 0, 4, 30), (0, 0, 0, 1))
+    write_group(path := tmp_path / "out.nii.gz", iter([DEEP_GREY, ~DEEP_GREY]), 2, Metadata(affine=affine))
+    image = load(path, frame=1)
+    np.testing.assert_allclose(image.levels, ~DEEP_GREY / 257)
+    assert image.metadata.affine == affine
+
+
+def test_a_group_that_fails_leaves_what_was_there(tmp_path):
+    (path := tmp_path / "out.tif").write_bytes(b"old")
+    with pytest.raises(InputError, match="its frames differ in size or depth"):
+        write_group(path, iter([GREY, DEEP_GREY]), 2)
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]

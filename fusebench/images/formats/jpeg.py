@@ -1,31 +1,105 @@
-"""JPEG. Pillow reads the header; imagecodecs gives the same pixels sooner, and in half the memory."""
+"""JPEG. imagecodecs gives Pillow's pixels sooner and in half the memory, and reads more than 8 bits."""
 
-from dataclasses import replace
+import io
+import struct
+from dataclasses import dataclass
 from typing import BinaryIO
 
 import imagecodecs
-from PIL.JpegImagePlugin import JpegImageFile
 
-from fusebench.images.formats.pillow import header_of
-from fusebench.images.raster import Header, Raster
+from fusebench.core.doubts import doubt
+from fusebench.images.metadata import Metadata
+from fusebench.images.raster import Header, Raster, Unsupported
 
 _END = b"\xff\xd9"
+_SCAN, _JFIF, _EXIF, _PROFILE = 0xDA, 0xE0, 0xE1, 0xE2
+_FRAMES = {*range(0xC0, 0xD0), 0xF7} - {0xC4, 0xC8, 0xCC}  # the marker tells the kind of coding
+_READ = {0xC0, 0xC1, 0xC2, 0xC3, 0xC9, 0xCA}
+_BARE = {0x00, 0x01, *range(0xD0, 0xDA)}  # markers without content
+
+
+@dataclass(frozen=True)
+class Markers:
+    """What stands before the pixels. A phone's preview or depth map comes after them, and is no page."""
+
+    coding: int
+    bits: int
+    size: tuple[int, int]
+    bands: int
+    metadata: Metadata
+    pixels_start: int
 
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
-    picture = JpegImageFile(file)  # PIL.Image.open would count a phone's preview or depth map as a page
-    pixels_start, header = file.tell(), header_of(picture)
+    markers, orientation = read_markers(file), 1
+    if markers.coding not in _READ or markers.bands not in (1, 3, 4):
+        raise Unsupported(
+            "it is a rare kind of JPEG, such as JPEG-LS, that is not read; save it as PNG or TIFF"
+        )
+    if markers.metadata.exif:
+        from fusebench.images.formats.pillow import exif_orientation
+
+        orientation = exif_orientation(markers.metadata.exif)
 
     def decode(frame: int) -> Raster:
         file.seek(0)
         data = file.read()
-        if data.find(_END, pixels_start) < 0:  # libjpeg would fill the rest with grey
-            raise ValueError("its end is missing")
-        if picture.mode == "CMYK":
-            return header.decode(frame)
-        values = imagecodecs.jpeg8_decode(data)
-        # JPEG has no checksum, so that grey is the only sign of a hole in the file.
-        is_filled = bool((values[-1] == 128).all() and (values[0] != 128).any())
-        return Raster(values, notes=("it ends in flat grey, as a damaged JPEG does; look at it",) * is_filled)
+        check_end(data, markers)
+        return _from_inks(data) if markers.bands == 4 else _decode(data, markers.bits)
 
-    return replace(header, decode=decode)
+    return Header(markers.size, decode, 1, orientation, markers.bands, metadata=markers.metadata)
+
+
+def read_markers(file: BinaryIO) -> Markers:
+    found: dict[int, list[bytes]] = {}
+    while (marker := _next_marker(file)) != _SCAN:
+        if marker not in _BARE:
+            found.setdefault(marker, []).append(file.read(max(0, int.from_bytes(file.read(2)) - 2)))
+    if not (coding := next((marker for marker in found if marker in _FRAMES), None)):
+        raise ValueError("its size is missing")
+    bits, height, width, bands = struct.unpack_from(">BHHB", found[coding][0])
+    profile = sorted(part[12:] for part in found.get(_PROFILE, []) if part.startswith(b"ICC_PROFILE\0"))
+    exif = b"".join(part[6:] for part in found.get(_EXIF, []) if part.startswith(b"Exif\0\0"))
+    metadata = Metadata(b"".join(part[2:] for part in profile), _resolution(found.get(_JFIF, [b""])[0]), exif)
+    return Markers(coding, bits, (height, width), bands, metadata, file.tell())
+
+
+def check_end(data: bytes, markers: Markers) -> None:
+    if data.find(_END, markers.pixels_start) < 0:  # libjpeg would fill the rest with grey
+        raise ValueError("its end is missing")
+
+
+def _next_marker(file: BinaryIO) -> int:
+    """Like the decoders, pass over any padding."""
+    last = b""
+    while byte := file.read(1):
+        if last == b"\xff" and byte != b"\xff":
+            return byte[0]
+        last = byte
+    raise ValueError("its pixels are missing")
+
+
+def _resolution(jfif: bytes) -> tuple[float, float] | None:
+    if not jfif.startswith(b"JFIF\0") or len(jfif) < 12:
+        return None
+    unit, across, down = struct.unpack_from(">BHH", jfif, 7)
+    per_inch = {1: 1, 2: 2.54}.get(unit, 0)
+    return across * per_inch, down * per_inch
+
+
+def _decode(data: bytes, bits: int) -> Raster:
+    values = imagecodecs.jpeg8_decode(data)
+    # JPEG has no checksum, and imagecodecs drops libjpeg's warnings, so that grey is the only sign of a hole.
+    grey = 2 ** (bits - 1)
+    is_filled = bool((values[-1] == grey).all() and (values[0] != grey).any())
+    notes = (doubt("damaged", "it ends in flat grey, as a damaged JPEG does; look at it"),) * is_filled
+    return Raster(values, 2**bits - 1, notes)
+
+
+def _from_inks(data: bytes) -> Raster:
+    """Pillow knows which writers store the inks inverted."""
+    from PIL.JpegImagePlugin import JpegImageFile
+
+    from fusebench.images.formats.pillow import decode
+
+    return decode(JpegImageFile(io.BytesIO(data)))

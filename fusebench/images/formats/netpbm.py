@@ -31,7 +31,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
             raise ValueError(f"values beyond the stated maximum of {white}")
         return Raster(values.astype(stored, copy=False).reshape(shape), white)
 
-    return Header((height, width), decode)
+    return Header((height, width), decode, bands=shape[2])
 
 
 def _binary(file: BinaryIO, stored: np.dtype[np.generic], count: int, header: bytes) -> np.ndarray:

@@ -1,67 +1,112 @@
-"""GIF, BMP, WebP and PBM, and images that are already Pillow's."""
+"""GIF, WebP and PBM, and images that are already Pillow's."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from importlib import import_module
-from typing import BinaryIO
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
 import PIL.Image
 import PIL.ImageFile
+from PIL.GifImagePlugin import GifImageFile
 
+from fusebench.images.metadata import ORIENTATION_TAG, Metadata
 from fusebench.images.raster import Header, Raster, Unsupported
 
-_PLUGINS = {b"G": "Gif", b"B": "Bmp", b"R": "WebP", b"P": "Ppm"}
 _PLAIN_MODES = ("1", "L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
-_ORIENTATION_TAG = 274
+_MISREAD_FORMATS = ("PNG", "TIFF", "PPM", "BMP", "JPEG2000")  # Pillow may drop bits of these, or worse
+_BITS_TAG, _COLOURS_TAG = 258, 262
+
+
+class _Gif(GifImageFile):
+    def _is_palette_needed(self, p: bytes) -> bool:
+        """Pillow drops a palette of all greys in order, and then misreads the frames that have another."""
+        return True
+
+
+class Frames:
+    """A file's frames as they are shown, each over those before it. The next one costs a single step."""
+
+    def __init__(self, file: BinaryIO, opener: Callable[[BinaryIO], Any]) -> None:
+        self._file, self._opener = file, opener  # PIL.Image.open would apply a pixel limit of its own
+        self._picture: Any = None
+
+    def header(self) -> Header:
+        with true_to_the_file():
+            picture = self._reopened()
+            return replace(header_of(picture), decode=self.decode, frames=getattr(picture, "n_frames", 1))
+
+    def decode(self, frame: int) -> Raster:
+        with true_to_the_file():
+            picture = self._picture or self._reopened()
+            frame += getattr(picture, "default_image", 0)  # a PNG's cover, which is no frame
+            if frame < picture.tell():  # Pillow's own way back fails on PNG
+                picture = self._reopened()
+            size = picture.size
+            picture.seek(frame)
+        if picture.size != size:
+            raise Unsupported("its frames differ in size; save each as a file of its own")
+        return decode(picture)
+
+    def _reopened(self) -> Any:
+        self._file.seek(0)
+        self._picture = self._opener(self._file)
+        return self._picture
 
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
-    start = file.read(30)
-    file.seek(0)
-    plugin = _PLUGINS[start[:1]]  # PIL.Image.open would apply a pixel limit of its own
-    try:
-        picture = getattr(import_module(f"PIL.{plugin}ImagePlugin"), f"{plugin}ImageFile")(file)
-    except PIL.Image.DecompressionBombError:  # the GIF and WebP readers apply it regardless
+    if (letter := file.read(1)) == b"G":
+        return Frames(file, _Gif).header()
+    plugin = "WebP" if letter == b"R" else "Ppm"
+    return Frames(file, getattr(import_module(f"PIL.{plugin}ImagePlugin"), f"{plugin}ImageFile")).header()
+
+
+def header_of(picture: PIL.Image.Image) -> Header:
+    info = picture.info
+    metadata = Metadata(info.get("icc_profile") or b"", info.get("dpi"), info.get("exif") or b"")
+    orientation, bands = exif_orientation(metadata.exif), len(picture.getbands())
+    return Header(picture.size[::-1], lambda _: decode(picture), 1, orientation, bands, metadata=metadata)
+
+
+def file_behind(picture: Any) -> bytes | None:
+    """The file to read in place of a user's Pillow image, if it has one and still shows just that."""
+    if getattr(picture, "is_animated", False) and picture.format != "MPO":
         raise Unsupported(
-            f"it claims more pixels than Pillow reads as {plugin.upper()}; if that is right, save it as PNG"
-        ) from None
-    if plugin == "Bmp" and _is_misread(picture, start):
-        return Header((picture.height, picture.width), lambda _: _decode_bmp(file))
-    return header_of(picture, pages=getattr(picture, "n_frames", 1))
+            f"it has {picture.n_frames} pages or frames; give its path for all, or its copy() for this one"
+        )
+    if picture.format not in _MISREAD_FORMATS:
+        return None
+    if data := _bytes_of(picture):
+        return data if picture.tile or _shows(picture, data) else None  # `tile` is what is yet to be decoded
+    tags = getattr(picture, "tag_v2", {})
+    if max(tags.get(_BITS_TAG, [8])) > 8 and (len(picture.getbands()) > 1 or tags.get(_COLOURS_TAG) == 0):
+        raise Unsupported("Pillow misreads this kind of 16-bit TIFF; give its path")
+    return None
 
 
-def header_of(picture: PIL.Image.Image, *, pages: int = 1) -> Header:
-    orientation = exif_orientation(picture.info.get("exif", b""))
-    return Header((picture.height, picture.width), lambda _: _decode(picture), pages, orientation)
+def parse_exif(data: bytes) -> PIL.Image.Exif:
+    """Damaged metadata does not spoil the pixels, and viewers ignore it too."""
+    exif = PIL.Image.Exif()
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            exif.load(data)
+            dict(exif)
+    except Exception:
+        return PIL.Image.Exif()
+    return exif
 
 
 def exif_orientation(data: bytes) -> int:
-    if not data:
-        return 1
-    try:
-        exif = PIL.Image.Exif()
-        exif.load(data)
-        return int(exif.get(_ORIENTATION_TAG, 1))
-    except Exception:  # damaged metadata does not spoil the pixels, and viewers ignore it too
-        return 1
+    orientation = parse_exif(data).get(ORIENTATION_TAG, 1) if data else 1
+    return int(orientation) if orientation in range(1, 9) else 1
 
 
-def _is_misread(bmp: PIL.Image.Image, start: bytes) -> bool:
-    """Pillow guesses the bits of a grey BMP from its palette, so it garbles an 8-bit black-and-white mask."""
-    bits = start[24 if start[14] == 12 else 28]
-    return {"1": 1, "L": 8}.get(bmp.mode, bits) != bits
-
-
-def _decode_bmp(file: BinaryIO) -> Raster:
-    from imagecodecs import bmp_decode
-
-    file.seek(0)
-    return Raster(bmp_decode(file.read(), asrgb=True))
-
-
-def _decode(picture: PIL.Image.Image) -> Raster:
-    with _refusing_truncation():
+def decode(picture: PIL.Image.Image) -> Raster:
+    with true_to_the_file():
         picture.load()
     notes = ("converted from CMYK to RGB",) if picture.mode == "CMYK" else ()
     if picture.mode not in _PLAIN_MODES:
@@ -78,11 +123,39 @@ def _decode(picture: PIL.Image.Image) -> Raster:
     return Raster(values, notes=notes)
 
 
+def _bytes_of(picture: Any) -> bytes | None:
+    """Pillow lets go of a file once it is loaded, though of a stream it keeps a second hold."""
+    for name in ("fp", "_fp"):
+        with suppress(AttributeError, OSError, ValueError):
+            file = getattr(picture, name)
+            position = file.tell()
+            file.seek(0)
+            data = bytes(file.read())
+            file.seek(position)
+            return data
+    with suppress(AttributeError, OSError, TypeError):
+        return Path(picture.filename).read_bytes()
+    return None
+
+
+def _shows(picture: PIL.Image.Image, data: bytes) -> bool:
+    def content(image: PIL.Image.Image) -> object:
+        return image.tobytes(), image.size, image.mode, image.getpalette(), image.info.get("exif")
+
+    with suppress(OSError):  # the file has changed since
+        return content(PIL.Image.open(io.BytesIO(data))) == content(picture)
+    return False
+
+
 @contextmanager
-def _refusing_truncation() -> Iterator[None]:
+def true_to_the_file() -> Iterator[None]:
     """Training scripts often tell Pillow, for the whole process, to fill a truncated image with grey."""
     lenient, PIL.ImageFile.LOAD_TRUNCATED_IMAGES = PIL.ImageFile.LOAD_TRUNCATED_IMAGES, False
     try:
         yield
+    except PIL.Image.DecompressionBombError:  # the GIF and WebP readers apply that limit regardless
+        raise Unsupported(
+            "it claims more pixels than Pillow reads in this format; if that is right, save it as PNG"
+        ) from None
     finally:
         PIL.ImageFile.LOAD_TRUNCATED_IMAGES = lenient

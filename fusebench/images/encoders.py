@@ -1,0 +1,139 @@
+"""A result's bytes in each format, with as much of the metadata as that format can hold."""
+
+import io
+import struct
+import zlib
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fusebench.images.metadata import CAMERA_TAGS, GEO_TAGS, ORIENTATION_TAG, Metadata
+
+_PNG_HEADER_BYTES = 33
+
+
+def write_tiff(
+    file: BinaryIO, pages: Iterable[NDArray[Any]], metadata: Metadata, *, is_big: bool = False
+) -> None:
+    """Three bands of whole values are RGB. Any others are just bands."""
+    from tifffile import TiffWriter
+
+    with TiffWriter(file, bigtiff=is_big) as writer:
+        for page in pages:
+            is_rgb = page.shape[2:] == (3,) and page.dtype.kind == "u"
+            writer.write(
+                page,
+                photometric="rgb" if is_rgb else "minisblack",
+                planarconfig="contig" if page.ndim == 3 else None,
+                resolution=metadata.resolution,
+                iccprofile=_profile(metadata, page) or None,
+                extratags=_tiff_tags(metadata),
+                metadata=None,
+                software=False,
+            )
+
+
+def _tiff(stored: NDArray[Any], metadata: Metadata) -> bytes:
+    file = io.BytesIO()
+    write_tiff(file, [stored], metadata)
+    return file.getvalue()
+
+
+def _tiff_tags(metadata: Metadata) -> list[tuple[int, str, int, Any, bool]]:
+    """The georeference, and the part of EXIF that is TIFF's own tags."""
+    exif = _exif_tags(metadata)
+    tags = [(tag, GEO_TAGS[tag], value) for tag, value in metadata.georeference]
+    tags += [(tag, "s", exif[tag]) for tag in CAMERA_TAGS if isinstance(exif.get(tag), str)]
+    if exif.get(ORIENTATION_TAG) in range(2, 9):
+        tags.append((ORIENTATION_TAG, "H", (int(exif[ORIENTATION_TAG]),)))
+    return [
+        (tag, kind, len(value), value.encode() if isinstance(value, str) else value, False)
+        for tag, kind, value in tags
+    ]
+
+
+def _png(stored: NDArray[Any], metadata: Metadata) -> bytes:
+    from imagecodecs import PNG, png_encode
+
+    # On photographs this is about as small as zlib's default, in a fraction of the time.
+    data = bytes(png_encode(stored, level=1, filter=PNG.FILTER.PAETH, strategy=PNG.STRATEGY.RLE))
+    chunks = []
+    if profile := _profile(metadata, stored):
+        chunks.append(b"iCCPprofile\0\0" + zlib.compress(profile))
+    if metadata.resolution:
+        chunks.append(b"pHYs" + struct.pack(">IIB", *(round(dpi / 0.0254) for dpi in metadata.resolution), 1))
+    if exif := _exif(metadata):
+        chunks.append(b"eXIf" + exif.removeprefix(b"Exif\0\0"))
+    framed = [(len(chunk) - 4).to_bytes(4) + chunk + zlib.crc32(chunk).to_bytes(4) for chunk in chunks]
+    return b"".join([data[:_PNG_HEADER_BYTES], *framed, data[_PNG_HEADER_BYTES:]]) if chunks else data
+
+
+def _npy(stored: NDArray[Any], _: Metadata) -> bytes:
+    file = io.BytesIO()
+    np.save(file, stored)
+    return file.getvalue()
+
+
+def _netpbm(stored: NDArray[Any], _: Metadata) -> bytes:
+    height, width = stored.shape[:2]
+    header = f"P{6 if stored.ndim == 3 else 5}\n{width} {height}\n{256**stored.itemsize - 1}\n"
+    return header.encode() + stored.astype(stored.dtype.newbyteorder(">")).tobytes()
+
+
+def _pillow(stored: NDArray[Any], metadata: Metadata, **options: Any) -> bytes:
+    import PIL.Image
+
+    dpi = (
+        metadata.resolution if max(metadata.resolution or [0]) < 65_535 else None
+    )  # the most that JPEG holds
+    carried: dict[str, Any] = {"icc_profile": _profile(metadata, stored), "dpi": dpi, "exif": _exif(metadata)}
+    file = io.BytesIO()
+    PIL.Image.fromarray(stored).save(
+        file, **options, **{key: value for key, value in carried.items() if value}
+    )
+    return file.getvalue()
+
+
+def _profile(metadata: Metadata, stored: NDArray[Any]) -> bytes:
+    """A profile is for grey, RGB or CMYK, and viewers reject it on another kind of image."""
+    others = {b"CMYK", b"GRAY" if stored.ndim == 3 else b"RGB "}
+    return b"" if metadata.colour_profile[16:20] in others else metadata.colour_profile
+
+
+def _exif_tags(metadata: Metadata) -> Any:
+    if not metadata.exif:
+        return {}
+    from fusebench.images.formats.pillow import parse_exif
+
+    exif = parse_exif(metadata.exif)
+    if metadata.turned > 1:  # or viewers would turn it once more
+        exif[ORIENTATION_TAG] = 1
+    return exif
+
+
+def _exif(metadata: Metadata) -> bytes:
+    """Written anew, which leaves out the source's thumbnail."""
+    try:
+        data = bytes(exif.tobytes()) if (exif := _exif_tags(metadata)) else b""
+    except Exception:  # Pillow cannot write back every malformed tag that it reads
+        return b""
+    return data if len(data) < 65_533 else b""  # the most that JPEG holds
+
+
+_jpeg = partial(_pillow, format="JPEG", quality=95, subsampling=0)
+
+ENCODERS: dict[str, Callable[[NDArray[Any], Metadata], bytes]] = {
+    ".png": _png,
+    ".tif": _tiff,
+    ".tiff": _tiff,
+    ".npy": _npy,
+    ".bmp": partial(_pillow, format="BMP"),
+    ".pgm": _netpbm,
+    ".ppm": _netpbm,
+    ".jpg": _jpeg,
+    ".jpeg": _jpeg,
+    ".webp": partial(_pillow, format="WEBP", lossless=True),
+}

@@ -1,0 +1,136 @@
+"""Opening a source of any kind, and keeping the files of groups open from one frame to the next."""
+
+import atexit
+import io
+import os
+import sys
+import threading
+import warnings
+from collections import deque
+from collections.abc import Hashable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from fusebench.core.errors import InputError
+from fusebench.core.files import opened
+from fusebench.images import formats
+from fusebench.images.arrays import array_header, as_array
+from fusebench.images.raster import Header, Unsupported
+
+MAX_FILE_BYTES = 2_000_000_000  # of one image; a group is read a frame at a time, and may be larger
+
+# Warning filters and the open files belong to the whole process, so threads take turns.
+_DECODING = threading.RLock()
+
+_Key = tuple[int, Hashable]  # the process and the file
+
+# A file stays open while one of its frames is among the last 100 that were read. So that many groups
+# can be read side by side, and those that are done with are soon closed.
+_recent: deque[tuple[_Key, int]] = deque(maxlen=100)
+_open: dict[_Key, tuple[Header, ExitStack]] = {}
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """A file's bytes, for a worker that cannot see the file."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+
+def identity_of(source: object, array: str | None) -> Hashable | None:
+    """What changes whenever the content does. None for what is no file."""
+    if isinstance(source, Encoded):
+        return len(source.data), hash(source.data), array
+    if isinstance(source, str | os.PathLike):
+        with suppress(OSError, ValueError):
+            status = Path(source).stat()
+            version = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+            return Path(source).absolute(), version, array
+    return None
+
+
+@contextmanager
+def header_of(source: object, array: str | None, frame: int | None = None) -> Iterator[Header]:
+    """The source's header, able to decode within the block. Unless `frame` is its last, it stays open."""
+    identity = None if frame is None else identity_of(source, array)
+    key = os.getpid(), identity  # a forked process must not move its parent's place in the file
+    with _DECODING, ExitStack() as stack:
+        if key in _open:
+            header, kept = _open.pop(key)
+            stack.enter_context(kept)
+        else:
+            header = _opened(source, array, stack)
+        with _decoder_errors():
+            yield header
+        if identity is not None and frame is not None and frame + 1 < header.frames:
+            _keep(key, frame, header, stack.pop_all())
+
+
+@atexit.register
+def close_files() -> None:
+    """Close the groups that were not read to their end."""
+    with _DECODING:
+        _recent.clear()
+        _close_idle()
+
+
+def _keep(key: _Key, frame: int, header: Header, stack: ExitStack) -> None:
+    _open[key] = header, stack
+    if (key, frame) not in _recent:
+        _recent.append((key, frame))
+    _close_idle()
+
+
+def _close_idle() -> None:
+    for key in _open.keys() - {key for key, _ in _recent}:
+        if key[0] == os.getpid():
+            _open.pop(key)[1].close()
+
+
+def _opened(source: object, array: str | None, stack: ExitStack) -> Header:
+    if isinstance(source, str | os.PathLike):
+        return _opened_path(Path(source), array, stack)
+    with _decoder_errors():
+        if isinstance(source, Encoded):
+            header = formats.read_header(io.BytesIO(source.data), array)
+        elif "PIL.Image" in sys.modules and isinstance(source, sys.modules["PIL.Image"].Image):
+            from fusebench.images.formats import pillow
+
+            data = pillow.file_behind(source)
+            header = formats.read_header(io.BytesIO(data)) if data else pillow.header_of(source)
+        else:
+            values = as_array(source)
+            header = array_header(values.shape, values.dtype, lambda: values)
+    stack.callback(header.close)
+    return header
+
+
+def _opened_path(path: Path, array: str | None, stack: ExitStack) -> Header:
+    if os.path.isdir(path):  # noqa: PTH112 (pathlib raises on a name that is too long)
+        with _decoder_errors():
+            header = formats.folder_header(path)
+    else:
+        file = stack.enter_context(opened(path, max_bytes=sys.maxsize))
+        with _decoder_errors():
+            header = formats.read_header(file, array)
+    stack.callback(header.close)
+    if header.frames == 1 and array is None and (size := path.stat().st_size) > MAX_FILE_BYTES:
+        raise Unsupported(
+            f"it is too large: {size:,} bytes, over the limit of {MAX_FILE_BYTES:,} for one image"
+        )
+    return header
+
+
+@contextmanager
+def _decoder_errors() -> Iterator[None]:
+    """On damaged data the decoders raise errors of every type, and warn of flaws that do not matter here."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (Unsupported, InputError, MemoryError, ImportError):
+        raise
+    except Exception as error:
+        detail = " ".join(str(error).split())[:80] or type(error).__name__
+        raise Unsupported(f"the image is truncated or damaged ({detail}); save or copy it again") from None
