@@ -111,9 +111,9 @@ PUBLIC_SETS = (
     PublicSet(
         "mefb",
         title="MEFB",
-        about="21 methods on 3 exposure pairs. Zhang published these values from MATLAB, to 5 digits. Clipped\n"
-        "exposures have many flat windows, where MEFB's `qc` and `qy` are rounding noise. Their tolerances\n"
-        "are the worst errors seen, and other scenes may pass them.",
+        about="21 methods on 3 exposure pairs. Zhang published these values from MATLAB, to 5 digits.\n"
+        "Clipped exposures have many flat windows, where MEFB's `qc` and `qy` are rounding noise. Their\n"
+        "tolerances are the worst errors seen, and other scenes may pass them.",
         profile="mefb",
         origin="published with MEFB 9e185bf",
         values="published.csv",

@@ -35,8 +35,8 @@ Five small triples in `tests/data/cases`, scored by the code named in the last c
 implementation" is model-written, from the same definitions as fusebench: it can catch a slip in the code,
 but not a misreading of a paper.
 
-Rounding decides `qabf` in `huili` and `qc` in `liu`. We add in Octave's order, and so meet these values. Other
-orders moved them by about 1% at most on these cases, and MATLAB's is not known, so expect no more of its values.
+Rounding decides `qabf` in `huili` and `qc` in `liu`. We add in Octave's order, and so meet these values.
+Other orders moved them by up to about 1% on these cases, and MATLAB's order is not known.
 """
 
 OTHERS = """\

@@ -7,7 +7,7 @@ from pathlib import Path
 from docs.generators.markdown_parts import parameter_table, prose, table
 from fusebench.cli.catalogue import needs_of, range_of
 from fusebench.core.directions import ARROWS, BETTER
-from fusebench.metrics.profiles import PROFILE_NAMES, load_profile
+from fusebench.metrics.profiles import bundled_profiles
 from fusebench.metrics.profiles.settings import formulas_of
 from fusebench.metrics.registry import FAMILIES, METRICS, Metric
 from fusebench.metrics.suites import SUITES, suite
@@ -120,10 +120,10 @@ def _facts(metric: Metric) -> Iterator[str]:
         yield "`score --maps DIR` draws its local values"
     if metric.aliases:
         yield f"Also called {_names(metric.aliases)}"
-    if profiles := [name for name in PROFILE_NAMES if metric.name in load_profile(name).metrics]:
+    if profiles := [profile.name for profile in bundled_profiles() if metric.name in profile.metrics]:
         yield f"Toolbox profiles: {_names(profiles)}"
     if formulas := formulas_of(metric):
-        yield f"Toolboxes' [other formulas](profiles.md#another-quantity-under-the-same-name): {_names(formulas)}"
+        yield f"Toolboxes' [formulas](profiles.md#other-quantities): {_names(formulas)}"
     if not metric.outside_check:
         yield "† Tested on hand-worked cases, and not against anybody else's implementation"
     if own_page := "pansharpening.md" if metric.bands else PAGES.get(metric.name):

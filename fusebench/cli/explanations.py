@@ -9,7 +9,7 @@ from fusebench.core.directions import BETTER
 from fusebench.core.parameters import Parameter, show
 from fusebench.experiment.file.bundled import bundled_path
 from fusebench.methods.registry import Method
-from fusebench.metrics.profiles import PROFILE_NAMES, Departure, Profile, load_profile
+from fusebench.metrics.profiles import Departure, Profile, bundled_profiles, load_profile
 from fusebench.metrics.profiles.settings import FORMULA, formulas_of
 from fusebench.metrics.spelling import metric_named
 from fusebench.metrics.suites import suite
@@ -28,7 +28,7 @@ def metrics(name: str) -> str:
         "Needs": ", ".join(catalogue.needs_of(metric)),
         "Beware": " ".join(caveat for caveat, holds in caveats.items() if holds),
         "Map": "with `score --maps DIR`" if metric.quality_map else "",
-        "Profiles": ", ".join(each for each in PROFILE_NAMES if metric.name in load_profile(each).metrics),
+        "Profiles": ", ".join(each.name for each in bundled_profiles() if metric.name in each.metrics),
         "Source": metric.citation,
         "Revision": str(metric.revision),
     }

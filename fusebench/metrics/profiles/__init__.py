@@ -1,12 +1,22 @@
 """Profiles: a toolbox's list of metrics, and the parameters that give its numbers."""
 
 import re
+from functools import cache
 from pathlib import Path
 
 from fusebench.core.errors import InputError, unknown
 from fusebench.metrics.profiles.profile import Departure, Profile
 
-__all__ = ["GAINED", "PROFILE_NAMES", "STANDARD", "TOOLBOXES", "Departure", "Profile", "load_profile"]
+__all__ = [
+    "GAINED",
+    "PROFILE_NAMES",
+    "STANDARD",
+    "TOOLBOXES",
+    "Departure",
+    "Profile",
+    "bundled_profiles",
+    "load_profile",
+]
 
 # Those for ordinary scenes, which `--profile all` and `identify` go through.
 TOOLBOXES = ("vifb", "mfif", "tang", "cddfuse", "huili", "mefb", "liu", "ivif_zoo")
@@ -36,3 +46,8 @@ def load_profile(name_or_path: str, base: Path = Path()) -> Profile:
     from fusebench.metrics.profiles.reading import read_profile
 
     return read_profile(path, name)
+
+
+@cache
+def bundled_profiles() -> tuple[Profile, ...]:
+    return tuple(map(load_profile, PROFILE_NAMES))

@@ -1,0 +1,133 @@
+"""fusebench identify"""
+
+import shlex
+import textwrap
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fusebench.cli import console, options
+from fusebench.core.cells import Format
+
+if TYPE_CHECKING:
+    from fusebench.analysis.identifying.outcome import Identification
+
+
+@click.command("identify", short_help="Find the convention behind a paper's numbers.")
+@click.argument("images", nargs=-1, required=True, metavar="SOURCE SOURCE [SOURCE...] FUSED | RESULTS")
+@click.option(
+    "--value",
+    "values",
+    multiple=True,
+    required=True,
+    metavar="NAME=NUMBER",
+    help="A number as it was printed, with all of its digits, under our name or the toolbox's; repeatable.",
+)
+@click.option(
+    "--source",
+    "sources",
+    multiple=True,
+    metavar="PLACE",
+    help="One source of every scene: a folder, or a pattern with {scene}. Give it for each source.",
+)
+@click.option("--reference", metavar="PLACE", help="The ideal result, or with --source their folder.")
+@click.option(
+    "--save", type=options.PATH, metavar="FILE", help="Write the match as a .yaml file for --profile."
+)
+@click.option(
+    "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Workers (default: the usable cores)."
+)
+@options.format_option
+@options.image_options
+@options.plugin_option
+def command(
+    images: tuple[str, ...],
+    values: tuple[str, ...],
+    sources: tuple[str, ...],
+    reference: str | None,
+    save: Path | None,
+    jobs: int | None,
+    form: Format,
+    **flags: Any,
+) -> None:
+    """Find the toolbox or the settings that give the numbers in a paper, or those of a script.
+
+    Give one result after its sources, or with --source one method's folder, whose values are then means.
+    The exit code is 1 if a value has no match.
+
+    \b
+    Examples:
+      fusebench identify A.png B.png F.png --value psnr=58.06 --value ssim=1.4123
+      fusebench identify --source ir/ --source vi/ results/RFN-Nest \\
+          --value mi=13.6827 --value sd=71.90 --save theirs.yaml
+    """
+    from fusebench.analysis.identifying.printed import read_values
+    from fusebench.api.identifying import Trials, identify
+    from fusebench.api.running import Execution
+    from fusebench.cli.verdict import conclude
+    from fusebench.experiment.from_flags import comparison, one_result
+    from fusebench.experiment.options import Options
+
+    if len(sources) == 1 or (not sources and len(images) < 3):
+        raise click.UsageError(
+            "give two sources and then the fused image: A.png B.png F.png; "
+            "or their folders: --source ir/ --source vi/ results/Theirs"
+        )
+    if save and save.suffix.casefold() not in (".yaml", ".yml"):
+        raise click.UsageError(f"--save writes a profile, so end its name in .yaml, not {save.name}")
+    wanted = read_values(values)
+    chosen = Options(metrics=[printed.metric for printed in wanted], **flags)
+    if sources:
+        experiment = comparison(sources, reference, images, chosen)
+    else:
+        experiment = one_result(images[:-1], images[-1], reference, chosen)
+    with console.progress_bar("Trying") as progress:
+        trials = Trials(experiment, Execution(jobs=jobs, progress=progress))
+        found = identify(wanted, trials)
+    _tell(found, form)
+    if save:
+        _save(found, save)
+    assert trials.first is not None
+    if not found.misses:
+        return conclude(trials.first, experiment)
+    with suppress(click.exceptions.Exit):  # like a failed gate, a miss outranks failed results
+        conclude(trials.first, experiment)
+    raise click.exceptions.Exit(console.Exit.GATE_FAILED)
+
+
+def _tell(found: "Identification", form: Format) -> None:
+    from fusebench.cli.identification import findings_table, sections, verdict, warnings
+
+    def wrapped(text: str, lead: str = "") -> list[str]:
+        width = max(min(console.width(), 110), 30)
+        return textwrap.wrap(lead + text, width, subsequent_indent=" " * len(lead), break_on_hyphens=False)
+
+    above = [line for sentence in verdict(found) for line in wrapped(sentence)]
+    below = []
+    for sentence, items in sections(found):
+        below += ["", sentence, *(line for item in items for line in wrapped(item, "- "))]
+    if form == "table":
+        console.emit_lines([*above, ""])
+    console.show([findings_table(found)], form)
+    if form == "table":
+        console.emit_lines(below)
+    else:
+        console.say("\n".join([*above, *below]))
+    for warning in warnings(found):
+        console.say(f"warning: {warning}")
+
+
+def _save(found: "Identification", path: Path) -> None:
+    from fusebench.cli.identification import verdict
+    from fusebench.core.files import write_atomically
+    from fusebench.metrics.profiles.writing import profile_text
+
+    if found.misses:
+        return console.say(
+            f"not saved: {path} would not give every value; leave out those that have no match"
+        )
+    write_atomically(path, profile_text(found.as_profile(" ".join(verdict(found)))).encode())
+    order = ", and give the sources in the other order" if found.is_swapped else ""
+    return console.say(f"saved in {path}: use it with --profile {shlex.quote(str(path))}{order}")

@@ -1,0 +1,128 @@
+"""What `identify` found, as a table and in words."""
+
+from collections.abc import Iterator
+
+from fusebench.analysis.identifying.candidates import Candidate
+from fusebench.analysis.identifying.explanations import Explanation
+from fusebench.analysis.identifying.guesses import Guess
+from fusebench.analysis.identifying.outcome import Identification
+from fusebench.analysis.identifying.printed import Printed
+from fusebench.core.errors import counted
+from fusebench.core.parameters import join_call
+from fusebench.metrics.profiles import STANDARD
+from fusebench.metrics.profiles.profile import ROUNDING
+from fusebench.report.tables.table import Cell, Heading, Table
+
+Section = tuple[str, list[str]]  # a sentence, and the items under it
+
+USUAL_CAUSES = [
+    "The value is a mean over other scenes than these, or over more of them.",
+    "The result was scored before it was rounded to 8 bits or saved as JPEG, or it came from other weights.",
+    "The images were cropped or resized to fit a network.",
+    "The script scored pixels in 0..1, the Y of YCbCr (16..235), or R and B in each other's place.",
+    "The script is one that we do not know, or the value was copied from another paper.",
+]
+
+
+def findings_table(found: Identification) -> Table:
+    columns = ("given", "found", "standard", "match", "setting")
+    return Table(
+        name="identify",
+        title="",
+        row_axis="name",
+        column_axis="",
+        rows=[Heading(printed.name) for printed in found.wanted],
+        columns=[Heading(column) for column in columns],
+        cells=[_row(printed, found) for printed in found.wanted],
+    )
+
+
+def _row(printed: Printed, found: Identification) -> list[Cell]:
+    digits = f".{min(max(printed.decimals, 0), 15)}f"
+    given = Cell(printed.value, digits=digits)
+    guess = found.matches.get(printed) or found.misses[printed]
+    if guess is None:
+        return [given, Cell(None), Cell(None), Cell("no"), Cell("")]
+    candidate = guess.candidates[printed]
+    value, sound = found.values[candidate], found.values.get(Candidate(candidate.metric))
+    error = f"{100 * abs(value / printed.value - 1):.2g}% off" if printed.value else "off"
+    if printed in found.misses:
+        match = f"no; nearest, {error}"
+    elif abs(value - printed.value) <= printed.reach(ROUNDING):
+        match = "yes"
+    else:
+        match = f"yes; {error}, within its {100 * guess.tolerance(printed):g}%"
+    setting = _call(guess, candidate) + (", sources swapped" if candidate.swapped else "")
+    return [given, Cell(value, digits=digits), Cell(sound, digits=digits), Cell(match), Cell(setting)]
+
+
+def _call(guess: Guess, candidate: Candidate) -> str:
+    """What `-m` takes."""
+    if guess.profile in (None, STANDARD):
+        return candidate.label
+    channels = {"channels": guess.channels} if guess.channels else {}
+    return join_call(candidate.metric, {"profile": guess.profile.name, **channels})
+
+
+def verdict(found: Identification) -> list[str]:
+    """What gives the values, and what nothing gives."""
+    lines = [_claim(each, len(found.wanted)) for each in found.explanations]
+    if len(lines) > 1:
+        lines.insert(0, "No one profile gives all the values.")
+    if found.misses:
+        lines.append(f"Nothing gives {', '.join(printed.name for printed in found.misses)}.")
+    return lines
+
+
+def _claim(explanation: Explanation, count: int) -> str:
+    guess, given = explanation.guess, list(explanation.reaches)
+    everything = {1: "this value", 2: "both values"}.get(count, f"all {count} values")
+    what = everything if len(given) == count else ", ".join(printed.name for printed in given)
+    swapped = any(guess.candidates[printed].swapped for printed in given)
+    changes = [f"--channels {guess.channels}"] * bool(guess.channels) + [
+        "the sources in the other order"
+    ] * swapped
+    how = f", with {' and '.join(changes)}" if changes else ""
+    if guess.profile is None:
+        return f"{guess.candidates[given[0]].label} gives {what}{how}."
+    about = "" if guess.profile is STANDARD else f" {guess.profile.summary}"
+    claim = f"The profile {guess.profile.name} gives {what}{how}.{about}"
+    if (rivals := explanation.rivals) and guess.profile is not STANDARD:
+        fit = "fits" if len(rivals) == 1 else "fit"
+        claim += f" {', '.join(rivals)} {fit} too; more values may tell them apart."
+    return claim
+
+
+def sections(found: Identification) -> Iterator[Section]:
+    if differences := list(_differences(found)):
+        yield "What differs from the standard definitions:", differences
+    if found.misses:
+        reasons = [
+            f"{printed.name} has no value here: {found.reasons[Candidate(printed.metric)]}."
+            for printed in found.misses
+            if Candidate(printed.metric) in found.reasons
+        ]
+        yield "The usual causes:", [*reasons, *USUAL_CAUSES]
+    means = f", on the means of {found.scenes:,} scenes" if found.scenes > 1 else ""
+    yield f"Tried {counted(found.tried, 'setting')}{means}.", []
+
+
+def _differences(found: Identification) -> Iterator[str]:
+    for printed, guess in found.matches.items():
+        if (metric := guess.candidates[printed].metric) != printed.metric:
+            own = found.values.get(Candidate(printed.metric))
+            itself = "" if own is None else f", which is {own:.5g} here"
+            yield f"{printed.name} is another metric: {metric}, not {printed.metric}{itself}."
+    for departure in found.departures():
+        yield f"{', '.join(departure.metrics)}{' (a bug)' if departure.bug else ''}: {departure.why}"
+
+
+def warnings(found: Identification) -> Iterator[str]:
+    for each in found.explanations:
+        if not each.is_sure:
+            names = ", ".join(printed.name for printed in each.telling)
+            odds = "most" if each.chance > 0.5 else f"about 1 in {1 / each.chance:.0f}"
+            yield (
+                f"{names} could match by chance, as {odds} numbers of this size and precision would; "
+                "give more digits, or more metrics"
+            )
