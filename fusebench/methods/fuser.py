@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress
 from time import perf_counter
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from fusebench.images.image import Image
 from fusebench.kernels.plane import Array
 from fusebench.methods.choice import MethodChoice
+from fusebench.methods.greyness import coloured, tint_of
 from fusebench.methods.luma import luma
 from fusebench.methods.memory import SourcePlane
 
@@ -23,7 +25,8 @@ class Fuser:
 
     def __init__(self, sources: Sequence[Image]) -> None:
         self._sources = sources
-        self._is_colour = all(source.is_colour for source in sources)
+        self._coloured = coloured([tint_of(source) for source in sources])
+        self._is_colour = all(self._coloured)
 
     def fuse(self, choice: MethodChoice, rng: np.random.Generator) -> tuple[Array, float]:
         """The result on the 0..255 scale, not yet in whole levels, and the seconds that the method takes.
@@ -71,7 +74,8 @@ class Fuser:
     def _with_chroma(self, fused: Array) -> Array:
         """Give a fused luma the colour sources' mean chroma, which is each channel less the luma."""
         chromas = [
-            source.levels - luma(source.levels)[..., None] for source in self._sources if source.is_colour
+            source.levels - luma(source.levels)[..., None]
+            for source in compress(self._sources, self._coloured)
         ]
         return fused[..., None] + np.mean(chromas, axis=0) if chromas else fused
 
