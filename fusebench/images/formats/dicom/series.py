@@ -98,6 +98,8 @@ def _tags_of(path: Path) -> Iterator[Tags]:
             yield read_tags(file)
     except (Damaged, OSError) as error:
         raise Damaged(f"{path.name}: {error}") from None
+    except Unsupported as error:
+        raise type(error)(f"{path.name}: {error}") from None
 
 
 def _member(path: Path) -> Member:

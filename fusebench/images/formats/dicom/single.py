@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator, Iterable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -35,7 +36,6 @@ def header_of(tags: Tags, *, as_floats: bool = False) -> Header:
     dataset, model = tags.dataset, tags.dataset.PhotometricInterpretation
     if model not in (*_GREY, *_COLOUR):
         raise Unsupported("its colour model is a retired or subsampled one; export it as RGB")
-    decoder_for(tags.syntax)
     stored = _Stored(tags)
     as_floats = as_floats or is_rescaled(tags)
 
@@ -79,12 +79,19 @@ class _Stored:
     """The frames as they were stored, with colours as RGB. None is read before it is asked for."""
 
     def __init__(self, tags: Tags) -> None:
-        self.tags = tags
+        self.tags, self.decoder, self.frames = tags, decoder_for(tags.syntax), tags.frames
         self.options = as_pixel_options(tags.dataset, pixel_keyword=tags.keyword, pixel_vr=tags.vr)
         self.packed = InOrder(self._packed_frames)
 
+    @cached_property
+    def length(self) -> int:
+        """The bytes of pixels that the file states, or 0 if it ends before them."""
+        stream, start = self.tags.stream, self.tags.start
+        stream.seek(start + self.tags.length - 1)
+        return self.tags.length if stream.read(1) else 0
+
     def frame(self, index: int) -> NDArray[Any]:
-        tags, options, decoder = self.tags, self.options, decoder_for(self.tags.syntax)
+        tags, options, decoder = self.tags, self.options, self.decoder
         if tags.syntax.is_encapsulated:
             alone: dict[str, Any] = options | {"number_of_frames": 1, "extended_offsets": None}
             return decoder.as_array(encapsulate([self.packed[index]]), index=0, **alone)[0]
@@ -92,7 +99,7 @@ class _Stored:
             2 if options["photometric_interpretation"] == "YBR_FULL_422" else options["samples_per_pixel"]
         )
         bits = options["rows"] * options["columns"] * samples * options["bits_allocated"]
-        if 8 * tags.length < bits * tags.frames:
+        if 8 * self.length < bits * self.frames:
             raise Damaged("it has fewer pixels than its tags say")
         tags.stream.seek(tags.start)
         return decoder.as_array(tags.stream, index=index, **options)[0]
@@ -101,7 +108,7 @@ class _Stored:
         self.tags.stream.seek(self.tags.start)
         offsets = self.options.get("extended_offsets")
         yield from generate_frames(
-            self.tags.stream, number_of_frames=self.tags.frames, extended_offsets=offsets
+            self.tags.stream, number_of_frames=self.frames, extended_offsets=offsets
         )
 
 

@@ -23,6 +23,7 @@ _KEYWORDS = """
     SharedFunctionalGroupsSequence PerFrameFunctionalGroupsSequence
     ExtendedOffsetTable ExtendedOffsetTableLengths
 """
+_NEEDED = ("Rows", "Columns", "SamplesPerPixel", "BitsAllocated", "PhotometricInterpretation")
 _IMAGE_GROUP = [*range(0x00280002, 0x00280121), *range(0x00281040, 0x00281225), 0x00283000]
 _WANTED = [Tag(tag) for tag in (*_IMAGE_GROUP, *(tag_for_keyword(word) or 0 for word in _KEYWORDS.split()))]
 
@@ -47,7 +48,10 @@ class Tags:
 
     @property
     def frames(self) -> int:
-        return int(self.dataset.get("NumberOfFrames") or 1)
+        try:
+            return int(self.dataset.get("NumberOfFrames") or 1)
+        except ValueError:
+            raise Damaged("its NumberOfFrames is no number") from None
 
     def numbers(self, keyword: str, macro: str = "", frame: int = 0) -> tuple[float, ...]:
         value = self.holder(keyword, macro, frame).get(keyword)
@@ -73,7 +77,7 @@ def discreetly() -> Iterator[None]:
     except (Unsupported, Damaged, MemoryError):
         raise
     except Exception:
-        raise Damaged("it breaks DICOM's rules") from None
+        raise Damaged("its DICOM tags or pixels cannot be decoded") from None
 
 
 def read_tags(file: BinaryIO) -> Tags:
@@ -95,6 +99,8 @@ def read_tags(file: BinaryIO) -> Tags:
         dataset = read_partial(file, at_pixels, force=True, specific_tags=[*_WANTED])
     if not pixels:
         raise _absence(dataset, meta)
+    if missing := [name for name in _NEEDED if dataset.get(name) in (None, "")]:
+        raise Unsupported(f"this DICOM file has no {missing[0]}, so its pixels have no meaning; export it again")
     length, keyword, vr = pixels
     if not syntax:
         is_little = dataset.original_encoding[1]
@@ -105,6 +111,6 @@ def read_tags(file: BinaryIO) -> Tags:
 def _absence(dataset: Any, meta: Any) -> Exception:
     kind = uid.UID(str(dataset.get("SOPClassUID") or meta.get("MediaStorageSOPClassUID") or ""))
     name = kind.name.removesuffix(" Storage") if kind.keyword else "DICOM"  # only the standard's own names
-    if "Image" in name and dataset.get("Rows"):
-        return Damaged("its pixels are missing")
+    if "Image" in name or not kind.keyword:
+        return Unsupported(f"this {name} file holds no pixels; it is a header alone, or was cut short")
     return NoImage(f"this {name} file holds no pixels; give an image")
