@@ -1,0 +1,130 @@
+import h5py
+import numpy as np
+import pytest
+import scipy.io
+
+from fusebench.core.errors import InputError
+from fusebench.images.reading import Reading, load, outline
+from tests.images.formats.making import noise, stored
+
+GREY, COLOUR = noise(10, 12), noise(10, 12, 3)
+
+
+def hdf5(path, **arrays):
+    with h5py.File(path, "w") as file:
+        for name, values in arrays.items():
+            file.create_dataset(name, data=values, compression="gzip" if np.ndim(values) else None)
+
+
+def matlab_73(path, **arrays):
+    """As MATLAB lays it out: a text block first, and the axes reversed."""
+    with h5py.File(path, "w", userblock_size=512) as file:
+        for name, values in arrays.items():
+            file[name] = np.transpose(values)
+            file[name].attrs["MATLAB_class"] = np.bytes_(np.asarray(values).dtype.name)
+        file["#refs#/a"] = GREY
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+
+
+def npz(path, **arrays):
+    with path.open("wb") as file:
+        np.savez_compressed(file, **arrays)
+
+
+WRITERS = {
+    "hdf5": hdf5,
+    "7.3": matlab_73,
+    "mat": lambda path, **arrays: scipy.io.savemat(path, arrays, do_compression=True),
+    "npz": npz,
+    "npz by column": lambda path, **arrays: npz(path, **{k: np.asfortranarray(v) for k, v in arrays.items()}),
+}
+
+
+@pytest.fixture(params=WRITERS)
+def save(request, tmp_path):
+    def save(**arrays):
+        WRITERS[request.param](tmp_path / "a.mat", **arrays)
+        return tmp_path / "a.mat"
+
+    return save
+
+
+def test_a_name_picks_an_array(save):
+    path = save(A=GREY, B=COLOUR)
+    assert np.array_equal(load(path, array="A").levels, GREY)
+    assert np.array_equal(load(path, array="B").levels, COLOUR)
+
+
+def test_one_image_needs_no_name(save):
+    assert np.array_equal(load(save(ratio=4, weights=np.ones(3), A=GREY / 255)).levels, GREY)
+
+
+@pytest.mark.parametrize(("name", "cause"), [(None, "2 images"), ("C", "nothing named 'C'"), ("n", "not an image")])
+def test_otherwise_the_images_are_listed(save, name, cause):
+    with pytest.raises(InputError, match=rf"{cause}; add :NAME .* A \(10×12\), B \(10×12×3\)$"):
+        load(save(A=GREY, B=COLOUR, n=4), array=name)
+
+
+@pytest.mark.parametrize("bands", [1, 4, 8])
+def test_a_pansharpening_set_is_frames_of_bands(save, bands):
+    scenes = noise(20, bands, 16, 16, top=2048, dtype=float)
+    path = save(gt=scenes, pan=scenes[:, :1])
+    found = outline(path, array="gt")
+    assert (found.frames, found.bands, found.size) == (20, bands, (16, 16))
+    for frame in (0, 7, 2):
+        levels = load(path, Reading(bands="all"), array="gt", frame=frame).levels
+        assert np.array_equal(levels, np.moveaxis(scenes[frame], 0, -1).squeeze())
+
+
+@pytest.mark.parametrize("writer", ["mat", "7.3"])
+def test_matlab_keeps_a_sequence_along_its_last_axis(tmp_path, writer):
+    WRITERS[writer](tmp_path / "a.mat", sequence=(sequence := noise(10, 12, 3, 5)))
+    assert np.array_equal(stored(tmp_path / "a.mat"), np.moveaxis(sequence, 3, 0))
+
+
+def test_complex_values_are_refused(save):
+    with pytest.raises(InputError, match="complex"):
+        load(save(A=GREY * 1j))
+
+
+def test_a_cut_file_is_refused(save):
+    path = save(A=noise(100, 100))
+    path.write_bytes(path.read_bytes()[:-200])
+    with pytest.raises(InputError, match="truncated or damaged"):
+        load(path)
+
+
+def test_nothing_is_unpickled(tmp_path):
+    class Trap:
+        def __reduce__(self):
+            return open, (str(tmp_path / "sprung"), "w")
+
+    npz(tmp_path / "a.npz", A=np.full((3, 3), Trap()))
+    with pytest.raises(InputError, match="never unpickled"):
+        load(tmp_path / "a.npz", array="A")
+    assert not (tmp_path / "sprung").exists()
+
+
+@pytest.mark.parametrize("name", [None, "link", "group/A", "soft", "raw", "virtual"])
+def test_no_other_file_is_read_through_hdf5(tmp_path, name):
+    hdf5(other := tmp_path / "other.h5", A=GREY)
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["link"], file["group"] = h5py.ExternalLink(other, "A"), h5py.ExternalLink(other, "/")
+        file["soft"] = h5py.SoftLink("/link")
+        file.create_dataset("raw", GREY.shape, "u1", external=[(str(other), 0, GREY.size)])
+        layout = h5py.VirtualLayout(GREY.shape, "u1")
+        layout[:] = h5py.VirtualSource(str(other), "A", GREY.shape)
+        file.create_virtual_dataset("virtual", layout)
+    with pytest.raises(InputError, match="another file, which is never followed"):
+        load(tmp_path / "a.h5", array=name)
+
+
+def test_an_array_in_an_hdf5_group(tmp_path):
+    hdf5(tmp_path / "a.h5", **{"test/A": GREY, "B": COLOUR})
+    assert np.array_equal(load(tmp_path / "a.h5", array="/test/A").levels, GREY)
+
+
+def test_a_name_for_a_file_that_has_none(free_data):
+    with pytest.raises(InputError, match="give it without ':A'"):
+        load(free_data / "cases/brain_a.png", array="A")
