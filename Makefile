@@ -3,13 +3,32 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs conformance bench
+.PHONY: demo test test-versions test-lowest test-newest lint docs conformance bench
 
 demo: $(VENV)/.runs
 	$(BIN)/fusebench run demo
 
 test: lint
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+
+# The readers, statistics and conformance on the lowest versions that pyproject.toml allows, and on the newest.
+# PYTHON should be the oldest that is supported, and NEWEST_PYTHON the newest at hand.
+NEWEST_PYTHON ?= $(PYTHON)
+VERSION_TESTS := tests/core tests/images tests/scores tests/analysis tests/metrics/test_conformance.py
+INSTALL := -m pip install --quiet --disable-pip-version-check --editable '.[formats]' hypothesis pytest scikit-image
+
+test-versions: test-lowest test-newest
+
+test-lowest:
+	$(PYTHON) -m venv --clear $(VENV)/lowest
+	grep -oE '"[A-Za-z0-9-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > $(VENV)/lowest/bounds.txt
+	$(VENV)/lowest/bin/python $(INSTALL) --constraint $(VENV)/lowest/bounds.txt
+	$(VENV)/lowest/bin/python -m pytest $(VERSION_TESTS)
+
+test-newest:
+	$(NEWEST_PYTHON) -m venv --clear $(VENV)/newest
+	$(VENV)/newest/bin/python $(INSTALL)
+	$(VENV)/newest/bin/python -m pytest $(VERSION_TESTS)
 
 lint: $(VENV)/.tests
 	$(BIN)/ruff check .
