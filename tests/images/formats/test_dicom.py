@@ -18,7 +18,7 @@ from tests.images.formats.making import PATIENT, dicom, item, noise, stored
 BUNDLED = Path(pydicom.__file__).parent / "data"
 GREY, DEEP = noise(12, 14), noise(12, 14, top=4096, dtype=np.uint16)
 
-# pydicom needs plug-ins for these, but ships the same picture in another form. The number is the codec's loss.
+# pydicom needs plug-ins for these, but has each picture in another form. The number is the codec's loss.
 TWINS = {
     "MR_small_jpeg_ls_lossless.dcm": ("MR_small.dcm", 0),
     "SC_rgb_jpeg_gdcm.dcm": ("SC_rgb_rle.dcm", 0),
@@ -38,7 +38,9 @@ CAUSES = {
 def by_pydicom(path):
     with warnings.catch_warnings(action="ignore"), suppress(Exception):
         dataset = pydicom.dcmread(path, force=True)
-        apply = apply_color_lut if dataset.PhotometricInterpretation == "PALETTE COLOR" else apply_modality_lut
+        apply = (
+            apply_color_lut if dataset.PhotometricInterpretation == "PALETTE COLOR" else apply_modality_lut
+        )
         return apply(dataset.pixel_array, dataset)
 
 
@@ -126,7 +128,7 @@ def test_an_enhanced_file_rescales_each_frame_by_its_own_tags(tmp_path):
     ("packed", "syntax", "message"),
     [
         (imagecodecs.jpeg8_encode(GREY)[:-30], uid.JPEGBaseline8Bit, "damaged"),
-        (imagecodecs.jpeg8_encode(GREY.T), uid.JPEGBaseline8Bit, "damaged"),
+        (imagecodecs.jpeg8_encode(GREY.T.copy()), uid.JPEGBaseline8Bit, "damaged"),
         (b"video", uid.MPEG2MPML, "compressed as MPEG2"),
     ],
     ids=["cut", "another size", "video"],

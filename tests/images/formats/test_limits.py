@@ -73,7 +73,9 @@ CLAIMS = {
         lambda path: path.write_bytes(b"#?RADIANCE\n\n-Y 30000 +X 30000\n"),
         lambda path: path.write_bytes(b"qoif" + np.array(WIDE, ">u4").tobytes() + b"\3\0"),
         lambda path: path.write_bytes(
-            b"\xff\x4f\xff\x51\0\x29\0\0" + np.array([*WIDE, 0, 0, *WIDE, 0, 0], ">u4").tobytes() + b"\0\1\7\1\1"
+            b"\xff\x4f\xff\x51\0\x29\0\0"
+            + np.array([*WIDE, 0, 0, *WIDE, 0, 0], ">u4").tobytes()
+            + b"\0\1\7\1\1"
         ),
     ],
     "frames": [

@@ -60,7 +60,9 @@ def test_one_image_needs_no_name(save):
     assert np.array_equal(load(save(ratio=4, weights=np.ones(3), A=GREY / 255)).levels, GREY)
 
 
-@pytest.mark.parametrize(("name", "cause"), [(None, "2 images"), ("C", "nothing named 'C'"), ("n", "not an image")])
+@pytest.mark.parametrize(
+    ("name", "cause"), [(None, "2 images"), ("C", "nothing named 'C'"), ("n", "not an image")]
+)
 def test_otherwise_the_images_are_listed(save, name, cause):
     with pytest.raises(InputError, match=rf"{cause}; add :NAME .* A \(10×12\), B \(10×12×3\)$"):
         load(save(A=GREY, B=COLOUR, n=4), array=name)

@@ -41,7 +41,10 @@ FILES = {
     "exr of halves": (lambda: exr(Y=(GREY / 256).astype("f2")), GREY / 256 * 255),
     "hdr": (lambda: radiance(COLOUR | 128), (COLOUR | 128) / 256 * 255),
     "hdr from the bottom": (lambda: radiance(COLOUR[::-1] | 128, b"+Y 36 +X 44"), (COLOUR | 128) / 256 * 255),
-    "hdr in runs": (lambda: imagecodecs.rgbe_encode(np.float32((COLOUR | 128) / 256)), (COLOUR | 128) / 256 * 255),
+    "hdr in runs": (
+        lambda: imagecodecs.rgbe_encode(np.float32((COLOUR | 128) / 256)),
+        (COLOUR | 128) / 256 * 255,
+    ),
     "pfm": (lambda: by_pillow(np.float32(GREY / 255), "PPM"), GREY),
     "pfm in colour": (lambda: b"PF\n44 36\n1.0\n" + (COLOUR[::-1] / 255).astype(">f4").tobytes(), COLOUR),
     "tga": (lambda: by_pillow(GREY, "TGA"), GREY),

@@ -107,9 +107,7 @@ class _Stored:
     def _packed_frames(self) -> Generator[bytes, None, None]:
         self.tags.stream.seek(self.tags.start)
         offsets = self.options.get("extended_offsets")
-        yield from generate_frames(
-            self.tags.stream, number_of_frames=self.frames, extended_offsets=offsets
-        )
+        yield from generate_frames(self.tags.stream, number_of_frames=self.frames, extended_offsets=offsets)
 
 
 def _described_frames(tags: Tags) -> range:

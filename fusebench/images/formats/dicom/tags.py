@@ -100,7 +100,9 @@ def read_tags(file: BinaryIO) -> Tags:
     if not pixels:
         raise _absence(dataset, meta)
     if missing := [name for name in _NEEDED if dataset.get(name) in (None, "")]:
-        raise Unsupported(f"this DICOM file has no {missing[0]}, so its pixels have no meaning; export it again")
+        raise Unsupported(
+            f"this DICOM file has no {missing[0]}, so its pixels have no meaning; export it again"
+        )
     length, keyword, vr = pixels
     if not syntax:
         is_little = dataset.original_encoding[1]

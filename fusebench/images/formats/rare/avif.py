@@ -7,7 +7,7 @@ from typing import BinaryIO
 import imagecodecs
 from PIL.AvifImagePlugin import AvifImageFile
 
-from fusebench.images.formats.pillow import header_of
+from fusebench.images.formats.pillow import Frames
 from fusebench.images.raster import Header, Raster, Unsupported
 
 _IS_DEEP, _HAS_12_BITS = 0x40, 0x20
@@ -16,8 +16,7 @@ _IS_DEEP, _HAS_12_BITS = 0x40, 0x20
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
     data = file.read()
     file.seek(0)
-    picture = AvifImageFile(file)
-    header = header_of(picture, pages=picture.n_frames)
+    header = Frames(file, AvifImageFile).header()
     settings = re.search(rb"av1C\x81.(.)", data, re.DOTALL)
     if not settings or not settings[1][0] & _IS_DEEP:
         return header

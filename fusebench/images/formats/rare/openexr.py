@@ -1,6 +1,10 @@
 """OpenEXR, as its linear values."""
 
-from typing import BinaryIO
+import io
+import os
+from contextlib import ExitStack, redirect_stdout
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
 import OpenEXR
@@ -12,7 +16,7 @@ _PICTURES = (["R", "G", "B", "A"], ["R", "G", "B"], ["Y", "A"], ["Y"])
 
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
-    described = OpenEXR.File(file, header_only=True)
+    described = _read(file, header_only=True)
     if len(described.parts) > 1:
         raise Unsupported(f"it has {len(described.parts)} parts; save each as a file of its own")
     header = described.header()
@@ -28,9 +32,22 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
     (left, top), (right, bottom) = (map(int, corner) for corner in header["dataWindow"])
 
     def decode(_: int) -> Raster:
-        file.seek(0)
-        image = OpenEXR.File(file, separate_channels=True)
+        image = _read(file, separate_channels=True)
         values = np.dstack([image.channels()[name].pixels for name in names])
         return Raster(values, notes=notes, model="picture" if picture else "bands")
 
     return Header((bottom - top + 1, right - left + 1), decode, bands=len(stored))
+
+
+def _read(file: BinaryIO, **options: bool) -> Any:
+    """The library tells of damage on both output streams, and then returns a file without parts."""
+    file.seek(0)
+    with ExitStack() as stack, redirect_stdout(io.StringIO()), Path(os.devnull).open("wb") as nowhere:
+        for stream in (1, 2):
+            stack.callback(os.close, kept := os.dup(stream))
+            stack.callback(os.dup2, kept, stream)
+            os.dup2(nowhere.fileno(), stream)
+        image = OpenEXR.File(file, **options)
+    if not image.parts:
+        raise ValueError("a part of the pixels is missing")
+    return image
