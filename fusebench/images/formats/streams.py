@@ -41,13 +41,15 @@ class InOrder(Generic[Frame]):
 class Inflated(io.RawIOBase):
     """The rest of a file, which is deflated, as a file that is never held in memory."""
 
-    def __init__(self, file: BinaryIO) -> None:
+    def __init__(self, file: BinaryIO, *, is_bare: bool = False) -> None:
+        """`is_bare` is for data without zlib's header and checksum."""
         self._file, self._start = file, file.tell()
+        self._bits = -zlib.MAX_WBITS if is_bare else zlib.MAX_WBITS
         self._rewind()
 
     def _rewind(self) -> None:
         self._file.seek(self._start)
-        self._inflater, self._position = zlib.decompressobj(-zlib.MAX_WBITS), 0
+        self._inflater, self._position = zlib.decompressobj(self._bits), 0
 
     def readable(self) -> bool:
         return True
@@ -59,9 +61,9 @@ class Inflated(io.RawIOBase):
         data = b""
         while not data and not self._inflater.eof:
             packed = self._inflater.unconsumed_tail or self._file.read(PIECE)
-            data = self._inflater.decompress(packed, len(buffer))
-            if not packed:
-                break
+            data = self._inflater.decompress(packed, min(len(buffer), 16 * PIECE))
+            if not (packed or data or self._inflater.eof):
+                raise ValueError("its end is missing")
         buffer[: len(data)] = data
         self._position += len(data)
         return len(data)

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import h5py
 import numpy as np
 import pytest
@@ -68,7 +70,7 @@ def test_otherwise_the_images_are_listed(save, name, cause):
         load(save(A=GREY, B=COLOUR, n=4), array=name)
 
 
-@pytest.mark.parametrize("bands", [1, 4, 8])
+@pytest.mark.parametrize("bands", [1, 4, 8, 102])
 def test_a_pansharpening_set_is_frames_of_bands(save, bands):
     scenes = noise(20, bands, 16, 16, top=2048, dtype=float)
     path = save(gt=scenes, pan=scenes[:, :1])
@@ -94,6 +96,27 @@ def test_a_cut_file_is_refused(save):
     path = save(A=noise(100, 100))
     path.write_bytes(path.read_bytes()[:-200])
     with pytest.raises(InputError, match="truncated or damaged"):
+        load(path)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_files_that_matlab_wrote_are_read_as_scipy_reads_them():
+    compared = 0
+    for path in Path(scipy.io.matlab.__file__).parent.glob("tests/data/test*_[67].*.mat"):
+        for name, shape, kind in scipy.io.whosmat(path) if "hdf5" not in path.name else []:
+            if kind == "double" and len(shape) == 2 and min(shape) > 1:
+                assert np.array_equal(stored(path, name), scipy.io.loadmat(path)[name])
+                compared += 1
+    if not compared:
+        pytest.skip("this SciPy comes without its test files")
+
+
+def test_a_damaged_type_code_is_refused_and_does_not_crash(tmp_path):
+    scipy.io.savemat(path := tmp_path / "a.mat", {"A": GREY})
+    data = bytearray(path.read_bytes())
+    data[data.index(GREY.tobytes("F")) - 8] = 200
+    path.write_bytes(data)
+    with pytest.raises(InputError, match="damaged"):
         load(path)
 
 

@@ -92,7 +92,7 @@ def read_tags(file: BinaryIO) -> Tags:
     meta = read_dataset(file, False, True, stop_when=lambda tag, *_: tag.group != 2)
     syntax, stream = meta.get("TransferSyntaxUID"), file
     if syntax == uid.DeflatedExplicitVRLittleEndian:  # pydicom would inflate all of it, however large
-        stream = cast(BinaryIO, io.BufferedReader(Inflated(file)))
+        stream = cast(BinaryIO, io.BufferedReader(Inflated(file, is_bare=True)))
         dataset = read_dataset(stream, False, True, stop_when=at_pixels, specific_tags=[*_WANTED])
     else:
         file.seek(0)

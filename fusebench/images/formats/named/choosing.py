@@ -40,7 +40,9 @@ def frame_axis(shape: Shape, *, is_matlab: bool = False) -> int | None:
     if len(shape) != 4:
         return None
     side = min(shape[:2])
-    return 3 if is_matlab and (shape[2] <= 4 < side or max(shape[2:]) < side) else 0
+    return (
+        3 if is_matlab and (shape[2] <= 4 < side or (max(shape[2:]) < side and shape[2] != shape[3])) else 0
+    )
 
 
 def frames_header(
@@ -48,8 +50,12 @@ def frames_header(
 ) -> Header:
     """`values` gives one frame along `axis`, or all of the array if there is no such axis."""
     sides = shape if axis is None else shape[:axis] + shape[axis + 1 :]
+    # Square, with at least as many bands as rows: a small hyperspectral patch, whose bands come first.
+    is_deep = axis == 0 and sides[0] >= sides[1] == sides[2] > 4
 
     def header_of(frame: int) -> Header:
+        if is_deep:
+            return array_header((*sides[1:], sides[0]), dtype, lambda: np.moveaxis(values(frame), 0, -1))
         return array_header(sides, dtype, lambda: values(frame))
 
     def decode(frame: int) -> Raster:
