@@ -1,56 +1,31 @@
-"""How far a mean might move with other scenes of the same kind: the percentile bootstrap."""
+"""How far a mean might move with other scenes of the same kind: Student's t interval."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Collection
+from functools import cache
 
-import numpy as np
-from numpy.typing import NDArray
 from scipy import stats
 
+from fusebench.scores.series import mean
+
 CONFIDENCE = 0.95
-RESAMPLES = 9_999
 FEWEST_SCENES = 5
 
 Interval = tuple[float, float]
 
 
-def mean_intervals(samples: Sequence[Sequence[float]], seed: int) -> list[Interval | None]:
-    """An interval for each sample's mean; none if it has too few values, or an infinite one.
-
-    Each is what `scipy.stats.bootstrap` gives for that sample alone, so the other samples do not affect it.
-    """
-    by_size = defaultdict(list)
-    for index, sample in enumerate(samples):
-        if len(sample) >= FEWEST_SCENES and all(map(math.isfinite, sample)):
-            by_size[len(sample)].append(index)
-    found: dict[int, Interval] = {}
-    for indices in by_size.values():
-        found.update(zip(indices, _bootstrap(np.array([samples[i] for i in indices]), seed), strict=True))
-    return [found.get(index) for index in range(len(samples))]
+def mean_interval(sample: Collection[float]) -> Interval | None:
+    """mean ± t·s/√n. There is none for too few values, or with an infinite one."""
+    count, middle = len(sample), mean(sample)
+    if count < FEWEST_SCENES or middle is None or math.isinf(middle):
+        return None
+    if len(set(sample)) == 1:
+        return min(sample), max(sample)
+    error = math.hypot(*(value - middle for value in sample)) / math.sqrt(count * (count - 1))
+    reach = _quantile(count - 1) * error
+    return middle - reach, middle + reach
 
 
-def _bootstrap(samples: NDArray[np.float64], seed: int) -> list[Interval]:
-    """Samples of one size share their draws, which makes all their means one matrix product."""
-    size = samples.shape[1]
-
-    def means(draws: NDArray[Any], axis: int) -> NDArray[np.float64]:
-        cells = draws.reshape(-1, size).astype(np.intp)
-        cells += size * np.arange(len(cells))[:, None]
-        shares = np.bincount(cells.ravel(), minlength=cells.size).reshape(draws.shape) / size
-        return samples @ shares.T
-
-    with np.errstate(over="ignore"):  # in the standard error, which is not used
-        ends = stats.bootstrap(
-            (np.arange(size),),
-            means,
-            n_resamples=RESAMPLES,
-            batch=1000,
-            confidence_level=CONFIDENCE,
-            method="percentile",
-            rng=np.random.default_rng(seed),
-        ).confidence_interval
-    # Rounding must not take an end outside the values, least of all where they are equal.
-    low, high = np.clip(ends, samples.min(axis=1), samples.max(axis=1)).tolist()
-    return list(zip(low, high, strict=True))
+@cache
+def _quantile(freedom: int) -> float:
+    return float(stats.t.ppf((1 + CONFIDENCE) / 2, freedom))

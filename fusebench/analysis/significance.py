@@ -1,8 +1,12 @@
-"""Whether methods differ by more than the choice of scenes explains. Values are given by scene."""
+"""Whether methods differ by more than the choice of scenes explains.
+
+Values are given by scene. The frames of a group that all rivals have are averaged, and count as one scene.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Literal
 
 import numpy as np
@@ -10,12 +14,14 @@ from scipy import stats
 
 from fusebench.analysis.ranks import mean_ranks, ranks
 from fusebench.core.directions import Direction, merit
-from fusebench.scores.series import mean
+from fusebench.scores.series import by_group, mean
 
 LEVEL = 0.05
 _MOST_EXACT = 50  # scenes, as in SciPy; the normal approximation serves for more
 
 Values = Mapping[str, float]
+Groups = Mapping[str, str]
+NO_GROUPS: Groups = MappingProxyType({})
 Verdict = Literal["better", "worse", "they differ", "not shown", "equal", "too few scenes"]
 
 
@@ -43,9 +49,13 @@ class Ranking:
     verdict: Verdict
 
 
-def wilcoxon(methods: Mapping[str, Values], against: Values, direction: Direction) -> dict[str, Duel]:
+def wilcoxon(
+    methods: Mapping[str, Values], against: Values, direction: Direction, groups: Groups = NO_GROUPS
+) -> dict[str, Duel]:
     """Two-sided signed-rank tests, with Holm's correction over these methods."""
-    gains = {method: _gains(values, against, direction) for method, values in methods.items()}
+    gains = {
+        method: _gains(_paired([values, against], groups), direction) for method, values in methods.items()
+    }
     signed = {method: _signed_ranks(each) for method, each in gains.items() if len(each) > 1}
     p = {method: _signed_rank_p(each) for method, each in signed.items()}
     corrected = holm(p)
@@ -83,14 +93,11 @@ def holm(p: Mapping[str, float]) -> dict[str, float]:
     return corrected
 
 
-def friedman(methods: Mapping[str, Values], direction: Direction) -> Ranking:
+def friedman(methods: Mapping[str, Values], direction: Direction, groups: Groups = NO_GROUPS) -> Ranking:
     """Friedman's test, corrected for ties. For two methods it is the sign test, whose p is exact."""
     entrants = {method: values for method, values in methods.items() if values}
-    scenes = set.intersection(*map(set, entrants.values())) if len(entrants) > 1 else set()
-    contests = [
-        ranks({method: values[scene] for method, values in entrants.items()}, direction)
-        for scene in sorted(scenes)
-    ]
+    paired = _paired([*entrants.values()], groups) if len(entrants) > 1 else []
+    contests = [ranks(dict(zip(entrants, values, strict=True)), direction) for values in paired]
     count, means = len(contests), mean_ranks(contests)
     if count < 2:
         return Ranking(count, means, None, None, "too few scenes")
@@ -108,12 +115,19 @@ def friedman(methods: Mapping[str, Values], direction: Direction) -> Ranking:
     return Ranking(count, means, max(float(statistic), 0.0), float(p), verdict)
 
 
-def _gains(values: Values, against: Values, direction: Direction) -> list[float]:
-    pairs = [
-        (merit(value, direction), merit(against[scene], direction))
-        for scene, value in values.items()
-        if scene in against
-    ]
+def _paired(rivals: list[Values], groups: Groups) -> list[list[float]]:
+    """The rivals' values on each scene or group that they all have."""
+
+    def shared(all_values: Sequence[Values]) -> list[str]:
+        return sorted(set.intersection(*map(set, all_values)))
+
+    scenes = shared(rivals)
+    averaged = [by_group({scene: values[scene] for scene in scenes}, groups) for values in rivals]
+    return [[values[group] for values in averaged] for group in shared(averaged)]
+
+
+def _gains(paired: list[list[float]], direction: Direction) -> list[float]:
+    pairs = [(merit(one, direction), merit(other, direction)) for one, other in paired]
     # Twelve digits are kept, so that 0.3 − 0.2 ties with 0.2 − 0.1. Two infinite values tie as well.
     largest = max((abs(value) for pair in pairs for value in pair if math.isfinite(value)), default=0)
     decimals = 12 - math.ceil(math.log10(largest or 1))

@@ -62,7 +62,7 @@ def patch_moments(sources: Sequence[Plane], fused: Plane) -> tuple[Array, Array,
     """The desired patch's variance, the result's, and their covariance, under each whole window."""
     gains, variance = _desired_patch(*sources)
     covariance = sum(g * local_covariance(s, fused, WINDOW) for g, s in zip(gains, sources, strict=True))
-    return variance, local_moments(fused, WINDOW).variance, covariance
+    return variance, local_moments(fused, WINDOW).variance, np.asarray(covariance)
 
 
 def _similarity(sources: Sequence[Plane], fused: Plane) -> list[Array]:

@@ -4,40 +4,33 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fusebench.analysis.intervals import mean_intervals
+from fusebench.analysis.intervals import mean_interval
 
 
 def test_an_interval_by_hand():
-    # The number of ones in a resample is binomial(5, 0.2): 33% have none, 94.2% at most two, 99.3% three.
-    assert mean_intervals([[0, 0, 0, 0, 1]], seed=0) == [pytest.approx((0, 3 / 5))]
+    # s²/n = 2.5/5, and the tables give t = 2.776 for 4 degrees of freedom.
+    assert mean_interval([1, 2, 3, 4, 5]) == pytest.approx((3 - 1.963, 3 + 1.963), abs=1e-3)
 
 
-def test_each_interval_is_scipys_for_that_sample_alone():
-    samples = [np.random.default_rng(size).normal(size=size).tolist() for size in (7, 12, 7)]
-    samples[2][0] = 40.0
-    for sample, interval in zip(samples, mean_intervals(samples, seed=3), strict=True):
-        alone = stats.bootstrap((sample,), np.mean, method="percentile", rng=np.random.default_rng(3))
-        assert interval == pytest.approx(tuple(alone.confidence_interval))
-
-
-def test_the_seed_decides():
-    sample = [np.sqrt(np.arange(20)).tolist()]
-    assert mean_intervals(sample, 0) == mean_intervals(sample, 0) != mean_intervals(sample, 1)
+@pytest.mark.parametrize("scale", [1, 1e-200, 1e200])
+def test_it_is_scipys_at_any_scale(scale):
+    sample = np.random.default_rng(0).normal(size=12)
+    expected = np.array(stats.ttest_1samp(sample, 0).confidence_interval()) * scale
+    assert mean_interval((sample * scale).tolist()) == pytest.approx(expected, rel=1e-9, abs=0)
 
 
 def test_equal_values_give_that_value():
-    assert mean_intervals([[0.1] * 7], 0) == [(0.1, 0.1)]
+    assert mean_interval([0.1] * 7) == (0.1, 0.1)
 
 
-@pytest.mark.parametrize("sample", [[], [1], [1, 2, 3, 4], [1, 2, 3, 4, math.inf]])
+@pytest.mark.parametrize(
+    "sample", [[], [1], [1, 2, 3, 4], [1, 2, 3, 4, math.inf], [1, 2, 3, -math.inf, math.inf]]
+)
 def test_too_few_or_infinite_values_have_no_interval(sample):
-    assert mean_intervals([sample], 0) == [None]
+    assert mean_interval(sample) is None
 
 
-@pytest.mark.parametrize("scenes", [5, 10, 30])
-def test_coverage_is_what_theory_expects_of_a_percentile_interval(scenes):
-    # It acts as ±1.96 population SDs of the sample over √n, where Student's t would be right.
-    expected = 2 * stats.t.cdf(1.96 * math.sqrt((scenes - 1) / scenes), scenes - 1) - 1
-    samples = np.random.default_rng(0).normal(size=(1000, scenes)).tolist()
-    covered = np.mean([low < 0 < high for low, high in mean_intervals(samples, 0)])
-    assert covered == pytest.approx(expected, abs=3 * math.sqrt(expected * (1 - expected) / 1000))
+@pytest.mark.parametrize("scenes", [5, 6, 10, 30])
+def test_it_holds_the_mean_of_normal_samples_in_95_of_100(scenes):
+    samples = np.random.default_rng(0).normal(size=(4000, scenes)).tolist()
+    assert 0.94 < np.mean([low < 0 < high for low, high in map(mean_interval, samples)]) < 0.96

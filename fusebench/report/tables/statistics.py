@@ -5,14 +5,15 @@ from collections.abc import Sequence
 
 from fusebench.core.errors import InputError, counted, listed, quoted
 from fusebench.report.tables.digits import digits_for, p_cell
+from fusebench.report.tables.footnotes import footnotes_of
 from fusebench.report.tables.marks import places
+from fusebench.report.tables.means import extent, group_mean
 from fusebench.report.tables.table import PARTIAL, Cell, Heading, Table, applying, grouped
 from fusebench.scores.naming import named
 from fusebench.scores.record import MetricVariant, Record, Variant
-from fusebench.scores.series import mean, series_of
+from fusebench.scores.series import by_group, series_of
 
-_TRUSTED_SCENES = 30  # below this, a 95% percentile interval covers clearly less than 95%
-
+_Groups = dict[str, str]
 _Measured = list[tuple[MetricVariant, dict[str, dict[str, float]]]]  # each metric's method -> scene -> value
 
 
@@ -24,11 +25,14 @@ def statistics_tables(record: Record, *, against: str | None = None) -> dict[str
         for metric in record.metrics
     ]
     valued = [(metric, methods) for metric, methods in measured if any(methods.values())]
-    tables = [_intervals(valued, record.seed), _friedman(valued)]
+    tables = [_intervals(valued, record.groups), _friedman(valued, record.groups)]
     if against is not None:
-        tables.append(_wilcoxon(valued, rival_label(against, record.methods)))
+        tables.append(_wilcoxon(valued, rival_label(against, record.methods), record.groups))
     empty = [metric.label for metric, methods in measured if not any(methods.values())]
+    counting = f"A clip or volume counts as one scene: {extent(record.scenes, record.groups)}."
     for table in tables:
+        table.notes.extend([counting] if record.groups else [])
+        table.footnotes.extend(footnotes_of(record))
         table.signatures.extend(dict.fromkeys(row.signature for row in record.rows if row.signature))
         table.notes.extend([f"Left out, having no value at all: {listed(empty)}."] if empty else [])
         table.notes.extend([] if record.finished else ["The run is unfinished."])
@@ -45,55 +49,54 @@ def rival_label(against: str, methods: Sequence[Variant]) -> str:
     return found[0]
 
 
-def _intervals(measured: _Measured, seed: int) -> Table:
-    from fusebench.analysis.intervals import CONFIDENCE, FEWEST_SCENES, RESAMPLES, mean_intervals
+def _intervals(measured: _Measured, groups: _Groups) -> Table:
+    from fusebench.analysis.intervals import CONFIDENCE, FEWEST_SCENES, mean_interval
 
-    samples = [list(values.values()) for _, methods in measured for values in methods.values()]
-    intervals = iter(mean_intervals(samples, seed))
-    rows, cells = [], []
+    rows, cells, sizes = [], [], []
     for metric, methods in measured:
         scenes = len(set().union(*methods.values()))
-        numbers = {
-            method: (mean(values.values()), *(next(intervals) or (None, None)))
-            for method, values in methods.items()
-        }
+        samples = {method: by_group(values, groups).values() for method, values in methods.items()}
+        numbers = {}
+        for method, sample in samples.items():
+            average = group_mean(methods[method], groups)
+            ends = None if average is None else mean_interval(sample)
+            numbers[method] = (average, *(ends or (None, None)))
         digits = digits_for(number for three in numbers.values() for number in three)
-        for method, (average, *ends) in numbers.items():
-            count = len(methods[method])
+        for method, (average, *limits) in numbers.items():
             rows.append(Heading(metric.label, metric.direction))
-            middle = Cell(average, partial=0 < count < scenes, digits=digits)
-            cells.append([Cell(method), Cell(count), middle, *(Cell(end, digits=digits) for end in ends)])
-    sizes = [len(sample) for sample in samples if sample]
+            middle = Cell(average, partial=0 < len(methods[method]) < scenes, digits=digits)
+            interval = [Cell(limit, digits=digits) for limit in limits]
+            cells.append([Cell(method), Cell(len(samples[method])), middle, *interval])
+        sizes += [len(sample) for sample in samples.values() if sample]
     enough = [size for size in sizes if size >= FEWEST_SCENES]
     notes = {
         "With other scenes of the same kind, a method's mean would likely lie between low and high "
-        f"(percentile bootstrap, {RESAMPLES:,} resamples, seed {seed}).": enough,
-        f"With fewer than {_TRUSTED_SCENES} scenes, such intervals tend to be too narrow.": (
-            min(enough, default=_TRUSTED_SCENES) < _TRUSTED_SCENES
-        ),
+        "(Student's t; too narrow where a few scenes lie far out on one side).": enough,
         f"Too few scenes to tell: an interval needs at least {FEWEST_SCENES}.": enough != sizes,
         "A mean with an infinite value in it has no interval.": any(
-            math.isinf(value) for sample in samples for value in sample
+            math.isinf(value) for _, methods in measured for own in methods.values() for value in own.values()
         ),
         f"{PARTIAL} Mean over fewer scenes than its neighbours'.": any(line[2].partial for line in cells),
     }
-    interval = f"{CONFIDENCE:.0%} interval"
-    columns = [*map(Heading, ["method", "scenes", "mean"]), *grouped(interval, ["low", "high"])]
+    columns = [
+        *map(Heading, ["method", "scenes", "mean"]),
+        *grouped(f"{CONFIDENCE:.0%} interval", ["low", "high"]),
+    ]
     return _table("intervals", "Means and their intervals", rows, columns, cells, notes)
 
 
-def _friedman(measured: _Measured) -> Table:
+def _friedman(measured: _Measured, groups: _Groups) -> Table:
     from fusebench.analysis.significance import LEVEL, friedman
 
     labels = list(measured[0][1]) if measured else []
-    rankings = [friedman(methods, metric.direction) for metric, methods in measured]
+    rankings = [friedman(methods, metric.direction, groups) for metric, methods in measured]
     cells, incomplete = [], []
     for (metric, methods), ranking in zip(measured, rankings, strict=True):
         place, has_rivals = places(ranking.mean_ranks, "lower"), sum(map(bool, methods.values())) > 1
         test = [Cell(ranking.scenes), Cell(ranking.statistic, digits=".2f"), p_cell(ranking.p)]
         ranks = [Cell(ranking.mean_ranks.get(label), place.get(label), digits=".2f") for label in labels]
         cells.append([*test, Cell(ranking.verdict if has_rivals else "one method"), *ranks])
-        if has_rivals and ranking.scenes < max(map(len, methods.values())):
+        if len({frozenset(values) for values in methods.values() if values}) > 1:
             incomplete.append(metric.label)
     verdicts = {line[3].value for line in cells}
     notes = {
@@ -113,13 +116,13 @@ def _friedman(measured: _Measured) -> Table:
     return _table("friedman", "Do the methods differ? Friedman's test", rows, columns, cells, notes)
 
 
-def _wilcoxon(measured: _Measured, against: str) -> Table:
+def _wilcoxon(measured: _Measured, against: str, groups: _Groups) -> Table:
     from fusebench.analysis.significance import LEVEL, wilcoxon
 
     rows, cells, others = [], [], {}
     for metric, methods in measured:
         others = {method: values for method, values in methods.items() if method != against}
-        duels = wilcoxon(others, methods[against], metric.direction)
+        duels = wilcoxon(others, methods[against], metric.direction, groups)
         digits = digits_for(duel.gain for duel in duels.values())
         for method, duel in duels.items():
             rows.append(Heading(metric.label, metric.direction))

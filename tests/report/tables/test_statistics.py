@@ -29,10 +29,22 @@ def test_a_method_that_lacks_a_scene_is_pointed_out():
     assert "Only the scenes that every ranked method has are used for qcv." in tables["friedman"].notes
 
 
-def test_the_runs_seed_reaches_the_intervals():
-    values = {"qabf": {"A": [number**0.5 for number in range(9)]}}
-    first, again, other = (statistics_tables(record_of(values, seed=seed))["intervals"] for seed in (0, 0, 1))
-    assert lines(first) == lines(again) != lines(other)
+def test_ten_frames_of_a_clip_are_one_scene():
+    clips = {f"{clip}/{frame}": str(clip) for clip in range(1, 6) for frame in range(10 if clip == 5 else 1)}
+    run = record(clips, "AB", ["qabf"], lambda s, method, _: int(s[0]) * (1 + (method == "B")), groups=clips)
+    tables = statistics_tables(run, against="A")
+    assert lines(tables["intervals"])[0] == pytest.approx(["A", 5, 3, 3 - 1.963, 3 + 1.963], abs=1e-3)
+    assert lines(tables["friedman"])[0][:4] == [5, 5, 2 / 32, "too few scenes"]
+    assert lines(tables["wilcoxon"]) == [["B", 5, 5, 0, 3, 2 / 32, 2 / 32, "too few scenes"]]
+    assert all("5 groups (14 frames)" in table.notes[-1] for table in tables.values())
+
+
+def test_rivals_are_compared_on_the_frames_that_both_have():
+    groups = {"s1": "one", "s2": "one", "s3": "two", "s4": "two"}
+    run = record_of({"qabf": {"A": [1, 9, 1, 9], "B": [2, None, 2, None]}}, groups=groups)
+    tables = statistics_tables(run, against="A")
+    assert lines(tables["wilcoxon"])[0][:5] == ["B", 2, 2, 0, 1]
+    assert lines(tables["friedman"])[0][-2:] == [2, 1]
 
 
 def test_a_single_scene_is_too_few_for_every_test():
