@@ -1,20 +1,24 @@
 """How well a metric follows viewers. Both are first turned so that +1 means agreement."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from fusebench.analysis.significance import LEVEL
+from fusebench.analysis.intervals import Interval, mean_interval
+from fusebench.analysis.logistic import FEWEST_RESULTS, Fit, logistic_fit
+from fusebench.analysis.significance import LEVEL, NO_GROUPS, Duel, Groups, wilcoxon
 from fusebench.core.directions import Direction, merit
 from fusebench.experiment.plugins import load_installed
 from fusebench.metrics.registry import METRICS
 from fusebench.scores.record import Viewers
-from fusebench.scores.series import Series
+from fusebench.scores.series import Series, by_group, mean
 
 Pair = tuple[float, float]  # a result's merit by the metric, and by the viewers
 
@@ -28,19 +32,50 @@ class Correlations(NamedTuple):
 
 @dataclass(frozen=True)
 class Agreement:
+    """Where there are groups, each counts once: per scene, its frames' mean; pooled, its methods' means."""
+
     by_scene: dict[str, Correlations]
-    pooled: Correlations
+    pairs: list[Pair]
+    groups: Groups
+
+    @cached_property
+    def pooled(self) -> Correlations:
+        return correlations(self.pairs)
+
+    @cached_property
+    def fit(self) -> Fit | None:
+        if self.pooled.pearson is None or len(self.pairs) < FEWEST_RESULTS:
+            return None
+        return logistic_fit(*np.array(self.pairs).T)
 
     def per_scene(self, coefficient: str) -> dict[str, float]:
-        """One coefficient's value in each scene that has one."""
+        """One coefficient's value in each scene or group that has one."""
         values = {scene: getattr(each, coefficient) for scene, each in self.by_scene.items()}
-        return {scene: value for scene, value in values.items() if value is not None}
+        return by_group({scene: value for scene, value in values.items() if value is not None}, self.groups)
+
+    def mean(self, coefficient: str) -> float | None:
+        return mean(self.per_scene(coefficient).values())
+
+    def interval(self, coefficient: str) -> Interval | None:
+        """Of the mean per scene, cut off where correlations end."""
+        ends = mean_interval(self.per_scene(coefficient).values())
+        return ends and (max(ends[0], -1.0), min(ends[1], 1.0))
 
     @property
     def could_be_chance(self) -> bool:
         """Whether even the viewers' very order in every scene, or its reverse, would be no surprise."""
-        orders = math.prod(math.factorial(each.results) for each in self.by_scene.values())
-        return 2 / orders >= LEVEL
+        return 2 / math.prod(math.factorial(round(count)) for count in self._counts.values()) >= LEVEL
+
+    @property
+    def chance_spread(self) -> float:
+        """The standard deviation of the mean Spearman that random orders would get."""
+        scenes = self.per_scene("spearman")
+        return math.sqrt(sum(1 / (self._counts[scene] - 1) for scene in scenes)) / len(scenes)
+
+    @cached_property
+    def _counts(self) -> dict[str, float]:
+        counts = {scene: each.results for scene, each in self.by_scene.items() if each.results > 1}
+        return by_group(counts, self.groups)
 
 
 def direction_of(label: str) -> Direction | None:
@@ -51,20 +86,30 @@ def direction_of(label: str) -> Direction | None:
     return METRICS[name].direction if name in METRICS else None
 
 
-def agreement(methods: Mapping[str, Series], direction: Direction, viewers: Viewers) -> Agreement:
+def agreement(
+    methods: Mapping[str, Series], direction: Direction, viewers: Viewers, groups: Groups = NO_GROUPS
+) -> Agreement:
     """Over the results that have both a value and an opinion."""
-    pairs = {
-        scene: [
-            (merit(methods[method].values[scene], direction), merit(opinion, viewers.direction))
+    by_scene, members = {}, defaultdict(list)
+    for scene, opinions in viewers.values.items():
+        pairs = {
+            method: (merit(methods[method].values[scene], direction), merit(opinion, viewers.direction))
             for method, opinion in opinions.items()
             if method in methods and scene in methods[method].values
-        ]
-        for scene, opinions in viewers.values.items()
-    }
-    return Agreement(
-        {scene: correlations(each) for scene, each in pairs.items()},
-        correlations([pair for each in pairs.values() for pair in each]),
-    )
+        }
+        by_scene[scene] = correlations([*pairs.values()])
+        for method, pair in pairs.items():
+            members[groups.get(scene, scene), method].append(pair)
+    means = [[mean(side) for side in zip(*frames, strict=True)] for frames in members.values()]
+    pooled = [(value, opinion) for value, opinion in means if value is not None and opinion is not None]
+    return Agreement(by_scene, pooled, groups)
+
+
+def against_best(found: Mapping[str, Agreement], best: str, coefficient: str) -> dict[str, Duel]:
+    """Whether each other metric follows the viewers less well, scene by scene."""
+    values = {name: each.per_scene(coefficient) for name, each in found.items()}
+    rival = values.pop(best)
+    return wilcoxon(values, rival, "higher")
 
 
 def correlations(pairs: Sequence[Pair]) -> Correlations:

@@ -22,6 +22,11 @@ def loose(name: str) -> str:
     return _PADDING.sub("", unicodedata.normalize("NFKC", name).casefold().strip())
 
 
+def bare(name: str) -> str:
+    """Only the letters and digits, in lower case: "Chinese_garden" and "ChineseGarden" are alike."""
+    return "".join(filter(str.isalnum, normalised(name).casefold()))
+
+
 class Spellings:
     """Known names, found also by a `loose` spelling if only one fits."""
 

@@ -1,41 +1,106 @@
-"""People's scores or ranks of the results, from a long or a wide table."""
+"""People's scores or ranks of the results, from one file or several."""
 
 import math
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from fusebench.core.errors import InputError, listed, quoted
+from fusebench.core.errors import InputError, counted, listed, quoted
 from fusebench.core.names import Spellings, natural_key
-from fusebench.core.text import read_text
-from fusebench.images.reading import split_suffix
-from fusebench.scores.sheets import Row, Sheet, find_sheet, is_number
+from fusebench.scores.blinding import code_of, is_code
+from fusebench.scores.record import Viewers
+from fusebench.scores.sheets import Sheet, read_table
+from fusebench.scores.viewer_layouts import column_of, find_cells, find_name
+from fusebench.scores.viewer_matrix import matrix_as_table
 
 MAX_BYTES = 50_000_000
 
-_HEADINGS = {
-    "scene": "scene|image|picture|pair|file|filename|场景|图像|图片",
-    "method": "method|algorithm|model|方法|算法",
-    "viewer": "viewer|observer|rater|subject|participant|user|观察者",
-    "rank": "rank|ranking|排名",
-    "score": "score|mos|rating|value|评分|分数|得分",
-}
+Kind = Literal["rank", "score"]
+Means = dict[str, dict[str, float]]  # scene -> method -> opinion
 
-# A scene and a method as the file spells them, and the row and column of their number.
-_Cell = tuple[str, str, Row, int]
+
+class Opinion(NamedTuple):
+    viewer: str  # empty where the file does not say
+    scene: str
+    method: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Study:
+    together: Viewers
+    panel: dict[str, Viewers]  # each viewer alone
+    notes: list[str]
 
 
 def read_viewers(
-    path: Path, kind: Literal["rank", "score"], scenes: Sequence[str], methods: Sequence[str]
-) -> tuple[dict[str, dict[str, float]], list[str]]:
+    path: Path, kind: Kind, scenes: Sequence[str], methods: Sequence[str]
+) -> tuple[Means, list[str]]:
     """scene -> method -> the viewers' mean, under the names given here; and notes on what matches nothing."""
+    study = read_study([path], kind, scenes, methods)
+    return study.together.values, study.notes
+
+
+def read_study(
+    paths: Sequence[Path], kind: Kind | None, scenes: Sequence[str], methods: Sequence[str]
+) -> Study:
+    """A file that names no viewers is one viewer. With no `kind`, only a rating page's files can be ranks."""
+    if twice := [str(path) for path, count in Counter(path.resolve() for path in paths).items() if count > 1]:
+        raise InputError(f"{listed(twice)} is given twice; give each file once")
+    is_stem_enough = len({path.stem for path in paths}) == len(paths)
+    by_viewer: dict[str, list[Opinion]] = {}
+    origins: dict[tuple[str, str, str], Path] = {}
+    kinds: dict[Kind, Path] = {}
+    notes = []
+    for path in paths:
+        own_kind, opinions, own_notes = _read(path, kind, scenes, methods)
+        kinds[own_kind] = path
+        notes += [f"{path}: {note}" for note in own_notes]
+        for opinion in opinions:
+            viewer = opinion.viewer or (path.stem if is_stem_enough else str(path))
+            if (first := origins.setdefault((viewer, opinion.scene, opinion.method), path)) != path:
+                raise InputError(
+                    f"viewer {quoted(viewer)} rates the same result in {first} and in {path}; "
+                    "leave out the older file, or rename the viewer if these are two people"
+                )
+            by_viewer.setdefault(viewer, []).append(opinion)
+    if len(kinds) > 1:
+        raise InputError(
+            f"{kinds['rank']} holds ranks and {kinds['score']} scores; give --ranks if all are ranks"
+        )
+    [kind] = kinds
+    means = _means([opinion for own in by_viewer.values() for opinion in own], scenes, methods)
+    notes += [f"{listed(map(str, paths), most=2)}: {note}" for note in _unrated_notes(means, scenes, methods)]
+    panel = {viewer: Viewers(kind, _means(own, scenes, methods)) for viewer, own in by_viewer.items()}
+    return Study(Viewers(kind, means), panel, notes)
+
+
+def _read(
+    path: Path, kind: Kind | None, scenes: Sequence[str], methods: Sequence[str]
+) -> tuple[Kind, list[Opinion], list[str]]:
+    if path.suffix.lower() == ".mat":
+        text, notes = matrix_as_table(path, scenes, methods)
+    else:
+        text, notes = read_table(path, [*scenes, *methods], max_bytes=MAX_BYTES)
+    try:
+        sheet, found = find_cells(path, text, kind or "score", scenes, methods)
+    except InputError as error:
+        raise InputError("; ".join([str(error), *notes])) from None
+    cells = list(found)
+    is_blind = any(is_code(method) for _, method, _, _ in cells)
+    restored = {code_of(*result): result for result in product(scenes, methods)} if is_blind else {}
+    kind = _kind(sheet, kind, is_blind=is_blind)
+
     known_scenes, known_methods = Spellings(scenes), Spellings(methods)
-    sheet, cells = _table(path, kind, scenes, methods)
-    opinions: dict[tuple[str, str], list[float]] = {}
+    viewer_column = column_of(sheet.header, "viewer")
+    opinions = []
     strays: dict[str, set[str]] = {"scenes": set(), "methods": set()}
     for scene_name, method_name, row, column in cells:
-        scene, method = _find(known_scenes, scene_name), _find(known_methods, method_name)
+        scene_name, method_name = restored.get(method_name, (scene_name, method_name))
+        scene, method = find_name(known_scenes, scene_name), find_name(known_methods, method_name)
         if scene is None:
             strays["scenes"].add(scene_name)
         if method is None:
@@ -43,153 +108,62 @@ def read_viewers(
         if scene is not None and method is not None and (value := sheet.number(row, column)) is not None:
             if abs(value) > 1e100:
                 raise sheet.refusal(row, f"{quoted(row.cells[column])} cannot be a viewer's {kind}")
-            opinions.setdefault((scene, method), []).append(value)
+            viewer = "" if viewer_column is None else row.cells[viewer_column].strip()
+            opinions.append(Opinion(viewer, scene, method, value))
 
-    unmatched = [
-        f"these {noun} match nothing: {listed(map(quoted, sorted(names, key=natural_key)), most=30)}"
-        for noun, names in strays.items()
-        if names
-    ]
+    notes += _stray_notes(strays)
     if not opinions:
-        raise InputError("; ".join([f"{path} has no {kind} for any of the results", *unmatched]))
-    means: dict[str, dict[str, float]] = {}
-    for scene, method in ((scene, method) for scene in scenes for method in methods):
-        if values := opinions.get((scene, method)):
-            means.setdefault(scene, {})[method] = math.fsum(values) / len(values)
-    notes = unmatched + _unrated_notes(means, scenes, methods)
-    if (
-        kind == "score"
-        and _column(sheet.header, "score") is None
-        and _column(sheet.header, "rank") is not None
-    ):
+        raise InputError("; ".join([f"{path} has no {kind} for any of the results", *notes]))
+    if kind == "score" and _stated_kind(sheet) == "rank":
         notes.append("its ranks were read as scores, where higher is better; give --ranks or kind: rank")
-    return means, [f"{path}: {note}" for note in notes]
+    return kind, opinions, notes
 
 
-def _table(
-    path: Path, kind: str, scenes: Sequence[str], methods: Sequence[str]
-) -> tuple[Sheet, Iterator[_Cell]]:
-    text = read_text(path, max_bytes=MAX_BYTES)
-    known_scenes, known_methods = Spellings(scenes), Spellings(methods)
-    sole_scene = scenes[0] if len(scenes) == 1 else None
-    if sheet := find_sheet(path, text, lambda header: _long_merit(header, known_scenes, known_methods)):
-        return sheet, _long(sheet, kind, sole_scene)
-    if sheet := find_sheet(path, text, lambda header: _wide_merit(header, known_methods)):
-        return sheet, _wide(sheet, "scene", known_methods, known_scenes, sole_scene)
-    if sheet := find_sheet(path, text, lambda header: _wide_merit(header, known_scenes)):
-        cells = _wide(sheet, "method", known_scenes, known_methods, None)
-        return sheet, ((scene, method, row, column) for method, scene, row, column in cells)
-    raise InputError(
-        f"{path} has no header that fits; it needs the columns scene, method and {kind}, "
-        f"or scene and a column for each method ({listed(methods, most=4)})"
-    )
+def _kind(sheet: Sheet, asked: Kind | None, *, is_blind: bool) -> Kind:
+    """A rating page says what it asked for. Other files' headings cannot be relied on."""
+    stated = _stated_kind(sheet) if is_blind else None
+    if stated and asked and stated != asked:
+        remedy = "kind: rank" if stated == "rank" else "kind: score, or no --ranks"
+        raise InputError(f"{sheet.path} is from a rating page that asked for {stated}s; give {remedy}")
+    return stated or asked or "score"
 
 
-def _long_merit(header: list[str], scenes: Spellings, methods: Spellings) -> int:
-    roles = {_role(heading) for heading in header}
-    is_wide = any(_find(scenes, name) or _find(methods, name) for name in header if not _role(name))
-    has_numbers = "score" in roles or "rank" in roles or ("scene" in roles and not is_wide)
-    return len(roles - {None}) if "method" in roles and has_numbers else 0
+def _stated_kind(sheet: Sheet) -> Kind | None:
+    if column_of(sheet.header, "score") is not None:
+        return "score"
+    return None if column_of(sheet.header, "rank") is None else "rank"
 
 
-def _wide_merit(header: list[str], known: Spellings) -> int:
-    """How many headings are known names. A row with other numbers in it is data, not a header."""
-    others = [heading for heading in header if _find(known, heading) is None]
-    if len(header) < 2 or (any(map(is_number, others)) and not any(map(_role, others))):
-        return 0
-    named = len(header) - len(others)
-    return named and named + (len(header) if any(map(_role, others)) else 0)
+def _means(opinions: Iterable[Opinion], scenes: Sequence[str], methods: Sequence[str]) -> Means:
+    given: dict[str, dict[str, list[float]]] = {}
+    for _, scene, method, value in opinions:
+        given.setdefault(scene, {}).setdefault(method, []).append(value)
+    return {
+        scene: {method: math.fsum(own) / len(own) for method in methods if (own := given[scene].get(method))}
+        for scene in scenes
+        if scene in given
+    }
 
 
-def _long(sheet: Sheet, kind: str, sole_scene: str | None) -> Iterator[_Cell]:
-    scene_column, method_column = _column(sheet.header, "scene"), _column(sheet.header, "method")
-    if method_column is None or (scene_column is None and sole_scene is None):
-        raise InputError(f"{sheet.path} needs a column named scene, as there are several scenes")
-    column = _number_column(sheet, kind)
-    for row in _unmerged(sheet.rows(), scene_column, method_column, _column(sheet.header, "viewer")):
-        if row.cells[column].strip():
-            scene = sole_scene if scene_column is None else row.cells[scene_column].strip()
-            yield scene or "", row.cells[method_column].strip(), row, column
-
-
-def _number_column(sheet: Sheet, kind: str) -> int:
-    for role in (kind, "score", "rank", None):
-        columns = [index for index, name in enumerate(sheet.header) if name and _role(name) == role]
-        if len(columns) == 1:
-            return columns[0]
-        if columns:
-            break
-    raise InputError(
-        f"{sheet.path}: cannot tell which column holds the {kind}s; name just one '{kind}', "
-        "and give each viewer a row"
-    )
-
-
-def _wide(sheet: Sheet, role: str, across: Spellings, down: Spellings, sole: str | None) -> Iterator[_Cell]:
-    """The cells of a table with a column for each name `across`, and a row for each `role`."""
-    rows = list(sheet.rows())
-    others = [index for index, name in enumerate(sheet.header) if _find(across, name) is None]
-    key = _column(sheet.header, role)
-    if key is None:
-        free = [index for index in others if _role(sheet.header[index]) != "viewer"]
-        keys = [index for index in free if any(_find(down, row.cells[index]) for row in rows)]
-        key = keys[0] if len(keys) == 1 else None
-    if key is None and (sole is None or any(_role(sheet.header[index]) != "viewer" for index in others)):
-        raise InputError(f"{sheet.path}: cannot tell which column holds the {role}s; name it '{role}'")
-    columns = [
-        (index, name)
-        for index, name in enumerate(sheet.header)
-        if index != key and name and (index not in others or not _role(name))
+def _stray_notes(strays: dict[str, set[str]]) -> list[str]:
+    codes = set(filter(is_code, strays["methods"]))
+    notes = [
+        f"these {noun} match nothing: {listed(map(quoted, sorted(names - codes, key=natural_key)), most=30)}"
+        for noun, names in strays.items()
+        if names - codes
     ]
-    for row in _unmerged(rows, key, _column(sheet.header, "viewer")):
-        for index, name in columns:
-            yield (sole or "") if key is None else row.cells[key].strip(), name, row, index
+    if codes:
+        notes.append(
+            f"the scores lack {counted(len(codes), 'rated result')}; "
+            "they must name scenes and methods as the run did that the page was made from"
+        )
+    return notes
 
 
-def _unmerged(rows: Iterable[Row], *name_columns: int | None) -> Iterator[Row]:
-    """Fill in merged cells, which are saved in their first row only.
-
-    A row that would then repeat another's names is left unnamed, as it may hold totals.
-    """
-    columns = sorted(column for column in name_columns if column is not None)
-    above: list[str] = []
-    seen = set()
-    for row in rows:
-        own = [row.cells[column].strip() for column in columns]
-        blanks = next((index for index, name in enumerate(own) if name), len(own))
-        above = above[:blanks] + own[blanks:] if above else own
-        if tuple(above) not in seen:
-            seen.add(tuple(above))
-            for column, name in zip(columns, above, strict=True):
-                row.cells[column] = name
-        yield row
-
-
-def _unrated_notes(
-    means: dict[str, dict[str, float]], scenes: Sequence[str], methods: Sequence[str]
-) -> list[str]:
+def _unrated_notes(means: Means, scenes: Sequence[str], methods: Sequence[str]) -> list[str]:
     rated = {method for values in means.values() for method in values}
     unrated = {
         "scenes": [scene for scene in scenes if scene not in means],
         "methods": [method for method in methods if method not in rated],
     }
     return [f"nothing is given for these {noun}: {listed(names)}" for noun, names in unrated.items() if names]
-
-
-def _find(known: Spellings, name: str) -> str | None:
-    """A scene may be given as its file's name."""
-    return known.find(name) or known.find(split_suffix(name.strip())[0])
-
-
-def _role(heading: str) -> str | None:
-    words = re.sub(r"[\s_-]+", " ", heading.casefold()).strip("# ")
-    for role, names in _HEADINGS.items():
-        if re.fullmatch(rf"((mean|average) ?)?({names})s?( ?(name|id))?( \(.*\))?", words):
-            return role
-    return None
-
-
-def _column(header: list[str], role: str) -> int | None:
-    """The first column of this role, unless another has the role's very name."""
-    columns = [index for index, heading in enumerate(header) if _role(heading) == role]
-    return min(columns, key=lambda index: header[index].casefold() != role, default=None)

@@ -59,3 +59,17 @@ def test_few_results_could_agree_by_chance(results, scenes, chance):
 )
 def test_a_metrics_direction_is_found_by_any_spelling(label, direction):
     assert direction_of(label) == direction
+
+
+def test_a_groups_frames_count_once():
+    # The metric follows the viewers on three frames of a clip, and opposes them on a lone scene.
+    frames = ["clip/1", "clip/2", "clip/3"]
+    methods = {
+        "a": Series(dict.fromkeys(frames, 1) | {"s": 2}),
+        "b": Series(dict.fromkeys(frames, 2) | {"s": 1}),
+    }
+    viewers = Viewers("score", {scene: {"a": 1, "b": 2} for scene in [*frames, "s"]})
+    found = agreement(methods, "higher", viewers, dict.fromkeys(frames, "clip"))
+    assert found.per_scene("spearman") == pytest.approx({"clip": 1, "s": -1})
+    assert found.pooled == pytest.approx((4, 0, 0, 0))
+    assert agreement(methods, "higher", viewers).mean("spearman") == pytest.approx(0.5)

@@ -2,7 +2,9 @@ import csv
 import io
 import json
 
+import numpy as np
 import pytest
+from scipy import stats
 
 SCORES = "scene,method,metric,value\n" + "".join(
     f"s,{method},{metric},{value}\n"
@@ -100,6 +102,56 @@ def test_a_run_with_viewers_shows_what_agree_does(cli, free_data, tmp_path):
     shown = cli("run", tmp_path / "e.yaml", "--out", tmp_path / "out").stdout
     assert "Agreement with viewers" in shown
     assert shown.endswith(cli("agree", tmp_path / "out" / "scores.csv", viewers, "--ranks").stdout)
+
+
+def test_intervals_and_tests_are_those_of_scipy_on_each_scenes_correlation(agree):
+    random = np.random.default_rng(0)
+    truth = random.normal(size=(9, 6))
+    metrics = {name: truth + random.normal(0, noise, truth.shape) for name, noise in (("en", 2), ("sf", 0.3))}
+    scores = "scene,method,metric,value\n" + "".join(
+        f"s{i},m{j},{name},{value}\n"
+        for name, own in metrics.items()
+        for (i, j), value in np.ndenumerate(own)
+    )
+    opinions = "scene,method,mos\n" + "".join(
+        f"s{i},m{j},{value}\n" for (i, j), value in np.ndenumerate(truth)
+    )
+    worse, best = rows_of(agree(opinions, "--format", "csv", scores=scores))
+    en, sf = (stats.pearsonr(own, truth, axis=1).statistic for own in metrics.values())
+    found = [float(worse[f"mean Pearson / {name}"]) for name in ("low", "high", "p")]
+    assert found == pytest.approx(
+        [*stats.ttest_1samp(en, 0).confidence_interval(), stats.wilcoxon(en, sf).pvalue]
+    )
+    assert (worse["mean Pearson / verdict"], best["mean Pearson / verdict"]) == ("worse", "best")
+    assert float(best["pooled / RMSE"]) == pytest.approx(0.3, abs=0.06)
+
+
+@pytest.fixture
+def three_viewers(tmp_path):
+    (tmp_path / "scores.csv").write_text(SCORES + SCORES.replace("s,", "t,").partition("\n")[2])
+    for name, scores in {"ann": "1,2,3", "bo": "2,3,7", "cy": "3,2,1"}.items():
+        (tmp_path / f"{name}.csv").write_text(f"scene,A,B,C\ns,{scores}\nt,{scores}\n")
+    return [tmp_path / f"{name}.csv" for name in ("scores", "ann", "bo", "cy")]
+
+
+def test_an_outlier_among_several_files_is_flagged_and_kept(cli, three_viewers):
+    viewers = rows_of(cli("agree", *three_viewers, "--table", "viewers", "--format", "csv"))
+    assert [(row["viewer"], row["flag"]) for row in viewers] == [("ann", ""), ("bo", ""), ("cy", "outlier")]
+    result = cli("agree", *three_viewers, "--format", "csv")
+    assert float(rows_of(result)[0]["pooled / Pearson"]) == pytest.approx(
+        stats.pearsonr([1, 2, 3], [6, 7, 11])[0]
+    )
+    assert "outlier" in result.stderr
+    assert "The ceiling" in cli("agree", *three_viewers).stdout
+
+
+def test_one_viewer_is_never_counted_twice(cli, three_viewers):
+    scores, ann, bo, _ = three_viewers
+    assert "given twice" in cli("agree", scores, ann, ann).stderr
+    for file in ann, bo:
+        file.write_text("viewer,scene,A,B,C\nAnn,s,1,2,3\n")
+    result = cli("agree", scores, ann, bo)
+    assert (result.exit_code, "viewer 'Ann' rates the same result" in result.stderr) == (2, True)
 
 
 def test_vista(cli, public_data, tmp_path):

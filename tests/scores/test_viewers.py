@@ -1,13 +1,16 @@
 import csv
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.io import savemat
 
 from fusebench.core.errors import InputError
 from fusebench.scores.viewers import read_viewers
 from tests.refusals import attempt
+from tests.scores.test_sheets import workbook
 
 SCENES, METHODS = ["001", "café"], ["DWT", "Mean"]
 MEANS = {"001": {"DWT": 4.5, "Mean": 2.0}, "café": {"DWT": 3.25, "Mean": 1.0}}
@@ -164,3 +167,25 @@ def test_any_table_gives_finite_means_or_a_refusal(read, start, rows, separator,
     if result := attempt(read, text, kind, scenes):
         assert {*result[0]} <= {*scenes}
         assert all(math.isfinite(mean) for means in result[0].values() for mean in means.values())
+
+
+def test_a_workbook(tmp_path):
+    path = workbook(tmp_path, scores=[["scene", "A", "B"], ["s", 1, 2.5]])
+    assert read_viewers(path, "score", ["s"], ["A", "B"]) == ({"s": {"A": 1, "B": 2.5}}, [])
+
+
+def test_a_matlab_array_takes_its_names_from_the_one_beside_it(tmp_path):
+    def read():
+        return read_viewers(tmp_path / "MOS.mat", "score", ["a_b", "c"], ["X", "LiY"])
+
+    savemat(tmp_path / "MOS.mat", {"MOS": [[1, 2], [3, 4.5]]})
+    with pytest.raises(InputError, match="needs one 2×2 cell array"):
+        read()
+    names = np.array([["c_X.png", "c_Li Y.png"], ["a_b_Other.png", "a_b_X"]], dtype=object)
+    savemat(tmp_path / "imgName.mat", {"imgName": names})
+    means, notes = read()
+    assert means == {"a_b": {"X": 4.5}, "c": {"X": 1, "LiY": 2}}
+    assert "b_Other" in notes[-1]
+    (tmp_path / "MOS.mat").write_bytes(b"no array")
+    with pytest.raises(InputError, match="cannot read"):
+        read()

@@ -5,46 +5,77 @@ from pathlib import Path
 import click
 
 from fusebench.cli import console, options
+from fusebench.cli.looks import headings_option
 from fusebench.core.cells import Format
 
 
 @click.command("agree", short_help="Measure how well each metric follows viewers.")
 @click.argument("scores", type=options.PATH)
-@click.argument("subjective", type=options.PATH)
+@click.argument("subjective", type=options.PATH, nargs=-1, required=True)
 @click.option("--ranks", is_flag=True, help="SUBJECTIVE holds ranks, 1 being best, rather than scores.")
 @click.option("--by-scene", is_flag=True, help="Print each scene's correlations instead of their means.")
+@click.option(
+    "--table",
+    type=click.Choice(["agreement", "viewers"]),
+    help="Print only the metrics' table, or only that of each viewer against the rest.",
+)
 @options.format_option
+@headings_option
 @options.plugin_option
-def command(scores: Path, subjective: Path, ranks: bool, by_scene: bool, form: Format) -> None:
+def command(
+    scores: Path,
+    subjective: tuple[Path, ...],
+    ranks: bool,
+    by_scene: bool,
+    table: str | None,
+    form: Format,
+    headings: str,
+) -> None:
     """Correlate each metric in SCORES with the viewers' opinions in SUBJECTIVE.
 
-    SCORES is a run's scores.csv, or any table with the columns scene, method, metric and value. SUBJECTIVE
-    has the columns scene, method and score (a row per viewer is fine), or scene and one for each method.
+    SCORES is a run's folder, its scores.csv, or any table with the columns scene, method, metric and value.
+    SUBJECTIVE is one file or several: what the page of `fusebench rate` saves, or a table with the columns
+    scene, method and score (and viewer, if it holds several), or scene and one for each method.
 
     \b
     Examples:
       fusebench agree results/scores.csv viewers.csv
+      fusebench agree results ratings-*.csv
       fusebench agree results/scores.csv ranks.csv --ranks --by-scene --format csv
     """
     from fusebench.analysis.agreement import direction_of
-    from fusebench.core.errors import listed
+    from fusebench.core.errors import InputError, listed
+    from fusebench.report.formats import render_all
     from fusebench.report.tables.agreement import agreement_table
-    from fusebench.report.tables.table import Heading
-    from fusebench.scores.record import Viewers
-    from fusebench.scores.rows import read_scores
-    from fusebench.scores.viewers import read_viewers
+    from fusebench.report.tables.panel import viewers_table
+    from fusebench.report.tables.table import Heading, with_headings
+    from fusebench.scores.rows import ROW_FORMATS, read_scores
+    from fusebench.scores.viewers import read_study
+    from fusebench.store.manifest import SCORES
 
+    scores = scores / SCORES if scores.is_dir() else scores
     rows = read_scores(scores)
     scenes, methods = dict.fromkeys(row.scene for row in rows), dict.fromkeys(row.method for row in rows)
-    opinions, notes = read_viewers(subjective, "rank" if ranks else "score", list(scenes), list(methods))
+    study = read_study(subjective, "rank" if ranks else None, list(scenes), list(methods))
+    groups: dict[str, str] = {}
+    notes = study.notes
     directions = {label: direction_of(label) for label in dict.fromkeys(row.metric for row in rows)}
     if strangers := [label for label, direction in directions.items() if direction is None]:
         notes.append(
             f"higher is taken as better for the unknown {listed(strangers)}; "
             "where lower is, the signs are the other way round"
         )
-    metrics = [Heading(label, direction) for label, direction in directions.items()]
-    viewers = Viewers("rank" if ranks else "score", opinions)
-    console.show([agreement_table(rows, metrics, viewers, by_scene=by_scene)], form)
+    tables = []
+    if table != "viewers":
+        metrics = [Heading(label, direction) for label, direction in directions.items()]
+        tables.append(agreement_table(rows, metrics, study.together, by_scene=by_scene, groups=groups))
+    if table != "agreement" and len(study.panel) > 1:
+        tables.append(viewers_table(study.panel, groups))
+    if not tables:
+        raise InputError("the table viewers needs several viewers: a file for each, or a column named viewer")
+    if form in ROW_FORMATS and len(tables) > 1:  # a program expects one table
+        console.say(render_all([tables.pop()], "table", width=console.width()))
+        notes.append(f"for the viewers as {form}, add --table viewers")
+    console.show(with_headings(tables, headings), form)
     for note in notes:
         console.note(note)
