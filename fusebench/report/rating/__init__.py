@@ -1,0 +1,1 @@
+"""The page on which viewers rate a run's results."""
