@@ -41,6 +41,7 @@ class Method(Step):
     whole_colour: bool  # takes H×W or H×W×3 arrays, instead of one channel's planes at a time
     pansharpens: bool  # takes a sensor's `Pair`, and yields the result's bands
     is_random: bool
+    copies: int  # float64 copies of every source that it holds at once; 0 if it takes them one by one
     check: Check | None
 
 
@@ -59,6 +60,7 @@ def method(
     idempotent: bool = True,
     whole_colour: bool = False,
     pansharpens: bool = False,
+    copies: int = 0,
     check: Check | None = None,
     shared: Mapping[str, Parameter] | None = None,
 ) -> Callable[[Function], Function]:
@@ -81,6 +83,7 @@ def method(
             whole_colour=whole_colour,
             pansharpens=pansharpens,
             is_random="rng" in inspect.signature(function).parameters,
+            copies=copies,
             check=check,
             **_documented(function),
         )
