@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Literal
 
 from fusebench.core.text import encodable
@@ -32,8 +33,11 @@ def csv_text(rows: Iterable[Iterable[str | float | None]]) -> str:
 def _cell(value: str | float | None) -> str:
     if value is None:
         return ""
-    if not isinstance(value, str):
-        return str(value)
+    return _text_cell(value) if isinstance(value, str) else str(value)
+
+
+@lru_cache(4096)  # a run's labels and signatures come again on every row
+def _text_cell(value: str) -> str:
     # Before Python 3.13, csv.writer leaves a carriage return unquoted when lines end in a line feed.
     text = guard(encodable(value))
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -15,4 +15,4 @@ BETTER: dict[Direction, str] = {
 
 def merit(value: float, direction: Direction) -> float:
     """Turn a value so that higher is always better."""
-    return {"higher": value, "lower": -value, "zero": -abs(value)}[direction]
+    return value if direction == "higher" else -value if direction == "lower" else -abs(value)

@@ -2,8 +2,10 @@
 
 import json
 import math
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 
 from fusebench.core.cells import csv_text
@@ -61,7 +63,8 @@ def read_scores(path: Path) -> list[Score]:
     for where, row in (_json_rows if text.lstrip().startswith("{") else _csv_rows)(path, text):
         if not (row.scene and row.method and row.metric):
             raise InputError(f"{path}, {where}: a score needs a scene, a method and a metric")
-        if rows.setdefault((row.scene, row.method, row.metric), row) != row:
+        first = rows.setdefault((row.scene, row.method, row.metric), row)
+        if first is not row and first != row:
             raise InputError(
                 f"{path}, {where}: a second, different {quoted(row.metric)} for {quoted(row.method)} "
                 f"on {quoted(row.scene)}; keep one"
@@ -87,10 +90,15 @@ def _csv_rows(path: Path, text: str) -> Iterator[tuple[str, Score]]:
     if repeated := next((name for name in COLUMNS if names.count(name) > 1), None):
         raise InputError(f"{path} has two columns named {repeated}; keep one")
     is_ours = text.startswith(csv_text([COLUMNS]))  # then a space around a label is a part of it
+    texts_of = itemgetter(
+        *(names.index(name) if name in names else -1 for name in COLUMNS if name != "value")
+    )
     for row in sheet.rows():
-        cells = dict(zip(names, row.cells if is_ours else map(str.strip, row.cells), strict=True))
-        texts = {name: cells.get(name, "") for name in COLUMNS if name != "value"}
-        yield f"line {row.line}", Score(value=sheet.number(row, names.index("value")), **texts)
+        cells = [*(row.cells if is_ours else map(str.strip, row.cells)), ""]
+        # A large run's rows fit the memory because they share their texts.
+        scene, method, metric, signature, note = map(sys.intern, texts_of(cells))
+        value = sheet.number(row, names.index("value"))
+        yield f"line {row.line}", Score(scene, method, metric, value, signature, note)
 
 
 def _json_rows(path: Path, text: str) -> Iterator[tuple[str, Score]]:

@@ -1,7 +1,7 @@
 import PIL.Image
 import pytest
 
-from fusebench.report.pictures import damage_notes, find_pictures
+from fusebench.report.pictures import damage_notes, find_pictures, png_of
 from fusebench.scores.record import Pictures
 from tests.report.records import record_of
 
@@ -13,6 +13,11 @@ def folder(tmp_path):
         PIL.Image.new("L", (3, 2)).save(tmp_path / name)
     (tmp_path / "run/text.png").write_text("not a picture")
     (tmp_path / "run/link.png").symlink_to(tmp_path / "private.png")
+    (tmp_path / "run/sub").mkdir()
+    (tmp_path / "run/sub/link.png").symlink_to(tmp_path / "private.png")
+    (tmp_path / "run/out").symlink_to(tmp_path)
+    sound = (tmp_path / "run/sound.png").read_bytes()
+    (tmp_path / "run/flipped.png").write_bytes(sound[:42] + bytes([sound[42] ^ 1]) + sound[43:])
     return tmp_path / "run"
 
 
@@ -21,6 +26,9 @@ def folder(tmp_path):
     [
         ("absent.png", "missing"),
         ("text.png", "damaged"),
+        ("flipped.png", "damaged"),
+        ("sub/link.png", "outside the run's folder"),
+        ("out/private.png", "outside the run's folder"),
         ("../private.png", "outside the run's folder"),
         ("{parent}/private.png", "outside the run's folder"),
         ("link.png", "outside the run's folder"),
@@ -30,8 +38,9 @@ def test_only_sound_pictures_inside_the_folder_are_shown(folder, path, fault):
     saved = Pictures(["sound.png"], fused={"m": path.format(parent=folder.parent)})
     gallery = find_pictures(record_of({"sd": {"m": [1]}}, pictures={"s1": saved}), folder)
     source, result = gallery["s1"]
-    assert (source.caption, source.file, source.size) == ("Source A", folder / "sound.png", (3, 2))
-    assert (result.file, result.fault) == (None, fault)
+    assert (source.caption, source.fault, source.size) == ("Source A", "", (3, 2))
+    assert png_of(source) == (folder / "sound.png").read_bytes()
+    assert result.fault == fault
     (note,) = damage_notes(gallery)
     assert note.startswith(f"1 picture left out as {fault}: ")
 

@@ -53,7 +53,7 @@ def heat_map(
     level = needed < spare
     width = round(max(needed, 44)) if level else 32
     if room is not None:
-        width = math.floor(min(max(spare, 20), max(needed, 64)))
+        width = math.floor(min(max(spare, 16), max(needed, 64)))
 
     canvas = Canvas()
     for column, label in enumerate(labels):

@@ -187,3 +187,68 @@ def test_a_large_runs_page_loads_one_scene_from_its_folder_whatever_the_labels(
         assert page.locator(".result figcaption").all_inner_texts() == HOSTILE
         assert page.locator("script").count() == 2
         assert page.locator("b").count() == 0
+
+
+def drag(page, start, end):
+    """Over the third picture, between fractions of its frame."""
+    frame = page.locator(".frame").nth(2)
+    frame.scroll_into_view_if_needed()
+    box = frame.bounding_box()
+    for (x, y), button in ((start, page.mouse.down), (end, page.mouse.up)):
+        page.mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"])
+        button()
+
+
+def test_dragging_boxes_gives_a_command_that_makes_the_figure(page, run, cli, tmp_path, monkeypatch):
+    drag(page, (0.75, 0.5), (0.25, 0.25))  # of 48×32 pixels
+    start = ["fusebench", "figure", str(run), "-o", "figure.pdf", "--scenes"]
+    assert shlex.split(page.locator("#command").inner_text()) == [*start, "first", "--zoom", "12,8,24,8"]
+    assert page.locator(".box").count() == 5
+    page.keyboard.press("n")
+    page.locator("#tiles img").first.dblclick()  # now the middle half is shown
+    page.keyboard.down("Shift")
+    drag(page, (0.5, 0.25), (0.75, 0.75))
+    words = shlex.split(page.locator("#command").inner_text())
+    assert words == [*start, "first,second", "--zoom", "first=12,8,24,8", "--zoom", "second=24,12,6,8"]
+    frame, box = (page.locator(selector).first.bounding_box() for selector in (".frame", ".box"))
+    assert (box["x"] - frame["x"], box["width"]) == pytest.approx((frame["width"] / 2, frame["width"] / 4), abs=3)
+    monkeypatch.chdir(tmp_path)
+    assert cli(*words[1:]).exit_code == 0
+    page.get_by_role("button", name="Clear").click()
+    expect(page.locator("#command")).to_be_hidden()
+
+
+def test_the_page_steps_through_a_groups_frames_and_shows_maps(browser, tmp_path):
+    pictures = {}
+    for number in (1, 2, 3, 4):  # a picture's width tells which it is
+        for kind in (1, 2, 3):
+            PIL.Image.new("L", (10 * number + kind, 9)).save(tmp_path / f"{number}{kind}.png")
+        source, fused, angles = (f"{number}{kind}.png" for kind in (1, 2, 3))
+        pictures[f"s{number}"] = Pictures([source], fused={"m": fused}, maps={"m": angles})
+    groups, doubts = dict.fromkeys(["s1", "s2", "s3"], "clip"), ["m may be flipped"]
+    write_page(record_of({"sd": {"m": [1, 2, 3, 4]}}, pictures=pictures, groups=groups, doubts=doubts), tmp_path)
+    with opened(browser, tmp_path) as (page, _):
+        assert page.locator("#scene option").all_inner_texts() == ["clip", "s4"]
+        assert widths(page, "#tiles img") == [11, 12, 13]
+        page.locator("#frame").fill("2")
+        assert page.locator("#tiles dd").inner_text() == "3.0000"
+        for key in ("+", ","):
+            page.locator("#tiles").press(key)
+        assert widths(page, "#tiles img") == [21, 22, 23]
+        assert page.locator("#zoom").inner_text() == "1.5×"
+        page.locator("#maps").uncheck()
+        page.locator("#tiles").press("n")
+        assert widths(page, "#tiles img") == [41, 42]
+        expect(page.locator("#frame")).to_be_hidden()
+        assert "m may be flipped." in page.locator("#tables .note").all_inner_texts()
+
+
+def test_a_wide_table_keeps_its_names_and_ranks_in_view(browser, tmp_path):
+    names = ["qabf", *(f"metric{number}" for number in range(30))]
+    write_page(record_of({name: {"a": [1], "b": [2]} for name in names}), tmp_path, headings="papers")
+    with opened(browser, tmp_path) as (page, _):
+        assert page.locator("thead sup").all_inner_texts() == ["AB/F"]
+        for scrolled in (0, 700):
+            page.locator(".scroll").evaluate(f"each => each.scrollLeft = {scrolled}")
+            for cell in ("th", "td:last-child"):
+                expect(page.locator(f"tbody tr:first-child {cell}")).to_be_in_viewport(ratio=0.95)

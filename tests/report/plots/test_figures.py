@@ -12,9 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fusebench.report.pictures import find_pictures
-from fusebench.report.plots import table_plots
+from fusebench.report.plots import catalogue, table_plots
+from fusebench.report.plots.style import Style, parse_width
 from fusebench.report.plots.bars import bars
-from fusebench.report.plots.canvas import Inset, Shape
+from fusebench.report.plots.canvas import Inset, Shape, Text
 from fusebench.report.plots.catalogue import Plotter
 from fusebench.report.plots.chart import by_quantity, chart_of
 from fusebench.report.plots.curves import curves
@@ -152,3 +153,32 @@ def test_the_users_matplotlib_settings_change_nothing():
     with matplotlib.rc_context({"text.usetex": True, "savefig.bbox": "tight", "path.sketch": (5, 20, 2)}):
         assert table_plots(run) == plain
         assert matplotlib.rcParams["text.usetex"]
+
+
+def test_curves_go_group_by_group_with_the_mean_of_the_groups(written):
+    curves_of(record_of({"sd": {"a": [5, 6, 7, 0]}}, groups={"s1": "long", "s2": "long", "s3": "long"}))
+    assert {"sd ↑ group by group", "long", "s4", "3.0000"} <= set(words(written))
+
+
+@pytest.mark.parametrize(("width", "size"), [("column", 7), ("page", 9)])
+def test_plots_take_a_width_and_keep_their_letterings_size(monkeypatch, width, size):
+    drawn = []
+    monkeypatch.setattr(catalogue, "pdf", drawn.append)
+    tables = [TableSpec("lines", columns=("scene",), plot="lines"), TableSpec("bars", plot="bars")]
+    run = record_of({name: {"Ours": [1, 2], "Rival": [3, 1]} for name in ("sd", "qabf")}, tables=tables)
+    plotter = Plotter(run, Style(width=parse_width(width), size=size, font="serif"))
+    for plot in [*plotter.of_tables(), *plotter.of_scores()]:
+        assert PIL.Image.open(io.BytesIO(plot.png)).width == {"column": 1039, "page": 2126}[width]  # at 300 dpi
+    for canvas in drawn:
+        assert canvas.edges[0] < canvas.bounds[0] < canvas.bounds[2] < canvas.edges[2]
+        name = next(mark for mark in canvas.marks if isinstance(mark, Text) and mark.text == "Rival")
+        assert (name.size, name.font.get_family()) == (pytest.approx(size), ["STIXGeneral"])
+    assert (len(drawn), plotter.notes) == (5, [])
+
+
+def test_a_plot_that_cannot_fit_its_width_says_so():
+    run = record_of({f"m{number}": {"a": [1], "b": [2]} for number in range(30)})
+    plotter = Plotter(run, Style(width=parse_width("column")))
+    (plot,) = plotter.of_scores()
+    assert b"/Type3" not in plot.pdf
+    assert "under 6 pt in plots/overview/ranks" in plotter.notes[0]
