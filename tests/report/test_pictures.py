@@ -45,6 +45,23 @@ def test_only_sound_pictures_inside_the_folder_are_shown(folder, path, fault):
     assert note.startswith(f"1 picture left out as {fault}: ")
 
 
+@pytest.mark.parametrize(
+    ("folders", "given", "captions"),
+    [
+        (["ir", "vi"], [], ["Infrared", "Visible"]),
+        (["test_VIS", "Infrared_images"], [], ["Visible", "Infrared"]),
+        (["ct", "gad scans"], [], ["CT", "gad scans"]),
+        (["ir", "test_ir"], [], ["ir", "test_ir"]),
+        (["src", "src"], [], ["Source A", "Source B"]),
+        (["1", "2"], [], ["Source 1", "Source 2"]),
+        (["ir", "vi"], ["Heat", "Light"], ["Heat", "Light"]),
+    ],
+)
+def test_sources_are_named_after_their_folders(folder, folders, given, captions):
+    record = record_of({"sd": {"m": [1]}}, pictures={"s1": Pictures(["sound.png"] * 2)}, source_names=folders)
+    assert [picture.caption for picture in find_pictures(record, folder, given)["s1"][:2]] == captions
+
+
 def test_an_unfinished_run_does_not_show_an_earlier_runs_picture(folder):
     saved = Pictures(fused={"done": "sound.png", "due": "sound.png"})
     record = record_of({"sd": {"done": [1], "due": [None]}}, pictures={"s1": saved}, finished=False)

@@ -25,7 +25,10 @@ def test_every_metric_has_a_symbol_of_its_own():
     ("form", "expected"),
     [
         ("latex", ["$Q^{AB/F}$", r"$D_{\lambda}^{K}$", "$Q_{Y}$ (window=5)", r"my\_metric", "MS-SSIM"]),
-        ("markdown", ["Q<sup>AB/F</sup> ↑", "D<sub>λ</sub><sup>K</sup>", "Q<sub>Y</sub> (window=5)", "| mi "]),
+        (
+            "markdown",
+            ["Q<sup>AB/F</sup> ↑", "D<sub>λ</sub><sup>K</sup>", "Q<sub>Y</sub> (window=5)", "| mi "],
+        ),
         ("table", ["Q^AB/F ↑", "Q_Y (window=5)", "my_metric"]),
     ],
 )
@@ -36,7 +39,11 @@ def test_people_see_the_symbols(form, expected):
 
 @pytest.mark.parametrize(
     "spec",
-    [{"rows": ("metric",), "columns": ("method",)}, {"columns": ("metric", "scene")}, {"columns": ("scene",)}],
+    [
+        {"rows": ("metric",), "columns": ("method",)},
+        {"columns": ("metric", "scene")},
+        {"columns": ("scene",)},
+    ],
 )
 def test_symbols_stand_wherever_a_metric_does_but_not_for_programs(spec):
     table, plain = (table_of(["qabf"], headings, **spec) for headings in ("papers", "names"))

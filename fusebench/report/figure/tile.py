@@ -13,7 +13,7 @@ from fusebench.report.plots.canvas import Canvas, Pixels
 GAP = 1.6
 
 # Far apart in lightness as well as in hue, so that they also differ in grey and for the colour-blind.
-COLOURS = ("#f5321e", "#ffe11a", "#35b6ff", "#6a1fc2")
+COLOURS = ("#f5321e", "#ffe11a", "#4cc9ff", "#5a14b4")
 
 _LINE = 0.7
 _CORNER_SHARES = (0.45, 0.38)  # of the picture's sides that an inset takes: the second spares a central box
@@ -50,7 +50,7 @@ def suit_corners(frame: Size, wanted: Sequence[Box | None], sizes: Sequence[Size
 def tile(pixels: Pixels, width: float, frame: Size, boxes: Sequence[Box], *, below: bool) -> Canvas:
     canvas, scale = Canvas(), width / frame[0]
     height = scale * frame[1]
-    canvas.picture(0, 0, _printable(pixels, width), (width, height))
+    canvas.picture(0, 0, _printable(pixels, width), (width, height), crisp=True)
     for box, colour in zip(boxes, COLOURS, strict=False):
         # The line runs outside the box, but inside the picture.
         x, y, wide, high = np.multiply(box, scale)
@@ -59,7 +59,7 @@ def tile(pixels: Pixels, width: float, frame: Size, boxes: Sequence[Box], *, bel
         canvas.frame(left, top, max(right - left, 0), max(bottom - top, 0), colour, _LINE)
     insets = _below(width, frame, [box[2:] for box in boxes]) if below else _in_corners(width, frame, boxes)
     for box, inset, colour in zip(boxes, insets, COLOURS, strict=False):
-        canvas.picture(inset.left, inset.top, box.cut(pixels, frame), inset[2:])
+        canvas.picture(inset.left, inset.top, box.cut(pixels, frame), inset[2:], crisp=True)
         canvas.frame(*inset, colour, _LINE)
     return canvas
 

@@ -58,7 +58,8 @@ function linkBoxes(tiles, zoom, shownScene) {
       boxes.flatMap((box) => ["--zoom", boxesOf.size > 1 ? `${name}=${box}` : `${box}`]),
     );
     const scenes = ["--scenes", [...boxesOf.keys()].join(",")];
-    const words = ["fusebench", "figure", folderOfPage(), "-o", "figure.pdf", ...scenes, ...zooms];
+    const sources = bar.dataset.sources ? ["--source-names", bar.dataset.sources] : [];
+    const words = ["fusebench", "figure", folderOfPage(), "-o", "figure.pdf", ...scenes, ...sources, ...zooms];
     command.textContent = words.map(shellWord).join(" ");
     bar.hidden = !boxesOf.size;
   }

@@ -38,6 +38,7 @@ def document(
     warnings: Sequence[str],
     *,
     headings: str = "names",
+    source_names: Sequence[str] = (),
     link: Callable[[Picture], str] = lambda picture: quote(picture.path),
 ) -> str:
     """A small run's page holds its pictures. A large run's loads each from the address that `link` gives."""
@@ -66,6 +67,7 @@ def document(
         groups=frames_of(record),
         has_maps=any(saved.maps for saved in record.pictures.values()),
         map_legend=ANGLE_LEGEND,
+        source_names=source_names,
         box_colours=COLOURS,
         conditions=conditions(
             dict.fromkeys(row.signature for row in record.rows), [each.label for each in metrics]

@@ -35,7 +35,7 @@ def write_report(
     gallery = find_pictures(record, folder.path, source_names)
     plotter = Plotter(record, style)
     plots, sheets = [*plotter.of_tables(), *plotter.of_scores()], [*plotter.of_pictures(gallery)]
-    warnings = [*_progress(record), *damage_notes(gallery), *font_notes(record), *plotter.notes]
+    warnings = [*_progress(record), *damage_notes(gallery), *font_notes(record)]
 
     stems = file_names([*tables, *statistics])
     for name, table in (tables | statistics).items():
@@ -46,7 +46,14 @@ def write_report(
             folder.write(path, data)
     # The page has the pictures themselves, so it does without the sheet.
     page = document(
-        record, [*tables.values()], [*statistics.values()], plots, gallery, warnings, headings=style.headings
+        record,
+        [*tables.values()],
+        [*statistics.values()],
+        plots,
+        gallery,
+        warnings,
+        headings=style.headings,
+        source_names=source_names,
     )
     folder.write(PAGE, page.encode())
 
@@ -54,7 +61,7 @@ def write_report(
         folder.write_manifest(read_manifest(folder.path))
     else:  # an earlier run's plots must not stand among these, nor these outlast the run's end
         folder.drop_outdated()
-    return warnings
+    return [*warnings, *plotter.notes]
 
 
 def _progress(record: Record) -> list[str]:

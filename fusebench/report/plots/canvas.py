@@ -128,10 +128,12 @@ class Canvas:
         )
         self.marks.append(Shape(points, np.asarray(square.codes), colour, line))
 
-    def picture(self, left: float, top: float, pixels: Pixels, size: Sequence[float] = ()) -> None:
-        """With a `size`, which is a width and a height, the pixels are stretched and kept crisp."""
+    def picture(
+        self, left: float, top: float, pixels: Pixels, size: Sequence[float] = (), *, crisp: bool = False
+    ) -> None:
+        """`size` is a width and a height to stretch it to."""
         width, height = size or np.divide(pixels.shape[1::-1], DENSITY)
-        self.marks.append(Inset(np.array([(left, top), (left + width, top + height)]), pixels, bool(size)))
+        self.marks.append(Inset(np.array([(left, top), (left + width, top + height)]), pixels, crisp))
 
     def paste(self, other: "Canvas", x: float, y: float) -> None:
         shift = np.array([x, y])

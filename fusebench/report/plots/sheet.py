@@ -33,9 +33,9 @@ def sheet(record: Record, gallery: Gallery, room: float | None = None) -> Canvas
     places = np.linspace(0, len(scenes) - 1, min(len(scenes), _DOWN // down))
     gallery = {scene: gallery[scene] for scene in (scenes[round(place)] for place in places)}
 
-    canvas, top = Canvas(), 0.0
+    canvas, top, density = Canvas(), 0.0, DENSITY if room is None else 2 * DENSITY
     for scene, pictures in gallery.items():
-        top = _band(canvas, scene, pictures[:count], across=across, width=width, top=top)
+        top = _band(canvas, scene, pictures[:count], across=across, width=width, top=top, density=density)
     notes = {
         f"{len(gallery)} of {counted(len(record.scenes), 'scene')}.": len(gallery) < len(record.scenes),
         f"The scene's first {count} pictures.": any(pictures[count:] for pictures in gallery.values()),
@@ -44,7 +44,7 @@ def sheet(record: Record, gallery: Gallery, room: float | None = None) -> Canvas
 
 
 def _band(
-    canvas: Canvas, scene: str, pictures: list[Picture], *, across: int, width: int, top: float
+    canvas: Canvas, scene: str, pictures: list[Picture], *, across: int, width: int, top: float, density: int
 ) -> float:
     """Draw one scene from `top` downwards, and return where it ends."""
     canvas.text(0, top + 10, legible(scene), size=10)
@@ -56,7 +56,7 @@ def _band(
         captions = [_wrapped(picture.caption, width) for picture in row]
         for column, (picture, caption) in enumerate(zip(row, captions, strict=True)):
             left = column * (width + _GAP)
-            _tile(canvas, picture, left=left, top=top, width=width, height=height)
+            _tile(canvas, picture, left=left, top=top, width=width, height=height, density=density)
             for index, line in enumerate(caption):
                 colour = INK if picture.is_result else MUTED
                 canvas.text(left, top + height + 7 + _LINE * index, line, size=_CAPTION_SIZE, colour=colour)
@@ -76,9 +76,12 @@ def _wrapped(caption: str, width: int) -> list[str]:
     return [*lines, text]
 
 
-def _tile(canvas: Canvas, picture: Picture, *, left: float, top: float, width: int, height: int) -> None:
-    if not picture.fault and (pixels := _thumbnail(picture, width * DENSITY, height * DENSITY)) is not None:
-        canvas.picture(left, top + height - len(pixels) / DENSITY, pixels)
+def _tile(
+    canvas: Canvas, picture: Picture, *, left: float, top: float, width: int, height: int, density: int
+) -> None:
+    if not picture.fault and (pixels := _thumbnail(picture, width * density, height * density)) is not None:
+        wide, high = np.divide(pixels.shape[1::-1], density)
+        canvas.picture(left, top + height - high, pixels, (wide, high))
     else:
         canvas.box(left, top, width, height, "#f1f3f5")
         fault = picture.fault or "damaged"

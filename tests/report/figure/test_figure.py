@@ -27,7 +27,9 @@ def images():
         images["vi", scene] = random.integers(0, 256, (64, 96, 3), np.uint8)
         for number, method in enumerate(METHODS):
             # Each has its own brightness too, which is no detail.
-            images[method, scene] = images["vi", scene] // 4 + images["ir", scene][..., None] // 4 + 50 * number
+            images[method, scene] = (
+                images["vi", scene] // 4 + images["ir", scene][..., None] // 4 + 50 * number
+            )
             images[method, scene][y : y + 8, x : x + 8] = random.integers(0, 256, (8, 8, 3))
     return images
 
@@ -94,11 +96,16 @@ def test_a_png_repeats_pixels_and_marks_the_box(figure, images):
     left, top, width, height = np.multiply(inset, 600 / 72)
     wanted = images["Ours", "day"][10:18, 30:42]
     for within in (0.2, 0.8):  # smoothing would change a pixel towards its edges
-        rows, columns = top + (np.arange(8) + within) * height / 8, left + (np.arange(12) + within) * width / 12
+        rows, columns = (
+            top + (np.arange(8) + within) * height / 8,
+            left + (np.arange(12) + within) * width / 12,
+        )
         np.testing.assert_array_equal(page[np.ix_(rows.astype(int), columns.astype(int))], wanted)
     unit = whole[2] * 600 / 72 / 96
     for x, y in [(30 * unit - 3, 14 * unit), (42 * unit + 3, 14 * unit), (36 * unit, 10 * unit - 3)]:
-        assert tuple(page[round(y), round(x)]) == tuple(page[round(top + 9), round(left - 3)]) == (245, 50, 30)
+        assert (
+            tuple(page[round(y), round(x)]) == tuple(page[round(top + 9), round(left - 3)]) == (245, 50, 30)
+        )
 
 
 def test_a_pdf_has_text_the_boxs_own_pixels_and_no_type_3_font(figure, images, tmp_path):
@@ -111,7 +118,9 @@ def test_a_pdf_has_text_the_boxs_own_pixels_and_no_type_3_font(figure, images, t
     subprocess.run(["pdfimages", "-png", path, tmp_path / "x"], check=True)
     inset = np.asarray(PIL.Image.open(max(tmp_path.glob("x-*.png"))).convert("RGB"))
     block = len(inset) // 8
-    np.testing.assert_array_equal(inset, images["Ours", "day"][10:18, 30:42].repeat(block, 0).repeat(block, 1))
+    np.testing.assert_array_equal(
+        inset, images["Ours", "day"][10:18, 30:42].repeat(block, 0).repeat(block, 1)
+    )
 
 
 def test_a_figure_compiles_into_a_latex_page_unscaled(figure, tmp_path):
@@ -166,7 +175,10 @@ def test_unasked_it_takes_the_scenes_that_fit_and_says_so(figure):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ("--zoom 90,0,7,7", "the box 90,0,7,7 goes outside the scene 'day', which is 96 pixels wide and 64 high"),
+        (
+            "--zoom 90,0,7,7",
+            "the box 90,0,7,7 goes outside the scene 'day', which is 96 pixels wide and 64 high",
+        ),
         ("--zoom night=0,-1,7,7", "goes outside the scene 'night'"),
         ("--zoom 1,2,3", "give X,Y,W,H in whole pixels"),
         ("--zoom 1,2,0,3", "must be 1 or more"),

@@ -1,6 +1,7 @@
 """The page in real Chromium. Every test also fails on a console error, a dialog or a network request."""
 
 import io
+import shlex
 import shutil
 from contextlib import contextmanager
 from urllib.parse import unquote
@@ -12,7 +13,8 @@ import pytest
 from fusebench.report.page import document
 from fusebench.report.pictures import find_pictures
 from fusebench.report.tables.of_run import all_tables
-from fusebench.scores.record import TableSpec
+from fusebench.report.tables.table import with_headings
+from fusebench.scores.record import Pictures, TableSpec
 from tests.report.page.runs import HOSTILE, experiment_in
 from tests.report.records import record_of
 
@@ -36,9 +38,11 @@ def opened(browser, folder):
     assert [url for url in requests if not url.startswith((f"{folder.as_uri()}/", "data:"))] == []
 
 
-def write_page(record, folder):
-    tables, gallery = [*all_tables(record).values()], find_pictures(record, folder)
-    (folder / "report.html").write_text(document.document(record, tables, [], [], gallery, []), "utf-8")
+def write_page(record, folder, headings="names"):
+    tables, gallery = with_headings(all_tables(record).values(), headings), find_pictures(record, folder)
+    (folder / "report.html").write_text(
+        document.document(record, tables, [], [], gallery, [], headings=headings), "utf-8"
+    )
 
 
 def reported(cli, folder, *scenes, **keys):
@@ -211,7 +215,9 @@ def test_dragging_boxes_gives_a_command_that_makes_the_figure(page, run, cli, tm
     words = shlex.split(page.locator("#command").inner_text())
     assert words == [*start, "first,second", "--zoom", "first=12,8,24,8", "--zoom", "second=24,12,6,8"]
     frame, box = (page.locator(selector).first.bounding_box() for selector in (".frame", ".box"))
-    assert (box["x"] - frame["x"], box["width"]) == pytest.approx((frame["width"] / 2, frame["width"] / 4), abs=3)
+    assert (box["x"] - frame["x"], box["width"]) == pytest.approx(
+        (frame["width"] / 2, frame["width"] / 4), abs=3
+    )
     monkeypatch.chdir(tmp_path)
     assert cli(*words[1:]).exit_code == 0
     page.get_by_role("button", name="Clear").click()
@@ -226,7 +232,9 @@ def test_the_page_steps_through_a_groups_frames_and_shows_maps(browser, tmp_path
         source, fused, angles = (f"{number}{kind}.png" for kind in (1, 2, 3))
         pictures[f"s{number}"] = Pictures([source], fused={"m": fused}, maps={"m": angles})
     groups, doubts = dict.fromkeys(["s1", "s2", "s3"], "clip"), ["m may be flipped"]
-    write_page(record_of({"sd": {"m": [1, 2, 3, 4]}}, pictures=pictures, groups=groups, doubts=doubts), tmp_path)
+    write_page(
+        record_of({"sd": {"m": [1, 2, 3, 4]}}, pictures=pictures, groups=groups, doubts=doubts), tmp_path
+    )
     with opened(browser, tmp_path) as (page, _):
         assert page.locator("#scene option").all_inner_texts() == ["clip", "s4"]
         assert widths(page, "#tiles img") == [11, 12, 13]

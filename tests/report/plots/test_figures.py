@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 
 from fusebench.report.pictures import find_pictures
 from fusebench.report.plots import catalogue, table_plots
-from fusebench.report.plots.style import Style, parse_width
 from fusebench.report.plots.bars import bars
 from fusebench.report.plots.canvas import Inset, Shape, Text
 from fusebench.report.plots.catalogue import Plotter
@@ -24,6 +23,7 @@ from fusebench.report.plots.looks import LOOKS
 from fusebench.report.plots.panel import panel
 from fusebench.report.plots.scales import Scale
 from fusebench.report.plots.sheet import sheet
+from fusebench.report.plots.style import Style, parse_width
 from fusebench.report.tables.pivot import pivot
 from fusebench.report.tables.table import Heading
 from fusebench.scores.record import Pictures, TableSpec
@@ -168,7 +168,9 @@ def test_plots_take_a_width_and_keep_their_letterings_size(monkeypatch, width, s
     run = record_of({name: {"Ours": [1, 2], "Rival": [3, 1]} for name in ("sd", "qabf")}, tables=tables)
     plotter = Plotter(run, Style(width=parse_width(width), size=size, font="serif"))
     for plot in [*plotter.of_tables(), *plotter.of_scores()]:
-        assert PIL.Image.open(io.BytesIO(plot.png)).width == {"column": 1039, "page": 2126}[width]  # at 300 dpi
+        assert (
+            PIL.Image.open(io.BytesIO(plot.png)).width == {"column": 1039, "page": 2126}[width]
+        )  # at 300 dpi
     for canvas in drawn:
         assert canvas.edges[0] < canvas.bounds[0] < canvas.bounds[2] < canvas.edges[2]
         name = next(mark for mark in canvas.marks if isinstance(mark, Text) and mark.text == "Rival")

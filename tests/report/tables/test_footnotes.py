@@ -8,7 +8,7 @@ from fusebench.report.tables.of_run import SCORES
 from fusebench.report.tables.pivot import pivot
 from tests.report.records import record_of
 
-COMPARE = ["compare", "--source", "ir", "--source", "vi", "results/Ours", "-j1"]
+COMPARE = ["compare", "--source", "ir", "--source", "vi", "Mean", "-j1"]
 
 
 @pytest.mark.parametrize(
@@ -17,7 +17,7 @@ COMPARE = ["compare", "--source", "ir", "--source", "vi", "results/Ours", "-j1"]
         ("-m sd,mi", "Profile: standard."),
         ("-m sd,mi,cc --profile vifb", "Profile: vifb; standard for cc."),
         ("-m sd,psnr --profile vifb", "Profile: vifb. A toolbox's bug is reproduced in psnr."),
-        ("-m sd,mi --channels mean --align crop", "Profile: standard. Options: align=crop, channels=mean."),
+        ("-m sd,mi --channels mean --align crop", "Profile: standard. Options: channels=mean, align=crop."),
         ("-m sd --profile vifb --channels luma", "Profile: vifb. Options: channels=luma."),
         ("-m sd,mi:unit=nats", "Profile: standard."),  # the heading says it
         ("-m sd,sd:profile=vifb", "Profiles: standard, vifb."),
@@ -28,7 +28,10 @@ def test_a_table_states_its_profile_and_options(cli, study, options, line):
 
 
 def test_a_setting_that_no_heading_shows_is_stated():
-    signatures = ["qgrad|block_size=4|channels=luma|profile=standard|v1", "sd|channels=luma|profile=standard|v1"]
+    signatures = [
+        "qgrad|block_size=4|channels=luma|profile=standard|v1",
+        "sd|channels=luma|profile=standard|v1",
+    ]
     assert conditions(signatures, ["Q", "sd"]) == "Profile: standard. Options: block_size=4 for qgrad."
     assert conditions(signatures, ["qgrad:block_size=4", "sd"]) == "Profile: standard."
 
