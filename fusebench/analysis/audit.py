@@ -9,15 +9,18 @@ import numpy as np
 
 from fusebench.analysis.damage import Damage, damages
 from fusebench.core.directions import Direction, merit
+from fusebench.core.doubts import kind_of
+from fusebench.core.errors import InputError
 from fusebench.core.parameters import show
 from fusebench.engine.checking import check
 from fusebench.experiment.choosing import metric_entry
 from fusebench.experiment.spec import Experiment, MethodEntry
-from fusebench.images.aligning import align
 from fusebench.images.image import Image
 from fusebench.images.reading import Encoded, Reading
 from fusebench.images.writing import encode, quantise
+from fusebench.scenes.handling import FUSED, OURS
 from fusebench.scenes.inputs import Input
+from fusebench.scenes.loading import SceneImages
 from fusebench.scenes.scene import Files
 from fusebench.scores.record import Variant
 
@@ -32,11 +35,18 @@ def with_damage(experiment: Experiment) -> Experiment:
     """From an experiment of one result, one whose methods are that result and its spoilt copies."""
     check(experiment)
     scene, given, handling = experiment.scenes[0], experiment.methods[0], experiment.handling
-    images = align([item.load(handling.reading) for item in experiment.first_inputs], handling.align)
-    notes = [f"{image.name}: {note}" for image in images for note in image.notes]
+    if len(experiment.scenes) > 1:
+        raise InputError(
+            "audit spoils one picture; choose a frame with --scenes, as in --scenes " + scene.name
+        )
+    result, _, placed = SceneImages(scene, handling).place(
+        experiment.first_result(scene).load(handling.reading(FUSED))
+    )
+    images = [*placed, result]
+    notes = [f"{image.name}: {note}" for image in images for note in image.notes if not kind_of(note)]
     methods = [replace(given, variant=replace(given.variant, stem=UNSPOILT))]
     for damage in damages([source.levels / 255 for source in images[: scene.source_count]]):
-        copies = list(_spoilt_copies(damage, images[-1], scene.name, handling.reading))
+        copies = list(_spoilt_copies(damage, images[-1], scene.name, handling.reading(OURS)))
         notes += [] if copies else [f"{damage.name} is left out, as it changes no pixel of this result"]
         methods += copies
     metrics = [metric_entry(entry.choice, handling, methods) for entry in experiment.metrics]
@@ -75,5 +85,5 @@ def _spoilt_copies(damage: Damage, result: Image, scene: str, reading: Reading) 
         if not np.array_equal(stored, intact):
             settings = {damage.parameter: show(step)}
             variant = Variant(name="files", stem=damage.name, settings=settings, parameters=settings)
-            copy = Input(Encoded(variant.label, encode(stored)), variant.label)
+            copy = Input(Encoded(variant.label, encode(stored)), variant.label, is_ours=True)
             yield MethodEntry(variant, Files(variant.label, {scene: copy}))

@@ -2,80 +2,104 @@
 
 import logging
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.api.fusing import fuse_scene
+from fusebench.api.fusing import Fusion
 from fusebench.api.results import Results
 from fusebench.api.running import Execution, carry_out
-from fusebench.core.errors import InputError, quoted
+from fusebench.core.errors import InputError, Problems, quoted, unknown
 from fusebench.experiment.from_flags import one_result
 from fusebench.experiment.options import Options
+from fusebench.kernels import jit
+from fusebench.scores.series import mean, series_of
 
-Range = float | str | tuple[float, float] | None
-Alignment = Literal["crop", "center", "resize"] | None
 Location = str | PathLike[str]
 
 
+class ImageOptions(TypedDict, total=False):
+    """The command line's options of the same names. The first two may be mappings from roles."""
+
+    data_range: Any
+    bands: Any
+    nodata: float | None
+    orientation: Literal["exif", "stored"] | None
+    align: Literal["crop", "center", "resize"] | None
+    region: Literal["valid"] | Sequence[int] | None
+    sensor: str | Sequence[float] | None
+    protocol: Literal["full", "reduced"] | None
+    max_pixels: int | None
+    max_frames: int | None
+    strict: bool
+
+
 def fuse(
-    sources: Sequence[Any],
-    method: str,
+    sources: Sequence[Any] = (),
+    method: str | None = None,
     *,
+    stack: Location | None = None,
     seed: int = 0,
-    data_range: Range = None,
-    align: Alignment = None,
-    max_pixels: int | None = None,
-    **parameters: object,
+    **keywords: Any,
 ) -> NDArray[Any]:
     """Fuse two or more images: `fuse([a, b], "dwt", rule="signal_ratio")`.
 
-    The result is H×W or H×W×3, rounded to the sources' bit depth, as uint8 or uint16. Float arrays on [0, 1]
-    give floats on [0, 1].
+    The keywords are `ImageOptions` and the method's parameters. The result is H×W or H×W×3, rounded to the
+    sources' bit depth, as uint8 or uint16. Float arrays on [0, 1] give floats on [0, 1]. Clips and volumes
+    give one more axis, the first, for their frames.
     """
-    handling = Options(data_range=data_range, align=align, max_pixels=max_pixels).handling()
-    fused, notes = fuse_scene(sources, method, parameters, handling, seed)
-    _log(notes)
-    if data_range is None and all("float" in str(getattr(source, "dtype", "")) for source in sources):
+    given = {name: keywords.pop(name) for name in ImageOptions.__annotations__ if name in keywords}
+    sources, options = _with_stack(sources, stack, Options(**given))
+    fusion = Fusion(sources, method, keywords, options, seed)
+    fused: NDArray[Any] = np.stack(list(fusion.frames())) if fusion.is_group else next(fusion.frames())
+    _report(fusion.notes.notes, fusion.notes.doubts, strict=options.strict)
+    are_floats = len(sources) and all("float" in str(getattr(source, "dtype", "")) for source in sources)
+    if are_floats and options.data_range is None and fused.dtype.kind == "u":
         return fused / np.iinfo(fused.dtype).max
     return fused
 
 
 def score(
-    sources: Sequence[Any],
-    fused: Any,
+    sources: Sequence[Any] = (),
+    fused: Any = None,
     metrics: str | Sequence[str] | None = None,
     *,
     reference: Any = None,
+    stack: Location | None = None,
+    scenes: str | Sequence[str] | None = None,
     profile: Location | None = None,
     channels: str | None = None,
     block_size: int | None = None,
-    data_range: Range = None,
-    align: Alignment = None,
-    max_pixels: int | None = None,
+    **image_options: Unpack[ImageOptions],
 ) -> dict[str, float | None]:
     """Score one result: `score([a, b], fused, metrics=["qabf", "mi"])`.
 
     Returns each metric's label and value, which is None where the metric is undefined for these images.
+    Of a clip or a volume, the value is the mean over its frames.
     """
-    options = Options(
+    options = replace(
+        _options(image_options),
         metrics=_texts(metrics),
+        scenes=scenes,
         profile=None if profile is None else fspath(profile),
         channels=channels,
         block_size=block_size,
-        data_range=data_range,
-        align=align,
-        max_pixels=max_pixels,
     )
-    record = carry_out(one_result(sources, fused, reference, options), Execution()).record
+    sources, options = _with_stack(sources, stack, options)
+    experiment = one_result(sources, fused, reference, options)
+    # Only threads are started for one result. Workers would need a guard in the calling script.
+    record = carry_out(experiment, Execution(jobs=None if len(experiment.scenes) == 1 else 1)).record
+    jit.expect_more()  # a second call is likely to be one of many, as in a training loop
     if record.failures:
-        raise RuntimeError("; ".join(failure.cause for failure in record.failures))
-    _log(record.notes)
+        raise RuntimeError("; ".join(dict.fromkeys(failure.cause for failure in record.failures)))
+    _report([*record.notes, *experiment.remarks], record.doubts, strict=options.strict)
     _log((f"{row.metric} is undefined: {row.note}" for row in record.rows if row.value is None), logging.INFO)
-    return {row.metric: row.value for row in record.rows}
+    series, method = series_of(record.rows), record.methods[0].label
+    return {metric.label: mean(series[metric.label][method].values.values()) for metric in record.metrics}
 
 
 def run(
@@ -86,8 +110,11 @@ def run(
     jobs: int | None = 1,
     scheduler: str | None = None,
     allow_commands: bool = False,
+    scenes: str | Sequence[str] | None = None,
+    pictures: Literal["copy", "reference"] | None = None,
+    **image_options: Unpack[ImageOptions],
 ) -> Results:
-    """Run an experiment file, or a bundled experiment by name.
+    """Run an experiment file, or a bundled experiment by name. Options outrank the file's keys.
 
     `jobs=None` takes the usable cores where that pays. Workers import the calling script, so a script that
     asks for them needs the `if __name__ == "__main__":` guard.
@@ -97,10 +124,37 @@ def run(
     if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
         raise InputError(f"jobs must be a whole number of at least 1, not {quoted(jobs)}")
     base = None if data_dir is None else Path(data_dir)
-    spec = read_experiment(fspath(experiment), data_dir=base, allow_commands=allow_commands)
+    options = replace(
+        _options(image_options),
+        scenes=fspath(scenes) if isinstance(scenes, PathLike) else scenes,
+        pictures=pictures,
+    )
+    spec = read_experiment(fspath(experiment), options, data_dir=base, allow_commands=allow_commands)
     record = carry_out(spec, Execution(None if out is None else Path(out), jobs, scheduler)).record
-    _log([*record.notes, *(f"failed: {failure}" for failure in record.failures)])
+    _report([*record.notes, *(f"failed: {failure}" for failure in record.failures)], record.doubts)
     return Results(record, [verdict.message for verdict in spec.judge(record) if not verdict.passed])
+
+
+def _options(given: ImageOptions) -> Options:
+    if strays := given.keys() - ImageOptions.__annotations__.keys():
+        raise TypeError(unknown("keyword argument", min(strays), ImageOptions.__annotations__))
+    return Options(**given)
+
+
+def _with_stack(sources: Any, stack: Location | None, options: Options) -> tuple[Sequence[Any], Options]:
+    """`stack=True` says that `sources` is the stack."""
+    if isinstance(stack, bool):
+        is_listed = isinstance(sources, list | tuple) and len(sources) == 1
+        sources, stack = ((), sources[0] if is_listed else sources) if stack else (sources, None)
+    return () if sources is None else sources, replace(
+        options, stack=None if stack is None else fspath(stack)
+    )
+
+
+def _report(notes: Sequence[str], doubts: Sequence[str], *, strict: bool | None = False) -> None:
+    if strict and doubts:
+        raise Problems(f"doubt: {doubt}" for doubt in doubts)
+    _log([*notes, *(f"doubt: {doubt}" for doubt in doubts)])
 
 
 def _texts(metrics: str | Sequence[str] | None) -> list[str]:

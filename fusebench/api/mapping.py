@@ -9,6 +9,7 @@ from fusebench.engine.bench import Bench
 from fusebench.experiment.spec import Experiment
 from fusebench.metrics.registry import METRICS
 from fusebench.scenes.inputs import refuse_overwriting
+from fusebench.scenes.scene import Scene
 
 
 def check_maps(experiment: Experiment, folder: Path) -> None:
@@ -19,22 +20,31 @@ def check_maps(experiment: Experiment, folder: Path) -> None:
         raise InputError(f"none of these metrics has a quality map; choose from {listed(having, most=30)}")
     if folder.exists() and not folder.is_dir():
         raise InputError(f"--maps {folder} is a file; give a folder")
-    paths = [
-        folder / f"{stem}{ending}" for stem in file_names(labels).values() for ending in (".png", ".npy")
-    ]
-    refuse_overwriting([item.source for item in experiment.first_inputs], paths)
+    names = [f"{stem}{ending}" for stem in file_names(labels).values() for ending in (".png", ".npy")]
+    for scene, place in _places(experiment, folder):
+        inputs = [*scene.inputs, experiment.first_result(scene)]
+        refuse_overwriting([item.source for item in inputs], [place / name for name in names])
 
 
 def write_maps(experiment: Experiment, folder: Path) -> list[str]:
     """Write each map as a picture and an array, and return the labels of the metrics that had one."""
     from fusebench.report.maps import map_files
 
-    bench = Bench(experiment.scenes[0], experiment.handling)
-    scorer, fused = bench.scorer_for(experiment.first_inputs[-1].load(experiment.handling.reading))
-    written: list[str] = []
-    for choice in (entry.choice for entry in experiment.metrics):  # one at a time, as a map is a whole image
-        maps = scorer.maps(fused, [choice])
-        for name, data in map_files(maps, {choice.label: choice.metric.direction}).items():
-            write_atomically(folder / name, data)
-        written += maps
-    return written
+    written: dict[str, object] = {}
+    for scene, place in _places(experiment, folder):
+        bench = Bench(scene, experiment.handling)
+        scorer, _, fused = bench.judges_of(bench.make(experiment.first_result(scene), 0).image)
+        for choice in (
+            entry.choice for entry in experiment.metrics
+        ):  # one at a time, as a map is a whole image
+            maps = scorer.maps(fused, [choice])
+            for name, data in map_files(maps, {choice.label: choice.metric.direction}).items():
+                write_atomically(place / name, data)
+            written |= dict.fromkeys(maps)
+    return list(written)
+
+
+def _places(experiment: Experiment, folder: Path) -> list[tuple[Scene, Path]]:
+    """A group's frames get a subfolder each."""
+    stems = file_names(scene.name for scene in experiment.scenes)
+    return [(scene, folder / stems[scene.name] if len(stems) > 1 else folder) for scene in experiment.scenes]

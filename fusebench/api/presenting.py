@@ -70,7 +70,7 @@ def _table_paths(experiment: Experiment, statistics: Statistics) -> dict[str, st
 
 def _draw(record: Record, tables: dict[str, Table], folder: RunFolder) -> None:
     # Drawing takes seconds, so plots and pages stand until what they show changes.
-    if folder.is_up_to_date(repr((tables, record.seconds, record.pictures, record.failures))):
+    if folder.is_up_to_date(repr((tables, record.seconds, record.pictures, record.failures, record.doubts))):
         return
     if any(spec.plot for spec in record.tables):
         from fusebench.report.plots import font_notes, table_plots

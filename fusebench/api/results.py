@@ -17,7 +17,8 @@ class Results:
     rows: one per value, with scene, method, metric, value, signature and note.
     failures: the results that could not be computed, with scene, method and cause.
     failed_gates: a sentence for each `require` that does not hold.
-    notes: what was converted or skipped on the way.
+    doubts: signs that the files are not what they are taken for.
+    notes: what was converted or skipped on the way, and the doubts.
     """
 
     def __init__(self, record: Record, failed_gates: list[str]) -> None:
@@ -25,7 +26,8 @@ class Results:
         self.rows: list[Score] = record.rows
         self.failures: list[Failure] = record.failures
         self.failed_gates = failed_gates
-        self.notes = record.notes
+        self.doubts = record.doubts
+        self.notes = [*record.notes, *record.doubts]
 
     @cached_property
     def tables(self) -> dict[str, dict[str, dict[str, float | str | None]]]:

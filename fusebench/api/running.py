@@ -1,5 +1,6 @@
 """The one path from a resolved experiment to its outcome, for every command and for Python."""
 
+import logging
 from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -11,9 +12,12 @@ from fusebench.engine.executors import executor_for
 from fusebench.engine.plan import Plan
 from fusebench.engine.recording import Progress, record_of
 from fusebench.experiment.spec import Experiment
+from fusebench.images.opening import close_files
 from fusebench.report.tables.table import Table
 from fusebench.scores.record import Record
 from fusebench.store.folder import kept_in
+
+_MANY_BYTES = 10**9
 
 
 @dataclass(frozen=True)
@@ -43,8 +47,18 @@ def carry_out(experiment: Experiment, how: Execution) -> Run:
         kept_in(how.out, files_of(experiment, how.statistics)) as (store, folder),
     ):
         plan = Plan(experiment, store, folder)
+        _suggest_references(plan)
         with closing(execute(plan.tasks)) as finished:
             record = record_of(plan, finished, how.progress)
         statistics = present(record, plan, how.statistics, began)
-    were_stored = [slot.job is None for slot in plan.results if slot.failure is None]
+    close_files()
+    were_stored = [slot.is_reused for slot in plan.results if slot.failure is None]
     return Run(record, statistics, computed=were_stored.count(False), reused=were_stored.count(True))
+
+
+def _suggest_references(plan: Plan) -> None:
+    if (size := plan.bytes_to_copy) > _MANY_BYTES:
+        logging.getLogger("fusebench").warning(
+            "--out will copy about %.1f GB of pictures; --pictures reference keeps just paths and hashes",
+            size / 1e9,
+        )

@@ -11,7 +11,7 @@ from fusebench.cli.console import Exit
 from fusebench.core.errors import InputError
 from fusebench.core.version import VERSION
 
-_FIRST = ("run", "score", "fuse", "compare", "report", "agree", "audit", "list", "init")
+_FIRST = ("run", "score", "fuse", "compare", "identify", "report", "figure", "agree", "audit", "list", "init")
 _FILES = sorted(path.stem for path in Path(__file__).with_name("commands").glob("[!_]*.py"))
 COMMANDS = tuple(dict.fromkeys([*_FIRST, *_FILES]))
 
@@ -69,6 +69,6 @@ def main() -> None:
       fusebench compare --source ir/ --source vi/ results/Ours results/Rival
 
     \b
-    Exit codes: 0 success, 1 a gate failed, 2 bad usage or input,
-    3 some results failed (the rest are kept), 130 interrupted.
+    Exit codes: 0 success, 1 a gate failed or nothing matched, 2 bad usage or
+    input, 3 some results failed (the rest are kept), 130 interrupted.
     """

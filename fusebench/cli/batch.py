@@ -15,6 +15,7 @@ from fusebench.cli.verdict import conclude, list_failures
 from fusebench.core.cells import Format
 from fusebench.core.errors import InputError, counted, listed, unknown
 from fusebench.engine.checking import check, foreseen
+from fusebench.engine.notebook import Notes
 from fusebench.experiment.from_flags import with_baseline
 from fusebench.experiment.spec import Experiment
 from fusebench.report.formats import render_all
@@ -29,6 +30,7 @@ class Batch:
     """The command line's choices that change no value."""
 
     form: Format
+    headings: str
     table: str | None
     stats: bool
     against: str | None
@@ -78,14 +80,14 @@ class Batch:
 
     def _print(self, record: Record, extra: dict[str, Table]) -> None:
         if self.table is not None:
-            console.show([extra.get(self.table) or all_tables(record)[self.table]], self.form)
+            console.show([extra.get(self.table) or all_tables(record)[self.table]], self.form, self.headings)
         elif self.form in ROW_FORMATS:
             console.emit(ROW_FORMATS[self.form](record.rows))
             if extra:  # the rows must stay one table
                 console.say(render_all(extra.values(), "table", width=console.width()))
                 console.note(f"for these statistics as {self.form}, add --table {' or '.join(extra)}")
         else:
-            console.show([*shown_tables(record), *extra.values()], self.form)
+            console.show([*shown_tables(record), *extra.values()], self.form, self.headings)
 
     def _say_where(self, run: Run) -> None:
         if self.out:
@@ -111,8 +113,8 @@ def _rehearse(experiment: Experiment) -> None:
     for noun, names in (parts | {"table": tables_of(experiment)}).items():
         lines.append(f"  {counted(len(names), noun)}: {listed(names, most=50)}")
     console.emit_lines(lines)
-    for note in experiment.notes:
-        console.note(note)
+    said = Notes([*experiment.notes, *experiment.remarks])
+    console.notes(said.notes, said.doubts)
     failures = [*experiment.unpaired, *filter(None, foreseen(experiment))]
     if failures:
         list_failures(failures, "would fail")

@@ -28,11 +28,12 @@ class Exit(IntEnum):
     INTERRUPTED = 130
 
 
-def show(tables: "Iterable[Table]", form: Format) -> None:
+def show(tables: "Iterable[Table]", form: Format, headings: str = "names") -> None:
     from fusebench.report.formats import render_all
+    from fusebench.report.tables.table import with_headings
 
     colour = is_terminal(sys.stdout) and not os.environ.get("NO_COLOR")
-    emit(render_all(tables, form, width=width(), colour=colour))
+    emit(render_all(with_headings(tables, headings), form, width=width(), colour=colour))
 
 
 def width() -> int:
@@ -61,6 +62,13 @@ def emit_lines(lines: Iterable[str]) -> None:
 
 def note(text: str) -> None:
     say(f"note: {text}")
+
+
+def notes(texts: Iterable[str], doubts: Iterable[str] = ()) -> None:
+    for text in texts:
+        note(text)
+    for doubt in doubts:
+        say(f"doubt: {doubt}")
 
 
 def hint(text: str) -> None:
@@ -123,7 +131,7 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
                 bar.add_task(label, completed=done, total=total)
                 bars.append(stack.enter_context(bar))
             for bar in bars:
-                bar.update(bar.task_ids[0], completed=done)
+                bar.update(bar.task_ids[0], completed=done, total=total)
 
         yield update
 

@@ -30,12 +30,36 @@ def _load_plugins(_context: click.Context, _option: click.Parameter, paths: tupl
 
 
 def _sources_and_result(
-    _context: click.Context, _argument: click.Parameter, images: tuple[str, ...]
+    context: click.Context, _argument: click.Parameter, images: tuple[str, ...]
 ) -> tuple[str, ...]:
-    if len(images) < 3:
-        raise click.UsageError("give at least two sources and then the fused image: A.png B.png F.png")
+    if len(images) < 3 and not context.params.get("stack"):
+        raise click.UsageError(
+            "give at least two sources and then the fused image: A.png B.png F.png; "
+            "or a folder or file that holds the sources: --stack stack.tif F.png"
+        )
     return images
 
+
+def _by_role(
+    _context: click.Context, _option: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, str] | None:
+    if not texts:
+        return None
+    from fusebench.scenes.handling import roles_in
+
+    return roles_in(texts)
+
+
+def _word(*words: str) -> click.Choice[str]:
+    return click.Choice(words, case_sensitive=False)
+
+
+stack_option = click.option(
+    "--stack",
+    metavar="PATH",
+    is_eager=True,
+    help="Take the sources from a folder or a multi-page file: any number of exposures or focus steps.",
+)
 
 one_result_arguments = _all_of(
     click.argument(
@@ -45,7 +69,14 @@ one_result_arguments = _all_of(
         metavar="SOURCE SOURCE [SOURCE...] FUSED",
         callback=_sources_and_result,
     ),
+    stack_option,
     click.option("--reference", metavar="FILE", help="The ideal result, for the ref_* metrics."),
+)
+
+scenes_option = click.option(
+    "--scenes",
+    metavar="WHICH",
+    help="Only these: names such as a,b, a file of names, or common to all methods.",
 )
 
 metric_options = _all_of(
@@ -60,7 +91,7 @@ metric_options = _all_of(
     click.option(
         "--profile",
         metavar="NAME",
-        help="Whose conventions to follow: standard (the default), vifb, mfif, tang, cddfuse, "
+        help="Whose conventions to follow: standard (the default), a toolbox from `fusebench list profiles`, "
         "your own file, or all to set them side by side.",
     ),
     click.option(
@@ -76,19 +107,53 @@ metric_options = _all_of(
 image_options = _all_of(
     click.option(
         "--data-range",
-        metavar="RANGE",
-        help="The values of black and white in files that are not 8-bit: 4095, LOW:HIGH or auto.",
+        multiple=True,
+        callback=_by_role,
+        metavar="[ROLE=]RANGE",
+        help="Black and white in files that are not 8-bit: 4095, LOW:HIGH or auto. Repeatable: "
+        "a ROLE is a source's number, fused or reference, as in 1=-160:240.",
+    ),
+    click.option(
+        "--bands",
+        multiple=True,
+        callback=_by_role,
+        metavar="[ROLE=]BANDS",
+        help="Which stored samples to take, from 1: 4, or 3,2,1, or all in their own units. Repeatable.",
+    ),
+    click.option("--nodata", metavar="VALUE", help="The value that marks missing pixels: -9999, or nan."),
+    click.option(
+        "--region",
+        metavar="BOX",
+        help="Use only X,Y,W,H; or valid, the largest box with data in every image.",
+    ),
+    click.option(
+        "--orientation", type=_word("exif", "stored"), help="Follow EXIF rotations (the default), or not."
     ),
     click.option(
         "--align",
-        type=click.Choice(["crop", "center", "resize"], case_sensitive=False),
+        type=_word("crop", "center", "resize"),
         help="Accept unequal sizes: keep the top left, keep the centre, or resize.",
     ),
+    click.option(
+        "--sensor",
+        metavar="NAME",
+        help="The sources are a panchromatic and a multispectral image of this sensor: quickbird, ikonos, "
+        "geoeye1, wv2, wv3, wv4, generic, or your own gains.",
+    ),
+    click.option(
+        "--protocol",
+        type=_word("full", "reduced"),
+        help="With --sensor: work at full resolution (the default), or on a degraded pair.",
+    ),
+    click.option("--strict", is_flag=True, default=None, help="Exit with 1 on any doubt about the inputs."),
     click.option(
         "--max-pixels",
         type=click.IntRange(min=1),
         metavar="N",
         help="Refuse larger images (default 250 million).",
+    ),
+    click.option(
+        "--max-frames", type=click.IntRange(min=1), metavar="N", help="Refuse longer files (default 100,000)."
     ),
 )
 
@@ -130,9 +195,7 @@ gate_options = _all_of(
 
 batch_options = _all_of(
     click.option("--table", metavar="NAME", help="Print this one table instead, in any format."),
-    click.option(
-        "--stats", is_flag=True, help="Add bootstrap intervals over the scenes, and Friedman's test."
-    ),
+    click.option("--stats", is_flag=True, help="Add 95% intervals over the scenes, and Friedman's test."),
     click.option(
         "--against", metavar="METHOD", help="Add paired Wilcoxon tests of each method against this one."
     ),
@@ -142,6 +205,12 @@ batch_options = _all_of(
         metavar="DIR",
         help="Keep scores, tables and pictures here. Running again computes only what is new or changed.",
     ),
+    click.option(
+        "--pictures",
+        type=_word("copy", "reference"),
+        help="Whether --out copies your images (the default), or keeps only their paths and hashes.",
+    ),
+    scenes_option,
     click.option("--dry-run", is_flag=True, help="Check everything and say what would be done."),
     click.option(
         "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Workers (default: the usable cores)."

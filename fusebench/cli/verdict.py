@@ -10,8 +10,7 @@ from fusebench.scores.record import Failure, Record
 
 
 def conclude(record: Record, experiment: Experiment) -> None:
-    for note in record.notes:
-        console.note(note)
+    console.notes([*record.notes, *experiment.remarks], record.doubts)
     list_failures(record.failures)
     for warning in filter(None, (requirement.warning for requirement in experiment.requirements)):
         console.note(warning)
@@ -39,4 +38,4 @@ def list_failures(failures: list[Failure], lead: str = "failed") -> None:
         if len(methods) * len(scenes) != len(group):
             console.say("\n".join(f"{lead}: {failure}" for failure in group))
         else:
-            console.say(f"{lead}: {Failure(', '.join(scenes), ', '.join(methods), cause)}")
+            console.say(f"{lead}: {Failure(listed(scenes, most=50), ', '.join(methods), cause)}")

@@ -36,6 +36,9 @@ class Spellings:
         for name in self._names:
             self._alike.setdefault(loose(name), []).append(name)
 
+    def __bool__(self) -> bool:
+        return bool(self._names)
+
     def find(self, spelling: str) -> str | None:
         if spelling in self._names:
             return spelling

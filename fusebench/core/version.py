@@ -15,6 +15,7 @@ _LIBRARIES = (
     "imageio",
     "pydicom",
     "nibabel",
+    "h5py",
     "av",
 )
 

@@ -1,21 +1,31 @@
 """One scene, loaded, on which its results are made and scored."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from fusebench.core.errors import InputError
 from fusebench.experiment.commands import Command, run_command
 from fusebench.images.aligning import align
 from fusebench.images.image import Image
-from fusebench.images.reading import Encoded, load
+from fusebench.images.reading import Encoded, Reading, load
 from fusebench.images.synthetic import defocus
 from fusebench.images.writing import Stored, encode, from_stored, quantise, to_stored
+from fusebench.kernels import jit
+from fusebench.kernels.threads import threads_for
 from fusebench.methods.choice import MethodChoice
 from fusebench.methods.fuser import Fuser
 from fusebench.metrics.scorer import Scorer
+from fusebench.scenes.doubts import Inspector
+from fusebench.scenes.handling import FUSED, OURS, Handling
 from fusebench.scenes.inputs import Input
-from fusebench.scenes.scene import Handling, Scene
+from fusebench.scenes.loading import SceneImages
+from fusebench.scenes.scene import Scene
 
 PNG = b"\x89PNG"
 
@@ -35,30 +45,55 @@ class Made:
 
 
 class Bench:
-    """One scene, loaded. It keeps what its results share: decompositions and the sources' features."""
+    """It keeps what the scene's results share: decompositions and the sources' features."""
 
-    def __init__(self, scene: Scene, handling: Handling) -> None:
-        self.scene, self.handling = scene, handling
-        loaded = [item.load(handling.reading) for item in scene.inputs]
-        self.images = align(loaded, handling.align)
-        self.notes = [image.notes for image in self.images]
-        if scene.defocus is not None:
-            self.images[:0] = defocus(self.images[0], sigma=scene.defocus)
-        self.sources = self.images[: scene.source_count]
-        self._scorer: tuple[tuple[int, int], Scorer] | None = None
+    def __init__(self, scene: Scene, handling: Handling, *, keep: bool = True) -> None:
+        self.scene, self.handling, self._keep = scene, handling, keep
+        self.loaded = SceneImages(scene, handling, keep=keep)
+        self._view: tuple[object, Scorer, Inspector] | None = None
+        self._ahead: dict[Input, Made] = {}
+
+    @cached_property
+    def images(self) -> Sequence[Image]:
+        """The sources, then any reference."""
+        if self.scene.defocus is not None:
+            return [*defocus(self.loaded[0], sigma=self.scene.defocus), *self.loaded]
+        return list(self.loaded) if self._keep else self.loaded
+
+    @cached_property
+    def sources(self) -> Sequence[Image]:
+        return self.images[: self.scene.source_count] if self.scene.reference else self.images
+
+    def prepare(self, first: object, pixels: int) -> None:
+        """Read the scene. For a large one, the `first` result and the compiled code load meanwhile."""
+
+        def read_first() -> None:
+            with suppress(InputError):  # which comes again in its own job
+                self._ahead = {first: self.make(first, 0)} if isinstance(first, Input) else {}
+
+        if threads_for(pixels) > 1:
+            jit.expect(pixels)
+            self.loaded.read_ahead([jit.load, read_first], pixels)
+        _ = self.images
+
+    @cached_property
+    def notes(self) -> list[tuple[str, ...]]:
+        return [image.notes for image in self.loaded.facts]
 
     @cached_property
     def fuser(self) -> Fuser:
         return Fuser(self.sources)
 
     def make(self, maker: MethodChoice | Command | Input, seed: int) -> Made:
-        reading = self.handling.reading
+        reading = self.handling.reading(OURS)
         if isinstance(maker, Input):
-            return self._read(maker)
+            ahead = self._ahead.pop(maker, None)
+            return ahead or _read(maker, reading if maker.is_ours else self.handling.reading(FUSED))
         if isinstance(maker, Command):
             output, seconds = run_command(maker, self.scene.name, self._source_files())
-            image = load(output, reading)
-            if output.data.startswith(PNG):
+            bands = self.handling.bands.get(FUSED, reading.bands)
+            image = load(output, replace(reading, bands=bands))
+            if output.data.startswith(PNG) and bands == reading.bands:
                 return Made(image, output.data, seconds)
             stored = quantise(image.levels, [image], reading)
         else:
@@ -68,31 +103,55 @@ class Bench:
 
     def fuse(self, choice: MethodChoice, seed: int) -> tuple[Stored, float]:
         pixels, seconds = self.fuser.fuse(choice, np.random.default_rng(seed))
-        return quantise(pixels, self.sources, self.handling.reading), seconds
+        return self._quantised(pixels), seconds
 
-    def scorer_for(self, fused: Image) -> tuple[Scorer, Image]:
-        """The scorer of the scene at the result's size, and the result at the scorer's."""
-        *images, fused = align([*self.images, fused], self.handling.align)
-        if self._scorer is None or self._scorer[0] != fused.size:
-            reference = images[-1] if self.scene.reference else None
-            self._scorer = fused.size, Scorer(images[: len(self.sources)], reference)
-        return self._scorer[1], fused
+    def judges_of(self, fused: Image) -> tuple[Scorer, Inspector, Image]:
+        """The scorer and the inspector of what a result covers of the scene, and the result there."""
+        fused, view, placed = self.loaded.place(fused)
+        if self._view is None or self._view[0] != view:
+            images = list(placed)
+            if self.scene.defocus is not None:
+                images = align([*self.images[:2], *images], self.handling.align)
+            sources, reference = images[: len(self.sources)], images[-1] if self.scene.reference else None
+            self._view = view, Scorer(sources, reference), Inspector(sources)
+        return self._view[1], self._view[2], fused
 
-    def _read(self, result: Input) -> Made:
-        if not result.is_file:
-            return Made(result.load(self.handling.reading))
-        file = result.encoded()
-        image = load(file, self.handling.reading)
-        looks_the_same = (
-            file.data.startswith(PNG) and not image.notes and not self.handling.reading.data_range
-        )
-        return Made(image, file.data if looks_the_same else None)
+    def pictures(self) -> list[bytes]:
+        """Of the sources, then the reference."""
+        if not self._is_as_given:
+            return [encode(to_stored(image)) for image in self.images]
+        files = (item.encoded().data for item in self.scene.inputs)
+        return [
+            Made(image, _if_shown_so(data, image)).picture()
+            for image, data in zip(self.images, files, strict=True)
+        ]
+
+    @property
+    def _is_as_given(self) -> bool:
+        """Whether the images are whole files, of which nothing was made or changed here."""
+        are_files = all(item.is_file for item in self.scene.inputs)
+        return are_files and self.scene.defocus is None and not self.handling.signed
+
+    def _quantised(self, levels: NDArray[Any]) -> Stored:
+        return quantise(levels, self.loaded.facts[: self.scene.source_count], self.handling.reading(OURS))
 
     def _source_files(self) -> list[Encoded]:
-        """The user's own files, unless the sources were made or changed here."""
-        if self.scene.defocus is None and not self.handling.signed:
+        if self._is_as_given:
             return [item.encoded() for item in self.scene.images]
-        reading = self.handling.reading
-        return [
-            Encoded("source.png", encode(quantise(s.levels, self.sources, reading))) for s in self.sources
-        ]
+        return [Encoded("source.png", encode(self._quantised(source.levels))) for source in self.sources]
+
+
+def _read(result: Input, reading: Reading) -> Made:
+    if not result.is_file:
+        return Made(result.load(reading))
+    file = result.encoded()
+    image = load(file, reading)
+    is_plain = (
+        not reading.bands and reading.orientation == "exif" and (not reading.data_range or image.depth == 8)
+    )
+    return Made(image, _if_shown_so(file.data, image) if is_plain else None)
+
+
+def _if_shown_so(data: bytes, image: Image) -> bytes | None:
+    """A PNG that a browser shows as it was scored is copied, which is far quicker than encoding one."""
+    return data if data.startswith(PNG) and not image.notes else None

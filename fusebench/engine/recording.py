@@ -1,20 +1,20 @@
 """Takes in finished jobs, stores each at once, and reads the run's rows back out of the store."""
 
-import json
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from itertools import groupby
 
-from fusebench.core.errors import Problems, listed
+from fusebench.core.errors import Problems
+from fusebench.core.files import write_atomically
+from fusebench.engine.notebook import Notebook
 from fusebench.engine.plan import Plan, Slot
 from fusebench.engine.work import Done
 from fusebench.experiment.choosing import signature_among
+from fusebench.metrics.remarks import remarks_on
 from fusebench.metrics.scorer import Outcome, relate
 from fusebench.scores.record import Failure, Pictures, Record
 from fusebench.scores.rows import FAILED, Score
 from fusebench.store.database import Stored
-from fusebench.store.manifest import PENDING, describe
+from fusebench.store.manifest import PENDING, as_json, describe
 
 Progress = Callable[[int, int], None]  # jobs done, jobs in all
 
@@ -52,7 +52,7 @@ class _Ledger:
             ],
             "metric_keys": {slot.scene: slot.metric_keys for slot in self.results},
         }
-        self.store.remember(PENDING, json.dumps(begun))
+        self.store.remember(PENDING, as_json(begun))
 
     def add(self, done: Done) -> None:
         slot = self.plan.slots[done.number]
@@ -64,40 +64,44 @@ class _Ledger:
             if done.refused and slot.method is not None:
                 self.refusals.append(done.failure)
             return
-        if slot.afresh:
-            self.store.forget(slot.key)
-        if self.folder:
-            for path, picture in zip(slot.job.pictures, done.pictures, strict=True):
-                self.folder.write(path, picture, slot.key)
-        if slot.method is not None:
-            outcomes = dict(
-                zip((slot.metric_keys[index] for index in slot.job.metrics), done.outcomes, strict=True)
-            )
-            self._failed_metrics |= {
-                (slot.key, key): outcome for key, outcome in outcomes.items() if outcome.failed
-            }
-            kept = {key: outcome for key, outcome in outcomes.items() if not outcome.failed}
-            self.store.save(slot.key, Stored(done.seconds, done.notes), kept)
+        with self.store.transaction():
+            if slot.afresh:
+                self.store.forget(slot.key)
+            pictures = zip(slot.job.pictures, done.pictures, strict=True)
+            folder = self.folder
+            new = [(path, data) for path, data in pictures if folder and folder.claim(path, data, slot.key)]
+            if slot.method is not None:
+                self.store.save(
+                    slot.key, Stored(done.seconds, done.notes, self._sound(slot, done), done.inspection)
+                )
+        for path, data in new:  # one that a kill prevents is missed by the next run, and made again
+            assert folder is not None
+            write_atomically(folder.path / path, data)
+
+    def _sound(self, slot: Slot, done: Done) -> dict[str, Outcome]:
+        assert slot.job is not None
+        outcomes = {}
+        for index, outcome in zip(slot.job.metrics, done.outcomes, strict=True):
+            if outcome.failed:
+                self._failed_metrics[slot.key, slot.metric_keys[index]] = outcome
+            else:
+                outcomes[slot.metric_keys[index]] = outcome
+        return outcomes
 
     def record(self) -> Record:
         """Fresh and resumed runs both read their rows from the store, so they cannot differ."""
-        record = self._outline()
-        noted: defaultdict[str, dict[str, None]] = defaultdict(dict)  # a note -> the images that it is about
-        inputs = {scene.name: [item.name for item in scene.inputs] for scene in self.experiment.scenes}
-        for scene, group in groupby(self.results, lambda slot: slot.scene):
+        record, notebook = self._outline(), Notebook(self.experiment)
+        scenes = {scene.name: scene for scene in self.experiment.scenes}
+        for name, group in groupby(self.results, lambda slot: slot.scene):
             slots = list(group)
-            record.rows.extend(self._rows(slots))
-            for slot in slots:
-                method = str(slot.method)
-                record.failures.extend(Failure(scene, method, cause) for cause in self._causes(slot))
-                if slot.failure is None and (stored := self.store.result(slot.key)):
-                    *on_inputs, on_result = stored.notes
-                    for name, notes in [*zip(inputs[scene], on_inputs, strict=False), (slot.name, on_result)]:
-                        for note in notes:
-                            noted[note][name] = None
-                    if stored.seconds is not None:
-                        record.seconds.setdefault(scene, {})[method] = stored.seconds
-        return replace(record, notes=[*record.notes, *(f"{listed(noted[n], most=3)}: {n}" for n in noted)])
+            stored = [None if slot.failure else self.store.result(slot.key) for slot in slots]
+            record.rows.extend(self._rows(slots, stored))
+            notebook.read(scenes[name], slots, stored)
+            for slot, result in zip(slots, stored, strict=True):
+                record.failures.extend(Failure(name, str(slot.method), cause) for cause in self._causes(slot))
+                if result and result.seconds is not None:
+                    record.seconds.setdefault(name, {})[str(slot.method)] = result.seconds
+        return notebook.added_to(record, self.store)
 
     def _outline(self) -> Record:
         experiment = self.experiment
@@ -112,7 +116,10 @@ class _Ledger:
             viewers=experiment.viewers,
             pictures=self._pictures() if self.folder else {},
             failures=list(experiment.unpaired),
-            notes=experiment.notes,
+            groups={scene.name: scene.group for scene in experiment.scenes if scene.group},
+            source_names=experiment.source_names,
+            remarks=[*experiment.remarks, *remarks_on([metric.choice for metric in experiment.metrics])],
+            originals=self.plan.originals,
             workers=self._workers,
         )
 
@@ -135,10 +142,10 @@ class _Ledger:
                 if outcome := self._failed_metrics.get((slot.key, key)):
                     yield f"{metric.variant.label}: {outcome.note}"
 
-    def _rows(self, slots: list[Slot]) -> Iterator[Score]:
+    def _rows(self, slots: list[Slot], stored: list[Stored | None]) -> Iterator[Score]:
         """One scene's rows."""
         metrics = self.experiment.metrics
-        grid = [self._outcomes(slot) for slot in slots]
+        grid = list(map(self._outcomes, slots, stored))
         labels = [metric.variant.label for metric in metrics]
         signatures = [metric.variant.signature for metric in metrics]
         for index, metric in enumerate(metrics):
@@ -155,8 +162,8 @@ class _Ledger:
                 note = FAILED + outcome.note if outcome.failed else outcome.note
                 yield Score(slot.scene, str(slot.method), label, outcome.value, signature, note)
 
-    def _outcomes(self, slot: Slot) -> list[Outcome]:
+    def _outcomes(self, slot: Slot, stored: Stored | None) -> list[Outcome]:
         if slot.failure is not None:
             return [Outcome(None, " ".join(slot.failure.split()), failed=True)] * len(slot.metric_keys)
-        stored = self.store.outcomes(slot.key)
-        return [stored.get(key) or self._failed_metrics[slot.key, key] for key in slot.metric_keys]
+        assert stored is not None
+        return [stored.outcomes.get(key) or self._failed_metrics[slot.key, key] for key in slot.metric_keys]

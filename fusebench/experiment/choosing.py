@@ -19,7 +19,8 @@ from fusebench.metrics.choice import MetricChoice
 from fusebench.metrics.profiles import STANDARD, TOOLBOXES, Profile, load_profile
 from fusebench.metrics.registry import METRICS, Metric
 from fusebench.metrics.suites import SUITES, suite
-from fusebench.scenes.scene import Files, Handling
+from fusebench.scenes.handling import Handling
+from fusebench.scenes.scene import Files
 from fusebench.scores.record import MetricVariant, Variant
 
 DEFAULT_METRICS = ("ivif", "qgrad", "qquat")

@@ -2,58 +2,94 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from fusebench.core.errors import InputError
-from fusebench.experiment.choosing import choose_metrics, files_entry, metric_entry
+from fusebench.core.parameters import split_call
+from fusebench.experiment.baselines import bridged
+from fusebench.experiment.choosing import (
+    choose_method,
+    choose_metrics,
+    files_entry,
+    method_entry,
+    metric_entry,
+)
 from fusebench.experiment.options import Options
 from fusebench.experiment.spec import Experiment, MethodEntry
 from fusebench.scenes.finder import Finder
-from fusebench.scenes.inputs import Input, as_input
-from fusebench.scenes.places import readable
+from fusebench.scenes.inputs import Input, as_input, split_array
+from fusebench.scenes.pairing.places import name_of
 from fusebench.scenes.scene import Files, Scene
 from fusebench.scores.gates import Baseline, requirement
 from fusebench.scores.rows import read_scores
 
 
-def scene_of(sources: Sequence[object], reference: object = None) -> Scene:
-    """A scene of paths or arrays, named after its first file."""
-    if isinstance(sources, str | Path) or not hasattr(sources, "__len__") or len(sources) < 2:
-        raise InputError("give a list of at least two source images")
-    images = tuple(as_input(source, f"source {number}") for number, source in enumerate(sources, 1))
-    return Scene(
-        _stem(images[0], "scene"), images, None if reference is None else as_input(reference, "the reference")
-    )
+def whole_scene(sources: Sequence[object], reference: object, options: Options, finder: Finder) -> Scene:
+    """A scene of paths or arrays, named after its first file. Its images may still be clips or volumes."""
+    if isinstance(sources, str | Path) or not hasattr(sources, "__len__"):
+        raise InputError("give a list of at least two source images, or a stack as stack=")
+    images = [as_input(source, f"source {number}") for number, source in enumerate(sources, 1)]
+    ideal = None if reference is None else as_input(reference, "the reference")
+    if options.stack is not None:
+        if images:
+            raise InputError("--stack holds all the sources; give no others")
+        stack = as_input(options.stack, "the stack")
+        return Scene(_stem(stack, "scene"), finder.stack(stack), ideal)
+    if len(images) < 2:
+        raise InputError("give at least two source images, or a folder or file that holds them as --stack")
+    return Scene(_stem(images[0], "scene"), tuple(images), ideal)
 
 
 def one_result(sources: Sequence[object], fused: object, reference: object, options: Options) -> Experiment:
-    scene, result = scene_of(sources, reference), as_input(fused, "the fused image")
-    method = files_entry(_stem(result, "fused"), Files(result.name, {scene.name: result}))
-    return _experiment("score", [scene], [method], options, Finder(Path()))
+    finder = Finder(Path(), options.handling())
+    whole, result = whole_scene(sources, reference, options, finder), as_input(fused, "the fused image")
+    scenes = finder.framed([whole])
+    method = files_entry(_stem(result, "fused"), Files(result.name, finder.result(whole.name, result)))
+    return _experiment("score", scenes, [method], options, finder)
 
 
 def comparison(
-    sources: Sequence[str], reference: str | None, results: Sequence[str], options: Options
+    sources: Sequence[str],
+    reference: str | None,
+    results: Sequence[str],
+    options: Options,
+    methods: Sequence[str] = (),
 ) -> Experiment:
-    finder = Finder(Path())
-    scenes = finder.scenes(sources, reference)
-    found = [pair for place in results for pair in finder.results(place, scenes).items()]
-    for label, count in Counter(label for label, _ in found).items():
+    """`results` are places, and `methods` built-in ones that go beside them."""
+    finder = Finder(Path(), options.handling())
+    choices = [choose_method(*split_call(method)) for method in methods]
+    wholes = finder.stacks(options.stack, reference) if options.stack else finder.scenes(sources, reference)
+    scenes = finder.framed(wholes)
+    for choice in choices:
+        choice.check(min(scene.source_count for scene in scenes))
+    found = [pair for place in results for pair in finder.results(place).items()]
+    entries = [
+        *(files_entry(*pair) for pair in _told_apart(found)),
+        *{c.label: method_entry(c) for c in choices}.values(),
+    ]
+    for label, count in Counter(entry.variant.label for entry in entries).items():
         if count > 1:
-            places = " and ".join(files.place for name, files in found if name == label)
+            places = [files.place for name, files in found if name == label]
             raise InputError(
-                f"{places} would share the label '{label}'; rename one, or mark the part of the path "
-                "that tells them apart, as in 'runs/{method}/out/{scene}.png'"
+                f"{' and '.join([*places, '--method'][:count])} would share the label '{label}'; "
+                "rename one, or mark the part of the path that tells them apart, "
+                "as in 'runs/{method}/out/{scene}.png'"
             )
-    return _experiment("comparison", scenes, [files_entry(*pair) for pair in found], options, finder)
+    return _experiment("comparison", scenes, entries, options, finder)
+
+
+def _told_apart(found: list[tuple[str, Files]]) -> Iterator[tuple[str, Files]]:
+    """Results that share a file are called after their arrays."""
+    uses = Counter(label for label, _ in found)
+    for label, files in found:
+        yield (split_array(files.place)[1] or label) if uses[label] > 1 else label, files
 
 
 def _experiment(
     name: str, scenes: list[Scene], methods: list[MethodEntry], options: Options, finder: Finder
 ) -> Experiment:
-    handling = options.handling()
     choices = choose_metrics(
         options.metrics,
         profile=options.profile,
@@ -61,22 +97,24 @@ def _experiment(
         block_size=options.block_size,
         has_reference=scenes[0].reference is not None,
     )
-    metrics = [metric_entry(choice, handling, methods) for choice in choices]
+    metrics = [metric_entry(choice, finder.handling, methods) for choice in choices]
     variants = [method.variant for method in methods], [metric.variant for metric in metrics]
+    requirements = [requirement(text, *variants) for text in options.require]
     return Experiment(
         name=name,
         scenes=scenes,
         methods=methods,
         metrics=metrics,
-        handling=handling,
-        requirements=[requirement(text, *variants) for text in options.require],
-        unpaired=finder.unpaired,
-        notes=finder.notes,
-    )
+        handling=finder.handling,
+        requirements=requirements,
+    ).completed(finder, options)
 
 
 def _stem(item: Input, otherwise: str) -> str:
-    return readable(item.source.stem) if isinstance(item.source, Path) else otherwise
+    if not isinstance(item.source, Path):
+        return otherwise
+    name = name_of(item.source)
+    return name if item.source.is_dir() else Path(name.removesuffix(".gz")).stem
 
 
 def with_baseline(
@@ -93,6 +131,7 @@ def with_baseline(
     # One result against one result: `score` names both after files, which may have been renamed.
     if one_result and len({(row.scene, row.method) for row in rows}) == 1:
         rows = [replace(row, scene=scenes[0], method=experiment.methods[0].variant.label) for row in rows]
+    experiment, rows = bridged(experiment, rows)
     baseline = Baseline(str(file), rows, tolerance or 0.0)
     baseline.check(scenes, experiment.method_variants, experiment.metric_variants)
     return replace(experiment, baseline=baseline)

@@ -1,37 +1,78 @@
-"""The options that commands and the API share. In `run`, they override the experiment file's keys."""
+"""The options that commands, the experiment file and Python share, under the same names."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import Any, Self, cast, get_args
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal, Self, get_args
 
 from fusebench.core.errors import InputError, quoted, unknown
 from fusebench.images.aligning import Align
+from fusebench.images.bands import parse_bands
 from fusebench.images.ranges import parse_data_range
-from fusebench.images.reading import Reading
-from fusebench.scenes.scene import Handling
+from fusebench.images.valid import parse_nodata
+from fusebench.ops.bands.sensors import Protocol, parse_sensor
+from fusebench.scenes.handling import Handling, by_role, parse_region
+
+Pictures = Literal["copy", "reference"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """As the user gave them. None stands for one that was not given."""
+
     metrics: Sequence[str] = ()
     profile: str | None = None
     channels: str | None = None
     block_size: int | None = None
-    data_range: Any = None
-    align: str | None = None
-    max_pixels: int | None = None
     require: Sequence[str] = ()
+    strict: bool | None = None
+    stack: str | None = None
+    scenes: str | Sequence[str] | None = None
+    pictures: str | None = None
+    # How images are handled:
+    data_range: Any = None
+    bands: Any = None
+    nodata: Any = None
+    orientation: str | None = None
+    align: str | None = None
+    region: Any = None
+    sensor: Any = None
+    protocol: str | None = None
+    max_pixels: float | None = None
+    max_frames: float | None = None
 
     @classmethod
     def taken_from(cls, flags: dict[str, Any]) -> Self:
         """The options among a command's flags, which keep the rest."""
-        return cls(**{field.name: flags.pop(field.name) for field in fields(cls)})
+        return cls(**{field.name: flags.pop(field.name) for field in fields(cls) if field.name in flags})
+
+    def over(self, others: Self) -> Self:
+        """These options, and where one was not given, that of the others."""
+        return replace(others, **{name: value for name, value in vars(self).items() if value is not None})
 
     def handling(self) -> Handling:
-        if self.align is not None and self.align not in get_args(Align):
-            raise InputError(unknown("way to align", self.align, get_args(Align)))
-        limit = Reading.max_pixels if self.max_pixels is None else self.max_pixels
-        if not limit >= 1:
-            raise InputError(f"max_pixels must be at least 1, not {quoted(limit)}")
-        data_range = None if self.data_range is None else parse_data_range(self.data_range)
-        return Handling(Reading(data_range, limit), cast(Align | None, self.align))
+        if self.protocol and self.sensor is None:
+            raise InputError("--protocol is for pansharpening, and goes with --sensor")
+        return Handling(
+            data_range=by_role(self.data_range, parse_data_range),
+            bands=by_role(self.bands, parse_bands),
+            nodata=None if self.nodata is None else parse_nodata(self.nodata),
+            orientation=one_of("orientation", self.orientation, ("exif", "stored")) or "exif",
+            align=one_of("way to align", self.align, get_args(Align)),
+            region=parse_region(self.region),
+            sensor=None if self.sensor is None else parse_sensor(self.sensor),
+            protocol=one_of("protocol", self.protocol, get_args(Protocol)),
+            max_pixels=_limit("max_pixels", self.max_pixels, Handling.max_pixels),
+            max_frames=_limit("max_frames", self.max_frames, Handling.max_frames),
+        )
+
+
+def one_of(kind: str, word: str | None, words: Sequence[str]) -> Any:
+    if word is not None and word not in words:
+        raise InputError(unknown(kind, str(word), words))
+    return word
+
+
+def _limit(name: str, given: float | None, default: int) -> int:
+    if given is not None and not given >= 1:
+        raise InputError(f"{name} must be at least 1, not {quoted(given)}")
+    return default if given is None else int(min(given, 2**62))

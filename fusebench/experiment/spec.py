@@ -1,12 +1,19 @@
 """An experiment with everything resolved: what `run`, `score`, `compare` and the API hand to the engine."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Self, get_args
 
+from fusebench.core.errors import Problems, counted
 from fusebench.experiment.commands import Command
+from fusebench.experiment.options import Options, Pictures, one_of
 from fusebench.methods.choice import MethodChoice
 from fusebench.metrics.choice import MetricChoice
+from fusebench.scenes.finder import Finder
+from fusebench.scenes.handling import Handling
 from fusebench.scenes.inputs import Input
-from fusebench.scenes.scene import Files, Handling, Scene
+from fusebench.scenes.scene import Files, Scene
+from fusebench.scenes.subset import wanted_scenes
 from fusebench.scores.gates import Baseline, Requirement, Verdict
 from fusebench.scores.record import Failure, MetricVariant, Record, TableSpec, Variant, Viewers
 
@@ -37,6 +44,33 @@ class Experiment:
     baseline: Baseline | None = None
     unpaired: list[Failure] = field(default_factory=list)  # scenes that some source folder lacks
     notes: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # for under every table
+    source_names: list[str] = field(default_factory=list)
+    strict: bool = False  # a doubt fails the run
+    pictures: Pictures = "copy"
+
+    def completed(self, finder: Finder, options: Options, base: Path = Path()) -> Self:
+        """With what the finder has to say, and narrowed to the scenes that the options ask for."""
+        scenes, unpaired, remarks = self.scenes, finder.unpaired, finder.remarks
+        if options.scenes is not None and scenes:
+            results = [method.maker for method in self.methods if isinstance(method.maker, Files)]
+            is_wanted, remark = wanted_scenes(
+                options.scenes, scenes, [f.scene for f in unpaired], results, base
+            )
+            scenes, remarks = [scene for scene in scenes if is_wanted(scene.name)], [*remarks, remark]
+            unpaired = [failure for failure in unpaired if is_wanted(failure.scene)]
+            if not scenes:
+                raise Problems(map(str, unpaired))
+        return replace(
+            self,
+            scenes=scenes,
+            unpaired=unpaired,
+            notes=finder.notes,
+            remarks=remarks,
+            source_names=finder.source_names or [],
+            strict=bool(options.strict),
+            pictures=one_of("way to keep pictures", options.pictures, get_args(Pictures)) or "copy",
+        )
 
     @property
     def method_variants(self) -> list[Variant]:
@@ -46,14 +80,17 @@ class Experiment:
     def metric_variants(self) -> list[MetricVariant]:
         return [metric.variant for metric in self.metrics]
 
-    @property
-    def first_inputs(self) -> list[Input]:
-        """The first scene's images, and then its first result, which must have been fused elsewhere."""
-        scene, files = self.scenes[0], self.methods[0].maker
+    def first_result(self, scene: Scene) -> Input:
+        """The first method's, which must have been fused elsewhere."""
+        files = self.methods[0].maker
         assert isinstance(files, Files)
-        return [*scene.inputs, files.result(scene.name)]
+        return files.result(scene.name)
 
     def judge(self, record: Record) -> list[Verdict]:
         """What every gate says of a run."""
         gates: list[Requirement | Baseline | None] = [*self.requirements, self.baseline]
-        return [verdict for gate in gates if gate for verdict in gate.judge(record)]
+        verdicts = [verdict for gate in gates if gate for verdict in gate.judge(record)]
+        if self.strict:
+            count = counted(len(record.doubts), "doubt")
+            verdicts.append(Verdict(not record.doubts, f"--strict allows no doubt, and the run has {count}"))
+        return verdicts

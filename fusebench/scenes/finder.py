@@ -1,58 +1,143 @@
-"""Scenes and results found in folders, as parts of an experiment."""
+"""Finds an experiment's scenes and results, and gathers what must be said about them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from fusebench.scenes.inputs import Input, expand_home
-from fusebench.scenes.results import find_results
+from fusebench.core.errors import InputError, Problems, counted
+from fusebench.scenes.groups import Group, frames_in, group_of, is_blank, is_folder, is_group
+from fusebench.scenes.handling import Handling
+from fusebench.scenes.inputs import Input, expand_home, split_array
+from fusebench.scenes.pairing.results import find_results
+from fusebench.scenes.pairing.sources import Found, find_scenes
+from fusebench.scenes.pairing.stacks import find_stacks
 from fusebench.scenes.scene import Files, Scene
-from fusebench.scenes.sources import find_scenes
 from fusebench.scores.record import Failure
 
 
 @dataclass
 class Finder:
-    """Pairs files under `base` by name, and gathers what must be said about them."""
+    """First `scenes` or `stacks`, in which a clip is still one scene; then `framed`; then `results`."""
 
     base: Path
+    handling: Handling
     notes: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
     unpaired: list[Failure] = field(default_factory=list)
-    _groups: list[str] = field(default_factory=list)
+    source_names: list[str] | None = None
+    _prefixes: list[str] = field(default_factory=list)
+    _wholes: list[str] = field(default_factory=list)  # unpaired ones too, or their files might be mistaken
+    _groups: dict[str, Group] = field(default_factory=dict)
+    _sources: set[Path] = field(default_factory=set)
 
     def scenes(self, sources: Sequence[str], reference: str | None) -> list[Scene]:
-        found = find_scenes([*map(expand_home, sources)], reference and expand_home(reference), self.base)
-        self.notes += found.notes
-        self.unpaired += [Failure(scene, "", cause) for scene, cause in found.incomplete.items()]
-        return list(found.scenes.values())
+        places, reading = [*map(expand_home, sources)], self.handling.reading("1")
+        found = find_scenes(
+            places, reference and expand_home(reference), self.base, lambda item: is_group(item, reading)
+        )
+        return self._taken(found)
 
-    def grouped(self, group: str, scenes: Sequence[Scene]) -> list[Scene]:
-        """The scenes as group/name. Their results are then looked for in a subfolder of that name."""
-        self._groups.append(group)
-        return [replace(scene, name=f"{group}/{scene.name}") for scene in scenes]
+    def stacks(self, place: str, reference: str | None) -> list[Scene]:
+        found = find_stacks(expand_home(place), reference and expand_home(reference), self.base, self._layers)
+        return self._taken(found)
 
-    def results(self, place: str, scenes: Sequence[Scene]) -> dict[str, Files]:
-        """Each method's results in a place. Unpaired scenes take part, or their files might be mistaken."""
-        names = [*(scene.name for scene in scenes), *(failure.scene for failure in self.unpaired)]
-        sources = [item.source for scene in scenes for item in scene.inputs if isinstance(item.source, Path)]
+    def stack(self, item: Input) -> tuple[Input, ...]:
+        """The sources of one scene, from a folder or from a file's pages."""
+        if len(layers := self._layers(item)) < 2:
+            if not is_folder(item):
+                item.outline(self.handling.reading("1"))  # says so if it is missing or unreadable
+            raise InputError(f"{item.name} holds only one image, and a stack needs two or more")
+        return tuple(layers)
+
+    def prefixed(self, prefix: str, scenes: Sequence[Scene]) -> list[Scene]:
+        """The scenes as prefix/name. Their results are then looked for in a subfolder of that name."""
+        self._prefixes.append(f"{prefix}/")
+        return [replace(scene, name=f"{prefix}/{scene.name}") for scene in scenes]
+
+    def framed(self, wholes: Sequence[Scene], *, keep_blank: bool = False) -> list[Scene]:
+        """With each clip or volume replaced by its frames."""
+        self._wholes = [*(scene.name for scene in wholes), *(failure.scene for failure in self.unpaired)]
+        self._sources = {item.source for s in wholes for item in s.inputs if isinstance(item.source, Path)}
+        scenes, causes, blank = [], [], 0
+        for whole in wholes:
+            try:
+                frames = self._frames(whole)
+                are_slices = not keep_blank and self._is_volume(whole)
+                shown = [frame for frame in frames if not (are_slices and is_blank(frame, self.handling))]
+                if not shown:
+                    raise InputError(f"every slice of {whole.inputs[0].name} is blank; check --data-range")
+            except InputError as error:
+                self.unpaired.append(Failure(whole.name, "", str(error)))
+                causes.append(str(error))
+                continue
+            scenes += shown
+            blank += len(frames) - len(shown)
+        if causes and not scenes:
+            raise Problems(causes)
+        self.remarks += [f"Left out: {counted(blank, 'blank slice')}."] * bool(blank)
+        return scenes
+
+    def results(self, place: str) -> dict[str, Files]:
+        """Each method's results in a place."""
         by_prefix: dict[str, list[str]] = {}
-        for name in names:
-            prefix = next((f"{group}/" for group in self._groups if name.startswith(f"{group}/")), "")
+        for name in self._wholes:
+            prefix = next((prefix for prefix in self._prefixes if name.startswith(prefix)), "")
             by_prefix.setdefault(prefix, []).append(name.removeprefix(prefix))
 
         results: dict[str, Files] = {}
+        text, array = split_array(expand_home(place))
         for prefix, names in by_prefix.items():
-            found = find_results(_within(expand_home(place), prefix), names, self.base, skip=sources)
+            groups = [name for name in names if prefix + name in self._groups]
+            found = find_results(_within(text, prefix), names, self.base, skip=self._sources, groups=groups)
             self.notes += found.notes
             for method, files in found.files.items():
-                if self._groups and "{method}" not in place:
+                if self._prefixes and "{method}" not in place:
                     method = Path(place.partition("{scene}")[0]).name or place
                 by_scene = results.setdefault(method, Files(place, {})).by_scene
-                by_scene |= {prefix + scene: Input.of(path) for scene, path in files.items()}
+                for name, path in files.items():
+                    by_scene |= self.result(prefix + name, Input.of(path, array))
         return results
+
+    def result(self, whole: str, item: Input) -> dict[str, Input]:
+        """By scene: the result itself, or its frames."""
+        if whole not in self._groups:
+            return {whole: item}
+        frames, notes = self._groups[whole].results(item, self.handling)
+        self.notes += notes
+        return frames
+
+    def _layers(self, item: Input) -> list[Input]:
+        reading = self.handling.reading("1")
+        return frames_in(item, reading) if is_group(item, reading) else [item]
+
+    def _taken(self, found: Found) -> list[Scene]:
+        self.notes += found.notes
+        self.unpaired += [Failure(scene, "", cause) for scene, cause in found.incomplete.items()]
+        self.source_names = found.source_names if self.source_names in (None, found.source_names) else []
+        return list(found.scenes.values())
+
+    def _frames(self, whole: Scene) -> list[Scene]:
+        if (group := group_of(whole, self.handling)) is None:
+            return [whole]
+        self._groups[whole.name] = group
+        self.notes += group.notes
+        self.unpaired += [Failure(f"{whole.name}/{name}", "", why) for name, why in group.incomplete.items()]
+        if (
+            self.handling.sensor
+        ):  # a test set's first axis holds scenes that have nothing to do with each other
+            return [replace(frame, group=None) for frame in group.frames.values()]
+        return list(group.frames.values())
+
+    def _is_volume(self, whole: Scene) -> bool:
+        if whole.name not in self._groups:
+            return False
+        first = next(iter(self._groups[whole.name].frames.values()))
+        outlines = (
+            item.outline(self.handling.reading(r)) for item, r in first.cast if item.frame is not None
+        )
+        return any(found and found.is_volume for found in outlines)
 
 
 def _within(place: str, prefix: str) -> str:
-    if "{scene}" in place or not prefix:
-        return place.replace("{scene}", prefix + "{scene}")
-    return f"{place}/{prefix}"
+    field = "{group}" if "{group}" in place else "{scene}"
+    return place.replace(field, prefix + field) if field in place or not prefix else f"{place}/{prefix}"

@@ -1,11 +1,9 @@
-"""A scene, the results that were made of it elsewhere, and how their images are read."""
+"""A scene, and the results that were made of it elsewhere."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from fusebench.core.errors import InputError
-from fusebench.images.aligning import Align, size_mismatch
-from fusebench.images.reading import Reading
+from fusebench.scenes.handling import REFERENCE
 from fusebench.scenes.inputs import Input
 
 
@@ -17,6 +15,7 @@ class Scene:
     images: tuple[Input, ...]
     reference: Input | None = None
     defocus: float | None = None  # the blur's sigma
+    group: str | None = None  # the clip or volume of which it is a frame
 
     @property
     def source_count(self) -> int:
@@ -25,6 +24,12 @@ class Scene:
     @property
     def inputs(self) -> tuple[Input, ...]:
         return (*self.images, self.reference) if self.reference else self.images
+
+    @property
+    def cast(self) -> list[tuple[Input, str]]:
+        """Each input with its role."""
+        sources = [(item, str(number)) for number, item in enumerate(self.images, 1)]
+        return [*sources, (self.reference, REFERENCE)] if self.reference else sources
 
 
 @dataclass(frozen=True)
@@ -37,25 +42,6 @@ class Files:
     def result(self, scene: str) -> Input:
         if scene not in self.by_scene:
             raise InputError(f"no file for this scene in {self.place}")
+        if isinstance(error := self.by_scene[scene].source, InputError):
+            raise InputError(str(error))
         return self.by_scene[scene]
-
-
-@dataclass(frozen=True)
-class Handling:
-    """How images are read and brought to one size."""
-
-    reading: Reading = field(default_factory=Reading)
-    align: Align | None = None
-
-    @property
-    def signed(self) -> dict[str, str]:
-        """The settings that can change a value, for signatures and cache keys."""
-        settings = {"align": self.align, "data_range": self.reading.data_range}
-        return {name: str(value) for name, value in settings.items() if value is not None}
-
-    def check_sizes(self, inputs: Iterable[Input]) -> None:
-        """Refuse, from the headers alone, files that cannot be read or cannot be laid over one another."""
-        sizes = [(item.name, size) for item in inputs if (size := item.size(self.reading))]
-        for name, size in sizes:
-            if size != sizes[0][1] and self.align is None:
-                raise InputError(size_mismatch(*sizes[0], name, size))

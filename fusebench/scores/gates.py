@@ -3,7 +3,7 @@
 import math
 import operator
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fusebench.core.directions import merit
@@ -11,7 +11,7 @@ from fusebench.core.errors import InputError, counted, listed, quoted
 from fusebench.scores.naming import named
 from fusebench.scores.record import MetricVariant, Record, Variant
 from fusebench.scores.rows import Score
-from fusebench.scores.series import mean, series_of
+from fusebench.scores.series import by_group, mean, series_of
 
 _OPERATORS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt}
 _FORM = re.compile(r"(.+?)(>=|<=|>|<)([^<>=]+)", re.DOTALL)
@@ -46,18 +46,16 @@ class Requirement:
     def judge(self, record: Record) -> list[Verdict]:
         series = series_of(record.rows)
         return [
-            self._judge(metric, method, series[metric.label][method].values, record.scenes)
+            self._judge(metric, method, series[metric.label][method].values, record)
             for method in self.methods
             for metric in self.metrics
         ]
 
-    def _judge(
-        self, metric: MetricVariant, method: str, values: dict[str, float], scenes: list[str]
-    ) -> Verdict:
+    def _judge(self, metric: MetricVariant, method: str, values: dict[str, float], record: Record) -> Verdict:
         subject = f"{self.text}: {metric.label} of {method}"
-        if lacking := [scene for scene in scenes if scene not in values]:
+        if lacking := [scene for scene in record.scenes if scene not in values]:
             return Verdict(False, f"{subject} has no value for {listed(lacking)}")
-        average = _mean(values.values())
+        average = _mean(values, record)
         # A far negative value must not slip under the cap on a metric that is best at 0.
         capped = metric.direction == "zero" and self.comparison.startswith("<") and self.bound >= 0
         passed = _OPERATORS[self.comparison](abs(average) if capped else average, self.bound)
@@ -125,7 +123,7 @@ class Baseline:
             if lacking := [scene for scene in before if scene not in after]:
                 verdicts.append(Verdict(False, f"{subject} now has no value for {listed(lacking)}"))
                 continue
-            was, is_now = _mean(before.values()), _mean(after[scene] for scene in before)
+            was, is_now = _mean(before, record), _mean({scene: after[scene] for scene in before}, record)
             direction = metrics[metric].direction
             passed = merit(is_now, direction) >= merit(was, direction) - self.tolerance
             change = f"was {_figure(was, is_now)} and is {_figure(is_now, was)}"
@@ -139,9 +137,9 @@ class Baseline:
         return [name for name in names if name not in known]
 
 
-def _mean(values: Iterable[float]) -> float:
+def _mean(values: dict[str, float], record: Record) -> float:
     """NaN where there is none, which fails every comparison."""
-    return math.nan if (average := mean(list(values))) is None else average
+    return math.nan if (average := mean(by_group(values, record.groups).values())) is None else average
 
 
 def _number(text: str) -> float:

@@ -1,18 +1,19 @@
-"""The SQLite file in which finished work is kept. Holding it open is the lock on a run's folder."""
+"""The SQLite file in which finished work is kept. While it is open, its folder is locked."""
 
 import io
 import json
 import os
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from fusebench.core.errors import InputError
 from fusebench.metrics.scorer import Outcome
+from fusebench.store.lock import in_use, locked
 
 FORMAT = 1
 _APPLICATION = int.from_bytes(b"fuse")
@@ -29,16 +30,27 @@ COMMIT;
 """
 
 
-@dataclass(frozen=True)
-class Stored:
-    """What is known of one result, apart from its scores."""
+_INSPECTION = "inspection 1"  # kept among a result's scores; a new number has all results inspected again
+
+
+class Inspection(NamedTuple):
+    """What was seen in a result that was made elsewhere."""
+
+    doubts: Sequence[str]
+    fingerprint: str
+    stranger: str | None  # None if it fits its sources; else the doubt, if any, should no scene fit better
+
+
+class Stored(NamedTuple):
+    """What is known of one result."""
 
     seconds: float | None
     notes: Sequence[Sequence[str]]  # on each input of the scene, then on the result
+    outcomes: dict[str, Outcome]  # by the metric's key
+    inspection: Inspection | None
 
 
-@dataclass(frozen=True)
-class OwnFile:
+class OwnFile(NamedTuple):
     """A file that we wrote: the key of what it was made from, and the hash of its bytes."""
 
     key: str | None = None
@@ -50,15 +62,18 @@ class Store:
 
     def __init__(self, path: Path | None = None) -> None:
         self.path = path
-        if path:
-            check_header(path)
-        with self._errors():
-            self._db = sqlite3.connect(path or "", timeout=0.2, isolation_level=None)
+        with ExitStack() as held:
+            if path:
+                held.enter_context(locked(path.parent))
+                check_header(path)
             try:
+                self._db = held.enter_context(
+                    closing(sqlite3.connect(path or "", timeout=0.2, isolation_level=None))
+                )
                 self._prepare()
-            except BaseException:
-                self._db.close()
-                raise
+            except sqlite3.DatabaseError as error:
+                raise _refusal(error, path) from None
+            self.close = held.pop_all().close
 
     def _prepare(self) -> None:
         self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
@@ -70,32 +85,38 @@ class Store:
         # A commit then survives a killed process without waiting for the disk.
         self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
 
-    def close(self) -> None:
-        self._db.close()
-
     def result(self, key: str) -> Stored | None:
-        rows = self._select("SELECT seconds, notes FROM results WHERE key = ?", key)
-        return Stored(rows[0][0], json.loads(rows[0][1])) if rows else None
-
-    def scored(self, result: str) -> set[str]:
-        return {metric for (metric,) in self._select("SELECT metric FROM scores WHERE result = ?", result)}
-
-    def outcomes(self, result: str) -> dict[str, Outcome]:
-        rows = self._select("SELECT metric, value, note, vector FROM scores WHERE result = ?", result)
-        return {
+        if not (found := self._select("SELECT seconds, notes FROM results WHERE key = ?", key)):
+            return None
+        rows = self._select("SELECT metric, value, note, vector FROM scores WHERE result = ?", key)
+        outcomes = {
             metric: Outcome(value, note, None if vector is None else np.load(io.BytesIO(vector)))
             for metric, value, note, vector in rows
         }
+        seen = outcomes.pop(_INSPECTION, None)
+        return Stored(
+            found[0][0],
+            json.loads(found[0][1]),
+            outcomes,
+            Inspection(*json.loads(seen.note)) if seen else None,
+        )
+
+    def scored(self, result: str) -> tuple[set[str], bool]:
+        """The keys of the metrics that a result has, and whether it has been inspected."""
+        keys = {metric for (metric,) in self._select("SELECT metric FROM scores WHERE result = ?", result)}
+        return keys, _INSPECTION in keys
 
     def forget(self, key: str) -> None:
-        with self._transaction():
+        with self.transaction():
             self._db.execute("DELETE FROM scores WHERE result = ?", (key,))
             self._db.execute("DELETE FROM results WHERE key = ?", (key,))
 
-    def save(self, key: str, stored: Stored, outcomes: Mapping[str, Outcome]) -> None:
+    def save(self, key: str, stored: Stored) -> None:
         """Add scores to a result, all or none."""
-        rows = [(key, metric, o.value, o.note, _packed(o)) for metric, o in outcomes.items()]
-        with self._transaction():
+        rows = [(key, metric, o.value, o.note, _packed(o)) for metric, o in stored.outcomes.items()]
+        if stored.inspection:
+            rows.append((key, _INSPECTION, None, json.dumps(stored.inspection), None))
+        with self.transaction():
             self._db.execute(
                 "INSERT INTO results VALUES (?, ?, ?) ON CONFLICT (key) DO UPDATE SET notes = excluded.notes",
                 (key, stored.seconds, json.dumps(stored.notes)),
@@ -106,12 +127,12 @@ class Store:
         return {path: OwnFile(key, digest) for path, key, digest in self._select("SELECT * FROM files")}
 
     def own(self, files: Mapping[str, OwnFile]) -> None:
-        with self._transaction():
+        with self.transaction():
             rows = [(path, file.key, file.digest) for path, file in files.items()]
             self._db.executemany("REPLACE INTO files VALUES (?, ?, ?)", rows)
 
     def disown(self, paths: Sequence[str]) -> None:
-        with self._transaction():
+        with self.transaction():
             self._db.executemany("DELETE FROM files WHERE path = ?", [(path,) for path in paths])
 
     def recall(self, name: str) -> str | None:
@@ -119,27 +140,29 @@ class Store:
         return rows[0][0] if rows else None
 
     def remember(self, name: str, value: str | None) -> None:
-        with self._transaction():
+        with self.transaction():
             self._db.execute("DELETE FROM state WHERE name = ?", (name,))
             if value is not None:
                 self._db.execute("INSERT INTO state VALUES (?, ?)", (name, value))
 
-    def _select(self, query: str, *values: str) -> list[sqlite3.Row]:
-        with self._errors():
-            return self._db.execute(query, values).fetchall()
-
     @contextmanager
-    def _transaction(self) -> Iterator[None]:
-        with self._errors(), self._db:
-            self._db.execute("BEGIN")
+    def transaction(self) -> Iterator[None]:
+        """One within another is a part of it."""
+        if self._db.in_transaction:
             yield
-
-    @contextmanager
-    def _errors(self) -> Iterator[None]:
+            return
         try:
-            yield
+            with self._db:
+                self._db.execute("BEGIN")
+                yield
         except sqlite3.DatabaseError as error:
-            raise InputError(_explain(error, self.path)) from None
+            raise _refusal(error, self.path) from None
+
+    def _select(self, query: str, *values: str) -> list[sqlite3.Row]:
+        try:
+            return self._db.execute(query, values).fetchall()
+        except sqlite3.DatabaseError as error:
+            raise _refusal(error, self.path) from None
 
 
 def check_format(number: int, path: Path | None) -> None:
@@ -166,12 +189,16 @@ def check_header(path: Path) -> None:
     check_format(int.from_bytes(header[60:64]), path)
 
 
+def _refusal(error: sqlite3.DatabaseError, path: Path | None) -> InputError:
+    return InputError(_explain(error, path))
+
+
 def _explain(error: sqlite3.DatabaseError, path: Path | None) -> str:
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF
     if path is None:
         return f"cannot keep scores in the temporary folder: {error}"
     if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
-        return f"{path.parent} is in use by another fusebench run; wait for it, or use another folder"
+        return in_use(path.parent)
     # On a read-only disk, SQLite reports the lock that it cannot take as an I/O error.
     denied = code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM)
     if denied or not (os.access(path.parent, os.W_OK) and os.access(path, os.W_OK)):

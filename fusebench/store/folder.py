@@ -1,6 +1,5 @@
 """A run's folder: locked while open, and written only where a file is absent or its own."""
 
-import json
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -13,7 +12,7 @@ from fusebench.core.version import VERSION
 from fusebench.scenes.inputs import Input, digest_of
 from fusebench.scores.record import Record
 from fusebench.store.database import OwnFile, Store
-from fusebench.store.manifest import MANIFEST, SCORES, NotOurs, read_manifest, read_record
+from fusebench.store.manifest import MANIFEST, SCORES, NotOurs, as_json, read_manifest, read_record
 
 STORE = "store.sqlite"
 
@@ -22,6 +21,7 @@ class RunFolder:
     def __init__(self, path: Path, planned: Iterable[str] = ()) -> None:
         """Take over a new or earlier folder, unless a `planned` path holds someone else's file."""
         self.path = path
+        self._resolved, self._inside = path.resolve(), dict[str, bool]()
         self._written: set[str] = set()
         self._stamp: str | None = None
         has_store = (path / STORE).exists()
@@ -69,23 +69,26 @@ class RunFolder:
 
     def write(self, name: str, data: bytes, key: str | None = None) -> None:
         """Write a file whole or not at all. `key` says what it was made from."""
+        if self.claim(name, data, key):
+            write_atomically(self.path / name, data)
+
+    def claim(self, name: str, data: bytes, key: str | None) -> bool:
+        """Whether the file must be written. The claim comes first, lest a kill leave it looking foreign."""
         file = OwnFile(key, digest_of(data))
-        self._written.add(name)
+        if key is None:
+            self._written.add(name)
         if self._own.get(name) == file and self._is_intact(name):
-            return
+            return False
         self._refuse_foreign([name])
-        # Claimed first: a kill in between leaves a claim with the wrong hash, never a foreign-looking file.
         self._own[name] = file
         self.store.own({name: file})
-        write_atomically(self.path / name, data)
+        return True
 
     def write_manifest(self, manifest: dict[str, Any]) -> None:
         """Write run.json, with the list of own files. A hash marks those that a later run may outdate."""
         derived = self._derived()
         files = {name: file.digest if name in derived else None for name, file in sorted(self._own.items())}
-        self.write(
-            MANIFEST, f"{json.dumps(manifest | {'files': files}, indent=1, allow_nan=False)}\n".encode()
-        )
+        self.write(MANIFEST, as_json(manifest | {"files": files}).encode())
 
     def holds(self, names: Iterable[str], key: str | None = None) -> bool:
         """Whether these files are here as we wrote them, made from `key`."""
@@ -94,7 +97,7 @@ class RunFolder:
         )
 
     def saved(self, name: str) -> Input:
-        return Input(self.path / name, str(self.path / name), self._own[name].digest)
+        return Input(self.path / name, str(self.path / name), self._own[name].digest, is_ours=True)
 
     def is_up_to_date(self, shown: str) -> bool:
         """Whether the plots and pages here are whole, and made from the same scores and the same `shown`."""
@@ -126,16 +129,21 @@ class RunFolder:
 
     def _is_intact(self, name: str) -> bool:
         try:
-            return digest_of((self.path / name).read_bytes()) == self._own[name].digest
+            with open(f"{self.path}/{name}", "rb", buffering=0) as file:  # noqa: PTH123 (Path is slow for so many)
+                return digest_of(file.read()) == self._own[name].digest
         except OSError:
             return False
 
     def _is_inside(self, name: str) -> bool:
-        return (self.path / name).parent.resolve().is_relative_to(self.path.resolve())
+        if (folder := name.rpartition("/")[0]) not in self._inside:
+            self._inside[folder] = (self.path / folder).resolve().is_relative_to(self._resolved)
+        return self._inside[folder]
 
     def _refuse_foreign(self, names: Iterable[str]) -> None:
         names = list(names)
-        if foreign := [name for name in names if name not in self._own and os.path.lexists(self.path / name)]:
+        if foreign := [
+            name for name in names if name not in self._own and os.path.lexists(f"{self.path}/{name}")
+        ]:
             raise InputError(
                 f"{self.path} already holds {listed(foreign, most=3)}, which fusebench did not write; "
                 "move that away or use another folder"

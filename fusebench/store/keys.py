@@ -9,8 +9,9 @@ from fusebench.experiment.commands import Command, named_files
 from fusebench.experiment.plugins import code_digest
 from fusebench.experiment.spec import MetricEntry
 from fusebench.methods.choice import MethodChoice
+from fusebench.scenes.handling import Handling
 from fusebench.scenes.inputs import Input
-from fusebench.scenes.scene import Handling, Scene
+from fusebench.scenes.scene import Scene
 
 
 def key_of(*parts: object) -> str:
@@ -23,23 +24,26 @@ def seed_of(seed: int, scene: str, choice: MethodChoice) -> int:
 
 
 class Keys:
-    """The keys of one run. An input that is not pinned to its content is known by its identity."""
+    """The keys of one run."""
 
     def __init__(self, handling: Handling) -> None:
         self.handling = handling
         self._command = cache(_command)
+        self._metrics: dict[int, str] = {}  # those that are the same in every scene
 
     def sources(self, scene: Scene) -> str:
-        reference_matters = scene.defocus is not None or self.handling.align is not None
+        reference_matters = (
+            scene.defocus is not None or self.handling.align or self.handling.region == "valid"
+        )
         inputs = scene.inputs if reference_matters else scene.images
-        return key_of([_content(item) for item in inputs], scene.defocus, self.handling.signed)
+        return key_of([item.content for item in inputs], scene.defocus, self.handling.signed)
 
     def scene_pictures(self, scene: Scene) -> str:
-        return key_of(self.sources(scene), _content(scene.reference))
+        return key_of(self.sources(scene), scene.reference and scene.reference.content)
 
     def result(self, sources: str, scene: Scene, maker: MethodChoice | Command | Input, seed: int) -> str:
         if isinstance(maker, Input):
-            return key_of(sources, "file", _content(maker))
+            return key_of(sources, "file", maker.content)
         if isinstance(maker, Command):
             told_the_scene = any("{scene}" in argument for argument in maker.arguments)
             return key_of(sources, "command", self._command(maker), told_the_scene and scene.name)
@@ -47,12 +51,11 @@ class Keys:
 
     def metric(self, scene: Scene, entry: MetricEntry) -> str:
         metric = entry.choice.metric
-        reference = _content(scene.reference) if metric.needs_reference else None
-        return key_of(entry.choice.signature(), code_digest(metric.function), reference)
-
-
-def _content(item: Input | None) -> str | int | None:
-    return None if item is None else item.digest or f"unread {item.name} {id(item)}"
+        reference = scene.reference.content if scene.reference and metric.needs_reference else None
+        if reference is None and id(entry) in self._metrics:
+            return self._metrics[id(entry)]
+        key = key_of(entry.choice.signature(), code_digest(metric.function), reference)
+        return key if reference else self._metrics.setdefault(id(entry), key)
 
 
 def _command(command: Command) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from fusebench.core.names import file_names
 from fusebench.experiment.spec import Experiment, MethodEntry
+from fusebench.scenes.handling import OURS
 from fusebench.scenes.scene import Files, Scene
 
 
@@ -21,7 +22,7 @@ class Layout:
     def result(self, scene: Scene, method: MethodEntry) -> tuple[str, ...]:
         """The result. One saved on a narrow data range looks black, so it also gets a full-range copy."""
         name = f"{self._scenes[scene.name]}/{self._methods[method.variant.label]}.png"
-        narrow = self.experiment.handling.reading.data_range and not isinstance(method.maker, Files)
+        narrow = self.experiment.handling.reading(OURS).data_range and not isinstance(method.maker, Files)
         return (f"fused/{name}", f"views/{name}") if narrow else (f"fused/{name}",)
 
     def paths(self) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """run.json: the resolved experiment, input hashes, versions and times; all of a Record but its rows."""
 
 import json
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ PENDING = "pending"  # the store's entry for a run that has begun and not ended
 
 _EXPERIMENT = ("name", "seed", "scenes", "methods", "metrics", "tables", "viewers")
 _OUTCOME = ("seconds", "pictures", "failures", "notes")
+_ADDED = ("groups", "source_names", "doubts", "remarks", "originals")  # which earlier runs lack
 
 
 class NotOurs(InputError):
@@ -26,9 +27,25 @@ class NotOurs(InputError):
 
 def describe(record: Record) -> dict[str, Any]:
     """All of a record but its rows."""
-    fields = asdict(replace(record, rows=[]))
-    experiment = {name: fields[name] for name in _EXPERIMENT}
-    return {"format": FORMAT, "experiment": experiment, **{name: fields[name] for name in _OUTCOME}}
+    experiment = {name: getattr(record, name) for name in _EXPERIMENT}
+    return {
+        "format": FORMAT,
+        "experiment": experiment,
+        **{name: getattr(record, name) for name in _OUTCOME + _ADDED},
+    }
+
+
+def as_json(content: dict[str, Any]) -> str:
+    """A line to each key: only Python's slow encoder indents deeper levels, and a run may be very large."""
+
+    def plain(value: Any) -> dict[str, Any]:
+        return {field: getattr(value, field) for field in value.__dataclass_fields__}
+
+    lines = (
+        f" {json.dumps(key)}: {json.dumps(value, default=plain, allow_nan=False)}"
+        for key, value in content.items()
+    )
+    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def manifest_of(record: Record, experiment: Experiment, began: datetime, **facts: object) -> dict[str, Any]:
@@ -82,15 +99,24 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     raise NotOurs(f"{path} is damaged or is not fusebench's; run the experiment again with the same --out")
 
 
+def described_in(folder: Path) -> Record:
+    """A finished run's record without its rows, from run.json alone."""
+    return _record(read_manifest(folder), folder)
+
+
 def read_record(folder: Path, store: Store) -> Record:
     """The last run in a folder. An unfinished one has the rows that were stored before it stopped."""
     if pending := store.recall(PENDING):
         begun = json.loads(pending)
         return replace(_record(begun, folder), rows=_stored_rows(begun, store), finished=False)
-    record = _record(read_manifest(folder), folder)
+    record = described_in(folder)
     rows = read_scores(folder / SCORES)
-    expected = {(s, m.label, q.label) for s in record.scenes for m in record.methods for q in record.metrics}
-    if len(rows) != len(expected) or {(row.scene, row.method, row.metric) for row in rows} != expected:
+    scenes, methods, metrics = (
+        set(record.scenes),
+        *({each.label for each in v} for v in (record.methods, record.metrics)),
+    )
+    are_known = all(row.scene in scenes and row.method in methods and row.metric in metrics for row in rows)
+    if not are_known or len(rows) != len(scenes) * len(methods) * len(metrics):  # no row comes twice
         raise InputError(
             f"{folder / SCORES} is damaged: its rows are not those of {MANIFEST}. "
             "Run the experiment again with the same --out"
@@ -103,7 +129,9 @@ def _record(manifest: dict[str, Any], folder: Path) -> Record:
 
     try:
         fields = {name: manifest["experiment"][name] for name in _EXPERIMENT}
-        fields |= {name: manifest[name] for name in _OUTCOME}
+        fields |= {name: manifest[name] for name in _OUTCOME} | {
+            name: manifest[name] for name in _ADDED if name in manifest
+        }
         return TypeAdapter(Record).validate_python({**fields, "rows": []})
     except (ValueError, LookupError, TypeError):
         raise NotOurs(
@@ -114,7 +142,7 @@ def _record(manifest: dict[str, Any], folder: Path) -> Record:
 def _stored_rows(begun: dict[str, Any], store: Store) -> list[Score]:
     rows = []
     for scene, method, key in begun["results"]:
-        outcomes = store.outcomes(key)
+        outcomes = stored.outcomes if (stored := store.result(key)) else {}
         for (metric, signature), metric_key in zip(
             begun["metrics"], begun["metric_keys"][scene], strict=True
         ):

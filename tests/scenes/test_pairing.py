@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fusebench.core.errors import InputError
-from fusebench.scenes.results import find_results
-from fusebench.scenes.sources import find_scenes
+from fusebench.scenes.pairing.results import find_results
+from fusebench.scenes.pairing.sources import find_scenes
 from tests.refusals import attempt
 
 SOURCES = [f"{folder}/{scene}.png" for folder in ("ir", "vi") for scene in (1, 2, 10)]
@@ -195,15 +195,15 @@ def test_the_sources_are_not_taken_for_methods(tmp_path):
         ("vi/{name}.png", "unknown placeholder 'name'"),
         ("vi/x{scene}.png", "no image matches"),
         ("{method}/{scene}.png", "only results have a"),
-        ("all", r"holds no images; give its subfolders \(day\)"),
-        ("mat", "save files such as 1.mat as PNG"),
+        ("all", r"holds no images, and its subfolders \(day\) do not pair"),
+        ("raw", "save files such as 1.raw as PNG"),
         ("vi/1.png/{scene}", "cannot read .*not a directory"),
         ("", "not a valid path"),
     ],
 )
 def test_a_place_without_images_is_refused_with_a_remedy(tmp_path, place, message):
     with pytest.raises(InputError, match=message):
-        find_scenes(["ir", place], None, make(tmp_path, [*SOURCES, "all/day/1.png", "mat/1.mat"]))
+        find_scenes(["ir", place], None, make(tmp_path, [*SOURCES, "all/day/1.png", "raw/1.raw"]))
 
 
 def test_vifbs_files_all_find_their_method(public_data):

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fusebench.scenes.places import Fields, matches
+from fusebench.scenes.pairing.patterns import Fields, matches
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from fusebench.cli import console, options
+from fusebench.cli.looks import headings_option
 from fusebench.core.cells import Format
 
 
@@ -13,15 +14,22 @@ from fusebench.core.cells import Format
 @options.one_result_arguments
 @options.metric_options
 @options.format_option
+@headings_option
 @click.option(
     "--table",
     type=click.Choice(["audit", "steps"], case_sensitive=False),
     help="Print the verdicts (audit) or the values behind them (steps), in any format.",
 )
+@options.scenes_option
 @options.image_options
 @options.plugin_option
 def command(
-    images: tuple[str, ...], reference: str | None, form: Format, table: str | None, **flags: Any
+    images: tuple[str, ...],
+    reference: str | None,
+    form: Format,
+    headings: str,
+    table: str | None,
+    **flags: Any,
 ) -> None:
     """Spoil the last image in graded steps, and say how each metric responds.
 
@@ -47,7 +55,7 @@ def command(
     if table is None and form in ROW_FORMATS:
         console.emit(ROW_FORMATS[form](record.rows))
     else:
-        console.show([steps_table(record) if table == "steps" else audit_table(record)], form)
+        console.show([steps_table(record) if table == "steps" else audit_table(record)], form, headings)
     if table is None and form == "table":
         console.hint("For the values behind these verdicts, add --table steps.")
     # The run's own notes would repeat those on the given images for every spoilt copy.

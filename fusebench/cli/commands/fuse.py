@@ -9,7 +9,8 @@ from fusebench.cli import console, options
 
 
 @click.command("fuse", short_help="Fuse images into one.")
-@click.argument("sources", nargs=-1, required=True, metavar="SOURCE SOURCE [SOURCE...]")
+@click.argument("sources", nargs=-1, metavar="SOURCE SOURCE [SOURCE...]")
+@options.stack_option
 @click.option(
     "--method",
     required=True,
@@ -17,7 +18,12 @@ from fusebench.cli import console, options
     help="See `fusebench list methods`. Parameters follow colons: dwt:rule=burt:levels=4.",
 )
 @click.option(
-    "-o", "--output", required=True, type=options.PATH, metavar="FILE", help="Its ending gives the format."
+    "-o",
+    "--output",
+    required=True,
+    type=options.PATH,
+    metavar="FILE",
+    help="Its ending gives the format. A clip or volume goes into .tif, .nii.gz, or a folder.",
 )
 @click.option(
     "--seed", type=click.IntRange(min=0), default=0, metavar="N", help="For random steps (default 0)."
@@ -31,27 +37,23 @@ def command(sources: tuple[str, ...], method: str, output: Path, seed: int, **fl
     Examples:
       fusebench fuse near.png far.png --method focus_map -o sharp.png
       fusebench fuse A.png B.png --method dwt:rule=signal_ratio:threshold=0.6 -o F.png
+      fusebench fuse --stack exposures/ --method mertens -o fused.jpg
     """
-    import numpy as np
-
-    from fusebench.api.fusing import fuse_scene
+    from fusebench.api.fusing import Fusion
     from fusebench.core.errors import InputError, cause_of
-    from fusebench.core.files import write_atomically
     from fusebench.experiment.options import Options
-    from fusebench.images.writing import encode
-    from fusebench.scenes.inputs import refuse_overwriting
 
-    encode(np.zeros((1, 1), np.uint8), output.suffix)  # refuses an unknown ending before the work
-    refuse_overwriting(sources, [output])
+    fusion = Fusion(sources, method, {}, Options(**flags), seed)
     try:
-        fused, notes = fuse_scene(sources, method, {}, Options(**flags).handling(), seed)
+        fusion.save(output)
     except (InputError, MemoryError):
         raise
     except Exception as error:
         console.say(f"failed: {method}: {cause_of(error)}")
         raise click.exceptions.Exit(console.Exit.SOME_FAILED) from None
-    write_atomically(output, encode(fused, output.suffix))
-    for note in notes:
-        console.note(note)
+    console.notes(fusion.notes.notes, fusion.notes.doubts)
     if output.suffix.lower() in (".jpg", ".jpeg"):
         console.note("JPEG alters the pixels, and so the scores; .png keeps them")
+    if flags["strict"] and fusion.notes.doubts:
+        console.say("gate failed: --strict allows no doubt")
+        raise click.exceptions.Exit(console.Exit.GATE_FAILED)

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from fusebench.cli import options
+from fusebench.cli.looks import headings_option
 
 
 @click.command("run", short_help="Run an experiment file, or a bundled experiment.")
@@ -19,6 +20,7 @@ from fusebench.cli import options
 @click.option("--allow-commands", is_flag=True, help="Let the file's `command:` methods run their programs.")
 @options.metric_options
 @options.format_option
+@headings_option
 @options.batch_options
 @options.gate_options
 @options.image_options

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from fusebench.cli import console, options
+from fusebench.cli.looks import headings_option
 from fusebench.core.cells import Format
 
 
@@ -13,9 +14,11 @@ from fusebench.core.cells import Format
 @options.one_result_arguments
 @options.metric_options
 @options.format_option
+@headings_option
 @click.option(
     "--maps", type=options.PATH, metavar="DIR", help="Write each local quality map here, as .png and .npy."
 )
+@options.scenes_option
 @options.gate_options
 @options.image_options
 @options.plugin_option
@@ -23,6 +26,7 @@ def command(
     images: tuple[str, ...],
     reference: str | None,
     form: Format,
+    headings: str,
     maps: Path | None,
     baseline: Path | None,
     tolerance: float | None,
@@ -34,6 +38,7 @@ def command(
     Examples:
       fusebench score A.png B.png F.png
       fusebench score A.png B.png F.png -m qabf,qgrad:block_size=4 --maps maps
+      fusebench score t1.nii.gz t2.nii.gz fused.nii.gz --data-range auto
       fusebench score ir.png vi.png F.png -m mi,psnr --profile all
     """
     from fusebench.api.mapping import check_maps, write_maps
@@ -48,11 +53,11 @@ def command(
     experiment = with_baseline(experiment, baseline, tolerance, one_result=True)
     if maps:
         check_maps(experiment, maps)
-    record = carry_out(experiment, Execution()).record
+    record = carry_out(experiment, Execution(jobs=None)).record
     if form in ROW_FORMATS:
         console.emit(ROW_FORMATS[form](record.rows))
     else:
-        console.show([values_table(record)], form)
+        console.show([values_table(record)], form, headings)
     if maps and not record.failures:
         console.say(f"saved in {maps}: the maps of {', '.join(write_maps(experiment, maps)) or 'no metric'}")
     conclude(record, experiment)

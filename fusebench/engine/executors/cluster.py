@@ -17,7 +17,6 @@ import cloudpickle
 from fusebench.core.errors import InputError
 from fusebench.core.version import VERSION, versions
 from fusebench.engine.work import Done, Task, failed, perform
-from fusebench.scenes.inputs import Input
 
 CONNECT_SECONDS = 4
 FIRST_WORKER_SECONDS = 15
@@ -77,7 +76,7 @@ def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[Done, None, None
     landed: SimpleQueue[Any] = SimpleQueue()
 
     def launch(task: Task) -> None:
-        future = client.submit(_if_same_version(_perform_all, _embedded(task)), pure=False)
+        future = client.submit(_if_same_version(_perform_all, task.embedded()), pure=False)
         flying[future] = task
         future.add_done_callback(landed.put)
 
@@ -148,17 +147,6 @@ def _threads(client: Any) -> int | None:
         return sum(client.nthreads().values()) if client.status == "running" else None
     except Exception:
         return None
-
-
-def _embedded(task: Task) -> Task:
-    """A task with its files read in."""
-    scene = task.scene
-    reference = scene.reference and scene.reference.embedded()
-    scene = replace(scene, images=tuple(item.embedded() for item in scene.images), reference=reference)
-    jobs = [
-        replace(job, maker=job.maker.embedded()) if isinstance(job.maker, Input) else job for job in task.jobs
-    ]
-    return replace(task, scene=scene, jobs=jobs)
 
 
 def _perform_all(task: Task) -> list[Done]:

@@ -8,6 +8,7 @@ from fusebench.engine.executors.this_process import in_this_process
 from fusebench.engine.work import Done, Task
 from fusebench.experiment.plugins import is_plugin
 from fusebench.kernels.jit import expect
+from fusebench.kernels.threads import WORTH_PIXELS
 from fusebench.methods.choice import MethodChoice
 
 _TRIAL_SECONDS = 0.5  # of work in this process, from which the rest is estimated
@@ -17,25 +18,32 @@ _FUSING_BYTES_PER_PIXEL = 200  # for each source
 
 def on_this_machine(tasks: Sequence[Task], jobs: int | None) -> Generator[Done, None, None]:
     """With no number of jobs, short work stays in this process and long work gets the usable cores."""
-    if (total := sum(len(task.jobs) for task in tasks)) <= 1:
-        yield from in_this_process(tasks)
+    cores = jobs or usable_cores()
+    if (total := sum(bool(job.maker) for task in tasks for job in task.jobs)) <= 1:
+        yield from in_this_process(tasks, cores)
         return
     from threadpoolctl import threadpool_limits
 
     sizes = [task.pixels for task in tasks]
     pixels = sum(size for size, task in zip(sizes, tasks, strict=True) for job in task.jobs if job.metrics)
-    wanted = min(jobs or usable_cores(), total)
+    wanted = min(cores, total)
+    # Threads serve it better than workers, which would each decode it again.
+    is_one_large_scene = len(tasks) == 1 and sizes[0] >= WORTH_PIXELS and not _fuses(tasks[0])
 
     # A plug-in may crash, which a worker survives and this process would not.
-    if jobs == 1 or (jobs is None and not any(map(_uses_plugin, tasks))):
+    if jobs == 1 or ((jobs is None or is_one_large_scene) and not any(map(_uses_plugin, tasks))):
         finished: set[int] = set()
         expect(pixels)
         pace = _Pace()
         with threadpool_limits(1):  # as in a worker: a library's sums can depend on its number of threads
-            for done in in_this_process(tasks):
+            for done in in_this_process(tasks, cores):
                 yield done
                 finished.add(done.number)
-                if wanted > 1 and pace.seconds_per_job() * (total - len(finished)) > _WORTH_SECONDS:
+                if (
+                    wanted > 1
+                    and not is_one_large_scene
+                    and pace.seconds_per_job() * (total - len(finished)) > _WORTH_SECONDS
+                ):
                     break
         tasks = [
             task.only(left) for task in tasks if (left := [j for j in task.jobs if j.number not in finished])
@@ -68,7 +76,10 @@ def _uses_plugin(task: Task) -> bool:
     return any(map(is_plugin, [*methods, *(choice.metric.function for choice in task.metrics)]))
 
 
+def _fuses(task: Task) -> bool:
+    return any(isinstance(job.maker, MethodChoice) for job in task.jobs)
+
+
 def _bytes_per_pixel(task: Task) -> int:
-    fuses = any(isinstance(job.maker, MethodChoice) for job in task.jobs)
     scoring = sum({choice.metric.name: choice.metric.bytes_per_pixel for choice in task.metrics}.values())
-    return scoring + fuses * _FUSING_BYTES_PER_PIXEL * task.scene.source_count
+    return scoring + _fuses(task) * _FUSING_BYTES_PER_PIXEL * task.scene.source_count

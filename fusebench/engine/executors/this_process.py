@@ -5,12 +5,14 @@ from collections.abc import Generator, Sequence
 from contextlib import redirect_stdout
 
 from fusebench.engine.work import Done, Task, perform
+from fusebench.kernels.threads import threads
 
 
-def in_this_process(tasks: Sequence[Task]) -> Generator[Done, None, None]:
+def in_this_process(tasks: Sequence[Task], cores: int) -> Generator[Done, None, None]:
     for task in tasks:
         work = perform(task)
         for _ in task.jobs:
-            with redirect_stdout(sys.stderr):  # what a plug-in prints must not mix with the results
+            # What a plug-in prints must not mix with the results.
+            with redirect_stdout(sys.stderr), threads(cores):
                 done = next(work)
             yield done

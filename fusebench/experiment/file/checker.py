@@ -66,7 +66,8 @@ class Checker:
     def raise_any(self) -> None:
         if self._problems:
             ordered = sorted(self._problems, key=lambda problem: problem[0])
-            raise Problems((f"{self._path}, line {line}: {problem}" for line, problem in ordered), most=100)
+            lines = [f"{self._path}, line {line}: {problem}" for line, problem in ordered]
+            raise Problems([*lines, *self._document.notes], most=100)
 
 
 def _explain(fault: dict[str, Any], model: type[BaseModel]) -> str:

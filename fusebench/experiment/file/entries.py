@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 from fusebench.core.errors import InputError, quoted, unknown
 from fusebench.core.parameters import merged, split_call
-from fusebench.core.yaml_tree import Place, path_as_typed
+from fusebench.core.yaml_paths import path_as_typed
+from fusebench.core.yaml_tree import Place
 from fusebench.experiment.choosing import (
     Conventions,
     choose_method,
@@ -24,7 +25,8 @@ from fusebench.experiment.plugins import load_installed
 from fusebench.experiment.spec import MethodEntry, MetricEntry
 from fusebench.metrics.registry import METRICS
 from fusebench.scenes.finder import Finder
-from fusebench.scenes.scene import Handling, Scene
+from fusebench.scenes.handling import Handling
+from fusebench.scenes.scene import Scene
 from fusebench.scores.record import Variant
 
 Entry = TypeVar("Entry", MethodEntry, MetricEntry)
@@ -74,7 +76,7 @@ class MethodReader:
         return methods
 
     def _files(self, keys: FilesKeys) -> list[MethodEntry]:
-        found = self.finder.results(keys.files, self.scenes) if self.scenes_are_sound else {}
+        found = self.finder.results(keys.files) if self.scenes_are_sound else {}
         if keys.label and len(found) > 1:
             raise InputError("{method} gives each method its label; remove the label")
         return [files_entry(keys.label or label, files) for label, files in found.items()]
@@ -91,7 +93,7 @@ class MethodReader:
                 f"{keys.label} would run {quoted(' '.join(keys.command))}; "
                 "give --allow-commands if you trust it"
             )
-        command = Command(tuple(map(self._argument, keys.command)), self.folder.absolute(), keys.timeout)
+        command = Command(tuple(map(self._argument, entry["command"])), self.folder.absolute(), keys.timeout)
         check_command(command, min((scene.source_count for scene in self.scenes), default=2))
         return MethodEntry(Variant(name="command", stem=keys.label, summary=" ".join(keys.command)), command)
 

@@ -1,6 +1,7 @@
 """An experiment file, checked whole and resolved into an Experiment."""
 
-from dataclasses import replace
+from contextlib import nullcontext
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +19,13 @@ from fusebench.experiment.spec import Experiment
 from fusebench.metrics.channels import CHANNELS
 from fusebench.metrics.registry import METRICS
 from fusebench.scenes.finder import Finder
-from fusebench.scenes.scene import Handling
+from fusebench.scenes.handling import Handling
 from fusebench.scores.gates import requirement
 from fusebench.scores.record import TableSpec, Viewers
 from fusebench.scores.selection import select
 from fusebench.scores.viewers import read_viewers
+
+_OPTION_KEYS = [*(field.name for field in fields(Handling)), "scenes", "strict", "pictures"]
 
 
 def read_experiment(
@@ -65,9 +68,9 @@ class _Reader:
         document = read_yaml(path)
         if not isinstance(document.tree, dict):
             raise InputError(f"{path} is not an experiment; `fusebench init` writes one to start from")
-        self.checker = Checker(path, document)
+        self.checker, self.notes = Checker(path, document), document.notes
         self.keys = self.checker.keys(FileKeys, document.tree, ())
-        self.finder = Finder(data_dir or (Path() if path.parent == FOLDER else path.parent))
+        self.base = data_dir or (Path() if path.parent == FOLDER else path.parent)
 
     def experiment(self) -> Experiment:
         keys, checker = self.keys, self.checker
@@ -75,13 +78,15 @@ class _Reader:
             for key in ("sources", "methods"):
                 if not getattr(keys, key):
                     checker.report((key,), f"the experiment has no {key}")
-        handling = self._handling()
+        options = self._options()
+        handling = options.handling()
+        finder = Finder(self.base, handling, notes=list(self.notes))
         before = checker.count
-        scenes = read_scenes(keys.sources, self.finder, handling, checker)
+        scenes = read_scenes(keys.sources, finder, checker)
         sound = self.found_scenes = bool(scenes) and checker.count == before
-        methods = MethodReader(
-            checker, self.finder, scenes, sound, self.path.parent, self.allow_commands
-        ).read(keys.methods)
+        methods = MethodReader(checker, finder, scenes, sound, self.path.parent, self.allow_commands).read(
+            keys.methods
+        )
 
         conventions = self._conventions()
         names = keys.metrics or conventions.default_names(
@@ -99,25 +104,29 @@ class _Reader:
             metrics=metrics,
             handling=handling,
             seed=keys.seed,
-            unpaired=self.finder.unpaired,
-            notes=self.finder.notes,
         )
+        # A list of scenes on the command line is looked for where the user stands.
+        with checker.at("scenes") if self.options.scenes is None else nullcontext():
+            base = self.base if self.options.scenes is None else Path()
+            experiment = experiment.completed(
+                finder, options if sound else replace(options, scenes=None), base
+            )
         experiment = self._with_presentation(self._with_chosen_metrics(experiment, conventions))
         checker.raise_any()
         variants = experiment.method_variants, experiment.metric_variants
         experiment.requirements.extend(requirement(text, *variants) for text in self.options.require)
         return experiment
 
-    def _handling(self) -> Handling:
-        keys, options = self.keys, self.options
-        options.handling()  # a bad flag is no problem of the file's
-        with self.checker.at("data_range"):
-            return Options(
-                data_range=keys.data_range if options.data_range is None else options.data_range,
-                align=options.align or keys.align,
-                max_pixels=options.max_pixels or (int(keys.max_pixels) if keys.max_pixels else None),
-            ).handling()
-        return Handling()
+    def _options(self) -> Options:
+        """The command line's, over those of the file's keys that are sound."""
+        sound = Options(sensor=self.options.sensor)
+        replace(self.options, protocol=None).handling()  # a bad flag is no problem of the file's
+        for key in _OPTION_KEYS:
+            with self.checker.at(key):
+                with_key = Options(**{key: getattr(self.keys, key)}).over(sound)
+                with_key.handling()
+                sound = with_key
+        return self.options.over(sound)
 
     def _conventions(self) -> Conventions:
         """The file's settings, each checked on its own line, under those of the command line."""
@@ -167,7 +176,7 @@ class _Reader:
             with checker.at("subjective"):
                 keys = checker.keys(SubjectiveKeys, self.keys.subjective, ("subjective",))
                 if sound:
-                    file = self.finder.base / keys.file
+                    file = self.base / keys.file
                     if not file.exists() or self.path.parent == FOLDER:
                         file = self.path.parent / keys.file
                     values, notes = read_viewers(
@@ -188,7 +197,12 @@ class _Reader:
                     raise InputError(f"two tables are named {quoted(spec.name)}")
                 names.add(spec.name)
                 problems = select(spec, scenes, *variants, opinions).problems if sound else []
-                if problems and (self.options.metrics or self.options.block_size or self.options.profile):
+                if problems and (
+                    self.options.metrics
+                    or self.options.block_size
+                    or self.options.profile
+                    or self.options.scenes
+                ):
                     experiment.notes.append(
                         f"the table {spec.name} is left out with these options: {problems[0]}"
                     )

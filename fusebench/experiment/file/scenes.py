@@ -10,14 +10,16 @@ from fusebench.experiment.file.checker import Checker
 from fusebench.experiment.file.schema import SceneKeys
 from fusebench.images.synthetic import defocus
 from fusebench.scenes.finder import Finder
+from fusebench.scenes.groups import is_folder
+from fusebench.scenes.handling import Handling
 from fusebench.scenes.inputs import as_input
-from fusebench.scenes.scene import Handling, Scene
+from fusebench.scenes.scene import Scene
 
 _SIGMA = parameters_of(defocus)["sigma"]
 
 
-def read_scenes(sources: dict[str, Any], finder: Finder, handling: Handling, checker: Checker) -> list[Scene]:
-    groups: dict[str, list[Scene]] = {}
+def read_scenes(sources: dict[str, Any], finder: Finder, checker: Checker) -> list[Scene]:
+    entries: dict[str, list[Scene]] = {}
     from_folders = set()
     for name, entry in sources.items():
         with checker.at("sources", name):
@@ -29,31 +31,38 @@ def read_scenes(sources: dict[str, Any], finder: Finder, handling: Handling, che
             )
             _check_kind(keys, reported=checker.count > before)
             if keys.folders:
-                groups[name] = finder.scenes(keys.folders, keys.reference)
+                entries[name] = finder.scenes(keys.folders, keys.reference)
                 from_folders.add(name)
-            elif keys.images or keys.defocus:
-                groups[name] = [_listed_scene(name, keys, finder)]
-                for problem in _problems(groups[name][0], handling):
+            elif keys.stacks:
+                entries[name] = finder.stacks(keys.stacks, keys.reference)
+                from_folders.add(name)
+            elif keys.images or keys.defocus or keys.stack:
+                entries[name] = [_listed_scene(name, keys, finder)]
+                for problem in _problems(entries[name][0], finder.handling):
                     checker.report(("sources", name), problem)
 
     # Two sets of folders may both have a 1.png; the entry's name then tells them apart.
-    counts = Counter(scene.name for scenes in groups.values() for scene in scenes)
+    counts = Counter(scene.name for scenes in entries.values() for scene in scenes)
     for name in from_folders:
-        if any(counts[scene.name] > 1 for scene in groups[name]):
-            groups[name] = finder.grouped(name, groups[name])
-    scenes = [scene for group in groups.values() for scene in group]
+        if any(counts[scene.name] > 1 for scene in entries[name]):
+            entries[name] = finder.prefixed(name, entries[name])
+    scenes = [scene for group in entries.values() for scene in group]
     if twice := [name for name, count in Counter(scene.name for scene in scenes).items() if count > 1]:
         checker.report(("sources",), f"two scenes would be called {listed(twice)}; rename one")
-    return scenes
+    with checker.at("sources"):
+        return finder.framed(scenes)
+    return []
 
 
 def _check_kind(keys: SceneKeys, *, reported: bool) -> None:
-    kinds = sum(kind is not None for kind in (keys.images, keys.folders, keys.defocus))
+    kinds = sum(
+        kind is not None for kind in (keys.images, keys.folders, keys.stack, keys.stacks, keys.defocus)
+    )
     if kinds > 1 or not (kinds or reported):
-        raise InputError("a scene needs exactly one of images, folders and defocus")
+        raise InputError("a scene needs exactly one of images, folders, stack, stacks and defocus")
     if keys.defocus and keys.reference:
         raise InputError("a defocus scene is its own reference; remove the reference")
-    if keys.sigma and (keys.images or keys.folders):
+    if keys.sigma and (keys.images or keys.folders or keys.stack or keys.stacks):
         raise InputError("sigma goes with defocus only")
 
 
@@ -62,18 +71,21 @@ def _listed_scene(name: str, keys: SceneKeys, finder: Finder) -> Scene:
         sigma = _SIGMA.default if keys.sigma is None else _SIGMA.parse(keys.sigma)
         return Scene(name, (), as_input(keys.defocus, name, finder.base), cast(float, sigma))
     images = tuple(as_input(path, name, finder.base) for path in keys.images or ())
+    if keys.stack:
+        images = finder.stack(as_input(keys.stack, name, finder.base))
     return Scene(name, images, as_input(keys.reference, name, finder.base) if keys.reference else None)
 
 
 def _problems(scene: Scene, handling: Handling) -> list[str]:
     """Images that are missing or of unequal size. An unreadable one only fails its own scene, later."""
     problems, readable = [], []
-    for item in scene.inputs:
+    for item, role in scene.cast:
         try:
-            item.size(handling.reading)
-            readable.append(item)
+            if not is_folder(item):
+                item.outline(handling.reading(role))
+                readable.append((item, role))
         except InputError as error:
-            problems += [] if os.path.isfile(str(item.source)) else [str(error)]
+            problems += [] if os.path.exists(str(item.source)) else [str(error)]
     try:
         handling.check_sizes(readable)
     except InputError as error:

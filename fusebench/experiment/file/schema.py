@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from fusebench.core.names import normalised
-from fusebench.core.yaml_tree import path_as_typed
+from fusebench.core.yaml_paths import path_as_typed
 from fusebench.images.aligning import Align
 
 
@@ -15,7 +15,9 @@ def as_list(value: object) -> list[Any]:
 
 
 Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(normalised)]
-FilePath = Annotated[str, Field(min_length=1), AfterValidator(path_as_typed)]
+# Before, since pydantic drops the type in which the parser remembers how a path was typed.
+_AS_TYPED = BeforeValidator(lambda value: path_as_typed(value) if isinstance(value, str) else value)
+FilePath = Annotated[str, Field(min_length=1), _AS_TYPED]
 Texts = Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]
 Entries = Annotated[list[Any], BeforeValidator(as_list)]
 
@@ -38,11 +40,19 @@ class FileKeys(Closed):
     block_sizes: Texts | None = None
     max_scale: Texts | None = None
     channels: str | None = None
-    data_range: Annotated[str, BeforeValidator(lambda value: ":".join(map(str, as_list(value))))] | None = (
-        None
-    )
+    data_range: Any = None
+    bands: Any = None
+    nodata: str | None = None
+    orientation: Literal["exif", "stored"] | None = None
     align: Align | None = None
+    region: Any = None
+    sensor: Any = None
+    protocol: Literal["full", "reduced"] | None = None
     max_pixels: Annotated[float, Field(ge=1, le=1e12)] | None = None
+    max_frames: Annotated[float, Field(ge=1, le=1e12)] | None = None
+    scenes: FilePath | list[str] | None = None
+    strict: bool | None = None
+    pictures: Literal["copy", "reference"] | None = None
     subjective: Any = None
     require: Annotated[list[str], BeforeValidator(as_list)] = []
     tables: Entries = []
@@ -51,6 +61,8 @@ class FileKeys(Closed):
 class SceneKeys(Closed):
     images: Annotated[list[FilePath], Field(min_length=2)] | None = None
     folders: Annotated[list[FilePath], Field(min_length=2)] | None = None
+    stack: FilePath | None = None
+    stacks: FilePath | None = None
     reference: FilePath | None = None
     defocus: FilePath | None = None
     sigma: str | None = None

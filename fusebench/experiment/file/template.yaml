@@ -11,6 +11,7 @@ sources:
   camera: {defocus: sample:camera, sigma: 3}   # makes a multi-focus pair, and is its reference
   # clock: {images: [near.png, far.png], reference: sharp.png}
   # tno: {folders: [tno/ir, tno/vi]}           # a scene for each file name that the folders share
+  # sice: {stacks: exposures}                  # a scene for each subfolder, with any number of sources
 
 # See `fusebench list methods`. A list in place of a value is swept.
 methods:

@@ -7,9 +7,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fusebench.core.errors import InputError, counted, listed
-from fusebench.core.names import Spellings, natural_key
-from fusebench.scenes.names import Affix, Named, affixes_between, extra_note, find_affixes, pair_results
-from fusebench.scenes.places import Fields, Place, list_place
+from fusebench.core.names import Spellings, loose, natural_key
+from fusebench.scenes.pairing.names import (
+    Affix,
+    Named,
+    affixes_between,
+    extra_note,
+    find_affixes,
+    pair_results,
+)
+from fusebench.scenes.pairing.patterns import Fields
+from fusebench.scenes.pairing.places import Place, list_place
+from fusebench.scenes.pairing.walking import Entry, is_common
 
 
 @dataclass(frozen=True)
@@ -19,10 +28,17 @@ class FoundResults:
 
 
 def find_results(
-    text: str, scenes: Sequence[str], base: Path, *, skip: Collection[Path] = ()
+    text: str, scenes: Sequence[str], base: Path, *, skip: Collection[Path] = (), groups: Collection[str] = ()
 ) -> FoundResults:
-    """Each method's files by scene. A {method} pattern passes over the files in `skip`: the sources."""
-    place = list_place(text, base)
+    """Each method's files by scene. A {method} pattern passes over the files in `skip`: the sources.
+
+    The results of the scenes in `groups` may be folders of frames.
+    """
+    place = list_place(text, base, nested=bool(groups), groups=groups)
+    if len(scenes) == 1 and groups and (whole := _as_frames(place, scenes[0], base)):
+        return FoundResults(
+            {method: {scenes[0]: path} for method, path in whole.items() if path not in skip}, []
+        )
     if "{method}" in text and place.kind == "pattern":
         skipped = set(skip)
         entries = [entry for entry in place.entries if entry.path not in skipped]
@@ -34,6 +50,26 @@ def find_results(
     used = set(files.values())
     notes += extra_note(text, [path.name for _, path in named if path not in used])
     return FoundResults({place.label: files}, place.notes + notes)
+
+
+def _as_frames(place: Place, group: str, base: Path) -> dict[str, Path]:
+    """With one group in all, a method's folder need not have a subfolder for it: it may hold the frames."""
+    by_method: dict[str, list[Entry]] = {}
+    for entry in place.entries:
+        by_method.setdefault(entry.readings[0].method, []).append(entry)
+    found = {}
+    for method, entries in by_method.items():
+        own = replace(place, text=place.text.replace("{method}", method))
+        named = [entry for entry in entries if loose(entry.readings[0].scene) == loose(group)]
+        if group.isdecimal():  # 1.png is then a frame, though 1.mp4 is the group
+            named = [entry for entry in named if not is_common(entry.path.name)]
+        if len(only := named or entries) == 1:
+            found[method or place.label] = only[0].path
+        elif named or "{group}" in place.text or any(entry.path.is_dir() for entry in entries):
+            return {}
+        else:
+            found[method or place.label] = own.as_one(base).entries[0].path
+    return found
 
 
 def _results_by_method(place: Place, scenes: Sequence[str]) -> FoundResults:

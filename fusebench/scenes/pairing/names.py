@@ -6,9 +6,10 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from fusebench.core.doubts import doubt
 from fusebench.core.errors import InputError, counted, listed
 from fusebench.core.names import Spellings, inside_number, loose
-from fusebench.scenes.places import Place
+from fusebench.scenes.pairing.places import Place
 
 _WORD = re.compile(r"[0-9]+|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\dA-Za-z_]+")
 _LETTER = re.compile(r"[0-9]+|[^\W_]")
@@ -40,6 +41,11 @@ def affixes_between(scenes: Sequence[str], named: Named, place: Place, whose: st
     names = list(dict.fromkeys(name for name, _ in named))
     if affixes := find_affixes(scenes, names, fixed=place.kind == "pattern"):
         return affixes
+    if all(path.is_dir() for _, path in named):
+        raise InputError(
+            f"{place.text} holds no images, and its subfolders ({listed(names, most=3)}) do not pair with "
+            f"{whose} ({listed(scenes, most=3)}); give one of them, or a pattern"
+        )
     raise InputError(
         f"the names in {place.text} ({listed(names, most=3)}) do not pair with {whose} "
         f"({listed(scenes, most=3)}); give patterns that show where the scene's name is, such as "
@@ -163,8 +169,11 @@ def shift_note(where: str, names: Collection[str], scenes: Collection[str]) -> l
     if own == known or own not in by_position + shifted:
         return []
     return [
-        f"{where}: its numbers run from {own[0]} to {own[-1]}, the scenes' from {known[0]} to {known[-1]}; "
-        "if they are only counted differently, the pairs are wrong, so rename the files"
+        doubt(
+            "numbering",
+            f"{where}: its numbers run from {own[0]} to {own[-1]}, the scenes' from {known[0]} to "
+            f"{known[-1]}; if they are only counted differently, the pairs are wrong, so rename the files",
+        )
     ]
 
 

@@ -1,0 +1,127 @@
+"""Clips and volumes: a scene whose images have several frames becomes a scene for each frame."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from fusebench.core.errors import InputError, counted
+from fusebench.core.names import Spellings
+from fusebench.images.formats import is_series, may_hold_frames, series_files
+from fusebench.images.reading import Reading, split_suffix
+from fusebench.scenes.handling import FUSED, Handling
+from fusebench.scenes.inputs import Input
+from fusebench.scenes.pairing.names import by_name
+from fusebench.scenes.pairing.places import list_place
+from fusebench.scenes.pairing.results import find_results
+from fusebench.scenes.pairing.sources import find_scenes
+from fusebench.scenes.scene import Scene
+
+
+@dataclass(frozen=True)
+class Group:
+    """Frames in folders pair by name. Frames in a file have none, so they pair by position, from 1."""
+
+    name: str
+    first: Input  # the first source, whole
+    frames: dict[str, Scene]  # by the frame's own name
+    by_name: bool = False
+    incomplete: dict[str, str] = field(default_factory=dict)  # a frame that some source lacks -> the cause
+    notes: list[str] = field(default_factory=list)
+
+    def results(self, whole: Input, handling: Handling) -> tuple[dict[str, Input], list[str]]:
+        """A result's frames by scene, and notes. If they do not fit, each frame holds the reason."""
+        try:
+            if self.by_name and is_folder(whole):
+                found = find_results(str(whole.source), [*self.frames, *self.incomplete], Path())
+                (paths,) = found.files.values()
+                frames = {name: Input.of(path, whole.array) for name, path in paths.items()}
+                return {f"{self.name}/{name}": item for name, item in frames.items()}, found.notes
+            inputs = _in_step(
+                whole, handling.reading(FUSED), self.first, len(self.frames) + len(self.incomplete)
+            )
+            if self.incomplete:
+                raise InputError(
+                    f"{whole.name} cannot be paired by position, as the sources' frames have gaps"
+                )
+        except InputError as error:
+            inputs = [Input(error, whole.name)] * len(self.frames)
+        return {scene.name: item for scene, item in zip(self.frames.values(), inputs, strict=True)}, []
+
+
+def group_of(scene: Scene, handling: Handling) -> Group | None:
+    """None for a scene of single pictures."""
+    if not any(is_group(item, handling.reading(role)) for item, role in scene.cast):
+        return None
+    first = scene.inputs[0]
+    if all(map(is_folder, scene.inputs)):
+        places = [f"{item.source}:{item.array}" if item.array else str(item.source) for item in scene.inputs]
+        found = find_scenes(places[: len(scene.images)], places[-1] if scene.reference else None, Path())
+        frames = {name: _frame(scene, name, frame.inputs) for name, frame in found.scenes.items()}
+        return Group(scene.name, first, frames, True, found.incomplete, found.notes)
+    count = len(frames_in(first, handling.reading(scene.cast[0][1])))
+    columns = [_in_step(item, handling.reading(role), first, count) for item, role in scene.cast]
+    frames = {str(n): _frame(scene, str(n), inputs) for n, inputs in enumerate(zip(*columns, strict=True), 1)}
+    return Group(scene.name, first, frames)
+
+
+def is_group(item: Input, reading: Reading) -> bool:
+    """A file that cannot be read is none: it fails later, as a picture would."""
+    if not isinstance(item.source, Path) or item.frame is not None:
+        return False
+    if item.source.is_dir() or "{scene}" in item.name:
+        return True
+    try:
+        return (
+            may_hold_frames(item.source) and (found := item.outline(reading)) is not None and found.frames > 1
+        )
+    except InputError:
+        return False
+
+
+def is_folder(item: Input) -> bool:
+    """Of pictures. A folder of one DICOM series is read as one file is."""
+    path = item.source
+    return isinstance(path, Path) and ("{scene}" in item.name or (path.is_dir() and not is_series(path)))
+
+
+def frames_in(item: Input, reading: Reading) -> list[Input]:
+    """A file's frames, or a folder's pictures in natural order."""
+    if not is_folder(item):
+        return item.frames(reading)
+    return [
+        Input.of(path, item.array) for path in by_name(list_place(str(item.source), Path()).named).values()
+    ]
+
+
+def is_blank(scene: Scene, handling: Handling) -> bool:
+    """A slice above or below the body: no source shows anything."""
+    try:
+        images = (item.load(handling.reading(role)) for item, role in scene.cast[: len(scene.images)])
+        return all(image.levels.min() == image.levels.max() for image in images)
+    except InputError:
+        return False
+
+
+def _in_step(item: Input, reading: Reading, first: Input, count: int) -> list[Input]:
+    frames = frames_in(item, reading)
+    if len(frames) != count:
+        raise InputError(
+            f"{item.name} has {counted(len(frames), 'frame')} but {first.name} has {count:,}; "
+            "cut them to the same frames"
+        )
+    if is_folder(item) and not is_folder(first) and isinstance(first.source, Path) and first.source.is_dir():
+        return _as_in_series(frames, first.source)
+    return frames
+
+
+def _as_in_series(frames: list[Input], series: Path) -> list[Input]:
+    """Pictures that are named after a series' files follow those, whose order is that of position."""
+    named = {split_suffix(Path(item.name).name)[0]: item for item in frames}
+    spellings = Spellings(named)
+    names = [spellings.find(split_suffix(path.name)[0]) for path in series_files(series)]
+    return [named[name] for name in names if name] if set(names) == set(named) else frames
+
+
+def _frame(whole: Scene, name: str, inputs: Sequence[Input]) -> Scene:
+    images, reference = tuple(inputs[: len(whole.images)]), inputs[-1] if whole.reference else None
+    return replace(whole, name=f"{whole.name}/{name}", images=images, reference=reference, group=whole.name)

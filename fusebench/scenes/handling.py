@@ -1,0 +1,145 @@
+"""The options that say how a scene's images are read, each in its role, and laid over one another."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal, TypeVar
+
+from fusebench.core.errors import InputError, counted, quoted
+from fusebench.core.parameters import show
+from fusebench.images.aligning import Align, common_size
+from fusebench.images.bands import Bands
+from fusebench.images.ranges import DataRange
+from fusebench.images.reading import Reading
+from fusebench.images.valid import Box
+from fusebench.ops.bands.sensors import Protocol, Sensor
+from fusebench.scenes.inputs import Input
+
+Setting = TypeVar("Setting")
+
+FUSED, REFERENCE, OTHERS = "fused", "reference", "others"  # a source's role is its number, from 1
+OURS = "ours"  # a result that we saved: it has the fused image's range, and nothing else to undo
+
+
+@dataclass(frozen=True, kw_only=True)
+class Handling:
+    data_range: dict[str, DataRange] = field(default_factory=dict)  # by role
+    bands: dict[str, Bands] = field(default_factory=dict)  # by role
+    nodata: float | None = None
+    orientation: Literal["exif", "stored"] = "exif"
+    align: Align | None = None
+    region: Box | Literal["valid"] | None = None
+    sensor: Sensor | None = None
+    protocol: Protocol | None = None
+    max_pixels: int = Reading.max_pixels
+    max_frames: int = Reading.max_frames
+
+    def reading(self, role: str) -> Reading:
+        if role not in self._readings:
+            self._readings[role] = self._reading(role)
+        return self._readings[role]
+
+    @cached_property
+    def signed(self) -> dict[str, str]:
+        """The settings that can change a value, for signatures and cache keys."""
+        settings = {
+            "align": self.align,
+            "bands": _spelt(self.bands),
+            "data_range": _spelt(self.data_range),
+            "nodata": None if self.nodata is None else show(self.nodata),
+            "orientation": self.orientation != "exif" and self.orientation,
+            "protocol": self.protocol == "reduced" and self.protocol,
+            "region": self.region and _shown(self.region),
+            "sensor": self.sensor and str(self.sensor),
+        }
+        return {name: value for name, value in settings.items() if value}
+
+    def check_sizes(self, cast: Iterable[tuple[Input, str]]) -> None:
+        """Refuse, from the headers alone, files that cannot be read or cannot be laid over one another."""
+        outlines = [(item.name, found) for item, role in cast if (found := item.outline(self.reading(role)))]
+        if outlines and not self.sensor:
+            turned = [name for name, found in outlines if found.metadata.turned >= 5]
+            common_size([(name, found.size) for name, found in outlines], self.align, turned)
+
+    def check_roles(self, sources: int, *, has_reference: bool) -> None:
+        """An option for an image that is not there is a slip, and must not pass unseen."""
+        for role in [*self.data_range, *self.bands]:
+            if role.isdecimal() and int(role) > sources:
+                raise InputError(
+                    f"an option is given for source {role}, but there are {counted(sources, 'source')}"
+                )
+            if role == REFERENCE and not has_reference:
+                raise InputError("an option is given for the reference, but there is none")
+
+    @cached_property
+    def _readings(self) -> dict[str, Reading]:
+        return {}
+
+    def _reading(self, role: str) -> Reading:
+        if role == OURS:
+            fused = self.reading(FUSED)
+            return replace(fused, bands="all" if fused.bands == "all" else None, nodata=None)
+        return Reading(
+            data_range=self.data_range.get(role, self.data_range.get(OTHERS)),
+            bands=self.bands.get(role, self.bands.get(OTHERS, "all" if self.sensor else None)),
+            nodata=self.nodata,
+            orientation=self.orientation,
+            max_pixels=self.max_pixels,
+            max_frames=self.max_frames,
+            role=role,
+            is_range_shared=role not in self.data_range,
+        )
+
+
+def by_role(given: Any, parse: Callable[[Any], Setting]) -> dict[str, Setting]:
+    """From one value for all images, a mapping from roles, or texts such as '2=0:8'."""
+    if given is None:
+        return {}
+    if isinstance(given, str) and "=" in given:
+        given = given.split(";")
+    if isinstance(given, list | tuple) and any(isinstance(each, str) and "=" in each for each in given):
+        given = roles_in([str(each) for each in given])
+    if not isinstance(given, Mapping):
+        return {OTHERS: parse(given)}
+    return {_role(str(role)): parse(value) for role, value in given.items()}
+
+
+def roles_in(texts: Sequence[str]) -> dict[str, str]:
+    """Of repeated flags, each `ROLE=VALUE` or a bare value for the others."""
+    return {role or OTHERS: value for role, _, value in (text.rpartition("=") for text in texts)}
+
+
+def parse_region(given: Any) -> Box | Literal["valid"] | None:
+    if given is None:
+        return None
+    text = ",".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
+    if text.strip().casefold() == "valid":
+        return "valid"
+    numbers = re.fullmatch(",".join([r"\s*([0-9]{1,9})\s*"] * 4), text)
+    if not numbers or not (int(numbers[3]) and int(numbers[4])):
+        raise InputError(
+            f"the region must be valid, or X,Y,W,H in pixels from the top left, not {quoted(text)}"
+        )
+    return Box(*map(int, numbers.groups()))
+
+
+def _role(text: str) -> str:
+    role = text.strip().casefold()
+    if re.fullmatch("0*[1-9][0-9]{0,5}", role):
+        return str(int(role))
+    if role not in (FUSED, REFERENCE, OTHERS):
+        raise InputError(
+            f"unknown role {quoted(text)}; give a source's number from 1, fused, reference or others"
+        )
+    return role
+
+
+def _spelt(settings: Mapping[str, object]) -> str:
+    """As the flags have it: '255;1=-160:240;fused=1'."""
+    roles = sorted(settings, key=lambda role: (role != OTHERS, len(role), role))
+    return ";".join(f"{'' if role == OTHERS else f'{role}='}{_shown(settings[role])}" for role in roles)
+
+
+def _shown(value: object) -> str:
+    return ",".join(map(str, value)) if isinstance(value, tuple) else str(value)

@@ -1,0 +1,53 @@
+"""Text with {scene}, {method} and {group} in it, matched against names."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from fusebench.core.names import inside_number, normalised
+
+FIELD = re.compile(r"\{(scene|method|group)\}")
+
+
+class Fields(NamedTuple):
+    """What the placeholders stand for in one name; empty where the pattern has none."""
+
+    scene: str = ""
+    method: str = ""
+    group: str = ""
+
+
+def matches(pattern: str, name: str, *, fold_case: bool) -> list[Fields]:
+    """Every way to read `name`: 'a_b_c' fits '{scene}_{method}' in two. A number is never cut in half."""
+    pieces = _pieces(pattern)
+    if pieces == ["", "scene", ""]:  # a plain folder, which may hold very many files
+        return [] if "/" in name or not name else [Fields(name)]
+
+    def after(text: str, start: int) -> int | None:
+        found = name[start : start + len(text)]
+        return start + len(text) if found == text or (fold_case and found.lower() == text.lower()) else None
+
+    def read(index: int, start: int, values: dict[str, str]) -> Iterator[Fields]:
+        if (position := after(pieces[index], start)) is None:
+            return
+        if index == len(pieces) - 1:
+            if position == len(name):
+                yield Fields(**values)
+        elif (field := pieces[index + 1]) in values:
+            if (end := after(values[field], position)) is not None:
+                yield from read(index + 2, end, values)
+        else:
+            stop = f"{name}/".index("/", position)
+            ends_the_part = pieces[index + 2][:1] == "/" or pieces[index + 2 :] == [""]
+            for end in range(max(position + 1, stop * ends_the_part), stop + 1):
+                if pieces[index + 2] or not inside_number(name, end):
+                    yield from read(index + 2, end, {**values, field: name[position:end]})
+
+    return list(read(0, 0, {}))
+
+
+@cache
+def _pieces(pattern: str) -> list[str]:
+    """Text, field, text, ..., text."""
+    return FIELD.split(normalised(pattern))

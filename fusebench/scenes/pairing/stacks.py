@@ -1,0 +1,87 @@
+"""Scenes with any number of sources: a folder of exposures or focus steps, or a file of pages."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from fusebench.core.errors import InputError, listed
+from fusebench.core.names import natural_key
+from fusebench.scenes.inputs import Input, split_array
+from fusebench.scenes.pairing.names import by_name, extra_note
+from fusebench.scenes.pairing.places import list_place, located
+from fusebench.scenes.pairing.results import find_results
+from fusebench.scenes.pairing.sources import Found
+from fusebench.scenes.pairing.walking import folders_fitting
+from fusebench.scenes.scene import Scene
+
+# SICE and its like keep the ideal results in a folder beside the stacks.
+_REFERENCE_FOLDERS = ("label", "labels", "gt", "ground_truth", "groundtruth", "reference", "references")
+
+Layers = Callable[[Input], list[Input]]  # the images in a folder or a file
+
+
+def find_stacks(text: str, reference: str | None, base: Path, layers: Layers) -> Found:
+    text, array = split_array(text)
+    place = list_place(text, base, nested=True)
+    root, *parts = located(text, base)
+    folders = [] if place.kind == "file" else folders_fitting(root, tuple(parts) or ("{scene}",))
+    named = dict.fromkeys([*place.named, *((entry.readings[0].scene, entry.path) for entry in folders)])
+    apart = reference and located(split_array(reference)[0], base)[0].resolve()
+    notes = []
+    if labels := [path for name, path in named if name.casefold() in _REFERENCE_FOLDERS and path.is_dir()]:
+        notes += (
+            [] if reference else [f"{labels[0]} is no stack; to score against it, give it as --reference"]
+        )
+    candidates = [(name, path) for name, path in named if path not in labels and path.resolve() != apart]
+
+    stacks, incomplete = _stacks(candidates, array, layers)
+    if stacks:
+        notes += extra_note(
+            text, [path.name for name, path in candidates if name not in (*stacks, *incomplete)]
+        )
+    elif not incomplete and place.kind != "file":  # the place is one stack itself
+        stacks, incomplete = _stacks(place.as_one(base).named, array, layers)
+    if not stacks:
+        raise InputError(next(iter(incomplete.values()), f"{text} holds no stack of two or more images"))
+    found = Found(
+        {name: Scene(name, tuple(stacks[name])) for name in sorted(stacks, key=natural_key)},
+        incomplete,
+        notes,
+    )
+    return _with_references(found, reference, base) if reference else found
+
+
+def _stacks(
+    named: list[tuple[str, Path]], array: str | None, layers: Layers
+) -> tuple[dict[str, list[Input]], dict[str, str]]:
+    """Each stack's images, and what is wrong with those that cannot be one. Lone pictures are neither."""
+    images, incomplete = {}, {}
+    for name, path in named:
+        try:
+            images[path] = layers(Input.of(path, array))
+        except InputError as error:
+            incomplete[name] = str(error)
+            continue
+        if len(images[path]) < 2 and path.is_dir():
+            incomplete[name] = f"{path} holds only one image, and a stack needs two or more"
+    stacks = by_name([(name, path) for name, path in named if len(images.get(path, ())) > 1])
+    return {name: images[path] for name, path in stacks.items()}, incomplete
+
+
+def _with_references(found: Found, text: str, base: Path) -> Found:
+    place, array = split_array(text)
+    paired = find_results(place, [*found.scenes, *found.incomplete], base)
+    if len(paired.files) > 1:
+        raise InputError(f"{text}: only results have a {{method}}; it gives {listed(paired.files)}")
+    (paths,) = paired.files.values()
+    scenes = {
+        name: Scene(
+            name, tuple(i for i in scene.images if i.source != paths[name]), Input.of(paths[name], array)
+        )
+        for name, scene in found.scenes.items()
+        if name in paths
+    }
+    lacking = {name: f"no image for it in {text}" for name in found.scenes if name not in paths}
+    return replace(
+        found, scenes=scenes, incomplete=found.incomplete | lacking, notes=found.notes + paired.notes
+    )

@@ -1,0 +1,66 @@
+"""`--scenes`: which of the scenes that were found are wanted."""
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from fusebench.core.errors import InputError, Problems, counted, listed, unknown
+from fusebench.core.names import Spellings
+from fusebench.core.text import read_text
+from fusebench.images.reading import split_suffix
+from fusebench.scenes.scene import Files, Scene
+
+COMMON = "common"
+_MAX_BYTES = 10_000_000
+
+
+def wanted_scenes(
+    given: str | Sequence[str],
+    scenes: Sequence[Scene],
+    unpaired: Sequence[str],
+    results: Sequence[Files],
+    base: Path,
+) -> tuple[Callable[[str], bool], str]:
+    """A test of a scene's name, and the remark that tells a table's reader which were chosen."""
+    everything = [*(scene.name for scene in scenes), *unpaired]
+    if isinstance(given, str) and given.strip().casefold() == COMMON:
+        chosen = [scene.name for scene in scenes if all(scene.name in files.by_scene for files in results)]
+        if not chosen:
+            raise InputError("--scenes common leaves nothing: no scene has a result of every method")
+        names, why = chosen, "those that every method has"
+    else:
+        names = _known(_typed(given, base), [*everything, *(scene.group for scene in scenes if scene.group)])
+        groups, named = {scene.group for scene in scenes} & set(names), set(names)
+        chosen = [name for name in everything if name in named or name.rpartition("/")[0] in groups]
+        why = "chosen by name"
+    remark = f"On {len(chosen):,} of {counted(len(everything), 'scene')}, {why}: {listed(names, most=20)}."
+    return set(chosen).__contains__, remark
+
+
+def _typed(given: str | Sequence[str], base: Path) -> list[str]:
+    """Names with commas between them, a list of names, or a file with one to a line."""
+    if (
+        isinstance(given, str)
+        and (os.path.isfile(base / given) or given.lower().endswith(".txt"))
+        and not split_suffix(given)[1]
+    ):
+        given = [
+            line for line in read_text(base / given, max_bytes=_MAX_BYTES).splitlines() if line[:1] != "#"
+        ]
+    names = [str(name).strip() for name in (given.split(",") if isinstance(given, str) else given)]
+    if not any(names):
+        raise InputError(
+            "--scenes names no scene; give common, names such as a,b, or a file with one to a line"
+        )
+    return list(filter(None, names))
+
+
+def _known(typed: list[str], known: list[str]) -> list[str]:
+    spellings = Spellings(known)
+    found = {
+        name: spellings.find(name) or spellings.find(split_suffix(name.replace("\\", "/"))[0])
+        for name in typed
+    }
+    if strangers := [name for name in typed if not found[name]]:
+        raise Problems(unknown("scene", name, known) for name in strangers[:20])
+    return list(dict.fromkeys(filter(None, found.values())))

@@ -1,0 +1,41 @@
+"""Under `--pictures reference`, the user's files that stand in for a run's pictures."""
+
+import os
+from pathlib import Path
+
+from fusebench.core.errors import InputError
+from fusebench.experiment.options import Options
+from fusebench.images.image import Image
+from fusebench.scenes.handling import Handling
+from fusebench.scenes.inputs import Input
+from fusebench.scores.record import Original
+
+_BEAR_ON_READING = ("data_range", "bands", "nodata", "orientation")
+
+
+def original_of(item: Input, reading: dict[str, str]) -> Original | None:
+    """None for what is no file, or could not be read."""
+    if not (isinstance(item.source, Path) and item.digest):
+        return None
+    return Original(os.path.abspath(item.source), item.digest, item.array, item.frame, reading)  # noqa: PTH100
+
+
+def reading_of(handling: Handling, role: str) -> dict[str, str]:
+    """Empty where a file is read as any viewer would."""
+    options = {name: value for name, value in handling.signed.items() if name in _BEAR_ON_READING}
+    return options and options | {"role": role}
+
+
+def check_original(original: Original) -> Input:
+    """The file, unless it has moved or changed since the run."""
+    item = Input(Path(original.path), original.path, None, original.array, original.frame).pinned()
+    if item.digest != original.digest:
+        fate = "has changed" if item.digest else "has moved, or cannot be read"
+        raise InputError(f"{original.path} {fate} since the run; put it back, or run again")
+    return item
+
+
+def load_original(original: Original) -> Image:
+    options = dict(original.reading)
+    role = options.pop("role", "")
+    return check_original(original).load(Options(**options).handling().reading(role))  # type: ignore[arg-type]

@@ -1,0 +1,121 @@
+"""Scenes with any number of sources, and `--scenes`. The expected values are NumPy's."""
+
+from pathlib import Path
+
+import numpy as np
+import PIL.Image
+import pytest
+
+import fusebench
+from tests.scenes.making import rows_of, save, triple, values_of
+
+DEPTHS = {"Cave": 4, "Lamp": 11, "Tower": 2}
+MSE = ["-m", "mse", "--format", "csv"]
+
+
+def exposures(name):
+    picture = triple(list(DEPTHS).index(name))[0]
+    return [(picture * gain).clip(0, 255).astype(np.uint8) for gain in np.linspace(0.3, 2, DEPTHS[name])]
+
+
+def fused(name):
+    return np.mean(exposures(name), axis=0).astype(np.uint8)
+
+
+def rounded_mean(name):
+    return np.floor(np.mean(exposures(name), axis=0) + 0.5)
+
+
+def mse(name):
+    return np.mean((np.array(exposures(name), float) - fused(name)) ** 2)
+
+
+@pytest.fixture(autouse=True)
+def stacks(here):
+    for name in DEPTHS:
+        for number, exposure in enumerate(exposures(name), 1):
+            save(f"src/{name}/{number}.png", exposure)
+        save(f"pages/{name}.tif", exposures(name))
+        save(f"Ours/{name}.png", fused(name))
+
+
+@pytest.mark.parametrize("place", ["src", "pages", "src/{scene}", "pages/{scene}.tif"])
+def test_each_folder_or_file_is_a_scene(cli, place):
+    result = cli("compare", "--stack", place, "Ours", *MSE)
+    assert values_of(result) == pytest.approx([*map(mse, DEPTHS)])
+    assert [row["scene"] for row in rows_of(result)] == list(DEPTHS)
+
+
+def test_the_folder_of_references_is_no_scene(cli):
+    for name in DEPTHS:
+        save(f"src/Label/{name}.png", fused(name) // 2)
+    result = cli(
+        "compare", "--stack", "src", "Ours", "--reference", "src/Label", "-m", "ref_mae", "--format", "csv"
+    )
+    assert values_of(result) == pytest.approx([np.mean(fused(name) - fused(name) // 2) for name in DEPTHS])
+    assert "give it as --reference" in cli("compare", "--stack", "src", "Ours", *MSE).stderr
+
+
+def test_a_reference_among_the_exposures_is_no_source(cli):
+    for name in DEPTHS:
+        save(f"src/{name}/ideal.png", fused(name) // 2)
+    result = cli("compare", "--stack", "src", "Ours", "--reference", "src/{scene}/ideal.png", *MSE)
+    assert values_of(result) == pytest.approx([*map(mse, DEPTHS)])
+
+
+@pytest.mark.parametrize("stack", ["src/Lamp", "pages/Lamp.tif"])
+def test_one_stack(cli, stack):
+    for command in ("score", "compare"):
+        assert values_of(cli(command, "--stack", stack, "Ours/Lamp.png", *MSE)) == [
+            pytest.approx(mse("Lamp"))
+        ]
+    assert cli("fuse", "--stack", stack, "--method", "mean", "-o", "f.png").exit_code == 0
+    assert np.array_equal(PIL.Image.open("f.png"), rounded_mean("Lamp"))
+    assert np.array_equal(fusebench.fuse(stack=stack, method="mean"), rounded_mean("Lamp"))
+    assert fusebench.score(stack=stack, fused="Ours/Lamp.png", metrics="mse")["mse"] == pytest.approx(
+        mse("Lamp")
+    )
+
+
+def test_an_experiment_file_takes_stacks(cli):
+    Path("e.yaml").write_text("sources: {all: {stacks: src}}\nmethods: [{files: Ours}]")
+    assert values_of(cli("run", "e.yaml", *MSE)) == pytest.approx([*map(mse, DEPTHS)])
+    Path("e.yaml").write_text("sources: {Cave: {stack: pages/Cave.tif}}\nmethods: [{files: Ours}]")
+    assert values_of(cli("run", "e.yaml", *MSE)) == [pytest.approx(mse("Cave"))]
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("fuse pages/Cave.tif --method mean -o f.png", "--stack"),
+        ("score pages/Cave.tif Ours/Cave.png", "--stack"),
+        ("fuse --stack Ours/Cave.png --method mean -o f.png", "holds only one image"),
+        ("fuse --stack pages/Cove.tif --method mean -o f.png", "did you mean 'Cave.tif'"),
+        ("fuse --stack src/Cave --method mean -o out", ".png"),
+        ("fuse --stack src/Cave Ours/Cave.png --method mean -o f.png", "give no others"),
+        ("compare --stack src --source src Ours", "or else --stack"),
+        ("compare --stack src Ours --scenes Cove", "did you mean 'Cave'"),
+    ],
+)
+def test_slips_are_refused_with_a_remedy(cli, command, message):
+    result = cli(*command.split())
+    assert (result.exit_code, message in result.stderr) == (2, True), result.stderr
+
+
+@pytest.mark.parametrize("scenes", ["common", "tower, Cave", "list.txt"])
+def test_scenes_chooses_and_the_table_says_so(cli, scenes):
+    Path("Ours/Lamp.png").unlink()
+    Path("list.txt").write_text("Cave.png\r\n\r\nTower\r\n")
+    command = ["compare", "--stack", "src", "Ours"]
+    assert cli(*command, *MSE).exit_code == 3
+    assert values_of(cli(*command, *MSE, "--scenes", scenes)) == pytest.approx([mse("Cave"), mse("Tower")])
+    assert "On 2 of 3 scenes" in cli(*command, "-m", "mse", "--scenes", scenes).stdout
+
+
+def test_built_in_baselines_stand_beside_the_folders(cli):
+    baselines = ["--method", "mean", "--method", "dwt:levels=1"]
+    result = cli("compare", "--stack", "src", "Ours", *baselines, "--scenes", "Cave", *MSE)
+    assert [row["method"] for row in rows_of(result)] == ["Ours", "mean", "dwt:levels=1"]
+    assert values_of(result)[1] == pytest.approx(np.mean((exposures("Cave") - rounded_mean("Cave")) ** 2))
+    Path("Ours").rename("mean")
+    assert "would share the label" in cli("compare", "--stack", "src", "mean", "--method", "mean").stderr
