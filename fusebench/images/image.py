@@ -46,8 +46,8 @@ class Image:
         sample = self.levels[:: max(1, self.size[0] // 64)].astype(np.float32)
         red, green, blue = np.moveaxis(sample, 2, 0)
         tint = np.maximum(np.abs(red - green), np.abs(blue - green))
-        # The second test keeps the colour of a dark exposure, which has few levels of any kind.
-        return bool(np.mean(tint > 4) < 0.005 and tint.mean() <= green.std() / 10)
+        slack = 4 if green.mean() > 16 else 0  # a few levels are all the colour that a dark exposure has
+        return bool(np.mean(tint > slack) < 0.005)
 
     def own_values(self) -> NDArray[Any]:
         """The levels in the units of the file, such as Hounsfield units. What was clipped stays so."""

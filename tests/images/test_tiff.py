@@ -55,14 +55,13 @@ def written(depth, model, planar, compression, layout, predictor):
     options = {"photometric": photometric, "compression": compression, "predictor": predictor, **layout}
     options["compressionargs"] = {"jpeg": {"level": 100}, "lzma": {"level": 0}}.get(compression)
     if compression == "jpeg":  # or the black that pads a tile would bleed into its colours
-        options["compressionargs"]["subsampling"] = "444"
+        options["compressionargs"]["subsampling"], options["subsampling"] = "444", (1, 1)
     if photometric == "palette" and dtype in ("u1", "u2"):
         options["colormap"] = PALETTE[:, : 256**values.itemsize]
         shown = options["colormap"].T[values[..., 0]]
     if photometric == "miniswhite" and dtype[0] in "?u":
         shown = 2**bits - 1 - values.astype(np.int64)
     if photometric == "ycbcr":
-        options["subsampling"] = (1, 1)
         luma, blue, red = np.moveaxis(values - np.array([0, 1, 1]) * 2.0 ** (bits - 1), 2, 0)
         shown = np.dstack([luma + 1.402 * red, luma - 0.344 * blue - 0.714 * red, luma + 1.772 * blue]).clip(
             0, 2.0**bits - 1
@@ -153,6 +152,18 @@ def test_a_fax_is_decoded_by_libtiff(compression, white_is_zero, orientation, mo
     data = pillow(GREY > 127, "TIFF", compression=compression, tiffinfo=tags)
     monkeypatch.delattr(tifffile.TiffPage, "asarray")
     np.testing.assert_array_equal(read(data, orientation="stored").levels, 255 * (GREY > 127))
+
+
+@pytest.mark.parametrize("compression", ["group3", "group4", "tiff_ccitt"])
+def test_a_short_fax_is_refused(compression):
+    with pytest.raises(InputError, match="truncated or damaged"):
+        read(halved(pillow(GREY > 127, "TIFF", compression=compression)))
+
+
+def test_a_whole_fax_needs_no_end_mark():
+    data = pillow(GREY > 127, "TIFF", compression="group4")
+    length = PIL.Image.open(io.BytesIO(data)).tag_v2[279][0]
+    np.testing.assert_array_equal(read(retagged(data, StripByteCounts=length - 3)).levels, 255 * (GREY > 127))
 
 
 def test_old_style_jpeg_is_read():

@@ -93,6 +93,8 @@ def _runs(data: bytes, size: tuple[int, int], bits: int) -> NDArray[Any]:
             continue
         else:  # so many pixels as they are, padded to an even number of bytes
             run = pixels[at * per_byte : at * per_byte + code]
+            if column + code > size[1] + 32 // bits:  # some writers code a row's padding too
+                raise ValueError("a row has too many pixels")
             at += -(-code * bits // 16) * 2
         place = indices[row, column : column + len(run)]
         place[:], column = run[: len(place)], column + len(run)
