@@ -7,10 +7,11 @@ import sys
 import threading
 import warnings
 from collections import deque
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, TypeVar, cast
 
 from fusebench.core.errors import InputError
 from fusebench.core.files import opened
@@ -29,6 +30,10 @@ _Key = tuple[int, Hashable]  # the process and the file
 # can be read side by side, and those that are done with are soon closed.
 _recent: deque[tuple[_Key, int]] = deque(maxlen=100)
 _open: dict[_Key, tuple[Header, ExitStack]] = {}
+_findings: dict[Hashable, Any] = {}
+_MOST_FINDINGS = 4096
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -39,23 +44,23 @@ class Encoded:
     data: bytes = field(repr=False)
 
 
-def identity_of(source: object, array: str | None) -> Hashable | None:
+def _identity_of(source: object) -> Hashable | None:
     """What changes whenever the content does. None for what is no file."""
     if isinstance(source, Encoded):
-        return len(source.data), hash(source.data), array
+        return len(source.data), hash(source.data)
     if isinstance(source, str | os.PathLike):
         with suppress(OSError, ValueError):
             status = Path(source).stat()
             version = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
-            return Path(source).absolute(), version, array
+            return Path(source).absolute(), version
     return None
 
 
 @contextmanager
 def header_of(source: object, array: str | None, frame: int | None = None) -> Iterator[Header]:
     """The source's header, able to decode within the block. Unless `frame` is its last, it stays open."""
-    identity = None if frame is None else identity_of(source, array)
-    key = os.getpid(), identity  # a forked process must not move its parent's place in the file
+    identity = None if frame is None else _identity_of(source)
+    key = os.getpid(), (identity, array)  # a forked process must not move its parent's place in the file
     with _DECODING, ExitStack() as stack:
         if key in _open:
             header, kept = _open.pop(key)
@@ -68,11 +73,23 @@ def header_of(source: object, array: str | None, frame: int | None = None) -> It
             _keep(key, frame, header, stack.pop_all())
 
 
+def remembered(source: object, question: Hashable, find: Callable[[], T]) -> T:
+    """What takes a pass over a whole group is found once, for as long as its file stays the same."""
+    key = _identity_of(source), question
+    with _DECODING:
+        if key[0] is None or key not in _findings:
+            if len(_findings) >= _MOST_FINDINGS:
+                _findings.clear()
+            _findings[key] = find()
+        return cast(T, _findings[key])
+
+
 @atexit.register
 def close_files() -> None:
-    """Close the groups that were not read to their end."""
+    """Close the groups that were not read to their end, and forget what was found in them."""
     with _DECODING:
         _recent.clear()
+        _findings.clear()
         _close_idle()
 
 

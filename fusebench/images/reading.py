@@ -1,7 +1,7 @@
 """The one way in for images, from files, bytes or arrays."""
 
 import os
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -17,15 +17,12 @@ from fusebench.images.formats.names import suffix_of
 from fusebench.images.image import Image
 from fusebench.images.levels import Scaling, in_own_units, spread_of, to_image
 from fusebench.images.metadata import Metadata
-from fusebench.images.opening import MAX_FILE_BYTES, header_of, identity_of
+from fusebench.images.opening import MAX_FILE_BYTES, header_of, remembered
 from fusebench.images.opening import Encoded as Encoded
 from fusebench.images.ranges import DataRange
 from fusebench.images.raster import Header, Raster, Unsupported
 from fusebench.images.scales import Spread
 from fusebench.images.valid import without_nodata
-
-_MOST_SPREADS = 4096
-_spreads: dict[Hashable, Spread] = {}  # of whole groups, each of which costs a pass over its file
 
 
 @dataclass(frozen=True)
@@ -182,16 +179,11 @@ def _picture(raster: Raster, header: Header, reading: Reading) -> Raster:
 
 def _group_spread(source: object, array: str | None, reading: Reading) -> Spread:
     """The values of all frames, so that they share one scale. It has its own reader, which starts at 0."""
-    identity = identity_of(source, array)
-    key = identity, reading.bands, repr(reading.nodata), reading.data_range
-    if identity is not None and (known := _spreads.get(key)):
-        return known
-    spread = Spread()
-    with header_of(source, array) as stored:
-        header = _checked(stored, reading)
-        for frame in range(header.frames):
-            spread += spread_of(_picture(header.decode(frame), header, reading), reading.data_range)
-    if len(_spreads) >= _MOST_SPREADS:
-        _spreads.clear()
-    _spreads[key] = spread
-    return spread
+
+    def measure() -> Spread:
+        with header_of(source, array) as stored:
+            header = _checked(stored, reading)
+            pictures = (_picture(header.decode(frame), header, reading) for frame in range(header.frames))
+            return sum((spread_of(picture, reading.data_range) for picture in pictures), Spread())
+
+    return remembered(source, (array, reading.bands, repr(reading.nodata), reading.data_range), measure)
