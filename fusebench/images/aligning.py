@@ -45,7 +45,11 @@ def size_mismatch(name_a: str, size_a: Size, name_b: str, size_b: Size, turned: 
             "if the program that made the other ignored that, give --orientation stored"
         )
     guess = " (is one of them rotated?)" if size_a == size_b[::-1] else ""
-    return f"{sizes}{guess}; give --align crop (keeps the top left), center or resize"
+    remedy = "give --align crop (keeps the top left), center or resize"
+    small, large = sorted([size_a, size_b])
+    if round(large[0] / small[0]) == round(large[1] / small[1]) >= 2:
+        remedy += "; for a panchromatic and a multispectral image, give --sensor"
+    return f"{sizes}{guess}; {remedy}"
 
 
 def fitted(image: Image, size: Size, how: Align | None) -> Image:

@@ -90,14 +90,6 @@ def load(
     return replace(image, metadata=header.metadata)
 
 
-def probe(path: Path, reading: Reading = _DEFAULT) -> tuple[int, int]:
-    """The height and width that `load` would give, from the header alone."""
-    found = outline(path, reading)
-    if found.frames > 1:
-        raise InputError(f"{path}: {_wrong_frame(found.frames, None)}")
-    return found.size
-
-
 def outline(
     source: object, reading: Reading = _DEFAULT, *, name: str | None = None, array: str | None = None
 ) -> Outline:

@@ -13,6 +13,13 @@ def test_a_quarter_turn_is_suspected():
         align([Image(GREY, "a"), Image(GREY.T, "b")], None)
 
 
+def test_a_whole_multiple_suggests_pansharpening():
+    with pytest.raises(InputError, match="multispectral image, give --sensor"):
+        align([Image(GREY[:9, :11]), Image(GREY)], None)
+    with pytest.raises(InputError, match=r"center or resize$"):
+        align([Image(GREY[:30]), Image(GREY)], None)
+
+
 def test_crop_keeps_the_top_left_that_all_share():
     wide, tall = align([Image(COLOUR[:30]), Image(GREY[:, :40])], "crop")
     np.testing.assert_array_equal(wide.levels, COLOUR[:30, :40])
