@@ -9,7 +9,7 @@ import numpy as np
 
 from fusebench.analysis.damage import Damage, damages
 from fusebench.core.directions import Direction, merit
-from fusebench.core.doubts import kind_of
+from fusebench.core.doubts import about
 from fusebench.core.errors import InputError
 from fusebench.core.parameters import show
 from fusebench.engine.checking import check
@@ -18,6 +18,7 @@ from fusebench.experiment.spec import Experiment, MethodEntry
 from fusebench.images.image import Image
 from fusebench.images.reading import Encoded, Reading
 from fusebench.images.writing import encode, quantise
+from fusebench.scenes.doubts import Inspector
 from fusebench.scenes.handling import FUSED, OURS
 from fusebench.scenes.inputs import Input
 from fusebench.scenes.loading import SceneImages
@@ -43,7 +44,9 @@ def with_damage(experiment: Experiment) -> Experiment:
         experiment.first_result(scene).load(handling.reading(FUSED))
     )
     images = [*placed, result]
-    notes = [f"{image.name}: {note}" for image in images for note in image.notes if not kind_of(note)]
+    said = [(image.name, note) for image in images for note in image.notes]
+    said += [(result.name, note) for note in Inspector(images[: scene.source_count]).doubts(result)]
+    notes = [about(name, note) for name, note in said]
     methods = [replace(given, variant=replace(given.variant, stem=UNSPOILT))]
     for damage in damages([source.levels / 255 for source in images[: scene.source_count]]):
         copies = list(_spoilt_copies(damage, images[-1], scene.name, handling.reading(OURS)))

@@ -18,3 +18,8 @@ def kind_of(note: str) -> str | None:
 
 def text_of(note: str) -> str:
     return _FORM.sub("", note, count=1) if kind_of(note) else note
+
+
+def about(name: str, note: str) -> str:
+    """A note with the name of its image. A doubt stays one."""
+    return doubt(kind, f"{name}: {text_of(note)}") if (kind := kind_of(note)) else f"{name}: {note}"

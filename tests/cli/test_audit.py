@@ -97,7 +97,7 @@ def test_three_sources_of_grey_and_colour(cli, free_data, tmp_path):
 
 def test_twelve_bits_are_noted_once_for_each_file_and_spoilt_within_their_range(cli, camera, tmp_path):
     deep = saved(tmp_path, [iio.imread(path).astype(np.uint16) * 16 for path in camera])
-    assert cli("audit", *deep, "-m", "sd").stderr.count("note:") == 3
+    assert cli("audit", *deep, "-m", "sd").stderr.count("doubt:") == 3
     found = table_of(cli, *deep, "-m", "sd", "--data-range", "4080", name="steps")
     for step, row in table_of(cli, *camera, "-m", "sd", name="steps").items():
         assert float(found[step]["sd"]) == pytest.approx(float(row["sd"]), abs=0.1)

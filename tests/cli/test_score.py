@@ -63,7 +63,7 @@ def test_profiles_side_by_side_have_the_values_that_each_has_alone(cli, study):
         (["ir/1.png", "vi/1.png", "no.png"], "no.png: no such file"),
         (["ir/1.png", "vi/1.png", "small.png"], "--align"),
         (["ir/1.png", "vi/1.png", "cut.png"], "cut.png"),
-        (["ir", "vi", "Max"], "is a folder"),
+        (["ir/1.png", "vi/1.png", "Max"], "is a folder"),
         ([*TRIPLE[1:], "-m", "qabff"], "did you mean 'qabf'?"),
         ([*TRIPLE[1:], "-m", "qgrad:block_size=0"], "block_size must be"),
         ([*TRIPLE[1:], "-m", "sd", "--block-size", "4"], "none of these metrics has a block size"),
