@@ -1,5 +1,6 @@
 """What `identify` found, as a table and in words."""
 
+import math
 from collections.abc import Iterator
 
 from fusebench.analysis.identifying.candidates import Candidate
@@ -45,7 +46,8 @@ def _row(printed: Printed, found: Identification) -> list[Cell]:
         return [given, Cell(None), Cell(None), Cell("no"), Cell("")]
     candidate = guess.candidates[printed]
     value, sound = found.values[candidate], found.values.get(Candidate(candidate.metric))
-    error = f"{100 * abs(value / printed.value - 1):.2g}% off" if printed.value else "off"
+    share = abs(value / printed.value - 1) if printed.value else math.inf
+    error = f"{100 * share:.2g}% off" if share < 0.99 else "far off"
     if printed in found.misses:
         match = f"no; nearest, {error}"
     elif abs(value - printed.value) <= printed.reach(ROUNDING):

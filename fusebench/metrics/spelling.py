@@ -8,9 +8,8 @@ from fusebench.metrics.profiles.profile import bare
 from fusebench.metrics.registry import METRICS, Metric
 
 # Measures that we lack, whose names would pass for typos of ours.
-_OTHER_MEASURES = (
-    "psnrb wpsnr cpsnr snr rase nrmse nmse rmsle mape fsimc essim gssim dssim tssim issim uiqm nmae"
-)
+_OTHER_MEASURES = """psnrb wpsnr cpsnr snr vsnr wsnr rase nrmse nmse rmsle rmae nmae mape ame ssd dss fqi
+uiqm fsimc srsim essim gssim dssim tssim issim refmse"""
 
 
 def metric_named(name: str) -> Metric:

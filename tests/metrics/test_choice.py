@@ -120,3 +120,21 @@ def test_a_faulty_metric_is_not_registered(name, function, facts, message):
     with pytest.raises(InputError, match=message):
         metric(name, **facts)(function)
     assert "mine" not in METRICS
+
+
+LACKED = "niqe brisque lpips psnrb PSNR-B rase piqe gmsd vsi fid dists nrmse cw_ssim snr mad qnx clipiqa"
+SLIPS = """pnsr>psnr psnrr>psnr psmr>psnr qab>qabf ssmi>ssim enn>en sdc>scd entrophy>entropy fmi>fmi_pixel
+mutual_info>mutual_information ref-psnr>ref_psnr multifcous>multifocus spacial_freqency>spatial_frequency"""
+
+
+@pytest.mark.parametrize("name", LACKED.split())
+def test_a_metric_that_we_lack_gets_no_suggestion(name):
+    with pytest.raises(InputError, match="list metrics") as refusal:
+        chosen(name)
+    assert "did you mean" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("typed", "meant"), [pair.split(">") for pair in SLIPS.split()])
+def test_a_slip_of_the_hand_gets_its_suggestion(typed, meant):
+    with pytest.raises(InputError, match=f"did you mean '{meant}'"):
+        chosen(typed)

@@ -1,6 +1,7 @@
 import codecs
 import csv
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ from fusebench.core.errors import InputError
 from fusebench.metrics import profiles
 from fusebench.metrics.choice import choose
 from fusebench.metrics.profiles import PROFILE_NAMES, Departure, Profile, load_profile
+from fusebench.metrics.profiles.writing import profile_text
 from tests.metrics.measuring import case, value
 
 LAB = """\
@@ -73,6 +75,12 @@ def test_a_copy_of_a_toolboxs_file_works_the_same_but_cannot_sign_as_it(read, na
     assert all(departure.why for departure in ours.departures)
 
 
+@pytest.mark.parametrize("name", PROFILE_NAMES)
+def test_a_written_profile_reads_back_the_same(read, name):
+    profile = replace(load_profile(name), name="user-lab")
+    assert read(profile_text(profile)) == profile
+
+
 def test_a_later_departure_outranks_an_earlier_one(read):
     profile = read(
         "metrics: [en, sd]\ndepartures: [{set: {channels: sum}}, {metrics: [sd], set: {channels: mean}}]"
@@ -97,9 +105,16 @@ def test_a_later_departure_outranks_an_earlier_one(read):
         ("combine: mean", "unit: bits", "line 5: duplicate key 'unit'"),
         ("yes", "maybe", "line 7: bug must be true or false"),
         ("    why", "\twhy", "line 6: a tab"),
+        (
+            "combine: mean",
+            "formula: twice_entropy",
+            "line 3: mi: the formula twice_entropy has no parameter unit",
+        ),
+        ("departures:", "names: {en: EN}\ndepartures:", "line 3: add en to"),
+        ("departures:", "tolerances: {mi: 5}\ndepartures:", "line 3: a tolerance must be a number"),
         ("[QG, mi]", "[" * 5000, "line 2: nested more than"),
     ],
-    ids=range(15),
+    ids=range(18),
 )
 def test_a_fault_is_given_with_its_file_and_line(read, old, new, message):
     with pytest.raises(InputError, match=f"lab.yaml.*{message}"):
@@ -113,7 +128,24 @@ def test_a_path_that_is_no_file(tmp_path, name):
 
 
 WORDS = st.sampled_from(
-    ["metrics", "departures", "set", "why", "bug", "mi", "psnr", "unit", "nats", "peak", 1, None]
+    [
+        "metrics",
+        "departures",
+        "set",
+        "why",
+        "bug",
+        "names",
+        "tolerances",
+        "unchecked",
+        "formula",
+        "mi",
+        "psnr",
+        "unit",
+        "nats",
+        "peak",
+        1,
+        None,
+    ]
 )
 TREES = st.recursive(
     WORDS, lambda inner: st.lists(inner, max_size=3) | st.dictionaries(WORDS, inner, max_size=3)
@@ -159,3 +191,10 @@ def test_the_docs_table_is_what_the_profiles_give(free_data):
                 assert f"{value(f'{metric}:profile={name}', [a, b], fused):.{digits}f}" == cell
             else:
                 assert cell == "–"
+
+
+def test_the_docs_session_is_real(cli, free_data, monkeypatch):
+    """A snapshot of our own output."""
+    monkeypatch.chdir(free_data / "cases")
+    command, _, shown = PAGE.partition("$ fusebench ")[2].partition("…")[0].partition("\n")
+    assert cli(*command.split()).stdout.startswith(shown)

@@ -57,8 +57,11 @@ def explain(
 
 
 def nearest(printed: Printed, guesses: Sequence[Guess], values: Values) -> Guess | None:
+    """Of hundreds of strange guesses one is always near, so it must be ten times nearer than any profile."""
+
     def distance(guess: Guess) -> tuple[float, tuple[int, ...]]:
-        return abs(values[guess.candidates[printed]] - printed.value), guess.strangeness
+        handicap = 10 if any(guess.strangeness) else 1
+        return handicap * abs(values[guess.candidates[printed]] - printed.value), guess.strangeness
 
     return min((g for g in guesses if g.candidates.get(printed) in values), key=distance, default=None)
 

@@ -39,6 +39,7 @@ if TYPE_CHECKING:
 @click.option(
     "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Workers (default: the usable cores)."
 )
+@options.scenes_option
 @options.format_option
 @options.image_options
 @options.plugin_option
