@@ -8,7 +8,7 @@ from fusebench.core.errors import InputError, Problems, quoted
 from fusebench.core.files import write_atomically
 from fusebench.core.names import file_names
 from fusebench.core.parameters import merged, split_call
-from fusebench.engine.bench import Bench
+from fusebench.engine.band_bench import bench_for
 from fusebench.engine.notebook import Notes
 from fusebench.experiment.choosing import choose_method
 from fusebench.experiment.from_flags import whole_scene
@@ -38,7 +38,7 @@ class Fusion:
         self._choice, self._handling = choose_method(name, merged(inline, parameters)), options.handling()
         finder = Finder(Path(), self._handling)
         whole = whole_scene(sources, None, options, finder)
-        self._choice.check(whole.source_count)
+        self._choice.check(whole.source_count, has_sensor=bool(self._handling.sensor))
         self._handling.check_roles(whole.source_count, has_reference=False)
         self._scenes = finder.framed([whole], keep_blank=True)
         if finder.unpaired:
@@ -52,12 +52,12 @@ class Fusion:
     def frames(self) -> Iterator[Stored]:
         """One at a time, so that memory grows with neither a clip's length nor a stack's depth."""
         for scene in self._scenes:
-            bench = Bench(scene, self._handling, keep=False)
+            bench = bench_for(scene, self._handling, keep=False)
             stored, _ = bench.fuse(self._choice, self._seed)
             for (item, role), notes in zip(scene.cast, bench.notes, strict=True):
                 self.notes.add(role, item.name, notes, is_frame=self.is_group)
             if scene is self._scenes[0]:
-                self.metadata = bench.loaded.facts[0].metadata
+                self.metadata = bench.metadata
             yield stored
         close_files()
 
@@ -65,7 +65,8 @@ class Fusion:
         """A group goes into one file or, if `output` has no extension, into a folder."""
         names = file_names(scene.name.rpartition("/")[2] for scene in self._scenes).values()
         is_folder = self.is_group and (output.is_dir() or not output.suffix)
-        paths = [output / f"{name}.png" for name in names] if is_folder else [output]
+        suffix = ".tif" if self._handling.keeps_bands else ".png"
+        paths = [output / f"{name}{suffix}" for name in names] if is_folder else [output]
         if not is_folder:
             check_suffix(output, group=self.is_group)
         refuse_overwriting([item.source for scene in self._scenes for item in scene.inputs], paths)

@@ -13,6 +13,7 @@ from fusebench.core.errors import InputError
 from fusebench.experiment.commands import Command, run_command
 from fusebench.images.aligning import align
 from fusebench.images.image import Image
+from fusebench.images.metadata import Metadata
 from fusebench.images.reading import Encoded, Reading, load
 from fusebench.images.synthetic import defocus
 from fusebench.images.writing import Stored, encode, from_stored, quantise, to_stored
@@ -63,6 +64,15 @@ class Bench:
     @cached_property
     def sources(self) -> Sequence[Image]:
         return self.images[: self.scene.source_count] if self.scene.reference else self.images
+
+    @cached_property
+    def size(self) -> tuple[int, int]:
+        return self.sources[0].size
+
+    @property
+    def metadata(self) -> Metadata:
+        """What a result carries on."""
+        return self.loaded.facts[0].metadata
 
     def prepare(self, first: object, pixels: int) -> None:
         """Read the scene. For a large one, the `first` result and the compiled code load meanwhile."""
@@ -125,6 +135,10 @@ class Bench:
             Made(image, _if_shown_so(data, image)).picture()
             for image, data in zip(self.images, files, strict=True)
         ]
+
+    def pictures_of(self, made: Made, fused: Image, paths: Sequence[str]) -> list[bytes]:
+        """The result, then perhaps a copy to look at. `fused` is the part of it that is scored."""
+        return [made.picture(), *(encode(to_stored(made.image)) for _ in paths[1:])]
 
     @property
     def _is_as_given(self) -> bool:

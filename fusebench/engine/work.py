@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from fusebench.core.errors import InputError, cause_of
+from fusebench.engine.band_bench import bench_for
 from fusebench.engine.bench import Bench
 from fusebench.experiment.commands import Command
 from fusebench.images.image import Image
-from fusebench.images.writing import encode, to_stored
 from fusebench.methods.choice import MethodChoice
 from fusebench.metrics.choice import MetricChoice
 from fusebench.metrics.scorer import Outcome
@@ -83,7 +83,7 @@ class Done:
 def perform(task: Task) -> Iterator[Done]:
     """Do the jobs in order. A failure costs its own job only."""
     try:
-        bench = Bench(task.scene, task.handling)
+        bench = bench_for(task.scene, task.handling)
         bench.prepare(next((job.maker for job in task.jobs if job.maker), None), task.pixels)
     except Exception as error:
         yield from (failed(job, error) for job in task.jobs)
@@ -102,10 +102,9 @@ def _do(job: Job, bench: Bench, metrics: Sequence[MetricChoice]) -> Done:
     made = bench.make(job.maker, job.seed)
     scorer, inspector, fused = bench.judges_of(made.image)
     outcomes = list(scorer.score(fused, [metrics[position] for position in job.metrics]))
-    pictures = [made.picture()] if job.pictures else []
-    pictures += [encode(to_stored(made.image)) for _ in job.pictures[1:]]
+    pictures = bench.pictures_of(made, fused, job.pictures) if job.pictures else []
     cropped = (f"scored on {fused.size[1]}×{fused.size[0]} pixels of the sources",)
-    notes = fused.notes + (cropped if fused.size != bench.sources[0].size else ())
+    notes = fused.notes + (cropped if fused.size != bench.size else ())
     inspection = _inspection(inspector, fused) if job.inspect else None
     return Done(job.number, outcomes, made.seconds, [*bench.notes, notes], pictures, inspection)
 

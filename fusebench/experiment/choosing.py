@@ -36,6 +36,7 @@ class Conventions:
     channels: str | None = None
     shared: Mapping[str, Sequence[object]] = field(default_factory=dict)
     base: Path = Path()
+    handling: Handling = field(default_factory=Handling)
 
     @property
     def side_by_side(self) -> bool:
@@ -43,7 +44,8 @@ class Conventions:
 
     @cached_property
     def profiles(self) -> list[Profile]:
-        names = [STANDARD.name, *TOOLBOXES] if self.side_by_side else [self.profile or STANDARD.name]
+        toolboxes = ("vivone",) if self.handling.keeps_bands else TOOLBOXES
+        names = [STANDARD.name, *toolboxes] if self.side_by_side else [self.profile or STANDARD.name]
         return [load_profile(name, self.base) for name in names]
 
     def under(self, profile: str | None) -> "Conventions":
@@ -55,7 +57,17 @@ class Conventions:
     def default_names(self, *, has_reference: bool) -> list[str]:
         """A toolbox's own metrics, or else ours."""
         own = dict.fromkeys(name for profile in self.profiles for name in profile.metrics)
+        if self.handling.keeps_bands:
+            usual = self._band_metrics(has_reference=has_reference)
+            return [name for name in own if name in usual] or usual
         return list(own) or [*DEFAULT_METRICS, *(DEFAULT_WITH_REFERENCE if has_reference else ())]
+
+    def _band_metrics(self, *, has_reference: bool) -> list[str]:
+        """Those of the protocol. Where none is named, a pair with a reference is taken to be degraded."""
+        if not self.handling.sensor:
+            return ["sam", "ergas"]
+        protocol = self.handling.protocol or ("reduced" if has_reference else "full")
+        return suite(f"pan_{protocol}")
 
     def choose_all(self, texts: Iterable[str]) -> list[MetricChoice]:
         """The metrics in comma-separated lists, each once."""
@@ -108,10 +120,12 @@ def choose_metrics(
     profile: str | None = None,
     channels: str | None = None,
     block_size: int | None = None,
+    handling: Handling | None = None,
     has_reference: bool = False,
 ) -> list[MetricChoice]:
     """The metrics that `-m` and its neighbours ask for, each once."""
-    conventions = Conventions(profile, channels, {} if block_size is None else {"block_size": [block_size]})
+    shared = {} if block_size is None else {"block_size": [block_size]}
+    conventions = Conventions(profile, channels, shared, handling=handling or Handling())
     chosen = conventions.choose_all(names or conventions.default_names(has_reference=has_reference))
     if block_size is not None and not any("block_size" in choice.parameters for choice in chosen):
         having = ", ".join(name for name in suite("all") if "block_size" in METRICS[name].parameters)

@@ -56,10 +56,12 @@ def named_files(command: Command) -> list[Path]:
     return [path for path in candidates if os.path.isfile(path)]
 
 
-def run_command(command: Command, scene: str, sources: Sequence[Encoded]) -> tuple[Encoded, float]:
+def run_command(
+    command: Command, scene: str, sources: Sequence[Encoded], suffix: str = ".png"
+) -> tuple[Encoded, float]:
     """The file that the program wrote, and its time. It gets copies, so it cannot harm the sources."""
     with tempfile.TemporaryDirectory(prefix="fusebench-", ignore_cleanup_errors=True) as scratch:
-        output = Path(scratch, "fused.png")
+        output = Path(scratch, f"fused{suffix}")
         values = {"scene": scene, "output": str(output)}
         for number, source in enumerate(sources, 1):
             copy = Path(scratch, f"source{number}{Path(source.name).suffix}")

@@ -63,7 +63,7 @@ def comparison(
     wholes = finder.stacks(options.stack, reference) if options.stack else finder.scenes(sources, reference)
     scenes = finder.framed(wholes)
     for choice in choices:
-        choice.check(min(scene.source_count for scene in scenes))
+        choice.check(min(scene.source_count for scene in scenes), has_sensor=bool(finder.handling.sensor))
     found = [pair for place in results for pair in finder.results(place).items()]
     entries = [
         *(files_entry(*pair) for pair in _told_apart(found)),
@@ -95,6 +95,7 @@ def _experiment(
         profile=options.profile,
         channels=options.channels,
         block_size=options.block_size,
+        handling=finder.handling,
         has_reference=scenes[0].reference is not None,
     )
     metrics = [metric_entry(choice, finder.handling, methods) for choice in choices]

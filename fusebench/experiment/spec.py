@@ -67,7 +67,7 @@ class Experiment:
             unpaired=unpaired,
             notes=finder.notes,
             remarks=remarks,
-            source_names=finder.source_names or [],
+            source_names=finder.source_names or (["pan", "ms"] if self.handling.sensor else []),
             strict=bool(options.strict),
             pictures=one_of("way to keep pictures", options.pictures, get_args(Pictures)) or "copy",
         )

@@ -35,6 +35,17 @@ class Handling:
     max_pixels: int = Reading.max_pixels
     max_frames: int = Reading.max_frames
 
+    def __post_init__(self) -> None:
+        if self.keeps_bands and set(self.bands.values()) - {"all"}:
+            raise InputError(
+                "--sensor and --bands all keep every band of every image; choose none with --bands"
+            )
+
+    @property
+    def keeps_bands(self) -> bool:
+        """Whether images are taken with all their bands, in their own units."""
+        return self.sensor is not None or "all" in self.bands.values()
+
     def reading(self, role: str) -> Reading:
         if role not in self._readings:
             self._readings[role] = self._reading(role)
@@ -58,7 +69,7 @@ class Handling:
     def check_sizes(self, cast: Iterable[tuple[Input, str]]) -> None:
         """Refuse, from the headers alone, files that cannot be read or cannot be laid over one another."""
         outlines = [(item.name, found) for item, role in cast if (found := item.outline(self.reading(role)))]
-        if outlines and not self.sensor:
+        if outlines and not self.keeps_bands:
             turned = [name for name, found in outlines if found.metadata.turned >= 5]
             common_size([(name, found.size) for name, found in outlines], self.align, turned)
 
@@ -82,7 +93,7 @@ class Handling:
             return replace(fused, bands="all" if fused.bands == "all" else None, nodata=None)
         return Reading(
             data_range=self.data_range.get(role, self.data_range.get(OTHERS)),
-            bands=self.bands.get(role, self.bands.get(OTHERS, "all" if self.sensor else None)),
+            bands="all" if self.keeps_bands else self.bands.get(role, self.bands.get(OTHERS)),
             nodata=self.nodata,
             orientation=self.orientation,
             max_pixels=self.max_pixels,

@@ -3,23 +3,24 @@
 from dataclasses import dataclass
 
 from fusebench.core.errors import InputError
-from fusebench.scenes.handling import REFERENCE
+from fusebench.scenes.handling import REFERENCE, Handling
 from fusebench.scenes.inputs import Input
 
 
 @dataclass(frozen=True)
 class Scene:
-    """Sources and perhaps a reference. With `defocus`, the sources are made by blurring the reference."""
+    """Sources and perhaps a reference, from which `defocus` and `simulated` make the two sources."""
 
     name: str
     images: tuple[Input, ...]
     reference: Input | None = None
     defocus: float | None = None  # the blur's sigma
     group: str | None = None  # the clip or volume of which it is a frame
+    simulated: bool = False  # as the sensor would take it
 
     @property
     def source_count(self) -> int:
-        return len(self.images) if self.defocus is None else 2
+        return 2 if self.simulated or self.defocus is not None else len(self.images)
 
     @property
     def inputs(self) -> tuple[Input, ...]:
@@ -30,6 +31,10 @@ class Scene:
         """Each input with its role."""
         sources = [(item, str(number)) for number, item in enumerate(self.images, 1)]
         return [*sources, (self.reference, REFERENCE)] if self.reference else sources
+
+    def is_degraded(self, handling: Handling) -> bool:
+        """Whether Wald's protocol degrades it here. A pair with a reference has been degraded already."""
+        return handling.protocol == "reduced" and not self.reference
 
 
 @dataclass(frozen=True)

@@ -32,9 +32,9 @@ class Keys:
         self._metrics: dict[int, str] = {}  # those that are the same in every scene
 
     def sources(self, scene: Scene) -> str:
-        reference_matters = (
-            scene.defocus is not None or self.handling.align or self.handling.region == "valid"
-        )
+        handling = self.handling
+        shapes_sources = handling.align or handling.region == "valid" or handling.keeps_bands
+        reference_matters = scene.defocus is not None or shapes_sources
         inputs = scene.inputs if reference_matters else scene.images
         return key_of([item.content for item in inputs], scene.defocus, self.handling.signed)
 

@@ -7,6 +7,8 @@ from fusebench.experiment.spec import Experiment, MethodEntry
 from fusebench.scenes.handling import OURS
 from fusebench.scenes.scene import Files, Scene
 
+MAPS = "maps/"
+
 
 class Layout:
     def __init__(self, experiment: Experiment) -> None:
@@ -15,15 +17,25 @@ class Layout:
         self._methods = file_names(method.variant.label for method in experiment.methods)
 
     def scene(self, scene: Scene) -> tuple[str, ...]:
-        """The sources, then the reference if there is one."""
-        names = [*map(str, range(1, scene.source_count + 1)), *(["reference"] if scene.reference else [])]
-        return tuple(f"sources/{self._scenes[scene.name]}/{name}.png" for name in names)
+        """The sources, then the reference if there is one, then a pair that was degraded here."""
+        stem, is_degraded = self._scenes[scene.name], scene.is_degraded(self.experiment.handling)
+        names = [
+            *range(1, scene.source_count + 1),
+            *(["reference"] if scene.reference or is_degraded else []),
+        ]
+        degraded = [f"degraded/{source}/{stem}.tif" for source in ("pan", "ms") if is_degraded]
+        return *(f"sources/{stem}/{name}.png" for name in names), *degraded
 
     def result(self, scene: Scene, method: MethodEntry) -> tuple[str, ...]:
-        """The result. One saved on a narrow data range looks black, so it also gets a full-range copy."""
-        name = f"{self._scenes[scene.name]}/{self._methods[method.variant.label]}.png"
-        narrow = self.experiment.handling.reading(OURS).data_range and not isinstance(method.maker, Files)
-        return (f"fused/{name}", f"views/{name}") if narrow else (f"fused/{name}",)
+        """The result first, and last the picture to show: on a narrow data range a result looks black."""
+        stem = f"{self._scenes[scene.name]}/{self._methods[method.variant.label]}"
+        handling, is_ours = self.experiment.handling, not isinstance(method.maker, Files)
+        if handling.keeps_bands:
+            has_map = bool(handling.sensor or scene.reference)
+            return *[f"fused/{stem}.tif"] * is_ours, *[f"{MAPS}{stem}.png"] * has_map, f"views/{stem}.png"
+        return f"fused/{stem}.png", *[f"views/{stem}.png"] * bool(
+            is_ours and handling.reading(OURS).data_range
+        )
 
     def paths(self) -> Iterator[str]:
         for scene in self.experiment.scenes:

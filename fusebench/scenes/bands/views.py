@@ -4,7 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.images.image import Image
-from fusebench.kernels.plane import Array
+from fusebench.ops.bands.cube import Cube, strips
+from fusebench.ops.bands.spectra import spectral_angles
+from fusebench.scenes.bands.checks import band_count
+from fusebench.scenes.bands.loading import BandScene
 
 Pixels = NDArray[np.uint8]
 
@@ -21,7 +24,33 @@ ANGLE_LEGEND = "Spectral angle to the reference, or with none to the enlarged ba
 )
 
 
-class Stretch:
+class Viewer:
+    """One scene's pictures, all of a result's size."""
+
+    def __init__(self, scene: BandScene) -> None:
+        self._scene, self._stretch = scene, _Stretch(scene.model)
+
+    def view(self, image: Image) -> Pixels:
+        """All that have the scene's bands share one stretch, so a cast in a result shows."""
+        is_alike = band_count(image) == band_count(self._scene.model)
+        pixels = (self._stretch if is_alike else _Stretch(image)).view(image)
+        ratio = self._scene.size[0] // len(pixels)
+        return pixels.repeat(ratio, axis=0).repeat(ratio, axis=1)
+
+    def angles(self, fused: Image) -> Pixels:
+        """On one scale for every scene and method. Where there is no angle, it is black."""
+        scene, pixels = self._scene, np.zeros((*fused.size, 3), np.uint8)
+        stops, *ramps = np.transpose([(degrees, *levels) for degrees, _, levels in _ANGLE_COLOURS])
+        for rows in strips(fused.size):
+            ideal = (
+                scene.reference.levels[rows] if scene.reference else np.dstack([*scene.pair.upsampled(rows)])
+            )
+            degrees = np.nan_to_num(spectral_angles(Cube(ideal), Cube(fused.levels[rows])))
+            pixels[rows] = np.dstack([np.interp(degrees, stops, ramp) for ramp in ramps])
+        return pixels
+
+
+class _Stretch:
     """Spreads a model's red, green and blue over 0..255, and other images' in just the same way."""
 
     def __init__(self, model: Image) -> None:
@@ -31,20 +60,18 @@ class Stretch:
         sample = values[::step, ::step, self._bands].reshape(-1, len(self._bands))
         if model.valid is not None and (valid := model.valid[::step, ::step].ravel()).any():
             sample = sample[valid]
-        self._lows, self._highs = np.percentile(sample.astype(np.float64), [1, 99], axis=0)
+        self._lows, middles, highs = np.percentile(sample.astype(np.float64), [1, 50, 99], axis=0)
+        self._spans = np.where(highs > self._lows, highs - self._lows, 1)
+        # Counts are linear in light, so a few bright roofs would leave the rest dark.
+        middle = np.clip(np.mean((middles - self._lows) / self._spans), 0.16, 0.4)
+        self._gamma = np.log(0.4) / np.log(middle)
 
     def view(self, image: Image) -> Pixels:
         values, pixels = np.atleast_3d(image.levels), np.empty((*image.size, len(self._bands)), np.uint8)
-        for place, (band, low, high) in enumerate(zip(self._bands, self._lows, self._highs, strict=True)):
-            pixels[..., place] = ((values[..., band] - low) * (255 / (high - low or 1)) + 0.5).clip(0, 255)
+        for rows in strips(image.size):
+            shares = ((values[rows, :, self._bands] - self._lows) / self._spans).clip(0, 1)
+            pixels[rows] = 255 * shares**self._gamma + 0.5
         return pixels if len(self._bands) == 3 else pixels[..., 0]
-
-
-def angle_picture(degrees: Array) -> Pixels:
-    """On one scale for every scene and method. A pixel with no angle is black."""
-    stops, _, colours = zip(*_ANGLE_COLOURS, strict=True)
-    degrees = np.nan_to_num(degrees)
-    return np.dstack([np.interp(degrees, stops, ramp).astype(np.uint8) for ramp in np.transpose(colours)])
 
 
 def _red_green_blue(count: int, *, is_8_bit: bool) -> list[int]:

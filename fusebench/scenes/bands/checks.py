@@ -1,0 +1,77 @@
+"""What can be wrong with a sensor's pair, or with a result of it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fusebench.core.doubts import doubt
+from fusebench.core.errors import InputError, counted
+from fusebench.images.image import Image
+from fusebench.images.valid import NO_DATA
+from fusebench.ops.bands.sensors import Sensor
+
+
+def band_count(image: Image) -> int:
+    return np.atleast_3d(image.levels).shape[2]
+
+
+def sensors_pair(sources: Sequence[Image], sensor: Sensor) -> list[Image]:
+    """The panchromatic image, as one band even if it was saved as RGB, and the multispectral one."""
+    if len(sources) != 2:
+        raise InputError(
+            f"--sensor takes two sources, not {len(sources)}: the panchromatic image, "
+            "and then one that holds all the other bands"
+        )
+    pan, ms = sources
+    if band_count(pan) > 1 and (band_count(ms) == 1 or math.prod(pan.size) < math.prod(ms.size)):
+        raise InputError(f"the sources are swapped: give the panchromatic {ms.name} first, then {pan.name}")
+    if band_count(pan) == 3 and (pan.levels == pan.levels[..., :1]).all():
+        pan = replace(pan, levels=pan.levels[..., 0])
+    if band_count(pan) > 1:
+        raise InputError(
+            f"{pan.name} has {band_count(pan)} bands, but under --sensor the first source is panchromatic; "
+            "to score other images of many bands, give --bands all instead"
+        )
+    if band_count(ms) == 1:
+        raise InputError(f"{ms.name} has 1 band; give all the multispectral bands in one file")
+    try:
+        sensor.gains_for(band_count(ms))
+    except InputError as error:
+        raise InputError(f"{ms.name}: {error}") from None
+    if pan.size[0] < 1.5 * ms.size[0] and pan.size[1] < 1.5 * ms.size[1]:
+        raise InputError(
+            f"{pan.name} is not at least twice as fine as {ms.name}; "
+            "give the multispectral image at its own size, not enlarged"
+        )
+    return [pan, ms]
+
+
+def held_against(model: Image, image: Image) -> Image:
+    """The image, if it has the model's bands; with a doubt if they seem to be in other units."""
+    if band_count(image) != band_count(model):
+        raise InputError(
+            f"{image.name} has {counted(band_count(image), 'band')}, but {model.name} has {band_count(model)}"
+        )
+    own, expected = _level(image), _level(model)
+    if not expected or 1 / 3 < own / expected < 3:
+        return image
+    # A network's output is often left in 0..1, or saved on all 16 bits.
+    text = f"its values average {own:.4g}, and those of {model.name} {expected:.4g}; give the same units"
+    return replace(image, notes=(*image.notes, doubt("units", text)))
+
+
+def border_doubts(image: Image) -> list[str]:
+    """Satellite products fill what they did not see with zeros, and often do not say so."""
+    values = np.atleast_3d(image.levels)
+    edges = values[0], values[-1], values[:, 0], values[:, -1]
+    if image.valid is not None or max((edge == 0).all(axis=1).mean() for edge in edges) < 0.2:
+        return []
+    text = "its border holds zeros that look like no data, and that sway every method and index"
+    return [doubt(NO_DATA, f"{text}; give --nodata 0 --region valid")]
+
+
+def _level(image: Image) -> float:
+    step = 1 + max(image.size) // 256
+    return float(np.abs(image.levels[::step, ::step], dtype=np.float64).mean())

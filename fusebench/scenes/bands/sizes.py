@@ -1,0 +1,112 @@
+"""How a scene's fine and coarse images lie on one another. All sizes are height and width."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from fusebench.core.doubts import doubt
+from fusebench.core.errors import InputError
+from fusebench.images.aligning import Align, Size, cropped, fitted
+from fusebench.images.image import Image
+from fusebench.images.valid import Box, largest_valid_box
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The coarse pixels that all images cover. An image's `scale` is its pixels to one of these."""
+
+    size: Size
+    align: Align | None
+    box: Box | None = None  # the part that is kept
+
+    def laid(self, image: Image, scale: int) -> Image:
+        """The image on all of the grid."""
+        size = self.size[0] * scale, self.size[1] * scale
+        is_short = image.size[0] < size[0] or image.size[1] < size[1]
+        if image.size != size and (self.align is None or (is_short and self.align != "resize")):
+            remedy = (
+                "--region for the part that it covers" if self.align else "--align crop, center or resize"
+            )
+            raise InputError(
+                f"{image.name} is {shown(image.size)}, but its sources call for {shown(size)} "
+                f"(width×height); give {remedy}"
+            )
+        return fitted(image, size, self.align)
+
+    def cut(self, image: Image, scale: int) -> Image:
+        """The kept part of an image that has been `laid`."""
+        return cropped(image, Box(*(scale * side for side in self.box))) if self.box else image
+
+    def within(
+        self, region: Box | Literal["valid"], images: Sequence[Image], ratio: int, step: int
+    ) -> "Grid":
+        """Keep the coarse pixels that lie wholly in a region of fine ones, in sides that `step` divides."""
+        height, width = self.size
+        if isinstance(region, Box):
+            if region.left + region.width > width * ratio or region.top + region.height > height * ratio:
+                raise InputError(
+                    f"--region {','.join(map(str, region))} reaches beyond the finer source, "
+                    f"which is {shown((height * ratio, width * ratio))}; give X,Y,W,H in its pixels"
+                )
+            masks = [np.zeros((height * ratio, width * ratio), bool)]
+            masks[0][region.slices] = True
+        else:
+            masks = [image.valid for image in images if image.valid is not None]
+        inside = np.ones(self.size, bool)
+        for mask in masks:
+            inside &= mask.reshape(height, -1, width, len(mask) // height).all(axis=(1, 3))
+        box = largest_valid_box(inside)
+        if box is None or min(box.width, box.height) < step:
+            raise InputError("--region leaves too little of the coarser source")
+        return replace(self, box=Box(box.left, box.top, box.width // step * step, box.height // step * step))
+
+
+def ratio_of(fine: Image, coarse: Image, align: Align | None) -> int:
+    """How many fine pixels lie along a coarse one."""
+    down, across = (fine.size[axis] / coarse.size[axis] for axis in (0, 1))
+    ratio = round(down)
+    sizes = f"{fine.name} is {shown(fine.size)} and {coarse.name} is {shown(coarse.size)} (width×height)"
+    if ratio != round(across) or ratio == 0:
+        raise InputError(
+            f"{sizes}, which is a ratio of {across:.3g} across but {down:.3g} down; cut them to one area"
+        )
+    if not down == across == ratio and align is None:
+        raise InputError(
+            f"{sizes}, which is no whole ratio; give --align crop (keeps the top left), center or resize "
+            f"for a ratio of {ratio}"
+        )
+    return ratio
+
+
+def grid_of(fine: Image, coarse: Image, ratio: int, align: Align | None, step: int) -> Grid:
+    """The most that both cover, in sides that `step` divides."""
+    sides = zip(coarse.size, fine.size, strict=True)
+    height, width = coarse.size if align == "resize" else (min(own, other // ratio) for own, other in sides)
+    size = height // step * step, width // step * step
+    if 0 in size or (size != coarse.size and align is None):
+        raise InputError(
+            f"{coarse.name} is {shown(coarse.size)} (width×height), and the reduced protocol needs sides "
+            f"that are multiples of the ratio, {ratio}{'' if 0 in size else '; give --align crop'}"
+        )
+    return Grid(size, align)
+
+
+def ground_doubts(fine: Image, coarse: Image, ratio: int, align: Align | None) -> list[str]:
+    """To cut off a margin is right. To cut what has another pixel size lays different ground together."""
+    sides = zip(coarse.size, fine.size, strict=True)
+    if align == "resize" or all(abs(other / ratio - own) <= 2 + own / 50 for own, other in sides):
+        return []
+    return [
+        doubt(
+            "ratio",
+            f"it is {fine.size[0] / coarse.size[0]:.3g} by {fine.size[1] / coarse.size[1]:.3g} times the "
+            f"coarser source, and was cut for a ratio of {ratio}; if they show the same ground, "
+            "give --align resize",
+        )
+    ]
+
+
+def shown(size: Size) -> str:
+    return f"{size[1]}×{size[0]}"
