@@ -25,8 +25,9 @@ from threadpoolctl import threadpool_limits
 import fusebench
 from fusebench.core.parameters import split_call
 from fusebench.images.image import Image
+from fusebench.kernels.plane import Plane
 from fusebench.methods.choice import choose
-from fusebench.methods.fuser import Fuser
+from fusebench.methods.fuser import DECIMALS, Fuser
 
 Picture = NDArray[np.uint8]
 
@@ -109,9 +110,15 @@ def vifb_result(data: Path, scene: str, method: str) -> Picture:
 
 def fuse_by_channel(sources: Sequence[Picture], method: str) -> Picture:
     """As VIFB does, a grey source meets each channel of a colour one. `fusebench.fuse` gives it the luma."""
-    images = [Image(source if source.ndim == 3 else np.dstack([source] * 3)) for source in sources]
-    fused, _ = Fuser(images).fuse(choose(method), np.random.default_rng(0))
-    return np.floor(fused.clip(0, 255) + 0.5).astype(np.uint8)
+    images = [(source if source.ndim == 3 else np.dstack([source] * 3)).astype(float) for source in sources]
+    record = choose(method).method
+    if record.whole_colour:
+        fused = record.function(images)
+    else:
+        fused = np.dstack(
+            [record.function([Plane(image[..., band]) for image in images]) for band in range(3)]
+        )
+    return np.floor(fused.round(DECIMALS).clip(0, 255) + 0.5).astype(np.uint8)
 
 
 def survey_rows(data: Path) -> Iterable[Sequence[object]]:

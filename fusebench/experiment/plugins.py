@@ -26,6 +26,7 @@ GROUP = "fusebench.plugins"
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Words that mean something else in an experiment file, a table or a gate.
+_COPIES = 3  # a guess: the list that a method is given, that list as one array, and a step of its work
 _TAKEN_NAMES = {*SUITES, "time", "viewers", "files", "command"}
 _TAKEN_PARAMETERS = {"name", "label", "files", "command", "degrade", "scene", "method", "metric", "seed"}
 
@@ -78,7 +79,12 @@ def method(
             return fused
 
         decorator = methods.method(
-            name, two_sources=two_sources, citation=citation, revision=revision, whole_colour=True
+            name,
+            two_sources=two_sources,
+            citation=citation,
+            revision=revision,
+            whole_colour=True,
+            copies=_COPIES,
         )
         decorator(_adapted(checked, function, name, methods.METHODS))
         return function

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from fusebench.core.errors import InputError, counted
 from fusebench.core.parameters import Param, Value
 from fusebench.kernels.plane import Array, Plane
 from fusebench.methods.registry import method
+from fusebench.ops.blending import mean_of
 
 
 def _sum_to_one(weights: tuple[float, ...]) -> None:
@@ -29,14 +30,19 @@ Weights = Annotated[
 ]
 
 
-@method("mean", aliases=("average",))
-def mean(sources: Sequence[Plane]) -> Array:
+@method("mean", aliases=("average",), whole_colour=True)
+def mean(sources: Sequence[Array]) -> Array:
     """The sources' mean at each pixel."""
-    return _weighted_sum(sources, [1] * len(sources)) / len(sources)
+    return mean_of(sources)
 
 
-@method("weighted", citation="Zhao, Research on pixel-level image fusion", check=_one_weight_each)
-def weighted(sources: Sequence[Plane], *, weights: Weights = None) -> Array:
+@method(
+    "weighted",
+    citation="Zhao, Research on pixel-level image fusion",
+    whole_colour=True,
+    check=_one_weight_each,
+)
+def weighted(sources: Sequence[Array], *, weights: Weights = None) -> Array:
     """A weighted mean of the sources.
 
     F = Σ w_S·S. Sweep `weights` to find the best ones.
@@ -44,7 +50,7 @@ def weighted(sources: Sequence[Plane], *, weights: Weights = None) -> Array:
     return mean(sources) if weights is None else _weighted_sum(sources, weights)
 
 
-@method("pca")
+@method("pca", copies=4)
 def pca(sources: Sequence[Plane]) -> Array:
     """A mean weighted by the sources' first principal component.
 
@@ -52,15 +58,16 @@ def pca(sources: Sequence[Plane]) -> Array:
     Ours: its entries count by magnitude, as those of sources that are negatively correlated may sum
     to 0. Where several eigenvectors lead, as for flat images, they count alike.
     """
-    covariance = np.cov([source.pixels.ravel() for source in sources], bias=True)
+    images = [source.pixels for source in sources]
+    covariance = np.cov([image.ravel() for image in images], bias=True)
     variances, axes = np.linalg.eigh(covariance)
     leading = np.isclose(variances, variances[-1], rtol=1e-12, atol=1e-12)
     weights = np.linalg.norm(axes[:, leading], axis=1)
-    return _weighted_sum(sources, weights / weights.sum())
+    return _weighted_sum(images, weights / weights.sum())
 
 
-def _weighted_sum(sources: Sequence[Plane], weights: Iterable[float]) -> Array:
-    total = np.zeros(sources[0].shape)
-    for source, weight in zip(sources, weights, strict=True):
-        total += weight * source.pixels
+def _weighted_sum(images: Iterable[Array], weights: Iterable[float]) -> Array:
+    total: Any = 0.0
+    for image, weight in zip(images, weights, strict=True):
+        total += weight * image
     return total

@@ -18,7 +18,7 @@ def dtcwt(sources: Sequence[Plane], *, levels: Levels = 4, **rule: Any) -> Array
     images are averaged. The filters are LeGall's 5/3 at the first level and Kingsbury's 6-tap Q-shift after.
     `rule=consistency` comes nearest to the results of Liu and others' 2020 survey.
     """
-    details, fused = merge([_complex_bands(source, levels) for source in sources], Rule(**rule))
+    details, fused = merge(sources, lambda source: _complex_bands(source, levels), Rule(**rule))
     shapes = [sources[0].shape, *((2 * bands.shape[1], 2 * bands.shape[2]) for bands in details)]
     for level in reversed(range(levels)):
         fused = join(fused, details[level], shapes[level], first=level == 0)

@@ -1,15 +1,19 @@
 """Fusion of a bracket of exposures."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Annotated
 
 import numpy as np
 
 from fusebench.core.parameters import Param
+from fusebench.images.image import strips
 from fusebench.kernels.plane import Array
 from fusebench.methods.luma import luma
 from fusebench.methods.registry import method
-from fusebench.ops.blending import shares, weighed
+from fusebench.ops.blending import LEAST_WEIGHT, channels_of
+from fusebench.ops.lazy import each
 from fusebench.ops.pyramids import collapse, gaussian_pyramid, laplacian_pyramid
 
 Exponent = Annotated[float, Param("this measure's exponent in the weight; 0 leaves it out", min=0, max=10)]
@@ -39,16 +43,32 @@ def mertens(
     """
     from scipy.ndimage import laplace
 
-    def quality(image: Array) -> Array:
-        channels = np.moveaxis(np.atleast_3d(image), 2, 0).copy()
-        sharp = np.abs(laplace(luma(image), mode="mirror"))
+    def vivid_and_well_exposed(image: Array) -> Array:
+        channels = np.array(channels_of(image))
         vivid = channels.std(axis=0) if image.ndim == 3 else 1
         well_exposed = np.exp(-((channels - 0.5) ** 2).sum(axis=0) / (2 * sigma**2))
-        return sharp**contrast * vivid**saturation * well_exposed**exposure
+        return vivid**saturation * well_exposed**exposure
 
-    levels = min(sources[0].shape[:2]).bit_length() - 1
-    fused = [np.zeros(())] * (levels + 1)
-    for source, share in zip(sources, shares([quality(source / 255) for source in sources]), strict=True):
-        bands = map(weighed, laplacian_pyramid(source, levels), gaussian_pyramid(share, levels))
-        fused = [total + band for total, band in zip(fused, bands, strict=True)]
-    return collapse(fused)
+    def quality(source: Array) -> Array:
+        sharp = np.abs(laplace(_at_each_pixel(luma, source), mode="mirror"))
+        return sharp**contrast * _at_each_pixel(vivid_and_well_exposed, source) + LEAST_WEIGHT
+
+    qualities = each(quality, sources)
+    total = reduce(np.add, qualities)
+    levels = min(total.shape).bit_length() - 1
+    fused: dict[int, list[Array]] = defaultdict(lambda: gaussian_pyramid(np.zeros(total.shape), levels))
+
+    def add(shares: list[Array], source: Array) -> None:
+        for channel, pixels in enumerate(channels_of(source)):
+            for level, band in enumerate(laplacian_pyramid(pixels, levels)):
+                fused[channel][level] += band * shares[level]
+
+    for index in range(len(sources)):
+        add(gaussian_pyramid(qualities[index] / total, levels), sources[index])
+    channels = [collapse(pyramid) for pyramid in fused.values()]
+    return np.dstack(channels) if len(channels) == 3 else channels[0]
+
+
+def _at_each_pixel(measure: Callable[[Array], Array], source: Array) -> Array:
+    """A measure of the source on a 0..1 scale, taken strip by strip to spare time and memory."""
+    return np.concatenate([measure(source[rows] / 255) for rows in strips(source)])

@@ -1,7 +1,7 @@
 """Fusion of a focus stack by deciding which source is sharp at each place."""
 
-from collections.abc import Sequence
-from typing import Annotated
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from fusebench.kernels.plane import Array
 from fusebench.methods.guided import Epsilon, Radius
 from fusebench.methods.luma import luma
 from fusebench.methods.registry import method
-from fusebench.ops.blending import blend, winners
-from fusebench.ops.guided_filter import guided_filter
+from fusebench.ops.blending import PackedMask, Winners, blend, mean_of
+from fusebench.ops.guided_filter import guided_by
+from fusebench.ops.lazy import each
 
 
 @method("focus_map", whole_colour=True)
@@ -36,12 +37,21 @@ def focus_map(
     """
     from scipy.ndimage import gaussian_filter
 
-    lumas = [luma(source) for source in sources]
-    guide = np.mean(lumas, axis=0)
-    sharpness = [guided_filter(_sharpness(image, sigma), guide, radius, epsilon) for image in lumas]
-    lead = np.maximum(np.max(sharpness, axis=0) - np.mean(sharpness, axis=0), 0)
-    choices = _cleaned(winners(sharpness), lead, least_lead * lead.sum() / len(sources))
-    return blend(sources, [gaussian_filter(choice, feather) for choice in choices])
+    winners, lead = _contest(each(luma, sources), sigma, radius, epsilon)
+    choices = _cleaned(winners, lead, least_lead * lead.sum() / len(sources))
+    return blend(sources, (gaussian_filter(choice, feather) for choice in choices))
+
+
+def _contest(lumas: Sequence[Array], sigma: float, radius: int, epsilon: float) -> tuple[Winners, Array]:
+    """Which source is the sharpest at each pixel, and its lead."""
+    along_edges, winners = guided_by(mean_of(lumas), radius, epsilon), Winners()
+    total: Any = 0.0
+    for image in lumas:
+        sharpness = along_edges(_sharpness(image, sigma))
+        winners.add(sharpness)
+        total += sharpness
+        del image, sharpness  # before the next are made
+    return winners, np.maximum(winners.greatest - total / len(lumas), 0)
 
 
 def _sharpness(image: Array, sigma: float) -> Array:
@@ -52,17 +62,17 @@ def _sharpness(image: Array, sigma: float) -> Array:
     return np.sqrt(gaussian_filter(down[:-1] + down[1:] + across[:, :-1] + across[:, 1:], sigma))
 
 
-def _cleaned(choices: list[Array], lead: Array, least: float) -> list[Array]:
+def _cleaned(choices: Winners, lead: Array, least: float) -> Iterator[Array]:
     """Judged by lead and not by area, a small sharp object stays, and a wide flat patch won by noise goes."""
     from scipy.ndimage import distance_transform_edt, label
 
-    def standing(choice: Array) -> Array:
+    kept, undecided = [], np.ones(lead.shape, bool)
+    for choice in choices:
         regions, _ = label(choice)
-        return choice * (np.bincount(regions.ravel(), lead.ravel()) >= least)[regions]
-
-    kept = [standing(choice) for choice in choices]
-    undecided = ~np.any(kept, axis=0)
+        stands = (choice > 0) & (np.bincount(regions.ravel(), lead.ravel()) >= least)[regions]
+        undecided &= ~stands
+        kept.append(PackedMask(stands))
     if undecided.all():
-        return choices
+        return iter(choices)
     rows, columns = distance_transform_edt(undecided, return_distances=False, return_indices=True)
-    return [choice[rows, columns] for choice in kept]
+    return ((choice * mask.unpacked())[rows, columns] for choice, mask in zip(choices, kept, strict=True))

@@ -1,14 +1,17 @@
 """Methods that merge the sources' gradients, and then find the image that fits them best."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from functools import reduce
+from typing import Annotated, Any
 
 import numpy as np
 
 from fusebench.core.parameters import Param
 from fusebench.kernels.plane import Array, Plane
 from fusebench.methods.registry import method
-from fusebench.ops.neighbours import strongest, votes
+from fusebench.ops.blending import strongest
+from fusebench.ops.lazy import each
+from fusebench.ops.neighbours import votes
 from fusebench.ops.poisson import Field, gradient, integrate
 
 WANG_YE = "Wang and Ye 2006, Journal of Software 17(7)"
@@ -27,10 +30,13 @@ def contrast_field(sources: Sequence[Plane]) -> Array:
     two equal sources give √2 times their own. Ours: where no direction leads, the summed gradient's is
     taken; where that gives no sign, the target is 0. The level and range are set as in `cmwcv`.
     """
-    fields = np.array([gradient(source.pixels) for source in sources])
+    total: Any = 0.0
+    squares = energy = total
+    for source in sources:
+        field = gradient(source.pixels)
+        total, squares, energy = total + field, squares + field**2, energy + _squared_length(field)
     # For gradients z = x + iy, the tensor's eigenvalues are (Σ|z|² ± |Σz²|)/2 and its axis is √Σz².
-    squares, total = (fields**2).sum(axis=0), fields.sum(axis=0)
-    length = np.sqrt((_squared_length(fields).sum(axis=0) + np.abs(squares)) / 2)
+    length = np.sqrt((energy + np.abs(squares)) / 2)
     axis = np.where(np.abs(squares) > 1e-9, np.sqrt(squares), total)
     agreement = (axis * total.conj()).real
     scale = np.divide(length, np.abs(axis), out=np.zeros_like(length), where=np.abs(agreement) > 1e-9)
@@ -66,8 +72,9 @@ def contrast_pi(
 
 
 def _longest(sources: Sequence[Plane], window: int) -> Field:
-    fields = [gradient(source.pixels) for source in sources]
-    return strongest(fields, votes([_squared_length(field) for field in fields], window))
+    fields = each(lambda source: gradient(source.pixels), sources)
+    greatest = reduce(np.maximum, map(_squared_length, fields))
+    return strongest((field, votes(_squared_length(field) == greatest, window)) for field in fields)
 
 
 def _squared_length(field: Field) -> Array:

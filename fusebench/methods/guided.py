@@ -10,7 +10,7 @@ from fusebench.kernels.plane import Array, Plane
 from fusebench.methods.luma import luma
 from fusebench.methods.registry import method
 from fusebench.methods.rules import Levels
-from fusebench.ops.blending import blend, winners
+from fusebench.ops.blending import Blend, Winners, blend
 from fusebench.ops.filters import filter_same, gaussian
 from fusebench.ops.guided_filter import guided_filter
 
@@ -39,18 +39,14 @@ def gff(
     """
     from scipy.ndimage import laplace, uniform_filter
 
-    guides = [luma(source) for source in sources]
-    edges = [np.abs(laplace(guide, mode="nearest")) for guide in guides]
-    choices = winners([filter_same(edge, gaussian(11, 5), "edge") for edge in edges])
-
-    def weights(radius: int, epsilon: float) -> list[Array]:
-        pairs = zip(choices, guides, strict=True)
-        return [guided_filter(choice, guide / 255, radius, epsilon).clip(0, 1) for choice, guide in pairs]
-
-    bases = [uniform_filter(source, 31, mode="nearest", axes=(0, 1)) for source in sources]
-    details = [source - base for source, base in zip(sources, bases, strict=True)]
-    base = blend(bases, weights(base_radius, base_epsilon))
-    return base + blend(details, weights(detail_radius, detail_epsilon))
+    winners, bases, details = Winners(), Blend(), Blend()
+    for guide in map(luma, sources):
+        winners.add(filter_same(np.abs(laplace(guide, mode="nearest")), gaussian(11, 5), "edge"))
+    for source, choice in zip(sources, winners, strict=True):
+        base, guide = uniform_filter(source, 31, mode="nearest", axes=(0, 1)), luma(source) / 255
+        bases.add(base, guided_filter(choice, guide, base_radius, base_epsilon).clip(0, 1))
+        details.add(source - base, guided_filter(choice, guide, detail_radius, detail_epsilon).clip(0, 1))
+    return bases.result() + details.result()
 
 
 @method(

@@ -21,7 +21,7 @@ def laplacian(sources: Sequence[Plane], *, levels: Levels = 4, **rule: Any) -> A
 
     A level is a low-pass image less the next smaller one, expanded. The kernel is [1 4 6 4 1]/16.
     """
-    details, base = merge([_differences(source, levels) for source in sources], Rule(**rule))
+    details, base = merge(sources, lambda source: _differences(source, levels), Rule(**rule))
     return collapse([*(band for (band,) in details), base])
 
 
@@ -32,7 +32,7 @@ def ratio_pyramid(sources: Sequence[Plane], *, levels: Levels = 4, **rule: Any) 
     A level is a low-pass image divided by the next smaller one, expanded. The rule sees that ratio less 1.
     Ours: one grey level is added to the sources, and taken off the result, to guard against zero.
     """
-    details, fused = merge([_contrasts(source, levels) for source in sources], Rule(**rule))
+    details, fused = merge(sources, lambda source: _contrasts(source, levels), Rule(**rule))
     for (contrast,) in reversed(details):
         fused = (1 + contrast) * expand(fused, contrast.shape)
     return fused - RATIO_GUARD
@@ -56,7 +56,7 @@ def gradient_pyramid(sources: Sequence[Plane], *, levels: Levels = 4, **rule: An
     Differentiated again and summed they give (1 − w) ∗ G for the pyramid's kernel w = ẇ ∗ ẇ, and (1 + w)
     times that is nearly a Laplacian level. The reconstruction is therefore approximate.
     """
-    details, base = merge([_derivatives(source, levels) for source in sources], Rule(**rule))
+    details, base = merge(sources, lambda source: _derivatives(source, levels), Rule(**rule))
     bands = map(_second_derivative, details)
     return collapse([*(band + smooth(band) for band in bands), base])
 
@@ -69,7 +69,7 @@ def morphological_pyramid(sources: Sequence[Plane], *, levels: Levels = 4, **rul
     Ours: the structuring element is a 3×3 square. It sharpens, but darkens the dark side of strong edges
     and leaves blocks, so it can be farther from an all-in-focus reference than the plain mean is.
     """
-    details, fused = merge([_residues(source, levels) for source in sources], Rule(**rule))
+    details, fused = merge(sources, lambda source: _residues(source, levels), Rule(**rule))
     for (residue,) in reversed(details):
         fused = residue + _dilated(fused, residue.shape)
     return fused

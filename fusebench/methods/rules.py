@@ -1,6 +1,7 @@
 """The rules by which a multi-scale method merges its sources' detail coefficients."""
 
 import sys
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -11,9 +12,11 @@ from numpy.typing import NDArray
 
 from fusebench.core.errors import InputError
 from fusebench.core.parameters import Param, Value, parameters_of
-from fusebench.kernels.plane import Array
+from fusebench.kernels.plane import Array, Plane
 from fusebench.methods.registry import method
-from fusebench.ops.neighbours import over_window, strongest, votes
+from fusebench.ops.blending import Strongest
+from fusebench.ops.lazy import each
+from fusebench.ops.neighbours import over_window, votes
 
 Bands = NDArray[Any]  # bands × height × width, real or complex
 
@@ -56,35 +59,56 @@ class Rule:
         return (total + values) / 10 if self.mask == "lowpass" else 10 * values - total
 
 
-def merge(decompositions: Sequence[Decomposition], rule: Rule) -> tuple[list[Bands], Array]:
+def merge(
+    sources: Sequence[Plane], decompose: Callable[[Plane], Decomposition], rule: Rule
+) -> tuple[list[Bands], Array]:
     """Each level's details merged by the rule, finest first, and the mean of the bases."""
-    by_level = zip(*(decomposition.levels for decomposition in decompositions), strict=True)
-    details = [RULES[rule.rule](levels, rule) for levels in by_level]
-    return details, np.mean([decomposition.base for decomposition in decompositions], axis=0)
+    decompositions, formula = each(decompose, sources), RULES[rule.rule]
+    if rule.rule in BLENDS:
+        a, b = decompositions
+        pairs = zip(a.levels, b.levels, strict=True)
+        return [formula(x.details, y.details, rule) for x, y in pairs], (a.base + b.base) / 2
+    greatest = _greatest(decompositions, rule) if formula is consistency else None
+    chosen: dict[int, Strongest] = defaultdict(Strongest)
+    bases: Any = 0.0
+    for levels, base in decompositions:
+        for scale, level in enumerate(levels):
+            strength = formula(level, rule)
+            chosen[scale].add(level.details, votes(strength == greatest[scale], 3) if greatest else strength)
+        bases += base
+        del levels  # before the next source is decomposed
+    return [merged.result() for merged in chosen.values()], bases / len(sources)
 
 
-def max_abs(levels: Sequence[Level], rule: Rule) -> Bands:
+def _greatest(decompositions: Sequence[Decomposition], rule: Rule) -> dict[int, Any]:
+    """A first pass, for the strength that wins at each scale: a vote can be counted only against it."""
+    greatest: dict[int, Any] = defaultdict(float)
+    for levels, _ in decompositions:
+        for scale, level in enumerate(levels):
+            greatest[scale] = np.maximum(greatest[scale], RULES[rule.rule](level, rule))
+    return greatest
+
+
+def max_abs(level: Level, rule: Rule) -> Array:
     """The coefficient of larger magnitude."""
-    return _select(levels, [np.abs(level.details) for level in levels])
+    return np.abs(level.details)
 
 
-def consistency(levels: Sequence[Level], rule: Rule) -> Bands:
+def consistency(level: Level, rule: Rule) -> Array:
     """The source with the largest |D| in a 3×3 window, the choice passed through a 3×3 majority filter.
 
     Li, Manjunath and Mitra 1995.
     """
-    activities = [over_window(np.maximum, np.abs(level.details), 3) for level in levels]
-    return _select(levels, votes(activities, 3))
+    return over_window(np.maximum, np.abs(level.details), 3)
 
 
-def burt(levels: Sequence[Level], rule: Rule) -> Bands:
+def burt(a: Bands, b: Bands, rule: Rule) -> Bands:
     """The source of more energy where the two differ, and a blend where they match.
 
     E_S = mask ∗ D_S², and the match is m = 2·(mask ∗ D_A·D_B) / (E_A + E_B). If m ≤ T the source of more
     energy is taken; otherwise the weaker gets the weight ½ − ½·(1 − m)/(1 − T). Two sources.
     Burt and Kolczynski 1993.
     """
-    a, b = (level.details for level in levels)
     energy_a, energy_b, shared = (rule.masked((x * y.conj()).real) for x, y in ((a, a), (b, b), (a, b)))
     match = _ratio(2 * shared, energy_a + energy_b)
     lead = np.interp(match, [rule.threshold, 1], [0.5, 0])  # of the stronger source's weight over ½
@@ -92,36 +116,36 @@ def burt(levels: Sequence[Level], rule: Rule) -> Bands:
     return weight * a + (1 - weight) * b
 
 
-def signal_ratio(levels: Sequence[Level], rule: Rule) -> Bands:
+def signal_ratio(a: Bands, b: Bands, rule: Rule) -> Bands:
     """A blend weighted by the ratio of the two sources' signal strengths.
 
     I_S = mask ∗ |D_S|, r = I_A / I_B and D_F = d·D_A + (1 − d)·D_B, where d runs in straight lines from 0
     at r = T through ½ at r = 1 to 1 at r = 1/T. It is not symmetric in A and B, least of all at small T.
     Ours: 0/0 is 1 and x/0 is infinite. Two sources. Li, Wang and Zhang 2005.
     """
-    a, b = (level.details for level in levels)
     weight = ratio_weight(_ratio(rule.masked(np.abs(a)), rule.masked(np.abs(b))), rule.threshold)
     return b + weight * (a - b)
 
 
-def contrast(levels: Sequence[Level], rule: Rule) -> Bands:
+def contrast(level: Level, rule: Rule) -> Array:
     """The larger |D / approximation of the same level|.
 
     Ours: an approximation counts as at least 1e-6 in magnitude. Pu and Ni 2000.
     """
-    contrasts = [np.abs(details) / np.maximum(np.abs(low), 1e-6) for details, low in levels]
-    return _select(levels, contrasts)
+    return np.abs(level.details) / np.maximum(np.abs(level.approximation), 1e-6)
 
 
-def channel(levels: Sequence[Level], rule: Rule) -> Bands:
+def channel(level: Level, rule: Rule) -> Array:
     """One choice for all the bands of a level.
 
     Ours: by mask ∗ |D|, summed over the bands. After Hong and others 2003.
     """
-    return _select(levels, [rule.masked(np.abs(level.details).sum(axis=0)) for level in levels])
+    return rule.masked(np.abs(level.details).sum(axis=0))
 
 
-RULES: dict[str, Callable[[Sequence[Level], Rule], Bands]] = {
+# A blend merges two sources' bands. Any other rule gives one source's strength, and the strongest is chosen.
+BLENDS = ("burt", "signal_ratio")
+RULES: dict[str, Callable[..., Bands]] = {
     rule.__name__: rule for rule in (max_abs, consistency, burt, signal_ratio, contrast, channel)
 }
 
@@ -141,13 +165,9 @@ def _ratio(above: Array, below: Array) -> Array:
     return ratio
 
 
-def _select(levels: Sequence[Level], strengths: Sequence[NDArray[Any]]) -> Bands:
-    return strongest([level.details for level in levels], strengths)
-
-
 def _check_rule(source_count: int, parameters: Mapping[str, Value]) -> None:
     rule, mask = parameters["rule"], parameters["mask"]
-    if rule in ("burt", "signal_ratio") and source_count != 2:
+    if rule in BLENDS and source_count != 2:
         raise InputError(f"{rule} blends exactly two sources, not {source_count}; the other rules take more")
     if mask != "mean" and parameters["mask_size"] != 3:
         raise InputError(f"the {mask} mask is 3×3; set mask=mean to use another mask_size")

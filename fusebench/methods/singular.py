@@ -9,7 +9,8 @@ from fusebench.core.parameters import Param
 from fusebench.kernels.plane import Array, Plane
 from fusebench.methods.registry import method
 from fusebench.methods.rules import Levels
-from fusebench.ops.neighbours import strongest
+from fusebench.ops.blending import mean_of, strongest
+from fusebench.ops.lazy import each
 
 
 @method("msvd", citation="Naidu 2011, Defence Science Journal 61(5)")
@@ -27,21 +28,22 @@ def msvd(
     As in the author's program the signs are LAPACK's, so some pictures depart from his. `align_signs` is
     our remedy. Ours too: the first vector is made positive, and one that a source does not use is left out.
     """
-    return _fused([source.pixels for source in sources], levels, align_signs)
+    return _fused(each(lambda source: source.pixels, sources), levels, align_signs)
 
 
 def _fused(images: Sequence[Array], levels: int, align_signs: bool) -> Array:
     if levels == 0:
-        return np.mean(images, axis=0)
+        return mean_of(images)
     height, width = images[0].shape
     grid = ((width + 1) // 2, (height + 1) // 2)
-    blocks = [_blocks(image) for image in images]
+    blocks = each(_blocks, images)
     bases = np.array([_singular_vectors(rows) for rows in blocks])
     if align_signs:
         bases *= np.where((bases * bases[0]).sum(axis=2, keepdims=True) < 0, -1, 1)
-    bands = [basis @ rows.T for basis, rows in zip(bases, blocks, strict=True)]
-    merged = strongest(bands, [np.abs(band) for band in bands])
-    merged[0] = _fused([band[0].reshape(grid).T for band in bands], levels - 1, align_signs).T.ravel()
+    bands = each(lambda rows, basis: basis @ rows.T, blocks, bases)
+    merged = strongest((band, np.abs(band)) for band in bands)
+    lows = each(lambda band: band[0].reshape(grid).T, bands)
+    merged[0] = _fused(lows, levels - 1, align_signs).T.ravel()
     users = bases.any(axis=2, keepdims=True).sum(axis=0)
     rebuilt = merged.T @ (bases.sum(axis=0) / np.maximum(users, 1))
     return rebuilt.reshape(*grid, 2, 2).transpose(1, 3, 0, 2).reshape(2 * grid[1], -1)[:height, :width]

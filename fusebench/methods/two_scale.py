@@ -1,14 +1,14 @@
 """Methods that split each source once, into a smooth base and the detail that is left."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
 from fusebench.core.parameters import Param
 from fusebench.kernels.plane import Array, Plane
 from fusebench.methods.registry import method
-from fusebench.ops.blending import blend
+from fusebench.ops.blending import Blend, blend
 from fusebench.ops.edge_preserving import cross_bilateral, diffuse
 
 # Unbounded, the weights of an image and its negative would be infinite. Those of real pairs reach 2.
@@ -30,13 +30,17 @@ def tif(
     """
     from scipy.ndimage import median_filter, uniform_filter
 
-    images = [source.pixels for source in sources]
-    bases = np.array([uniform_filter(image, mean_size, mode="wrap") for image in images])
-    medians = np.array([median_filter(image, median_size, mode="constant") for image in images])
-    return bases.mean(axis=0) + blend(list(images - bases), list((bases - medians) ** 2))
+    bases: Any = 0.0
+    details = Blend()
+    for source in sources:
+        base = uniform_filter(source.pixels, mean_size, mode="wrap")
+        median = median_filter(source.pixels, median_size, mode="constant")
+        details.add(source.pixels - base, (base - median) ** 2)
+        bases += base
+    return bases / len(sources) + details.result()
 
 
-@method("adf", citation="Bavirisetti and Dhuli 2016, IEEE Sensors Journal 16(1)")
+@method("adf", citation="Bavirisetti and Dhuli 2016, IEEE Sensors Journal 16(1)", copies=6)
 def adf(
     sources: Sequence[Plane],
     *,

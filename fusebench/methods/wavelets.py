@@ -31,7 +31,7 @@ def dwt(sources: Sequence[Plane], *, wavelet: Wavelet = "db8", levels: Levels = 
     """
     import pywt
 
-    details, base = merge([_decimated(source, wavelet, levels) for source in sources], Rule(**rule))
+    details, base = merge(sources, lambda source: _decimated(source, wavelet, levels), Rule(**rule))
     fused = pywt.waverec2([base, *map(tuple, reversed(details))], wavelet, mode="symmetric")
     height, width = sources[0].shape
     return fused[:height, :width]
@@ -45,7 +45,7 @@ def swt(
 
     As `dwt`, without the subsampling. Ours: the image is mirrored at its borders.
     """
-    details, fused = merge([_stationary(source, wavelet, levels) for source in sources], Rule(**rule))
+    details, fused = merge(sources, lambda source: _stationary(source, wavelet, levels), Rule(**rule))
     for level, (horizontal, vertical, diagonal) in reversed(list(enumerate(details))):
         low = _joined(fused, horizontal, wavelet, spacing=2**level, axis=0)
         high = _joined(vertical, diagonal, wavelet, spacing=2**level, axis=0)

@@ -1,5 +1,7 @@
 """He, Sun and Tang's guided filter. Its windows are cut off at the image's borders."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from fusebench.kernels.plane import Array
@@ -11,11 +13,20 @@ def guided_filter(image: Array, guide: Array, radius: int, epsilon: float) -> Ar
     Where the guide's variance is well below `epsilon` the image is blurred; elsewhere it takes on the
     guide's edges.
     """
-    guide_mean, image_mean = window_mean(guide, radius), window_mean(image, radius)
+    return guided_by(guide, radius, epsilon)(image)
+
+
+def guided_by(guide: Array, radius: int, epsilon: float) -> Callable[[Array], Array]:
+    """The filter for any number of images that have one guide."""
+    guide_mean = window_mean(guide, radius)
     variance = np.maximum(window_mean(guide * guide, radius) - guide_mean**2, 0)
-    covariance = window_mean(guide * image, radius) - guide_mean * image_mean
-    slope = covariance / (variance + epsilon)
-    return window_mean(slope, radius) * guide + window_mean(image_mean - slope * guide_mean, radius)
+
+    def filtered(image: Array) -> Array:
+        image_mean = window_mean(image, radius)
+        slope = (window_mean(guide * image, radius) - guide_mean * image_mean) / (variance + epsilon)
+        return window_mean(slope, radius) * guide + window_mean(image_mean - slope * guide_mean, radius)
+
+    return filtered
 
 
 def window_mean(image: Array, radius: int) -> Array:

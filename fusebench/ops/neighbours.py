@@ -1,10 +1,9 @@
-"""Sums and extremes over each pixel's square neighbourhood, and choices among sources made with them.
+"""Sums and extremes over each pixel's square neighbourhood.
 
 They work on the last two axes, and mirror the borders with the edge pixel repeated.
 """
 
 from collections.abc import Sequence
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -24,22 +23,9 @@ def over_window(join: np.ufunc, values: NDArray[Any], size: int) -> NDArray[Any]
     return _joined(join, [columns[..., shift : shift + width] for shift in range(size)])
 
 
-def strongest(values: Sequence[NDArray[Any]], strengths: Sequence[NDArray[Any]]) -> NDArray[Any]:
-    """At each place, the value of greatest strength. Tied values are averaged, so order does not matter."""
-    winners = _winners(strengths)
-    total = _joined(np.add, [value * wins for value, wins in zip(values, winners, strict=True)])
-    total /= reduce(np.add, winners[1:], winners[0].astype(np.uint16))
-    return total
-
-
-def votes(strengths: Sequence[NDArray[Any]], size: int) -> list[NDArray[np.uint16]]:
-    """How often each source is the strongest in a size×size window: the most votes is a majority filter."""
-    return [over_window(np.add, wins.astype(np.uint16), size) for wins in _winners(strengths)]
-
-
-def _winners(strengths: Sequence[NDArray[Any]]) -> list[NDArray[np.bool_]]:
-    greatest = reduce(np.maximum, strengths)
-    return [strength == greatest for strength in strengths]
+def votes(wins: NDArray[np.bool_], size: int) -> NDArray[np.uint16]:
+    """How often a source wins in each size×size window. Choosing by the most votes is a majority filter."""
+    return over_window(np.add, wins.astype(np.uint16), size)
 
 
 def _joined(join: np.ufunc, parts: Sequence[NDArray[Any]]) -> NDArray[Any]:

@@ -34,10 +34,11 @@ def test_the_visible_images_chroma_stays_whole(photograph, infrared, fault, coun
     np.testing.assert_allclose(np.diff(fused), np.diff(photograph), atol=1e-6)
 
 
+@pytest.mark.parametrize("depth", [60, 300])
 @pytest.mark.parametrize("end", [0, 255], ids=["dark", "blown"])
-def test_an_extreme_exposure_stays_colour(photograph, end):
-    exposure = np.round(end + (photograph - end) / 60)
-    exposure[:20, :20] = 255 - end  # a lamp or a shadow, whose contrast dwarfs the colour
+def test_an_extreme_exposure_stays_colour(photograph, end, depth):
+    exposure = np.round(end + (photograph - end) / depth)
+    exposure[:40, :40] = 255 - end  # a lamp or a shadow, so that the mean is not extreme
     assert Image(exposure).is_nearly_grey
     np.testing.assert_allclose(fuse("mean", exposure, photograph), (exposure + photograph) / 2)
 

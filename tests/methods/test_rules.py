@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.ndimage import correlate
 
-from fusebench.methods.rules import RULES, Level, Rule, ratio_weight
+from fusebench.methods.rules import Decomposition, Level, Rule, merge, ratio_weight
 from tests.methods.fusing import noise
 
 POINTWISE = {"mask": "mean", "mask_size": 1}
@@ -16,7 +16,8 @@ def merged(rule, *bands, lows=None, **settings):
     bands = [np.array(band, dtype=float, ndmin=3) for band in bands]
     lows = lows or [1] * len(bands)
     levels = [Level(band, np.full(band.shape[1:], low)) for band, low in zip(bands, lows, strict=True)]
-    return RULES[rule](levels, Rule(rule=rule, **settings)).squeeze()
+    (details,), _ = merge(levels, lambda level: Decomposition([level], 0), Rule(rule=rule, **settings))
+    return details.squeeze()
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 import numpy as np
 
-from fusebench.ops.blending import blend, winners
+from fusebench.ops.blending import Winners, blend, strongest
 
 
 def test_a_blend_is_the_weighted_mean_and_the_plain_one_without_weights():
@@ -9,6 +9,23 @@ def test_a_blend_is_the_weighted_mean_and_the_plain_one_without_weights():
     np.testing.assert_allclose(blend(images, weights), [[[20, 30, 40], [50, 60, 70], [30, 40, 50]]])
 
 
+def winners_of(strengths):
+    winners = Winners()
+    for strength in strengths:
+        winners.add(strength)
+    return list(winners)
+
+
 def test_winners_that_tie_share_the_pixel():
-    strengths = list(np.array([[5.0, 2, 0], [1, 2, 0], [1, 1, 0]]))
-    np.testing.assert_allclose(winners(strengths), [[1, 1 / 2, 1 / 3], [0, 1 / 2, 1 / 3], [0, 0, 1 / 3]])
+    strengths = np.array([[5.0, 2, 0], [1, 2, 0], [1, 1, 0]])
+    np.testing.assert_allclose(winners_of(strengths), [[1, 1 / 2, 1 / 3], [0, 1 / 2, 1 / 3], [0, 0, 1 / 3]])
+
+
+def test_choosing_one_by_one_is_choosing_among_all_however_ties_come_and_go():
+    values, strengths = np.random.default_rng(0).integers(-3, 3, (2, 300, 9, 11)).astype(float)
+    strengths += np.arange(300)[:, None, None] // 70
+    wins = strengths == strengths.max(axis=0)
+    np.testing.assert_array_equal(winners_of(strengths), wins / wins.sum(axis=0))
+    np.testing.assert_array_equal(
+        strongest(zip(values, strengths, strict=True)), values.mean(axis=0, where=wins)
+    )

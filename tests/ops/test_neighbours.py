@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from fusebench.ops.neighbours import over_window, strongest, votes
+from fusebench.ops.blending import strongest
+from fusebench.ops.neighbours import over_window, votes
 
 
 @pytest.mark.parametrize("size", [1, 3, 7])
@@ -15,5 +16,5 @@ def test_windows_agree_with_scipy(join, reduce, size):
 
 def test_the_most_votes_of_two_is_a_median_filter():
     a, b = np.random.default_rng(0).random((2, 9, 9))
-    chosen = strongest([a, b], votes([a, b], 3))
+    chosen = strongest([(a, votes(a > b, 3)), (b, votes(b > a, 3))])
     np.testing.assert_array_equal(chosen, np.where(ndimage.median_filter(a > b, 3), a, b))
