@@ -57,8 +57,10 @@ def command(
     rows = read_scores(scores)
     scenes, methods = dict.fromkeys(row.scene for row in rows), dict.fromkeys(row.method for row in rows)
     study = read_study(subjective, "rank" if ranks else None, list(scenes), list(methods))
-    groups: dict[str, str] = {}
-    notes = study.notes
+    groups, notes = _groups_beside(scores), study.notes
+    if groups is None and any("/" in scene for scene in scenes):
+        notes.append("each scene counts as independent; if some are a clip's frames, give the run's folder")
+    groups = groups or {}
     directions = {label: direction_of(label) for label in dict.fromkeys(row.metric for row in rows)}
     if strangers := [label for label, direction in directions.items() if direction is None]:
         notes.append(
@@ -79,3 +81,14 @@ def command(
     console.show(with_headings(tables, headings), form)
     for note in notes:
         console.note(note)
+
+
+def _groups_beside(scores: Path) -> dict[str, str] | None:
+    """Which scenes are frames of which clip or volume, if the scores lie in a run's folder."""
+    from fusebench.core.errors import InputError
+    from fusebench.store.manifest import described_in
+
+    try:
+        return described_in(scores.parent).groups
+    except InputError:
+        return None

@@ -90,7 +90,7 @@ def _tables(record: Record, specs: list[TableSpec]) -> list[Table]:
     tables = [pivot(record, spec) for spec in specs]
     if record.viewers and all(spec.name != AGREEMENT for spec in specs):
         metrics = [Heading(metric.label, metric.direction) for metric in record.metrics]
-        agreement = agreement_table(record.rows, metrics, record.viewers)
+        agreement = agreement_table(record.rows, metrics, record.viewers, groups=record.groups)
         tables.append(replace(agreement, footnotes=footnotes_of(record)))
     return tables
 
