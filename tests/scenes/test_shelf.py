@@ -1,0 +1,58 @@
+import tempfile
+import tracemalloc
+from types import SimpleNamespace
+from unittest.mock import Mock
+
+import numpy as np
+import psutil
+import pytest
+
+from fusebench.images.image import Image
+from fusebench.scenes import shelf as module
+from fusebench.scenes.shelf import Shelf
+
+FRAMES = np.random.default_rng(0).integers(256, size=(20, 200, 300, 3), dtype=np.uint8)
+
+
+def filled():
+    """With room for two frames."""
+    shelf = Shelf(2 * FRAMES[0].nbytes)
+    for index, frame in enumerate(FRAMES):
+        shelf.put(index, Image(frame.copy()[::-1], name=f"frame {index}"))
+    return shelf
+
+
+def mount(monkeypatch, kind):
+    mounts = [("/", "ext4"), (tempfile.gettempdir(), kind)]
+    partitions = [SimpleNamespace(mountpoint=path, fstype=kind) for path, kind in mounts]
+    monkeypatch.setattr(psutil, "disk_partitions", lambda all: partitions)
+
+
+@pytest.fixture(autouse=True)
+def roomy_disk(monkeypatch, tmp_path):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path.resolve()))
+    monkeypatch.setattr(module, "SPARE_DISK_BYTES", 0)
+    mount(monkeypatch, "ext4")
+
+
+def test_frames_beyond_the_room_take_no_memory_and_come_back_in_any_order():
+    tracemalloc.start()
+    shelf = filled()
+    held, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert held < 3 * FRAMES[0].nbytes
+    for index in (19, 0, 7, 2, 7):
+        assert shelf.get(index).name == f"frame {index}"
+        np.testing.assert_array_equal(shelf.get(index).levels, FRAMES[index, ::-1])
+
+
+@pytest.mark.parametrize("disk", ["full", "in memory", "read-only"])
+def test_without_a_disk_they_are_dropped(monkeypatch, disk):
+    if disk == "full":
+        monkeypatch.setattr(module, "SPARE_DISK_BYTES", np.inf)
+    elif disk == "in memory":
+        mount(monkeypatch, "tmpfs")
+    else:
+        monkeypatch.setattr(tempfile, "TemporaryFile", Mock(side_effect=PermissionError))
+    shelf = filled()
+    assert [shelf.get(index) is not None for index in range(4)] == [True, True, False, False]
