@@ -11,7 +11,7 @@ import numpy as np
 from fusebench.core.errors import InputError, counted, listed, quoted
 from fusebench.report.figure.boxes import Box, with_automatic
 from fusebench.report.figure.contents import Choices, Strip, narrowed, new_names, strips_of, zooms_of
-from fusebench.report.figure.layout import LEADING, Layout, lay_out
+from fusebench.report.figure.layout import LEADING, Layout, lay_out, tallest
 from fusebench.report.figure.tile import tile
 from fusebench.report.pictures import pixels_of
 from fusebench.report.plots.canvas import Canvas
@@ -23,7 +23,6 @@ from fusebench.report.tables.table import Heading
 from fusebench.scores.record import Record
 
 _SAVERS: dict[str, Callable[[Canvas], bytes]] = {".pdf": pdf, ".png": partial(png, dpi=600), ".svg": svg}
-_TALLEST = 225 * MM  # leaves a page the room for a caption
 _MOST_SCENES = 12  # that are taken unasked
 
 
@@ -78,7 +77,6 @@ def _fitting(
     metrics = [
         Heading(each.label, each.direction, symbolic=style.headings == "papers") for each in shown.metrics
     ]
-    tallest = max(_TALLEST, 1.25 * style.width)
     count = len(shown.scenes) if choices.scenes else max(min(len(shown.scenes), _MOST_SCENES), len(boxed))
     while True:
         scenes = shown.scenes if choices.scenes else _sample(record, shown.scenes, boxed, count)
@@ -87,12 +85,13 @@ def _fitting(
             for box in filter(None, strip.wanted):
                 box.check(strip.scene, strip.frame)
         layout = lay_out(strips, metrics, names, choices, style.width, style.size)
-        if layout.height <= tallest:
+        if layout.height <= tallest(style.width):
             return strips, layout
         if choices.scenes or count <= max(len(boxed), 1):
             raise InputError(
                 f"the figure would be {layout.height / MM:.0f} mm high, and too dense to read once it is "
-                f"shrunk to a page's {tallest / MM:.0f} mm. Give fewer --scenes or --methods"
+                f"shrunk to a page's {tallest(style.width) / MM:.0f} mm. "
+                "Give fewer --scenes, --methods or --sources"
             )
         count -= 1
 

@@ -30,9 +30,11 @@ const setName = (pieces) =>
     raised ? element("sup", {}, raised) : "",
   ]);
 
+const marksIn = (text) => text.split(";").map((mark) => mark.split(" "));
+
 function score([text, , place, note = 0], index) {
   const name = element("dt", { title: plainName(metrics[index]) }, ...setName(metrics[index]));
-  const value = element("dd", { className: place ? `place-${place}` : "", title: notes[note] }, text);
+  const value = element("dd", { className: +place ? `place-${place}` : "", title: notes[note] }, text);
   return element("div", {}, name, value);
 }
 
@@ -42,7 +44,7 @@ function tile(className, caption, pictures, ...below) {
 }
 
 function resultTile([source, fault, marks], method, map, orderedBy) {
-  const scores = marks.map(score).filter((_, index) => index < SCORES_SHOWN || index === orderedBy);
+  const scores = marksIn(marks).map(score).filter((_, index) => index < SCORES_SHOWN || index === orderedBy);
   const pictures = [frame(method, source, fault), ...(map ? [frame(`Map of ${method}`, ...map)] : [])];
   return tile(map ? "result mapped" : "result", method, pictures, element("dl", {}, ...scores));
 }
@@ -50,7 +52,7 @@ function resultTile([source, fault, marks], method, map, orderedBy) {
 function showScene() {
   const { name, size, inputs, results, maps } = shownScene();
   const orderedBy = orderChoice.selectedIndex - 1;
-  const rank = (index) => results[index][2][orderedBy]?.[1] || results.length + 1;
+  const rank = (index) => +marksIn(results[index][2])[orderedBy]?.[1] || results.length + 1;
   const order = [...results.keys()].sort((a, b) => rank(a) - rank(b));
   // A strip of an image is shown whole, in a frame that is still of some use.
   tiles.style.setProperty("--aspect", clamp(size[0] / size[1], 0.4, 5));

@@ -1,6 +1,8 @@
 """What scenes.js shows: each scene's pictures, and the scores under its results.
 
-A large run has a million scores, so these are short lists, and a note is a number in the list of notes.
+A large run has a million scores, so a result's are one text, which the page takes apart as it shows them:
+"0.8260 1 1 0;35.305 7". A mark is a value and its rank (0 for none), then, if it has either, its place and
+the number of its note.
 """
 
 from collections import defaultdict
@@ -15,14 +17,12 @@ from fusebench.report.tables.table import MISSING, Heading
 from fusebench.scores.record import Record
 from fusebench.scores.rows import Score
 
-_Mark = tuple[str | float, ...]  # text and rank (0 for none), then place and note if there is either
-
 
 def scene_data(
     record: Record, metrics: Sequence[Heading], gallery: Gallery, address: Callable[[Picture], str | None]
 ) -> dict[str, object]:
     notes = {"": 0, "not computed": 1}
-    absent: _Mark = (MISSING, 0, 0, 1)
+    absent = f"{MISSING} 0 0 1"
     rows_of = defaultdict(list)
     for row in record.rows:
         rows_of[row.scene].append(row)
@@ -36,7 +36,7 @@ def scene_data(
             "size": next((each.size for each in (*results, *inputs) if not each.fault), (4, 3)),
             "inputs": [(printable(each.caption), address(each), each.fault) for each in inputs],
             "results": [
-                (address(each), each.fault, [own.get(each.caption, absent) for own in marks])
+                (address(each), each.fault, ";".join(own.get(each.caption, absent) for own in marks))
                 for each in results
             ],
             "maps": {
@@ -63,7 +63,7 @@ def frames_of(record: Record) -> dict[str, list[str]]:
     return frames
 
 
-def _marks(rows: list[Score], metrics: Sequence[Heading], notes: dict[str, int]) -> list[dict[str, _Mark]]:
+def _marks(rows: list[Score], metrics: Sequence[Heading], notes: dict[str, int]) -> list[dict[str, str]]:
     """For each metric: method -> mark, ranked among one scene's results."""
     contests = defaultdict(list)
     for row in rows:
@@ -73,10 +73,10 @@ def _marks(rows: list[Score], metrics: Sequence[Heading], notes: dict[str, int])
         direction = metric.direction or "higher"
         values = {row.method: row.value for row in contests[metric.label] if row.value is not None}
         rank, place, digits = ranks(values, direction), places(values, direction), digits_for(values.values())
-        marks: dict[str, _Mark] = {}
+        marks = {}
         for row in contests[metric.label]:
             mark = MISSING if row.value is None else format(row.value, digits), int(rank.get(row.method, 0))
             more = place.get(row.method, 0), notes.setdefault(row.note, len(notes))
-            marks[row.method] = mark + more if any(more) else mark
+            marks[row.method] = " ".join(map(str, mark + more if any(more) else mark))
         found.append(marks)
     return found

@@ -44,7 +44,10 @@ def pdf(canvas: Canvas) -> bytes:
 
 
 def svg(canvas: Canvas) -> bytes:
-    return _document(canvas, "svg", ["Creator", "Date", "Format", "Type"])
+    from fusebench.report.plots.web_fonts import with_fonts
+
+    drawn = _document(canvas, "svg", ["Creator", "Date", "Format", "Type"])
+    return with_fonts(drawn, [mark for mark in canvas.marks if isinstance(mark, Text)])
 
 
 def _document(canvas: Canvas, form: str, left_out: list[str]) -> bytes:
@@ -88,7 +91,7 @@ class _Painter(Artist):
         x, y = to_page.transform(text.points[0])
         font = text.font.copy()
         font.set_size(text.size)
-        if self._form == "svg":  # it only names its fonts, and its reader may lack them
+        if self._form == "svg":  # for the editors that ignore the fonts inside it
             families = font.get_family()
             font.set_family([*families, "sans-serif" if "Sans" in families[0] else "serif"])
             y = self.height - y

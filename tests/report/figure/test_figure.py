@@ -168,6 +168,12 @@ def test_one_scene_wraps_into_a_grid_of_the_width(figure, width, points):
     assert places[2, 0] + places[2, 2] == pytest.approx(points, abs=0.01)
 
 
+def test_one_scene_takes_more_columns_rather_than_grow_too_tall(figure):
+    path, _ = figure("--scenes day --zoom 0,0,30,30 --insets below --width 60mm --show sd,qabf --font-size 9")
+    assert float(ElementTree.parse(path).getroot().get("height")[:-2]) < 225 / 25.4 * 72
+    assert path.read_text("utf-8").count("@font-face") == 2  # regular and bold
+
+
 def test_unasked_it_takes_the_scenes_that_fit_and_says_so(figure):
     assert "shows 1 of 2 scenes: day;" in figure("--columns 2")[1].stderr
 
