@@ -1,18 +1,25 @@
-"""The pictures that a run's folder really holds. The folder may be damaged, or someone else's."""
+"""A run's pictures: those that its folder really holds, and the originals that it only refers to."""
 
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.core.errors import counted, listed, quoted
-from fusebench.images.reading import load
+from fusebench.core.errors import InputError, counted, listed, quoted
+from fusebench.images.reading import Reading, load, outline
+from fusebench.images.writing import encode, to_stored
 from fusebench.report.png_files import PngFiles
 from fusebench.report.source_names import names_of_sources, source_captions
-from fusebench.scores.record import Pictures, Record
+from fusebench.scores.record import Original, Pictures, Record
+from fusebench.store.originals import check_original, load_original
+
+_MOVED, _CHANGED = "moved since the run", "changed since the run"
+_FOR_BROWSERS = (".png", ".jpg", ".jpeg", ".bmp", ".webp")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -22,10 +29,26 @@ class Picture:
     caption: str
     is_result: bool = False
     path: str = ""  # as the record has it; empty if none was saved
-    origin: Path | None = None  # the run's folder
-    size: tuple[int, int] = (0, 0)  # width and height
+    origin: Path | Original = Path()  # the run's folder, or the file that stands in for `path`
+    saved_size: tuple[int, int] = (0, 0)
     fault: str = ""
     map: "Picture | None" = None  # to show beside a result
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Width and height. An original is opened for it."""
+        if self.fault or not isinstance(self.origin, Original):
+            return self.saved_size
+        if _is_plain(self.origin):
+            height, width = outline(Path(self.origin.path), Reading()).size
+        else:
+            height, width = load_original(self.origin).size
+        return width, height
+
+    @property
+    def place(self) -> str:
+        """For messages."""
+        return self.origin.path if isinstance(self.origin, Original) else quoted(self.path)
 
 
 Gallery = dict[str, list[Picture]]
@@ -42,8 +65,10 @@ def find_pictures(record: Record, folder: Path, source_names: Sequence[str] = ()
             failed[row.method] = failed.get(row.method) or row.failed
 
     def examined(caption: str, path: str, **facts: Any) -> Picture:
+        if original := record.originals.get(path):
+            return Picture(caption=caption, path=path, origin=original, fault=_fault_of(original), **facts)
         size, fault = files.examine(path)
-        return Picture(caption=caption, path=path, origin=files.folder, size=size, fault=fault, **facts)
+        return Picture(caption=caption, path=path, origin=files.folder, saved_size=size, fault=fault, **facts)
 
     def result(label: str, saved: Pictures, failed: dict[str, bool]) -> Picture:
         if label in failed and label in saved.fused:
@@ -71,24 +96,47 @@ def each_picture(gallery: Gallery) -> Iterator[Picture]:
 
 def pixels_of(picture: Picture) -> NDArray[np.uint8]:
     """Of a picture that has no fault: H×W or H×W×3."""
-    assert picture.origin is not None
-    levels = load(picture.origin / picture.path).levels
-    return levels if levels.dtype == np.uint8 else np.rint(levels).astype(np.uint8)
+    origin = picture.origin
+    image = load_original(origin) if isinstance(origin, Original) else load(origin / picture.path)
+    stored = to_stored(image)
+    return stored if stored.dtype == np.uint8 else ((stored + np.uint32(128)) // 257).astype(np.uint8)
 
 
 def png_of(picture: Picture) -> bytes:
-    """A picture that has no fault, for a browser."""
-    assert picture.origin is not None
+    """The same for a browser."""
+    if isinstance(picture.origin, Original):
+        return encode(pixels_of(picture))
     return (picture.origin / picture.path).read_bytes()
 
 
+def address_of(picture: Picture) -> str | None:
+    """Where a page in the run's folder finds it. None if a browser would not show it as scored."""
+    if not isinstance(picture.origin, Original):
+        return quote(picture.path)
+    file = Path(picture.origin.path)
+    return file.as_uri() if _is_plain(picture.origin) and file.suffix.lower() in _FOR_BROWSERS else None
+
+
 def damage_notes(gallery: Gallery) -> list[str]:
-    """A sentence for each kind of fault among the pictures that the run saved."""
-    paths: dict[str, list[str]] = {}
+    """A sentence for each kind of fault among the pictures that the run saved, or referred to."""
+    paths: dict[str, dict[str, None]] = {}
     for picture in each_picture(gallery):
         if picture.path and picture.fault:
-            paths.setdefault(picture.fault, []).append(quoted(picture.path))
+            paths.setdefault(picture.fault, {})[picture.place] = None
     return [
         f"{counted(len(names), 'picture')} left out as {fault}: {listed(names, most=4)}"
+        + ("; put the originals back, or run again" if fault in (_MOVED, _CHANGED) else "")
         for fault, names in paths.items()
     ]
+
+
+def _is_plain(original: Original) -> bool:
+    return not original.reading and original.array is None and original.frame is None
+
+
+def _fault_of(original: Original) -> str:
+    try:
+        check_original(original)
+    except InputError:
+        return _CHANGED if os.access(original.path, os.R_OK) else _MOVED
+    return ""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 
@@ -42,7 +43,7 @@ class Strip:
     values: dict[str, list[Cell]]  # method label -> a cell for each metric shown
     wanted: list[Box | None]  # None stands for an automatic box
 
-    @property
+    @cached_property
     def frame(self) -> Size:
         """The results' size, to which boxes refer."""
         return self.pictures[-1].size
@@ -84,7 +85,7 @@ def strips_of(
     strips = []
     for scene, pictures in find_pictures(record, folder, choices.source_names).items():
         pictures = _with_sources(pictures, choices.sources, scene, record)
-        if faulty := [f"{each.caption} ({each.fault})" for each in pictures if each.fault]:
+        if faulty := [_lack(each) for each in pictures if each.fault]:
             raise InputError(
                 f"the scene {quoted(scene)} lacks the picture of {listed(faulty, most=4)}; "
                 "choose others with --scenes or --methods, or run the experiment again"
@@ -173,6 +174,10 @@ def _candidates(record: Record) -> list[str]:
         if scene in reached and scene in record.pictures and labels <= record.pictures[scene].fused.keys()
     ]
     return list(_middles(whole, record.groups).values()) or record.scenes[:1]
+
+
+def _lack(picture: Picture) -> str:
+    return f"{picture.caption} ({picture.fault}{picture.path and ': ' + picture.place})"
 
 
 def _with_sources(pictures: list[Picture], wanted: str | None, scene: str, record: Record) -> list[Picture]:

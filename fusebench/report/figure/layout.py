@@ -90,7 +90,8 @@ def lay_out(
 
 def _placed(strips: Sequence[Strip], words: Words, across: int, tile: float, *, below: bool) -> Layout:
     shared = len(words.captions) < len(strips)
-    captions = [[[] for _ in strips[0].pictures]] * (len(strips) - 1) * shared + words.captions
+    blank: list[list[str]] = [[] for _ in strips[0].pictures]
+    captions = [blank] * (len(strips) - len(words.captions)) + words.captions
     slots, top, gap = [], 0.0, 0.0
     for strip, names, values in zip(strips, captions, words.values, strict=True):
         height = height_of(tile, strip.frame, strip.box_sizes, below=below)

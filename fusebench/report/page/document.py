@@ -14,7 +14,7 @@ from fusebench.core.text import printable
 from fusebench.report.figure.tile import COLOURS
 from fusebench.report.page.assets import embedded, render_page
 from fusebench.report.page.scenes import frames_of, scene_data
-from fusebench.report.pictures import Gallery, Picture, each_picture, png_of
+from fusebench.report.pictures import Gallery, Picture, address_of, each_picture, png_of
 from fusebench.report.plots.catalogue import Plot
 from fusebench.report.symbols import SYMBOLS, Piece, pieces_of
 from fusebench.report.tables.footnotes import conditions, without_doubts
@@ -39,7 +39,7 @@ def document(
     *,
     headings: str = "names",
     source_names: Sequence[str] = (),
-    link: Callable[[Picture], str] = lambda picture: quote(picture.path),
+    link: Callable[[Picture], str | None] = address_of,
 ) -> str:
     """A small run's page holds its pictures. A large run's loads each from the address that `link` gives."""
     held = _held(gallery, _MOST_EMBEDDED - sum(len(plot.png) for plot in plots))

@@ -1,12 +1,14 @@
 """Adding the page, and the tables and plots that it shows, to a run's folder."""
 
 from collections.abc import Sequence
+from functools import partial
+from urllib.parse import quote
 
 from fusebench.core.cells import Format
 from fusebench.core.names import file_names
 from fusebench.report.formats import render
 from fusebench.report.page.document import document
-from fusebench.report.pictures import damage_notes, find_pictures
+from fusebench.report.pictures import Picture, address_of, damage_notes, find_pictures, png_of
 from fusebench.report.plots import font_notes
 from fusebench.report.plots.catalogue import Plotter
 from fusebench.report.plots.style import PLAIN, Style
@@ -54,6 +56,7 @@ def write_report(
         warnings,
         headings=style.headings,
         source_names=source_names,
+        link=partial(_link, folder),
     )
     folder.write(PAGE, page.encode())
 
@@ -62,6 +65,14 @@ def write_report(
     else:  # an earlier run's plots must not stand among these, nor these outlast the run's end
         folder.drop_outdated()
     return [*warnings, *plotter.notes]
+
+
+def _link(folder: RunFolder, picture: Picture) -> str:
+    """An original that no browser would show as it was scored gets a copy."""
+    if address := address_of(picture):
+        return address
+    folder.write(f"report/{picture.path}", png_of(picture))
+    return quote(f"report/{picture.path}")
 
 
 def _progress(record: Record) -> list[str]:

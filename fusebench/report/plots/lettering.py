@@ -32,6 +32,8 @@ def runs_of(line: str) -> Iterator[Run]:
     start = 0.0
     for mark, text in _RUN.findall(line):
         size, rise = _SIZE_AND_RISE.get(mark, (1, 0))
+        if text.startswith(" "):  # which a browser would drop from an SVG
+            text, start = text[1:], start + size * width_of(" ")
         yield (run := Run(text, start, rise, size, mark == BOLD))
         start = run.end
 

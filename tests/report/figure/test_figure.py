@@ -216,7 +216,7 @@ def test_a_lost_picture_is_named(cli, run, tmp_path):
     (copy / "fused/night/Rival.png").unlink()
     result = cli("figure", copy, "-o", tmp_path / "figure.pdf")
     assert result.exit_code == 2
-    assert "the scene 'night' lacks the picture of Rival (missing)" in result.stderr
+    assert "the scene 'night' lacks the picture of Rival (missing: 'fused/night/Rival.png')" in result.stderr
 
 
 def test_a_folder_of_the_first_format_gives_a_figure(cli, free_data, tmp_path):
