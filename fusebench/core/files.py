@@ -1,5 +1,8 @@
 """Reading and writing whole files, with the system's errors turned into clear refusals."""
 
+# With very many small files, pathlib costs as much as the system does.
+# ruff: noqa: PTH
+
 import errno
 import os
 import stat
@@ -11,6 +14,9 @@ from typing import BinaryIO
 from fusebench.core.errors import InputError, quoted
 
 DRAFTS = ".fusebench-*.tmp"  # the files that are being written
+
+_SMALL_BYTES = 2**24
+_BINARY = getattr(os, "O_BINARY", 0)  # Windows would translate line ends
 
 _WRITE_CAUSES = {
     errno.ENOSPC: "the disk is full; free some space",
@@ -48,6 +54,29 @@ def opened(path: Path, *, max_bytes: int) -> Iterator[BinaryIO]:
         raise InputError(f"{path} does not fit in the memory that is free") from None
 
 
+def read_bytes(path: Path, *, max_bytes: int) -> bytes:
+    if (data := small_file(path)) is not None and len(data) <= max_bytes:
+        return data
+    with opened(path, max_bytes=max_bytes) as file:
+        return file.read()
+
+
+def small_file(path: Path | str) -> bytes | None:
+    """A small, ordinary file's content, else None. It is frugal, as a run may read a million."""
+    try:
+        status = os.stat(path)
+        if not stat.S_ISREG(status.st_mode) or status.st_size > _SMALL_BYTES:
+            return None
+        descriptor = os.open(path, os.O_RDONLY | _BINARY)
+        try:
+            data = os.read(descriptor, status.st_size + 1)
+        finally:
+            os.close(descriptor)
+    except (OSError, ValueError):
+        return None
+    return data if len(data) == status.st_size else None
+
+
 def is_valid_path(text: str) -> bool:
     try:
         return bool(text) and b"\0" not in os.fsencode(text)
@@ -82,20 +111,28 @@ def write_atomically(path: Path, data: bytes) -> None:
 @contextmanager
 def drafted(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is whole. Any missing folders are made."""
-    draft = path.parent / DRAFTS.replace("*", os.urandom(6).hex())
+    draft = os.path.join(os.path.dirname(path), DRAFTS.replace("*", os.urandom(6).hex()))
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if path.exists() and not (path.is_file() or path.is_dir()):
+        if os.path.exists(path) and not (path.is_file() or path.is_dir()):
             raise InputError(f"cannot write {path}: it is a pipe or a device; give a file")
-        with draft.open("x+b") as file:
+        with _created(draft) as file:
             yield file
-        draft.replace(path)
-    except OSError as error:
+        os.replace(draft, path)
+    except BaseException as error:
+        with suppress(OSError):
+            os.unlink(draft)
+        if not isinstance(error, OSError):
+            raise
         cause = _WRITE_CAUSES.get(error.errno or 0) or _cause(error)
         raise InputError(f"cannot write {path}: {cause}") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+
+
+def _created(name: str) -> BinaryIO:
+    try:
+        return open(name, "x+b", buffering=2**16)
+    except FileNotFoundError:
+        os.makedirs(os.path.dirname(name), exist_ok=True)
+        return open(name, "x+b", buffering=2**16)
 
 
 def _cause(error: OSError) -> str:

@@ -2,12 +2,12 @@
 
 import re
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 from fusebench.core.doubts import doubt, kind_of, text_of
-from fusebench.core.errors import listed
+from fusebench.core.errors import counted, listed
 from fusebench.engine.plan import Slot
 from fusebench.engine.strangers import better_scenes
 from fusebench.experiment.spec import Experiment
@@ -99,5 +99,8 @@ class Notebook:
 def _line(said: dict[str, str]) -> str:
     (first, text), *others = said.items()
     if all(other == text for _, other in others):
+        files = Counter(name.partition(", frame ")[0] for name in said)
+        if len(files) < len(said):
+            said = {f"{file} ({counted(count, 'frame')})": text for file, count in files.items()}
         return f"{listed(said, most=3)}: {text}"
     return f"{first}: {text} (likewise {listed((name for name, _ in others), most=2)})"

@@ -1,7 +1,10 @@
-"""Takes in finished jobs, stores each at once, and reads the run's rows back out of the store."""
+"""Takes in finished jobs, stores them, and reads the run's rows back out of the store."""
 
+import math
+import time
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
+from pathlib import Path
 
 from fusebench.core.errors import Problems
 from fusebench.core.files import write_atomically
@@ -16,6 +19,8 @@ from fusebench.scores.rows import FAILED, Score
 from fusebench.store.database import Stored
 from fusebench.store.manifest import PENDING, as_json, describe
 
+_PATIENCE = 0.1  # seconds for which small results gather, to share a transaction
+
 Progress = Callable[[int, int], None]  # jobs done, jobs in all
 
 
@@ -25,9 +30,12 @@ def record_of(plan: Plan, finished: Iterable[Done], progress: Progress) -> Recor
     if plan.folder and plan.tasks:
         ledger.begin()
     progress(0, total)
-    for count, done in enumerate(finished, 1):
-        ledger.add(done)
-        progress(count, total)
+    try:
+        for count, done in enumerate(finished, 1):
+            ledger.add(done)
+            progress(count, total)
+    finally:
+        ledger.save()
     if 0 < len(ledger.refusals) == sum(bool(slot.job or not slot.failure) for slot in ledger.results):
         plan.store.remember(PENDING, None)  # an earlier run in this folder stands
         raise Problems(ledger.refusals)
@@ -39,6 +47,8 @@ class _Ledger:
         self.plan, self.store, self.folder = plan, plan.store, plan.folder
         self.experiment, self.results = plan.experiment, plan.results
         self.refusals: list[str] = []
+        self._waiting: list[Done] = []
+        self._saved_at = -math.inf
         self._workers: list[dict[str, str]] = []
         # Failures are not stored, so that the next run tries again.
         self._failed_metrics: dict[tuple[str, str], Outcome] = {}
@@ -64,19 +74,36 @@ class _Ledger:
             if done.refused and slot.method is not None:
                 self.refusals.append(done.failure)
             return
+        self._waiting.append(done)
+        # A method or a program may take any time, so nothing waits for one.
+        are_files = all(
+            each.file or not each.method for each in self.plan.slots[done.number : done.number + 2]
+        )
+        if not are_files or time.monotonic() - self._saved_at > _PATIENCE:
+            self.save()
+
+    def save(self) -> None:
+        """Pictures come last. One that a kill prevents is missed by the next run, and made again."""
+        waiting, self._waiting = self._waiting, []
         with self.store.transaction():
-            if slot.afresh:
-                self.store.forget(slot.key)
-            pictures = zip(slot.job.pictures, done.pictures, strict=True)
-            folder = self.folder
-            new = [(path, data) for path, data in pictures if folder and folder.claim(path, data, slot.key)]
-            if slot.method is not None:
-                self.store.save(
-                    slot.key, Stored(done.seconds, done.notes, self._sound(slot, done), done.inspection)
-                )
-        for path, data in new:  # one that a kill prevents is missed by the next run, and made again
-            assert folder is not None
-            write_atomically(folder.path / path, data)
+            pictures = [picture for done in waiting for picture in self._enter(done)]
+        for path, data in pictures:
+            write_atomically(path, data)
+        self._saved_at = time.monotonic()
+
+    def _enter(self, done: Done) -> Iterator[tuple[Path, bytes]]:
+        """Put a job into the store, and give the pictures that must be written for it."""
+        slot = self.plan.slots[done.number]
+        assert slot.job is not None
+        if slot.afresh:
+            self.store.forget(slot.key)
+        if slot.method is not None:
+            self.store.save(
+                slot.key, Stored(done.seconds, done.notes, self._sound(slot, done), done.inspection)
+            )
+        for name, data in zip(slot.job.pictures, done.pictures, strict=True):
+            if self.folder and self.folder.claim(name, data, slot.key):
+                yield self.folder.path / name, data
 
     def _sound(self, slot: Slot, done: Done) -> dict[str, Outcome]:
         assert slot.job is not None

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from fusebench.core.errors import InputError, counted
-from fusebench.core.files import opened
+from fusebench.core.files import read_bytes
 from fusebench.images.bands import Bands, select
 from fusebench.images.formats.names import suffix_of
 from fusebench.images.image import Image
@@ -60,8 +60,7 @@ def split_suffix(name: str) -> tuple[str, str]:
 
 
 def read_file(path: Path) -> Encoded:
-    with opened(path, max_bytes=MAX_FILE_BYTES) as file:
-        return Encoded(str(path), file.read())
+    return Encoded(str(path), read_bytes(path, max_bytes=MAX_FILE_BYTES))
 
 
 def load(
@@ -126,9 +125,8 @@ def _checked(header: Header, reading: Reading) -> Header:
     if reading.bands == "all" and header.may_be_bands:
         header = replace(header, decode=partial(_pages_as_bands, header), frames=1, bands=header.frames)
     height, width = header.size
-    pixels = (
-        height * width * header.at_once * max(4, header.bands) // 4
-    )  # further bands take more memory than RGBA
+    # Further bands take more memory than RGBA.
+    pixels = height * width * header.at_once * max(4, header.bands) // 4
     if pixels > reading.max_pixels:
         amount = "is" if pixels == height * width else "with all its bands or frames is as much as"
         raise Unsupported(
@@ -142,6 +140,8 @@ def _checked(header: Header, reading: Reading) -> Header:
         )
     if min(height, width, header.frames, header.bands) < 1:
         raise Unsupported(f"it has no pixels ({width}×{height}); give a whole image")
+    if header.orientation == 1:
+        return header
     if reading.orientation == "stored" or not 2 <= header.orientation <= 8:
         return replace(header, orientation=1)
     return replace(header, metadata=header.metadata.upright(header.orientation))

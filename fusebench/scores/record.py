@@ -1,6 +1,7 @@
 """What a run produced. Every table, plot and report is made from this alone."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from fusebench.core.directions import Direction
@@ -20,7 +21,7 @@ class Variant:
     summary: str = ""
     citation: str = ""
 
-    @property
+    @cached_property
     def label(self) -> str:
         return join_call(self.stem, self.settings)
 

@@ -84,6 +84,7 @@ class Store:
             self._db.executescript(_SCHEMA)
         # A commit then survives a killed process without waiting for the disk.
         self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
+        self._db.execute("PRAGMA cache_size = -65536")  # kB; keys are hashes, so every page is wanted
 
     def result(self, key: str) -> Stored | None:
         if not (found := self._select("SELECT seconds, notes FROM results WHERE key = ?", key)):

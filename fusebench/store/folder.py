@@ -1,5 +1,6 @@
 """A run's folder: locked while open, and written only where a file is absent or its own."""
 
+import fnmatch
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -7,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from fusebench.core.errors import InputError, listed
-from fusebench.core.files import DRAFTS, write_atomically
+from fusebench.core.files import DRAFTS, small_file, write_atomically
 from fusebench.core.version import VERSION
 from fusebench.scenes.inputs import Input, digest_of
 from fusebench.scores.record import Record
@@ -21,7 +22,8 @@ class RunFolder:
     def __init__(self, path: Path, planned: Iterable[str] = ()) -> None:
         """Take over a new or earlier folder, unless a `planned` path holds someone else's file."""
         self.path = path
-        self._resolved, self._inside = path.resolve(), dict[str, bool]()
+        self._prefix = f"{path}/"
+        self._inside = {"": True}  # by subfolder
         self._written: set[str] = set()
         self._stamp: str | None = None
         has_store = (path / STORE).exists()
@@ -118,31 +120,37 @@ class RunFolder:
 
     def _drop_drafts(self) -> None:
         """Remove what a killed run was writing."""
-        for name in _one_per_folder(self._own):
-            if self._is_inside(name):
-                for draft in (self.path / name).parent.glob(DRAFTS):
-                    with suppress(OSError):
-                        draft.unlink()
+        for name in filter(self._is_inside, _one_per_folder(self._own)):
+            with suppress(OSError):
+                folder = self._prefix + name.rpartition("/")[0]
+                for draft in fnmatch.filter(os.listdir(folder), DRAFTS):  # noqa: PTH208
+                    Path(folder, draft).unlink()
 
     def _derived(self) -> set[str]:
         return {name for name, file in self._own.items() if file.digest and not file.key} - {MANIFEST, SCORES}
 
     def _is_intact(self, name: str) -> bool:
         try:
-            with open(f"{self.path}/{name}", "rb", buffering=0) as file:  # noqa: PTH123 (Path is slow for so many)
-                return digest_of(file.read()) == self._own[name].digest
+            data = small_file(self._prefix + name) or (self.path / name).read_bytes()
         except OSError:
             return False
+        return digest_of(data) == self._own[name].digest
 
     def _is_inside(self, name: str) -> bool:
-        if (folder := name.rpartition("/")[0]) not in self._inside:
-            self._inside[folder] = (self.path / folder).resolve().is_relative_to(self._resolved)
+        """Whether no link on the way to a file leads out of the folder."""
+        folder = os.path.dirname(name)  # noqa: PTH120
+        if folder not in self._inside:
+            is_plain = os.name == "posix" and ".." not in folder and name[:1] != "/"
+            if is_plain and not os.path.islink(self._prefix + folder):  # noqa: PTH114
+                self._inside[folder] = self._is_inside(folder)
+            else:
+                self._inside[folder] = (self.path / folder).resolve().is_relative_to(self.path.resolve())
         return self._inside[folder]
 
     def _refuse_foreign(self, names: Iterable[str]) -> None:
         names = list(names)
         if foreign := [
-            name for name in names if name not in self._own and os.path.lexists(f"{self.path}/{name}")
+            name for name in names if name not in self._own and os.path.lexists(self._prefix + name)
         ]:
             raise InputError(
                 f"{self.path} already holds {listed(foreign, most=3)}, which fusebench did not write; "

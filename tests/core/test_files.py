@@ -1,6 +1,5 @@
 import errno
 import os
-from pathlib import Path
 
 import pytest
 
@@ -65,7 +64,7 @@ def test_a_failed_write_leaves_the_earlier_file_whole(tmp_path, monkeypatch, cod
         raise OSError(code, os.strerror(code))
 
     write_atomically(path := tmp_path / "file", b"old")
-    monkeypatch.setattr(Path, "replace", fail)
+    monkeypatch.setattr(os, "replace", fail)
     with pytest.raises(InputError, match=f"cannot write .*file: .*{message}"):
         write_atomically(path, b"new")
     assert [entry.read_bytes() for entry in tmp_path.iterdir()] == [b"old"]

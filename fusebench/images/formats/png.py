@@ -15,6 +15,7 @@ from fusebench.images.raster import Header, Raster, Unsupported
 _END = b"\0\0\0\0IEND\xaeB`\x82"
 _WANTED = (b"IHDR", b"acTL", b"eXIf", b"iCCP", b"pHYs")
 _MOST_BYTES = 4_000_000  # of a chunk, and of a colour profile
+_NOTHING = Metadata()
 _BANDS = {0: 1, 4: 2, 2: 3, 3: 3, 6: 4}  # by colour type
 
 
@@ -52,6 +53,8 @@ def _animated(header: Header, file: BinaryIO, frames: int, bits: int) -> Header:
 
 
 def _metadata(chunks: dict[bytes, bytes]) -> Metadata:
+    if len(chunks.keys() & _WANTED) == 1:
+        return _NOTHING
     profile, resolution = b"", None
     with suppress(zlib.error):  # after the profile's name and a byte for the compression
         profile = zlib.decompressobj().decompress(

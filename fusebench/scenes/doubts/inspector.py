@@ -74,7 +74,7 @@ class Inspector:
                 "was it padded or cropped on one side? Cut it so that it lines up with them",
             )
         remedy = "were its axes reversed or exchanged on saving? Save it the same way up as they are"
-        if any("turned upright" in note for image in (*self._sources, result) for note in image.notes):
+        if any(image.metadata.turned > 1 for image in (*self._sources, result)):
             remedy = "the program that made it may have ignored an EXIF rotation; give --orientation stored"
         return doubt("flipped or turned", f"against the sources it is {move.turn}; {remedy}")
 
