@@ -36,6 +36,11 @@ def with_damage(experiment: Experiment) -> Experiment:
     """From an experiment of one result, one whose methods are that result and its spoilt copies."""
     check(experiment)
     scene, given, handling = experiment.scenes[0], experiment.methods[0], experiment.handling
+    if handling.keeps_bands:
+        raise InputError(
+            "audit spoils grey or colour pictures; for a sensor's pair, compare a method with a degraded "
+            "one, such as gsa:degrade=gaussian_noise"
+        )
     if len(experiment.scenes) > 1:
         raise InputError(
             "audit spoils one picture; choose a frame with --scenes, as in --scenes " + scene.name

@@ -127,7 +127,7 @@ class Plan:
 
     def _refers(self, item: Input, pictures: tuple[str, ...], reading: dict[str, str]) -> bool:
         """Whether the user's file stands in for a picture, which is then noted."""
-        wanted = self.experiment.pictures == "reference" and not self.experiment.handling.sensor
+        wanted = self.experiment.pictures == "reference" and not self.experiment.handling.keeps_bands
         if original := original_of(item, reading) if wanted else None:
             self.originals[pictures[-1]] = original
         return bool(original)

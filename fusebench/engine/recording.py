@@ -17,6 +17,7 @@ from fusebench.metrics.scorer import Outcome, relate
 from fusebench.scores.record import Failure, Pictures, Record
 from fusebench.scores.rows import FAILED, Score
 from fusebench.store.database import Stored
+from fusebench.store.layout import MAPS
 from fusebench.store.manifest import PENDING, as_json, describe
 
 _PATIENCE = 0.1  # seconds for which small results gather, to share a transaction
@@ -159,6 +160,8 @@ class _Ledger:
                 pictures[slot.scene] = Pictures(paths[:count], next(iter(paths[count:]), None))
             elif paths:
                 pictures[slot.scene].fused[slot.method] = paths[-1]
+                if maps := [path for path in paths if path.startswith(MAPS)]:
+                    pictures[slot.scene].maps[slot.method] = maps[0]
         return pictures
 
     def _causes(self, slot: Slot) -> Iterator[str]:

@@ -122,9 +122,7 @@ class Finder:
         self._groups[whole.name] = group
         self.notes += group.notes
         self.unpaired += [Failure(f"{whole.name}/{name}", "", why) for name, why in group.incomplete.items()]
-        if (
-            self.handling.sensor
-        ):  # a test set's first axis holds scenes that have nothing to do with each other
+        if self.handling.keeps_bands:  # a test set's first axis holds scenes that are independent
             return [replace(frame, group=None) for frame in group.frames.values()]
         return list(group.frames.values())
 

@@ -56,6 +56,7 @@ def manifest_of(record: Record, experiment: Experiment, began: datetime, **facts
                 "images": [item.name for item in scene.images],
                 "reference": scene.reference and scene.reference.name,
                 "defocus_sigma": scene.defocus,
+                **({"simulated": True} if scene.simulated else {}),
             }
             for scene in experiment.scenes
         },

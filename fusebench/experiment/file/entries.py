@@ -71,7 +71,7 @@ class MethodReader:
         for settings in sweep.settings(room=room, limit=MAX_METHODS, kind="method"):
             choice = choose_method(name, settings)
             for count in {scene.source_count for scene in self.scenes}:
-                choice.check(count)
+                choice.check(count, has_sensor=bool(self.finder.handling.sensor))
             methods.append(_labelled(method_entry(choice), keys.label, sweep.swept))
         return methods
 

@@ -88,7 +88,7 @@ class _Reader:
             keys.methods
         )
 
-        conventions = self._conventions()
+        conventions = self._conventions(handling)
         names = keys.metrics or conventions.default_names(
             has_reference=any(scene.reference for scene in scenes)
         )
@@ -128,10 +128,10 @@ class _Reader:
                 sound = with_key
         return self.options.over(sound)
 
-    def _conventions(self) -> Conventions:
+    def _conventions(self, handling: Handling) -> Conventions:
         """The file's settings, each checked on its own line, under those of the command line."""
         keys, options = self.keys, self.options
-        conventions = Conventions(base=self.path.parent)
+        conventions = Conventions(base=self.path.parent, handling=handling)
         with self.checker.at("profile"):
             conventions = conventions.under(keys.profile)
         with self.checker.at("channels"):

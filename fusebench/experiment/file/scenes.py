@@ -9,6 +9,7 @@ from fusebench.core.parameters import parameters_of
 from fusebench.experiment.file.checker import Checker
 from fusebench.experiment.file.schema import SceneKeys
 from fusebench.images.synthetic import defocus
+from fusebench.scenes.bands.simulation import SIMULATED
 from fusebench.scenes.finder import Finder
 from fusebench.scenes.groups import is_folder
 from fusebench.scenes.handling import Handling
@@ -36,7 +37,7 @@ def read_scenes(sources: dict[str, Any], finder: Finder, checker: Checker) -> li
             elif keys.stacks:
                 entries[name] = finder.stacks(keys.stacks, keys.reference)
                 from_folders.add(name)
-            elif keys.images or keys.defocus or keys.stack:
+            elif keys.images or keys.defocus or keys.simulate or keys.stack:
                 entries[name] = [_listed_scene(name, keys, finder)]
                 for problem in _problems(entries[name][0], finder.handling):
                     checker.report(("sources", name), problem)
@@ -55,19 +56,27 @@ def read_scenes(sources: dict[str, Any], finder: Finder, checker: Checker) -> li
 
 
 def _check_kind(keys: SceneKeys, *, reported: bool) -> None:
-    kinds = sum(
-        kind is not None for kind in (keys.images, keys.folders, keys.stack, keys.stacks, keys.defocus)
-    )
+    given = keys.images, keys.folders, keys.stack, keys.stacks, keys.defocus, keys.simulate
+    kinds = sum(kind is not None for kind in given)
     if kinds > 1 or not (kinds or reported):
-        raise InputError("a scene needs exactly one of images, folders, stack, stacks and defocus")
-    if keys.defocus and keys.reference:
-        raise InputError("a defocus scene is its own reference; remove the reference")
-    if keys.sigma and (keys.images or keys.folders or keys.stack or keys.stacks):
+        raise InputError("a scene needs exactly one of images, folders, stack, stacks, defocus and simulate")
+    if (keys.defocus or keys.simulate) and keys.reference:
+        raise InputError(
+            f"a {'defocus' if keys.defocus else 'simulated'} scene is its own reference; remove the reference"
+        )
+    if keys.sigma and kinds and not keys.defocus:
         raise InputError("sigma goes with defocus only")
 
 
 def _listed_scene(name: str, keys: SceneKeys, finder: Finder) -> Scene:
+    if keys.simulate:
+        if not finder.handling.sensor:
+            raise InputError("simulate needs a sensor; add `sensor: generic`")
+        finder.remarks += [SIMULATED] * (SIMULATED not in finder.remarks)
+        return Scene(name, (), as_input(keys.simulate, name, finder.base), simulated=True)
     if keys.defocus:
+        if finder.handling.keeps_bands:
+            raise InputError("defocus makes ordinary pictures; for a sensor's pair, use simulate")
         sigma = _SIGMA.default if keys.sigma is None else _SIGMA.parse(keys.sigma)
         return Scene(name, (), as_input(keys.defocus, name, finder.base), cast(float, sigma))
     images = tuple(as_input(path, name, finder.base) for path in keys.images or ())

@@ -66,6 +66,7 @@ class SceneKeys(Closed):
     reference: FilePath | None = None
     defocus: FilePath | None = None
     sigma: str | None = None
+    simulate: FilePath | None = None
 
 
 class NamedKeys(Open):
