@@ -122,7 +122,8 @@ class Finder:
         self._groups[whole.name] = group
         self.notes += group.notes
         self.unpaired += [Failure(f"{whole.name}/{name}", "", why) for name, why in group.incomplete.items()]
-        if self.handling.keeps_bands:  # a test set's first axis holds scenes that are independent
+        # A test set of many-band images has scenes along its first axis, and they are independent.
+        if self.handling.sensor or (self.handling.keeps_bands and whole.inputs[0].array):
             return [replace(frame, group=None) for frame in group.frames.values()]
         return list(group.frames.values())
 

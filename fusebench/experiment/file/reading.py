@@ -11,6 +11,7 @@ from fusebench.experiment.choosing import Conventions, metric_entry
 from fusebench.experiment.file.bundled import FOLDER, locate, needs_data
 from fusebench.experiment.file.checker import Checker
 from fusebench.experiment.file.entries import MethodReader, read_metrics
+from fusebench.experiment.file.layouts import with_paths_chosen
 from fusebench.experiment.file.scenes import read_scenes
 from fusebench.experiment.file.schema import FileKeys, SubjectiveKeys, TableKeys, as_list
 from fusebench.experiment.file.sweeps import MAX_METRICS, MAX_VALUES
@@ -69,8 +70,8 @@ class _Reader:
         if not isinstance(document.tree, dict):
             raise InputError(f"{path} is not an experiment; `fusebench init` writes one to start from")
         self.checker, self.notes = Checker(path, document), document.notes
-        self.keys = self.checker.keys(FileKeys, document.tree, ())
         self.base = data_dir or (Path() if path.parent == FOLDER else path.parent)
+        self.keys = self.checker.keys(FileKeys, with_paths_chosen(document.tree, self.base), ())
 
     def experiment(self) -> Experiment:
         keys, checker = self.keys, self.checker
@@ -176,14 +177,14 @@ class _Reader:
             with checker.at("subjective"):
                 keys = checker.keys(SubjectiveKeys, self.keys.subjective, ("subjective",))
                 if sound:
-                    file = self.base / keys.file
-                    if not file.exists() or self.path.parent == FOLDER:
-                        file = self.path.parent / keys.file
+                    own, beside = self.base / keys.file, self.path.parent / keys.file
+                    is_beside = beside.exists() and (self.path.parent == FOLDER or not own.exists())
+                    file = beside if is_beside else own
                     values, notes = read_viewers(
                         file, keys.kind, scenes, [each.label for each in variants[0]]
                     )
                     viewers = Viewers(keys.kind, values, keys.label)
-                    if self.path.parent != FOLDER:  # ours rate only some scenes, and their tables say so
+                    if file.parent != FOLDER:  # ours rate only some scenes, and their tables say so
                         experiment.notes.extend(notes)
         for index, text in enumerate(self.keys.require if sound else ()):
             with checker.at("require", index):

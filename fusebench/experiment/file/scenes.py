@@ -7,6 +7,7 @@ from typing import Any, cast
 from fusebench.core.errors import InputError, listed
 from fusebench.core.parameters import parameters_of
 from fusebench.experiment.file.checker import Checker
+from fusebench.experiment.file.layouts import named_after
 from fusebench.experiment.file.schema import SceneKeys
 from fusebench.images.synthetic import defocus
 from fusebench.scenes.bands.simulation import SIMULATED
@@ -41,6 +42,8 @@ def read_scenes(sources: dict[str, Any], finder: Finder, checker: Checker) -> li
                 entries[name] = [_listed_scene(name, keys, finder)]
                 for problem in _problems(entries[name][0], finder.handling):
                     checker.report(("sources", name), problem)
+            if keys.named_after and name in entries:
+                entries[name] = named_after(keys.named_after, entries[name], finder)
 
     # Two sets of folders may both have a 1.png; the entry's name then tells them apart.
     counts = Counter(scene.name for scenes in entries.values() for scene in scenes)

@@ -61,6 +61,7 @@ class FileKeys(Closed):
 class SceneKeys(Closed):
     images: Annotated[list[FilePath], Field(min_length=2)] | None = None
     folders: Annotated[list[FilePath], Field(min_length=2)] | None = None
+    named_after: FilePath | None = None
     stack: FilePath | None = None
     stacks: FilePath | None = None
     reference: FilePath | None = None
