@@ -18,7 +18,7 @@ from fusebench.report.plots.canvas import Canvas
 from fusebench.report.plots.fonts import font_note, lettered_in
 from fusebench.report.plots.saving import pdf, png, svg
 from fusebench.report.plots.style import MM, Style, parse_width
-from fusebench.report.tables.footnotes import conditions
+from fusebench.report.tables.footnotes import conditions, footnotes_of
 from fusebench.report.tables.table import Heading
 from fusebench.scores.record import Record
 
@@ -136,4 +136,4 @@ def _notes(record: Record, shown: Record, choices: Choices) -> list[str]:
     if labels:
         signatures = dict.fromkeys(row.signature for row in record.rows if row.metric in labels)
         notes.append(f"bold is the best of the methods shown. {conditions(signatures, labels)}".strip())
-    return [*notes, *record.doubts]
+    return [*notes, *footnotes_of(record)]

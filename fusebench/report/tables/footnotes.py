@@ -16,10 +16,10 @@ _Users = defaultdict[str, dict[str, None]]  # a text -> the metrics that it hold
 
 def footnotes_of(record: Record) -> list[str]:
     """The run's remarks and doubts, as sentences."""
-    doubts = record.doubts[:_MOST_DOUBTS]
+    doubts = [f"Doubt: {line}" for line in record.doubts[:_MOST_DOUBTS]]
     if rest := record.doubts[_MOST_DOUBTS:]:
         doubts.append(f"And {counted(len(rest), 'more doubt')}: the scores in CSV give them all")
-    return [_sentence(line) for line in (*record.remarks, *doubts)]
+    return [line.rstrip(".") + "." for line in (*record.remarks, *doubts)]
 
 
 def without_doubts(note: str) -> str:
@@ -49,11 +49,6 @@ def conditions(signatures: Iterable[str], said: Collection[str] = ()) -> str:
     if options := _options(signed, said):
         sentences.append(f"Options: {'; '.join(options)}.")
     return " ".join(sentences)
-
-
-def _sentence(line: str) -> str:
-    """A line may begin with a user's label, whose letters must stay as they are."""
-    return line.replace("doubt", "Doubt", line.startswith(("doubt (", "doubt: "))).rstrip(".") + "."
 
 
 def _parsed(signature: str) -> tuple[str, _Fields]:

@@ -248,7 +248,7 @@ def test_the_page_steps_through_a_groups_frames_and_shows_maps(browser, tmp_path
         page.locator("#tiles").press("n")
         assert widths(page, "#tiles img") == [41, 42]
         expect(page.locator("#frame")).to_be_hidden()
-        assert "m may be flipped." in page.locator("#tables .note").all_inner_texts()
+        assert "Doubt: m may be flipped." in page.locator("#tables .note").all_inner_texts()
 
 
 def test_a_wide_table_keeps_its_names_and_ranks_in_view(browser, tmp_path):
