@@ -1,7 +1,7 @@
 """Reading and writing whole files, with the system's errors turned into clear refusals."""
 
 # With very many small files, pathlib costs as much as the system does.
-# ruff: noqa: PTH
+# ruff: noqa: PTH103, PTH105, PTH108, PTH116, PTH118, PTH120, PTH123
 
 import errno
 import os
