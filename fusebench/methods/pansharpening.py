@@ -80,7 +80,7 @@ def bt_h(pair: Pair) -> Iterator[Array]:
         for k, band in enumerate(pair.upsampled())
     ]
     low = _low_pan(pair)
-    weights = fit([*pair.upsampled(rows), low[rows]] for rows in strips(pair.pan.size))
+    weights = fit([*pair.upsampled(rows), low[rows]] for rows in strips(low.shape, len(haze)))
     intensity = _mixed(pair, weights) - weights @ haze
     matched = (pair.pan.band(0) - low.mean()) * (intensity.std() / low.std()) + intensity.mean()
     factor = matched / (intensity + EPSILON)

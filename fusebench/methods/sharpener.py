@@ -21,8 +21,8 @@ def sharpen(pair: Pair, choice: MethodChoice, rng: np.random.Generator) -> tuple
     for index in range(len(pair.ms)):
         if not np.isfinite(band := fused[..., index]).all():
             raise InputError(
-                f"{choice.label} divides by 0 in band {index + 1}, which is flat or unrelated to the "
-                "panchromatic image; choose another method"
+                f"{choice.label} divides by 0 in band {index + 1}, as that or the panchromatic image is "
+                "flat; check the sources, or choose another method"
             )
         if step := choice.degradation:
             band[:] = pair.ms.peak * step.function(band / pair.ms.peak, rng, **choice.arguments(step))

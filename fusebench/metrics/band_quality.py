@@ -55,7 +55,7 @@ def q2n_of(
     """Q2ⁿ of an image whose `bands` are the reference's and then the result's, in `measured`'s units."""
     rounds = rounding == "always" or (rounding == "counts" and measured.holds_counts)
     scores = []
-    for rows in strips(size, block_size):
+    for rows in strips(size, 2 * len(measured), block_size):
         strip = map(_as_counts, bands(rows)) if rounds else bands(rows)
         scores.append(_hypercomplex(block_moments(strip, 2 * len(measured), block_size), measured.peak, flat))
     return float(np.concatenate(scores).mean())

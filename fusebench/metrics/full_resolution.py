@@ -177,7 +177,7 @@ def _likenesses(
 ) -> Array:
     """The mean Q over blocks of every two among the bands and, last, the panchromatic image."""
     total, count = np.zeros((len(pair.ms) + 1,) * 2), 0
-    for rows in strips(pair.pan.size, size):
+    for rows in strips(pair.pan.size, len(total), size):
         moments = block_moments(chain(bands(rows), [pan(rows)]), len(total), size)
         x = moments.means[:, :, None], moments.variances[:, :, None]
         y = moments.means[:, None, :], moments.variances[:, None, :]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import chain
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -21,9 +21,7 @@ from fusebench.ops.filters import box
 Cut = Annotated[
     int, Convention("c: c − 1 pixels are dropped at the top and left, and c at the bottom and right", min=0)
 ]
-Ratio = Annotated[
-    float | None, Param("how many times finer the result is than the coarsest source, if not as sized", min=1)
-]
+Ratio = Annotated[float | Literal["sizes"], Param("r, the ratio of the resolutions", min=1)]
 
 
 @metric(
@@ -118,7 +116,7 @@ def ergas(
     reference: Cube,
     fused: Cube,
     *,
-    ratio: Ratio = None,
+    ratio: Ratio = "sizes",
     cut: Cut = 0,
     clip_bits: ClipBits = None,
 ) -> float:
@@ -127,7 +125,8 @@ def ergas(
     (100 / r)·√mean [MSE(R_k, F_k) / (mean R_k)²]. r is the result's height over the smallest source's, so
     give `ratio` if that source was enlarged beforehand.
     """
-    ratio = ratio or fused.size[0] / min(source.size[0] for source in sources)
+    if ratio == "sizes":
+        ratio = fused.size[0] / min(source.size[0] for source in sources)
     reference, fused = _inner(reference, clipped(fused, clip_bits), cut)
     errors = []
     for number, (r, f) in enumerate(zip(reference.bands(), fused.bands(), strict=True), 1):

@@ -196,6 +196,14 @@ def test_a_border_of_no_data_is_doubted_and_a_region_leaves_it_out(cli, scores, 
     assert whole == fusebench.score(inside, TRUTH[:, 12:], sensor="generic")
 
 
+@pytest.mark.parametrize("fill", [-9999, 65535])
+def test_other_fills_are_doubted_too(fill):
+    ms = np.float32(MS)
+    ms[-3:, :20] = fill
+    with pytest.raises(fusebench.InputError, match=f"--nodata {fill} --region valid"):
+        fusebench.fuse([PAN, ms], "exp", sensor="generic", strict=True)
+
+
 def test_a_result_in_other_units_is_doubted(cli):
     done = cli("score", *PAIR, save("unit.tif", np.float32(TRUTH / 2047)), *SENSOR)
     assert done.exit_code == 0
@@ -227,6 +235,11 @@ def test_sam_and_ergas_of_a_hyperspectral_result(scores):
     )
     powers = np.square(truth, dtype=float).mean(axis=(0, 1)) / truth.mean(axis=(0, 1)) ** 2
     assert of(found, "hs") == pytest.approx({"sam": 0, "ergas": 10 / 8 * np.sqrt(powers.mean())}, abs=1e-6)
+
+
+def test_sources_of_one_size_say_that_their_ratio_is_1(cli):
+    images = "truth/a.tif", "truth/b.tif", "truth/a.tif", "--reference", "truth/b.tif"
+    assert "ergas takes a ratio of 1" in cli("score", *images, "--bands", "all").stderr
 
 
 def test_the_profiles_keep_to_the_scenes_kind_and_protocol(cli, scores):

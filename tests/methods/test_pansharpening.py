@@ -69,7 +69,7 @@ def test_a_band_given_twice_does_not_upset_a_fit(name):
 
 def test_strips_change_nothing(monkeypatch):
     whole = sharpened("bt_h")
-    monkeypatch.setattr(cube, "_STRIP_PIXELS", 1000)
+    monkeypatch.setattr(cube, "_STRIP_VALUES", 4000)
     np.testing.assert_allclose(sharpened("bt_h"), whole)
 
 

@@ -201,7 +201,7 @@ def test_strips_change_nothing(name, monkeypatch):
     truth = truth_of(size=(100, 44))
     scene = noisy(truth), truth, seen(truth)
     whole = value(name, *scene)
-    monkeypatch.setattr(cube, "_STRIP_PIXELS", 1000)
+    monkeypatch.setattr(cube, "_STRIP_VALUES", 4000)
     assert value(name, *scene) == pytest.approx(whole, abs=1e-12)
 
 

@@ -75,7 +75,7 @@ def test_some_rows_are_those_of_the_whole(rows):
 
 @pytest.mark.parametrize("height", [1, 31, 32, 64, 65, 95, 96, 100])
 def test_strips_cover_every_row_once_and_none_is_short_of_a_block(height):
-    parts = [range(height)[rows] for rows in strips((height, 10**6), 32)]
+    parts = [range(height)[rows] for rows in strips((height, 10**6), 8, 32)]
     assert [row for part in parts for row in part] == list(range(height))
     assert all(part.start % 32 == 0 and len(part) >= min(32, height) for part in parts)
 

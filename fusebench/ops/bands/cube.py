@@ -15,7 +15,7 @@ from fusebench.ops.bands.sensors import Sensor
 
 Summary = TypeVar("Summary")
 
-_STRIP_PIXELS = 600_000
+_STRIP_VALUES = 10_000_000
 
 
 class Cube:
@@ -84,8 +84,11 @@ class Pair:
         return shrink(self.pan.band(0), self.ratio), np.stack(ms, axis=-1)
 
 
-def strips(size: tuple[int, int], step: int = 1) -> Iterator[slice]:
-    """Runs of rows that start at multiples of `step`. The last takes in a remainder shorter than that."""
+def strips(size: tuple[int, int], bands: int, step: int = 1) -> Iterator[slice]:
+    """Runs of rows, short enough to hold so many `bands` as floats.
+
+    They start at multiples of `step`, and the last takes in a remainder shorter than that.
+    """
     height, width = size
-    tops = range(0, max(height - step + 1, 1), max(_STRIP_PIXELS // width // step, 1) * step)
+    tops = range(0, max(height - step + 1, 1), max(_STRIP_VALUES // (width * bands * step), 1) * step)
     return map(slice, tops, [*tops[1:], height])

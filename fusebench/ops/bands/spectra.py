@@ -9,7 +9,7 @@ from fusebench.ops.bands.cube import Cube, strips
 def spectral_angles(one: Cube, other: Cube) -> Array:
     """In degrees, and NaN where either spectrum is 0."""
     angles = np.empty(one.size)
-    for rows in strips((one.size[0], one.size[1] * len(one))):
+    for rows in strips(one.size, 2 * len(one)):
         x, y = (cube.values[rows].astype(np.float64) for cube in (one, other))
         with np.errstate(invalid="ignore"):
             cosines = _dot(x, y) / np.sqrt(_dot(x, x) * _dot(y, y))

@@ -63,13 +63,14 @@ def held_against(model: Image, image: Image) -> Image:
 
 
 def border_doubts(image: Image) -> list[str]:
-    """Satellite products fill what they did not see with zeros, and often do not say so."""
+    """Satellite products fill what they did not see with one value, and often do not say so."""
     values = np.atleast_3d(image.levels)
-    edges = values[0], values[-1], values[:, 0], values[:, -1]
-    if image.valid is not None or max((edge == 0).all(axis=1).mean() for edge in edges) < 0.2:
-        return []
-    text = "its border holds zeros that look like no data, and that sway every method and index"
-    return [doubt(NO_DATA, f"{text}; give --nodata 0 --region valid")]
+    for edge in (values[0], values[-1], values[:, 0], values[:, -1]) if image.valid is None else ():
+        for fill in (min(float(edge.min()), 0), 65535):
+            if (edge == np.float64(fill)).all(axis=1).mean() >= 0.2:
+                text = f"its border is filled with {fill:g}, which would sway every method and index"
+                return [doubt(NO_DATA, f"{text}; if that is no data, give --nodata {fill:g} --region valid")]
+    return []
 
 
 def _level(image: Image) -> float:

@@ -78,6 +78,10 @@ class BandScene:
         remarks = ["--data-range was ignored, as bands keep their own units"] if handling.data_range else []
         if self.sensor and not is_power_of_two(self.ratio):
             remarks.append(f"the toolbox has no ratio of {self.ratio}, so bands are enlarged by Keys' cubic")
+        if self.ratio == 1:
+            remarks.append(
+                "the sources have one size, so ergas takes a ratio of 1 unless told: ergas:ratio=4"
+            )
         if box := self._grid.box:
             kept = tuple(self.ratio * side for side in box)
             remarks += [] if kept == handling.region else [f"the region is {','.join(map(str, kept))}"]

@@ -41,7 +41,7 @@ class Viewer:
         """On one scale for every scene and method. Where there is no angle, it is black."""
         scene, pixels = self._scene, np.zeros((*fused.size, 3), np.uint8)
         stops, *ramps = np.transpose([(degrees, *levels) for degrees, _, levels in _ANGLE_COLOURS])
-        for rows in strips(fused.size):
+        for rows in strips(fused.size, band_count(fused)):
             ideal = (
                 scene.reference.levels[rows] if scene.reference else np.dstack([*scene.pair.upsampled(rows)])
             )
@@ -68,7 +68,7 @@ class _Stretch:
 
     def view(self, image: Image) -> Pixels:
         values, pixels = np.atleast_3d(image.levels), np.empty((*image.size, len(self._bands)), np.uint8)
-        for rows in strips(image.size):
+        for rows in strips(image.size, 3):
             shares = ((values[rows, :, self._bands] - self._lows) / self._spans).clip(0, 1)
             pixels[rows] = 255 * shares**self._gamma + 0.5
         return pixels if len(self._bands) == 3 else pixels[..., 0]
