@@ -26,7 +26,7 @@ class Terms(NamedTuple):
     colour: float
 
 
-EXPONENTS = Terms(purity=2.6, contrast=1.4, colour=0.26)  # as benchmarks/mef_quality.py fits them
+EXPONENTS = Terms(purity=2.6, contrast=1.4, colour=0.25)  # as benchmarks/mef_quality.py fits them
 
 
 def mef_quality_map(sources: Sequence[Colour], fused: Colour) -> Array:
@@ -64,7 +64,7 @@ def mef_quality(sources: Sequence[Colour], fused: Colour) -> float:
     weights: contrast is from 1 − RMS(lost), and purity from mean(pure), which halos, reversals and noise
     lower. For chroma they are (R, G, B) less its mean, in 4×4 means; the wanted one has the direction of
     Σ ‖c_S‖·c_S and the length max ‖c_S‖, and colour is (1 − RMS(lost)) × mean(pure), or 1 for grey images.
-    The score is purity^2.6 × contrast^1.4 × colour^0.26. The three exponents were fitted to viewers' scores.
+    The score is purity^2.6 × contrast^1.4 × colour^0.25. The three exponents were fitted to viewers' scores.
     """
     return math.prod(term**power for term, power in zip(terms(sources, fused), EXPONENTS, strict=True))
 

@@ -53,11 +53,11 @@ def test_a_ramps_contrast_by_hand(gain):
 )
 def test_flat_colours_by_hand(colour, share):
     sources = [flat(140, 100, 60), flat(70, 50, 30)]  # the stronger chroma is (40, 0, -40)
-    assert value("mef_quality", sources, flat(*colour)) == pytest.approx(share**0.26)
+    assert value("mef_quality", sources, flat(*colour)) == pytest.approx(share**0.25)
 
 
 def test_colour_that_no_source_has_counts_against_a_result():
-    expected = (K**2 / (200 + K**2)) ** 0.26
+    expected = (K**2 / (200 + K**2)) ** 0.25
     assert value("mef_quality", [flat(50, 50, 50), flat(9, 9, 9)], flat(110, 100, 90)) == pytest.approx(
         expected
     )

@@ -27,7 +27,7 @@ def with_paths_chosen(tree: Any, base: Path) -> Any:
 
 
 def named_after(place: str, scenes: Sequence[Scene], finder: Finder) -> list[Scene]:
-    """Each scene takes the longest name in `place` that its own begins with, whatever case and punctuation."""
+    """Each scene takes the longest name in `place` that its own begins with, case and punctuation aside."""
     names = {name for name, _ in list_place(expand_home(place), finder.base).named}
     new = {}
     for scene in scenes:
