@@ -13,7 +13,10 @@ from fusebench.images.formats.streams import InOrder
 from fusebench.images.raster import Header, Raster, Unsupported
 
 # FFmpeg also knows playlists, which open other files and addresses.
-_CONTAINERS = {"format_whitelist": "mov,avi,matroska,mpeg,mpegts,asf,flv,yuv4mpegpipe,mpegvideo"}
+_CONTAINERS = "mov,avi,matroska,mpeg,mpegts,asf,flv,yuv4mpegpipe,mpegvideo"
+_OPTIONS: dict[str, Any] = {"container_options": {"format_whitelist": _CONTAINERS}}
+if int(av.__version__.split(".")[0]) < 19:  # these fail on a title that is not UTF-8
+    _OPTIONS["metadata_errors"] = "ignore"
 _ORIENTATIONS = {90: 8, 180: 3, 270: 6}  # by degrees anticlockwise
 # Beyond these a clip is likely to be refused, and that must not wait for all of it to be decoded.
 _MOST_FRAMES_TO_TRY, _MOST_PIXELS_TO_TRY = 100_000, 8192 * 4320
@@ -35,7 +38,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
 
 def _opened(file: BinaryIO) -> Any:
     file.seek(0)
-    return av.open(file, "r", container_options=_CONTAINERS, metadata_errors="ignore")
+    return av.open(file, "r", **_OPTIONS)
 
 
 def _video_of(container: Any) -> Any:
@@ -93,9 +96,8 @@ def _count_frames(file: BinaryIO, size: tuple[int, int]) -> tuple[int, int]:
 
 def _frames(file: BinaryIO, pixel_format: str) -> Generator[NDArray[Any], None, None]:
     file.seek(0)
-    options: Any = {"container_options": _CONTAINERS, "metadata_errors": "ignore"}
     with (
-        imageio.imopen(file, "r", plugin="pyav", **options) as video,
+        imageio.imopen(file, "r", plugin="pyav", **_OPTIONS) as video,
         closing(video.iter(format=pixel_format, thread_count=1)) as frames,
     ):
         yield from frames

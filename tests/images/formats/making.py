@@ -54,8 +54,10 @@ def video(path, frames, codec="ffv1", given="gray", kept=None, times=None, **opt
 
     with av.open(str(path), "w", options=options) as container:
         stream = container.add_stream(codec, 10)
-        stream.height, stream.width = frames[0].shape[:2]
-        stream.pix_fmt = kept or given
+        container.metadata["title"] = "a title"
+        context = stream.codec_context
+        context.height, context.width = frames[0].shape[:2]
+        context.pix_fmt = kept or given
         for index, pixels in enumerate(frames):
             frame = av.VideoFrame.from_ndarray(pixels, format=given)
             frame.pts, frame.time_base = times[index] if times else index, Fraction(1, 10)

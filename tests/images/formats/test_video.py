@@ -47,6 +47,12 @@ def test_frames_in_order_cost_one_pass(tmp_path):
     assert file.taken - before < 2 * len(data)
 
 
+def test_a_title_in_a_code_page_does_no_harm(tmp_path):
+    path = video(tmp_path / "a.avi", frames := noise(2, 18, 22))
+    path.write_bytes(path.read_bytes().replace(b"a title", "红外线1".encode("gbk")))
+    assert np.array_equal(stored(path), frames)
+
+
 def test_a_phones_rotation_is_applied(tmp_path):
     path = video(tmp_path / "a.mov", frames := noise(2, 18, 22), "png")
     upright = struct.pack(">9i", 1 << 16, 0, 0, 0, 1 << 16, 0, 0, 0, 1 << 30)
