@@ -179,23 +179,3 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> InputError:
     elif error.context and error.context_mark:
         problem += f" ({error.context} from line {error.context_mark.line + 1})"
     return InputError(f"line {line}: {problem}")
-
-
-_ESCAPED = {
-    "\0": "0",
-    "\a": "a",
-    "\b": "b",
-    "\t": "t",
-    "\n": "n",
-    "\v": "v",
-    "\f": "f",
-    "\r": "r",
-    "\x1b": "e",
-}
-_ESCAPED |= {"\x85": "N", "\u2028": "L", "\u2029": "P"}
-
-
-def path_as_typed(text: str) -> str:
-    r"""A path with forward slashes. In double quotes, YAML reads the \n of "data\new" as a line break."""
-    restored = text.translate({ord(control): "\\" + letter for control, letter in _ESCAPED.items()})
-    return restored.replace("\\", "/")

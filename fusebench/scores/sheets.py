@@ -13,7 +13,6 @@ from fusebench.core.cells import unguard
 from fusebench.core.errors import InputError, listed, quoted
 from fusebench.core.files import opened
 from fusebench.core.text import read_guessing
-from fusebench.scores.workbooks import is_workbook, sheets_of
 
 _MOST_TITLE_ROWS = 50
 _MISSING = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
@@ -82,6 +81,8 @@ class Sheet:
 
 def read_table(path: Path, names: Collection[str], *, max_bytes: int) -> tuple[str, list[str]]:
     """The text of a CSV file, or of the one sheet of a workbook that holds any of `names`; and notes."""
+    from fusebench.scores.workbooks import is_workbook, sheets_of
+
     with opened(path, max_bytes=max_bytes) as file:
         sheets = sheets_of(path, file, max_bytes) if is_workbook(file) else None
     if sheets is None:

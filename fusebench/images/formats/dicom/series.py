@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -103,6 +104,15 @@ def _tags_of(path: Path) -> Iterator[Tags]:
 
 
 def _member(path: Path) -> Member:
+    try:
+        status = path.stat()
+    except OSError as error:
+        raise Damaged(f"{path.name}: {error.strerror}") from None
+    return _read_member(path, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+
+
+@lru_cache(maxsize=10_000)  # a folder is asked about several times before it is read
+def _read_member(path: Path, version: tuple[int, ...]) -> Member:
     with _tags_of(path) as tags:
         dataset, header, plane = tags.dataset, single.header_of(tags), geometry.plane_of(tags)
         return Member(
