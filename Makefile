@@ -2,8 +2,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Without compiled files, each process that a test starts would compile the package anew.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-versions test-lowest test-newest lint docs conformance bench
+.PHONY: demo test test-versions test-lowest test-newest lint docs images conformance bench
 
 demo: $(VENV)/.runs
 	$(BIN)/fusebench run demo
@@ -37,6 +39,9 @@ lint: $(VENV)/.tests
 
 docs: $(VENV)/.tests
 	$(BIN)/python -m docs.generators
+
+images: $(VENV)/.tests
+	$(BIN)/python -m docs.generators.images
 
 # Needs the public sets in FUSEBENCH_TEST_DATA: see datasets.md.
 conformance: $(VENV)/.tests

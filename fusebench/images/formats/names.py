@@ -12,7 +12,7 @@ COMMON_SUFFIXES = _suffixes("png jpg jpeg jpe jfif tif tiff bmp gif webp pbm pgm
 DICOM_SUFFIXES = _suffixes("dcm dicom ima")
 ARRAY_SUFFIXES = _suffixes("mat h5 hdf5 npz")  # these take `file.mat:NAME`
 _VIDEO = _suffixes("mp4 m4v mov avi mkv webm mpg mpeg mts m2ts wmv flv y4m")
-_STILL = _suffixes("jp2 j2k j2c jpx jph exr hdr pfm tga pcx sgi ras qoi dds")
+_STILL = _suffixes("jp2 j2k j2c jpx jph exr hdr pfm tga pcx sgi ras qoi")
 _OF_FRAMES = _suffixes("tif tiff gif webp avif nii nii.gz") | DICOM_SUFFIXES | ARRAY_SUFFIXES | _VIDEO
 IMAGE_SUFFIXES = COMMON_SUFFIXES | _STILL | _OF_FRAMES
 

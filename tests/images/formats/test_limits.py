@@ -11,6 +11,7 @@ from pathlib import PurePath
 import h5py
 import nibabel
 import numpy as np
+import PIL.Image
 import pytest
 import scipy.io
 from numpy.lib import format as npy
@@ -97,6 +98,14 @@ def test_the_limits_hold_under_a_memory_cap(tmp_path):
     assert result.stderr == ""
     for limit, refusal in zip(limits.values(), result.stdout.splitlines(), strict=True):
         assert f"raise --max-{limit}" in refusal or f"more {limit} than Pillow reads" in refusal
+
+
+@pytest.mark.parametrize("options", [{}, {"lossless": True}, {"exif": b"Exif\0\0II*\0"}])
+def test_each_kind_of_webp_is_measured_before_pillow_opens_it(monkeypatch, options):
+    PIL.Image.fromarray(noise(20, 30, 3)).save(file := io.BytesIO(), "WEBP", **options)
+    monkeypatch.setattr("fusebench.images.formats.webp._MOST_PIXELS", 599)
+    with pytest.raises(InputError, match="30×20 is more pixels"):
+        load(Encoded("a", file.getvalue()))
 
 
 @pytest.mark.parametrize("limit", ["pixels", "frames"])

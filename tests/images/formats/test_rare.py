@@ -51,7 +51,6 @@ FILES = {
     "tga in runs": (lambda: by_pillow(COLOUR, "TGA", compression="tga_rle"), COLOUR),
     "pcx": (lambda: by_pillow(COLOUR, "PCX"), COLOUR),
     "sgi": (lambda: by_pillow(COLOUR, "SGI"), COLOUR),
-    "dds": (lambda: by_pillow(COLOUR, "DDS"), COLOUR),
     "qoi": (lambda: imagecodecs.qoi_encode(COLOUR), COLOUR),
 }
 

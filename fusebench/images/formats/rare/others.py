@@ -1,4 +1,4 @@
-"""TGA, PCX, SGI, Sun raster, QOI and DDS, through imageio."""
+"""TGA, PCX, SGI, Sun raster and QOI, through imageio."""
 
 from typing import BinaryIO
 
