@@ -163,3 +163,22 @@ def test_vista(cli, public_data, tmp_path):
     )
     rows = rows_of(cli("agree", tmp_path / "scores.csv", vista / "scores.csv", "--format", "csv"))
     assert [(row["mean per scene / scenes"], row["pooled / results"]) for row in rows] == [("3", "15")] * 2
+
+
+def test_the_frames_of_a_runs_clips_count_once(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    random, frames = np.random.default_rng(0), ["one/1", "one/2", "one/3", "two/1", "two/2"]
+    for frame in frames:
+        pixels = random.integers(0, 256, (16, 16), np.uint8)
+        for folder, divisor in {"a": 1, "b": 2, "Strong": 3, "Weak": 4}.items():
+            (tmp_path / folder / frame).parent.mkdir(parents=True, exist_ok=True)
+            np.save(tmp_path / folder / frame, pixels // divisor)
+    assert (
+        cli("compare", "--source=a", "--source=b", "Strong", "Weak", "-m", "sd", "--out=run").exit_code == 0
+    )
+    opinions = "".join(f"{frame},{'2,1' if 'one' in frame else '1,2'}\n" for frame in frames)
+    (tmp_path / "viewers.csv").write_text(f"scene,Strong,Weak\n{opinions}")
+    [row] = rows_of(cli("agree", "run/scores.csv", "viewers.csv", "--format", "csv"))
+    assert (row["mean per scene / scenes"], float(row["mean per scene / Kendall"])) == ("2", 0)
+    (tmp_path / "run/scores.csv").rename("moved.csv")
+    assert "counts as independent" in cli("agree", "moved.csv", "viewers.csv").stderr

@@ -25,7 +25,8 @@ def viewers_table(panel: Mapping[str, Viewers], groups: Mapping[str, str]) -> Ta
     notes = {
         f"The ceiling, as the mean over the viewers: {ceiling}. "
         "A metric that reaches it follows them as well as one of them does.": ceiling,
-        f"Agreeing far less than the others, but still counted in every figure: {listed(odd)}.": odd,
+        f"Outliers agree far less than the others do, and lower the ceiling: {listed(odd)}. "
+        "They still count in every figure.": odd,
         f"{MISSING} A correlation needs two results that differ for the viewer and for the others.": any(
             each.mean("spearman") is None for each in found.values()
         ),
