@@ -9,7 +9,7 @@ import click
 from fusebench.cli.options import Command
 
 if TYPE_CHECKING:
-    from fusebench.report.plots.style import Style
+    from fusebench.report.drawing.style import Style
 
 
 def headings(default: str) -> Callable[[Command], Command]:
@@ -44,7 +44,7 @@ def style_options(command: Command) -> Command:
 
 
 def style_of(width: str | None, font: str | None, font_size: float | None, headings: str) -> "Style":
-    from fusebench.report.plots.style import Style, parse_width
+    from fusebench.report.drawing.style import Style, parse_width
 
     if font_size is not None and math.isnan(font_size):
         raise click.BadParameter("give a number of points", param_hint="--font-size")

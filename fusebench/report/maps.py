@@ -10,9 +10,9 @@ import numpy as np
 from fusebench.core.directions import Direction, merit
 from fusebench.core.names import file_names
 from fusebench.metrics.scorer import QualityMap
-from fusebench.report.plots.canvas import DENSITY, MUTED, Array, Canvas, Pixels
-from fusebench.report.plots.lettering import named
-from fusebench.report.plots.saving import png
+from fusebench.report.drawing.canvas import DENSITY, MUTED, Array, Canvas, Pixels
+from fusebench.report.drawing.lettering import named
+from fusebench.report.drawing.saving import png
 from fusebench.report.plots.scales import Scale
 from fusebench.report.tables.table import Heading
 

@@ -5,8 +5,8 @@ import PIL.Image
 import pytest
 
 from fusebench.metrics.scorer import QualityMap
+from fusebench.report.drawing.canvas import Inset
 from fusebench.report.maps import draw_map, map_files
-from fusebench.report.plots.canvas import Inset
 
 
 def drawn(values, direction="higher", low=0, high=1):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fusebench.core.errors import InputError, quoted
-from fusebench.report.plots.canvas import Pixels
+from fusebench.report.drawing.canvas import Pixels
 
 Size = tuple[int, int]  # width and height
 

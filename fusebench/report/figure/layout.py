@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from fusebench.core.errors import InputError
+from fusebench.report.drawing.fonts import legible
+from fusebench.report.drawing.lettering import length_of
+from fusebench.report.drawing.style import LEAST_SIZE, MM
 from fusebench.report.figure.contents import Choices, Strip
 from fusebench.report.figure.tile import GAP, height_of, suit_corners
 from fusebench.report.figure.words import SIZE, Words, fitted
 from fusebench.report.pictures import Picture
-from fusebench.report.plots.fonts import legible
-from fusebench.report.plots.lettering import length_of
-from fusebench.report.plots.style import LEAST_SIZE, MM
 from fusebench.report.tables.table import Heading
 
 LEADING = 1.2

@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from fusebench.core.errors import InputError, counted, listed, quoted
+from fusebench.report.drawing.canvas import Canvas
+from fusebench.report.drawing.fonts import font_note, lettered_in
+from fusebench.report.drawing.saving import pdf, png, svg
+from fusebench.report.drawing.style import MM, Style, parse_width
 from fusebench.report.figure.boxes import Box, with_automatic
 from fusebench.report.figure.contents import Choices, Strip, narrowed, new_names, strips_of, zooms_of
 from fusebench.report.figure.layout import LEADING, Layout, lay_out, tallest
 from fusebench.report.figure.tile import tile
 from fusebench.report.pictures import pixels_of
-from fusebench.report.plots.canvas import Canvas
-from fusebench.report.plots.fonts import font_note, lettered_in
-from fusebench.report.plots.saving import pdf, png, svg
-from fusebench.report.plots.style import MM, Style, parse_width
 from fusebench.report.tables.footnotes import conditions, footnotes_of
 from fusebench.report.tables.table import Heading
 from fusebench.scores.record import Record

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import PIL.Image
 
+from fusebench.report.drawing.canvas import Canvas, Pixels
 from fusebench.report.figure.boxes import Box, Size
-from fusebench.report.plots.canvas import Canvas, Pixels
 
 GAP = 1.6
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fusebench.report.drawing.lettering import BOLD, length_of, named, wrapped
+from fusebench.report.drawing.style import LEAST_SIZE
 from fusebench.report.figure.contents import Strip
-from fusebench.report.plots.lettering import BOLD, length_of, named, wrapped
-from fusebench.report.plots.style import LEAST_SIZE
 from fusebench.report.tables.table import Heading
 
 SIZE = 8

@@ -6,12 +6,12 @@ from urllib.parse import quote
 
 from fusebench.core.cells import Format
 from fusebench.core.names import file_names
+from fusebench.report.drawing.style import PLAIN, Style
 from fusebench.report.formats import render
 from fusebench.report.page.document import document
 from fusebench.report.pictures import Picture, address_of, damage_notes, find_pictures, png_of
 from fusebench.report.plots import font_notes
 from fusebench.report.plots.catalogue import Plotter
-from fusebench.report.plots.style import PLAIN, Style
 from fusebench.report.tables.of_run import all_tables
 from fusebench.report.tables.statistics import statistics_tables
 from fusebench.report.tables.table import with_headings
@@ -27,8 +27,20 @@ _SUFFIXES: dict[Format, str] = {"csv": "csv", "markdown": "md", "latex": "tex"}
 def write_report(
     folder: RunFolder, *, against: str | None = None, source_names: Sequence[str] = (), style: Style = PLAIN
 ) -> list[str]:
-    """Write the files, and return what the reader should be warned of. The page says the same."""
+    """Write the files, and return what the reader should be warned of."""
     record = folder.read()
+    finished, warnings = record.finished, _write(record, folder, against, source_names, style)
+    del record  # a large run's rows and its manifest should not be in memory together
+    if finished:  # so that a copy of the folder without its store knows these files too
+        folder.write_manifest(read_manifest(folder.path))
+    else:  # an earlier run's plots must not stand among these, nor these outlast the run's end
+        folder.drop_outdated()
+    return warnings
+
+
+def _write(
+    record: Record, folder: RunFolder, against: str | None, source_names: Sequence[str], style: Style
+) -> list[str]:
     tables, tested = (
         {table.name: table for table in with_headings(found.values(), style.headings)}
         for found in (all_tables(record), statistics_tables(record, against=against))
@@ -59,11 +71,6 @@ def write_report(
         link=partial(_link, folder),
     )
     folder.write(PAGE, page.encode())
-
-    if record.finished:  # so that a copy of the folder without its store knows these files too
-        folder.write_manifest(read_manifest(folder.path))
-    else:  # an earlier run's plots must not stand among these, nor these outlast the run's end
-        folder.drop_outdated()
     return [*warnings, *plotter.notes]
 
 

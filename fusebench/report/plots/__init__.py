@@ -1,7 +1,7 @@
 """A run's plots, as PNG and PDF files by their paths in its folder."""
 
+from fusebench.report.drawing.fonts import font_note
 from fusebench.report.plots.catalogue import Plotter
-from fusebench.report.plots.fonts import font_note
 from fusebench.scores.record import Record
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fusebench.report.plots.canvas import GAP, MUTED, Canvas, grid
+from fusebench.report.drawing.canvas import GAP, MUTED, Canvas, grid
+from fusebench.report.drawing.lettering import length_of, named
 from fusebench.report.plots.chart import PARTIAL, chart_of, transposed, values_of
-from fusebench.report.plots.lettering import length_of, named
 from fusebench.report.plots.lines import lines
 from fusebench.report.tables.table import PARTIAL as DAGGER
 from fusebench.report.tables.table import Table, applying

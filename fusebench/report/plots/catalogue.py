@@ -8,17 +8,17 @@ import numpy as np
 
 from fusebench.core.errors import listed
 from fusebench.core.names import file_names
+from fusebench.report.drawing.canvas import Canvas
+from fusebench.report.drawing.fonts import legible, lettered_in
+from fusebench.report.drawing.saving import pdf, png
+from fusebench.report.drawing.style import LEAST_SIZE, PLAIN, Style
 from fusebench.report.pictures import Gallery
 from fusebench.report.plots.bars import bars
-from fusebench.report.plots.canvas import Canvas
 from fusebench.report.plots.chart import by_quantity, chart_of
 from fusebench.report.plots.curves import curves
-from fusebench.report.plots.fonts import legible, lettered_in
 from fusebench.report.plots.heat import heat_map, ranks_by_metric
 from fusebench.report.plots.lines import lines
-from fusebench.report.plots.saving import pdf, png
 from fusebench.report.plots.sheet import sheet
-from fusebench.report.plots.style import LEAST_SIZE, PLAIN, Style
 from fusebench.report.tables.footnotes import conditions
 from fusebench.report.tables.means import is_nested, mean_note
 from fusebench.report.tables.pivot import pivot_by_metric
@@ -50,7 +50,7 @@ class Plot:
 class Plotter:
     record: Record
     style: Style = PLAIN
-    _cramped: list[str] = field(default_factory=list)
+    _cramped: list[str] = field(default_factory=list)  # the plots whose lettering had to shrink too far
 
     def of_tables(self) -> Iterator[Plot]:
         """The figure of each table that has `plot:`."""

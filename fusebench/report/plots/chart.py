@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.report.plots.canvas import Array
+from fusebench.report.drawing.canvas import Array
 from fusebench.report.tables.table import Heading, Table
 
 PARTIAL = "a mean over fewer scenes than its neighbours'"

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fusebench.report.plots.canvas import Canvas
+from fusebench.report.drawing.canvas import Canvas
+from fusebench.report.drawing.lettering import named
 from fusebench.report.plots.chart import PARTIAL, Chart
-from fusebench.report.plots.lettering import named
 from fusebench.report.plots.lines import lines
 from fusebench.report.tables.digits import digits_for
 from fusebench.report.tables.means import group_mean, is_nested

@@ -7,9 +7,9 @@ import matplotlib
 from matplotlib.colors import to_hex
 
 from fusebench.analysis.ranks import mean_ranks, ranks
-from fusebench.report.plots.canvas import INK, MUTED, PAPER, Canvas
-from fusebench.report.plots.fonts import legible
-from fusebench.report.plots.lettering import length_of, named
+from fusebench.report.drawing.canvas import INK, MUTED, PAPER, Canvas
+from fusebench.report.drawing.fonts import legible
+from fusebench.report.drawing.lettering import length_of, named
 from fusebench.report.tables.means import group_mean
 from fusebench.report.tables.table import MISSING, Heading, applying
 from fusebench.scores.record import Record

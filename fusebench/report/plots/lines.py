@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fusebench.analysis.ranks import ranks
-from fusebench.report.plots.canvas import GAP, Canvas, grid
+from fusebench.report.drawing.canvas import GAP, Canvas, grid
 from fusebench.report.plots.chart import PARTIAL, Chart
 from fusebench.report.plots.looks import LOOKS
 from fusebench.report.plots.panel import panel

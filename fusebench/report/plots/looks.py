@@ -7,7 +7,7 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
-from fusebench.report.plots.canvas import PAPER, Canvas
+from fusebench.report.drawing.canvas import PAPER, Canvas
 
 
 @dataclass(frozen=True)

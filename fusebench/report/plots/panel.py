@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.report.plots.canvas import FAINT, MUTED, RULE, Array, Canvas
+from fusebench.report.drawing.canvas import FAINT, MUTED, RULE, Array, Canvas
+from fusebench.report.drawing.fonts import legible
+from fusebench.report.drawing.lettering import length_of, named
 from fusebench.report.plots.chart import Chart
-from fusebench.report.plots.fonts import legible
-from fusebench.report.plots.lettering import length_of, named
 from fusebench.report.plots.looks import LOOKS, Look
 from fusebench.report.plots.scales import Scale
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from fusebench.report.plots.canvas import Array
+from fusebench.report.drawing.canvas import Array
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import numpy as np
 import PIL.Image
 
 from fusebench.core.errors import InputError, counted
+from fusebench.report.drawing.canvas import DENSITY, INK, MUTED, Canvas, Pixels
+from fusebench.report.drawing.fonts import legible, width_of
 from fusebench.report.pictures import Gallery, Picture, pixels_of
-from fusebench.report.plots.canvas import DENSITY, INK, MUTED, Canvas, Pixels
-from fusebench.report.plots.fonts import legible, width_of
 from fusebench.report.tables.table import applying
 from fusebench.scores.record import Record
 

@@ -5,9 +5,9 @@ import PIL.Image
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fusebench.report.drawing.canvas import Inset
 from fusebench.report.figure.boxes import Box, automatic_size, with_automatic
 from fusebench.report.figure.tile import COLOURS, tile
-from fusebench.report.plots.canvas import Inset
 
 sides = st.integers(1, 60)
 

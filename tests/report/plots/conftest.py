@@ -1,6 +1,6 @@
 import pytest
 
-from fusebench.report.plots.canvas import Canvas
+from fusebench.report.drawing.canvas import Canvas
 
 
 @pytest.fixture

@@ -11,10 +11,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fusebench.report.drawing.canvas import Inset, Shape, Text
+from fusebench.report.drawing.style import Style, parse_width
 from fusebench.report.pictures import find_pictures
 from fusebench.report.plots import catalogue, table_plots
 from fusebench.report.plots.bars import bars
-from fusebench.report.plots.canvas import Inset, Shape, Text
 from fusebench.report.plots.catalogue import Plotter
 from fusebench.report.plots.chart import by_quantity, chart_of
 from fusebench.report.plots.curves import curves
@@ -23,7 +24,6 @@ from fusebench.report.plots.looks import LOOKS
 from fusebench.report.plots.panel import panel
 from fusebench.report.plots.scales import Scale
 from fusebench.report.plots.sheet import sheet
-from fusebench.report.plots.style import Style, parse_width
 from fusebench.report.tables.pivot import pivot
 from fusebench.report.tables.table import Heading
 from fusebench.scores.record import Pictures, TableSpec

@@ -1,7 +1,8 @@
 import pytest
 
-from fusebench.report.plots import font_notes, fonts, table_plots
-from fusebench.report.plots.fonts import font_for, legible, width_of
+from fusebench.report.drawing import fonts
+from fusebench.report.drawing.fonts import font_for, legible, width_of
+from fusebench.report.plots import font_notes, table_plots
 from fusebench.scores.record import TableSpec
 from tests.report.page.runs import HOSTILE
 from tests.report.records import record_of

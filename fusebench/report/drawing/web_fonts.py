@@ -11,7 +11,7 @@ from fontTools import subset  # type: ignore[import-untyped]
 from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
 from matplotlib import font_manager
 
-from fusebench.report.plots.canvas import Text
+from fusebench.report.drawing.canvas import Text
 
 
 def with_fonts(svg: bytes, texts: Iterable[Text]) -> bytes:

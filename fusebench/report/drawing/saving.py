@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from fusebench.report.plots.canvas import DENSITY, PAPER, Canvas, Inset, Pixels, Shape, Text
-from fusebench.report.plots.fonts import can_embed
+from fusebench.report.drawing.canvas import DENSITY, PAPER, Canvas, Inset, Pixels, Shape, Text
+from fusebench.report.drawing.fonts import can_embed
 
 _CRISP_DPI = 600
 _SETTINGS = {  # the user's own neither apply nor change
@@ -44,7 +44,7 @@ def pdf(canvas: Canvas) -> bytes:
 
 
 def svg(canvas: Canvas) -> bytes:
-    from fusebench.report.plots.web_fonts import with_fonts
+    from fusebench.report.drawing.web_fonts import with_fonts
 
     drawn = _document(canvas, "svg", ["Creator", "Date", "Format", "Type"])
     return with_fonts(drawn, [mark for mark in canvas.marks if isinstance(mark, Text)])

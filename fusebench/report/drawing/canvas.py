@@ -15,8 +15,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from numpy.typing import ArrayLike, NDArray
 
-from fusebench.report.plots.fonts import font_for, outline
-from fusebench.report.plots.lettering import length_of, runs_of, wrapped
+from fusebench.report.drawing.fonts import font_for, outline
+from fusebench.report.drawing.lettering import length_of, runs_of, wrapped
 
 DENSITY = 2  # pixels to a point
 MARGIN, GAP = 10, 20  # round a plot, and between its panels

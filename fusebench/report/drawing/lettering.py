@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fusebench.report.plots.fonts import legible, width_of
+from fusebench.report.drawing.fonts import legible, width_of
 from fusebench.report.tables.table import Heading
 
 PLAIN, BOLD, LOWERED, RAISED = "\x01\x02\x03\x04"
