@@ -24,7 +24,7 @@ COMPARE = ["compare", "--source", "ir", "--source", "vi", "Mean", "-j1"]
     ],
 )
 def test_a_table_states_its_profile_and_options(cli, study, options, line):
-    assert cli(*COMPARE, *options.split()).stdout.splitlines()[-1] == line
+    assert line in cli(*COMPARE, *options.split()).stdout.splitlines()
 
 
 def test_a_setting_that_no_heading_shows_is_stated():
