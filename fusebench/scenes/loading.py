@@ -15,8 +15,9 @@ from fusebench.images.valid import Box, largest_valid_box
 from fusebench.kernels.threads import in_threads
 from fusebench.scenes.handling import Handling
 from fusebench.scenes.scene import Scene
+from fusebench.scenes.shelf import Shelf
 
-_KEPT_BYTES = 200_000_000  # of a stack that is only fused; the rest is read again when it is wanted
+_KEPT_BYTES = 100_000_000  # in memory, of a stack that is only fused
 _AFFINE_TOLERANCE = 1e-3  # millimetres; headers hold 32-bit floats
 
 
@@ -25,8 +26,7 @@ class SceneImages(Sequence[Image]):
 
     def __init__(self, scene: Scene, handling: Handling, *, keep: bool = True) -> None:
         self._cast, self._handling = scene.cast, handling
-        self._room = np.inf if keep else _KEPT_BYTES
-        self._kept: dict[int, Image] = {}
+        self._shelf = Shelf(np.inf if keep else _KEPT_BYTES)
         self._facts: dict[int, Image] = {}
 
     def __len__(self) -> int:
@@ -100,13 +100,10 @@ class SceneImages(Sequence[Image]):
         return align([self._canvas, _beside(self._canvas, self._read(index))], self._handling.align)[1]
 
     def _read(self, index: int) -> Image:
-        if index in self._kept:
-            return self._kept[index]
-        item, role = self._cast[index]
-        image = item.load(self._handling.reading(role))
-        if image.levels.nbytes <= self._room:
-            self._kept[index] = image
-            self._room -= image.levels.nbytes
+        if (image := self._shelf.get(index)) is None:
+            item, role = self._cast[index]
+            image = item.load(self._handling.reading(role))
+            self._shelf.put(index, image)
         return image
 
 

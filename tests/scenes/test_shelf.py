@@ -1,14 +1,17 @@
 import tempfile
 import tracemalloc
 from types import SimpleNamespace
-from unittest.mock import Mock
+from unittest.mock import Mock, patch
 
 import numpy as np
 import psutil
 import pytest
 
+import fusebench
 from fusebench.images.image import Image
+from fusebench.scenes import loading
 from fusebench.scenes import shelf as module
+from fusebench.scenes.inputs import Input
 from fusebench.scenes.shelf import Shelf
 
 FRAMES = np.random.default_rng(0).integers(256, size=(20, 200, 300, 3), dtype=np.uint8)
@@ -56,3 +59,12 @@ def test_without_a_disk_they_are_dropped(monkeypatch, disk):
         monkeypatch.setattr(tempfile, "TemporaryFile", Mock(side_effect=PermissionError))
     shelf = filled()
     assert [shelf.get(index) is not None for index in range(4)] == [True, True, False, False]
+
+
+def test_a_deep_stack_is_decoded_once_and_fused_as_if_it_were_held(monkeypatch):
+    frames = list(FRAMES[:9, :40, :50])
+    held = fusebench.fuse(frames, "laplacian")
+    monkeypatch.setattr(loading, "_KEPT_BYTES", 0)
+    with patch.object(Input, "load", autospec=True, side_effect=Input.load) as load:
+        np.testing.assert_array_equal(fusebench.fuse(frames, "laplacian"), held)
+    assert load.call_count == 9
