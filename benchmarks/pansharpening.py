@@ -105,11 +105,24 @@ def large_scene(folder: Path) -> None:
             small = np.atleast_3d(tifffile.imread(folder / path.name))
             large = np.pad(small, [(0, side - len(small))] * 2 + [(0, 0)], "symmetric").squeeze()
             tifffile.imwrite(path, large, photometric="minisblack", planarconfig="contig")
-        commands = {"fuse": ["--method", "gsa", "-o", fused], "score": [fused]}
+        commands = {
+            "fuse": [*sources, "--method", "gsa", "-o", fused],
+            "score": [*sources, fused],
+            "compare": [
+                "--source",
+                sources[0],
+                "--source",
+                sources[1],
+                "--method",
+                "gsa",
+                "--out",
+                root / "out",
+            ],
+        }
         print(f"\n| {LARGE_SIDE}×{LARGE_SIDE}, 8 bands | Seconds | Peak memory |\n|---|--:|--:|")
         for command, rest in commands.items():
             before = sum(os.times()[2:4])
-            memory = peak(*FUSEBENCH, command, *sources, *rest, "--sensor", "wv2")
+            memory = peak(*FUSEBENCH, command, *rest, "--sensor", "wv2")
             print(
                 f"| `{command}` | {sum(os.times()[2:4]) - before:.0f} | {memory / 1e9:.2f} GB |", flush=True
             )

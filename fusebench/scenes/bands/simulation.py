@@ -13,6 +13,7 @@ from fusebench.ops.bands.sensors import Sensor
 from fusebench.scenes.bands.checks import band_count
 
 RATIO = 4
+BLOCK = 32  # the toolbox scores only whole blocks
 DARKEST, BRIGHTEST = 600, 2047  # counts; haze keeps a real scene from being black
 PAN_SHARES = (0.2, 0.4, 0.4)  # of blue, green and red
 
@@ -23,9 +24,9 @@ def simulated(photo: Image, sensor: Sensor | None) -> list[Image]:
     """The panchromatic image, the blurred and decimated bands, and the sharp ones, in 11-bit counts."""
     if sensor is None or len(sensor.gains) not in (1, 3):
         raise InputError("a simulated scene has three bands; give the sensor generic, or three gains")
-    height, width = (side // RATIO * RATIO for side in photo.size)
+    height, width = (side // BLOCK * BLOCK for side in photo.size)
     if band_count(photo) not in (3, 4) or photo.levels.min() == photo.levels.max() or not height * width:
-        raise InputError(f"{photo.name}: a sensor is simulated from a colour photograph")
+        raise InputError(f"{photo.name}: a sensor is simulated from a colour photograph of at least 32×32")
     colours = photo.levels[:height, :width, 2::-1].astype(np.float64)
     truth = np.interp(colours, (colours.min(), colours.max()), (DARKEST, BRIGHTEST)).round()
     gains = enumerate(sensor.gains_for(3))
