@@ -59,7 +59,7 @@ class Fuser:
         method, arguments, stack = choice.method, choice.arguments(choice.method), self._stack
         stack.settle()  # a method that failed may have left its account open
         results, seconds = [], 0.0
-        for sources in [stack.whole_images()] if method.whole_colour else stack.channels:
+        for sources in [stack.whole_images()] if method.whole_colour else stack.channels():
             # Every channel draws the same numbers, or a random method would paint colours of its own.
             random = [np.random.default_rng(seed)] if method.is_random else []
             start = perf_counter()

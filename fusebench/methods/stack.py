@@ -38,9 +38,9 @@ class Stack:
         self._is_held = self.count <= HELD_SOURCES and values <= HELD_VALUES
         self._reading = 0.0
 
-    @cached_property
     def channels(self) -> list[Sequence[SourcePlane]]:
-        return [self._as(partial(self._plane, index)) for index in range(self.depth)]
+        # Lazy ones refer to the stack, and kept here they would hold its pixels until a garbage collection.
+        return self._held_channels if self._is_held else self._channels()
 
     def whole_images(self) -> Sequence[Array]:
         """Copies, which a method may write to."""
@@ -59,8 +59,15 @@ class Stack:
         """What to add to the clock since the last call: the seconds saved by remembering, less reading."""
         reading, self._reading = self._reading, 0.0
         if self._is_held:
-            return sum(plane.settle() for channel in self.channels for plane in channel)
+            return sum(plane.settle() for channel in self._held_channels for plane in channel)
         return -reading
+
+    @cached_property
+    def _held_channels(self) -> list[Sequence[SourcePlane]]:
+        return self._channels()
+
+    def _channels(self) -> list[Sequence[SourcePlane]]:
+        return [self._as(partial(self._plane, index)) for index in range(self.depth)]
 
     def _plane(self, index: int, source: Image) -> SourcePlane:
         return SourcePlane(source.channel(index) if self.depth == 3 else luma(source.levels))

@@ -1,6 +1,8 @@
 """Deep stacks: fused in flat memory, to the same picture, or refused beforehand."""
 
+import gc
 import tracemalloc
+import weakref
 from unittest.mock import Mock
 
 import numpy as np
@@ -65,6 +67,18 @@ def test_sources_that_are_read_in_turn_give_the_same_picture(method, monkeypatch
     held = fuse(method, *sources)
     monkeypatch.setattr(stack, "HELD_VALUES", 0)
     np.testing.assert_array_equal(fuse(method, *sources), held)
+
+
+def test_a_scene_is_let_go_at_once():
+    sources = frames(9)
+    watched = weakref.ref(sources)
+    gc.disable()
+    try:
+        run(sources, "laplacian")
+        del sources
+        assert watched() is None
+    finally:
+        gc.enable()
 
 
 @pytest.mark.parametrize("method", ["laplacian", "mertens"])
