@@ -59,7 +59,7 @@ class Batch:
             raise
         self._print(run.record, run.statistics)
         self._say_where(run)
-        return conclude(run.record, experiment)
+        return conclude(run.record, experiment, self.form)
 
     def _statistics(self, experiment: Experiment) -> Statistics:
         """The statistics that the flags ask for, with `--table` and `--against` checked."""

@@ -4,13 +4,16 @@ import click
 
 from fusebench.cli import console
 from fusebench.cli.console import Exit
+from fusebench.core.cells import Format
 from fusebench.core.errors import counted, listed
 from fusebench.experiment.spec import Experiment
 from fusebench.scores.record import Failure, Record
+from fusebench.scores.rows import ROW_FORMATS
 
 
-def conclude(record: Record, experiment: Experiment) -> None:
-    console.notes([*record.notes, *experiment.remarks], record.doubts)
+def conclude(record: Record, experiment: Experiment, form: Format) -> None:
+    remarks = experiment.remarks if form in ROW_FORMATS else []  # the other formats have them under the table
+    console.notes([*record.notes, *remarks], record.doubts)
     list_failures(record.failures)
     for warning in filter(None, (requirement.warning for requirement in experiment.requirements)):
         console.note(warning)

@@ -183,3 +183,10 @@ def test_a_file_of_another_kind_among_pictures_is_no_scene(cli):
     assert values_of(cli("compare", "--source", "ir", "--source", "vi", "Ours", *MSE)) == [
         pytest.approx(mse(0))
     ]
+
+
+def test_a_source_may_be_scored_as_a_result(cli):
+    for role, folder in enumerate(["ir", "vi"]):
+        save_clip(f"{folder}/clip.tif", role, range(2))
+    result = cli("compare", "--source", "ir", "--source", "vi", "vi", *MSE)
+    assert (len(values_of(result)), "it is source 2" in result.stderr) == (2, True)

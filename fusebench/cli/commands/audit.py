@@ -61,4 +61,4 @@ def command(
         console.hint("For the values behind these verdicts, add --table steps.")
     # The run's own notes would repeat those on the given images for every spoilt copy.
     said = Notes(experiment.notes)
-    conclude(replace(record, notes=said.notes, doubts=said.doubts), experiment)
+    conclude(replace(record, notes=said.notes, doubts=said.doubts), experiment, form)

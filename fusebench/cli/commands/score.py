@@ -60,4 +60,4 @@ def command(
         console.show([values_table(record)], form, headings)
     if maps and not record.failures:
         console.say(f"saved in {maps}: the maps of {', '.join(write_maps(experiment, maps)) or 'no metric'}")
-    conclude(record, experiment)
+    conclude(record, experiment, form)

@@ -35,6 +35,7 @@ def find_results(
     The results of the scenes in `groups` may be folders of frames.
     """
     place = list_place(text, base, nested=bool(groups), groups=groups)
+    skip = skip if "{method}" in text else ()
     if len(scenes) == 1 and groups and (whole := _as_frames(place, scenes[0], base)):
         return FoundResults(
             {method: {scenes[0]: path} for method, path in whole.items() if path not in skip}, []
