@@ -72,11 +72,12 @@ def test_the_example_experiment_runs(cli, tmp_path):
     assert cli("run", tmp_path / "e.yaml").exit_code == 0
 
 
-@pytest.mark.parametrize("block", blocks("README.md", "console"), ids=lambda _: "block")
-def test_the_readmes_output_is_real(cli, block, tmp_path, monkeypatch):
-    """A snapshot of our own output: it keeps the README true, and proves no value right."""
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_output_shown_is_real(cli, page, tmp_path, monkeypatch):
+    """A snapshot of our own output: it keeps the page true, and proves no value right."""
     monkeypatch.chdir(tmp_path)
-    for line, shown in re.findall(r"^\$ fusebench (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+    session = "".join(blocks(page, "console"))
+    for line, shown in re.findall(r"^\$ fusebench (.*)\n((?:(?!\$ ).*\n)*)", session, re.MULTILINE):
         result = cli(*shlex.split(line))
         assert result.exit_code == 0
         assert result.stdout.startswith(shown.removesuffix("…\n"))
