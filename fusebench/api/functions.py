@@ -14,6 +14,8 @@ from fusebench.api.fusing import Fusion
 from fusebench.api.results import Results
 from fusebench.api.running import Execution, carry_out
 from fusebench.core.errors import InputError, Problems, quoted, unknown
+from fusebench.core.parameters import split_call
+from fusebench.experiment.choosing import choose_method
 from fusebench.experiment.from_flags import one_result
 from fusebench.experiment.options import Options
 from fusebench.kernels import jit
@@ -52,7 +54,10 @@ def fuse(
     sources' bit depth, as uint8 or uint16. Float arrays on [0, 1] give floats on [0, 1]. Clips and volumes
     give one more axis, the first, for their frames.
     """
-    given = {name: keywords.pop(name) for name in ImageOptions.__annotations__ if name in keywords}
+    # A plug-in's parameter outranks an option of the same name.
+    own = choose_method(split_call(method)[0], {}).method.parameters if isinstance(method, str) else {}
+    options_given = keywords.keys() & ImageOptions.__annotations__.keys() - own.keys()
+    given = {name: keywords.pop(name) for name in options_given}
     sources, options = _with_stack(sources, stack, Options(**given))
     fusion = Fusion(sources, method, keywords, options, seed)
     fused: NDArray[Any] = np.stack(list(fusion.frames())) if fusion.is_group else next(fusion.frames())

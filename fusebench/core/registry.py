@@ -32,8 +32,10 @@ class Registry(Generic[Record]):
         self._records.update(dict.fromkeys(spellings, record))
 
     def remove(self, name: str) -> None:
-        record = self[name]
-        self._records = {key: other for key, other in self._records.items() if other is not record}
+        """By its name, a record and its aliases; by an alias, only that."""
+        record = self._records.pop(name.casefold())
+        if record.name.casefold() == name.casefold():
+            self._records = {key: other for key, other in self._records.items() if other is not record}
 
     def __contains__(self, name: str) -> bool:
         return name.casefold() in self._records

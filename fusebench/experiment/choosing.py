@@ -9,7 +9,7 @@ from typing import Any
 
 from fusebench.core.errors import InputError, quoted
 from fusebench.core.parameters import show, split_call
-from fusebench.experiment.plugins import load_installed
+from fusebench.experiment.plugins import load_installed, look_for
 from fusebench.experiment.spec import MethodEntry, MetricEntry
 from fusebench.methods import choice as methods
 from fusebench.methods.choice import MethodChoice
@@ -76,8 +76,10 @@ class Conventions:
 
     def choose(self, name: str, settings: Mapping[str, object]) -> list[MetricChoice]:
         """A metric or a suite, under each profile and with each shared value."""
-        if name.casefold() in _OPEN_SUITES or not (name in METRICS or name.casefold() in SUITES):
+        if name.casefold() in _OPEN_SUITES:
             load_installed()
+        elif name.casefold() not in SUITES:
+            look_for(name, METRICS)
         first, *others = self.profiles
         chosen, own_profile = [], {key: settings[key] for key in settings if key == "profile"}
         for plain in metrics.choose(name, settings, profile=first, channels=self.channels, base=self.base):
@@ -154,8 +156,7 @@ def signature_among(choice: MetricChoice, handling: Handling, methods: Sequence[
 
 
 def choose_method(name: str, settings: Mapping[str, object]) -> MethodChoice:
-    if name not in METHODS:
-        load_installed()
+    look_for(name, METHODS)
     return methods.choose(name, settings)
 
 

@@ -25,10 +25,18 @@ GROUP = "fusebench.plugins"
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Words that mean something else in an experiment file, a table or a gate.
 _COPIES = 3  # a guess: the list that a method is given, that list as one array, and a step of its work
+
+# Words that mean something else in an experiment file, a table or a gate.
 _TAKEN_NAMES = {*SUITES, "time", "viewers", "files", "command"}
 _TAKEN_PARAMETERS = {"name", "label", "files", "command", "degrade", "scene", "method", "metric", "seed"}
+
+# Built in since the first release. Users had these names first, so their plug-ins keep them.
+_LATER_NAMES = {
+    *("sam", "ergas", "scc", "q_avg", "q2n", "q4", "q8", "d_lambda", "d_lambda_k", "d_s", "qnr", "hqnr"),
+    *("exp", "brovey", "bt_h", "gs", "gsa", "bdsd", "bdsd_pc", "awlp"),
+    *("mtf_glp", "mtf_glp_fs", "mtf_glp_hpm", "mtf_glp_hpm_r", "mef_quality"),
+}
 
 
 def metric(
@@ -114,6 +122,9 @@ def _adapted(adapter: Function, function: Callable[..., Any], name: str, registr
         and old.__module__ == function.__module__
     ):
         registry.remove(name)
+    if name in registry and name.casefold() in _LATER_NAMES and not is_plugin(registry[name].function):
+        registry.remove(name)
+        logging.getLogger("fusebench").warning("your %s %s replaces the built-in one", registry.kind, name)
     return adapter
 
 
@@ -144,6 +155,12 @@ def code_digest(function: Callable[..., Any]) -> str | None:
 
         code = cloudpickle.dumps(own)
     return hashlib.sha256(code).hexdigest()
+
+
+def look_for(name: str, registry: Registry[Any]) -> None:
+    """Load the installed plug-ins if one of them may have this name."""
+    if name not in registry or name.casefold() in _LATER_NAMES:
+        load_installed()
 
 
 @cache

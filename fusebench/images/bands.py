@@ -13,6 +13,8 @@ from fusebench.images.valid import missing_data, restricted
 
 Bands = tuple[int, ...] | Literal["all"]
 
+TAKEN_FOR_RGB = "its three bands were read as R, G and B"
+
 
 def parse_bands(given: object) -> Bands:
     """Read `4`, `3,2,1`, `all`, a number or a list of numbers."""
@@ -38,6 +40,8 @@ def show_bands(bands: Bands) -> str:
 
 def select(raster: Raster, bands: Bands | None, role: str) -> Raster:
     """The bands that were asked for, or else grey or RGB without alpha. `raster` is H×W×C."""
+    if bands:
+        raster = replace(raster, notes=tuple(note for note in raster.notes if note != TAKEN_FOR_RGB))
     if bands == "all":
         return raster
     samples = raster.values.shape[2]

@@ -137,3 +137,15 @@ def test_a_method_that_returns_no_picture_fails(own, cli, study, make):
 def test_a_name_that_is_taken_or_cannot_be_typed_is_refused(name):
     with pytest.raises(fusebench.InputError):
         fusebench.metric(name)(lambda fused: 0)
+
+
+def test_a_plugin_keeps_a_name_that_was_built_in_later(study):
+    Path("mine.py").write_text(CODE.replace('"brightness"', '"sam"').replace('"pick"', '"brovey"'))
+    result = process("run", experiment("[brovey]", "[sam]"), "--plugin", "mine.py", "--format", "csv", "-j1")
+    assert values(result.stdout)["1", "brovey", "sam"] == pytest.approx(load("ir/1.png").mean())
+    assert "your metric sam replaces the built-in one" in result.stderr
+
+
+def test_a_plugins_parameter_outranks_an_option_of_its_name(own):
+    fusebench.method(own)(lambda sources, region=0: sources[region])
+    assert np.array_equal(fusebench.fuse([picture(0), picture(1)], own, region=1), picture(1))

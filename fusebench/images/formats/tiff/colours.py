@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
+from fusebench.images.bands import TAKEN_FOR_RGB
 from fusebench.images.raster import Model, Raster, Unsupported
 
 _COLOUR_SAMPLES = {
@@ -42,7 +43,7 @@ def interpreted(values: NDArray[Any], page: TiffPage) -> Raster:
         return Raster(_palette(page)[values[..., 0].astype(np.uint16, copy=False)])
     model = _model(page)
     is_unlabelled = page.photometric == PHOTOMETRIC.MINISBLACK and values.shape[2] == 3
-    notes = ("its three bands were read as R, G and B",) * is_unlabelled
+    notes = (TAKEN_FOR_RGB,) * is_unlabelled
     if values.dtype.kind not in "bu" or isinstance(page.bitspersample, tuple):
         return Raster(values, None, notes, model)
     white = 2**page.bitspersample - 1
