@@ -14,6 +14,8 @@ from fusebench.scenes.pairing.stacks import find_stacks
 from fusebench.scenes.scene import Files, Scene
 from fusebench.scores.record import Failure
 
+_FEW = 100  # scenes, whose files are all looked into for frames
+
 
 @dataclass
 class Finder:
@@ -117,7 +119,7 @@ class Finder:
         return list(found.scenes.values())
 
     def _frames(self, whole: Scene) -> list[Scene]:
-        if (group := group_of(whole, self.handling)) is None:
+        if (group := group_of(whole, self.handling, in_batch=len(self._wholes) > _FEW)) is None:
             return [whole]
         self._groups[whole.name] = group
         self.notes += group.notes

@@ -48,9 +48,9 @@ class Group:
         return {scene.name: item for scene, item in zip(self.frames.values(), inputs, strict=True)}, []
 
 
-def group_of(scene: Scene, handling: Handling) -> Group | None:
+def group_of(scene: Scene, handling: Handling, *, in_batch: bool) -> Group | None:
     """None for a scene of single pictures."""
-    if not any(is_group(item, handling.reading(role)) for item, role in scene.cast):
+    if not any(is_group(item, handling.reading(role), in_batch=in_batch) for item, role in scene.cast):
         return None
     first = scene.inputs[0]
     if all(map(is_folder, scene.inputs)):
@@ -64,18 +64,20 @@ def group_of(scene: Scene, handling: Handling) -> Group | None:
     return Group(scene.name, first, frames)
 
 
-def is_group(item: Input, reading: Reading) -> bool:
-    """A file that cannot be read is none: it fails later, as a picture would."""
+def is_group(item: Input, reading: Reading, *, in_batch: bool = False) -> bool:
+    """A file that cannot be read is none: it fails later, as a picture would.
+
+    In a batch, which may be very large, a file is opened only if its extension suggests frames.
+    """
     if not isinstance(item.source, Path) or item.frame is not None:
         return False
     if item.source.is_dir() or "{scene}" in item.name:
         return True
     try:
-        return (
-            may_hold_frames(item.source) and (found := item.outline(reading)) is not None and found.frames > 1
-        )
+        found = item.outline(reading) if not in_batch or may_hold_frames(item.source) else None
     except InputError:
         return False
+    return found is not None and found.frames > 1
 
 
 def is_folder(item: Input) -> bool:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import nibabel
 import numpy as np
+import PIL.Image
 import pytest
 import tifffile
 
@@ -190,3 +191,10 @@ def test_a_source_may_be_scored_as_a_result(cli):
         save_clip(f"{folder}/clip.tif", role, range(2))
     result = cli("compare", "--source", "ir", "--source", "vi", "vi", *MSE)
     assert (len(values_of(result)), "it is source 2" in result.stderr) == (2, True)
+
+
+def test_frames_are_found_whatever_the_extension(cli):
+    for role, name in enumerate(["a.png", "b.png", "f.png"]):
+        first, *others = (PIL.Image.fromarray(triple(number)[role]) for number in range(3))
+        first.save(name, save_all=True, append_images=others)
+    assert values_of(cli("score", "a.png", "b.png", "f.png", *MSE)) == pytest.approx([*map(mse, range(3))])
