@@ -3,13 +3,14 @@
 from pathlib import Path
 
 CGROUP = Path("/sys/fs/cgroup")
+_MEMBERSHIP = Path("/proc/self/cgroup")
 
 
 def usable_memory(cgroup: Path = CGROUP) -> int:
     """For this process and its workers together."""
     import psutil
 
-    return min([psutil.virtual_memory().available, *_memory_limit(cgroup)])
+    return min([psutil.virtual_memory().available, *_memory_limits(cgroup)])
 
 
 def free_memory(cgroup: Path = CGROUP) -> int:
@@ -18,7 +19,7 @@ def free_memory(cgroup: Path = CGROUP) -> int:
 
     process = psutil.Process()
     taken = process.memory_info()
-    free = [usable_memory(cgroup), *(limit - taken.rss for limit in _memory_limit(cgroup))]
+    free = [usable_memory(cgroup), *(limit - taken.rss for limit in _memory_limits(cgroup))]
     if hasattr(psutil, "RLIMIT_AS") and (limit := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
         free.append(limit - taken.vms)
     return max(0, min(free))
@@ -33,5 +34,14 @@ def limits_in(*paths: Path) -> list[int]:
     return numbers if all(number > 0 for number in numbers) else []
 
 
-def _memory_limit(cgroup: Path) -> list[int]:
-    return limits_in(cgroup / "memory.max") or limits_in(cgroup / "memory/memory.limit_in_bytes")
+def _memory_limits(cgroup: Path) -> list[int]:
+    """A container's limit is at the top, and that of a Slurm job or a service in a group below it."""
+    lines = _MEMBERSHIP.read_text().splitlines() if _MEMBERSHIP.exists() else []
+    groups = dict(line.split(":", 2)[1:] for line in lines)
+    own = Path(groups.get("memory", groups.get("", "")).lstrip("/"))
+    return [
+        limit
+        for group in (own, *own.parents)
+        for file in (cgroup / group / "memory.max", cgroup / "memory" / group / "memory.limit_in_bytes")
+        for limit in limits_in(file)
+    ]
