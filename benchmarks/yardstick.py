@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 
@@ -17,13 +18,19 @@ from fusebench.images.samples import sample_path
 SIZE = (640, 480)
 METHODS = 10
 
+# On a busy machine, FUSEBENCH_CLOCK=cpu gives fairer times for all that runs on one core.
+BY_CPU = os.environ.get("FUSEBENCH_CLOCK") == "cpu"
+clock = time.process_time if BY_CPU else time.perf_counter
 
-def scene(number: int, size: tuple[int, int] = SIZE, mode: str = "L") -> dict[str, Image.Image]:
-    """Two sources, a reference and ten blends. Grain makes each unique, and as hard to pack as a photo."""
+
+def scene(
+    number: int, size: tuple[int, int] = SIZE, mode: str = "L", methods: int = METHODS
+) -> dict[str, Image.Image]:
+    """Two sources, a reference and some blends. Grain makes each unique, and as hard to pack as a photo."""
     rng = np.random.default_rng(number)
     a, b = (np.roll(_photo(name, size, mode), 7 * number, axis=1) for name in ("coffee", "astronaut"))
     shares = {"a": 1, "b": 0, "reference": 0.5}
-    shares |= {f"m{index}": 0.3 + 0.04 * index for index in range(METHODS if size == SIZE else 1)}
+    shares |= {f"m{index}": 0.3 + 0.4 * index / methods for index in range(methods)}
     pictures = {}
     for name, share in shares.items():
         blend = share * a + (1 - share) * b + 2 * rng.standard_normal(a.shape, np.float32)
@@ -31,11 +38,16 @@ def scene(number: int, size: tuple[int, int] = SIZE, mode: str = "L") -> dict[st
     return pictures | {"b": pictures["b"].convert("L")}  # as an infrared source is
 
 
-def save_scenes(folder: Path, count: int, size: tuple[int, int] = SIZE, mode: str = "L") -> Path:
-    for number in range(count):
-        for name, picture in scene(number, size, mode).items():
+def save_scenes(
+    folder: Path, count: int, size: tuple[int, int] = SIZE, mode: str = "L", methods: int = METHODS
+) -> Path:
+    def save(number: int) -> None:
+        for name, picture in scene(number, size, mode, methods).items():
             (folder / name).mkdir(parents=True, exist_ok=True)
             picture.save(folder / name / f"{number}.png", compress_level=3)
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(save, range(count)))
     return folder
 
 
@@ -61,9 +73,9 @@ def best(work: Callable[[], object], repeats: int) -> float:
     """The shortest of several times, since whatever else runs only ever adds to one."""
     times = []
     for _ in range(repeats):
-        started = time.perf_counter()
+        started = clock()
         work()
-        times.append(time.perf_counter() - started)
+        times.append(clock() - started)
     return min(times)
 
 
