@@ -13,3 +13,9 @@ def code_of(scene: str, method: str) -> str:
 
 def is_code(name: str) -> bool:
     return _CODE.fullmatch(name) is not None
+
+
+def identity_of(viewer: str) -> str:
+    """The page ends a viewer's name with an id, which stays if they change the name between two files."""
+    found = re.search(r"-id[0-9a-f]{6}\Z", viewer)
+    return found[0] if found else viewer

@@ -1,6 +1,7 @@
 """People's scores or ranks of the results, from one file or several."""
 
 import math
+import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from fusebench.core.errors import InputError, counted, listed, quoted
 from fusebench.core.names import Spellings, natural_key
-from fusebench.scores.blinding import code_of, is_code
+from fusebench.scores.blinding import code_of, identity_of, is_code
 from fusebench.scores.record import Viewers
 from fusebench.scores.sheets import Sheet, read_table
 from fusebench.scores.viewer_layouts import column_of, find_cells, find_name
@@ -48,7 +49,7 @@ def read_study(
     paths: Sequence[Path], kind: Kind | None, scenes: Sequence[str], methods: Sequence[str]
 ) -> Study:
     """A file that names no viewers is one viewer. With no `kind`, only a rating page's files can be ranks."""
-    if twice := [str(path) for path, count in Counter(path.resolve() for path in paths).items() if count > 1]:
+    if twice := [path for path, count in Counter(map(os.path.abspath, paths)).items() if count > 1]:
         raise InputError(f"{listed(twice)} is given twice; give each file once")
     is_stem_enough = len({path.stem for path in paths}) == len(paths)
     by_viewer: dict[str, list[Opinion]] = {}
@@ -61,7 +62,8 @@ def read_study(
         notes += [f"{path}: {note}" for note in own_notes]
         for opinion in opinions:
             viewer = opinion.viewer or (path.stem if is_stem_enough else str(path))
-            if (first := origins.setdefault((viewer, opinion.scene, opinion.method), path)) != path:
+            first = origins.setdefault((identity_of(viewer), opinion.scene, opinion.method), path)
+            if first != path:
                 raise InputError(
                     f"viewer {quoted(viewer)} rates the same result in {first} and in {path}; "
                     "leave out the older file, or rename the viewer if these are two people"

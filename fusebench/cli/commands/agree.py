@@ -56,7 +56,8 @@ def command(
     scores = scores / SCORES if scores.is_dir() else scores
     rows = read_scores(scores)
     scenes, methods = dict.fromkeys(row.scene for row in rows), dict.fromkeys(row.method for row in rows)
-    study = read_study(subjective, "rank" if ranks else None, list(scenes), list(methods))
+    files = [file for path in subjective for file in _expanded(path)]
+    study = read_study(files, "rank" if ranks else None, list(scenes), list(methods))
     groups, notes = _groups_beside(scores), study.notes
     if groups is None and any("/" in scene for scene in scenes):
         notes.append("each scene counts as independent; if some are a clip's frames, give the run's folder")
@@ -81,6 +82,12 @@ def command(
     console.show(with_headings(tables, headings), form)
     for note in notes:
         console.note(note)
+
+
+def _expanded(path: Path) -> list[Path]:
+    """Windows' shells leave a wildcard to the program."""
+    is_pattern = "*" in path.name and "**" not in path.name
+    return (is_pattern and sorted(path.parent.glob(path.name))) or [path]
 
 
 def _groups_beside(scores: Path) -> dict[str, str] | None:

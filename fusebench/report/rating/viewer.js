@@ -16,7 +16,7 @@ function newViewer(study) {
     return { scene, order, grades: order.map(() => null) };
   });
   const id = [...crypto.getRandomValues(new Uint8Array(3))].map((byte) => byte.toString(16).padStart(2, "0"));
-  return { id: id.join(""), name: "", turns, at: 0, isSaved: true };
+  return { id: `id${id.join("")}`, name: "", turns, at: 0, isSaved: true };
 }
 
 const storageKey = (study) => `fusebench-rate-${study.id}`;

@@ -102,6 +102,9 @@ def test_ranks_by_tapping_on_a_phone_need_no_flag_and_leave_out_an_unfinished_sc
             page.click("#onward")
         page.keyboard.press("1")
         file = saved(page, tmp_path)
+        page.fill("#name", "Bo")
+        saved(page, tmp_path)
+    assert "rates the same result" in cli("agree", run, tmp_path / "ratings-*.csv").stderr
     [row] = table(cli, run, file)
     assert (float(row["mean per scene / Spearman"]), row["pooled / results"]) == (pytest.approx(1), "8")
 
