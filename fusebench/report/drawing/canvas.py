@@ -152,6 +152,10 @@ class Canvas:
             self.text(left, bottom + gap + 11 * index, line, size=8, colour=MUTED)
         return self
 
+    def outlined(self) -> "Canvas":
+        """With its text as shapes, which need no font."""
+        return replace(self, marks=[mark.outline if isinstance(mark, Text) else mark for mark in self.marks])
+
     def scaled(self, factor: float) -> "Canvas":
         marks = [replace(mark, points=factor * mark.points) for mark in self.marks]
         for index, mark in enumerate(marks):

@@ -29,13 +29,14 @@ class Run(NamedTuple):
 
 
 def runs_of(line: str) -> Iterator[Run]:
-    start = 0.0
+    end, before = 0.0, Run("", 0, 0, 1, False)
     for mark, text in _RUN.findall(line):
         size, rise = _SIZE_AND_RISE.get(mark, (1, 0))
+        start = before.start if before.rise < 0 < rise else end  # one index stands over the other
         if text.startswith(" "):  # which a browser would drop from an SVG
             text, start = text[1:], start + size * width_of(" ")
-        yield (run := Run(text, start, rise, size, mark == BOLD))
-        start = run.end
+        yield (before := Run(text, start, rise, size, mark == BOLD))
+        end = max(end, before.end)
 
 
 def length_of(line: str) -> float:

@@ -16,7 +16,7 @@ from fusebench.report.tables.table import Heading
 
 LEADING = 1.2
 
-_NARROWEST, _COMFORTABLE = 11 * MM, 32 * MM  # of a picture
+_NARROWEST, _COMFORTABLE = 11 * MM, 36 * MM  # of a picture
 _ABOVE_TEXT, _BELOW_TEXT = 1.5, 3
 
 

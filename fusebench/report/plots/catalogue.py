@@ -132,7 +132,9 @@ class Plotter:
             canvas.paper = np.array([start, top - _PRINT_MARGIN, start + width, bottom + _PRINT_MARGIN])
         left, top, right, bottom = canvas.edges
         picture = png(canvas, _PRINT_DPI) if width else png(canvas)
-        yield Plot(title, f"plots/{stem}", picture, pdf(canvas), (right - left, bottom - top))
+        # Embedding a font doubles the time of a plot, so only those that are styled for print get one.
+        document = pdf(canvas.outlined() if self.style == PLAIN else canvas)
+        yield Plot(title, f"plots/{stem}", picture, document, (right - left, bottom - top))
 
 
 def _signatures(series: Iterable[Series]) -> list[str]:

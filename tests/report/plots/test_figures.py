@@ -182,5 +182,6 @@ def test_a_plot_that_cannot_fit_its_width_says_so():
     run = record_of({f"m{number}": {"a": [1], "b": [2]} for number in range(30)})
     plotter = Plotter(run, Style(width=parse_width("column")))
     (plot,) = plotter.of_scores()
+    assert b"/FontFile2" in plot.pdf
     assert b"/Type3" not in plot.pdf
     assert "under 6 pt in plots/overview/ranks" in plotter.notes[0]
