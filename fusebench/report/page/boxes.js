@@ -15,10 +15,10 @@ function shellWord(text) {
   return `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
-function linkBoxes(tiles, zoom, shownScene) {
+function linkBoxes(tiles, zoom, shownScene, methods) {
   const [bar, command] = ["figure", "command"].map((id) => document.getElementById(id));
   const colours = bar.dataset.colours.split(" ");
-  const boxesOf = new Map(); // a scene's name -> its boxes, as x, y, width and height in pixels
+  const boxesOf = new Map(); // a scene -> its boxes, as x, y, width and height in pixels
   let drag = null;
 
   // Where a picture lies in its frame, as fractions of the frame: it is centred, with bars if it is a strip.
@@ -49,17 +49,21 @@ function linkBoxes(tiles, zoom, shownScene) {
 
   // The shown scene's boxes. Past the most that a figure takes, the oldest gives way.
   const current = () =>
-    [...(boxesOf.get(shownScene().name) ?? []), ...(drag?.box ? [drag.box] : [])].slice(-colours.length);
+    [...(boxesOf.get(shownScene()) ?? []), ...(drag?.box ? [drag.box] : [])].slice(-colours.length);
 
   function draw() {
     tiles.querySelectorAll(".box").forEach((box) => box.remove());
     for (const picture of tiles.querySelectorAll("img")) picture.after(...current().map(outline));
-    const zooms = [...boxesOf].flatMap(([name, boxes]) =>
+    const zooms = [...boxesOf].flatMap(([{ name }, boxes]) =>
       boxes.flatMap((box) => ["--zoom", boxesOf.size > 1 ? `${name}=${box}` : `${box}`]),
     );
-    const scenes = ["--scenes", [...boxesOf.keys()].join(",")];
+    const boxed = [...boxesOf.keys()];
+    const choice = ["--scenes", boxed.map(({ name }) => name).join(",")];
+    // A figure has no holes, so it does without the methods that lack one of its pictures.
+    const whole = methods.filter((_, index) => boxed.every(({ results }) => results[index][0]));
+    if (whole.length && whole.length < methods.length) choice.push("--methods", whole.join(","));
     const sources = bar.dataset.sources ? ["--source-names", bar.dataset.sources] : [];
-    const words = ["fusebench", "figure", folderOfPage(), "-o", "figure.pdf", ...scenes, ...sources, ...zooms];
+    const words = ["fusebench", "figure", folderOfPage(), "-o", "figure.pdf", ...choice, ...sources, ...zooms];
     command.textContent = words.map(shellWord).join(" ");
     bar.hidden = !boxesOf.size;
   }
@@ -92,7 +96,7 @@ function linkBoxes(tiles, zoom, shownScene) {
   for (const type of ["pointerup", "pointercancel"]) {
     addEventListener(type, () => {
       if (!drag) return;
-      if (drag.box && type === "pointerup") boxesOf.set(shownScene().name, current());
+      if (drag.box && type === "pointerup") boxesOf.set(shownScene(), current());
       drag = null;
       draw();
     });

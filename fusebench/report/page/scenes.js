@@ -9,7 +9,7 @@ const [orderChoice, sizeChoice, mapChoice] = ["order", "size", "maps"].map(byId)
 const zoom = linkZoom(tiles, byId("zoom"));
 const frames = () => groups[groupChoice.selectedIndex];
 const shownScene = () => frames()[frameChoice.value];
-const boxes = linkBoxes(tiles, zoom, shownScene);
+const boxes = linkBoxes(tiles, zoom, shownScene, methods);
 
 function frame(caption, source, fault) {
   if (!source) return element("div", { className: "frame" }, `Picture ${fault}`);

@@ -224,6 +224,18 @@ def test_dragging_boxes_gives_a_command_that_makes_the_figure(page, run, cli, tm
     expect(page.locator("#command")).to_be_hidden()
 
 
+def test_the_command_leaves_out_a_method_without_a_picture_and_quotes_names(browser, tmp_path):
+    PIL.Image.new("L", (40, 40)).save(tmp_path / "x.png")
+    saved = Pictures(["x.png"] * 2, fused={"it's $mine": "x.png"})
+    write_page(
+        record_of({"sd": {"it's $mine": [1], "lost": ["failed: no file"]}}, pictures={"s1": saved}), tmp_path
+    )
+    with opened(browser, tmp_path) as (page, _):
+        drag(page, (0.25, 0.25), (0.5, 0.75))
+        words = shlex.split(page.locator("#command").inner_text())
+        assert words[-4:] == ["--methods", "it's $mine", "--zoom", "10,10,10,20"]
+
+
 def test_the_page_steps_through_a_groups_frames_and_shows_maps(browser, tmp_path):
     pictures = {}
     for number in (1, 2, 3, 4):  # a picture's width tells which it is
