@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from click import HelpFormatter
 
+from fusebench.analysis.evidence import with_viewers
 from fusebench.cli import catalogue, console
 from fusebench.core.directions import BETTER
 from fusebench.core.parameters import Parameter, show
@@ -27,6 +28,7 @@ def metrics(name: str) -> str:
         "Also called": ", ".join(metric.aliases),
         "Needs": ", ".join(catalogue.needs_of(metric)),
         "Beware": " ".join(caveat for caveat, holds in caveats.items() if holds),
+        "With viewers": with_viewers(metric.name),
         "Map": "with `score --maps DIR`" if metric.quality_map else "",
         "Profiles": ", ".join(each.name for each in bundled_profiles() if metric.name in each.metrics),
         "Source": metric.citation,

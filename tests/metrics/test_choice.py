@@ -138,3 +138,7 @@ def test_a_metric_that_we_lack_gets_no_suggestion(name):
 def test_a_slip_of_the_hand_gets_its_suggestion(typed, meant):
     with pytest.raises(InputError, match=f"did you mean '{meant}'"):
         chosen(typed)
+
+
+def test_a_metrics_explanation_says_how_it_agrees_with_viewers(cli):
+    assert "Spearman 0.872" in " ".join(cli("list", "metrics", "mef_ssim").stdout.split())

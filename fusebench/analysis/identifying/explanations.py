@@ -13,7 +13,8 @@ from fusebench.metrics.registry import METRICS
 CHANCE = 0.005
 
 # An unrelated number is taken to fall anywhere in a span this wide, relative to it and to the metric's range.
-SPAN = 0.1
+# It is narrow, as some metrics hardly vary: the PSNR of `mefb` spans 5% over 63 results.
+SPAN = 0.05
 
 
 @dataclass(frozen=True)
