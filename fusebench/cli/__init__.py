@@ -11,9 +11,20 @@ from fusebench.cli.console import Exit
 from fusebench.core.errors import InputError
 from fusebench.core.version import VERSION
 
-_FIRST = ("run", "score", "fuse", "compare", "identify", "report", "figure", "agree", "audit", "list", "init")
-_FILES = sorted(path.stem for path in Path(__file__).with_name("commands").glob("[!_]*.py"))
-COMMANDS = tuple(dict.fromkeys([*_FIRST, *_FILES]))
+COMMANDS = (
+    "run",
+    "score",
+    "fuse",
+    "compare",
+    "identify",
+    "report",
+    "figure",
+    "rate",
+    "agree",
+    "audit",
+    "list",
+    "init",
+)
 
 
 class _Commands(click.Group):

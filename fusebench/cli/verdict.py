@@ -11,7 +11,7 @@ from fusebench.scores.record import Failure, Record
 from fusebench.scores.rows import ROW_FORMATS
 
 
-def conclude(record: Record, experiment: Experiment, form: Format = "table") -> None:
+def conclude(record: Record, experiment: Experiment, form: Format) -> None:
     remarks = experiment.remarks if form in ROW_FORMATS else []  # the other formats have them under the table
     console.notes([*record.notes, *remarks], record.doubts)
     list_failures(record.failures)

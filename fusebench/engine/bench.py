@@ -138,6 +138,8 @@ class Bench:
 
     def pictures_of(self, made: Made, fused: Image, paths: Sequence[str]) -> list[bytes]:
         """The result, then perhaps a copy to look at. `fused` is the part of it that is scored."""
+        if made.seconds is None and fused.size != made.image.size:  # the user's file is only there to be seen
+            return [encode(to_stored(fused))]
         return [made.picture(), *(encode(to_stored(made.image)) for _ in paths[1:])]
 
     @property

@@ -118,16 +118,17 @@ class Plan:
         return slot
 
     def _refers_to_scene(self, scene: Scene, pictures: tuple[str, ...]) -> bool:
-        """Sources that are made, cut or resized here exist nowhere else, so they are saved in any case."""
-        handling = self.experiment.handling
-        if scene.defocus is not None or handling.align or handling.region:
+        if scene.defocus is not None:
             return False
+        handling = self.experiment.handling
         cast = zip(scene.cast, pictures, strict=False)
         return all(self._refers(item, (name,), reading_of(handling, role)) for (item, role), name in cast)
 
     def _refers(self, item: Input, pictures: tuple[str, ...], reading: dict[str, str]) -> bool:
-        """Whether the user's file stands in for a picture, which is then noted."""
-        wanted = self.experiment.pictures == "reference" and not self.experiment.handling.keeps_bands
+        """Whether the user's file stands in for a picture. One that is cut or resized here is saved."""
+        handling = self.experiment.handling
+        is_changed = handling.keeps_bands or handling.align or handling.region
+        wanted = self.experiment.pictures == "reference" and not is_changed
         if original := original_of(item, reading) if wanted else None:
             self.originals[pictures[-1]] = original
         return bool(original)

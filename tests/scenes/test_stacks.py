@@ -119,3 +119,8 @@ def test_built_in_baselines_stand_beside_the_folders(cli):
     assert values_of(result)[1] == pytest.approx(np.mean((exposures("Cave") - rounded_mean("Cave")) ** 2))
     Path("Ours").rename("mean")
     assert "would share the label" in cli("compare", "--stack", "src", "mean", "--method", "mean").stderr
+
+
+def test_identify_takes_stacks(cli):
+    result = cli("identify", "--stack", "src", "Ours", "--value", f"mse={np.mean([*map(mse, DEPTHS)]):.3f}")
+    assert (result.exit_code, "standard" in result.stdout) == (0, True)

@@ -18,7 +18,7 @@ COMPARE = ["compare", "--source", "ir", "--source", "vi", "Ours", "-m", "mi", "-
 
 
 @pytest.fixture(autouse=True)
-def pictures(tmp_path, monkeypatch):
+def images(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for folder, image in zip(["ir", "vi", "Ours"], triple(0), strict=True):
         save(f"{folder}/1.png", image)
@@ -56,3 +56,10 @@ def test_a_large_copy_is_preceded_by_the_suggestion(cli, monkeypatch):
     monkeypatch.setattr(running, "_MANY_BYTES", 1000)
     assert "--pictures reference" not in cli(*COMPARE, "--pictures", "reference").stderr
     assert "--pictures reference" in cli(*COMPARE).stderr
+
+
+@pytest.mark.parametrize("pictures", ["copy", "reference"])
+def test_under_a_region_the_pictures_are_what_was_scored(cli, pictures):
+    cli(*COMPARE, "--pictures", pictures, "--region", "3,4,20,30")
+    for name, whole in zip(["sources/1/1", "sources/1/2", "fused/1/Ours"], triple(0), strict=True):
+        assert np.array_equal(PIL.Image.open(f"out/{name}.png"), whole[4:34, 3:23])

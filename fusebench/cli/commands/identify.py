@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     metavar="PLACE",
     help="One source of every scene: a folder, or a pattern with {scene}. Give it for each source.",
 )
+@click.option("--stack", metavar="PLACE", help="Instead: a subfolder or multi-page file for each scene.")
 @click.option("--reference", metavar="PLACE", help="The ideal result, or with --source their folder.")
 @click.option(
     "--save", type=options.PATH, metavar="FILE", help="Write the match as a .yaml file for --profile."
@@ -71,7 +72,8 @@ def command(
     from fusebench.experiment.from_flags import comparison, one_result
     from fusebench.experiment.options import Options
 
-    if len(sources) == 1 or (not sources and len(images) < 3):
+    are_folders = bool(sources or flags["stack"])
+    if len(sources) == 1 or (sources and flags["stack"]) or (not are_folders and len(images) < 3):
         raise click.UsageError(
             "give two sources and then the fused image: A.png B.png F.png; "
             "or their folders: --source ir/ --source vi/ results/Theirs"
@@ -80,7 +82,7 @@ def command(
         raise click.UsageError(f"--save writes a profile, so end its name in .yaml, not {save.name}")
     wanted = read_values(values)
     chosen = Options(metrics=[printed.metric for printed in wanted], **flags)
-    if sources:
+    if are_folders:
         experiment = comparison(sources, reference, images, chosen)
     else:
         experiment = one_result(images[:-1], images[-1], reference, chosen)
@@ -92,9 +94,9 @@ def command(
         _save(found, save)
     assert trials.first is not None
     if not found.misses:
-        return conclude(trials.first, experiment)
+        return conclude(trials.first, experiment, form)
     with suppress(click.exceptions.Exit):  # like a failed gate, a miss outranks failed results
-        conclude(trials.first, experiment)
+        conclude(trials.first, experiment, form)
     raise click.exceptions.Exit(console.Exit.GATE_FAILED)
 
 
