@@ -96,7 +96,7 @@ def beside_peers(folder: Path) -> None:
 
 def large_scene(folder: Path) -> None:
     """The scene mirrored out to 4096×4096, through whole commands."""
-    from benchmarks.speed import FUSEBENCH, peak
+    from benchmarks.commands import FUSEBENCH, usage
 
     with tempfile.TemporaryDirectory() as name:
         root = Path(name)
@@ -122,7 +122,7 @@ def large_scene(folder: Path) -> None:
         print(f"\n| {LARGE_SIDE}×{LARGE_SIDE}, 8 bands | Seconds | Peak memory |\n|---|--:|--:|")
         for command, rest in commands.items():
             before = sum(os.times()[2:4])
-            memory = peak(*FUSEBENCH, command, *rest, "--sensor", "wv2")
+            memory = usage(*FUSEBENCH, command, *rest, "--sensor", "wv2").peak_bytes
             print(
                 f"| `{command}` | {sum(os.times()[2:4]) - before:.0f} | {memory / 1e9:.2f} GB |", flush=True
             )

@@ -1,7 +1,6 @@
 """The command line: a thin file per command. Each imports what it needs as it runs, so --help is quick."""
 
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 import click
