@@ -1,21 +1,30 @@
-"""The first table of docs/performance.md: `make bench`. It needs a quiet machine for 15 minutes.
+"""The first table of docs/performance.md: `make bench`. It needs a quiet machine with two cores.
 
-Every figure but one is of whole processes, so start-up, reading and printing are in it.
+`python -m benchmarks.speed ivif large` measures those groups of rows alone.
 """
 
+import argparse
 import compileall
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 import fusebench
-from benchmarks.yardstick import METHODS, SIZE, best, save_scenes, use_cores, yardstick
+from benchmarks.commands import FUSEBENCH, Usage, compare, in_turn, least, usage
+from benchmarks.yardstick import METHODS, SIZE, save_scenes, use_cores, yardstick
 
-LARGE = (6000, 4000)
-FUSEBENCH = (sys.executable, "-m", "fusebench")
+Row = tuple[str, str, str, str]  # what, measured, must, aim
+
+# `-m all` as it was when its target was set, so that a new metric does not count as a loss of speed.
+FIFTY_THREE = """
+en sd sf ag ei mi nmi te ncie ce fmi_pixel fmi_dct fmi_wavelet cc scd mse rmse psnr ssim ms_ssim uiqi qs qw
+qe qy qc mef_ssim qabf nabf labf qgrad qgrad_vector qsf qm qp fsim qquat idm vif viff qcb qcv ref_ce ref_mae
+ref_rmse ref_psnr ref_corr ref_ddr ref_dc ref_mi ref_ssim mspsnr mspsnr_nr
+"""
 
 READ_AND_TAKE_Y = """
 import sys, numpy, PIL.Image
@@ -23,106 +32,160 @@ from skimage.metrics import structural_similarity
 *sources, fused = (numpy.asarray(PIL.Image.open(path)) for path in sys.argv[1:])
 print([structural_similarity(source, fused, gaussian_weights=True, data_range=255) for source in sources])
 """
-# A child's peak starts at its parent's size, hence a small parent.
-PEAK = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+TRAINING_LOOP = """
+import statistics, numpy, fusebench
+from benchmarks.yardstick import best, scene
+times = []
+for number in range(23):
+    a, b, _, fused = map(numpy.asarray, scene(number, methods=1).values())
+    times.append(best(lambda: fusebench.score([a, b], fused, "ivif"), 1))
+print(statistics.mean(times[3:]))
 """
 
-Row = tuple[str, str, str]  # what, measured, aim
+ROOT = tempfile.TemporaryDirectory()
 
 
-def run(*command: object) -> bytes:
-    return subprocess.run([*map(str, command)], capture_output=True, check=True).stdout
-
-
-def seconds(*command: object, repeats: int = 2) -> float:
-    return best(partial(run, *command), repeats)
-
-
-def peak(*command: object) -> int:
-    return int(run(sys.executable, "-c", PEAK, *command))
-
-
-def compare(folder: Path, *flags: object) -> list[object]:
-    sources = ["--source", folder / "a", "--source", folder / "b"]
-    return [*FUSEBENCH, "compare", *sources, folder / "m{method}/{scene}.png", *flags]
-
-
-def triple(folder: Path) -> list[Path]:
-    return [folder / name / "0.png" for name in ("a", "b", "m0")]
-
-
-def per_result(folder: Path, *flags: object) -> str:
-    results, before = METHODS * len(list((folder / "a").iterdir())), yardstick()
-    each = seconds(*compare(folder, "-j1", *flags)) / results
-    return f"{each / min(before, yardstick()):.2f} Y"
-
-
-def rows(root: Path) -> Iterator[Row]:
-    few, some, many = (save_scenes(root / str(count), count) for count in (3, 15, 150))
-    colour, large = save_scenes(root / "colour", 8, mode="RGB"), save_scenes(root / "large", 1, LARGE)
-    run(*compare(few, "-m", "all", "--reference", few / "reference"))  # fills the cache of compiled kernels
-
-    use_cores(1)
-    yield "Y", f"{yardstick():.3f} s", ""
-    yield "`ivif` per result, 150 scenes", per_result(many, "-m", "ivif"), "0.25 Y"
-    yield (
-        "`-m all` per result, 3 scenes",
-        per_result(few, "-m", "all", "--reference", few / "reference"),
-        "15 Y",
-    )
-    yield "`--profile vifb` per colour result, 8 scenes", per_result(colour, "--profile", "vifb"), "2 Y"
-
-    ours = seconds(*FUSEBENCH, "score", *triple(few), "-m", "ivif", repeats=9)
-    plain = seconds(sys.executable, "-c", READ_AND_TAKE_Y, *triple(few), repeats=9)
-    yield (
-        "One `score -m ivif`, against a process that reads the files and takes Y",
-        f"{ours / plain:.2f}×",
-        "1×",
-    )
-    ours, plain = (
-        seconds(*FUSEBENCH, "--help", repeats=15),
-        seconds(sys.executable, "-c", "import numpy", repeats=15),
-    )
-    yield "`--help`, against importing NumPy", f"{ours / plain:.2f}×", "1×"
-
-    def per_pixel(folder: Path, size: tuple[int, int], repeats: int) -> float:
-        *sources, fused = triple(folder)
-        return best(lambda: fusebench.score(sources, fused, "ivif"), repeats) / (size[0] * size[1])
-
-    ratio = per_pixel(large, LARGE, 2) / per_pixel(few, SIZE, 15)
-    memory = peak(*FUSEBENCH, "score", *triple(large), "-m", "ivif")
-    yield "`ivif` on a 24-megapixel triple: peak memory", f"{memory / 1e9:.2f} GB", "1.5 GB"
-    yield "… and its time per pixel, against 640×480 (in one warm process)", f"{ratio:.2f}×", "1×"
-    memory = peak(*FUSEBENCH, "score", *triple(few), "-m", "all", "--reference", few / "reference/0.png")
-    yield "`-m all` on a 640×480 triple: peak memory", f"{memory / 1e9:.2f} GB", "1 GB"
-    ratio = peak(*compare(many, "-m", "ivif", "-j1")) / peak(*compare(some, "-m", "ivif", "-j1"))
-    yield "Peak memory at 150 scenes, against 15", f"{ratio:.2f}×", "1.05×"
-
+@cache
+def scenes(count: int, size: tuple[int, int] = SIZE, mode: str = "L", methods: int = METHODS) -> Path:
     use_cores(2)
-    # In turn, so that a slow spell of the machine does not fall on one side.
-    rounds = [
-        [seconds(*compare(many, "-m", "ivif", "-j", jobs), repeats=1) for jobs in (1, 2)] for _ in range(3)
-    ]
-    one, two = map(min, zip(*rounds, strict=True))
-    yield "Speed-up of two workers, 1,500 results", f"{one / two:.2f}×", "1.9×"
-    kept = compare(many, "-m", "ivif", "-j1", "--out", root / "out")
-    first, again = seconds(*kept, repeats=1), seconds(*kept)
+    return save_scenes(new_folder(), count, size, mode, methods)
+
+
+def new_folder() -> Path:
+    return Path(tempfile.mkdtemp(dir=ROOT.name))
+
+
+def score(folder: Path, *flags: object) -> list[object]:
+    return [*FUSEBENCH, "score", *(folder / name / "0.png" for name in ("a", "b", "m0")), *flags]
+
+
+def in_y(seconds: Callable[[], float]) -> str:
+    """On one core, against the shorter of a Y before and a Y after."""
+    use_cores(1)
+    before = yardstick()
+    return f"{seconds() / min(before, yardstick()):.2f} Y"
+
+
+def batch() -> Iterator[Row]:
+    folder, ones, twos = scenes(150), [], []
+
+    def on_one_core() -> float:
+        for _ in range(2):
+            for cores, runs in ((2, twos), (1, ones)):
+                use_cores(cores)
+                runs.append(usage(*compare(folder, "-m", "ivif", "-j", cores)))
+        return least(*ones).seconds / (150 * METHODS)
+
+    yield "`ivif` per result, 150 scenes", in_y(on_one_core), "0.22 Y", "0.12 Y"
     yield (
-        "That batch again with `--out`, against the first time (one worker)",
-        f"{again / first:.3f}×",
-        "0.03×",
+        "Two workers on those 1,500 results",
+        f"{least(*ones).wall / least(*twos).wall:.2f}×",
+        "1.85×",
+        "1.95×",
     )
+    growth = least(*ones).peak_bytes / usage(*compare(scenes(20), "-m", "ivif", "-j1")).peak_bytes
+    yield "Peak memory at 150 scenes, against 20", f"{growth:.2f}×", "", "1.05×"
+
+
+def every_metric() -> Iterator[Row]:
+    folder, metrics = scenes(3), ("-m", ",".join(FIFTY_THREE.split()))
+    command = compare(folder, *metrics, "--reference", folder / "reference", "-j1")
+    # The first round also compiles whatever is not yet cached.
+    each = in_y(lambda: in_turn(command, rounds=2)[0].seconds / (3 * METHODS))
+    yield "53 metrics per result, 3 scenes", each, "5 Y", "3 Y"
+    peak = usage(*score(folder, *metrics, "--reference", folder / "reference/0.png")).peak_bytes
+    yield "53 metrics on one triple: peak memory", f"{peak / 1e9:.2f} GB", "", "1 GB"
+
+
+def training_loop() -> Iterator[Row]:
+    command = [sys.executable, "-c", TRAINING_LOOP]
+    each = in_y(lambda: min(float(subprocess.check_output(command)) for _ in range(2)))
+    yield '`fusebench.score(…, "ivif")` on new arrays, calls 4 to 23 of a process', each, "0.35 Y", "0.25 Y"
+
+
+def large_scene() -> Iterator[Row]:
+    command, runs = score(scenes(1, (6000, 4000), methods=1), "-m", "ivif"), {1: [], 2: []}
+    for cores in (1, 2) * 3:
+        use_cores(cores)
+        runs[cores].append(usage(*command))
+    one, two = least(*runs[1]), least(*runs[2])
+    yield "One 24 MP scene on two cores, against one", f"{one.wall / two.wall:.2f}×", "1.6×", "1.9×"
+    yield "… and its time on two", f"{two.wall:.1f} s", "", ""
+    yield "… and its peak memory", f"{two.peak_bytes / 1e9:.2f} GB", "", "1.5 GB"
+
+
+def out_folder() -> Iterator[Row]:
+    command = compare(scenes(20), "-m", "ivif", "-j1")
+    use_cores(1)
+    runs = [(usage(*command), usage(*command, "--out", new_folder() / "out")) for _ in range(3)]
+    plain, kept = (least(*each).seconds for each in zip(*runs, strict=True))
+    yield "`compare --out` on 200 PNG results, against no `--out`", f"{kept / plain:.2f}×", "1.1×", ""
+
+
+def small_results() -> Iterator[Row]:
+    command = compare(scenes(2000, (64, 48)), "-m", "en,sd,sf,mi", "-j1", "--out", new_folder() / "out")
+    use_cores(1)
+    each = 1000 * usage(*command).cpu / (2000 * METHODS)
+    what = "2,000 scenes × 10 methods of 64×48, `en sd sf mi`, `--out`: CPU per result"
+    yield what, f"{each:.2f} ms", "1.5 ms", ""
+    yield (
+        "… the same again, with nothing to compute",
+        f"{in_turn(command, rounds=2)[0].seconds:.1f} s",
+        "5 s",
+        "",
+    )
+
+
+def colour() -> Iterator[Row]:
+    command = compare(scenes(8, mode="RGB"), "--profile", "vifb", "-j1")
+    each = in_y(lambda: in_turn(command, rounds=2)[0].seconds / (8 * METHODS))
+    yield "`--profile vifb` per colour result, 8 scenes", each, "", "2 Y"
+
+
+def start_up() -> Iterator[Row]:
+    def ratio(ours: Usage, theirs: Usage) -> str:
+        return f"{ours.seconds / theirs.seconds:.2f}×"
+
+    files = score(scenes(3))[-3:]
+    use_cores(1)
+    times = in_turn(score(scenes(3), "-m", "ivif"), [sys.executable, "-c", READ_AND_TAKE_Y, *files], rounds=7)
+    yield "One `score -m ivif`, against a process that reads the files and takes Y", ratio(*times), "", "1×"
+    times = in_turn([*FUSEBENCH, "--help"], [sys.executable, "-c", "import numpy"], rounds=10)
+    yield "`--help`, against importing NumPy", ratio(*times), "", "1×"
+
+
+def stacks() -> Iterable[Row]:
+    use_cores(2)
+    return import_module("benchmarks.stacks").rows()
+
+
+GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
+    "stacks": stacks,
+    "ivif": batch,
+    "all": every_metric,
+    "loop": training_loop,
+    "large": large_scene,
+    "out": out_folder,
+    "small": small_results,
+    "vifb": colour,
+    "start": start_up,
+}
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", help=f"of {', '.join(GROUPS)}; by default, every one")
+    chosen = parser.parse_args().groups or GROUPS
+    if unknown := set(chosen) - set(GROUPS):
+        parser.error(f"no group {', '.join(unknown)}; there are {', '.join(GROUPS)}")
     compileall.compile_dir(Path(fusebench.__file__).parent, quiet=1)  # as pip does for the peers
-    print("| What | Measured | Aim |\n|---|--:|--:|")
-    with tempfile.TemporaryDirectory() as root:
-        for row in rows(Path(root)):
-            print(f"| {' | '.join(row)} |", flush=True)
+    with ROOT:
+        usage(*compare(scenes(3), "-m", "ivif", "-j1"))  # fills the cache of compiled kernels
+        use_cores(1)
+        print(f"| What | Measured | Must | Aim |\n|---|--:|--:|--:|\n| Y | {yardstick():.3f} s | | |")
+        for name in chosen:
+            for row in GROUPS[name]():
+                print(f"| {' | '.join(row)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,45 +1,53 @@
 """When to use compiled code. All of it has a NumPy twin that gives the same bits, so only time is at stake.
 
 Loading Numba takes about half a second. The twins run until they have cost about twice that, or until
-`expect` says that enough work is coming. The very first use also compiles for some seconds, so it waits
-for more work.
+`expect` says that enough work is coming. Whatever Numba cannot load or compile stays with the twins.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cache, wraps
-from pathlib import Path
-from typing import Any
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from functools import cache, partial, wraps
+from threading import Lock
+from typing import Any, TypeVar
 
 import numpy as np
 
-from fusebench.kernels.plane import Array
-from fusebench.kernels.primitives import Loop
+from fusebench.kernels import scratch
+from fusebench.kernels.primitives import LANES, Loop
+from fusebench.kernels.rows import as_rows, by_strips, spacing
+from fusebench.kernels.tracing import Trace, trace
+
+Result = TypeVar("Result")
 
 WORTH_PIXELS = 3_000_000  # of results to score
-WORTH_VALUES = 150_000_000  # computed by the twins
-UNCACHED_FACTOR = 2
+WORTH_OPERATIONS = 2_000_000_000  # done by the twins
+HEAVY_STEPS = 300  # of a formula
 
 
 @dataclass
 class _Work:
     expected_pixels: int = 0
-    twin_values: int = 0
-    compiled: bool = False
+    twin_operations: int = 0
+    patience: int = WORTH_OPERATIONS
+    started: bool = False
     forced: bool | None = None
+    loops: dict[Hashable, Loop | None] = field(default_factory=dict)
 
-    def wants_compiled(self, values: int, *, heavy: bool) -> bool:
+    def wants_compiled(self, operations: int, *, heavy: bool) -> bool:
         if self.forced is not None:
             return self.forced
-        if not self.compiled:
-            self.twin_values += values
-            work = max(heavy * self.expected_pixels / WORTH_PIXELS, self.twin_values / WORTH_VALUES)
-            self.compiled = work >= (1 if _is_cached() else UNCACHED_FACTOR) and _numba_loads()
-        return self.compiled
+        if not self.started:
+            self.twin_operations += operations
+            foreseen = heavy and self.expected_pixels >= WORTH_PIXELS
+            self.started = foreseen or self.twin_operations >= self.patience
+        return self.started
 
 
 _WORK = _Work()
+_BUILDING = Lock()
+_IN_FORMULA = ContextVar("in_formula", default=False)
 
 
 def expect(pixels: int) -> None:
@@ -49,17 +57,18 @@ def expect(pixels: int) -> None:
 
 def expect_more() -> None:
     """A hint that a program has had its scores, and may well ask again, as a training loop does."""
-    _WORK.twin_values *= 10
+    _WORK.patience = WORTH_OPERATIONS // 10
 
 
 def load() -> None:
     """Load Numba now if the work that is expected will repay it: a task to run beside reading the images."""
-    _WORK.wants_compiled(0, heavy=True)
+    if _WORK.wants_compiled(0, heavy=True):
+        _compiler()
 
 
 @contextmanager
 def forced(*, compiled: bool) -> Iterator[None]:
-    """Use the compiled code, or the twins, whatever the amount of work."""
+    """Use the twins or the compiled code, whatever the amount of work. A failure to compile is raised."""
     before, _WORK.forced = _WORK.forced, compiled
     try:
         yield
@@ -67,72 +76,89 @@ def forced(*, compiled: bool) -> Iterator[None]:
         _WORK.forced = before
 
 
-def kernel(*, twin: Loop, heavy: bool = True) -> Callable[[Loop], Loop]:
-    """A loop for Numba and its NumPy twin. Both fill their first argument.
+def run_loop(name: str, twin: Loop, *arguments: Any, operations: int, heavy: bool = True) -> None:
+    """Fill the first argument, by the function of that name in `loops` or by its twin.
 
-    A kernel that is not `heavy` saves too little to load Numba for, and only joins in once it is loaded.
+    `operations` is the twin's cost. A loop that is not `heavy` saves too little to load Numba for in advance.
+    """
+    loop = None
+    if _WORK.wants_compiled(operations, heavy=heavy):
+        key = name, *map(_kind, arguments)
+        loop = _built(key, lambda compiler: compiler.compile_loop(name, arguments))
+    (loop or twin)(*arguments)
+
+
+def pointwise(formula: Callable[..., Result]) -> Callable[..., Result]:
+    """A formula that is its own twin: NumPy runs it step by step, and compiled code in one pass.
+
+    Its arguments are arrays of one shape, one of them first, and numbers; it sees them all as float64, and
+    returns an array or a tuple of them. It may call other functions that keep to what IEEE 754 rounds
+    exactly: + − × ÷, comparisons, & | ~, sqrt, abs, floor, minimum, maximum and `where`.
     """
 
-    def pair(loop: Loop) -> Loop:
-        @cache
-        def compiled() -> Loop:
-            from fusebench.kernels.compiling import compile_loop
+    def plain(*inputs: Any) -> Any:
+        token = _IN_FORMULA.set(True)
+        try:
+            return formula(*inputs)
+        finally:
+            _IN_FORMULA.reset(token)
 
-            return compile_loop(loop)
-
-        @wraps(loop)
-        def run(out: Any, *inputs: Any) -> None:
-            (compiled() if _WORK.wants_compiled(out.size, heavy=heavy) else twin)(out, *inputs)
-
-        return run
-
-    return pair
-
-
-def pointwise(formula: Callable[..., Array]) -> Callable[..., Array]:
-    """A formula that is its own twin: NumPy runs it on whole arrays, and Numba in one pass over them.
-
-    Its arguments are float64 arrays of one shape, one of them first, and floats. It may use other such
-    formulas, and what IEEE 754 rounds exactly: + − × ÷, comparisons, sqrt, abs, minimum, maximum, `where`.
-    """
-
-    @cache
-    def compiled() -> Loop:
-        from fusebench.kernels.compiling import compile_formula
-
-        return compile_formula(formula)
+    traced = cache(partial(trace, plain))
 
     @wraps(formula)
-    def run(*inputs: Any) -> Array:
-        first = inputs[0]
-        flat = [_flat(x, first.shape) if isinstance(x, np.ndarray) else float(x) for x in inputs]
-        if not _WORK.wants_compiled(first.size, heavy=False):
-            with np.errstate(all="ignore"):  # `where` computes the branch that it drops, too
-                return formula(*flat).reshape(first.shape)
-        out = np.empty(first.size)
-        compiled()(out, *flat)
-        return out.reshape(first.shape)
+    def run(*arguments: Any) -> Any:
+        if _IN_FORMULA.get():
+            return formula(*arguments)
+        steps, inputs = traced(len(arguments)), as_rows(arguments)
+        outputs = tuple([scratch.empty(inputs[0].shape) for _ in steps.results])
+        (_formula_loop(formula, steps, inputs) or partial(by_strips, plain))(outputs, inputs)
+        results = tuple([output.reshape(arguments[0].shape) for output in outputs])
+        return results if steps.is_tuple else results[0]
 
     return run
 
 
-def _flat(values: Array, shape: tuple[int, ...]) -> Array:
-    if values.shape != shape:  # the compiled loop would read past the end
-        raise ValueError(f"a pointwise formula needs arrays of one shape, not {shape} and {values.shape}")
-    return values.ravel()
+def _formula_loop(formula: Callable[..., Any], traced: Trace, inputs: tuple[Any, ...]) -> Loop | None:
+    first, steps = inputs[0], len(traced.steps)
+    if min(first.size, first.shape[1]) < LANES or not _WORK.wants_compiled(
+        first.size * steps, heavy=steps > HEAVY_STEPS
+    ):
+        return None
+    key = formula, *[None if isinstance(x, float) else (x.dtype.char, spacing(x)) for x in inputs]
+    return _built(key, lambda compiler: compiler.compile_formula(formula.__name__, traced, inputs))
 
 
-@cache
-def _is_cached() -> bool:
-    """Whether kernels lie compiled in Numba's usual place. One kept elsewhere is merely loaded later."""
-    return any(Path(__file__).with_name("__pycache__").glob("window_sums.*.nbi"))
+def _kind(argument: Any) -> object:
+    if isinstance(argument, np.ndarray):
+        return argument.dtype.char, argument.ndim
+    return len(argument) if isinstance(argument, tuple) else type(argument)
 
 
-@cache
-def _numba_loads() -> bool:
-    """Numba refuses to load beside a NumPy that is newer than it knows; the twins then do all the work."""
+def _built(key: Hashable, build: Callable[[Any], Loop]) -> Loop | None:
+    """What `build` makes with the compiler, once for each key; None where that fails."""
+    if key not in _WORK.loops:
+        with _BUILDING:
+            if key not in _WORK.loops:
+                _WORK.loops[key] = _attempt(build)
+    return _WORK.loops[key]
+
+
+def _attempt(build: Callable[[Any], Loop]) -> Loop | None:
     try:
-        import fusebench.kernels.compiling  # noqa: F401
-    except ImportError:
-        return False
-    return True
+        return build(compiler) if (compiler := _compiler()) else None
+    except Exception:
+        if _WORK.forced:
+            raise
+        return None
+
+
+@cache
+def _compiler() -> Any:
+    """None where Numba is missing or switched off, or refuses this NumPy or this machine."""
+    try:
+        from fusebench.kernels import compiling
+    except Exception:
+        if _WORK.forced:
+            raise
+        return None
+    return compiling

@@ -1,5 +1,6 @@
 """One channel of an image, with a memory of what has been computed from it."""
 
+import weakref
 from collections.abc import Callable, Hashable
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -13,13 +14,43 @@ Arguments = ParamSpec("Arguments")
 Feature = TypeVar("Feature")
 
 
+class Features(dict[Hashable, Any]):
+    """A plane's features, with a running count of their memory, that of any planes among them included."""
+
+    def __init__(self) -> None:
+        self.bytes = 0
+        self._owner: Callable[[], Features | None] = lambda: None
+
+    def __setitem__(self, key: Hashable, value: Any) -> None:
+        super().__setitem__(key, value)
+        self._adopt(value)
+        self._count(bytes_in(value))
+
+    def clear(self) -> None:
+        super().clear()
+        self._count(-self.bytes)
+
+    def _adopt(self, value: object) -> None:
+        if isinstance(value, Plane):
+            if value.features is not self:
+                value.features._owner = weakref.ref(self)
+        elif isinstance(value, tuple | list):
+            for part in value:
+                self._adopt(part)
+
+    def _count(self, more: int) -> None:
+        self.bytes += more
+        if (owner := self._owner()) is not None:
+            owner._count(more)
+
+
 class Plane:
     """An H×W array on the 0..255 scale. `levels` is uint8 where that loses nothing, else float64."""
 
     def __init__(self, levels: NDArray[Any]) -> None:
         self.levels = levels
         self.shape: tuple[int, int] = levels.shape
-        self.features: dict[Hashable, Any] = {}
+        self.features = Features()
         self.summaries: dict[Hashable, Any] = {}
 
     @property
@@ -54,7 +85,7 @@ def bytes_in(value: object) -> int:
         return value.nbytes
     if isinstance(value, Plane):
         own = value.levels.nbytes if value.levels.flags.c_contiguous else 0
-        return own + sum(map(bytes_in, value.features.values()))
+        return own + value.features.bytes
     return sum(map(bytes_in, value)) if isinstance(value, tuple | list) else 0
 
 
@@ -78,7 +109,8 @@ def _remembered(
 ) -> Callable[Concatenate[Plane, Arguments], Feature]:
     @wraps(compute)
     def remembered(plane: Plane, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Feature:
-        key = compute, args, *sorted(kwargs.items())
+        # Planes that held one another would outlive their scene until the next full collection of garbage.
+        key = compute, *[weakref.ref(x) if isinstance(x, Plane) else x for x in args], *sorted(kwargs.items())
         return memory_of(plane)(key, lambda: compute(plane, *args, **kwargs))
 
     return remembered

@@ -28,6 +28,8 @@ def empty(shape: tuple[int, ...]) -> Array:
     try:
         block = _idle[size].pop()
     except LookupError:
+        if _idle_bytes() > IDLE_BYTES - LARGEST_BYTES:
+            _idle.clear()  # it is full of sizes that are no longer asked for
         block = _new_block(size)
     values = np.frombuffer(block, count=count)
     watcher = weakref.ref(values, _take_back)
@@ -37,9 +39,12 @@ def empty(shape: tuple[int, ...]) -> Array:
 
 def _take_back(watcher: Any) -> None:
     _, block = _lent.pop(id(watcher))
-    if sum(size * len(blocks) for size, blocks in list(_idle.items())) > IDLE_BYTES:
-        _idle.clear()  # which also drops the sizes that are no longer asked for
-    _idle.setdefault(len(block), []).append(block)
+    if _idle_bytes() < IDLE_BYTES:
+        _idle.setdefault(len(block), []).append(block)
+
+
+def _idle_bytes() -> int:
+    return sum([size * len(blocks) for size, blocks in _idle.copy().items()])
 
 
 def _rounded_up(size: int) -> int:

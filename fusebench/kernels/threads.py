@@ -41,3 +41,10 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item], *, pixels:
         return list(pool.map(lambda item: context.copy().run(work, item), items))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def bands(length: int, pixels: int) -> list[slice]:
+    """0..length in parts for `in_threads`. Their number varies, so they are only for what is exact."""
+    count = threads_for(pixels)
+    size = max(-(-length // (1 if count == 1 else 4 * count)), 1)
+    return [slice(start, start + size) for start in range(0, length, size)]

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from fusebench.kernels.plane import Array, Plane, feature
+from fusebench.kernels.threads import in_threads
 
 # Sums are taken tile by tile, so these decide a value's last digits.
-TILE_PIXELS = 80_000
-TILE_WIDTH = 320
+TILE_PIXELS = 160_000
+TILE_WIDTH = 640
 
 # Above this, features cost more memory than they are worth keeping.
 LARGE_PIXELS = 2_200_000
@@ -39,9 +40,16 @@ def summed(
     It is taken tile by tile. The sources' tiles are kept, with their features, for the next result.
     """
     cut = tiles if is_large(fused.shape) else _kept_tiles
+
+    def sums(parts: Sequence[Plane]) -> list[float]:
+        tile, *others = parts
+        totals = [terms.sum() for terms in local(others, tile)]
+        for part in parts if cut is tiles else [tile]:
+            part.features.clear()  # threads hold on to their tiles
+        return totals
+
     parts = zip(tiles(fused, window), *(cut(source, window) for source in sources), strict=True)
-    sums = [[terms.sum() for terms in local(others, tile)] for tile, *others in parts]
-    return np.sum(sums, axis=0).tolist()
+    return np.sum(in_threads(sums, parts, pixels=fused.levels.size), axis=0).tolist()
 
 
 def averaged(

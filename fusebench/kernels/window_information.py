@@ -1,194 +1,156 @@
 """Mutual information between the 3×3 windows of two images, after Haghighat and Razian (2014).
 
-One call repays loading Numba, so there is no NumPy twin; import this module only where it is used.
-Each step takes a run of neighbouring windows, a column n for each. The compiler unrolls the short
-loops within a loop over n and turns that into vector instructions, as long as it holds no call or jump.
+A window is a list of nine arrays, one for each of its places, so each step serves all windows at once.
 """
 
 import math
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from itertools import accumulate, pairwise
+from operator import add, and_
+from typing import Any
 
 import numpy as np
-from numba import njit
 
-from fusebench.kernels.compiling import compile_loop
-from fusebench.kernels.plane import Array
+from fusebench.kernels.jit import pointwise
+from fusebench.kernels.plane import Array, Plane, feature
+from fusebench.kernels.primitives import where
 
-_RUN = 128  # windows at a time, so that their arrays stay in the processor's cache
-_NEGLIGIBLE = 1e-12  # an entropy or a covariance under this is rounding noise around 0
-_ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+Places = Sequence[Array]
+Rise = tuple[Array, Array]  # where a cumulative sum reaches a place, and the mass of that place
 
-_step = njit(error_model="numpy")
-_inlined = njit(error_model="numpy", forceinline=True)
+_NEGLIGIBLE = 1e-12  # a covariance, or an entropy in nats, under this is rounding noise around 0
+
+# Chebyshev's interpolation of log₂((1 + r)/(1 − r))/r, in powers of r², for |r| up to 3 − 2√2.
+_SERIES = (
+    *(2.8853900817778477, 0.9617966941140678, 0.5770779424040804),
+    *(0.4122092350258834, 0.31990675201555413, 0.28288180008522945),
+)
+_ONE, _ROOT_HALF, _TWO_TO_52 = np.array([1, math.sqrt(0.5), 2**52]).view(np.uint64).tolist()
 
 
-def window_information(first: Array, second: Array) -> Array:
+def window_information(first: Plane, second: Plane) -> Array:
     """The normalised mutual information of each whole 3×3 window: (H − 2)×(W − 2) values."""
-    height, width = first.shape
-    count = (height - 2) * width
-    # On the flattened images a run goes on past a row's end; those windows are then dropped.
-    first, second = (np.append(image, np.zeros(_RUN + 2)) for image in (first, second))
-    values, work = np.empty((-(-count // _RUN), _RUN)), np.zeros((7, 10, _RUN))
-    _fill(values, first, second, width, work)
-    return values.ravel()[:count].reshape(height - 2, width)[:, :-2]
+    return _information(*_marginal(first), *_marginal(second), *_places(first), *_places(second))
 
 
-@compile_loop
-def _fill(values: Array, first: Array, second: Array, width: int, work: Array) -> None:
-    x, y, p, q, u, v = work[0], work[1], work[2], work[3], work[4], work[5]
-    correlation, phi, marginal, excess = work[6, 0], work[6, 1], work[6, 2], work[6, 3]
-    for run in range(len(values)):
-        _read_windows(first[run * _RUN :], width, x)
-        _read_windows(second[run * _RUN :], width, y)
-        _distribute(x, p)
-        _distribute(y, q)
-        _correlate(p, q, correlation)
-        # The lower bound of a joint distribution is the upper bound with one variable reversed.
-        _reverse_where_negative(q, correlation)
-        _accumulate(p, u)
-        _accumulate(q, v)
-        _share_of_bound(p, q, u, v, correlation, phi)
-        _marginal_entropies(p, q, marginal)
-        _staircase_excess(p, q, u, v, phi, excess)
-        _normalise(x, y, phi, marginal, excess, values[run])
+def _places(plane: Plane) -> Places:
+    """Each window is read column by column."""
+    height, width = (side - 2 for side in plane.shape)
+    pixels = plane.pixels if plane.is_whole else plane.levels  # floats either way, to be compiled once
+    return [pixels[i : i + height, j : j + width] for j in range(3) for i in range(3)]
 
 
-@_step
-def _read_windows(pixels: Array, width: int, windows: Array) -> None:
-    """Each is read column by column."""
-    for i in range(9):
-        shifted = pixels[i % 3 * width + i // 3 :]
-        for n in range(_RUN):
-            windows[i, n] = shifted[n]
+@feature
+def _marginal(plane: Plane) -> tuple[Array, Array]:
+    return _entropy_and_spread(*_places(plane))
 
 
-@_step
-def _distribute(x: Array, p: Array) -> None:
-    """Each window less its minimum, scaled to sum to 1; uniform if it is flat. The tenth rows are scratch."""
-    for n in range(_RUN):
-        lowest, total = x[0, n], 0.0
-        for i in range(9):
-            lowest = min(lowest, x[i, n])
-        for i in range(9):
-            total += x[i, n] - lowest
-        p[9, n], x[9, n] = lowest, total
-    for i in range(9):
-        for n in range(_RUN):
-            p[i, n] = (x[i, n] - p[9, n]) / x[9, n] if x[9, n] > 0 else 1 / 9
-    for n in range(_RUN):
-        p[9, n] = 0
+@pointwise
+def _entropy_and_spread(*window: Array) -> tuple[Array, Array]:
+    """Its entropy, and the standard deviation of the places 0 to 8 over the length of p − 1/9."""
+    p = _distribution(window)
+    mean = _sum([i * p[i] for i in range(1, 9)])
+    variance = _sum([(i - mean) * (i - mean) * p[i] for i in range(9)])
+    return -_sum([*map(_x_log_x, p)]), np.sqrt(variance / _centred_product(p, p))
 
 
-@_step
-def _correlate(p: Array, q: Array, correlation: Array) -> None:
-    """Pearson's, or 0 where it is undefined."""
-    for n in range(_RUN):
-        pq = pp = qq = 0.0
-        for i in range(9):
-            dp, dq = p[i, n] - 1 / 9, q[i, n] - 1 / 9
-            pq, pp, qq = pq + dp * dq, pp + dp * dp, qq + dq * dq
-        correlation[n] = pq / math.sqrt(pp * qq) if pq != 0 else 0.0
+@pointwise
+def _information(h_p: Array, spread_p: Array, h_q: Array, spread_q: Array, *windows: Array) -> Array:
+    """2·(H(p) + H(q) − H(joint)) / (H(p) + H(q)), for joint = φ·bound + (1 − φ)·p·q; 1 for equal windows."""
+    x, y = windows[:9], windows[9:]
+    equal = reduce(and_, [a == b for a, b in zip(x, y, strict=True)])
+    p, q = _distribution(x), _distribution(y)
+    covariance = _centred_product(p, q) * spread_p * spread_q  # Pearson's r of p and q, times both deviations
+    # The lower bound of a joint distribution is the upper bound, min(U, V), with one variable reversed.
+    negative = covariance < 0
+    q = [q[i] if i == 4 else where(negative, q[8 - i], q[i]) for i in range(9)]
+    u, v = list(accumulate(p)), list(accumulate(q))
+    bound = _covariance_of_bound(u[:8], v[:8])
+    phi = np.abs(covariance) / bound
+
+    # Off the bound's staircase the joint is a product, whose entropy follows from the marginals'.
+    rest, marginal = 1 - phi, h_p + h_q
+    joint = rest * marginal - _x_log_x(rest)
+    for mass, product in _staircase(u, v):
+        independent = rest * product
+        joint = joint + (_x_log_x(independent) - _x_log_x(independent + phi * mass))
+    dependent = (bound > _NEGLIGIBLE) & (marginal > _NEGLIGIBLE / math.log(2))  # not so for a flat window
+    return where(equal, 1.0, where(dependent, 2 * (marginal - joint) / marginal, 0.0))
 
 
-@_step
-def _reverse_where_negative(q: Array, correlation: Array) -> None:
-    for i in range(4):
-        for n in range(_RUN):
-            early, late = q[i, n], q[8 - i, n]
-            q[i, n], q[8 - i, n] = (late, early) if correlation[n] < 0 else (early, late)
+def _distribution(window: Places) -> Places:
+    """The window less its minimum, scaled to sum to 1; NaN if it is flat."""
+    lowest = reduce(_lesser, window)
+    above = [value - lowest for value in window]
+    total = reduce(add, above)
+    return [value / total for value in above]
 
 
-@_step
-def _accumulate(p: Array, sums: Array) -> None:
-    """Ten rows, from 0 to 1."""
-    for i in range(9):
-        for n in range(_RUN):
-            sums[i + 1, n] = sums[i, n] + p[i, n]
+def _centred_product(p: Places, q: Places) -> Array:
+    """Σ (p − 1/9)(q − 1/9)."""
+    return _sum([a * b for a, b in zip(p, q, strict=True)]) - 1 / 9
 
 
-@_step
-def _share_of_bound(p: Array, q: Array, u: Array, v: Array, correlation: Array, phi: Array) -> None:
-    """φ: how much of the bound min(U, V), mixed with independence, gives the positions this correlation."""
-    for n in range(_RUN):
-        phi[n] = 0.0
-    for i in range(1, 9):
-        for n in range(_RUN):
-            bound = 0.0
-            for j in range(1, 9):
-                bound += min(u[i, n], v[j, n]) - u[i, n] * v[j, n]  # Hoeffding's form of a covariance
-            phi[n] += bound
-    for n in range(_RUN):
-        mean_p = mean_q = variance_p = variance_q = 0.0
-        for i in range(9):
-            mean_p, mean_q = mean_p + i * p[i, n], mean_q + i * q[i, n]
-        for i in range(9):
-            variance_p += (i - mean_p) * (i - mean_p) * p[i, n]
-            variance_q += (i - mean_q) * (i - mean_q) * q[i, n]
-        covariance = abs(correlation[n]) * math.sqrt(variance_p * variance_q)
-        phi[n] = covariance / phi[n] if phi[n] > _NEGLIGIBLE else 0.0
+def _covariance_of_bound(u: Places, v: Places) -> Array:
+    """Hoeffding's form: Σ min(U, V) − U·V."""
+    total = _sum(v)
+    return _sum([_sum([_lesser(a, b) for b in v]) - a * total for a in u])
 
 
-@_step
-def _marginal_entropies(p: Array, q: Array, entropy: Array) -> None:
-    """H(p) + H(q)."""
-    for n in range(_RUN):
-        entropy[n] = 0.0
-    for i in range(9):
-        for n in range(_RUN):
-            entropy[n] -= _x_log_x(p[i, n]) + _x_log_x(q[i, n])
+def _staircase(u: Places, v: Places) -> Iterator[tuple[Array, Array]]:
+    """The 17 cells that can hold the bound's mass: that mass, and p·q there.
 
-
-@_step
-def _staircase_excess(p: Array, q: Array, u: Array, v: Array, phi: Array, excess: Array) -> None:
-    """The entropy that the joint's term φ·bound adds to that of its term (1 − φ)·p·q.
-
-    The bound's mass lies on a staircase: the stretch from one cumulative sum to the next, of either
-    variable, is one cell. So only 18 of the 81 cells need logarithms.
+    Each is the stretch from one cumulative sum, of either variable, to the next. The masses of q are carried
+    as negative numbers, which tells them from those of p.
     """
-    for n in range(_RUN):
-        excess[n] = 0.0
-    _add_cells_ending_at(u, p, v, q, phi, excess, leave_ties=True)
-    _add_cells_ending_at(v, q, u, p, phi, excess, leave_ties=False)
+    rises = _merged([(a, b - a) for a, b in pairwise(u)], [(a, a - b) for a, b in pairwise(v)])
+    start: Any = 0.0
+    p, minus_q = u[0], -v[0]
+    for end, mass in rises:
+        yield end - start, -p * minus_q
+        start, p, minus_q = end, where(mass > 0, mass, p), where(mass < 0, mass, minus_q)
+    yield 1 - start, -p * minus_q
 
 
-@_step
-def _add_cells_ending_at(
-    u: Array, p: Array, v: Array, q: Array, phi: Array, excess: Array, leave_ties: bool
-) -> None:
-    """A cell that ends at a sum of both variables must be counted once."""
-    for i in range(9):
-        for n in range(_RUN):
-            end, start, other = u[i + 1, n], 0.0, q[0, n]
-            for j in range(1, 10):
-                step, mass = v[j, n], q[j, n]
-                passed = (step < end) | ((step == end) & leave_ties)
-                start = step if passed else start
-                other = mass if passed else other
-            independent = (1 - phi[n]) * p[i, n] * other
-            joint = independent + phi[n] * (end - max(start, u[i, n]))
-            excess[n] += _x_log_x(independent) - _x_log_x(joint)
+def _merged(first: list[Rise], second: list[Rise]) -> list[Rise]:
+    """Batcher's odd–even merge of two sorted lists, which takes the same steps whatever their values."""
+    if len(first) == 1:
+        return _ordered(*first, *second)
+    even, odd = _merged(first[::2], second[::2]), _merged(first[1::2], second[1::2])
+    middle = [rise for pair in zip(odd[:-1], even[1:], strict=True) for rise in _ordered(*pair)]
+    return [even[0], *middle, odd[-1]]
 
 
-@_step
-def _normalise(x: Array, y: Array, phi: Array, marginal: Array, excess: Array, values: Array) -> None:
-    """2·(H(p) + H(q) − H(joint)) / (H(p) + H(q)), or 1 where the windows are equal."""
-    for n in range(_RUN):
-        joint = (1 - phi[n]) * marginal[n] - _x_log_x(1 - phi[n]) + excess[n]
-        shared = 2 * (marginal[n] - joint) / marginal[n] if marginal[n] > _NEGLIGIBLE else 0.0
-        equal = True
-        for i in range(9):
-            equal &= x[i, n] == y[i, n]
-        values[n] = 1.0 if equal else shared
+def _ordered(a: Rise, b: Rise) -> list[Rise]:
+    swap = b[0] < a[0]
+    return [
+        (where(swap, b[0], a[0]), where(swap, b[1], a[1])),
+        (_greater(a[0], b[0]), where(swap, a[1], b[1])),
+    ]
 
 
-@_inlined
-def _x_log_x(x: float) -> float:
-    """x·ln|x|, and 0 at 0. A call of the C library's logarithm would keep a loop from being vectorised."""
-    bits = np.float64(abs(x)).view(np.int64)
-    exponent = (bits - _ROOT_HALF_BITS) >> 52
-    mantissa = np.int64(bits - (exponent << 52)).view(np.float64)  # between √½ and √2
-    ratio = (mantissa - 1) / (mantissa + 1)  # ln(mantissa) = 2·atanh(ratio)
-    r2 = ratio * ratio
-    r4 = r2 * r2
-    early = (2 + 2 / 3 * r2) + (2 / 5 + 2 / 7 * r2) * r4
-    late = (2 / 9 + 2 / 11 * r2) + (2 / 13 + 2 / 15 * r2) * r4
-    return x * (np.int32(exponent) * math.log(2) + ratio * (early + late * (r4 * r4)))
+def _lesser(a: Array, b: Array) -> Array:
+    """One instruction, where `np.minimum` takes three for the sake of NaN."""
+    return where(a < b, a, b)
+
+
+def _greater(a: Array, b: Array) -> Array:
+    return where(a > b, a, b)
+
+
+def _sum(terms: Places) -> Array:
+    """By halves, so that the additions need not wait for one another."""
+    half = len(terms) // 2
+    return _sum(terms[:half]) + _sum(terms[half:]) if half else terms[0]
+
+
+def _x_log_x(x: Array) -> Array:
+    """x·log₂|x| to 3e-14 of its value, and 0 at 0. The C library's logarithm takes one number at a time."""
+    bits = np.abs(x).view(np.uint64) + (_ONE - _ROOT_HALF)
+    exponent = ((bits >> 52) | _TWO_TO_52).view(np.float64) - (2.0**52 + 1023)
+    mantissa = ((bits & (2**52 - 1)) + _ROOT_HALF).view(np.float64)  # between √½ and √2
+    r = (mantissa - 1) / (mantissa + 1)
+    r2 = r * r
+    r4, c = r2 * r2, _SERIES
+    return x * (exponent + r * ((c[0] + c[1] * r2) + r4 * ((c[2] + c[3] * r2) + r4 * (c[4] + c[5] * r2))))

@@ -1,7 +1,7 @@
 """The one tuned kernel behind every separable filter and moment: down the columns, then along the rows.
 
 A window is symmetric, so each sum starts from the centre and adds the pairs from the outside in. The
-loop and its twin keep that order.
+loop, `loops.window_sums`, and its twin keep that order.
 """
 
 from typing import Any
@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.kernels.jit import kernel
+from fusebench.kernels import scratch
+from fusebench.kernels.jit import run_loop
 from fusebench.kernels.plane import Array
-from fusebench.kernels.primitives import Window, ring_sum, sum_shifts
+from fusebench.kernels.primitives import Window
+from fusebench.kernels.threads import bands, in_threads
 
 # Each length of window is compiled apart, so that its taps can be unrolled. Longer ones are too rare.
 LONGEST_COMPILED = 64
@@ -39,24 +41,28 @@ _NONE = np.empty((0, 0))  # in place of None, for which the loop would be compil
 def _window_sums(
     x: NDArray[Any], y: NDArray[Any], mean_x: Array, mean_y: Array, window: Window, step: int
 ) -> Array:
-    out = np.empty(_whole_windows(x, window, step))
+    out = scratch.empty(_whole_windows(x, window, step))
+    kind = np.uint8 if x.dtype == y.dtype == np.uint8 else np.float64
+    size, weights = len(window), tuple(map(float, window))
+
+    def fill(rows: slice) -> None:
+        reached = slice(rows.start * step, (rows.stop - 1) * step + size)
+        images = [np.ascontiguousarray(image[reached], kind) for image in (x, y)]
+        means = [np.ascontiguousarray(mean[rows], np.float64) for mean in (mean_x, mean_y)]
+        arguments: tuple[Any, ...] = out[rows], *images, *means, weights, int(step)
+        if size > LONGEST_COMPILED:
+            _with_arrays(*arguments)
+        else:
+            run_loop("window_sums", _with_arrays, *arguments, operations=3 * size * images[0].size // step)
+
     if out.size:
-        kind = np.uint8 if x.dtype == y.dtype == np.uint8 else np.float64
-        fill = _with_loops if len(window) <= LONGEST_COMPILED else _with_arrays
-        fill(out, _uniform(x, kind), _uniform(y, kind), mean_x, mean_y, tuple(map(float, window)), step)
+        in_threads(fill, bands(len(out), x.size), pixels=x.size)
     return out
 
 
 def _whole_windows(pixels: NDArray[Any], window: Window, step: int) -> tuple[int, int]:
     height, width = pixels.shape
     return max((height - len(window)) // step + 1, 0), max((width - len(window)) // step + 1, 0)
-
-
-def _uniform(pixels: NDArray[Any], kind: type) -> NDArray[Any]:
-    """Contiguous, and read-only as some images are: each kind of array is compiled apart."""
-    view: NDArray[Any] = np.ascontiguousarray(pixels, kind).view()
-    view.setflags(write=False)
-    return view
 
 
 def _with_arrays(
@@ -69,37 +75,21 @@ def _with_arrays(
         strip = x[reached].astype(np.float64)
         if len(y):
             strip *= y[reached]
-        columns = sum_shifts([strip[k : len(strip) - reach + k : step] for k in range(reach + 1)], window)
+        columns = _sum_shifts([strip[k : len(strip) - reach + k : step] for k in range(reach + 1)], window)
         # Shifts of the flattened rows are contiguous, and so faster; the sums that span two rows are dropped.
         flat = np.append(columns, np.zeros(reach))
-        sums = sum_shifts([flat[k : k + columns.size] for k in range(reach + 1)], window)
+        sums = _sum_shifts([flat[k : k + columns.size] for k in range(reach + 1)], window)
         out[rows] = sums.reshape(-1, width)[:, : width - reach : step]
         if len(y):
             out[rows] -= mean_x[rows] * mean_y[rows]
 
 
-@kernel(twin=_with_arrays)
-def _with_loops(
-    out: Array, x: NDArray[Any], y: NDArray[Any], mean_x: Array, mean_y: Array, window: Window, step: int
-) -> None:
-    width, size = x.shape[1], len(window)
-    # The ring holds the last rows of x, or of x·y, as floats.
-    ring, columns, sums = np.empty(size * width), np.empty(width), np.empty(width - size + 1)
-    for row in range((len(out) - 1) * step + size):
-        newest = ring[row % size * width :]
-        for j in range(width):
-            newest[j] = float(x[row, j]) * y[row, j] if len(y) else x[row, j]
-        top = row - size + 1
-        if top < 0 or top % step:
-            continue
-        for j in range(width):
-            columns[j] = ring_sum(ring, window, top, width, j)
-        line = sums if step > 1 else out[top]
-        for j in range(len(line)):
-            line[j] = ring_sum(columns, window, 0, 1, j)
-        if step > 1:
-            for j in range(out.shape[1]):
-                out[top // step, j] = sums[j * step]
-        if len(y):
-            for j in range(out.shape[1]):
-                out[top, j] -= mean_x[top, j] * mean_y[top, j]
+def _sum_shifts(shifted: list[Array], window: Window) -> Array:
+    half = len(window) // 2
+    total = (window[half] if len(window) % 2 else 0.0) * shifted[half]
+    pair = np.empty_like(total)
+    for k in range(half):
+        np.add(shifted[k], shifted[-1 - k], out=pair)
+        pair *= window[k]
+        total += pair
+    return total

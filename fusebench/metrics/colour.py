@@ -1,6 +1,7 @@
 """Metrics that see R, G and B together."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.metrics.features import Edges, keep, padded, share
 from fusebench.metrics.reference import ref_mae
 from fusebench.metrics.registry import Colour, combined, metric
-from fusebench.ops.filters import sobel
+from fusebench.ops.elementary import angle
+from fusebench.ops.filters import narrow_sobel
 
 CITATION = (
     "Pang, Zhu and Guo (2013), Objective color image fusion performance index, "
@@ -63,12 +65,10 @@ def idm(sources: Sequence[Colour], fused: Colour) -> float:
 
 def _kept_edges(sources: Sequence[Colour], fused: Colour) -> tuple[Array, Array]:
     """At each pixel, the sources' edge strength that the result keeps, and all that there is."""
-    f = _colour_edges(*fused)
-    kept, present = np.zeros_like(f.strength), np.zeros_like(f.strength)
-    for s in (_colour_edges(*source) for source in sources):
-        kept += _kept_strength(*s, *f)
-        present += s.strength
-    return kept, present
+    f, edges = _colour_edges(*fused), [_colour_edges(*source) for source in sources]
+    return reduce(np.add, (_kept_strength(*s, *f) for s in edges)), reduce(
+        np.add, (s.strength for s in edges)
+    )
 
 
 @pointwise
@@ -80,6 +80,12 @@ def _kept_strength(s_source: Array, alpha_source: Array, s_fused: Array, alpha_f
 def _colour_edges(red: Plane, green: Plane, blue: Plane) -> Edges:
     """Quaternion norms multiply, so ‖E‖² = ‖i + j + k‖² · Σ over channels of (real convolution)²."""
     channels = (red, green, blue)
-    squares = {plane: np.square(sobel(padded(plane, "edge").levels, centre=3)) for plane in set(channels)}
-    ex_squared, ey_squared = 3 * (squares[red] + squares[green] + squares[blue])
-    return Edges(np.sqrt(ex_squared + ey_squared), np.arctan2(np.sqrt(ey_squared), np.sqrt(ex_squared)))
+    sobels = {plane: narrow_sobel(padded(plane, "edge").levels, centre=3) for plane in set(channels)}
+    return Edges(*_polar(*sobels[red], *sobels[green], *sobels[blue]))
+
+
+@pointwise
+def _polar(*sobels: Array) -> tuple[Array, Array]:
+    """From sx and sy of red, of green and of blue."""
+    ex_squared, ey_squared = (3 * (r * r + g * g + b * b) for r, g, b in (sobels[::2], sobels[1::2]))
+    return np.sqrt(ex_squared + ey_squared), angle(np.sqrt(ex_squared), np.sqrt(ey_squared))

@@ -7,9 +7,11 @@ from functools import reduce
 import numpy as np
 
 from fusebench.core.errors import Undefined
+from fusebench.kernels.jit import pointwise
 from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.metrics.registry import metric
 from fusebench.ops.blocks import quarters
+from fusebench.ops.elementary import squared_difference
 
 
 @metric(
@@ -40,7 +42,7 @@ def _four_way_frequency(*planes: Plane) -> float:
     """SF₄ of the largest difference that any of the planes has at each place."""
 
     def energy(here: tuple[slice, slice], there: tuple[slice, slice]) -> float:
-        return reduce(np.maximum, ((p.pixels[here] - p.pixels[there]) ** 2 for p in planes)).sum()
+        return reduce(np.maximum, (squared_difference(p.levels[here], p.levels[there]) for p in planes)).sum()
 
     straight = energy(np.s_[:, 1:], np.s_[:, :-1]) + energy(np.s_[1:, :], np.s_[:-1, :])
     diagonal = energy(np.s_[1:, 1:], np.s_[:-1, :-1]) + energy(np.s_[1:, :-1], np.s_[:-1, 1:])
@@ -70,9 +72,9 @@ def qm(sources: Sequence[Plane], fused: Plane) -> float:
 def preservation(sources: Sequence[Plane], fused: Plane, level: int) -> float:
     kept = present = 0.0
     for source in sources:
-        details = _haar(source, level)[1:]
-        weight = (details**2).sum(axis=0)
-        kept += (np.exp(-np.abs(details - _haar(fused, level)[1:])).mean(axis=0) * weight).sum()
+        bands = zip(_haar(source, level)[1:], _haar(fused, level)[1:], strict=True)
+        weight = _detail_energy(source, level)
+        kept += sum((np.exp(-np.abs(s - f)) * weight).sum() for s, f in bands) / 3
         present += weight.sum()
     if present == 0:
         raise Undefined(f"the sources have no detail at level {level}")
@@ -80,7 +82,17 @@ def preservation(sources: Sequence[Plane], fused: Plane, level: int) -> float:
 
 
 @feature
-def _haar(plane: Plane, level: int) -> Array:
+def _detail_energy(plane: Plane, level: int) -> Array:
+    return np.square(_haar(plane, level)[1:]).sum(axis=0)
+
+
+@feature
+def _haar(plane: Plane, level: int) -> tuple[Array, ...]:
     """A level's approximation and its three detail bands, orthonormal."""
-    a, b, c, d = quarters(plane.pixels if level == 1 else _haar(plane, level - 1)[0])
-    return np.array([(a + b) + (c + d), (a + b) - (c + d), (a - b) + (c - d), (a - b) - (c - d)]) / 2
+    return _haar_bands(*quarters(plane.levels if level == 1 else _haar(plane, level - 1)[0]))
+
+
+@pointwise
+def _haar_bands(a: Array, b: Array, c: Array, d: Array) -> tuple[Array, ...]:
+    bands = (a + b) + (c + d), (a + b) - (c + d), (a - b) + (c - d), (a - b) - (c - d)
+    return tuple(band / 2 for band in bands)

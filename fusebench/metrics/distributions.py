@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from fusebench.core.errors import Undefined
 from fusebench.kernels.plane import Array, Plane, summary
+from fusebench.kernels.threads import in_threads
 from fusebench.kernels.tiles import tiles
-from fusebench.ops.histograms import LEVELS, count_levels, count_pairs
+from fusebench.ops.histograms import FEW_PIXELS, LEVELS, count_levels, occurring_pairs
 
 # A variance under this is what rounding leaves of a constant.
 NO_VARIANCE = 1e-18
@@ -36,9 +37,8 @@ def joint_histogram(x: Plane, y: Plane) -> JointHistogram:
 
 @summary
 def _joint_histogram(y: Plane, x: Plane) -> JointHistogram:
-    counts = count_pairs(x.levels, y.levels)
-    cells = np.flatnonzero(counts > 0)
-    return JointHistogram(cells >> 8, cells & 255, counts[cells])
+    cells, counts = occurring_pairs(x.levels, y.levels)
+    return JointHistogram(cells >> 8, cells & 255, counts)
 
 
 def entropy(weights: NDArray[Any]) -> float:
@@ -49,11 +49,20 @@ def entropy(weights: NDArray[Any]) -> float:
 
 def mutual_information(x: Plane, y: Plane, *, joint_top: int = 255) -> float:
     """H(x) + H(y) − H(x, y), in bits. The joint histogram counts the levels above `joint_top` as that."""
+    return max(_entropy_of(x) + _entropy_of(y) - _joint_entropy(y, x, joint_top), 0.0)
+
+
+@summary
+def _entropy_of(plane: Plane) -> float:
+    return entropy(histogram(plane))
+
+
+@summary
+def _joint_entropy(y: Plane, x: Plane, top: int) -> float:
     i, j, counts = joint_histogram(x, y)
-    weights: NDArray[Any] = counts
-    if joint_top < 255:
-        weights = np.bincount(np.minimum(i, joint_top) * LEVELS + np.minimum(j, joint_top), counts)
-    return max(entropy(histogram(x)) + entropy(histogram(y)) - entropy(weights), 0.0)
+    return entropy(
+        counts if top == 255 else np.bincount(np.minimum(i, top) * LEVELS + np.minimum(j, top), counts)
+    )
 
 
 def cross_entropy(x: Plane, y: Plane) -> float:
@@ -65,11 +74,18 @@ def cross_entropy(x: Plane, y: Plane) -> float:
 
 def average(term: Callable[[Any, Any], Array], x: Plane, y: Plane) -> float:
     """The mean of `term(x, y)` over the pixels. Whole levels need one term per pair that occurs."""
+    if x.levels.size <= FEW_PIXELS:
+        return float(term(x.pixels, y.pixels).sum() / x.levels.size)
     if x.is_whole and y.is_whole:
         i, j, counts = joint_histogram(x, y)
         return float((term(i, j) * counts).sum() / x.levels.size)
     parts = zip(tiles(x), tiles(y), strict=True)
-    return math.fsum(term(a.pixels, b.pixels).sum() for a, b in parts) / x.levels.size
+    sums = in_threads(lambda pair: term(*map(_floats, pair)).sum(), parts, pixels=x.levels.size)
+    return math.fsum(sums) / x.levels.size
+
+
+def _floats(tile: Plane) -> Array:
+    return np.ascontiguousarray(tile.levels, np.float64)
 
 
 @summary
@@ -85,12 +101,18 @@ def variance(plane: Plane) -> float:
     centre = mean(plane)
     if plane.is_whole:
         return float((histogram(plane) * (np.arange(LEVELS) - centre) ** 2).sum())
-    spread = covariance(plane, plane)
+    spread = average(lambda x, _: (x - centre) ** 2, plane, plane)
     return spread if spread >= NO_VARIANCE else 0.0
 
 
 def covariance(x: Plane, y: Plane) -> float:
-    return average(lambda a, b: (a - mean(x)) * (b - mean(y)), x, y)
+    return _covariance(y, x)
+
+
+@summary
+def _covariance(y: Plane, x: Plane) -> float:
+    mean_x, mean_y = mean(x), mean(y)
+    return average(lambda a, b: (a - mean_x) * (b - mean_y), x, y)
 
 
 def correlation(x: Plane, y: Plane) -> float:

@@ -14,7 +14,7 @@ from fusebench.kernels.tiles import summed
 from fusebench.metrics.features import Edges, padded, share
 from fusebench.metrics.registry import Convention, metric
 from fusebench.ops.elementary import arctan, logistic, magnitude
-from fusebench.ops.filters import sobel
+from fusebench.ops.filters import narrow_sobel
 
 CITATION = (
     "Petrović and Xydeas (2005), Objective image fusion performance characterisation, ICCV, 1866–1871; "
@@ -99,10 +99,15 @@ def _errors(fused: Plane, *sources: Plane) -> tuple[float, float]:
 
 def _local_errors(sources: Sequence[Plane], fused: Plane) -> list[Array]:
     """At each pixel, the weighted error that is an artefact, that which is a loss, and the weight."""
-    f = edges(fused)
-    error = reduce(np.add, ((1 - preserved(*edges(s), *f)) * _weight(s) for s in sources))
-    is_artefact = f.strength > reduce(np.maximum, (edges(s).strength for s in sources))
-    return [error * is_artefact, error * ~is_artefact, reduce(np.add, map(_weight, sources))]
+    errors = [_error(*edges(source), *edges(fused), _strongest(*sources)) for source in sources]
+    return [reduce(np.add, terms) for terms in zip(*errors, strict=True)]
+
+
+@pointwise
+def _error(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array, strongest: Array) -> tuple[Array, ...]:
+    weight = where(g_s >= 2, g_s * np.sqrt(g_s), 0.001)
+    error = (1 - preserved(g_s, alpha_s, g_f, alpha_f)) * weight
+    return where(g_f > strongest, error, 0.0), where(g_f > strongest, 0.0, error), weight
 
 
 @pointwise
@@ -114,16 +119,14 @@ def preserved(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array) -> Array:
 
 @feature
 def edges(plane: Plane) -> Edges:
-    sx, sy = sobel(plane.levels)
-    return Edges(magnitude(sx, sy) / 8, _direction(sx, sy))
-
-
-@feature
-def _weight(plane: Plane) -> Array:
-    g = edges(plane).strength
-    return np.where(g >= 2, g * np.sqrt(g), 0.001)
+    return Edges(*_polar(*narrow_sobel(plane.levels)))
 
 
 @pointwise
-def _direction(sx: Array, sy: Array) -> Array:
-    return arctan(where(sx == 0, 0.0, sx / sy))
+def _polar(sx: Array, sy: Array) -> tuple[Array, Array]:
+    return magnitude(sx, sy) / 8, arctan(where(sx == 0, 0.0, sx / sy))
+
+
+@feature
+def _strongest(*sources: Plane) -> Array:
+    return reduce(np.maximum, (edges(source).strength for source in sources))

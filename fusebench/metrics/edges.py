@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial, reduce
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
@@ -15,7 +15,7 @@ from fusebench.kernels.tiles import summed
 from fusebench.metrics.features import Edges, keep, padded, share
 from fusebench.metrics.registry import Convention, metric
 from fusebench.ops.elementary import arctan, magnitude
-from fusebench.ops.filters import sobel
+from fusebench.ops.filters import narrow_sobel
 
 # Where two edges are equally strong, r = constant + factor·g.
 _EQUAL_STRENGTH = {"one": (1.0, 0.0), "g": (0.0, 1.0), "255g": (0.0, 255.0)}
@@ -23,7 +23,8 @@ _EQUAL_STRENGTH = {"one": (1.0, 0.0), "g": (0.0, 1.0), "255g": (0.0, 255.0)}
 
 def qabf_map(sources: Sequence[Plane], fused: Plane, *, equal_strength: str, zero_sx: str) -> Array:
     framed = [padded(source, "constant") for source in sources]
-    return share(*_kept_and_present(framed, padded(fused, "constant"), equal_strength, zero_sx))
+    terms = _kept_and_present(framed, padded(fused, "constant"), equal_strength, zero_sx)
+    return share(*np.reshape(terms, (2, -1, *fused.shape)).sum(axis=1))
 
 
 @metric(
@@ -52,7 +53,8 @@ def qabf(
     Σ keep(r, a)·g_S / Σ g_S over sources and pixels. A perfect copy scores 0.975.
     """
     local = partial(_kept_and_present, equal_strength=equal_strength, zero_sx=zero_sx)
-    passed, present = summed(local, [padded(s, "constant") for s in sources], padded(fused, "constant"), 3)
+    sums = summed(local, [padded(s, "constant") for s in sources], padded(fused, "constant"), 3)
+    passed, present = np.reshape(sums, (2, -1)).sum(axis=1).tolist()
     if present == 0:
         raise Undefined("the sources have no edges")
     return passed / present
@@ -61,20 +63,19 @@ def qabf(
 def _kept_and_present(
     sources: Sequence[Plane], fused: Plane, equal_strength: str, zero_sx: str
 ) -> list[Array]:
+    """The strength that the result keeps of each source's edges, then that which each source has."""
     f, edges = _edges(fused, zero_sx), [_edges(source, zero_sx) for source in sources]
-    shares = (kept(*s, *f, *_EQUAL_STRENGTH[equal_strength]) for s in edges)
-    return [reduce(np.add, shares), reduce(np.add, (s.strength for s in edges))]
+    return [*(kept(*s, *f, *_EQUAL_STRENGTH[equal_strength]) for s in edges), *(s.strength for s in edges)]
 
 
 @feature
 def _edges(plane: Plane, zero_sx: str) -> Edges:
-    sx, sy = sobel(plane.levels)
-    return Edges(magnitude(sx, sy), _direction(sx, sy, zero_sx == "epsilon"))
+    return Edges(*_polar(*narrow_sobel(plane.levels), zero_sx == "epsilon"))
 
 
 @pointwise
-def _direction(sx: Array, sy: Array, by_epsilon: float) -> Array:
-    return arctan(where(sx != 0, sy / sx, where(by_epsilon != 0, sy * 1e5, math.inf)))
+def _polar(sx: Array, sy: Array, by_epsilon: float) -> tuple[Array, Array]:
+    return magnitude(sx, sy), arctan(where(sx != 0, sy / sx, where(by_epsilon != 0, sy * 1e5, math.inf)))
 
 
 @pointwise

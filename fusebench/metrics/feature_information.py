@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
-import numpy as np
-
+from fusebench.kernels.meyer import meyer_bands
 from fusebench.kernels.plane import Array, Plane, feature
+from fusebench.kernels.tiles import averaged
+from fusebench.kernels.window_information import window_information
 from fusebench.metrics.registry import combined, metric
 
 _fmi_metric = partial(
@@ -29,7 +30,7 @@ def fmi_pixel(sources: Sequence[Plane], fused: Plane) -> float:
     2·(H_p + H_q − H_joint) / (H_p + H_q), 0 for 0/0, and 1 where the windows are equal; the score is its
     mean over windows and sources. The mixture can hold negative cells, so a local value can pass 1.
     """
-    return _fmi(sources, fused, lambda plane: plane.pixels)
+    return _fmi(sources, fused, lambda plane: plane)
 
 
 @_fmi_metric("fmi_dct")
@@ -51,22 +52,21 @@ def fmi_wavelet(sources: Sequence[Plane], fused: Plane) -> float:
     return _fmi(sources, fused, _meyer_bands)
 
 
-def _fmi(sources: Sequence[Plane], fused: Plane, features: Callable[[Plane], Array]) -> float:
-    from fusebench.kernels.window_information import window_information
+def _fmi(sources: Sequence[Plane], fused: Plane, features: Callable[[Plane], Plane]) -> float:
+    return combined(averaged(_local_information, [*map(features, sources)], features(fused), 3), "mean")
 
-    return combined((window_information(features(s), features(fused)).mean() for s in sources), "mean")
+
+def _local_information(sources: Sequence[Plane], fused: Plane) -> list[Array]:
+    return [window_information(source, fused) for source in sources]
 
 
 @feature
-def _cosine_transform(plane: Plane) -> Array:
+def _cosine_transform(plane: Plane) -> Plane:
     from scipy.fft import dctn
 
-    return dctn(plane.pixels, norm="ortho")
+    return Plane(dctn(plane.pixels, norm="ortho"))
 
 
 @feature
-def _meyer_bands(plane: Plane) -> Array:
-    import pywt
-
-    approximation, (horizontal, vertical, diagonal) = pywt.dwt2(plane.pixels, "dmey", mode="symmetric")
-    return np.block([[approximation, horizontal], [vertical, diagonal]])
+def _meyer_bands(plane: Plane) -> Plane:
+    return Plane(meyer_bands(plane.pixels))

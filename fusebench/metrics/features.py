@@ -9,7 +9,7 @@ from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.kernels.window_sums import window_covariance
 from fusebench.ops.blocks import quarters
 from fusebench.ops.elementary import logistic, magnitude
-from fusebench.ops.filters import Border, Window, filter_valid, sobel
+from fusebench.ops.filters import Border, Window, filter_valid, narrow_sobel
 
 
 class Edges(NamedTuple):
@@ -44,13 +44,17 @@ def padded(plane: Plane, border: Border, margin: int = 1) -> Plane:
 @feature
 def halved(plane: Plane) -> Plane:
     """The means of 2×2 blocks. An odd last row or column is repeated."""
-    a, b, c, d = quarters(plane.levels)
-    return Plane((a.astype(np.float64) + b + c + d) / 4)
+    return Plane(_mean_of_four(*quarters(plane.levels)))
+
+
+@pointwise
+def _mean_of_four(a: Array, b: Array, c: Array, d: Array) -> Array:
+    return (a + b + c + d) / 4
 
 
 def edge_strength(plane: Plane, *, centre: int = 2) -> Array:
     """The Sobel magnitude of each whole 3×3 window."""
-    return magnitude(*sobel(plane.levels, centre=centre))
+    return magnitude(*narrow_sobel(plane.levels, centre=centre))
 
 
 @pointwise

@@ -89,16 +89,14 @@ def _vif_terms(sources: Sequence[Plane], fused: Plane, window: Window) -> list[A
 
 
 def _viff_terms(sources: Sequence[Plane], fused: Plane, window: Window) -> list[Array]:
-    weakest = _moments(sources[0], fused, window)
-    for source in sources[1:]:
-        moments = _moments(source, fused, window)
-        chosen = _gain(*moments) <= _gain(*weakest)
-        weakest = [np.where(chosen, new, old) for new, old in zip(moments, weakest, strict=True)]
+    weakest, *others = (_moments(source, fused, window) for source in sources)
+    for moments in others:
+        weakest = _weaker(*weakest, *moments)
     terms = received(*weakest, VIFF_NOISE), sent(weakest[0], VIFF_NOISE)
     return [_logs(term).sum(keepdims=True) / math.log(10) + 1e-7 * term.size for term in terms]
 
 
-def _moments(source: Plane, fused: Plane, window: Window) -> list[Array]:
+def _moments(source: Plane, fused: Plane, window: Window) -> Sequence[Array]:
     """var_S, var_F and cov."""
     variances = (local_moments(plane, window).variance for plane in (source, fused))
     return [*variances, local_covariance(source, fused, window)]
@@ -118,6 +116,14 @@ def _logs(terms: Array) -> Array:
 @pointwise
 def _gain(var_s: Array, var_f: Array, cov: Array) -> Array:
     return where((var_s < TINY) | (var_f < TINY) | (cov < 0), 0.0, cov / (var_s + TINY))
+
+
+@pointwise
+def _weaker(*moments: Array) -> Sequence[Array]:
+    """Of two sources' moments, those with the smaller gain, or the later."""
+    earlier, later = moments[:3], moments[3:]
+    chosen = _gain(*later) <= _gain(*earlier)
+    return tuple(where(chosen, new, old) for new, old in zip(later, earlier, strict=True))
 
 
 @pointwise

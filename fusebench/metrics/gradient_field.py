@@ -6,9 +6,11 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from fusebench.core.parameters import Param
+from fusebench.kernels.jit import pointwise
 from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.metrics.registry import metric
 from fusebench.ops.blocks import blocks, spread_blocks
+from fusebench.ops.elementary import angle, magnitude
 
 CITATION = (
     "Wang and Ye (2006), Similarity-based objective measure for performance of image fusion, "
@@ -110,8 +112,12 @@ def _magnitude_similarity(s: Field, f: Field) -> Array:
 
 
 def _direction_agreement(s: Field, f: Field) -> Array:
-    angle = np.pi - np.abs(np.pi - np.abs(s.direction - f.direction))
-    return 1 - angle.mean(axis=0) / (np.pi / 2)
+    return 1 - _between(s.direction, f.direction).mean(axis=0) / (np.pi / 2)
+
+
+@pointwise
+def _between(alpha: Array, beta: Array) -> Array:
+    return np.pi - np.abs(np.pi - np.abs(alpha - beta))
 
 
 def _vector_similarity(s: Field, f: Field) -> Array:
@@ -132,18 +138,22 @@ def _factor(numerator: Array, denominator: Array) -> Array:
 
 
 def _covariance(x: Spread, y: Spread) -> Array:
-    return (x.deviations * y.deviations).mean(axis=0)
+    return _mean_product(x.deviations, y.deviations)
 
 
 @feature
 def _field(plane: Plane, size: int) -> Field:
-    pixels = plane.pixels + 0.0  # turns −0.0 into 0.0, whose angle is 0 and not π
+    pixels = plane.levels.astype(np.int16) if plane.is_whole else plane.levels
     dx = blocks(np.diff(pixels, axis=1, append=pixels[:, -1:]), size)
     dy = blocks(np.diff(pixels, axis=0, append=pixels[-1:]), size)
-    return Field(_spread(dx), _spread(dy), _spread(np.sqrt(dx**2 + dy**2)), np.arctan2(dy, dx))
+    return Field(_spread(dx), _spread(dy), _spread(magnitude(dx, dy)), angle(dx, dy))
 
 
 def _spread(values: Array) -> Spread:
     mean = values.mean(axis=0)
     deviations = values - mean
-    return Spread(mean, deviations, (deviations**2).mean(axis=0))
+    return Spread(mean, deviations, _mean_product(deviations, deviations))
+
+
+def _mean_product(x: Array, y: Array) -> Array:
+    return np.einsum("kij,kij->ij", x, y) / len(x)

@@ -13,6 +13,7 @@ from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.kernels.primitives import where
 from fusebench.metrics.features import edge_strength, padded
 from fusebench.metrics.registry import metric
+from fusebench.ops.elementary import squared_difference
 from fusebench.ops.filters import filter_same
 
 TILE = 16
@@ -98,13 +99,8 @@ def qcv(sources: Sequence[Plane], fused: Plane) -> float:
     saliency = np.array([_edge_saliency(source) for source in sources])
     if not saliency.any():
         raise Undefined("the sources are flat")
-    errors = [_tile_sums(_squared_error(_band_passed(source), _band_passed(fused))) for source in sources]
+    errors = [_tile_sums(squared_difference(_band_passed(source), _band_passed(fused))) for source in sources]
     return float((saliency * errors).sum() / saliency.sum()) / TILE**2
-
-
-@pointwise
-def _squared_error(x: Array, y: Array) -> Array:
-    return (x - y) * (x - y)
 
 
 @feature
@@ -156,7 +152,7 @@ def _transfer(sensitivity: Callable[[Array], Array], shape: tuple[int, int]) -> 
 def stretched(plane: Plane) -> Array:
     """To 0..255, rounded half up; all zero if the plane is constant."""
     low, high = float(plane.levels.min()), float(plane.levels.max())
-    return _rescaled(plane.levels.astype(np.float64), low, high - low or 1)
+    return _rescaled(plane.levels, low, high - low or 1)
 
 
 @pointwise

@@ -1,10 +1,13 @@
 """Metrics of phase congruency, which marks edges and corners whatever their contrast."""
 
 import math
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Sequence
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fusebench.core.errors import Undefined
 from fusebench.kernels.jit import pointwise
@@ -12,7 +15,7 @@ from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.metrics.features import local_covariance, local_moments, padded
 from fusebench.metrics.registry import Combine, combined, metric
 from fusebench.ops.blocks import blocks
-from fusebench.ops.elementary import logistic
+from fusebench.ops.elementary import logistic, magnitude
 from fusebench.ops.filters import gaussian
 from fusebench.ops.phase_congruency import (
     EPSILON,
@@ -30,7 +33,7 @@ THRESHOLD = 0.1  # a congruency above this marks a feature
 class Candidate(NamedTuple):
     """What the result may resemble: where it has features, and its three maps, which are 0 elsewhere."""
 
-    has_feature: Array
+    has_feature: NDArray[np.uint8]
     maps: list[Array]
 
 
@@ -59,19 +62,19 @@ def qp(sources: Sequence[Plane], fused: Plane) -> float:
     score = 1.0
     for index, fused_map in enumerate(map(_bordered, _congruency_maps(fused, _qp_bank(sources[0])))):
         # Keeping the candidates' local moments for the next result would triple their memory.
-        correlations = [_correlation(_bordered(c.maps[index]), fused_map) * c.has_feature for c in candidates]
-        score *= np.max(correlations, axis=0).sum() / features
+        correlations = (_correlation(Plane(c.maps[index]), fused_map, c.has_feature) for c in candidates)
+        score *= reduce(np.maximum, correlations).sum() / features
     return score
 
 
-def _correlation(x: Plane, y: Plane) -> Array:
+def _correlation(x: Plane, y: Plane, counts: NDArray[np.uint8]) -> Array:
     variances = local_moments(x, WINDOW).variance, local_moments(y, WINDOW).variance
-    return _guarded_pearson(local_covariance(x, y, WINDOW), *variances)
+    return _guarded_pearson(local_covariance(x, y, WINDOW), *variances, counts)
 
 
 @pointwise
-def _guarded_pearson(covariance: Array, var_x: Array, var_y: Array) -> Array:
-    return (covariance + EPSILON) / (np.sqrt(np.abs(var_x * var_y)) + EPSILON)
+def _guarded_pearson(covariance: Array, var_x: Array, var_y: Array, counts: Array) -> Array:
+    return counts * ((covariance + EPSILON) / (np.sqrt(np.abs(var_x * var_y)) + EPSILON))
 
 
 def _bordered(values: Array) -> Plane:
@@ -86,36 +89,47 @@ def _candidates(*sources: Plane) -> list[Candidate]:
     candidates = []
     for maps in (*own, pick):
         has_feature = maps[0] > THRESHOLD
-        candidates.append(Candidate(has_feature, [values * has_feature for values in maps]))
+        masked = [_bordered(values * has_feature).levels for values in maps]
+        candidates.append(Candidate(has_feature.view(np.uint8), masked))
     return candidates
 
 
 def _congruency_maps(plane: Plane, bank: FilterBank) -> tuple[Array, Array, Array]:
     """Phase congruency, and the larger and the smaller moment of its spread over the orientations."""
-    energy, amplitude, a, b, c = np.zeros((5, *plane.shape))
-    for response in responses(plane.pixels, bank):
-        weighted = _weighted_by_breadth(response.energy, response.amplitude, response.peak)
-        energy += weighted
-        amplitude += response.amplitude
-        squared = (weighted / np.maximum(response.amplitude, np.finfo(np.float64).tiny)) ** 2
-        cos, sin = math.cos(response.angle), math.sin(response.angle)
-        a += squared * (cos * cos / 3)
-        b += squared * (cos * sin / 6)
-        c += squared * (sin * sin / 3)
-    d = np.sqrt(b**2 + (a - c) ** 2) + EPSILON
-    return energy / (amplitude + EPSILON), (a + c + d) / 2, (a + c - d) / 2
+    sums: Sequence[Array] = [np.zeros(plane.shape)] * 5
+    for angle, *response in responses(plane.pixels, bank):
+        sums = _with_orientation(*response, math.cos(angle), math.sin(angle), *sums)
+    return _moments(*sums)
 
 
 @pointwise
-def _weighted_by_breadth(energy: Array, amplitude: Array, peak: Array) -> Array:
-    """Congruency means little where only one of the four scales responds."""
-    return energy * logistic(10 * (amplitude / (peak + EPSILON) / 4 - 0.5))
+def _with_orientation(
+    energy: Array, amplitude: Array, peak: Array, cos: float, sin: float, *sums: Array
+) -> tuple[Array, ...]:
+    """The sums of energy, of amplitude, and of the congruency's second moments a, b and c."""
+    # Congruency means little where only one of the four scales responds.
+    weighted = energy * logistic(10 * (amplitude / (peak + EPSILON) / 4 - 0.5))
+    congruency = weighted / np.maximum(amplitude, sys.float_info.min)
+    moments = (congruency * congruency * part for part in (cos * cos / 3, cos * sin / 6, sin * sin / 3))
+    return tuple(total + term for total, term in zip(sums, (weighted, amplitude, *moments), strict=True))
 
 
-@feature
-def _qp_bank(plane: Plane) -> FilterBank:
+@pointwise
+def _moments(energy: Array, amplitude: Array, a: Array, b: Array, c: Array) -> tuple[Array, Array, Array]:
+    d = magnitude(b, a - c) + EPSILON
+    return energy / (amplitude + EPSILON), (a + c + d) / 2, (a + c - d) / 2
+
+
+def _for_each_shape(build: Callable[[tuple[int, int]], FilterBank]) -> Callable[[Plane], FilterBank]:
+    """A bank is kept with its plane; a small one also for the next scene, which is often of the same size."""
+    kept = lru_cache(maxsize=1)(build)
+    return feature(lambda plane: (kept if plane.levels.size < 1_000_000 else build)(plane.shape))
+
+
+@_for_each_shape
+def _qp_bank(shape: tuple[int, int]) -> FilterBank:
     # For an odd side the authors' low-pass filter is one step off centre; published values depend on it.
-    fy, fx = (np.fft.fftshift(np.arange(side) - side // 2) / side for side in plane.shape)
+    fy, fx = (np.fft.fftshift(np.arange(side) - side // 2) / side for side in shape)
     return log_gabor_bank(low_pass(fy, fx), [3 * 2.1**scale for scale in range(4)], orientations=6)
 
 
@@ -150,13 +164,14 @@ def _feature_similarity(source: Plane, fused: Plane, bank: FilterBank) -> float:
     return float((similarity * weight).sum() / weight.sum())
 
 
+@pointwise
 def _closeness(x: Array, y: Array, stabiliser: float) -> Array:
-    return (2 * x * y + stabiliser) / (x**2 + y**2 + stabiliser)
+    return (2 * x * y + stabiliser) / (x * x + y * y + stabiliser)
 
 
 @feature
 def _reduced(plane: Plane) -> Plane:
-    return Plane(blocks(plane.pixels, max(1, round(min(plane.shape) / 256))).mean(axis=0))
+    return Plane(blocks(plane.levels, max(1, round(min(plane.shape) / 256))).mean(axis=0))
 
 
 @feature
@@ -177,6 +192,6 @@ def _scharr(plane: Plane) -> Array:
     return np.sqrt(gx**2 + gy**2) / 16
 
 
-@feature
-def _fsim_bank(plane: Plane) -> FilterBank:
-    return log_gabor_bank(low_pass(*map(frequencies, plane.shape)), [6, 12, 24, 48], orientations=4)
+@_for_each_shape
+def _fsim_bank(shape: tuple[int, int]) -> FilterBank:
+    return log_gabor_bank(low_pass(*map(frequencies, shape)), [6, 12, 24, 48], orientations=4)

@@ -42,10 +42,17 @@ def flat_variance(plane: Plane, window: Window) -> Array:
 
 def flat_similarity(x: Plane, y: Plane, window: Window, constant: float) -> Likeness:
     """Each whole window's similarity and covariance under the flat rule, with C1 = C2 = `constant`."""
-    mean_x, mean_y = local_moments(x, window).mean, local_moments(y, window).mean
-    var_x, var_y = flat_variance(x, window), flat_variance(y, window)
-    cov = _unless_flat(local_covariance(x, y, window), var_x, var_y)
-    return Likeness(similarity(mean_x, var_x, mean_y, var_y, cov, constant, constant), cov)
+    moments = *local_moments(x, window), *local_moments(y, window), local_covariance(x, y, window)
+    return Likeness(*_flat_similarity(*moments, constant))
+
+
+@pointwise
+def _flat_similarity(
+    mean_x: Array, var_x: Array, mean_y: Array, var_y: Array, cov: Array, constant: float
+) -> tuple[Array, Array]:
+    var_x, var_y = (_unless_flat(var, var, var) for var in (var_x, var_y))
+    cov = _unless_flat(cov, var_x, var_y)
+    return similarity(mean_x, var_x, mean_y, var_y, cov, constant, constant), cov
 
 
 @pointwise

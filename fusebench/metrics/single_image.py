@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from fusebench.kernels.jit import pointwise
 from fusebench.kernels.plane import Array, Plane
 from fusebench.kernels.tiles import averaged, summed
 from fusebench.metrics.citations import VIFB
@@ -131,10 +132,15 @@ def ei(fused: Plane) -> float:
 
 
 def _forward_gradient(_: Sequence[Plane], tile: Plane) -> list[Array]:
-    x = tile.pixels
-    return [magnitude(x[:-1, 1:] - x[:-1, :-1], x[1:, :-1] - x[:-1, :-1])]
+    x = tile.levels
+    return [_gradient(x[:-1, :-1], x[:-1, 1:], x[:-1, :-1], x[1:, :-1], 1)]
 
 
 def _central_gradient(_: Sequence[Plane], tile: Plane) -> list[Array]:
-    x = tile.pixels
-    return [magnitude(x[1:-1, 2:] - x[1:-1, :-2], x[2:, 1:-1] - x[:-2, 1:-1]) / 2]
+    x = tile.levels
+    return [_gradient(x[1:-1, :-2], x[1:-1, 2:], x[:-2, 1:-1], x[2:, 1:-1], 2)]
+
+
+@pointwise
+def _gradient(left: Array, right: Array, upper: Array, lower: Array, apart: float) -> Array:
+    return magnitude(right - left, lower - upper) / apart

@@ -79,19 +79,22 @@ def _qy_qc(fused: Plane, *sources: Plane) -> list[float]:
 def _local_qy_qc(sources: Sequence[Plane], fused: Plane) -> list[Array]:
     a, b = (flat_similarity(source, fused, WINDOW, CONSTANT) for source in sources)
     variances = (flat_variance(source, WINDOW) for source in sources)
-    by_variance = _blend(a.sim, b.sim, *variances)
-    return [
-        np.where(_redundant(*sources), by_variance, np.maximum(a.sim, b.sim)),
-        _blend(a.sim, b.sim, a.covariance, b.covariance),
-    ]
+    return [*_chosen(*a, *b, *variances, _redundant(*sources))]
 
 
 @feature
-def _redundant(a: Plane, b: Plane) -> NDArray[np.bool]:
-    return flat_similarity(a, b, WINDOW, CONSTANT).sim >= 0.75
+def _redundant(a: Plane, b: Plane) -> NDArray[np.uint8]:
+    return (flat_similarity(a, b, WINDOW, CONSTANT).sim >= 0.75).view(np.uint8)
 
 
 @pointwise
+def _chosen(
+    sim_a: Array, cov_a: Array, sim_b: Array, cov_b: Array, var_a: Array, var_b: Array, redundant: Array
+) -> tuple[Array, Array]:
+    yang = where(redundant != 0, _blend(sim_a, sim_b, var_a, var_b), np.maximum(sim_a, sim_b))
+    return yang, _blend(sim_a, sim_b, cov_a, cov_b)
+
+
 def _blend(sim_a: Array, sim_b: Array, weight_a: Array, weight_b: Array) -> Array:
     share = np.minimum(np.maximum(weight_a / (weight_a + weight_b), 0.0), 1.0)
     share = where((weight_a == 0) & (weight_b == 0), 0.5, share)

@@ -21,7 +21,8 @@ def spread_blocks(values: Array, size: int, shape: tuple[int, int]) -> Array:
 
 def quarters(pixels: Array) -> tuple[Array, Array, Array, Array]:
     """The pixels of each 2×2 block, in reading order. An odd last row or column is repeated."""
-    even = np.pad(pixels, [(0, side % 2) for side in pixels.shape], mode="edge")
+    odd = [side % 2 for side in pixels.shape]
+    even = np.pad(pixels, [(0, more) for more in odd], mode="edge") if any(odd) else pixels
     return even[::2, ::2], even[::2, 1::2], even[1::2, ::2], even[1::2, 1::2]
 
 

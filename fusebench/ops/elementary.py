@@ -1,7 +1,7 @@
-"""The logistic function, the arctangent and a vector's length, for use in `pointwise` formulas.
+"""The logistic function, the arctangent, and a vector's length and angle, for use in `pointwise` formulas.
 
 On most processors NumPy computes `exp` and `arctan` one number at a time, and its last bits are not
-Numba's. These, made of + − × ÷ and sqrt alone, run several numbers at a time, and give the same bits
+compiled code's. These, made of + − × ÷ and sqrt alone, run several numbers at a time, and give the same bits
 everywhere.
 """
 
@@ -38,10 +38,22 @@ def arctan(x: Array) -> Array:
     z = t * t
     above = 305540235 + z * (698377680 + z * (552473922 + z * (175855680 + z * (19225635 + z * 327680))))
     below = 305540235 + z * (800224425 + z * (758107350 + z * (312161850 + z * (52026975 + z * 2401245))))
-    angle = turn + t * above / below
-    return where(x < 0, -angle, angle)
+    turned = turn + t * above / below
+    return where(x < 0, -turned, turned)
 
 
 @pointwise
 def magnitude(x: Array, y: Array) -> Array:
     return np.sqrt(x * x + y * y)
+
+
+@pointwise
+def squared_difference(x: Array, y: Array) -> Array:
+    return (x - y) * (x - y)
+
+
+@pointwise
+def angle(x: Array, y: Array) -> Array:
+    """Of the vector (x, y), in −π..π; 0 for the zero vector. A zero's sign does not count."""
+    half_turn = where(x < 0, where(y < 0, -math.pi, math.pi), 0.0)
+    return where(y == 0, 0.0, arctan(y / np.abs(x)) * where(x < 0, -1.0, 1.0)) + half_turn

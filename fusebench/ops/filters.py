@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 
 from fusebench.kernels.plane import Array
 from fusebench.kernels.primitives import Window as Window
+from fusebench.kernels.threads import in_threads
 from fusebench.kernels.window_sums import filter_valid as filter_valid
+from fusebench.ops.elementary import squared_difference
 
 # Working in strips keeps the data in the processor's cache, and makes no wide copy of a whole image.
-_STRIP_PIXELS = 48_000
+_STRIP_PIXELS = 80_000
 
 # Past the edge: zeros, the edge pixel repeated, or the image mirrored without or with its edge pixel.
 Border = Literal["constant", "edge", "reflect", "symmetric"]
@@ -39,19 +41,24 @@ def sobel(pixels: NDArray[Any], *, centre: int = 2) -> tuple[Array, Array]:
 
     The three differences are weighted 1, `centre`, 1, so a centre of 1 gives Prewitt's operator.
     """
+    sx, sy = narrow_sobel(pixels, centre=centre)
+    return sx.astype(np.float64, copy=False), sy.astype(np.float64, copy=False)
+
+
+def narrow_sobel(pixels: NDArray[Any], *, centre: int = 2) -> tuple[NDArray[Any], NDArray[Any]]:
+    """`sobel` for a `pointwise` formula to read: of uint8 it is int16, in which a square would overflow."""
     x = pixels.astype(np.int16) if pixels.dtype == np.uint8 else pixels
     across, up = x[:, 2:] - x[:, :-2], x[:-2] - x[2:]
-    sx = across[:-2] + centre * across[1:-1] + across[2:]
-    sy = up[:, :-2] + centre * up[:, 1:-1] + up[:, 2:]
-    return sx.astype(np.float64, copy=False), sy.astype(np.float64, copy=False)
+    return across[:-2] + centre * across[1:-1] + across[2:], up[:, :-2] + centre * up[:, 1:-1] + up[:, 2:]
 
 
 def squared_steps(pixels: NDArray[Any]) -> tuple[float, float]:
     """The sums of the squared differences between neighbours in a row, and between those in a column."""
-    across = down = 0.0
     rows = max(1, _STRIP_PIXELS // pixels.shape[1])
-    for top in range(0, len(pixels), rows):
-        strip = pixels[top : top + rows + 1].astype(np.int32 if pixels.dtype == np.uint8 else np.float64)
-        across += float(np.square(np.diff(strip[:rows], axis=1)).sum())
-        down += float(np.square(np.diff(strip, axis=0)).sum())
+
+    def sums(top: int) -> list[float]:
+        x = pixels[top : top + rows + 1]
+        return [squared_difference(a, b).sum() for a, b in [(x[:rows, 1:], x[:rows, :-1]), (x[1:], x[:-1])]]
+
+    across, down = np.sum(in_threads(sums, range(0, len(pixels), rows), pixels=pixels.size), axis=0).tolist()
     return across, down

@@ -1,46 +1,54 @@
 """Counting grey levels. A fractional level is rounded half up."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.kernels.jit import kernel
+from fusebench.kernels.tallies import tally_levels, tally_pairs
+from fusebench.kernels.threads import bands, in_threads
 
 LEVELS = 256
+FEW_PIXELS = 12_000  # so few are quicker to go through than the 65,536 cells of a joint histogram
 
 _RUN = 1 << 19  # pixels counted at a time, so that a large image needs no large copy
 
 
 def count_levels(levels: NDArray[Any]) -> NDArray[np.intp]:
     """How many pixels have each of the 256 whole levels."""
-    counts = np.zeros(LEVELS, np.intp)
-    for run in _whole_runs(levels):
-        _tally(counts, run.astype(np.uint16))
-    return counts
+    return _counted(tally_levels, levels)
 
 
 def count_pairs(x: NDArray[Any], y: NDArray[Any]) -> NDArray[np.intp]:
     """How many pixels have level i in `x` and j in `y`, at index 256·i + j."""
-    counts = np.zeros(LEVELS * LEVELS, np.intp)
-    for i, j in zip(_whole_runs(x), _whole_runs(y), strict=True):
-        _tally(counts, i.astype(np.uint16) * LEVELS + j)
-    return counts
+    return _counted(tally_pairs, x, y)
 
 
-def _tally_with_arrays(counts: NDArray[np.intp], codes: NDArray[np.uint16]) -> None:
-    counts += np.bincount(codes, minlength=len(counts))
+def occurring_pairs(x: NDArray[Any], y: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The indices at which `count_pairs` is not 0, and its counts there."""
+    if x.size > FEW_PIXELS:
+        counts = count_pairs(x, y)
+        cells = np.flatnonzero(counts > 0)
+        return cells, counts[cells]
+    codes = np.full(x.size + 2, LEVELS * LEVELS, np.int32)  # with a mark at each end
+    codes[1:-1] = np.sort(_whole(x).astype(np.int32) * LEVELS + _whole(y), axis=None)
+    [starts] = (codes[1:] != codes[:-1]).nonzero()
+    return codes[starts[:-1] + 1].astype(np.intp), starts[1:] - starts[:-1]
 
 
-@kernel(twin=_tally_with_arrays, heavy=False)
-def _tally(counts: NDArray[np.intp], codes: NDArray[np.uint16]) -> None:
-    for index in range(len(codes)):
-        counts[codes[index]] += 1
+def _counted(tally: Callable[..., None], *images: NDArray[Any]) -> NDArray[np.intp]:
+    flats, size = [image.ravel() for image in images], max(image.size for image in images)
+
+    def count(band: slice) -> NDArray[np.intp]:
+        counts, parts = np.zeros(LEVELS ** len(images), np.intp), [flat[band] for flat in flats]
+        for start in range(0, len(parts[0]), _RUN):
+            tally(counts, *(_whole(part[start : start + _RUN]) for part in parts))
+        return counts
+
+    return reduce(np.add, in_threads(count, bands(max(size, 1), size), pixels=size))
 
 
-def _whole_runs(levels: NDArray[Any]) -> Iterator[NDArray[np.uint8]]:
-    flat = levels.ravel()
-    for start in range(0, flat.size, _RUN):
-        run = flat[start : start + _RUN]
-        yield run if run.dtype == np.uint8 else np.clip(run + 0.5, 0, LEVELS - 1).astype(np.uint8)
+def _whole(levels: NDArray[Any]) -> NDArray[np.uint8]:
+    return levels if levels.dtype == np.uint8 else np.clip(levels + 0.5, 0, LEVELS - 1).astype(np.uint8)

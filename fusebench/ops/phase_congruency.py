@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -75,27 +76,37 @@ def responses(pixels: Array, bank: FilterBank) -> Iterator[Response]:
     from scipy import fft
 
     spectrum = fft.fft2(pixels)
-    work, (even, odd) = np.empty_like(spectrum), np.empty((2, len(bank.bands), *pixels.shape))
+    oriented, *scales = np.empty((1 + len(bank.bands), *pixels.shape), complex)
     for angle, spread, noise_gain in bank.orientations:
-        oriented = spectrum * spread
-        for index, band in enumerate(bank.bands):
-            scale = fft.ifft2(np.multiply(oriented, band, out=work), overwrite_x=True)
-            even[index], odd[index] = scale.real, scale.imag
-        amplitudes = magnitude(even, odd)
+        np.multiply(spectrum, spread, out=oriented)
+        parts = []
+        for band, scale in zip(bank.bands, scales, strict=True):
+            filtered = fft.ifft2(np.multiply(oriented, band, out=scale), overwrite_x=True)
+            parts += [filtered.real, filtered.imag]
         # The finest scale is mostly noise, and an exponential distribution's median is ln 2 of its mean.
-        noise = noise_gain * math.sqrt(_median(amplitudes[0] ** 2) / math.log(2))
-        energy = _energy(*even, *odd, _NOISE_MARGIN * noise)
-        yield Response(angle, energy, amplitudes.sum(axis=0), amplitudes.max(axis=0))
+        noise = noise_gain * math.sqrt(_median(_power(*parts[:2])) / math.log(2))
+        yield Response(angle, *_response(*parts, _NOISE_MARGIN * noise))
 
 
 @pointwise
-def _energy(
-    x0: Array, x1: Array, x2: Array, x3: Array, y0: Array, y1: Array, y2: Array, y3: Array, noise: float
-) -> Array:
-    """Σ amplitude·(cos δ − |sin δ|) above the noise, δ being the angle of a scale's x + iy to their sum."""
-    x, y = x0 + x1 + x2 + x3, y0 + y1 + y2 + y3
-    sines = abs(x0 * y - y0 * x) + abs(x1 * y - y1 * x) + abs(x2 * y - y2 * x) + abs(x3 * y - y3 * x)
-    return np.maximum((x * x + y * y - sines) / (magnitude(x, y) + EPSILON) - noise, 0.0)
+def _power(x: Array, y: Array) -> Array:
+    amplitude = magnitude(x, y)
+    return amplitude * amplitude
+
+
+@pointwise
+def _response(*arguments: Any) -> tuple[Array, Array, Array]:
+    """From x and y of each scale's x + iy, and the noise.
+
+    The energy is Σ amplitude·(cos δ − |sin δ|) above the noise, δ being the angle of a scale to their sum.
+    """
+    *parts, noise = arguments
+    scales = list(zip(parts[::2], parts[1::2], strict=True))
+    x, y = reduce(np.add, parts[::2]), reduce(np.add, parts[1::2])
+    sines = reduce(np.add, [abs(even * y - odd * x) for even, odd in scales])
+    energy = np.maximum((x * x + y * y - sines) / (magnitude(x, y) + EPSILON) - noise, 0.0)
+    amplitudes = [magnitude(*scale) for scale in scales]
+    return energy, reduce(np.add, amplitudes), reduce(np.maximum, amplitudes)
 
 
 def _bell(x: Array, sigma: float) -> Array:
@@ -109,7 +120,7 @@ def _even_power(transfer: Array) -> float:
 
 
 def _median(values: Array) -> float:
-    """`np.median`, several times faster: only a partition about one index is vectorised."""
-    middle = values.size // 2
-    parted = np.partition(values, middle, axis=None)
+    """`np.median`, several times faster: only a partition about one index is vectorised. It reorders them."""
+    middle, parted = values.size // 2, values.ravel()
+    parted.partition(middle)
     return float(parted[: values.size - middle].max() + parted[middle]) / 2

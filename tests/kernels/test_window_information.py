@@ -4,7 +4,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 
+from fusebench.kernels import jit
+from fusebench.kernels.plane import Plane
 from fusebench.kernels.window_information import window_information
+
+
+def kernel(first, second):
+    """Its result, which must have the same bits compiled and not."""
+    results = []
+    for compiled in (False, True):
+        with jit.forced(compiled=compiled):
+            results.append(window_information(Plane(first), Plane(second)))
+    np.testing.assert_array_equal(*results)
+    return results[0]
 
 
 def entropy(masses):
@@ -36,13 +48,13 @@ def window_by_window(first, second):
 def test_the_kernel_equals_the_plain_formula(seed, height, width, levels):
     """Few levels give flat and equal windows, and ties between the cumulative sums."""
     first, second = np.random.default_rng(seed).integers(0, levels, (2, height, width)) - 1.0
-    np.testing.assert_allclose(window_information(first, second), window_by_window(first, second), atol=1e-9)
+    np.testing.assert_allclose(kernel(first, second), window_by_window(first, second), atol=1e-9)
 
 
-@pytest.mark.parametrize("shape", [(3, 300), (100, 3), (4, 128)], ids=str)
-def test_runs_of_windows_join_up(shape):
-    first, second = np.random.default_rng(0).normal(size=(2, *shape))
-    np.testing.assert_allclose(window_information(first, second), window_by_window(first, second), atol=1e-9)
+def test_masses_too_small_to_move_a_cumulative_sum_do_not_disorder_the_staircase():
+    rng = np.random.default_rng(0)
+    first, second = rng.uniform(1, 2, (2, 12, 30)) * rng.choice([1, 1, 1, 1e-20], (2, 12, 30))
+    np.testing.assert_allclose(kernel(first, second), window_by_window(first, second), rtol=0, atol=1e-11)
 
 
 def corners(first, last):
@@ -59,4 +71,4 @@ def corners(first, last):
     ],
 )
 def test_one_window_by_hand(x, y, expected):
-    assert window_information(x, y).item() == pytest.approx(expected, abs=1e-12)
+    assert kernel(x, y).item() == pytest.approx(expected, abs=1e-12)

@@ -4,8 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fusebench.kernels import jit
-from fusebench.kernels.primitives import ring_sum
+from fusebench.kernels import jit, threads
 from fusebench.kernels.window_sums import filter_valid, window_covariance
 from fusebench.ops.filters import box, gaussian
 
@@ -57,6 +56,15 @@ def test_the_strips_of_a_large_image_join_up(step):
     np.testing.assert_allclose(both_ways(filter_valid, x, WINDOWS[0], step=step), plain(x, WINDOWS[0], step))
 
 
+@pytest.mark.parametrize("step", [1, 2])
+def test_the_bands_of_threads_join_up(step, monkeypatch):
+    monkeypatch.setattr(threads, "WORTH_PIXELS", 0)
+    x = np.random.default_rng(0).uniform(0, 255, (70, 30))
+    with threads.threads(3):
+        shared = both_ways(filter_valid, x, WINDOWS[1], step=step)
+    np.testing.assert_array_equal(shared, filter_valid(x, WINDOWS[1], step=step))
+
+
 def test_an_image_smaller_than_the_window_has_no_whole_window():
     assert both_ways(filter_valid, np.ones((2, 9)), box(3)).shape == (0, 7)
 
@@ -65,8 +73,3 @@ def test_an_image_smaller_than_the_window_has_no_whole_window():
 def test_sizes_that_differ_are_refused_before_the_loop_can_read_past_an_end(y, means):
     with pytest.raises(ValueError, match="one size"):
         window_covariance(np.ones((5, 5)), np.ones(y), np.ones(means), np.ones(means), box(3))
-
-
-def test_a_ring_is_read_from_its_first_row_and_wraps_round():
-    ring = np.array([[0, 1.0], [0, 10], [0, 100]]).ravel()
-    assert ring_sum(ring, (2.0, 3.0, 2.0), 2, 2, 1) == 2 * 100 + 3 * 1 + 2 * 10

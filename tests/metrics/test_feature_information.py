@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import pywt
 
+from fusebench.kernels.plane import Plane
 from fusebench.kernels.window_information import window_information
 from tests.metrics.measuring import noise, value
 
@@ -35,7 +36,7 @@ def test_fmi_wavelet_tiles_the_bands_of_a_plain_convolution():
 
     def tiled(pixels):
         (a, v), (h, d) = map(halves, halves(pixels))
-        return np.block([[a, h], [v, d]])
+        return Plane(np.block([[a, h], [v, d]]))
 
     expected = np.mean([window_information(tiled(source), tiled(FUSED)) for source in (A, B)])
     assert value("fmi_wavelet", [A, B], FUSED) == pytest.approx(expected, rel=1e-9)

@@ -5,7 +5,7 @@ import pytest
 from scipy.special import expit
 
 from fusebench.kernels import jit
-from fusebench.ops.elementary import arctan, logistic
+from fusebench.ops.elementary import angle, arctan, logistic
 
 
 @pytest.fixture(autouse=True, params=[False, True], ids=["twin", "compiled"])
@@ -32,3 +32,14 @@ def test_arctan():
 def test_arctan_is_exact_on_the_axes_and_diagonals():
     angles = arctan(np.array([-math.inf, -1, 0, 1, math.inf]))
     assert angles.tolist() == [-math.pi / 2, -math.pi / 4, 0, math.pi / 4, math.pi / 2]
+
+
+def test_the_angle_of_a_vector_in_every_quadrant_and_on_the_axes():
+    x, y = np.mgrid[-20:21, -20:21] / 3
+    np.testing.assert_allclose(angle(x, y), np.arctan2(y, x), rtol=0, atol=1e-15)
+    assert angle(np.array([-0.0, -0.0, -1, -1]), np.array([0, -0.0, 0, -0.0])).tolist() == [
+        0,
+        0,
+        np.pi,
+        np.pi,
+    ]
