@@ -5,6 +5,7 @@ import unicodedata
 import zlib
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 
 _MAX_STEM_BYTES = 80  # a scene's and a method's together leave room in Windows' 260 characters
 _FORBIDDEN = re.compile(r'[<>:"/\\|?*]|^[-. ]|[. ]\Z')
@@ -17,6 +18,7 @@ def normalised(name: str) -> str:
     return unicodedata.normalize("NFC", name)
 
 
+@lru_cache(2**15)  # each method's folder has the same names
 def loose(name: str) -> str:
     """Equal for names that differ only in letter case or width, form of accents, padding or outer spaces."""
     return _PADDING.sub("", unicodedata.normalize("NFKC", name).casefold().strip())
@@ -46,11 +48,12 @@ class Spellings:
         return alike[0] if len(alike) == 1 else None
 
 
-def natural_key(name: str) -> tuple[list[tuple[int, str]], str]:
+@lru_cache(2**15)
+def natural_key(name: str) -> tuple[tuple[int | str, ...], str]:
     """Sorts 2 before 10, and without regard to letter case."""
     parts = re.split("([0-9]+)", normalised(name).casefold())
     parts[1::2] = [digits.lstrip("0") for digits in parts[1::2]]
-    return [(len(part) if index % 2 else 0, part) for index, part in enumerate(parts)], name
+    return tuple(key for index, part in enumerate(parts) for key in (len(part) * (index % 2), part)), name
 
 
 def file_names(labels: Iterable[str]) -> dict[str, str]:

@@ -48,11 +48,12 @@ class Plan:
         self._keys, self._layout = Keys(experiment.handling), Layout(experiment)
         self._fused_reading = reading_of(experiment.handling, FUSED)
         choices = [metric.choice for metric in experiment.metrics]
-        for listed in experiment.scenes:
-            first = len(self.slots)
-            scene = self._add_scene(listed)
-            if jobs := [slot.job for slot in self.slots[first:] if slot.job]:
-                self.tasks.append(Task(scene, jobs, choices, experiment.handling))
+        with store.transaction():  # in which each of very many look-ups is quicker
+            for listed in experiment.scenes:
+                first = len(self.slots)
+                scene = self._add_scene(listed)
+                if jobs := [slot.job for slot in self.slots[first:] if slot.job]:
+                    self.tasks.append(Task(scene, jobs, choices, experiment.handling))
 
     @property
     def bytes_to_copy(self) -> int:

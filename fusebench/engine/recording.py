@@ -40,7 +40,8 @@ def record_of(plan: Plan, finished: Iterable[Done], progress: Progress) -> Recor
     if 0 < len(ledger.refusals) == sum(bool(slot.job or not slot.failure) for slot in ledger.results):
         plan.store.remember(PENDING, None)  # an earlier run in this folder stands
         raise Problems(ledger.refusals)
-    return ledger.record()
+    with plan.store.transaction():
+        return ledger.record()
 
 
 class _Ledger:

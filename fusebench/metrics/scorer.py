@@ -4,7 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,8 +23,7 @@ from fusebench.ops.bands.sensors import Sensor
 KEPT_BYTES = 320 * 2**20
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     """A value; or none, and the reason; or, for a relative metric, the vector that `relate` needs."""
 
     value: float | None

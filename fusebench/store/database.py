@@ -6,6 +6,7 @@ import os
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,6 +31,7 @@ COMMIT;
 """
 
 
+_SCORES_OF = "SELECT metric, value, note, vector FROM scores WHERE result = ?"
 _INSPECTION = "inspection 1"  # kept among a result's scores; a new number has all results inspected again
 
 
@@ -89,22 +91,18 @@ class Store:
     def result(self, key: str) -> Stored | None:
         if not (found := self._select("SELECT seconds, notes FROM results WHERE key = ?", key)):
             return None
-        rows = self._select("SELECT metric, value, note, vector FROM scores WHERE result = ?", key)
-        outcomes = {
-            metric: Outcome(value, note, None if vector is None else np.load(io.BytesIO(vector)))
-            for metric, value, note, vector in rows
-        }
-        seen = outcomes.pop(_INSPECTION, None)
-        return Stored(
-            found[0][0],
-            json.loads(found[0][1]),
-            outcomes,
-            Inspection(*json.loads(seen.note)) if seen else None,
-        )
+        outcomes, inspection = {}, None
+        for metric, value, note, vector in self._select(_SCORES_OF, key):
+            if metric == _INSPECTION:
+                inspection = Inspection(*json.loads(note))
+            else:
+                outcomes[metric] = Outcome(value, note, vector and np.load(io.BytesIO(vector)))
+        return Stored(found[0][0], _notes(found[0][1]), outcomes, inspection)
 
     def scored(self, result: str) -> tuple[set[str], bool]:
         """The keys of the metrics that a result has, and whether it has been inspected."""
-        keys = {metric for (metric,) in self._select("SELECT metric FROM scores WHERE result = ?", result)}
+        [(joined,)] = self._select("SELECT group_concat(metric) FROM scores WHERE result = ?", result)
+        keys = set(joined.split(",") if joined else ())
         return keys, _INSPECTION in keys
 
     def forget(self, key: str) -> None:
@@ -215,3 +213,8 @@ def _packed(outcome: Outcome) -> bytes | None:
     buffer = io.BytesIO()
     np.save(buffer, outcome.vector)
     return buffer.getvalue()
+
+
+@lru_cache(256)  # most results have the same: none
+def _notes(text: str) -> Sequence[Sequence[str]]:
+    return json.loads(text)

@@ -13,7 +13,7 @@ from fusebench.core.version import VERSION
 from fusebench.scenes.inputs import Input, digest_of
 from fusebench.scores.record import Record
 from fusebench.store.database import OwnFile, Store
-from fusebench.store.manifest import MANIFEST, SCORES, NotOurs, as_json, read_manifest, read_record
+from fusebench.store.manifest import MANIFEST, PENDING, SCORES, NotOurs, as_json, read_manifest, read_record
 
 STORE = "store.sqlite"
 
@@ -120,7 +120,8 @@ class RunFolder:
 
     def _drop_drafts(self) -> None:
         """Remove what a killed run was writing."""
-        for name in filter(self._is_inside, _one_per_folder(self._own)):
+        names = self._own if self.store.recall(PENDING) else [*self._derived(), MANIFEST]
+        for name in filter(self._is_inside, _one_per_folder(names)):
             with suppress(OSError):
                 folder = self._prefix + name.rpartition("/")[0]
                 for draft in fnmatch.filter(os.listdir(folder), DRAFTS):  # noqa: PTH208

@@ -21,8 +21,9 @@ class Fields(NamedTuple):
 def matches(pattern: str, name: str, *, fold_case: bool) -> list[Fields]:
     """Every way to read `name`: 'a_b_c' fits '{scene}_{method}' in two. A number is never cut in half."""
     pieces = _pieces(pattern)
-    if pieces == ["", "scene", ""]:  # a plain folder, which may hold very many files
-        return [] if "/" in name or not name else [Fields(name)]
+    if not fold_case and (simple := _simple(pattern)):
+        found = simple.fullmatch(name)
+        return [Fields(**found.groupdict())] if found else []
 
     def after(text: str, start: int) -> int | None:
         found = name[start : start + len(text)]
@@ -51,3 +52,13 @@ def matches(pattern: str, name: str, *, fold_case: bool) -> list[Fields]:
 def _pieces(pattern: str) -> list[str]:
     """Text, field, text, ..., text."""
     return FIELD.split(normalised(pattern))
+
+
+@cache
+def _simple(pattern: str) -> re.Pattern[str] | None:
+    """With a slash between any two fields there is one reading, which a regular expression finds sooner."""
+    texts, fields = _pieces(pattern)[::2], _pieces(pattern)[1::2]
+    if len(set(fields)) < len(fields) or not all("/" in text for text in texts[1:-1]):
+        return None
+    groups = [*(f"(?P<{field}>[^/]+)" for field in fields), ""]
+    return re.compile("".join(re.escape(text) + group for text, group in zip(texts, groups, strict=True)))

@@ -41,8 +41,8 @@ def find_results(
             {method: {scenes[0]: path} for method, path in whole.items() if path not in skip}, []
         )
     if "{method}" in text and place.kind == "pattern":
-        skipped = set(skip)
-        entries = [entry for entry in place.entries if entry.path not in skipped]
+        skipped = set(map(str, skip))  # text is quicker to hash than a path
+        entries = [entry for entry in place.entries if str(entry.path) not in skipped]
         return _results_by_method(replace(place, entries=entries), scenes)
     if place.kind == "file" and len(scenes) == 1:
         return FoundResults({place.label: {scenes[0]: place.entries[0].path}}, [])
