@@ -129,7 +129,7 @@ def test_a_failed_write_is_explained_and_leaves_the_earlier_files_whole(cli, stu
     cli("run", experiment("[mean]"), "--out", "out")
     before = {path: data for path, data in contents("out").items() if path.suffix != ".sqlite"}
     with monkeypatch.context() as disk:
-        disk.setattr(Path, "replace", refuse)
+        disk.setattr(os, "replace", refuse)
         result = cli("run", experiment("[mean, pca]"), "--out", "out")
     assert result.exit_code == 2
     assert cause in result.stderr
