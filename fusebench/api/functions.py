@@ -44,7 +44,7 @@ def fuse(
     sources: Sequence[Any] = (),
     method: str | None = None,
     *,
-    stack: Location | None = None,
+    stack: Any = None,
     seed: int = 0,
     **keywords: Any,
 ) -> NDArray[Any]:
@@ -74,7 +74,7 @@ def score(
     metrics: str | Sequence[str] | None = None,
     *,
     reference: Any = None,
-    stack: Location | None = None,
+    stack: Any = None,
     scenes: str | Sequence[str] | None = None,
     profile: Location | None = None,
     channels: str | None = None,
@@ -146,14 +146,21 @@ def _options(given: ImageOptions) -> Options:
     return Options(**given)
 
 
-def _with_stack(sources: Any, stack: Location | None, options: Options) -> tuple[Sequence[Any], Options]:
-    """`stack=True` says that `sources` is the stack."""
-    if isinstance(stack, bool):
-        is_listed = isinstance(sources, list | tuple) and len(sources) == 1
-        sources, stack = ((), sources[0] if is_listed else sources) if stack else (sources, None)
-    return () if sources is None else sources, replace(
-        options, stack=None if stack is None else fspath(stack)
-    )
+def _with_stack(sources: Any, stack: Any, options: Options) -> tuple[Sequence[Any], Options]:
+    """A stack is a path, or the sources themselves. `stack=True` says that `sources` is the stack."""
+    sources = () if sources is None else sources
+    if stack is True:
+        sources, stack = (
+            (),
+            sources[0] if isinstance(sources, list | tuple) and len(sources) == 1 else sources,
+        )
+    if isinstance(stack, str | PathLike):
+        return sources, replace(options, stack=fspath(stack))
+    if stack is None or stack is False:
+        return sources, options
+    if len(sources):
+        raise InputError("a stack holds all the sources; give no others")
+    return stack, options
 
 
 def _report(notes: Sequence[str], doubts: Sequence[str], *, strict: bool | None = False) -> None:

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from fusebench.core.errors import InputError, Problems, quoted
+from fusebench.core.errors import InputError, Problems, listed, quoted
 from fusebench.core.files import write_atomically
 from fusebench.core.names import file_names
 from fusebench.core.parameters import merged, split_call
@@ -15,6 +15,7 @@ from fusebench.experiment.from_flags import whole_scene
 from fusebench.experiment.options import Options
 from fusebench.images.metadata import Metadata
 from fusebench.images.opening import close_files
+from fusebench.images.reading import split_suffix
 from fusebench.images.writing import Stored, check_suffix, encode, write_group
 from fusebench.scenes.finder import Finder
 from fusebench.scenes.inputs import refuse_overwriting
@@ -67,7 +68,9 @@ class Fusion:
         is_folder = self.is_group and (output.is_dir() or not output.suffix)
         suffix = ".tif" if self._handling.keeps_bands else ".png"
         paths = [output / f"{name}{suffix}" for name in names] if is_folder else [output]
-        if not is_folder:
+        if is_folder:
+            _refuse_other_frames(output, paths)
+        else:
             check_suffix(output, group=self.is_group)
         refuse_overwriting([item.source for scene in self._scenes for item in scene.inputs], paths)
         frames = self.frames()
@@ -77,3 +80,13 @@ class Fusion:
             return
         for path, stored in zip(paths, frames, strict=True):
             write_atomically(path, encode(stored, check_suffix(path), self.metadata))
+
+
+def _refuse_other_frames(folder: Path, paths: Sequence[Path]) -> None:
+    """Those of an earlier, longer clip would pass for a part of this one."""
+    others = {path for path in folder.glob("[!.]*") if split_suffix(path.name)[1]} - set(paths)
+    if others:
+        names = listed(sorted(path.name for path in others), most=3)
+        raise InputError(
+            f"{folder} holds images that are no frames of this result ({names}); use another folder"
+        )

@@ -15,6 +15,7 @@ from fusebench.images.writing import Stored, encode, from_stored
 from fusebench.methods.choice import MethodChoice
 from fusebench.methods.sharpener import sharpen
 from fusebench.metrics.scorer import Scorer
+from fusebench.scenes.bands.inspecting import BandInspector
 from fusebench.scenes.bands.loading import BandScene
 from fusebench.scenes.bands.views import Viewer
 from fusebench.scenes.doubts import Inspector
@@ -35,7 +36,10 @@ class BandBench(Bench):
         super().__init__(scene, handling)
         self._bands = bands = BandScene(scene, handling)
         self.sources, self.notes, self.size = bands.sources, bands.notes, bands.size
-        self._judges = Scorer(bands.sources, bands.reference, handling.sensor), Inspector(bands.sources)
+        self._judges = (
+            Scorer(bands.sources, bands.reference, handling.sensor),
+            BandInspector(bands.sources, bands.size),
+        )
 
     def prepare(self, first: object, pixels: int) -> None:
         """All has been read."""

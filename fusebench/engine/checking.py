@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fusebench.core.errors import InputError, Problems
 from fusebench.experiment.spec import Experiment
 from fusebench.scenes.handling import FUSED
+from fusebench.scenes.inputs import once_a_file
 from fusebench.scenes.scene import Files
 from fusebench.scores.record import Failure
 
@@ -15,7 +16,7 @@ def check(experiment: Experiment) -> None:
     has_reference = any(scene.reference for scene in scenes)
     experiment.handling.check_roles(max(len(scene.images) for scene in scenes), has_reference=has_reference)
     if all(foreseen(experiment)):
-        raise Problems(failure.cause for failure in foreseen(experiment) if failure)
+        raise Problems(once_a_file(failure.cause for failure in foreseen(experiment) if failure))
 
 
 def foreseen(experiment: Experiment) -> Iterator[Failure | None]:

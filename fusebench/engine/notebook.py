@@ -11,6 +11,7 @@ from fusebench.core.errors import counted, listed
 from fusebench.engine.plan import Slot
 from fusebench.engine.strangers import better_scenes
 from fusebench.experiment.spec import Experiment
+from fusebench.scenes.inputs import file_of
 from fusebench.scenes.scene import Scene
 from fusebench.scores.record import Record
 from fusebench.store.database import Store, Stored
@@ -99,7 +100,7 @@ class Notebook:
 def _line(said: dict[str, str]) -> str:
     (first, text), *others = said.items()
     if all(other == text for _, other in others):
-        files = Counter(name.partition(", frame ")[0] for name in said)
+        files = Counter(file_of(name) for name in said)
         if len(files) < len(said):
             said = {f"{file} ({counted(count, 'frame')})": text for file, count in files.items()}
         return f"{listed(said, most=3)}: {text}"

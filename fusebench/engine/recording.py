@@ -14,6 +14,7 @@ from fusebench.engine.work import Done
 from fusebench.experiment.choosing import signature_among
 from fusebench.metrics.remarks import remarks_on
 from fusebench.metrics.scorer import Outcome, relate
+from fusebench.scenes.inputs import once_a_file
 from fusebench.scores.record import Failure, Pictures, Record
 from fusebench.scores.rows import FAILED, Score
 from fusebench.store.database import Stored
@@ -39,7 +40,7 @@ def record_of(plan: Plan, finished: Iterable[Done], progress: Progress) -> Recor
         ledger.save()
     if 0 < len(ledger.refusals) == sum(bool(slot.job or not slot.failure) for slot in ledger.results):
         plan.store.remember(PENDING, None)  # an earlier run in this folder stands
-        raise Problems(ledger.refusals)
+        raise Problems(once_a_file(ledger.refusals))
     with plan.store.transaction():
         return ledger.record()
 

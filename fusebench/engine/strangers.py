@@ -23,7 +23,7 @@ _REMEMBERED = "strangers"
 
 def better_scenes(suspects: Sequence[Slot], experiment: Experiment, store: Store) -> list[str | None]:
     """A doubt or None for each. Finding out reads every scene again, so the answer is kept in the store."""
-    if not suspects or len(experiment.scenes) < 2:
+    if not suspects or len(experiment.scenes) < 2 or experiment.handling.keeps_bands:
         return [None] * len(suspects)
     key = key_of([(slot.scene, slot.key) for slot in suspects], [scene.name for scene in experiment.scenes])
     remembered = json.loads(store.recall(_REMEMBERED) or "{}")

@@ -111,7 +111,10 @@ def _replayed(file: BinaryIO, count: int, *, is_colour: bool) -> Iterator[Stored
 def _known(suffix: str, choice: Sequence[str]) -> str:
     if suffix.lower() not in choice:
         how = f"as {quoted(suffix.lower())}" if suffix else "without an extension"
-        raise InputError(f"cannot write images {how}; end the name in {', '.join(choice)}")
+        what, rest = (
+            ("a clip or volume", ", or give a folder") if choice is GROUP_SUFFIXES else ("images", "")
+        )
+        raise InputError(f"cannot write {what} {how}; end the name in {', '.join(choice)}{rest}")
     return suffix.lower()
 
 

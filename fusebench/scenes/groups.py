@@ -1,12 +1,16 @@
 """Clips and volumes: a scene whose images have several frames becomes a scene for each frame."""
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from fusebench.core.errors import InputError, counted
 from fusebench.core.names import Spellings
 from fusebench.images.formats import is_series, may_hold_frames, series_files
+from fusebench.images.ranges import DataRange
 from fusebench.images.reading import Reading, split_suffix
 from fusebench.scenes.handling import FUSED, Handling
 from fusebench.scenes.inputs import Input
@@ -30,15 +34,14 @@ class Group:
 
     def results(self, whole: Input, handling: Handling) -> tuple[dict[str, Input], list[str]]:
         """A result's frames by scene, and notes. If they do not fit, each frame holds the reason."""
+        reading = handling.reading(FUSED)
         try:
             if self.by_name and is_folder(whole):
                 found = find_results(str(whole.source), [*self.frames, *self.incomplete], Path())
                 (paths,) = found.files.values()
-                frames = {name: Input.of(path, whole.array) for name, path in paths.items()}
-                return {f"{self.name}/{name}": item for name, item in frames.items()}, found.notes
-            inputs = _in_step(
-                whole, handling.reading(FUSED), self.first, len(self.frames) + len(self.incomplete)
-            )
+                frames = _on_one_scale([Input.of(path, whole.array) for path in paths.values()], reading)
+                return dict(zip((f"{self.name}/{name}" for name in paths), frames, strict=True)), found.notes
+            inputs = _in_step(whole, reading, self.first, len(self.frames) + len(self.incomplete))
             if self.incomplete:
                 raise InputError(
                     f"{whole.name} cannot be paired by position, as the sources' frames have gaps"
@@ -56,7 +59,10 @@ def group_of(scene: Scene, handling: Handling, *, in_batch: bool) -> Group | Non
     if all(map(is_folder, scene.inputs)):
         places = [f"{item.source}:{item.array}" if item.array else str(item.source) for item in scene.inputs]
         found = find_scenes(places[: len(scene.images)], places[-1] if scene.reference else None, Path())
-        frames = {name: _frame(scene, name, frame.inputs) for name, frame in found.scenes.items()}
+        given = zip(*(frame.inputs for frame in found.scenes.values()), strict=True)
+        columns = [_on_one_scale(c, handling.reading(r)) for c, (_, r) in zip(given, scene.cast, strict=True)]
+        rows = zip(found.scenes, zip(*columns, strict=True), strict=True)
+        frames = {name: _frame(scene, name, inputs) for name, inputs in rows}
         return Group(scene.name, first, frames, True, found.incomplete, found.notes)
     count = len(frames_in(first, handling.reading(scene.cast[0][1])))
     columns = [_in_step(item, handling.reading(role), first, count) for item, role in scene.cast]
@@ -105,6 +111,9 @@ def is_blank(scene: Scene, handling: Handling) -> bool:
 
 
 def _in_step(item: Input, reading: Reading, first: Input, count: int) -> list[Input]:
+    array: Any = item.source
+    if getattr(array, "ndim", 0) > 2 and len(array) == count:  # as `fuse` gives for a group
+        return [Input(frame, f"{item.name}, frame {number}") for number, frame in enumerate(array, 1)]
     frames = frames_in(item, reading)
     if len(frames) != count:
         raise InputError(
@@ -112,8 +121,21 @@ def _in_step(item: Input, reading: Reading, first: Input, count: int) -> list[In
             "cut them to the same frames"
         )
     if is_folder(item) and not is_folder(first) and isinstance(first.source, Path) and first.source.is_dir():
-        return _as_in_series(frames, first.source)
-    return frames
+        frames = _as_in_series(frames, first.source)
+    return _on_one_scale(frames, reading) if is_folder(item) else frames
+
+
+def _on_one_scale(files: Sequence[Input], reading: Reading) -> list[Input]:
+    """Under `auto`, a clip's files share one range, as one file's frames do. Otherwise it would flicker."""
+    if reading.data_range != DataRange(None):
+        return list(files)
+    limits: list[float] = []
+    for item in files:
+        with suppress(InputError):  # which comes again when it is scored
+            limits += filter(math.isfinite, item.load(reading).limits)
+    if len(set(limits)) < 2 or set(limits) == {0, 255}:  # a blank clip, or 8 bits, which keep their scale
+        return list(files)
+    return [replace(item, data_range=DataRange((min(limits), max(limits)))) for item in files]
 
 
 def _as_in_series(frames: list[Input], series: Path) -> list[Input]:

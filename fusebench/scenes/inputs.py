@@ -11,11 +11,13 @@ from typing import Any, cast
 
 from fusebench.core.errors import InputError
 from fusebench.images.image import Image
+from fusebench.images.ranges import DataRange
 from fusebench.images.reading import Encoded, Outline, Reading, load, outline, read_file
 from fusebench.images.samples import sample_path
 
 SAMPLE = "sample:"
 
+_FRAME = re.compile(r", frame [0-9]+")
 _WITH_ARRAY = re.compile(r"(?is)(.*\.(?:mat|npz|h5|hdf5?|he5)):(.+)")
 
 
@@ -27,6 +29,7 @@ class Input:
     array: str | None = None  # NAME in file.mat:NAME
     frame: int | None = None  # from 0
     is_ours: bool = False  # a result that we saved, in which the user's options have been applied
+    data_range: DataRange | None = None  # what `auto` comes to over its clip's files
     _outline: Outline | InputError | None = None
 
     @staticmethod
@@ -47,7 +50,8 @@ class Input:
         """What it is known by in keys. One that is not pinned is known by its identity."""
         if self.digest is None:
             return f"unread {self.name} {id(self)}"
-        return f"{self.digest} {self.array} {self.frame}" if self.is_part else self.digest
+        is_plain = not (self.is_part or self.data_range)
+        return self.digest if is_plain else f"{self.digest} {self.array} {self.frame} {self.data_range}"
 
     def outline(self, reading: Reading) -> Outline | None:
         """What a file's header says, which is read once. An array has none."""
@@ -72,7 +76,16 @@ class Input:
             digest = _digest_at(cast(Path, self.source)) if self.is_part else digest_of(self.encoded().data)
         except (InputError, OSError):
             return self
-        return Input(self.source, self.name, digest, self.array, self.frame, self.is_ours, self._outline)
+        return Input(
+            self.source,
+            self.name,
+            digest,
+            self.array,
+            self.frame,
+            self.is_ours,
+            self.data_range,
+            self._outline,
+        )
 
     def embedded(self, reading: Reading) -> "Input":
         """With the file's bytes, or the part's pixels, for a worker on another machine."""
@@ -92,6 +105,8 @@ class Input:
     def load(self, reading: Reading) -> Image:
         if isinstance(self.source, Image):
             return self.source
+        if self.data_range:
+            reading = replace(reading, data_range=self.data_range, is_range_shared=False)
         if self.is_file or isinstance(self.source, InputError):
             return load(self.encoded(), reading)
         image = load(self.source, reading, name=self.name, array=self.array, frame=self.frame)
@@ -113,6 +128,19 @@ def as_input(given: object, role: str, base: Path = Path()) -> Input:
         path, array = split_array(os.fsdecode(given))
         return Input.of(base / expand_home(path), array)
     return Input(given, role)
+
+
+def file_of(text: str) -> str:
+    """A name or a message, without the number of the frame."""
+    return _FRAME.sub("", text)
+
+
+def once_a_file(causes: Iterable[str]) -> list[str]:
+    """What is wrong with many frames of a file is said of the file."""
+    alike: dict[str, dict[str, None]] = {}
+    for cause in causes:
+        alike.setdefault(file_of(cause), {})[cause] = None
+    return [whole if len(own) > 1 else next(iter(own)) for whole, own in alike.items()]
 
 
 def split_array(text: str) -> tuple[str, str | None]:

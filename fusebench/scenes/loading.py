@@ -9,11 +9,12 @@ import numpy as np
 
 from fusebench.core.doubts import doubt
 from fusebench.core.errors import InputError
-from fusebench.images.aligning import align, cropped
+from fusebench.images.aligning import align, cropped, fitted
 from fusebench.images.image import Image
 from fusebench.images.valid import Box, largest_valid_box
 from fusebench.kernels.threads import in_threads
 from fusebench.scenes.handling import Handling
+from fusebench.scenes.inputs import file_of
 from fusebench.scenes.scene import Scene
 from fusebench.scenes.shelf import Shelf
 
@@ -65,9 +66,8 @@ class SceneImages(Sequence[Image]):
         """
         how, region, box = self._handling.align, self._handling.region, self._box
         is_cut = box is not None and fused.size == (box.height, box.width) != self._canvas.size
-        canvas, fused = align(
-            [_cut(self._canvas, box if is_cut else None), _beside(self._canvas, fused)], how
-        )
+        canvas, fused = align([_cut(self._canvas, box if is_cut else None), fused], how)
+        fused = _beside(canvas, fused)
         images: Iterator[Image] = (
             align([canvas, image], how)[1] for image in (self if is_cut else self._wholes())
         )
@@ -86,7 +86,8 @@ class SceneImages(Sequence[Image]):
         if self._handling.align in ("crop", "center"):
             sizes += [self._read(index).size for index in range(1, len(self))]
         size = min(height for height, _ in sizes), min(width for _, width in sizes)
-        return Image(np.broadcast_to(np.uint8(0), size), first.name, metadata=first.metadata)
+        metadata = fitted(first, size, self._handling.align).metadata
+        return Image(np.broadcast_to(np.uint8(0), size), first.name, metadata=metadata)
 
     @cached_property
     def _box(self) -> Box | None:
@@ -97,7 +98,7 @@ class SceneImages(Sequence[Image]):
         return map(self._whole, range(len(self)))
 
     def _whole(self, index: int) -> Image:
-        return align([self._canvas, _beside(self._canvas, self._read(index))], self._handling.align)[1]
+        return _beside(self._canvas, align([self._canvas, self._read(index)], self._handling.align)[1])
 
     def _read(self, index: int) -> Image:
         if (image := self._shelf.get(index)) is None:
@@ -113,7 +114,7 @@ def _beside(first: Image, image: Image) -> Image:
     if ours is None or theirs is None or np.allclose(ours, theirs, rtol=1e-5, atol=_AFFINE_TOLERANCE):
         return image
     text = (
-        f"its affine differs from that of {first.name.partition(', frame ')[0]}, so the same voxel is not "
+        f"its affine differs from that of {file_of(first.name)}, so the same voxel is not "
         "the same place; register and resample one onto the other, or save a result with its source's affine"
     )
     return replace(image, notes=(*image.notes, doubt("affine", text)))

@@ -44,6 +44,9 @@ class Files:
     place: str
     by_scene: dict[str, Input]
 
+    def has(self, scene: str) -> bool:
+        return scene in self.by_scene and not isinstance(self.by_scene[scene].source, InputError)
+
     def result(self, scene: str) -> Input:
         if scene not in self.by_scene:
             raise InputError(f"no file for this scene in {self.place}")

@@ -24,7 +24,7 @@ def wanted_scenes(
     """A test of a scene's name, and the remark that tells a table's reader which were chosen."""
     everything = [*(scene.name for scene in scenes), *unpaired]
     if isinstance(given, str) and given.strip().casefold() == COMMON:
-        chosen = [scene.name for scene in scenes if all(scene.name in files.by_scene for files in results)]
+        chosen = [scene.name for scene in scenes if all(files.has(scene.name) for files in results)]
         if not chosen:
             raise InputError("--scenes common leaves nothing: no scene has a result of every method")
         names, why = chosen, "those that every method has"

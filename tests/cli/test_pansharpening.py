@@ -306,3 +306,20 @@ def test_the_toolboxs_values_through_the_command(scores, public_data, protocol):
     images = (folder / "wv2" / name for name in ("pan.tif", "ms.tif", result))
     found = scores("score", *images, "--sensor", "wv2", "--protocol", protocol, "--profile", "vivone")
     assert of(found, "pan") == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "doubt"),
+    [
+        (lambda bands: bands, None),
+        (lambda bands: bands[::-1], "flipped"),
+        (lambda bands: np.roll(bands, 5, axis=1), "shifted 5 pixels right"),
+        (lambda bands: bands[..., ::-1], "in reverse"),
+    ],
+)
+def test_a_misplaced_result_is_doubted(cli, spoil, doubt):
+    result = cli(
+        "score", *PAIR, save("f.tif", spoil(TRUTH).astype(np.float32)), *SENSOR, "-m", "d_s", "--strict"
+    )
+    assert result.exit_code == bool(doubt)
+    assert doubt is None or doubt in result.stderr, result.stderr

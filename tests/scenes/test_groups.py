@@ -198,3 +198,37 @@ def test_frames_are_found_whatever_the_extension(cli):
         first, *others = (PIL.Image.fromarray(triple(number)[role]) for number in range(3))
         first.save(name, save_all=True, append_images=others)
     assert values_of(cli("score", "a.png", "b.png", "f.png", *MSE)) == pytest.approx([*map(mse, range(3))])
+
+
+def test_auto_gives_a_folder_of_frames_one_range(cli):
+    frames = [7000 + triple(number)[0].astype(np.uint16) * gain for number, gain in enumerate([1, 2, 4])]
+    for number, frame in enumerate(frames):
+        save(f"ir/{number}.png", frame)
+    save_clip("vi/{}.png", 1, range(3))
+    Path("vi/3.png").rename("vi/0.png")
+    fused = fusebench.fuse(["ir", "vi"], "weighted", weights=[1, 0], data_range="auto")
+    expected = (frames - np.min(frames)) / np.ptp(frames) * 255
+    assert np.abs(fused - expected).max() <= 0.5
+
+
+def test_a_fused_group_scores_as_an_array_and_cut_to_a_region(cli):
+    names = ["t1.nii", "t2.nii"]
+    for role, name in enumerate(names):
+        save_volume(name, role)
+    region = ["--region", "5,7,30,20"]
+    cli("fuse", *names, "--method", "mean", *region, "-o", "f.nii")
+    saved = values_of(cli("score", *names, "f.nii", *region, *MSE, "--strict"))
+    scores = fusebench.score(names, fusebench.fuse(names, "mean"), "mse", region=(5, 7, 30, 20))
+    assert scores["mse"] == pytest.approx(np.mean(saved))
+
+
+def test_a_folder_with_another_clips_frames_is_not_written_into(cli):
+    lay_out("ir/CLIP.tif", "vi/CLIP.tif")
+    outcomes = [cli("fuse", f"ir/{c}.tif", f"vi/{c}.tif", "--method", "mean", "-o", "f") for c in CLIPS]
+    assert [outcome.exit_code for outcome in outcomes] == [0, 2]
+
+
+def test_what_is_wrong_with_every_frame_is_said_once(cli):
+    save("a.tif", [triple(number)[0] * np.float32(7) for number in range(3)])
+    save_clip("b.tif", 1, range(3))
+    assert cli("score", "a.tif", "b.tif", "b.tif").stderr.count("--data-range") == 1

@@ -71,6 +71,7 @@ def test_one_stack(cli, stack):
         ]
     assert cli("fuse", "--stack", stack, "--method", "mean", "-o", "f.png").exit_code == 0
     assert np.array_equal(PIL.Image.open("f.png"), rounded_mean("Lamp"))
+    assert np.array_equal(fusebench.fuse(stack=exposures("Lamp"), method="mean"), rounded_mean("Lamp"))
     assert np.array_equal(fusebench.fuse(stack=stack, method="mean"), rounded_mean("Lamp"))
     assert fusebench.score(stack=stack, fused="Ours/Lamp.png", metrics="mse")["mse"] == pytest.approx(
         mse("Lamp")
@@ -78,7 +79,7 @@ def test_one_stack(cli, stack):
 
 
 def test_an_experiment_file_takes_stacks(cli):
-    Path("e.yaml").write_text("sources: {all: {stacks: src}}\nmethods: [{files: Ours}]")
+    Path("e.yaml").write_text("sources: {stacks: src}\nmethods: [{files: Ours}]")
     assert values_of(cli("run", "e.yaml", *MSE)) == pytest.approx([*map(mse, DEPTHS)])
     Path("e.yaml").write_text("sources: {Cave: {stack: pages/Cave.tif}}\nmethods: [{files: Ours}]")
     assert values_of(cli("run", "e.yaml", *MSE)) == [pytest.approx(mse("Cave"))]

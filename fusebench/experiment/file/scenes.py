@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter
+from pathlib import Path
 from typing import Any, cast
 
 from fusebench.core.errors import InputError, listed
@@ -23,6 +24,10 @@ _SIGMA = parameters_of(defocus)["sigma"]
 def read_scenes(sources: dict[str, Any], finder: Finder, checker: Checker) -> list[Scene]:
     entries: dict[str, list[Scene]] = {}
     from_folders = set()
+    if any(isinstance(sources.get(key), str) for key in ("stack", "stacks")):  # one entry needs no name
+        sources = {
+            Path(sources["stack"]).stem if isinstance(sources.get("stack"), str) else "stacks": sources
+        }
     for name, entry in sources.items():
         with checker.at("sources", name):
             if not isinstance(entry, list | dict):

@@ -19,7 +19,7 @@ def footnotes_of(record: Record) -> list[str]:
     doubts = [f"Doubt: {line}" for line in record.doubts[:_MOST_DOUBTS]]
     if rest := record.doubts[_MOST_DOUBTS:]:
         doubts.append(f"And {counted(len(rest), 'more doubt')}: the scores in CSV give them all")
-    return [line.rstrip(".") + "." for line in (*record.remarks, *doubts)]
+    return [line if line.endswith((".", "?")) else f"{line}." for line in (*record.remarks, *doubts)]
 
 
 def without_doubts(note: str) -> str:

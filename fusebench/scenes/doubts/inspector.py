@@ -29,7 +29,7 @@ class Inspector:
             return []
         if copied := self._copy_doubt(result):
             return [copied]
-        return [note for note in (self._move_doubt(result), self._colour_doubt(result)) if note]
+        return [note for note in (self.move_doubt(result), self._colour_doubt(result)) if note]
 
     def is_stranger(self, result: Image) -> bool:
         """A suspicion, for `better_scene` to settle: no turn or shift lays its edges on a source's."""
@@ -63,7 +63,7 @@ class Inspector:
             self._moves[result] = IN_PLACE if is_settled else find_move(result.levels, self._levels)
         return self._moves[result]
 
-    def _move_doubt(self, result: Image) -> str | None:
+    def move_doubt(self, result: Image) -> str | None:
         move = self._move_of(result)
         if move is None or move == IN_PLACE:
             return None
