@@ -28,41 +28,38 @@ _SOURCES = hashlib.sha256(b"".join(map(Path.read_bytes, sorted(Path(__file__).pa
 cpu_target.target_context.refresh()
 
 
-def compile_loop(name: str, arguments: Sequence[Any]) -> Loop:
+def compile_loop(name: str, arguments: Sequence[Any], formula: Trace | None) -> Loop:
     """One of `loops`, for arguments like these. Its arrays are contiguous; it writes only to the first."""
     out, *inputs = arguments
-    return _compiled(getattr(loops, name), name, (numba.typeof(out), *(_kind(x, "C") for x in inputs)))
+    signature = numba.typeof(out), *(_kind(x, "C") for x in inputs)
+    return _compiled(getattr(loops, name), name, signature, formula, [1] * (formula.inputs if formula else 0))
 
 
-def compile_formula(name: str, formula: Trace, inputs: Sequence[Any]) -> Loop:
+def compile_formula(name: str, formula: Trace, inputs: tuple[Any, ...]) -> Loop:
     """A loop that fills a tuple of arrays with the formula's results, from a tuple of inputs like these."""
-    outputs = types.UniTuple(types.float64[:, ::1], len(formula.results))
-    signature = outputs, types.Tuple([_kind(x, "A") for x in inputs])
+    signature = types.UniTuple(types.float64[:, ::1], len(formula.results)), _kind(inputs, "A")
     spacings = [1 if isinstance(x, float) else int(spacing(x)) for x in inputs]
-    return _compiled(_apply, name, signature, formula, spacings, _formula=loop_over(formula, spacings))
-
-
-_formula: Any = None  # each copy of `_apply` has its own
-
-
-def _apply(outputs: Any, inputs: Any) -> None:
-    _formula(outputs, inputs)
+    return _compiled(loops.each_element, name, signature, formula, spacings)
 
 
 def _kind(value: Any, layout: Literal["A", "C"]) -> Any:
     if isinstance(value, np.ndarray):
         return types.Array(numba.from_dtype(value.dtype), value.ndim, layout, readonly=True)
+    if isinstance(value, tuple):
+        return types.Tuple([_kind(part, layout) for part in value])
     return numba.typeof(value)
 
 
-def _compiled(loop: Loop, name: str, signature: Any, *details: object, **names: Any) -> Loop:
+def _compiled(loop: Loop, name: str, signature: Any, formula: Trace | None, spacings: list[int]) -> Loop:
     """Compiled, with a cache on disk wherever one can be kept.
 
     Numba names a cache after the function, and watches only that function's own file. So the name carries
     all else that decides the code. One signature to a name also keeps two processes from mixing theirs up.
     """
-    facts = VERSION, _SOURCES, loop.__code__.co_code, str(signature), details
-    named = FunctionType(loop.__code__, loop.__globals__ | names)
+    facts = VERSION, _SOURCES, loop.__code__.co_code, str(signature), formula, spacings
+    named = FunctionType(
+        loop.__code__, loop.__globals__ | {"formula": formula and loop_over(formula, spacings)}
+    )
     named.__qualname__ = f"{name.strip('<>')}_{hashlib.sha256(repr(facts).encode()).hexdigest()[:16]}"
     options: dict[str, Any] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
     with suppress(Exception):  # no folder to write in, a full disk or a damaged cache

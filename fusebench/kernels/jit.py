@@ -4,6 +4,7 @@ Loading Numba takes about half a second. The twins run until they have cost abou
 `expect` says that enough work is coming. Whatever Numba cannot load or compile stays with the twins.
 """
 
+import gc
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -76,15 +77,18 @@ def forced(*, compiled: bool) -> Iterator[None]:
         _WORK.forced = before
 
 
-def run_loop(name: str, twin: Loop, *arguments: Any, operations: int, heavy: bool = True) -> None:
+def run_loop(
+    name: str, twin: Loop, *arguments: Any, operations: int, heavy: bool = True, formula: Trace | None = None
+) -> None:
     """Fill the first argument, by the function of that name in `loops` or by its twin.
 
     `operations` is the twin's cost. A loop that is not `heavy` saves too little to load Numba for in advance.
+    A loop may apply a `formula`, from `traced`.
     """
     loop = None
     if _WORK.wants_compiled(operations, heavy=heavy):
-        key = name, *map(_kind, arguments)
-        loop = _built(key, lambda compiler: compiler.compile_loop(name, arguments))
+        key = name, id(formula), *map(_kind, arguments)
+        loop = _built(key, lambda compiler: compiler.compile_loop(name, arguments, formula))
     (loop or twin)(*arguments)
 
 
@@ -96,36 +100,43 @@ def pointwise(formula: Callable[..., Result]) -> Callable[..., Result]:
     exactly: + − × ÷, comparisons, & | ~, sqrt, abs, floor, minimum, maximum and `where`.
     """
 
-    def plain(*inputs: Any) -> Any:
-        token = _IN_FORMULA.set(True)
-        try:
-            return formula(*inputs)
-        finally:
-            _IN_FORMULA.reset(token)
-
-    traced = cache(partial(trace, plain))
-
     @wraps(formula)
     def run(*arguments: Any) -> Any:
         if _IN_FORMULA.get():
             return formula(*arguments)
-        steps, inputs = traced(len(arguments)), as_rows(arguments)
+        steps, inputs = traced(formula, len(arguments)), as_rows(arguments)
         outputs = tuple([scratch.empty(inputs[0].shape) for _ in steps.results])
-        (_formula_loop(formula, steps, inputs) or partial(by_strips, plain))(outputs, inputs)
+        (_formula_loop(formula, steps, inputs) or partial(by_strips, partial(_plainly, formula)))(
+            outputs, inputs
+        )
         results = tuple([output.reshape(arguments[0].shape) for output in outputs])
         return results if steps.is_tuple else results[0]
 
     return run
 
 
-def _formula_loop(formula: Callable[..., Any], traced: Trace, inputs: tuple[Any, ...]) -> Loop | None:
-    first, steps = inputs[0], len(traced.steps)
+@cache
+def traced(formula: Callable[..., Any], inputs: int) -> Trace:
+    return trace(partial(_plainly, formula), inputs)
+
+
+def _plainly(formula: Callable[..., Any], *inputs: Any) -> Any:
+    """With the formulas that it calls as plain functions."""
+    token = _IN_FORMULA.set(True)
+    try:
+        return formula(*inputs)
+    finally:
+        _IN_FORMULA.reset(token)
+
+
+def _formula_loop(formula: Callable[..., Any], trace: Trace, inputs: tuple[Any, ...]) -> Loop | None:
+    first, steps = inputs[0], len(trace.steps)
     if min(first.size, first.shape[1]) < LANES or not _WORK.wants_compiled(
         first.size * steps, heavy=steps > HEAVY_STEPS
     ):
         return None
     key = formula, *[None if isinstance(x, float) else (x.dtype.char, spacing(x)) for x in inputs]
-    return _built(key, lambda compiler: compiler.compile_formula(formula.__name__, traced, inputs))
+    return _built(key, lambda compiler: compiler.compile_formula(formula.__name__, trace, inputs))
 
 
 def _kind(argument: Any) -> object:
@@ -155,10 +166,15 @@ def _attempt(build: Callable[[Any], Loop]) -> Loop | None:
 @cache
 def _compiler() -> Any:
     """None where Numba is missing or switched off, or refuses this NumPy or this machine."""
+    collecting = gc.isenabled()
+    gc.disable()  # it would search Numba's many new objects again and again, for a fifth of the time
     try:
         from fusebench.kernels import compiling
     except Exception:
         if _WORK.forced:
             raise
         return None
+    finally:
+        if collecting:
+            gc.enable()
     return compiling

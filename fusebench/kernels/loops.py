@@ -1,17 +1,20 @@
-"""The loops that are written for Numba. Their twins are in `window_sums` and `tallies`."""
+"""The loops that are written for Numba. Their twins are in the modules that run them."""
 
 from typing import Any
 
 import numpy as np
-from numba import types
+from numba import njit, types
 from numba.core import cgutils
 from numpy.typing import NDArray
 
 from fusebench.kernels.machine_code import intrinsic, picked, repeated, vector_at
 from fusebench.kernels.plane import Array
-from fusebench.kernels.primitives import Window
+from fusebench.kernels.primitives import FOLDED_ROWS, Window
 
 SIDE = 4  # of the square of sums that is taken at a time
+SPARE_ROWS = 3 * SIDE - 1  # of work, beyond the length of the window
+
+formula: Any = None  # `compiling` gives each copy of a loop its own
 
 
 def tally_pairs(counts: NDArray[np.intp], x: NDArray[np.uint8], y: NDArray[np.uint8]) -> None:
@@ -31,29 +34,75 @@ def tally_levels(counts: NDArray[np.intp], x: NDArray[np.uint8]) -> None:
 def window_sums(
     out: Array, x: NDArray[Any], y: NDArray[Any], mean_x: Array, mean_y: Array, window: Window, step: int
 ) -> None:
-    """Four rows at a time. `work` holds a ring of the last rows of x or x·y, then the sums of both passes."""
-    (height, width), size = x.shape, len(window)
-    ring, pitch = size + SIDE - 1, width // 16 * 16 + 24  # with room for the last squares to run over
-    columns, lines, read = ring * pitch, (ring + SIDE) * pitch, 0
-    work = np.zeros(lines + SIDE * pitch)  # Numba aligns it for vectors
+    work = np.zeros((len(window) + SPARE_ROWS, _pitch(x)))
     for top in range(0, (len(out) - 1) * step + 1, SIDE):
-        while read < min(top + ring, height):
-            newest = work[read % ring * pitch :]
-            for j in range(width):
-                newest[j] = float(x[read, j]) * y[read, j] if len(y) else x[read, j]
-            read += 1
-        for j in range(0, width, SIDE):
-            _turned_sums(work, window, j, top, pitch, columns + SIDE * j, SIDE)
-        for j in range(0, width - size + 1, SIDE):
-            _turned_sums(work, window, columns + SIDE * j, 0, SIDE, lines + j, pitch)
+        sums = _next_sums(work, x, y, len(y) > 0, window, top)
         for row in range((top + step - 1) // step, min((top + SIDE - 1) // step + 1, len(out))):
-            sums = work[lines + (row * step - top) * pitch :]
+            line = row * step - top
             if len(y):
                 for j in range(out.shape[1]):
-                    out[row, j] = sums[j] - mean_x[row, j] * mean_y[row, j]
+                    out[row, j] = sums[line, j] - mean_x[row, j] * mean_y[row, j]
             else:
                 for j in range(out.shape[1]):
-                    out[row, j] = sums[j] if step == 1 else sums[j * step]
+                    out[row, j] = sums[line, j] if step == 1 else sums[line, j * step]
+
+
+def window_terms(
+    out: Array,
+    fused: NDArray[Any],
+    sources: tuple[NDArray[Any], ...],
+    means: tuple[Array, ...],
+    variances: tuple[Array, ...],
+    window: Window,
+    constants: Any,
+    multiply: bool,
+) -> None:
+    """The result's moments and the formula's terms never leave the processor's cache."""
+    height, width = means[0].shape
+    work, terms = np.zeros((2 + len(out), len(window) + SPARE_ROWS, _pitch(fused))), np.zeros((SIDE, width))
+    for top in range(0, height, SIDE):
+        rows = min(SIDE, height - top)
+        mean = _next_sums(work[0], fused, fused, np.bool_(False), window, top)
+        square = _next_sums(work[1], fused, fused, np.bool_(True), window, top)
+        for s in range(len(out)):
+            product = _next_sums(work[2 + s], sources[s], fused, np.bool_(True), window, top)
+            formula((terms[:rows],), (means[s][top:], variances[s][top:], mean, square, product) + constants)  # noqa: RUF005
+            run = top // FOLDED_ROWS
+            for row in range(rows):
+                for j in range(width):
+                    out[s, run, j] = (
+                        out[s, run, j] * terms[row, j] if multiply else out[s, run, j] + terms[row, j]
+                    )
+
+
+def each_element(outputs: Any, inputs: Any) -> None:
+    formula(outputs, inputs)
+
+
+@njit(inline="always")
+def _pitch(x: NDArray[Any]) -> int:
+    """The length of a row of work, with room for the last squares to run over."""
+    return x.shape[1] // 16 * 16 + 24
+
+
+@njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+def _next_sums(work: Array, x: NDArray[Any], y: NDArray[Any], by_y: bool, window: Window, top: int) -> Array:
+    """Four rows of the window sums of x or x·y, from `top`, which goes up in fours from 0.
+
+    `work` holds a ring of the last rows as floats, then the sums down the columns, then those along the rows.
+    """
+    (height, width), size, pitch = x.shape, len(window), work.shape[1]
+    ring = size + SIDE - 1
+    for row in range(top + size - 1 if top else 0, min(top + ring, height)):
+        slot = row % ring
+        for j in range(width):
+            work[slot, j] = float(x[row, j]) * y[row, j] if by_y else x[row, j]
+    columns, lines = ring * pitch, (ring + SIDE) * pitch
+    for j in range(0, width, SIDE):
+        _turned_sums(work, window, j, top, pitch, columns + SIDE * j, SIDE)
+    for j in range(0, width - size + 1, SIDE):
+        _turned_sums(work, window, columns + SIDE * j, 0, SIDE, lines + j, pitch)
+    return work[ring + SIDE :]
 
 
 @intrinsic

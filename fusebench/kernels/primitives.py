@@ -13,6 +13,7 @@ Loop = Callable[..., None]
 Window = tuple[float, ...]
 
 LANES = 4  # the elements that a compiled formula takes at a time
+FOLDED_ROWS = 16  # of a formula's terms, that `window_terms` joins into one
 
 
 def where(condition: Any, chosen: Any, other: Any) -> Array:

@@ -6,7 +6,6 @@ much as the arithmetic on them.
 
 import math
 import weakref
-from typing import Any
 
 import numpy as np
 
@@ -15,36 +14,43 @@ from fusebench.kernels.plane import Array
 SMALLEST_BYTES, LARGEST_BYTES = 2**16, 2**24  # others are left to NumPy
 IDLE_BYTES = 2**27
 
-_idle: dict[int, list[memoryview]] = {}
-_lent: dict[int, tuple[Any, memoryview]] = {}
+
+class _Pool:
+    def __init__(self) -> None:
+        self._idle: dict[int, list[memoryview]] = {}
+        self._idle_bytes = 0
+        self._lent: dict[int, tuple[object, memoryview]] = {}
+
+    def lend(self, count: int) -> Array:
+        size = _rounded_up(8 * count)
+        try:
+            block = self._idle[size].pop()
+            self._idle_bytes -= size
+        except LookupError:
+            if self._idle_bytes > IDLE_BYTES - LARGEST_BYTES:  # full of sizes that are no longer asked for
+                self._idle, self._idle_bytes = {}, 0
+            block = _new_block(size)
+        values = np.frombuffer(block, np.float64, count)
+        watcher = weakref.ref(values, self._take_back)  # every view of the array keeps it alive
+        self._lent[id(watcher)] = watcher, block
+        return values
+
+    def _take_back(self, watcher: object) -> None:
+        _, block = self._lent.pop(id(watcher))
+        if self._idle_bytes < IDLE_BYTES:
+            self._idle_bytes += len(block)
+            self._idle.setdefault(len(block), []).append(block)
+
+
+_POOL = _Pool()
 
 
 def empty(shape: tuple[int, ...]) -> Array:
     """`np.empty`. Its memory comes back once the array and all views of it are gone."""
     count = math.prod(shape)
-    if not SMALLEST_BYTES <= 8 * count <= LARGEST_BYTES:
-        return np.empty(shape)
-    size = _rounded_up(8 * count)
-    try:
-        block = _idle[size].pop()
-    except LookupError:
-        if _idle_bytes() > IDLE_BYTES - LARGEST_BYTES:
-            _idle.clear()  # it is full of sizes that are no longer asked for
-        block = _new_block(size)
-    values = np.frombuffer(block, count=count)
-    watcher = weakref.ref(values, _take_back)
-    _lent[id(watcher)] = watcher, block
-    return values.reshape(shape)
-
-
-def _take_back(watcher: Any) -> None:
-    _, block = _lent.pop(id(watcher))
-    if _idle_bytes() < IDLE_BYTES:
-        _idle.setdefault(len(block), []).append(block)
-
-
-def _idle_bytes() -> int:
-    return sum([size * len(blocks) for size, blocks in _idle.copy().items()])
+    return (
+        _POOL.lend(count).reshape(shape) if SMALLEST_BYTES <= 8 * count <= LARGEST_BYTES else np.empty(shape)
+    )
 
 
 def _rounded_up(size: int) -> int:

@@ -15,6 +15,7 @@ class Step(NamedTuple):
 
 
 class Trace(NamedTuple):
+    inputs: int
     steps: tuple[Step, ...]
     results: tuple[int, ...]
     is_tuple: bool
@@ -24,7 +25,7 @@ def trace(formula: Callable[..., Any], inputs: int) -> Trace:
     steps: list[Step] = []
     returned = formula(*(_Value(steps, "input", index) for index in range(inputs)))
     results = returned if isinstance(returned, tuple) else (returned,)
-    return Trace(tuple(steps), tuple(result.index for result in results), results is returned)
+    return Trace(inputs, tuple(steps), tuple(result.index for result in results), results is returned)
 
 
 class _Value(NDArrayOperatorsMixin):

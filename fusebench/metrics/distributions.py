@@ -60,9 +60,14 @@ def _entropy_of(plane: Plane) -> float:
 @summary
 def _joint_entropy(y: Plane, x: Plane, top: int) -> float:
     i, j, counts = joint_histogram(x, y)
-    return entropy(
-        counts if top == 255 else np.bincount(np.minimum(i, top) * LEVELS + np.minimum(j, top), counts)
-    )
+    if top < 255:
+        return entropy(np.bincount(np.minimum(i, top) * LEVELS + np.minimum(j, top), counts))
+    if counts.max() > len(counts):
+        return entropy(counts)
+    cells = np.bincount(counts)  # that hold each count, which then needs one logarithm
+    [held] = cells.nonzero()
+    p = held / x.levels.size
+    return abs(float((cells[held] * p * np.log2(p)).sum()))
 
 
 def cross_entropy(x: Plane, y: Plane) -> float:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
@@ -23,8 +22,8 @@ _EQUAL_STRENGTH = {"one": (1.0, 0.0), "g": (0.0, 1.0), "255g": (0.0, 255.0)}
 
 def qabf_map(sources: Sequence[Plane], fused: Plane, *, equal_strength: str, zero_sx: str) -> Array:
     framed = [padded(source, "constant") for source in sources]
-    terms = _kept_and_present(framed, padded(fused, "constant"), equal_strength, zero_sx)
-    return share(*np.reshape(terms, (2, -1, *fused.shape)).sum(axis=1))
+    passed = _kept_strengths(framed, padded(fused, "constant"), equal_strength, zero_sx)
+    return share(np.sum(passed, axis=0), np.sum([_edges(s, zero_sx).strength for s in framed], axis=0))
 
 
 @metric(
@@ -52,7 +51,13 @@ def qabf(
     keep(r, a) = 0.9994/(1 + e^(−15(r − 0.5))) · 0.9879/(1 + e^(−22(a − 0.8))). The score is
     Σ keep(r, a)·g_S / Σ g_S over sources and pixels. A perfect copy scores 0.975.
     """
-    local = partial(_kept_and_present, equal_strength=equal_strength, zero_sx=zero_sx)
+
+    def local(tiles: Sequence[Plane], tile: Plane) -> list[Array]:
+        return [
+            *_kept_strengths(tiles, tile, equal_strength, zero_sx),
+            *(_present(s, zero_sx) for s in tiles),
+        ]
+
     sums = summed(local, [padded(s, "constant") for s in sources], padded(fused, "constant"), 3)
     passed, present = np.reshape(sums, (2, -1)).sum(axis=1).tolist()
     if present == 0:
@@ -60,12 +65,14 @@ def qabf(
     return passed / present
 
 
-def _kept_and_present(
-    sources: Sequence[Plane], fused: Plane, equal_strength: str, zero_sx: str
-) -> list[Array]:
-    """The strength that the result keeps of each source's edges, then that which each source has."""
-    f, edges = _edges(fused, zero_sx), [_edges(source, zero_sx) for source in sources]
-    return [*(kept(*s, *f, *_EQUAL_STRENGTH[equal_strength]) for s in edges), *(s.strength for s in edges)]
+def _kept_strengths(sources: Sequence[Plane], fused: Plane, equal_strength: str, zero_sx: str) -> list[Array]:
+    f = _edges(fused, zero_sx)
+    return [kept(*_edges(source, zero_sx), *f, *_EQUAL_STRENGTH[equal_strength]) for source in sources]
+
+
+@feature
+def _present(source: Plane, zero_sx: str) -> Array:
+    return _edges(source, zero_sx).strength.sum(keepdims=True)
 
 
 @feature
@@ -80,6 +87,6 @@ def _polar(sx: Array, sy: Array, by_epsilon: float) -> tuple[Array, Array]:
 
 @pointwise
 def kept(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array, constant: float, factor: float) -> Array:
-    r = where(g_s == g_f, constant + factor * g_f, np.minimum(g_s, g_f) / np.maximum(g_s, g_f))
+    r = where(g_s == g_f, constant + factor * g_f, where(g_s < g_f, g_s, g_f) / where(g_s > g_f, g_s, g_f))
     a = 1 - np.abs(alpha_s - alpha_f) * (2 / math.pi)
     return keep(r, a) * g_s

@@ -7,26 +7,15 @@ import numpy as np
 from fusebench.kernels.jit import pointwise
 from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.kernels.window_sums import window_covariance
+from fusebench.kernels.window_terms import local_moments as local_moments
 from fusebench.ops.blocks import quarters
-from fusebench.ops.elementary import logistic, magnitude
-from fusebench.ops.filters import Border, Window, filter_valid, narrow_sobel
+from fusebench.ops.elementary import decay, magnitude
+from fusebench.ops.filters import Border, Window, narrow_sobel
 
 
 class Edges(NamedTuple):
     strength: Array
     direction: Array
-
-
-class Moments(NamedTuple):
-    mean: Array
-    variance: Array
-
-
-@feature
-def local_moments(plane: Plane, window: Window) -> Moments:
-    """The weighted mean and variance of each whole window. Rounding can leave a variance near ±1e-11."""
-    mean = filter_valid(plane.levels, window)
-    return Moments(mean, window_covariance(plane.levels, plane.levels, mean, mean, window))
 
 
 def local_covariance(x: Plane, y: Plane, window: Window) -> Array:
@@ -60,7 +49,7 @@ def edge_strength(plane: Plane, *, centre: int = 2) -> Array:
 @pointwise
 def keep(strength: Array, direction: Array) -> Array:
     """Xydeas and Petrović's share of an edge that is kept, from its relative strength and direction."""
-    return 0.9994 * 0.9879 * logistic(15 * (strength - 0.5)) * logistic(22 * (direction - 0.8))
+    return 0.9994 * 0.9879 / ((1 + decay(15 * (strength - 0.5))) * (1 + decay(22 * (direction - 0.8))))
 
 
 def share(part: Array, whole: Array) -> Array:

@@ -11,6 +11,7 @@ from fusebench.kernels.jit import pointwise
 from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.kernels.primitives import where
 from fusebench.kernels.tiles import summed
+from fusebench.kernels.window_terms import window_terms
 from fusebench.metrics.features import local_covariance, local_moments
 from fusebench.metrics.registry import Combine, combined, metric
 from fusebench.ops.filters import Window, filter_valid, gaussian
@@ -84,8 +85,14 @@ def _reduced(plane: Plane, window: Window) -> Plane:
 
 
 def _vif_terms(sources: Sequence[Plane], fused: Plane, window: Window) -> list[Array]:
-    passed = [_logs(received(*_moments(source, fused, window), VIF_NOISE)) for source in sources]
-    return [*passed, *(_information(source, window) for source in sources)]
+    products = window_terms(
+        _passed, sources, fused, window, join=np.multiply
+    )  # one logarithm serves 16 terms
+    return [*map(np.log, products), *(_information(source, window) for source in sources)]
+
+
+def _passed(_: Array, var_s: Array, __: Array, var_f: Array, cov: Array) -> Array:
+    return received(var_s, var_f, cov, VIF_NOISE)
 
 
 def _viff_terms(sources: Sequence[Plane], fused: Plane, window: Window) -> list[Array]:
@@ -104,7 +111,7 @@ def _moments(source: Plane, fused: Plane, window: Window) -> Sequence[Array]:
 
 @feature
 def _information(source: Plane, window: Window) -> Array:
-    return _logs(sent(local_moments(source, window).variance, VIF_NOISE))
+    return _logs(sent(local_moments(source, window).variance, VIF_NOISE)).sum(keepdims=True)
 
 
 def _logs(terms: Array) -> Array:

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
 
 from fusebench.kernels.plane import Array, Plane
 from fusebench.kernels.tiles import averaged
+from fusebench.kernels.window_terms import Formula, window_terms
 from fusebench.metrics.features import halved, local_covariance, local_moments
 from fusebench.metrics.registry import Combine, Convention, combined, metric
 from fusebench.metrics.similarity import contrast_structure, flat_similarity, similarity
@@ -81,7 +81,7 @@ def ms_ssim(sources: Sequence[Plane], fused: Plane, *, combine: Combine = "mean"
     """
     scales = []
     for _ in SCALE_WEIGHTS[:-1]:
-        scales.append(averaged(_local_contrast_structure, sources, fused, len(WINDOW)))
+        scales.append(_mean(_without_brightness, sources, fused, WINDOW, C2))
         sources, fused = [halved(source) for source in sources], halved(fused)
     scales.append(mean_ssim(sources, fused))
     factors = np.maximum(np.transpose(scales), 0) ** SCALE_WEIGHTS
@@ -116,7 +116,13 @@ def mean_ssim(
     sources: Sequence[Plane], fused: Plane, window: Window = WINDOW, c1: float = C1, c2: float = C2
 ) -> list[float]:
     """Each source's SSIM with the result."""
-    return averaged(partial(_local_ssim, window=window, c1=c1, c2=c2), sources, fused, len(window))
+    return _mean(similarity, sources, fused, window, c1, c2)
+
+
+def _mean(
+    formula: Formula, sources: Sequence[Plane], fused: Plane, window: Window, *constants: float
+) -> list[float]:
+    return averaged(lambda s, f: window_terms(formula, s, f, window, *constants), sources, fused, len(window))
 
 
 def _form(shape: str, size: int, sample_variance: bool, dynamic_range: float) -> tuple[Window, float, float]:
@@ -133,12 +139,8 @@ def _local_ssim(sources: Sequence[Plane], fused: Plane, window: Window, c1: floa
     ]
 
 
-def _local_contrast_structure(sources: Sequence[Plane], fused: Plane) -> list[Array]:
-    var_f = local_moments(fused, WINDOW).variance
-    return [
-        contrast_structure(local_moments(s, WINDOW).variance, var_f, local_covariance(s, fused, WINDOW), C2)
-        for s in sources
-    ]
+def _without_brightness(_: Array, var_s: Array, __: Array, var_f: Array, cov: Array, c2: float) -> Array:
+    return contrast_structure(var_s, var_f, cov, c2)
 
 
 def _local_uiqi(sources: Sequence[Plane], fused: Plane) -> list[Array]:

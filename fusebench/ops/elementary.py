@@ -17,6 +17,12 @@ from fusebench.kernels.primitives import where
 @pointwise
 def logistic(x: Array) -> Array:
     """1/(1 + e^−x), to 1e-13 of its value. Beyond ±40, where it is within 5e-18 of 0 or 1, it is level."""
+    return 1 / (1 + decay(x))
+
+
+@pointwise
+def decay(x: Array) -> Array:
+    """e^−x between ±40, and level beyond."""
     # e^y is Padé's approximant of degree 6, and six squarings undo the division by 64.
     y = np.minimum(np.maximum(x, -40.0), 40.0) * (1 / 64)
     z = y * y
@@ -24,7 +30,7 @@ def logistic(x: Array) -> Array:
     power = (even - odd) / (even + odd)
     for _ in range(6):
         power = power * power
-    return 1 / (1 + power)
+    return power
 
 
 @pointwise

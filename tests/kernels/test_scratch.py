@@ -1,10 +1,16 @@
 import tracemalloc
 
 import numpy as np
+import pytest
 
 from fusebench.kernels import scratch
 
 SHAPE = (123, 100)
+
+
+@pytest.fixture(autouse=True)
+def _new_pool(monkeypatch):
+    monkeypatch.setattr(scratch, "_POOL", scratch._Pool())
 
 
 def test_memory_is_used_again_only_once_the_last_view_of_it_is_gone():
