@@ -67,6 +67,11 @@ def load() -> None:
         _compiler()
 
 
+def is_running() -> bool:
+    """Whether compiled code is in use already, so that one more loop costs little."""
+    return any(_WORK.loops.copy().values()) if _WORK.forced is None else _WORK.forced
+
+
 @contextmanager
 def forced(*, compiled: bool) -> Iterator[None]:
     """Use the twins or the compiled code, whatever the amount of work. A failure to compile is raised."""
@@ -169,7 +174,7 @@ def _compiler() -> Any:
     collecting = gc.isenabled()
     gc.disable()  # it would search Numba's many new objects again and again, for a fifth of the time
     try:
-        from fusebench.kernels import compiling
+        from fusebench.kernels.compiled import compiling
     except Exception:
         if _WORK.forced:
             raise

@@ -44,8 +44,8 @@ def summed(
     def sums(parts: Sequence[Plane]) -> list[float]:
         tile, *others = parts
         totals = [terms.sum() for terms in local(others, tile)]
-        for part in parts if cut is tiles else [tile]:
-            part.features.clear()  # threads hold on to their tiles
+        for finished in parts if cut is tiles else [tile]:
+            finished.features.clear()  # now, as the threads' queue may hold on to the tiles
         return totals
 
     parts = zip(tiles(fused, window), *(cut(source, window) for source in sources), strict=True)

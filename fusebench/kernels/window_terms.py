@@ -2,34 +2,23 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.kernels.jit import pointwise, run_loop, traced
-from fusebench.kernels.plane import Array, Plane, feature
+from fusebench.kernels.plane import Array, Plane
 from fusebench.kernels.primitives import FOLDED_ROWS, LANES, Window
-from fusebench.kernels.window_sums import LONGEST_COMPILED, filter_valid, window_covariance
+from fusebench.kernels.window_sums import LONGEST_COMPILED, filter_valid
 
 Formula = Callable[..., Array]
-
-
-class Moments(NamedTuple):
-    mean: Array
-    variance: Array
-
-
-@feature
-def local_moments(plane: Plane, window: Window) -> Moments:
-    """The weighted mean and variance of each whole window. Rounding can leave a variance near ±1e-11."""
-    mean = filter_valid(plane.levels, window)
-    return Moments(mean, window_covariance(plane.levels, plane.levels, mean, mean, window))
 
 
 def window_terms(
     formula: Formula,
     sources: Sequence[Plane],
+    moments: Sequence[tuple[Array, Array]],
     fused: Plane,
     window: Window,
     *constants: float,
@@ -37,20 +26,24 @@ def window_terms(
 ) -> list[Array]:
     """For each source, `formula(mean_s, var_s, mean_f, var_f, cov, *constants)` in each whole window.
 
-    The terms of every FOLDED_ROWS rows come joined into one row, by np.add or np.multiply.
+    `moments` are each source's means and variances. The terms of every FOLDED_ROWS rows come joined into one
+    row, by np.add or np.multiply.
     """
-    if any(source.shape != fused.shape for source in sources):  # the compiled loop would read past the end
-        raise ValueError("the sources and the result must be of one size")
-    kind = np.uint8 if all(plane.is_whole for plane in (fused, *sources)) else np.float64
     height, width = (max(side - len(window) + 1, 0) for side in fused.shape)
+    shapes = [(source.shape, *map(np.shape, own)) for source, own in zip(sources, moments, strict=True)]
+    if set(shapes) != {(fused.shape, (height, width), (height, width))}:  # or the loop would read past an end
+        raise ValueError(
+            "the sources must be of one size with the result, and have the moments of each window"
+        )
+    kind = np.uint8 if all(plane.is_whole for plane in (fused, *sources)) else np.float64
     out = np.full((len(sources), -(-height // FOLDED_ROWS), width), float(join.identity))
     of_sums, result = _of_sums(formula), np.ascontiguousarray(fused.levels, kind)
     twin, steps = partial(_with_arrays, of_sums), traced(of_sums, 5 + len(constants))
     # Two sources at a time, so that one compiled loop serves any number. A last one alone is given twice.
     for first in range(0, len(sources), 2):
-        pair = sources[first], sources[min(first + 1, len(sources) - 1)]
-        levels = tuple(np.ascontiguousarray(source.levels, kind) for source in pair)
-        means, variances = zip(*(local_moments(source, window) for source in pair), strict=True)
+        pair = first, min(first + 1, len(sources) - 1)
+        levels = tuple(np.ascontiguousarray(sources[index].levels, kind) for index in pair)
+        means, variances = zip(*(moments[index] for index in pair), strict=True)
         numbers = tuple(map(float, window)), tuple(map(float, constants)), join is np.multiply
         arguments: tuple[Any, ...] = out[first : first + 2], result, levels, means, variances, *numbers
         if len(window) > LONGEST_COMPILED or width < LANES:

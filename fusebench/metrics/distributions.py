@@ -62,7 +62,7 @@ def _joint_entropy(y: Plane, x: Plane, top: int) -> float:
     i, j, counts = joint_histogram(x, y)
     if top < 255:
         return entropy(np.bincount(np.minimum(i, top) * LEVELS + np.minimum(j, top), counts))
-    if counts.max() > len(counts):
+    if len(counts) <= LEVELS or counts.max() > len(counts):
         return entropy(counts)
     cells = np.bincount(counts)  # that hold each count, which then needs one logarithm
     [held] = cells.nonzero()

@@ -1,5 +1,6 @@
 """What several metrics ask of an image. Each feature is computed once per plane; do not write to one."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,10 +8,10 @@ import numpy as np
 from fusebench.kernels.jit import pointwise
 from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.kernels.window_sums import window_covariance
-from fusebench.kernels.window_terms import local_moments as local_moments
+from fusebench.kernels.window_terms import Formula, window_terms
 from fusebench.ops.blocks import quarters
 from fusebench.ops.elementary import decay, magnitude
-from fusebench.ops.filters import Border, Window, narrow_sobel
+from fusebench.ops.filters import Border, Window, filter_valid, narrow_sobel
 
 
 class Edges(NamedTuple):
@@ -18,10 +19,35 @@ class Edges(NamedTuple):
     direction: Array
 
 
+class Moments(NamedTuple):
+    mean: Array
+    variance: Array
+
+
+@feature
+def local_moments(plane: Plane, window: Window) -> Moments:
+    """The weighted mean and variance of each whole window. Rounding can leave a variance near ±1e-11."""
+    mean = filter_valid(plane.levels, window)
+    return Moments(mean, window_covariance(plane.levels, plane.levels, mean, mean, window))
+
+
 def local_covariance(x: Plane, y: Plane, window: Window) -> Array:
     """The weighted covariance of each whole window."""
     means = local_moments(x, window).mean, local_moments(y, window).mean
     return window_covariance(x.levels, y.levels, *means, window)
+
+
+def local_terms(
+    formula: Formula,
+    sources: Sequence[Plane],
+    fused: Plane,
+    window: Window,
+    *constants: float,
+    join: np.ufunc = np.add,
+) -> list[Array]:
+    """For each source, `formula(μ_S, var_S, μ_F, var_F, cov, *constants)`, partly summed or multiplied."""
+    moments = [local_moments(source, window) for source in sources]
+    return window_terms(formula, sources, moments, fused, window, *constants, join=join)
 
 
 @feature

@@ -11,8 +11,7 @@ from fusebench.kernels.jit import pointwise
 from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.kernels.primitives import where
 from fusebench.kernels.tiles import summed
-from fusebench.kernels.window_terms import window_terms
-from fusebench.metrics.features import local_covariance, local_moments
+from fusebench.metrics.features import local_covariance, local_moments, local_terms
 from fusebench.metrics.registry import Combine, combined, metric
 from fusebench.ops.filters import Window, filter_valid, gaussian
 
@@ -85,9 +84,7 @@ def _reduced(plane: Plane, window: Window) -> Plane:
 
 
 def _vif_terms(sources: Sequence[Plane], fused: Plane, window: Window) -> list[Array]:
-    products = window_terms(
-        _passed, sources, fused, window, join=np.multiply
-    )  # one logarithm serves 16 terms
+    products = local_terms(_passed, sources, fused, window, join=np.multiply)  # which need few logarithms
     return [*map(np.log, products), *(_information(source, window) for source in sources)]
 
 

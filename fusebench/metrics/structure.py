@@ -8,8 +8,8 @@ import numpy as np
 
 from fusebench.kernels.plane import Array, Plane
 from fusebench.kernels.tiles import averaged
-from fusebench.kernels.window_terms import Formula, window_terms
-from fusebench.metrics.features import halved, local_covariance, local_moments
+from fusebench.kernels.window_terms import Formula
+from fusebench.metrics.features import halved, local_covariance, local_moments, local_terms
 from fusebench.metrics.registry import Combine, Convention, combined, metric
 from fusebench.metrics.similarity import contrast_structure, flat_similarity, similarity
 from fusebench.ops.filters import Window, box, gaussian
@@ -122,7 +122,7 @@ def mean_ssim(
 def _mean(
     formula: Formula, sources: Sequence[Plane], fused: Plane, window: Window, *constants: float
 ) -> list[float]:
-    return averaged(lambda s, f: window_terms(formula, s, f, window, *constants), sources, fused, len(window))
+    return averaged(lambda s, f: local_terms(formula, s, f, window, *constants), sources, fused, len(window))
 
 
 def _form(shape: str, size: int, sample_variance: bool, dynamic_range: float) -> tuple[Window, float, float]:

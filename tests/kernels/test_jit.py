@@ -72,7 +72,7 @@ def test_an_upgrade_that_mends_another_file_than_the_loops_own_compiles_it_anew(
         "import numpy as np; from fusebench.kernels import jit, window_sums; jit.expect(10**9); "
         "print(window_sums.filter_valid(np.ones((2, 3)), (1.0, 1.0)).tolist())"
     )
-    helpers = package / "kernels/machine_code.py"
+    helpers = package / "kernels/compiled/machine_code.py"
     mended = helpers.read_text("utf-8")
     faulty = "\ndef repeated(builder, number, lanes): return ir.VectorType(number.type, lanes)([2.0] * lanes)"
 

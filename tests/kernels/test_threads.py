@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fusebench.images.image import Image
-from fusebench.kernels import threads, tiles
+from fusebench.kernels import jit, threads, tiles
 from fusebench.kernels.threads import in_threads
 from fusebench.metrics.choice import choose
 from fusebench.metrics.scorer import Scorer
@@ -34,13 +34,13 @@ def test_threads_keep_numpys_error_settings_and_hand_back_errors():
 @pytest.mark.parametrize("large", [0, 10**9], ids=["tiles let go", "tiles kept"])
 def test_the_number_of_threads_changes_no_bit(monkeypatch, kind, large):
     monkeypatch.setattr(threads, "WORTH_PIXELS", 0)
-    monkeypatch.setattr(tiles, "TILE_PIXELS", 2000)
+    monkeypatch.setattr(tiles, "TILE_PIXELS", 3000)
     monkeypatch.setattr(tiles, "LARGE_PIXELS", large)
     a, b = np.random.default_rng(0).uniform(0, 255, (2, 90, 70))
     *sources, fused = (Image(levels.astype(kind)) for levels in (a, b, (a + b) / 2))
 
     def scores(count):
-        with threads.threads(count):
+        with threads.threads(count), jit.forced(compiled=False):
             outcomes = Scorer(sources).score(fused, choose("ivif") + choose("multifocus"))
             return [outcome.value for outcome in outcomes]
 

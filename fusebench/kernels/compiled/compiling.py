@@ -13,8 +13,8 @@ from numba import types
 from numba.core.registry import cpu_target
 
 from fusebench.core.version import VERSION
-from fusebench.kernels import loops
-from fusebench.kernels.machine_code import loop_over
+from fusebench.kernels.compiled import loops
+from fusebench.kernels.compiled.machine_code import loop_over
 from fusebench.kernels.primitives import Loop
 from fusebench.kernels.rows import spacing
 from fusebench.kernels.tracing import Trace
@@ -22,7 +22,9 @@ from fusebench.kernels.tracing import Trace
 if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
     raise ImportError("NUMBA_DISABLE_JIT is set")
 
-_SOURCES = hashlib.sha256(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py"))))).digest()
+_SOURCES = hashlib.sha256(
+    b"".join(map(Path.read_bytes, sorted(Path(__file__).parents[1].rglob("*.py"))))
+).digest()
 
 # Numba would do this before its first function. It is most of the time that loading takes.
 cpu_target.target_context.refresh()

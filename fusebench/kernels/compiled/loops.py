@@ -7,12 +7,13 @@ from numba import njit, types
 from numba.core import cgutils
 from numpy.typing import NDArray
 
-from fusebench.kernels.machine_code import intrinsic, picked, repeated, vector_at
+from fusebench.kernels.compiled.machine_code import intrinsic, picked, repeated, vector_at
 from fusebench.kernels.plane import Array
 from fusebench.kernels.primitives import FOLDED_ROWS, Window
 
 SIDE = 4  # of the square of sums that is taken at a time
 SPARE_ROWS = 3 * SIDE - 1  # of work, beyond the length of the window
+_NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # quicker to compile
 
 formula: Any = None  # `compiling` gives each copy of a loop its own
 
@@ -29,6 +30,22 @@ def tally_levels(counts: NDArray[np.intp], x: NDArray[np.uint8]) -> None:
         turns[(index & 3) << 8 | x[index]] += 1
     for index in range(len(turns)):
         counts[index & 255] += turns[index]
+
+
+def unfilter_png(out: NDArray[Any], rows: NDArray[Any]) -> None:
+    """A row names its predictor, then holds the pixels' differences from it. Row 0 of `out` is zeros."""
+    for i in range(len(rows)):
+        kind, left, corner = rows[i, 0], 0, 0
+        for j in range(out.shape[1]):
+            above: Any = np.intp(out[i, j])
+            if kind == 4:  # Paeth's: whichever of the three is nearest to left + above − corner
+                low, high, limit = min(left, above), max(left, above), 3 * corner - above - left
+                guess = corner if high > limit else low
+                guess = guess if limit > low else high
+            else:
+                guess = 0 if kind == 0 else left if kind == 1 else above if kind == 2 else (left + above) >> 1
+            left, corner = (guess + rows[i, j + 1]) & 255, above
+            out[i + 1, j] = left
 
 
 def window_sums(
@@ -85,7 +102,7 @@ def _pitch(x: NDArray[Any]) -> int:
     return x.shape[1] // 16 * 16 + 24
 
 
-@njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+@njit(error_model="numpy", **_NO_WRAPPERS)
 def _next_sums(work: Array, x: NDArray[Any], y: NDArray[Any], by_y: bool, window: Window, top: int) -> Array:
     """Four rows of the window sums of x or x·y, from `top`, which goes up in fours from 0.
 
