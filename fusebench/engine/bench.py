@@ -88,7 +88,16 @@ class Bench:
 
     @cached_property
     def notes(self) -> list[tuple[str, ...]]:
-        return [image.notes for image in self.loaded.facts]
+        """On each of the scene's inputs."""
+        notes = [image.notes for image in self.loaded.facts]
+        if self.handling.nodata is not None and not self.loaded.has_gaps:
+            notes[0] += (f"--nodata {self.handling.nodata:g} matches no pixel of the scene's sources",)
+        if self.scene.reference and self.scene.defocus is None:
+            inspector, reference = Inspector(self.sources), self.images[-1]
+            notes[-1] += tuple(
+                filter(None, [inspector.move_doubt(reference), inspector.lone_doubt(reference)])
+            )
+        return notes
 
     @cached_property
     def fuser(self) -> Fuser:

@@ -10,12 +10,18 @@ from fusebench.core.doubts import doubt, kind_of, text_of
 from fusebench.core.errors import counted, listed
 from fusebench.engine.plan import Slot
 from fusebench.engine.strangers import better_scenes
+from fusebench.engine.work import SCORED_ON
 from fusebench.experiment.spec import Experiment
 from fusebench.scenes.inputs import file_of
 from fusebench.scenes.scene import Scene
 from fusebench.scores.record import Record
 from fusebench.store.database import Store, Stored
 
+_OTHER_PIXELS = doubt(
+    "region",
+    "it lacks data where the sources have some, so it is scored on fewer pixels than another method; "
+    "give one --region X,Y,W,H for all",
+)
 _NUMBER = re.compile(r"-?[0-9][0-9.,e+-]*")
 
 
@@ -58,6 +64,9 @@ class Notebook:
     def read(self, scene: Scene, slots: Sequence[Slot], stored: Sequence[Stored | None]) -> None:
         """Take in one scene's results."""
         seen: dict[str, str] = {}  # a picture's fingerprint -> the first method that has it
+        is_unfair = (
+            self._experiment.handling.region == "valid" and len({*map(_part_of, filter(None, stored))}) > 1
+        )
         for slot, result in zip(slots, stored, strict=True):
             if result is None:
                 continue
@@ -65,6 +74,8 @@ class Notebook:
             if any(on_inputs):
                 for (item, role), notes in zip(scene.cast, on_inputs, strict=False):
                     self._add(slot, role, item.name, notes, is_frame=bool(scene.group))
+            if is_unfair and _part_of(result):
+                on_result = [*on_result, _OTHER_PIXELS]
             if found := result.inspection:
                 on_result = [*on_result, *found.doubts]
                 if found.fingerprint and (twin := seen.setdefault(found.fingerprint, method)) != method:
@@ -95,6 +106,10 @@ class Notebook:
             self._on_results[slot.scene, str(slot.method)].append(
                 sys.intern(f"doubt: {name}: {text_of(note)}")
             )
+
+
+def _part_of(result: Stored) -> str | None:
+    return next((note for note in result.notes[-1] if note.startswith(SCORED_ON)), None)
 
 
 def _line(said: dict[str, str]) -> str:

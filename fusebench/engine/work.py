@@ -21,6 +21,8 @@ from fusebench.scenes.inputs import Input
 from fusebench.scenes.scene import Scene
 from fusebench.store.database import Inspection
 
+SCORED_ON = "scored on"  # begins the note on a result that covers only a part of its scene
+
 
 @dataclass(frozen=True, slots=True)
 class Job:
@@ -103,7 +105,7 @@ def _do(job: Job, bench: Bench, metrics: Sequence[MetricChoice]) -> Done:
     scorer, inspector, fused = bench.judges_of(made.image)
     outcomes = list(scorer.score(fused, [metrics[position] for position in job.metrics]))
     pictures = bench.pictures_of(made, fused, job.pictures) if job.pictures else []
-    cropped = (f"scored on {fused.size[1]}×{fused.size[0]} pixels of the sources",)
+    cropped = (f"{SCORED_ON} {fused.size[1]}×{fused.size[0]} pixels of the sources",)
     notes = fused.notes + (cropped if fused.size != bench.size else ())
     inspection = _inspection(inspector, fused) if job.inspect else None
     return Done(job.number, outcomes, made.seconds, [*bench.notes, notes], pictures, inspection)

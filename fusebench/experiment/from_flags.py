@@ -60,7 +60,11 @@ def comparison(
     """`results` are places, and `methods` built-in ones that go beside them."""
     finder = Finder(Path(), options.handling())
     choices = [choose_method(*split_call(method)) for method in methods]
-    wholes = finder.stacks(options.stack, reference) if options.stack else finder.scenes(sources, reference)
+    wholes = (
+        finder.stacks(options.stack, reference, results)
+        if options.stack
+        else finder.scenes(sources, reference)
+    )
     scenes = finder.framed(wholes)
     for choice in choices:
         choice.check(min(scene.source_count for scene in scenes), has_sensor=bool(finder.handling.sensor))

@@ -51,9 +51,10 @@ class Experiment:
 
     def completed(self, finder: Finder, options: Options, base: Path = Path()) -> Self:
         """With what the finder has to say, and narrowed to the scenes that the options ask for."""
-        scenes, unpaired, remarks = self.scenes, finder.unpaired, finder.remarks
+        results = [method.maker for method in self.methods if isinstance(method.maker, Files)]
+        scenes = [finder.apart_from(results, scene) for scene in self.scenes]
+        unpaired, remarks = finder.unpaired, finder.remarks
         if options.scenes is not None and scenes:
-            results = [method.maker for method in self.methods if isinstance(method.maker, Files)]
             is_wanted, remark = wanted_scenes(
                 options.scenes, scenes, [f.scene for f in unpaired], results, base
             )

@@ -57,7 +57,7 @@ def select(raster: Raster, bands: Bands | None, role: str) -> Raster:
     if raster.model == "bands" and samples not in (1, 3):
         raise Unsupported(
             f"it has {samples} bands; {_remedy(role, samples)}; "
-            "or keep all, with --sensor to pansharpen or --bands all for sam and ergas"
+            "or keep all, with --sensor to pansharpen or --bands all for sam and ergas. Frames are N×1×H×W"
         )
     if raster.model == "rgb+" and raster.values[..., 3].min() != raster.values[..., 3].max():
         raster = raster.noting(doubt("bands", f"its fourth band was left out; {_remedy(role)}"))

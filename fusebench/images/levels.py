@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from fusebench.core.doubts import doubt
 from fusebench.core.errors import counted
+from fusebench.core.parameters import show
 from fusebench.images import scales
 from fusebench.images.image import Image, strips
 from fusebench.images.ranges import DataRange
@@ -93,9 +94,16 @@ def _unscaled_doubt(values: NDArray[Any], scaling: Scaling) -> str:
 def _choose_scale(picture: Raster, scaling: Scaling) -> Scale:
     data_range, white = scaling.data_range, picture.full_scale
     if data_range is None and scaling.window:
-        note = f"it was read in its own window, {DataRange(scaling.window)}; --data-range gives another"
+        window = ":".join(map(show, scaling.window))
+        note = f"it was read in its own window, {window}; --data-range gives another"
         return Scale(*scaling.window, note)
     if white is not None and white <= 255:
+        if (
+            not scaling.is_shared and scaling.role != "fused"
+        ):  # our own results may have 8 bits under any range
+            return Scale(
+                0, white, f"it has 8 bits, so --data-range {scaling.role}={data_range} was not applied"
+            )
         return Scale(0, white, _unscaled_doubt(picture.values, scaling) if white == 255 else "")
     spread = scaling.group() if scaling.group else spread_of(picture, data_range)
     if not spread.pixels:

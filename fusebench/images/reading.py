@@ -164,8 +164,12 @@ def _picture(raster: Raster, header: Header, reading: Reading) -> Raster:
         values = values[::down, ::across]
         raster = raster.noting(f"turned upright, as its EXIF orientation is {header.orientation}")
     picture = select(replace(raster, values=values), reading.bands, reading.role)
-    for nodata in {header.nodata, reading.nodata}:
-        picture = picture if nodata is None else without_nodata(picture, nodata)
+    if header.nodata is not None:
+        picture = without_nodata(picture, header.nodata)
+    if reading.nodata is not None and repr(reading.nodata) != repr(header.nodata):
+        # The sources' marker may be an ordinary level in a result, which has black pixels of its own.
+        is_a_level = reading.role == "fused" and 0 <= reading.nodata <= 65535
+        picture = without_nodata(picture, reading.nodata, as_border=is_a_level)
     return picture
 
 

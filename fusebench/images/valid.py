@@ -29,15 +29,15 @@ class Box(NamedTuple):
 def parse_nodata(given: object) -> float:
     """Read a number, or `nan`."""
     try:
-        return float(str(given)) + 0.0
+        return float(str(given).lower().replace(".nan", "nan")) + 0.0  # YAML spells it .nan
     except ValueError:
         raise InputError(
             f"the no-data value must be a number such as -9999, or nan, not {quoted(given)}"
         ) from None
 
 
-def without_nodata(picture: Raster, nodata: float) -> Raster:
-    """Mark the pixels that hold this value, and doubt the image if there are any."""
+def without_nodata(picture: Raster, nodata: float, *, as_border: bool = False) -> Raster:
+    """Mark the pixels that hold this value, or only a border of them, and doubt the image if it has any."""
     values = picture.values
     with np.errstate(over="ignore", invalid="ignore"):
         # The lowest float32 is a common marker, and is often written with too few digits.
@@ -50,11 +50,25 @@ def without_nodata(picture: Raster, nodata: float) -> Raster:
         )
     # Black and white are also ordinary levels, which one band of a valid pixel may well have.
     is_missing = np.asarray(marked.all(axis=2) if nodata == 0 or picture.full_scale else marked.any(axis=2))
+    if as_border:
+        is_missing = _border_of(is_missing)
     if not is_missing.any():
         return picture
     return restricted(picture, ~is_missing).noting(
         missing_data(f"it has pixels of the no-data value {nodata:g}")
     )
+
+
+def _border_of(marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The marked areas that each run along a fifth of an edge or more."""
+    if not (marked[[0, -1]].any() or marked[:, [0, -1]].any()):
+        return np.zeros_like(marked)
+    from scipy.ndimage import label
+
+    areas, count = label(marked)
+    edges = areas[0], areas[-1], areas[:, 0], areas[:, -1]
+    is_border = np.any([np.bincount(edge, minlength=count + 1) >= len(edge) / 5 for edge in edges], axis=0)
+    return marked & is_border[areas]
 
 
 def restricted(picture: Raster, valid: NDArray[np.bool_]) -> Raster:

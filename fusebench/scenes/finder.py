@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fusebench.core.errors import InputError, Problems, counted
-from fusebench.scenes.groups import Group, frames_in, group_of, is_blank, is_folder, is_group
+from fusebench.scenes.groups import Group, frames_in, group_of, is_blank, is_folder, is_group, planes_in
 from fusebench.scenes.handling import Handling
 from fusebench.scenes.inputs import Input, expand_home, split_array
 from fusebench.scenes.pairing.results import find_results
@@ -14,6 +14,7 @@ from fusebench.scenes.pairing.stacks import find_stacks
 from fusebench.scenes.scene import Files, Scene
 from fusebench.scores.record import Failure
 
+_APART = "a reference or a result that lies in a stack's folder was not counted among its sources"
 _FEW = 100  # scenes, whose files are all looked into for frames
 
 
@@ -30,6 +31,7 @@ class Finder:
     _prefixes: list[str] = field(default_factory=list)
     _wholes: list[str] = field(default_factory=list)  # unpaired ones too, or their files might be mistaken
     _groups: dict[str, Group] = field(default_factory=dict)
+    _listed: set[Input] = field(default_factory=set)  # sources only for lying in a stack's folder
     _sources: set[Path] = field(default_factory=set)
 
     def scenes(self, sources: Sequence[str], reference: str | None) -> list[Scene]:
@@ -39,8 +41,11 @@ class Finder:
         )
         return self._taken(found)
 
-    def stacks(self, place: str, reference: str | None) -> list[Scene]:
-        found = find_stacks(expand_home(place), reference and expand_home(reference), self.base, self._layers)
+    def stacks(self, place: str, reference: str | None, results: Sequence[str] = ()) -> list[Scene]:
+        others = [*map(expand_home, results)]
+        found = find_stacks(
+            expand_home(place), reference and expand_home(reference), others, self.base, self._layers
+        )
         return self._taken(found)
 
     def stack(self, item: Input) -> tuple[Input, ...]:
@@ -59,7 +64,8 @@ class Finder:
     def framed(self, wholes: Sequence[Scene], *, keep_blank: bool = False) -> list[Scene]:
         """With each clip or volume replaced by its frames."""
         self._wholes = [*(scene.name for scene in wholes), *(failure.scene for failure in self.unpaired)]
-        self._sources = {item.source for s in wholes for item in s.inputs if isinstance(item.source, Path)}
+        inputs = (item for scene in wholes for item in scene.inputs)
+        self._sources = {item.source for item in inputs if isinstance(item.source, Path)}
         scenes, causes, blank = [], [], 0
         for whole in wholes:
             try:
@@ -108,9 +114,24 @@ class Finder:
         self.notes += notes
         return frames
 
+    def apart_from(self, results: Sequence[Files], scene: Scene) -> Scene:
+        """A stack without its own reference and results, which may lie in its folder."""
+        if not self._listed or self._listed.isdisjoint(scene.images):
+            return scene
+        others = [scene.reference, *(files.by_scene.get(scene.name) for files in results)]
+        paths = {item.source.resolve() for item in others if item and isinstance(item.source, Path)}
+        strays = [item for item in scene.images if Path(str(item.source)).resolve() in paths]
+        if len(scene.images) - len(strays) < 2:
+            return scene
+        if strays and _APART not in self.notes:
+            self.notes.append(_APART)
+        return replace(scene, images=tuple(item for item in scene.images if item not in strays))
+
     def _layers(self, item: Input) -> list[Input]:
         reading = self.handling.reading("1")
-        return frames_in(item, reading) if is_group(item, reading) else [item]
+        layers = frames_in(item, reading) if is_group(item, reading) else planes_in(item, reading)
+        self._listed.update(layers if is_folder(item) else ())
+        return layers
 
     def _taken(self, found: Found) -> list[Scene]:
         self.notes += found.notes

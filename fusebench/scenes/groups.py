@@ -9,7 +9,7 @@ from typing import Any
 
 from fusebench.core.errors import InputError, counted
 from fusebench.core.names import Spellings
-from fusebench.images.formats import is_series, may_hold_frames, series_files
+from fusebench.images.formats import ARRAY_SUFFIXES, is_series, may_hold_frames, series_files
 from fusebench.images.ranges import DataRange
 from fusebench.images.reading import Reading, split_suffix
 from fusebench.scenes.handling import FUSED, Handling
@@ -101,6 +101,16 @@ def frames_in(item: Input, reading: Reading) -> list[Input]:
     ]
 
 
+def planes_in(item: Input, reading: Reading) -> list[Input]:
+    """As a stack, an array of N×H×W is N grey images. With three planes, it is a colour picture."""
+    is_array = isinstance(item.source, Path) and item.source.suffix.lower() in (*ARRAY_SUFFIXES, ".npy")
+    with suppress(InputError):
+        if is_array and not reading.bands and (found := item.outline(reading)) and found.bands not in (1, 3):
+            planes = range(1, found.bands + 1)
+            return [replace(item, name=f"{item.name}, frame {n}", overrides={"bands": (n,)}) for n in planes]
+    return [item]
+
+
 def is_blank(scene: Scene, handling: Handling) -> bool:
     """A slice above or below the body: no source shows anything."""
     try:
@@ -135,7 +145,8 @@ def _on_one_scale(files: Sequence[Input], reading: Reading) -> list[Input]:
             limits += filter(math.isfinite, item.load(reading).limits)
     if len(set(limits)) < 2 or set(limits) == {0, 255}:  # a blank clip, or 8 bits, which keep their scale
         return list(files)
-    return [replace(item, data_range=DataRange((min(limits), max(limits)))) for item in files]
+    shared = {"data_range": DataRange((min(limits), max(limits))), "is_range_shared": False}
+    return [replace(item, overrides=shared) for item in files]
 
 
 def _as_in_series(frames: list[Input], series: Path) -> list[Input]:

@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -11,7 +11,6 @@ from typing import Any, cast
 
 from fusebench.core.errors import InputError
 from fusebench.images.image import Image
-from fusebench.images.ranges import DataRange
 from fusebench.images.reading import Encoded, Outline, Reading, load, outline, read_file
 from fusebench.images.samples import sample_path
 
@@ -29,7 +28,7 @@ class Input:
     array: str | None = None  # NAME in file.mat:NAME
     frame: int | None = None  # from 0
     is_ours: bool = False  # a result that we saved, in which the user's options have been applied
-    data_range: DataRange | None = None  # what `auto` comes to over its clip's files
+    overrides: Mapping[str, Any] | None = None  # of its role's `Reading`, such as its clip's range
     _outline: Outline | InputError | None = None
 
     @staticmethod
@@ -50,8 +49,8 @@ class Input:
         """What it is known by in keys. One that is not pinned is known by its identity."""
         if self.digest is None:
             return f"unread {self.name} {id(self)}"
-        is_plain = not (self.is_part or self.data_range)
-        return self.digest if is_plain else f"{self.digest} {self.array} {self.frame} {self.data_range}"
+        is_plain = not (self.is_part or self.overrides)
+        return self.digest if is_plain else f"{self.digest} {self.array} {self.frame} {self.overrides}"
 
     def outline(self, reading: Reading) -> Outline | None:
         """What a file's header says, which is read once. An array has none."""
@@ -76,16 +75,7 @@ class Input:
             digest = _digest_at(cast(Path, self.source)) if self.is_part else digest_of(self.encoded().data)
         except (InputError, OSError):
             return self
-        return Input(
-            self.source,
-            self.name,
-            digest,
-            self.array,
-            self.frame,
-            self.is_ours,
-            self.data_range,
-            self._outline,
-        )
+        return replace(self, digest=digest)
 
     def embedded(self, reading: Reading) -> "Input":
         """With the file's bytes, or the part's pixels, for a worker on another machine."""
@@ -105,8 +95,8 @@ class Input:
     def load(self, reading: Reading) -> Image:
         if isinstance(self.source, Image):
             return self.source
-        if self.data_range:
-            reading = replace(reading, data_range=self.data_range, is_range_shared=False)
+        if self.overrides:
+            reading = replace(reading, **self.overrides)
         if self.is_file or isinstance(self.source, InputError):
             return load(self.encoded(), reading)
         image = load(self.source, reading, name=self.name, array=self.array, frame=self.frame)

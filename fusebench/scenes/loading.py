@@ -28,6 +28,7 @@ class SceneImages(Sequence[Image]):
     def __init__(self, scene: Scene, handling: Handling, *, keep: bool = True) -> None:
         self._cast, self._handling = scene.cast, handling
         self._shelf = Shelf(np.inf if keep else _KEPT_BYTES)
+        self.has_gaps = False  # whether an image that has been read lacks data somewhere
         self._facts: dict[int, Image] = {}
 
     def __len__(self) -> int:
@@ -105,6 +106,7 @@ class SceneImages(Sequence[Image]):
             item, role = self._cast[index]
             image = item.load(self._handling.reading(role))
             self._shelf.put(index, image)
+            self.has_gaps |= image.valid is not None
         return image
 
 

@@ -14,8 +14,8 @@ _BEAR_ON_READING = ("data_range", "bands", "nodata", "orientation")
 
 
 def original_of(item: Input, reading: dict[str, str]) -> Original | None:
-    """None for what is no file, could not be read, or takes its range from other files."""
-    if not (isinstance(item.source, Path) and item.digest) or item.data_range:
+    """None for what is no file, could not be read, or is read in a way of its own."""
+    if not (isinstance(item.source, Path) and item.digest) or item.overrides:
         return None
     return Original(os.path.abspath(item.source), item.digest, item.array, item.frame, reading)  # noqa: PTH100
 

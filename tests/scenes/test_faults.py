@@ -142,3 +142,38 @@ def test_options_are_not_applied_again_to_a_saved_result(cli, here):
 def test_an_option_that_cannot_apply_is_refused(score, options, message):
     result = score(f"A B F {options}")
     assert (result.exit_code, message in result.stderr) == (2, True), result.stderr
+
+
+def test_a_results_own_black_is_not_missing_data_but_its_border_is(score, here):
+    a, b, fused = (np.asarray(PIL.Image.open(path(word))).clip(1) for word in "ABF")
+    fused[50, 60] = 0
+    for name, image in {"a": a, "b": b, "f": fused}.items():
+        save(f"{name}.png", image)
+    whole = score("a.png b.png f.png --nodata 0 --region valid")
+    assert values_of(whole) == values_of(score("a.png b.png f.png"))
+    assert "--nodata 0 matches no pixel" in whole.stderr
+    fused[:7] = 0
+    save("f.png", fused)
+    box = f"0,7,{a.shape[1]},{a.shape[0] - 7}"
+    assert values_of(score("a.png b.png f.png --nodata 0 --region valid")) == values_of(
+        score(f"a.png b.png f.png --region {box}")
+    )
+
+
+def test_methods_that_are_scored_on_different_pixels_are_a_doubt(cli):
+    results = [path("F"), path("nodata/f.png")]
+    result = cli(
+        "compare", "--source", path("A"), "--source", path("B"), *results, "--region", "valid", "--strict"
+    )
+    assert (result.exit_code, "f.png: it lacks data" in " ".join(result.stdout.split())) == (1, True)
+
+
+def test_a_reference_is_doubted_as_a_result_is(score):
+    assert (
+        "shifted.png: against the sources it is shifted"
+        in score("A B F --reference doubts/shifted.png").stderr
+    )
+
+
+def test_a_range_that_eight_bits_ignore_gets_a_note(score):
+    assert "--data-range 1=100:200 was not applied" in score("A B F --data-range 1=100:200").stderr

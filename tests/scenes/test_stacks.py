@@ -125,3 +125,26 @@ def test_built_in_baselines_stand_beside_the_folders(cli):
 def test_identify_takes_stacks(cli):
     result = cli("identify", "--stack", "src", "Ours", "--value", f"mse={np.mean([*map(mse, DEPTHS)]):.3f}")
     assert (result.exit_code, "standard" in result.stdout) == (0, True)
+
+
+def test_an_array_of_planes_is_a_stack(cli):
+    np.savez("lamp.npz", exposures("Lamp"))
+    assert values_of(cli("score", "--stack", "lamp.npz", "Ours/Lamp.png", *MSE)) == [
+        pytest.approx(mse("Lamp"))
+    ]
+
+
+def test_results_among_the_stacks_are_neither_sources_nor_scenes(cli):
+    expected = [*map(mse, DEPTHS)]
+    Path("Ours").rename("src/Ours")
+    assert values_of(cli("compare", "--stack", "src", "src/Ours", *MSE)) == pytest.approx(expected)
+    for name in DEPTHS:
+        Path(f"src/Ours/{name}.png").rename(f"src/{name}/ours.png")
+    assert values_of(cli("compare", "--stack", "src", "src/{scene}/ours.png", *MSE)) == pytest.approx(
+        expected
+    )
+    save("src/Cave/ideal.png", fused("Cave") // 2)
+    result = cli(
+        "score", "--stack", "src/Cave", "src/Cave/ours.png", "--reference", "src/Cave/ideal.png", *MSE
+    )
+    assert values_of(result) == pytest.approx(expected[:1])

@@ -1,6 +1,6 @@
 """Scenes with any number of sources: a folder of exposures or focus steps, or a file of pages."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,19 +20,24 @@ _REFERENCE_FOLDERS = ("label", "labels", "gt", "ground_truth", "groundtruth", "r
 Layers = Callable[[Input], list[Input]]  # the images in a folder or a file
 
 
-def find_stacks(text: str, reference: str | None, base: Path, layers: Layers) -> Found:
+def find_stacks(
+    text: str, reference: str | None, results: Sequence[str], base: Path, layers: Layers
+) -> Found:
+    """The places of the reference and the `results` are no stacks, even where they lie among them."""
     text, array = split_array(text)
     place = list_place(text, base, nested=True)
     root, *parts = located(text, base)
     folders = [] if place.kind == "file" else folders_fitting(root, tuple(parts) or ("{scene}",))
     named = dict.fromkeys([*place.named, *((entry.readings[0].scene, entry.path) for entry in folders)])
-    apart = reference and located(split_array(reference)[0], base)[0].resolve()
+    apart = {
+        located(split_array(other)[0], base)[0].resolve() for other in filter(None, [reference, *results])
+    }
     notes = []
     if labels := [path for name, path in named if name.casefold() in _REFERENCE_FOLDERS and path.is_dir()]:
         notes += (
             [] if reference else [f"{labels[0]} is no stack; to score against it, give it as --reference"]
         )
-    candidates = [(name, path) for name, path in named if path not in labels and path.resolve() != apart]
+    candidates = [(name, path) for name, path in named if path not in labels and path.resolve() not in apart]
 
     stacks, incomplete = _stacks(candidates, array, layers)
     if stacks:
@@ -75,9 +80,7 @@ def _with_references(found: Found, text: str, base: Path) -> Found:
         raise InputError(f"{text}: only results have a {{method}}; it gives {listed(paired.files)}")
     (paths,) = paired.files.values()
     scenes = {
-        name: Scene(
-            name, tuple(i for i in scene.images if i.source != paths[name]), Input.of(paths[name], array)
-        )
+        name: replace(scene, reference=Input.of(paths[name], array))
         for name, scene in found.scenes.items()
         if name in paths
     }
