@@ -48,7 +48,7 @@ conformance: $(VENV)/.tests
 	$(BIN)/python -m docs.generators.conformance_page
 
 bench: $(VENV)/.tests
-	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.speed $(ROWS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

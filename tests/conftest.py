@@ -23,7 +23,8 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 @pytest.fixture(scope="session")
 def cli():
     """Runs a command in this process, and gives its exit_code, stdout and stderr."""
-    return lambda *arguments: CliRunner().invoke(main, [*map(str, arguments)], catch_exceptions=False)
+    runner = CliRunner(env={"COLUMNS": "120"})  # as when piped, whatever the terminal of the tests
+    return lambda *arguments: runner.invoke(main, [*map(str, arguments)], catch_exceptions=False)
 
 
 @pytest.fixture

@@ -126,9 +126,10 @@ def _in_step(item: Input, reading: Reading, first: Input, count: int) -> list[In
         return [Input(frame, f"{item.name}, frame {number}") for number, frame in enumerate(array, 1)]
     frames = frames_in(item, reading)
     if len(frames) != count:
+        is_lone = 1 in (len(frames), count)
         raise InputError(
             f"{item.name} has {counted(len(frames), 'frame')} but {first.name} has {count:,}; "
-            "cut them to the same frames"
+            f"cut them to the same frames{', or give a scene of many sources as --stack' * is_lone}"
         )
     if is_folder(item) and not is_folder(first) and isinstance(first.source, Path) and first.source.is_dir():
         frames = _as_in_series(frames, first.source)

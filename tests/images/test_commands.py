@@ -108,11 +108,10 @@ def test_a_networks_floats_are_refused_until_a_range_is_given(score):
         (b"", "empty"),
         (png(GREY)[:900], "truncated"),
         (b"Not found", "not an image"),
-        (tiff(np.stack([GREY] * 2)), "2 pages"),
         (npy(np.where(np.eye(37, 45), np.nan, 0.5)), "37 NaN or infinite pixels"),
         (npy(np.int16(GREY)), "--data-range 255"),
     ],
-    ids=["empty", "truncated", "text", "pages", "nan", "signed"],
+    ids=["empty", "truncated", "text", "nan", "signed"],
 )
 @pytest.mark.parametrize("position", [0, 2], ids=["source", "fused"])
 def test_a_refusal_is_one_line_with_the_file_the_cause_and_a_remedy(score, data, cause, position):
@@ -122,6 +121,14 @@ def test_a_refusal_is_one_line_with_the_file_the_cause_and_a_remedy(score, data,
     assert (outcome.exit_code, outcome.stdout) == (2, "")
     (line,) = outcome.stderr.splitlines()
     assert all(part in line for part in (f"{'abf'[position]}.png: ", cause, "; "))
+
+
+@pytest.mark.parametrize(("position", "cause"), [(0, "a.png has 2; "), (2, "f.png: it has 2 pages")])
+def test_the_first_of_several_pages_is_never_scored_alone(score, position, cause):
+    files = [png(GREY)] * 3
+    files[position] = tiff(np.stack([GREY] * 2))
+    outcome = score(files)
+    assert (outcome.exit_code, outcome.stdout, cause in outcome.stderr) == (2, "", True)
 
 
 def test_the_pixel_limit_can_be_set(score):

@@ -7,10 +7,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import BinaryIO
 
-import imagecodecs
-
 from fusebench.images.metadata import Metadata
 from fusebench.images.raster import Header, Raster, Unsupported
+from fusebench.kernels.grey_png import decode_png
 
 _END = b"\0\0\0\0IEND\xaeB`\x82"
 _WANTED = (b"IHDR", b"acTL", b"eXIf", b"iCCP", b"pHYs")
@@ -32,7 +31,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
         file.seek(0)
         data = file.read()
         # Viewers do without the end mark, and some versions of imagecodecs do not. Missing pixels still fail.
-        return Raster(imagecodecs.png_decode(data if data.endswith(_END) else data + _END))
+        return Raster(decode_png(data if data.endswith(_END) else data + _END))
 
     header = Header((height, width), decode, 1, orientation, _BANDS[kind], metadata=metadata)
     frames = int.from_bytes(chunks.get(b"acTL", b"\1")[:4])
