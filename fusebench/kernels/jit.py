@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fusebench.kernels import scratch
-from fusebench.kernels.primitives import LANES, Loop
+from fusebench.kernels.primitives import Loop
 from fusebench.kernels.rows import as_rows, by_strips, spacing
 from fusebench.kernels.tracing import Trace, trace
 
@@ -136,7 +136,7 @@ def _plainly(formula: Callable[..., Any], *inputs: Any) -> Any:
 
 def _formula_loop(formula: Callable[..., Any], trace: Trace, inputs: tuple[Any, ...]) -> Loop | None:
     first, steps = inputs[0], len(trace.steps)
-    if min(first.size, first.shape[1]) < LANES or not _WORK.wants_compiled(
+    if min(first.size, first.shape[1]) < trace.lanes or not _WORK.wants_compiled(
         first.size * steps, heavy=steps > HEAVY_STEPS
     ):
         return None

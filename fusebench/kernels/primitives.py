@@ -12,7 +12,6 @@ Loop = Callable[..., None]
 # One side of a square, symmetric window: the window is the outer product of these weights.
 Window = tuple[float, ...]
 
-LANES = 4  # the elements that a compiled formula takes at a time
 FOLDED_ROWS = 16  # of a formula's terms, that `window_terms` joins into one
 
 

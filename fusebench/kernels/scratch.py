@@ -12,7 +12,7 @@ import numpy as np
 from fusebench.kernels.plane import Array
 
 SMALLEST_BYTES, LARGEST_BYTES = 2**16, 2**24  # others are left to NumPy
-IDLE_BYTES = 2**27
+IDLE_BYTES = 2**28
 
 
 class _Pool:

@@ -20,6 +20,11 @@ class Trace(NamedTuple):
     results: tuple[int, ...]
     is_tuple: bool
 
+    @property
+    def lanes(self) -> int:
+        """The elements to take at a time. Two vectors hide a long chain's waits, until registers run out."""
+        return 8 if 80 < len(self.steps) < 1000 else 4
+
 
 def trace(formula: Callable[..., Any], inputs: int) -> Trace:
     steps: list[Step] = []

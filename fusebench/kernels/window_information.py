@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import accumulate, pairwise
-from operator import add, and_
+from operator import add, and_, or_
 from typing import Any
 
 import numpy as np
@@ -65,14 +65,13 @@ def _information(h_p: Array, spread_p: Array, h_q: Array, spread_q: Array, *wind
     # The lower bound of a joint distribution is the upper bound, min(U, V), with one variable reversed.
     negative = covariance < 0
     q = [q[i] if i == 4 else where(negative, q[8 - i], q[i]) for i in range(9)]
-    u, v = list(accumulate(p)), list(accumulate(q))
-    bound = _covariance_of_bound(u[:8], v[:8])
+    bound = _covariance_of_bound(list(accumulate(p[:8])), list(accumulate(q[:8])))
     phi = np.abs(covariance) / bound
 
     # Off the bound's staircase the joint is a product, whose entropy follows from the marginals'.
     rest, marginal = 1 - phi, h_p + h_q
     joint = rest * marginal - _x_log_x(rest)
-    for mass, product in _staircase(u, v):
+    for mass, product in _staircase(p, q):
         independent = rest * product
         joint = joint + (_x_log_x(independent) - _x_log_x(independent + phi * mass))
     dependent = (bound > _NEGLIGIBLE) & (marginal > _NEGLIGIBLE / math.log(2))  # not so for a flat window
@@ -98,19 +97,26 @@ def _covariance_of_bound(u: Places, v: Places) -> Array:
     return _sum([_sum([_lesser(a, b) for b in v]) - a * total for a in u])
 
 
-def _staircase(u: Places, v: Places) -> Iterator[tuple[Array, Array]]:
-    """The 17 cells that can hold the bound's mass: that mass, and p·q there.
+def _staircase(p: Places, q: Places) -> Iterator[tuple[Array, Array]]:
+    """The 15 cells that can hold the bound's mass: that mass, and p·q there.
 
     Each is the stretch from one cumulative sum, of either variable, to the next. The masses of q are carried
     as negative numbers, which tells them from those of p.
     """
+    u, v = (list(accumulate(_without_a_zero(masses))) for masses in (p, q))
     rises = _merged([(a, b - a) for a, b in pairwise(u)], [(a, a - b) for a, b in pairwise(v)])
     start: Any = 0.0
-    p, minus_q = u[0], -v[0]
+    p_here, minus_q = u[0], -v[0]
     for end, mass in rises:
-        yield end - start, -p * minus_q
-        start, p, minus_q = end, where(mass > 0, mass, p), where(mass < 0, mass, minus_q)
-    yield 1 - start, -p * minus_q
+        yield end - start, -p_here * minus_q
+        start, p_here, minus_q = end, where(mass > 0, mass, p_here), where(mass < 0, mass, minus_q)
+    yield 1 - start, -p_here * minus_q
+
+
+def _without_a_zero(p: Places) -> Places:
+    """The window's minimum has no mass, and so needs no cell."""
+    passed = accumulate([mass == 0 for mass in p[:8]], or_)
+    return [where(shifted, after, here) for shifted, (here, after) in zip(passed, pairwise(p), strict=True)]
 
 
 def _merged(first: list[Rise], second: list[Rise]) -> list[Rise]:
@@ -118,8 +124,8 @@ def _merged(first: list[Rise], second: list[Rise]) -> list[Rise]:
     if len(first) == 1:
         return _ordered(*first, *second)
     even, odd = _merged(first[::2], second[::2]), _merged(first[1::2], second[1::2])
-    middle = [rise for pair in zip(odd[:-1], even[1:], strict=True) for rise in _ordered(*pair)]
-    return [even[0], *middle, odd[-1]]
+    middle = [rise for pair in zip(odd, even[1:], strict=False) for rise in _ordered(*pair)]
+    return [even[0], *middle, (even if len(first) % 2 else odd)[-1]]
 
 
 def _ordered(a: Rise, b: Rise) -> list[Rise]:

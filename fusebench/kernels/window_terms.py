@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fusebench.kernels.jit import pointwise, run_loop, traced
 from fusebench.kernels.plane import Array, Plane
-from fusebench.kernels.primitives import FOLDED_ROWS, LANES, Window
+from fusebench.kernels.primitives import FOLDED_ROWS, Window
 from fusebench.kernels.window_sums import LONGEST_COMPILED, filter_valid
 
 Formula = Callable[..., Array]
@@ -46,7 +46,7 @@ def window_terms(
         means, variances = zip(*(moments[index] for index in pair), strict=True)
         numbers = tuple(map(float, window)), tuple(map(float, constants)), join is np.multiply
         arguments: tuple[Any, ...] = out[first : first + 2], result, levels, means, variances, *numbers
-        if len(window) > LONGEST_COMPILED or width < LANES:
+        if len(window) > LONGEST_COMPILED or width < steps.lanes:
             twin(*arguments)
         else:
             run_loop("window_terms", twin, *arguments, operations=0, formula=steps)  # the twin counts its own

@@ -34,7 +34,7 @@ class Candidate(NamedTuple):
     """What the result may resemble: where it has features, and its three maps, which are 0 elsewhere."""
 
     has_feature: NDArray[np.uint8]
-    maps: list[Array]
+    maps: list[Plane]
 
 
 @metric(
@@ -61,8 +61,7 @@ def qp(sources: Sequence[Plane], fused: Plane) -> float:
         raise Undefined("the sources have no phase-congruent features")
     score = 1.0
     for index, fused_map in enumerate(map(_bordered, _congruency_maps(fused, _qp_bank(sources[0])))):
-        # Keeping the candidates' local moments for the next result would triple their memory.
-        correlations = (_correlation(Plane(c.maps[index]), fused_map, c.has_feature) for c in candidates)
+        correlations = (_correlation(c.maps[index], fused_map, c.has_feature) for c in candidates)
         score *= reduce(np.maximum, correlations).sum() / features
     return score
 
@@ -89,7 +88,7 @@ def _candidates(*sources: Plane) -> list[Candidate]:
     candidates = []
     for maps in (*own, pick):
         has_feature = maps[0] > THRESHOLD
-        masked = [_bordered(values * has_feature).levels for values in maps]
+        masked = [_bordered(values * has_feature) for values in maps]
         candidates.append(Candidate(has_feature.view(np.uint8), masked))
     return candidates
 

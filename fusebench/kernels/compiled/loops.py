@@ -1,5 +1,6 @@
 """The loops that are written for Numba. Their twins are in the modules that run them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,10 @@ from fusebench.kernels.primitives import FOLDED_ROWS, Window
 
 SIDE = 4  # of the square of sums that is taken at a time
 SPARE_ROWS = 3 * SIDE - 1  # of work, beyond the length of the window
-_NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # quicker to compile
+
+# Only other loops call a step, so it needs no wrappers, which take time to compile.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_step: Callable[[Callable[..., Any]], Callable[..., Any]] = njit(**_OPTIONS)
 
 formula: Any = None  # `compiling` gives each copy of a loop its own
 
@@ -96,13 +100,13 @@ def each_element(outputs: Any, inputs: Any) -> None:
     formula(outputs, inputs)
 
 
-@njit(inline="always")
+@_step
 def _pitch(x: NDArray[Any]) -> int:
     """The length of a row of work, with room for the last squares to run over."""
     return x.shape[1] // 16 * 16 + 24
 
 
-@njit(error_model="numpy", **_NO_WRAPPERS)
+@_step
 def _next_sums(work: Array, x: NDArray[Any], y: NDArray[Any], by_y: bool, window: Window, top: int) -> Array:
     """Four rows of the window sums of x or x·y, from `top`, which goes up in fours from 0.
 

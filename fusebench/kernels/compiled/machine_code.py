@@ -7,13 +7,12 @@ from llvmlite import ir  # type: ignore[import-untyped]
 from numba import extending, types
 from numba.core import cgutils
 
-from fusebench.kernels.primitives import LANES
 from fusebench.kernels.tracing import Step, Trace
 
 # An intrinsic is called without its first argument, which Numba's annotations do not say.
 intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 
-_FLOATS, _INTEGERS = ir.VectorType(ir.DoubleType(), LANES), ir.VectorType(ir.IntType(64), LANES)
+_FLOAT, _INTEGER = ir.DoubleType(), ir.IntType(64)
 
 _OF_FLOATS = {"add": "fadd", "subtract": "fsub", "multiply": "fmul", "divide": "fdiv", "negative": "fneg"}
 _OF_BITS = {"add": "add", "subtract": "sub", "right_shift": "lshr", "invert": "not_"}
@@ -25,8 +24,9 @@ _COMPARISONS = {"less": "<", "less_equal": "<=", "greater": ">", "greater_equal"
 def loop_over(formula: Trace, spacings: Sequence[int]) -> Callable[..., None]:
     """An intrinsic that fills a tuple of results from a tuple of inputs: 2-D arrays, and numbers.
 
-    `spacings` are those of the elements in each input's rows, which must hold at least LANES.
+    `spacings` are those of the elements in each input's rows, which must fill the formula's lanes.
     """
+    lanes = formula.lanes
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         outputs, inputs = (
@@ -38,16 +38,20 @@ def loop_over(formula: Trace, spacings: Sequence[int]) -> Callable[..., None]:
         )
         height, width = cgutils.unpack_tuple(builder, outputs[0].shape)
         number = width.type
-        last = builder.sub(width, number(LANES))
+        last = builder.sub(width, number(lanes))
         with cgutils.for_range(builder, height) as row:
-            targets, sources = ([_row(builder, x, row.index) for x in each] for each in (outputs, inputs))
-            with cgutils.for_range_slice(builder, number(0), width, number(LANES)) as (column, _):
+            targets, sources = (
+                [_row(builder, x, row.index, lanes) for x in each] for each in (outputs, inputs)
+            )
+            with cgutils.for_range_slice(builder, number(0), width, number(lanes)) as (column, _):
                 # A row's last vector overlaps the one before it, so no scalar copy of the code is needed.
                 column = builder.select(builder.icmp_signed("<", column, last), column, last)
-                read = [_read(builder, *source, column) for source in zip(sources, spacings, strict=True)]
+                read = [
+                    _read(builder, *source, column, lanes) for source in zip(sources, spacings, strict=True)
+                ]
                 values = _evaluate(builder, formula.steps, read)
                 for target, result in zip(targets, formula.results, strict=True):
-                    builder.store(values[result], vector_at(builder, target, column, LANES), align=1)
+                    builder.store(values[result], vector_at(builder, target, column, lanes), align=1)
         return context.get_dummy_value()
 
     return intrinsic(lambda _, outputs, inputs: (types.none(outputs, inputs), generate))
@@ -70,25 +74,25 @@ def picked(builder: Any, first: Any, second: Any, lanes: Sequence[int]) -> Any:
     return builder.shuffle_vector(first, second, ir.VectorType(ir.IntType(32), len(lanes))(list(lanes)))
 
 
-def _row(builder: Any, array: Any, row: Any) -> Any:
+def _row(builder: Any, array: Any, row: Any, lanes: int) -> Any:
     if isinstance(array, ir.Value):
-        return repeated(builder, array, LANES)
+        return repeated(builder, array, lanes)
     stride = builder.extract_value(array.strides, 0)
     return cgutils.pointer_add(builder, array.data, builder.mul(row, stride))
 
 
-def _read(builder: Any, row: Any, spacing: int, column: Any) -> Any:
+def _read(builder: Any, row: Any, spacing: int, column: Any, lanes: int) -> Any:
     """As floats, from float64, uint8 or int16."""
-    if row.type == _FLOATS:
+    if isinstance(row.type, ir.VectorType):
         return row
-    lanes = range(0, spacing * LANES, spacing)
+    places = range(0, spacing * lanes, spacing)
     start = builder.mul(column, column.type(spacing))
-    span = builder.load(vector_at(builder, row, start, lanes[-1] + 1), align=1)
-    values = picked(builder, span, span, lanes)
-    if values.type == _FLOATS:
+    span = builder.load(vector_at(builder, row, start, places[-1] + 1), align=1)
+    values = picked(builder, span, span, places)
+    if values.type.element == _FLOAT:
         return values
     widen = builder.zext if values.type.element.width == 8 else builder.sext
-    return builder.sitofp(widen(values, ir.VectorType(ir.IntType(32), LANES)), _FLOATS)
+    return builder.sitofp(widen(values, ir.VectorType(ir.IntType(32), lanes)), ir.VectorType(_FLOAT, lanes))
 
 
 def _evaluate(builder: Any, steps: Sequence[Step], inputs: Sequence[Any]) -> list[Any]:
@@ -104,14 +108,15 @@ def _evaluate(builder: Any, steps: Sequence[Step], inputs: Sequence[Any]) -> lis
 
 
 def _instruction(builder: Any, operation: str, operands: list[Any]) -> Any:
-    kinds = [x.type for x in operands if isinstance(x, ir.Value)]
-    on_floats = operation == "where" or kinds[0] == _FLOATS
-    constants, kind = (_FLOATS, float) if on_floats else (_INTEGERS, int)
-    x = [each if isinstance(each, ir.Value) else constants([kind(each)] * LANES) for each in operands]
+    first = next(x.type for x in operands if isinstance(x, ir.Value))
+    lanes, on_floats = first.count, operation == "where" or first.element == _FLOAT
+    floats, integers = ir.VectorType(_FLOAT, lanes), ir.VectorType(_INTEGER, lanes)
+    constants, kind = (floats, float) if on_floats else (integers, int)
+    x = [each if isinstance(each, ir.Value) else constants([kind(each)] * lanes) for each in operands]
     if operation == "where":
         return builder.select(*x)
     if operation == "view":
-        return builder.bitcast(*x, _INTEGERS if on_floats else _FLOATS)
+        return builder.bitcast(*x, integers if on_floats else floats)
     if not on_floats:
         return getattr(builder, _OF_BITS[operation])(*x)
     if operation in _COMPARISONS:
@@ -124,6 +129,6 @@ def _instruction(builder: Any, operation: str, operands: list[Any]) -> Any:
             return chosen
         return builder.select(builder.fcmp_unordered("uno", x[1], x[1]), x[1], chosen)  # NaN wins
     if operation in _FUNCTIONS:
-        name, form = f"llvm.{_FUNCTIONS[operation]}.v{LANES}f64", ir.FunctionType(_FLOATS, [_FLOATS])
+        name, form = f"llvm.{_FUNCTIONS[operation]}.v{lanes}f64", ir.FunctionType(floats, [floats])
         return builder.call(cgutils.get_or_insert_function(builder.module, form, name), x)
     return getattr(builder, _OF_FLOATS[operation])(*x)
