@@ -7,8 +7,8 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fusebench.kernels.fourier.filtering import as_gain, filtered, spectrum_of
 from fusebench.kernels.jit import pointwise
 from fusebench.kernels.plane import Array
 from fusebench.ops.elementary import magnitude
@@ -67,26 +67,18 @@ def log_gabor_bank(passband: Array, wavelengths: Sequence[float], orientations: 
         turn = np.abs(direction - angle)
         spread = _bell(np.minimum(turn, 2 * np.pi - turn), np.pi / orientations / 1.2)
         gain = _even_power(all_bands * spread) / np.sum((bands[0] * spread) ** 2)
-        return Orientation(angle, _widened(spread), math.sqrt(gain))
+        return Orientation(angle, as_gain(spread), math.sqrt(gain))
 
     return FilterBank(
-        [*map(_widened, bands)], [orientation(index * np.pi / orientations) for index in range(orientations)]
+        [*map(as_gain, bands)], [orientation(index * np.pi / orientations) for index in range(orientations)]
     )
 
 
 def responses(pixels: Array, bank: FilterBank) -> Iterator[Response]:
     """One orientation at a time, to save memory."""
-    from scipy import fft
-
-    spectrum, width = _widened(fft.fft2(pixels)), pixels.shape[1]
-    oriented, *scales = np.empty((1 + len(bank.bands), *spectrum.shape), complex)
+    spectrum = spectrum_of(pixels)
     for angle, spread, noise_gain in bank.orientations:
-        np.multiply(spectrum, spread, out=oriented)
-        parts = []
-        for band, scale in zip(bank.bands, scales, strict=True):
-            np.multiply(oriented, band, out=scale)
-            filtered = fft.ifft2(scale[:, :width], overwrite_x=True)
-            parts += [filtered.real, filtered.imag]
+        parts = [part for band in bank.bands for part in filtered(spectrum, spread, band)]
         # The finest scale is mostly noise, and an exponential distribution's median is ln 2 of its mean.
         noise = noise_gain * math.sqrt(_median(_power(*parts[:2])) / math.log(2))
         yield Response(angle, *_response(*parts, _NOISE_MARGIN * noise))
@@ -111,11 +103,6 @@ def _response(*arguments: Any) -> tuple[Array, Array, Array]:
     energy = np.maximum((x * x + y * y - sines) / (magnitude(x, y) + EPSILON) - noise, 0.0)
     amplitudes = [magnitude(*scale) for scale in scales]
     return energy, reduce(np.add, amplitudes), reduce(np.maximum, amplitudes)
-
-
-def _widened(values: NDArray[Any]) -> NDArray[Any]:
-    """With a few idle columns: at a round width, a column crowds into few lines of the processor's cache."""
-    return np.pad(values, [(0, 0), (0, 4 if values.shape[1] % 8 == 0 else 0)])
 
 
 def _bell(x: Array, sigma: float) -> Array:

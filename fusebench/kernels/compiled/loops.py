@@ -1,23 +1,19 @@
 """The loops that are written for Numba. Their twins are in the modules that run them."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numpy.typing import NDArray
 
-from fusebench.kernels.compiled.machine_code import intrinsic, picked, repeated, vector_at
+from fusebench.kernels.compiled.fourier import store_turned, transform_panel
+from fusebench.kernels.compiled.machine_code import inner, intrinsic, repeated, transposed, vector_at
 from fusebench.kernels.plane import Array
 from fusebench.kernels.primitives import FOLDED_ROWS, Window
 
 SIDE = 4  # of the square of sums that is taken at a time
 SPARE_ROWS = 3 * SIDE - 1  # of work, beyond the length of the window
-
-# Only other loops call a step, so it needs no wrappers, which take time to compile.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_step: Callable[[Callable[..., Any]], Callable[..., Any]] = njit(**_OPTIONS)
 
 formula: Any = None  # `compiling` gives each copy of a loop its own
 
@@ -96,17 +92,50 @@ def window_terms(
                     )
 
 
+def inverse_fft(
+    outputs: tuple[Array, Array],
+    spectrum: Array,
+    first: Array,
+    second: Array,
+    radices_down: NDArray[np.intp],
+    twiddles_down: Array,
+    order_down: NDArray[np.intp],
+    radices_along: NDArray[np.intp],
+    twiddles_along: Array,
+    order_along: NDArray[np.intp],
+) -> None:
+    """Panels of columns are transformed into panels of rows, in the second output, and those into the first."""
+    height, width = len(order_down), len(order_along)
+    (out, between), panel = outputs, np.zeros((2, 4 * height))
+    for index in range(width // 4):
+        for j in range(4 * height):
+            gain = first[index, j] * second[index, j]
+            panel[0, j], panel[1, j] = spectrum[index, 0, j] * gain, spectrum[index, 1, j] * gain
+        transform_panel(panel, radices_down, twiddles_down)
+        for top in range(0, height, 4):
+            for part in range(2):
+                store_turned(
+                    between, panel, order_down, part, top, (2 * top + 4 * part) * width + 16 * index, 4
+                )
+    for top in range(0, height, 4):
+        panel = between[top // 4]
+        transform_panel(panel, radices_along, twiddles_along)
+        for part in range(2):
+            for left in range(0, width, 4):
+                store_turned(out, panel, order_along, part, left, (part * height + top) * width + left, width)
+
+
 def each_element(outputs: Any, inputs: Any) -> None:
     formula(outputs, inputs)
 
 
-@_step
+@inner
 def _pitch(x: NDArray[Any]) -> int:
     """The length of a row of work, with room for the last squares to run over."""
     return x.shape[1] // 16 * 16 + 24
 
 
-@_step
+@inner
 def _next_sums(work: Array, x: NDArray[Any], y: NDArray[Any], by_y: bool, window: Window, top: int) -> Array:
     """Four rows of the window sums of x or x·y, from `top`, which goes up in fours from 0.
 
@@ -158,15 +187,8 @@ def _turned_sums(
             for top in range(SIDE):
                 pair = builder.fadd(tap(top + k), tap(top + size - 1 - k))
                 sums[top] = builder.fadd(sums[top], builder.fmul(weights[k], pair))
-        for index, turned in enumerate(_transposed(builder, *sums)):
+        for index, turned in enumerate(transposed(builder, *sums)):
             builder.store(turned, row(target, number(index), target_pitch), align=8)
         return context.get_dummy_value()
 
     return types.none(work, window, *[types.intp] * 5), generate
-
-
-def _transposed(builder: Any, a: Any, b: Any, c: Any, d: Any) -> list[Any]:
-    pairs = [
-        (picked(builder, a, b, lanes), picked(builder, c, d, lanes)) for lanes in ([0, 4, 2, 6], [1, 5, 3, 7])
-    ]
-    return [picked(builder, *pair, lanes) for lanes in ([0, 1, 4, 5], [2, 3, 6, 7]) for pair in pairs]

@@ -4,13 +4,17 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir  # type: ignore[import-untyped]
-from numba import extending, types
+from numba import extending, njit, types
 from numba.core import cgutils
 
 from fusebench.kernels.tracing import Step, Trace
 
 # An intrinsic is called without its first argument, which Numba's annotations do not say.
 intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
+
+# Only other loops call an inner one, so it needs no wrappers, which take time to compile.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+inner: Callable[[Callable[..., Any]], Callable[..., Any]] = njit(**_OPTIONS)
 
 _FLOAT, _INTEGER = ir.DoubleType(), ir.IntType(64)
 
@@ -49,7 +53,7 @@ def loop_over(formula: Trace, spacings: Sequence[int]) -> Callable[..., None]:
                 read = [
                     _read(builder, *source, column, lanes) for source in zip(sources, spacings, strict=True)
                 ]
-                values = _evaluate(builder, formula.steps, read)
+                values = evaluate(builder, formula.steps, read)
                 for target, result in zip(targets, formula.results, strict=True):
                     builder.store(values[result], vector_at(builder, target, column, lanes), align=1)
         return context.get_dummy_value()
@@ -74,6 +78,13 @@ def picked(builder: Any, first: Any, second: Any, lanes: Sequence[int]) -> Any:
     return builder.shuffle_vector(first, second, ir.VectorType(ir.IntType(32), len(lanes))(list(lanes)))
 
 
+def transposed(builder: Any, a: Any, b: Any, c: Any, d: Any) -> list[Any]:
+    pairs = [
+        (picked(builder, a, b, lanes), picked(builder, c, d, lanes)) for lanes in ([0, 4, 2, 6], [1, 5, 3, 7])
+    ]
+    return [picked(builder, *pair, lanes) for lanes in ([0, 1, 4, 5], [2, 3, 6, 7]) for pair in pairs]
+
+
 def _row(builder: Any, array: Any, row: Any, lanes: int) -> Any:
     if isinstance(array, ir.Value):
         return repeated(builder, array, lanes)
@@ -95,7 +106,7 @@ def _read(builder: Any, row: Any, spacing: int, column: Any, lanes: int) -> Any:
     return builder.sitofp(widen(values, ir.VectorType(ir.IntType(32), lanes)), ir.VectorType(_FLOAT, lanes))
 
 
-def _evaluate(builder: Any, steps: Sequence[Step], inputs: Sequence[Any]) -> list[Any]:
+def evaluate(builder: Any, steps: Sequence[Step], inputs: Sequence[Any]) -> list[Any]:
     values: list[Any] = []
     for operation, operands in steps:
         if operation == "input":
