@@ -22,10 +22,7 @@ Rise = tuple[Array, Array]  # where a cumulative sum reaches a place, and the ma
 _NEGLIGIBLE = 1e-12  # a covariance, or an entropy in nats, under this is rounding noise around 0
 
 # Chebyshev's interpolation of log₂((1 + r)/(1 − r))/r, in powers of r², for |r| up to 3 − 2√2.
-_SERIES = (
-    *(2.8853900817778477, 0.9617966941140678, 0.5770779424040804),
-    *(0.4122092350258834, 0.31990675201555413, 0.28288180008522945),
-)
+_SERIES = (2.885390081789985, 0.9617966734528525, 0.577083565813744, 0.41167377631843816, 0.3407118693981226)
 _ONE, _ROOT_HALF, _TWO_TO_52 = np.array([1, math.sqrt(0.5), 2**52]).view(np.uint64).tolist()
 
 
@@ -152,11 +149,10 @@ def _sum(terms: Places) -> Array:
 
 
 def _x_log_x(x: Array) -> Array:
-    """x·log₂|x| to 3e-14 of its value, and 0 at 0. The C library's logarithm takes one number at a time."""
+    """x·log₂|x| to 5e-12 of its value, and 0 at 0. The C library's logarithm takes one number at a time."""
     bits = np.abs(x).view(np.uint64) + (_ONE - _ROOT_HALF)
     exponent = ((bits >> 52) | _TWO_TO_52).view(np.float64) - (2.0**52 + 1023)
     mantissa = ((bits & (2**52 - 1)) + _ROOT_HALF).view(np.float64)  # between √½ and √2
     r = (mantissa - 1) / (mantissa + 1)
-    r2 = r * r
-    r4, c = r2 * r2, _SERIES
-    return x * (exponent + r * ((c[0] + c[1] * r2) + r4 * ((c[2] + c[3] * r2) + r4 * (c[4] + c[5] * r2))))
+    r2, c = r * r, _SERIES
+    return x * (exponent + r * (c[0] + r2 * (c[1] + r2 * (c[2] + r2 * (c[3] + r2 * c[4])))))

@@ -104,7 +104,7 @@ def inverse_fft(
     twiddles_along: Array,
     order_along: NDArray[np.intp],
 ) -> None:
-    """Panels of columns are transformed into panels of rows, in the second output, and those into the first."""
+    """Panels of columns become panels of rows, in the second output, and those the first output."""
     height, width = len(order_down), len(order_along)
     (out, between), panel = outputs, np.zeros((2, 4 * height))
     for index in range(width // 4):
