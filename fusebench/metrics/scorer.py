@@ -19,8 +19,8 @@ from fusebench.metrics.registry import combined
 from fusebench.ops.bands.cube import Pair
 from fusebench.ops.bands.sensors import Sensor
 
-# Of features, from one metric to the next. All that `-m all` computes of a grey 640×480 triple fits.
-KEPT_BYTES = 320 * 2**20
+# Of features, from one metric to the next. The sources' features for all metrics at 640×480 fit.
+KEPT_BYTES = 400 * 2**20
 
 
 class Outcome(NamedTuple):
