@@ -1,13 +1,10 @@
 """The program: `fusebench`, or `python -m fusebench`."""
 
-import atexit
-import gc
+from fusebench.core.machine import spare_the_collector
 
 
 def program() -> None:
-    # Numba's objects are many and permanent. Searching them for garbage takes half a second, mostly at exit.
-    gc.set_threshold(50_000, 20, 100)
-    atexit.register(gc.freeze)
+    spare_the_collector()
 
     from fusebench.cli import main
 

@@ -1,5 +1,7 @@
-"""The memory that this machine, its container and the process's own limit leave."""
+"""Memory: how much this machine, its container and the process's limit leave, and how often it is swept."""
 
+import atexit
+import gc
 from pathlib import Path
 
 CGROUP = Path("/sys/fs/cgroup")
@@ -45,3 +47,9 @@ def _memory_limits(cgroup: Path) -> list[int]:
         for file in (cgroup / group / "memory.max", cgroup / "memory" / group / "memory.limit_in_bytes")
         for limit in limits_in(file)
     ]
+
+
+def spare_the_collector() -> None:
+    """In a process of our own. Searching Numba's objects for garbage takes half a second, mostly at exit."""
+    gc.set_threshold(50_000, 20, 100)
+    atexit.register(gc.freeze)

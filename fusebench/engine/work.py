@@ -113,7 +113,8 @@ def _do(job: Job, bench: Bench, metrics: Sequence[MetricChoice]) -> Done:
 
 def _inspection(inspector: Inspector, fused: Image) -> Inspection:
     doubts, is_stranger = inspector.doubts(fused), inspector.is_stranger(fused)
-    is_flat = fused.levels.min() == fused.levels.max()  # any two methods may agree on a black frame
+    # Any two methods may agree on a black frame.
+    is_flat = fused.levels.item(0) == fused.levels.item(-1) and fused.levels.min() == fused.levels.max()
     alone = (inspector.lone_doubt(fused) or "") if is_stranger else None
     return Inspection(doubts, "" if is_flat else fingerprint(fused), alone)
 

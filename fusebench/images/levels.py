@@ -87,7 +87,12 @@ def _is_grey(values: NDArray[Any]) -> bool:
 
 def _unscaled_doubt(values: NDArray[Any], scaling: Scaling) -> str:
     """Floats on 0..1 that were cast to 8 bits without being multiplied."""
-    is_binary = values.max() == 1 and values.min() == 0 and (not scaling.group or scaling.group().most == 1)
+    is_binary = (
+        values.item(0) <= 1
+        and values.max() == 1
+        and values.min() == 0
+        and (not scaling.group or scaling.group().most == 1)
+    )
     return doubt("unscaled", _UNSCALED) if is_binary else ""
 
 

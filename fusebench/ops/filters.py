@@ -11,6 +11,7 @@ from fusebench.kernels.primitives import Window as Window
 from fusebench.kernels.threads import in_threads
 from fusebench.kernels.window_sums import filter_valid as filter_valid
 from fusebench.ops.elementary import squared_difference
+from fusebench.ops.histograms import FEW_PIXELS
 
 # Working in strips keeps the data in the processor's cache, and makes no wide copy of a whole image.
 _STRIP_PIXELS = 80_000
@@ -54,6 +55,12 @@ def narrow_sobel(pixels: NDArray[Any], *, centre: int = 2) -> tuple[NDArray[Any]
 
 def squared_steps(pixels: NDArray[Any]) -> tuple[float, float]:
     """The sums of the squared differences between neighbours in a row, and between those in a column."""
+    if (
+        pixels.dtype == np.uint8 and pixels.size <= FEW_PIXELS
+    ):  # whole numbers, so any order of adding is exact
+        x = pixels.astype(np.float64)
+        a, b = x[:, 1:] - x[:, :-1], x[1:] - x[:-1]
+        return float(np.vdot(a, a)), float(np.vdot(b, b))
     rows = max(1, _STRIP_PIXELS // pixels.shape[1])
 
     def sums(top: int) -> list[float]:

@@ -18,6 +18,8 @@ _RUN = 1 << 19  # pixels counted at a time, so that a large image needs no large
 
 def count_levels(levels: NDArray[Any]) -> NDArray[np.intp]:
     """How many pixels have each of the 256 whole levels."""
+    if levels.size <= FEW_PIXELS:
+        return np.bincount(_whole(levels).ravel(), minlength=LEVELS)
     return _counted(tally_levels, levels)
 
 

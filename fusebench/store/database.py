@@ -78,6 +78,9 @@ class Store:
             self.close = held.pop_all().close
 
     def _prepare(self) -> None:
+        if self.path is None:
+            self._db.executescript(f"PRAGMA journal_mode = MEMORY; {_SCHEMA}")
+            return
         self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
         self._db.executescript("BEGIN EXCLUSIVE; COMMIT;")
         (version,) = self._db.execute("PRAGMA user_version").fetchone()

@@ -1,6 +1,5 @@
 """Local worker processes. Each has a pipe of its own, so a death costs only the job that it held."""
 
-import gc
 import multiprocessing
 import os
 import pickle
@@ -15,6 +14,7 @@ from multiprocessing.connection import Connection, wait
 import cloudpickle
 
 from fusebench.core.errors import InputError
+from fusebench.core.machine import spare_the_collector
 from fusebench.engine.work import Done, Job, Task, failed, perform
 from fusebench.kernels.jit import expect
 
@@ -151,7 +151,7 @@ def _serve(pipe: Connection, pixels: int) -> None:
     """A worker's life. It ends when the parent does, as the pipe then closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwinding stops a running command too
-    gc.set_threshold(50_000, 20, 100)  # as in the program itself
+    spare_the_collector()
     os.dup2(2, 1)  # what a plug-in prints must not mix with the results
     expect(pixels)
     with suppress(EOFError, OSError, KeyboardInterrupt):

@@ -1,6 +1,7 @@
 """The first bytes of each format that is read, and of what else is given in place of an image."""
 
 import re
+from functools import cache
 
 START_BYTES = 520
 
@@ -50,7 +51,12 @@ _REFUSALS = {
 
 
 def reader_of(start: bytes) -> str | None:
-    return next((reader for reader, mark in _READERS.items() if re.match(mark, start, re.DOTALL)), None)
+    return next((reader for reader in _READERS if _mark_of(reader).match(start)), None)
+
+
+@cache
+def _mark_of(reader: str) -> re.Pattern[bytes]:
+    return re.compile(_READERS[reader], re.DOTALL)
 
 
 def refusal_of(start: bytes) -> str:
