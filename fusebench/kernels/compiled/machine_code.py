@@ -7,6 +7,7 @@ from llvmlite import ir  # type: ignore[import-untyped]
 from numba import extending, njit, types
 from numba.core import cgutils
 
+from fusebench.kernels.compiled.scheduling import interleaved
 from fusebench.kernels.tracing import Step, Trace
 
 # An intrinsic is called without its first argument, which Numba's annotations do not say.
@@ -106,15 +107,17 @@ def _read(builder: Any, row: Any, spacing: int, column: Any, lanes: int) -> Any:
     return builder.sitofp(widen(values, ir.VectorType(ir.IntType(32), lanes)), ir.VectorType(_FLOAT, lanes))
 
 
-def evaluate(builder: Any, steps: Sequence[Step], inputs: Sequence[Any]) -> list[Any]:
-    values: list[Any] = []
-    for operation, operands in steps:
+def evaluate(builder: Any, steps: Sequence[Step], inputs: Sequence[Any]) -> dict[int, Any]:
+    """The value of each step, by its index."""
+    values: dict[int, Any] = {}
+    for index in interleaved(steps):
+        operation, operands = steps[index]
         if operation == "input":
-            values.append(inputs[operands[0]])
+            values[index] = inputs[operands[0]]
         elif operation == "constant":
-            values.append(operands[0])
+            values[index] = operands[0]
         else:
-            values.append(_instruction(builder, operation, [values[index] for index in operands]))
+            values[index] = _instruction(builder, operation, [values[operand] for operand in operands])
     return values
 
 

@@ -29,7 +29,12 @@ def spectrum_of(pixels: Array) -> NDArray[Any]:
     spectrum = fft.fft2(pixels)
     if not _plans(*pixels.shape):
         return spectrum
-    return np.stack([_panels(part) for part in (spectrum.real, spectrum.imag)], axis=1) / pixels.size
+    parts = np.ascontiguousarray(spectrum).view(np.float64)
+    parts /= pixels.size
+    height, width = pixels.shape
+    panels = scratch.empty((width // 4, 2, height, 4))
+    panels[...] = parts.reshape(height, -1, 4, 2).transpose(1, 3, 0, 2)
+    return panels.reshape(width // 4, 2, -1)
 
 
 def filtered(spectrum: NDArray[Any], first: Array, second: Array) -> tuple[Array, Array]:
