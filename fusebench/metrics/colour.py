@@ -12,7 +12,7 @@ from fusebench.metrics.features import Edges, keep, padded, share
 from fusebench.metrics.reference import ref_mae
 from fusebench.metrics.registry import Colour, combined, metric
 from fusebench.ops.elementary import angle
-from fusebench.ops.filters import narrow_sobel
+from fusebench.ops.filters import sobel
 
 CITATION = (
     "Pang, Zhu and Guo (2013), Objective color image fusion performance index, "
@@ -80,7 +80,7 @@ def _kept_strength(s_source: Array, alpha_source: Array, s_fused: Array, alpha_f
 def _colour_edges(red: Plane, green: Plane, blue: Plane) -> Edges:
     """Quaternion norms multiply, so ‖E‖² = ‖i + j + k‖² · Σ over channels of (real convolution)²."""
     channels = (red, green, blue)
-    sobels = {plane: narrow_sobel(padded(plane, "edge").levels, centre=3) for plane in set(channels)}
+    sobels = {plane: sobel(padded(plane, "edge").levels, centre=3) for plane in set(channels)}
     return Edges(*_polar(*sobels[red], *sobels[green], *sobels[blue]))
 
 

@@ -14,7 +14,7 @@ from fusebench.kernels.tiles import summed
 from fusebench.metrics.features import Edges, padded, share
 from fusebench.metrics.registry import Convention, metric
 from fusebench.ops.elementary import arctan, logistic, magnitude
-from fusebench.ops.filters import narrow_sobel
+from fusebench.ops.filters import neighbours, sobel_of
 
 CITATION = (
     "Petrović and Xydeas (2005), Objective image fusion performance characterisation, ICCV, 1866–1871; "
@@ -119,11 +119,12 @@ def preserved(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array) -> Array:
 
 @feature
 def edges(plane: Plane) -> Edges:
-    return Edges(*_polar(*narrow_sobel(plane.levels)))
+    return Edges(*_polar(*neighbours(plane.levels)))
 
 
 @pointwise
-def _polar(sx: Array, sy: Array) -> tuple[Array, Array]:
+def _polar(*around: Array) -> tuple[Array, Array]:
+    sx, sy = sobel_of(*around, 2)
     return magnitude(sx, sy) / 8, arctan(where(sx == 0, 0.0, sx / sy))
 
 

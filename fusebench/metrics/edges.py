@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from fusebench.kernels.tiles import summed
 from fusebench.metrics.features import Edges, keep, padded, share
 from fusebench.metrics.registry import Convention, metric
 from fusebench.ops.elementary import arctan, magnitude
-from fusebench.ops.filters import narrow_sobel
+from fusebench.ops.filters import neighbours, sobel_of
 
 # Where two edges are equally strong, r = constant + factor·g.
 _EQUAL_STRENGTH = {"one": (1.0, 0.0), "g": (0.0, 1.0), "255g": (0.0, 255.0)}
@@ -77,11 +77,13 @@ def _present(source: Plane, zero_sx: str) -> Array:
 
 @feature
 def _edges(plane: Plane, zero_sx: str) -> Edges:
-    return Edges(*_polar(*narrow_sobel(plane.levels), zero_sx == "epsilon"))
+    return Edges(*_polar(*neighbours(plane.levels), zero_sx == "epsilon"))
 
 
 @pointwise
-def _polar(sx: Array, sy: Array, by_epsilon: float) -> tuple[Array, Array]:
+def _polar(*arguments: Any) -> tuple[Array, Array]:
+    *around, by_epsilon = arguments
+    sx, sy = sobel_of(*around, 2)
     return magnitude(sx, sy), arctan(where(sx != 0, sy / sx, where(by_epsilon != 0, sy * 1e5, math.inf)))
 
 

@@ -11,7 +11,7 @@ from fusebench.kernels.window_sums import window_covariance
 from fusebench.kernels.window_terms import Formula, window_terms
 from fusebench.ops.blocks import quarters
 from fusebench.ops.elementary import decay, magnitude
-from fusebench.ops.filters import Border, Window, filter_valid, narrow_sobel
+from fusebench.ops.filters import Border, Window, filter_valid, sobel
 
 
 class Edges(NamedTuple):
@@ -69,7 +69,7 @@ def _mean_of_four(a: Array, b: Array, c: Array, d: Array) -> Array:
 
 def edge_strength(plane: Plane, *, centre: int = 2) -> Array:
     """The Sobel magnitude of each whole 3×3 window."""
-    return magnitude(*narrow_sobel(plane.levels, centre=centre))
+    return magnitude(*sobel(plane.levels, centre=centre))
 
 
 @pointwise

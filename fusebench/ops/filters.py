@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from fusebench.kernels.jit import pointwise
 from fusebench.kernels.plane import Array
 from fusebench.kernels.primitives import Window as Window
 from fusebench.kernels.threads import in_threads
@@ -42,23 +43,26 @@ def sobel(pixels: NDArray[Any], *, centre: int = 2) -> tuple[Array, Array]:
 
     The three differences are weighted 1, `centre`, 1, so a centre of 1 gives Prewitt's operator.
     """
-    sx, sy = narrow_sobel(pixels, centre=centre)
-    return sx.astype(np.float64, copy=False), sy.astype(np.float64, copy=False)
+    return sobel_of(*neighbours(pixels), centre)
 
 
-def narrow_sobel(pixels: NDArray[Any], *, centre: int = 2) -> tuple[NDArray[Any], NDArray[Any]]:
-    """`sobel` for a `pointwise` formula to read: of uint8 it is int16, in which a square would overflow."""
-    x = pixels.astype(np.int16) if pixels.dtype == np.uint8 else pixels
-    across, up = x[:, 2:] - x[:, :-2], x[:-2] - x[2:]
-    return across[:-2] + centre * across[1:-1] + across[2:], up[:, :-2] + centre * up[:, 1:-1] + up[:, 2:]
+def neighbours(pixels: NDArray[Any]) -> list[NDArray[Any]]:
+    """The eight pixels around the centre of each whole 3×3 window, row by row."""
+    shifts = slice(None, -2), slice(1, -1), slice(2, None)
+    return [pixels[shifts[i], shifts[j]] for i in range(3) for j in range(3) if (i, j) != (1, 1)]
+
+
+@pointwise
+def sobel_of(*arguments: Any) -> tuple[Array, Array]:
+    """`sobel` for other formulas to call, from the `neighbours` and the centre's weight."""
+    nw, n, ne, w, e, sw, s, se, centre = arguments
+    return (ne - nw) + centre * (e - w) + (se - sw), (nw - sw) + centre * (n - s) + (ne - se)
 
 
 def squared_steps(pixels: NDArray[Any]) -> tuple[float, float]:
     """The sums of the squared differences between neighbours in a row, and between those in a column."""
-    if (
-        pixels.dtype == np.uint8 and pixels.size <= FEW_PIXELS
-    ):  # whole numbers, so any order of adding is exact
-        x = pixels.astype(np.float64)
+    if pixels.dtype == np.uint8 and pixels.size <= FEW_PIXELS:
+        x = pixels.astype(np.float64)  # whole numbers, so any order of adding is exact
         a, b = x[:, 1:] - x[:, :-1], x[1:] - x[:-1]
         return float(np.vdot(a, a)), float(np.vdot(b, b))
     rows = max(1, _STRIP_PIXELS // pixels.shape[1])
