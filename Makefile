@@ -13,10 +13,10 @@ demo: $(VENV)/.runs
 test: lint
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
-# The readers, statistics and conformance on the lowest versions that pyproject.toml allows, and on the newest.
+# The kernels, readers, statistics and conformance on the lowest versions that pyproject.toml allows, and on the newest.
 # PYTHON should be the oldest that is supported, and NEWEST_PYTHON the newest at hand.
 NEWEST_PYTHON ?= $(PYTHON)
-VERSION_TESTS := tests/core tests/images tests/scores tests/analysis tests/metrics/test_conformance.py
+VERSION_TESTS := tests/core tests/kernels tests/images tests/scores tests/analysis tests/metrics/test_conformance.py
 INSTALL := -m pip install --quiet --disable-pip-version-check --editable '.[formats]' hypothesis pytest scikit-image
 
 test-versions: test-lowest test-newest
