@@ -21,7 +21,8 @@ class Raster:
     """One frame's samples, H×W or H×W×C, in any real type.
 
     A "picture" is grey or RGB, then perhaps alpha. "cmyk" is four inks, then perhaps alpha. "rgb+" is RGB and
-    something else. Of "bands" the file says nothing more: one is grey, three are RGB, and any other number needs `--bands`.
+    something else. Of "bands" the file says nothing more: one is grey, three are RGB, and any other number
+    needs `--bands`.
     """
 
     values: NDArray[Any]
