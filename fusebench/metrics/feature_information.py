@@ -37,7 +37,8 @@ def fmi_pixel(sources: Sequence[Plane], fused: Plane) -> float:
 def fmi_dct(sources: Sequence[Plane], fused: Plane) -> float:
     """Feature mutual information of the cosine transform.
 
-    `fmi_pixel` of the orthonormal 2-D DCT of each whole image.
+    `fmi_pixel` of the orthonormal 2-D DCT of each whole image. Most coefficients of a synthetic ramp are
+    rounding noise, so its value is not to be trusted beyond the sixth decimal.
     """
     return _fmi(sources, fused, _cosine_transform)
 
