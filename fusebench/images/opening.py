@@ -59,14 +59,6 @@ def _identity_of(source: object) -> Hashable | None:
 @contextmanager
 def header_of(source: object, array: str | None, frame: int | None = None) -> Iterator[Header]:
     """The source's header, able to decode within the block. Unless `frame` is its last, it stays open."""
-    if frame is None and isinstance(source, Encoded):  # nothing is kept open for a file of one picture
-        with _DECODING, _decoder_errors():
-            header = formats.read_header(io.BytesIO(source.data), array)
-            try:
-                yield header
-            finally:
-                header.close()
-        return
     identity = None if frame is None else _identity_of(source)
     key = os.getpid(), (identity, array)  # a forked process must not move its parent's place in the file
     with _DECODING, ExitStack() as stack:
