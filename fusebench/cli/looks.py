@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from fusebench.cli.options import Command
+from fusebench.cli.options import Command, all_of
 
 if TYPE_CHECKING:
     from fusebench.report.drawing.style import Style
@@ -25,22 +25,18 @@ def headings(default: str) -> Callable[[Command], Command]:
 headings_option = headings("names")
 
 
-def style_options(command: Command) -> Command:
-    """--width, --font and --font-size, for `style_of`."""
-    options = [
-        click.option(
-            "--width",
-            metavar="WIDTH",
-            help="A journal's column (88 mm) or page (180 mm), or a length such as 120mm, 3.5in or 252pt.",
-        ),
-        click.option("--font", metavar="NAME", help="serif (like Times), sans, or an installed family."),
-        click.option(
-            "--font-size", type=click.FloatRange(4, 40), metavar="POINTS", help="The size of the lettering."
-        ),
-    ]
-    for option in reversed(options):
-        command = option(command)
-    return command
+# For `style_of`.
+style_options = all_of(
+    click.option(
+        "--width",
+        metavar="WIDTH",
+        help="A journal's column (88 mm) or page (180 mm), or a length such as 120mm, 3.5in or 252pt.",
+    ),
+    click.option("--font", metavar="NAME", help="serif (like Times), sans, or an installed family."),
+    click.option(
+        "--font-size", type=click.FloatRange(4, 40), metavar="POINTS", help="The size of the lettering."
+    ),
+)
 
 
 def style_of(width: str | None, font: str | None, font_size: float | None, headings: str) -> "Style":

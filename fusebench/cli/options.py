@@ -13,7 +13,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path, readable=False)  # whoever opens it gives the better message
 
 
-def _all_of(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+def all_of(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         for option in reversed(options):
             command = option(command)
@@ -61,7 +61,7 @@ stack_option = click.option(
     help="Take the sources from a folder or a multi-page file: any number of exposures or focus steps.",
 )
 
-one_result_arguments = _all_of(
+one_result_arguments = all_of(
     click.argument(
         "images",
         nargs=-1,
@@ -73,13 +73,25 @@ one_result_arguments = _all_of(
     click.option("--reference", metavar="FILE", help="The ideal result, for the ref_* metrics."),
 )
 
+sources_option = click.option(
+    "--source",
+    "sources",
+    multiple=True,
+    metavar="PLACE",
+    help="One source of every scene: a folder, or a pattern with {scene}. Give it for each source.",
+)
+
+jobs_option = click.option(
+    "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Workers (default: the usable cores)."
+)
+
 scenes_option = click.option(
     "--scenes",
     metavar="WHICH",
     help="Only these: names such as a,b, a file of names, or common to all methods.",
 )
 
-metric_options = _all_of(
+metric_options = all_of(
     click.option(
         "-m",
         "--metrics",
@@ -104,7 +116,7 @@ metric_options = _all_of(
     ),
 )
 
-image_options = _all_of(
+image_options = all_of(
     click.option(
         "--data-range",
         multiple=True,
@@ -175,7 +187,7 @@ plugin_option = click.option(
     help="Run a Python file that defines metrics or methods; repeatable.",
 )
 
-gate_options = _all_of(
+gate_options = all_of(
     click.option(
         "--require",
         multiple=True,
@@ -193,7 +205,7 @@ gate_options = _all_of(
     ),
 )
 
-batch_options = _all_of(
+batch_options = all_of(
     click.option("--table", metavar="NAME", help="Print this one table instead, in any format."),
     click.option("--stats", is_flag=True, help="Add 95% intervals over the scenes, and Friedman's test."),
     click.option(
@@ -212,8 +224,6 @@ batch_options = _all_of(
     ),
     scenes_option,
     click.option("--dry-run", is_flag=True, help="Check everything and say what would be done."),
-    click.option(
-        "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Workers (default: the usable cores)."
-    ),
+    jobs_option,
     click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster: tcp://HOST:8786."),
 )

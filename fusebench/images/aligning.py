@@ -38,7 +38,7 @@ def common_size(sizes: Sequence[tuple[str, Size]], how: Align | None, turned: Co
 
 def size_mismatch(name_a: str, size_a: Size, name_b: str, size_b: Size, turned: Collection[str] = ()) -> str:
     """The refusal of unequal sizes, which are given as height and width."""
-    sizes = f"{name_b} is {_shown(size_b)} but {name_a} is {_shown(size_a)} (width×height)"
+    sizes = f"{name_b} is {shown(size_b)} but {name_a} is {shown(size_a)} (width×height)"
     if size_a == size_b[::-1] and (name_a in turned) != (name_b in turned):
         return (
             f"{sizes}, as {name_a if name_a in turned else name_b} was rotated by its EXIF orientation; "
@@ -63,7 +63,7 @@ def fitted(image: Image, size: Size, how: Align | None) -> Image:
         changed = cropped(image, Box((old_width - width) // 2, (old_height - height) // 2, width, height))
     else:
         changed = cropped(image, Box(0, 0, width, height))
-    note = f"{'resized' if how == 'resize' else 'cropped'} from {_shown(image.size)} to {_shown(size)}"
+    note = f"{'resized' if how == 'resize' else 'cropped'} from {shown(image.size)} to {shown(size)}"
     return replace(changed, notes=(*changed.notes, note))
 
 
@@ -72,7 +72,7 @@ def cropped(image: Image, box: Box) -> Image:
     if min(box) < 0 or box.top + box.height > image.size[0] or box.left + box.width > image.size[1]:
         raise InputError(
             f"the region {','.join(map(str, box))} (X,Y,W,H) does not lie within {image.name}, "
-            f"which is {_shown(image.size)} (width×height)"
+            f"which is {shown(image.size)} (width×height)"
         )
     valid = None if image.valid is None or image.valid[box.slices].all() else image.valid[box.slices].copy()
     return replace(
@@ -84,7 +84,7 @@ def cropped(image: Image, box: Box) -> Image:
     )
 
 
-def _shown(size: Size) -> str:
+def shown(size: Size) -> str:
     return f"{size[1]}×{size[0]}"
 
 

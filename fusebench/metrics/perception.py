@@ -69,7 +69,7 @@ def _contrast_shares(*sources: Plane) -> Array:
 
 @feature
 def _masked_contrast(plane: Plane) -> Array:
-    seen = _seen(plane, _difference_of_gaussians)
+    seen = _seen(plane, difference_of_gaussians)
     return _masked(filter_same(seen, CENTRE), filter_same(seen, SURROUND))
 
 
@@ -119,7 +119,7 @@ def _tile_sums(values: Array) -> Array:
     return np.add.reduceat(np.add.reduceat(values, columns, axis=1), rows, axis=0)
 
 
-def _difference_of_gaussians(index: Array) -> Array:
+def difference_of_gaussians(index: Array) -> Array:
     rho = 2 * index / 30
     return np.exp(-((rho / 15.387) ** 2)) - 0.7622 * np.exp(-((rho / 1.3456) ** 2))
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from fusebench.core.names import bare
 from fusebench.metrics.choice import MetricChoice
 from fusebench.metrics.profiles import STANDARD, Profile
-from fusebench.metrics.profiles.profile import bare
 from fusebench.metrics.registry import METRICS
 
 NOTICEABLE = 0.005  # a relative error

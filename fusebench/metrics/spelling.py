@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import takewhile
 
 from fusebench.core.errors import InputError, quoted
-from fusebench.metrics.profiles.profile import bare
+from fusebench.core.names import bare
 from fusebench.metrics.registry import METRICS, Metric
 
 # Measures that we lack, whose names would pass for typos of ours.

@@ -81,7 +81,7 @@ def ms_ssim(sources: Sequence[Plane], fused: Plane, *, combine: Combine = "mean"
     """
     scales = []
     for _ in SCALE_WEIGHTS[:-1]:
-        scales.append(_mean(_without_brightness, sources, fused, WINDOW, C2))
+        scales.append(mean_contrast_structure(sources, fused))
         sources, fused = [halved(source) for source in sources], halved(fused)
     scales.append(mean_ssim(sources, fused))
     factors = np.maximum(np.transpose(scales), 0) ** SCALE_WEIGHTS
@@ -117,6 +117,11 @@ def mean_ssim(
 ) -> list[float]:
     """Each source's SSIM with the result."""
     return _mean(similarity, sources, fused, window, c1, c2)
+
+
+def mean_contrast_structure(sources: Sequence[Plane], fused: Plane, c2: float = C2) -> list[float]:
+    """The same without the factor for brightness."""
+    return _mean(_without_brightness, sources, fused, WINDOW, c2)
 
 
 def _mean(

@@ -20,24 +20,7 @@ _FOLDERS = {
     "Overexposed": "oe over overexposed overexposure",
     "Near focus": "near",
     "Far focus": "far",
-    **{
-        name: name.lower()
-        for name in [
-            "CT",
-            "MR",
-            "MRI",
-            "PET",
-            "SPECT",
-            "T1",
-            "T2",
-            "PD",
-            "FLAIR",
-            "RGB",
-            "SAR",
-            "LWIR",
-            "SWIR",
-        ]
-    },
+    **{name: name.lower() for name in _ABBREVIATIONS.split()},
 }
 _NAMES = {folder: name for name, folders in _FOLDERS.items() for folder in folders.split()}
 _FILLERS = {"", "img", "imgs", "image", "images", "test", "train", "val", "source", "src", "exposed"}

@@ -44,7 +44,20 @@ def by_group(values: Mapping[str, float], groups: Mapping[str, str]) -> dict[str
     """One value for each clip or volume, as its frames are not independent. Other scenes stay as they are."""
     if not groups:
         return dict(values)
-    members: dict[str, list[float]] = {}
-    for scene, value in values.items():
-        members.setdefault(groups.get(scene, scene), []).append(value)
-    return {group: average for group, own in members.items() if (average := mean(own)) is not None}
+    means = {
+        group: mean([values[frame] for frame in own]) for group, own in frames_of(values, groups).items()
+    }
+    return {group: average for group, average in means.items() if average is not None}
+
+
+def frames_of(scenes: Iterable[str], groups: Mapping[str, str]) -> dict[str, list[str]]:
+    """Each group's frames. Any other scene is a group of one."""
+    frames: dict[str, list[str]] = {}
+    for scene in scenes:
+        frames.setdefault(groups.get(scene, scene), []).append(scene)
+    return frames
+
+
+def middle_frames(scenes: Iterable[str], groups: Mapping[str, str]) -> dict[str, str]:
+    """The frame that stands for each group where only one is shown."""
+    return {group: frames[len(frames) // 2] for group, frames in frames_of(scenes, groups).items()}

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from fusebench.core.errors import InputError, quoted
+from fusebench.core.names import bare
 from fusebench.experiment.plugins import load_installed
 from fusebench.metrics.profiles import bundled_profiles
-from fusebench.metrics.profiles.profile import bare
 from fusebench.metrics.registry import METRICS
 from fusebench.metrics.spelling import unknown_metric
 

@@ -10,13 +10,7 @@ from fusebench.cli.looks import headings_option
 
 @click.command("compare", short_help="Score folders of results and rank the methods.")
 @click.argument("results", nargs=-1)
-@click.option(
-    "--source",
-    "sources",
-    multiple=True,
-    metavar="PLACE",
-    help="One source of every scene: a folder, or a pattern with {scene}. Give it for each source.",
-)
+@options.sources_option
 @click.option(
     "--stack",
     metavar="PLACE",

@@ -25,21 +25,13 @@ if TYPE_CHECKING:
     metavar="NAME=NUMBER",
     help="A number as it was printed, with all of its digits, under our name or the toolbox's; repeatable.",
 )
-@click.option(
-    "--source",
-    "sources",
-    multiple=True,
-    metavar="PLACE",
-    help="One source of every scene: a folder, or a pattern with {scene}. Give it for each source.",
-)
+@options.sources_option
 @click.option("--stack", metavar="PLACE", help="Instead: a subfolder or multi-page file for each scene.")
 @click.option("--reference", metavar="PLACE", help="The ideal result, or with --source their folder.")
 @click.option(
     "--save", type=options.PATH, metavar="FILE", help="Write the match as a .yaml file for --profile."
 )
-@click.option(
-    "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Workers (default: the usable cores)."
-)
+@options.jobs_option
 @options.scenes_option
 @options.format_option
 @options.image_options

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from fusebench.core.names import bare
 from fusebench.core.parameters import Value
 
 # The relative error that float32, or another order of summing, can explain.
@@ -44,8 +45,3 @@ class Profile:
     def metric_called(self, name: str) -> str | None:
         """The metric that has this name in the toolbox."""
         return next((metric for metric, own in self.names.items() if bare(own) == bare(name)), None)
-
-
-def bare(name: str) -> str:
-    """Equal for MS-SSIM and ms_ssim, or Q^{AB/F} and Qabf."""
-    return "".join(filter(str.isalnum, name.casefold()))

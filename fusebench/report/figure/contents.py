@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
 from pathlib import Path
 
 from fusebench.core.errors import InputError, counted, listed, quoted, unknown
@@ -15,6 +14,7 @@ from fusebench.report.tables.marks import places
 from fusebench.report.tables.table import Cell
 from fusebench.scores.naming import Owner, V, readings
 from fusebench.scores.record import Record
+from fusebench.scores.series import middle_frames
 
 MOST_BOXES = 4
 
@@ -148,7 +148,7 @@ def _variants(texts: Iterable[str], variants: Sequence[V], owner: Owner) -> list
 
 def _scene_finder(record: Record) -> Callable[[str], str]:
     """A group's name stands for its middle frame."""
-    meanings = _middles(record.scenes, record.groups) | {scene: scene for scene in record.scenes}
+    meanings = middle_frames(record.scenes, record.groups) | {scene: scene for scene in record.scenes}
     spellings = Spellings(meanings)
 
     def find(name: str) -> str:
@@ -157,11 +157,6 @@ def _scene_finder(record: Record) -> Callable[[str], str]:
         return meanings[found]
 
     return find
-
-
-def _middles(scenes: Iterable[str], groups: Mapping[str, str]) -> dict[str, str]:
-    runs = {name: list(run) for name, run in groupby(scenes, lambda scene: groups.get(scene, scene))}
-    return {name: frames[len(frames) // 2] for name, frames in runs.items()}
 
 
 def _candidates(record: Record) -> list[str]:
@@ -173,7 +168,7 @@ def _candidates(record: Record) -> list[str]:
         for scene in record.scenes
         if scene in reached and scene in record.pictures and labels <= record.pictures[scene].fused.keys()
     ]
-    return list(_middles(whole, record.groups).values()) or record.scenes[:1]
+    return list(middle_frames(whole, record.groups).values()) or record.scenes[:1]
 
 
 def _lack(picture: Picture) -> str:

@@ -13,7 +13,7 @@ from fusebench.core.errors import counted, listed
 from fusebench.core.text import printable
 from fusebench.report.figure.tile import COLOURS
 from fusebench.report.page.assets import embedded, render_page
-from fusebench.report.page.scenes import frames_of, scene_data
+from fusebench.report.page.scenes import scene_data
 from fusebench.report.pictures import Gallery, Picture, address_of, each_picture, png_of
 from fusebench.report.plots.catalogue import Plot
 from fusebench.report.symbols import SYMBOLS, Piece, pieces_of
@@ -22,6 +22,7 @@ from fusebench.report.tables.means import extent
 from fusebench.report.tables.table import PARTIAL, Cell, Heading, Table
 from fusebench.scenes.bands.views import ANGLE_LEGEND
 from fusebench.scores.record import Record, Variant
+from fusebench.scores.series import frames_of
 
 _MOST_EMBEDDED = 16_000_000  # bytes of pictures; with more, the page would be slow to open
 _MOST_HELD = 20_000  # pictures, however small
@@ -64,7 +65,7 @@ def document(
         tables=tables,
         statistics=statistics,
         scenes=scene_data(record, metrics, gallery, address),
-        groups=frames_of(record),
+        groups=frames_of(record.scenes, record.groups),
         has_maps=any(saved.maps for saved in record.pictures.values()),
         map_legend=ANGLE_LEGEND,
         source_names=source_names,

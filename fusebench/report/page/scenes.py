@@ -16,6 +16,7 @@ from fusebench.report.tables.marks import places
 from fusebench.report.tables.table import MISSING, Heading
 from fusebench.scores.record import Record
 from fusebench.scores.rows import Score
+from fusebench.scores.series import frames_of
 
 
 def scene_data(
@@ -50,17 +51,12 @@ def scene_data(
             for each in metrics
         ],
         "methods": [printable(method.label) for method in record.methods],
-        "groups": [[scene(name, gallery[name]) for name in names] for names in frames_of(record).values()],
+        "groups": [
+            [scene(name, gallery[name]) for name in names]
+            for names in frames_of(record.scenes, record.groups).values()
+        ],
         "notes": list(notes),
     }
-
-
-def frames_of(record: Record) -> dict[str, list[str]]:
-    """Each group's frames. Any other scene is a group of one."""
-    frames = defaultdict(list)
-    for scene in record.scenes:
-        frames[record.groups.get(scene, scene)].append(scene)
-    return frames
 
 
 def _marks(rows: list[Score], metrics: Sequence[Heading], notes: dict[str, int]) -> list[dict[str, str]]:

@@ -17,6 +17,7 @@ from fusebench.report.pictures import Gallery, Picture, png_of
 from fusebench.scores.blinding import code_of
 from fusebench.scores.naming import named
 from fusebench.scores.record import Record
+from fusebench.scores.series import middle_frames
 from fusebench.scores.viewers import Kind
 
 MOST_SOURCES = 6  # of a deeper stack, as many are shown, evenly spread
@@ -25,10 +26,7 @@ MOST_BYTES = 400_000_000  # browsers hold no longer text than about 500 MB
 
 def chosen_scenes(record: Record, names: Sequence[str]) -> list[str]:
     """Those that are named, or all. A clip or volume stands for its middle frame."""
-    members: dict[str, list[str]] = {}
-    for scene in record.scenes:
-        members.setdefault(record.groups.get(scene, scene), []).append(scene)
-    middles = {group: frames[len(frames) // 2] for group, frames in members.items()}
+    middles = middle_frames(record.scenes, record.groups)
     known = Spellings([*middles, *record.scenes])
     chosen = []
     for name in names or middles:

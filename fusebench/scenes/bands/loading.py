@@ -3,12 +3,13 @@
 import math
 
 from fusebench.core.errors import InputError
+from fusebench.images.aligning import shown
 from fusebench.images.image import Image
 from fusebench.ops.bands.cube import Cube, Pair
 from fusebench.ops.bands.resampling import is_power_of_two
 from fusebench.scenes.bands import checks
 from fusebench.scenes.bands.simulation import simulated
-from fusebench.scenes.bands.sizes import grid_of, ground_doubts, ratio_of, shown
+from fusebench.scenes.bands.sizes import grid_of, ground_doubts, ratio_of
 from fusebench.scenes.handling import Handling
 from fusebench.scenes.scene import Scene
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fusebench.core.doubts import doubt
 from fusebench.core.errors import InputError
-from fusebench.images.aligning import Align, Size, cropped, fitted
+from fusebench.images.aligning import Align, Size, cropped, fitted, shown
 from fusebench.images.image import Image
 from fusebench.images.valid import Box, largest_valid_box
 
@@ -106,7 +106,3 @@ def ground_doubts(fine: Image, coarse: Image, ratio: int, align: Align | None) -
             "give --align resize",
         )
     ]
-
-
-def shown(size: Size) -> str:
-    return f"{size[1]}×{size[0]}"

@@ -8,11 +8,11 @@ import imagecodecs
 from pydicom import uid
 from pydicom.pixels.decoders.base import Decoder, get_decoder
 
+from fusebench.images.formats.jpeg import FRAME_MARKERS
 from fusebench.images.formats.rare.jpeg2000 import codestream_of
 from fusebench.images.raster import Unsupported
 
 _JPEG_FAMILY = (*uid.JPEGTransferSyntaxes, *uid.JPEGLSTransferSyntaxes, *uid.JPEG2000TransferSyntaxes)
-_FRAME_MARKERS = {*range(0xC0, 0xD0), 0xF7} - {0xC4, 0xC8, 0xCC}
 
 
 def decoder_for(syntax: uid.UID) -> Decoder:
@@ -58,6 +58,6 @@ def _shape(data: bytes, is_2000: bool) -> tuple[int, ...]:
         found = codestream_of(io.BytesIO(data))
         return *found.size, len(found.bits)
     at = 2
-    while data[at + 1] not in _FRAME_MARKERS:
+    while data[at + 1] not in FRAME_MARKERS:
         at += 1 if data[at + 1] == 0xFF else 2 + int.from_bytes(data[at + 2 : at + 4])
     return struct.unpack_from(">HHB", data, at + 5)

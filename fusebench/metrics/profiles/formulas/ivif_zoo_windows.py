@@ -8,14 +8,13 @@ import numpy as np
 
 from fusebench.core.errors import Undefined
 from fusebench.kernels.plane import Array, Plane, feature
-from fusebench.kernels.tiles import averaged
-from fusebench.metrics.features import halved, local_covariance, local_moments
+from fusebench.metrics.features import halved
 from fusebench.metrics.fidelity import VIF_NOISE, received, sent
-from fusebench.metrics.perception import CENTRE, SURROUND
+from fusebench.metrics.perception import CENTRE, SURROUND, difference_of_gaussians
 from fusebench.metrics.profiles.formulas.registry import formula
 from fusebench.metrics.registry import Combine, combined
-from fusebench.metrics.similarity import contrast_structure, similarity
-from fusebench.metrics.structure import SCALE_WEIGHTS, WINDOW, mean_ssim
+from fusebench.metrics.similarity import similarity
+from fusebench.metrics.structure import SCALE_WEIGHTS, WINDOW, mean_contrast_structure, mean_ssim
 from fusebench.ops.filters import filter_same, gaussian
 
 C1, C2 = 0.01**2, 0.03**2  # meant for pixels in 0..1
@@ -29,18 +28,10 @@ def unit_constants_ms_ssim(sources: Sequence[Plane], fused: Plane, *, combine: C
     """`ms_ssim` with constants meant for pixels in 0..1, and zeros put before an odd side to halve it."""
     scales = []
     for _ in SCALE_WEIGHTS[:-1]:
-        scales.append(averaged(_contrast_structure, sources, fused, len(WINDOW)))
+        scales.append(mean_contrast_structure(sources, fused, C2))
         sources, fused = [_halved(source) for source in sources], _halved(fused)
     scales.append(mean_ssim(sources, fused, WINDOW, C1, C2))
     return combined(map(math.prod, np.maximum(np.transpose(scales), 0) ** SCALE_WEIGHTS), combine)
-
-
-def _contrast_structure(sources: Sequence[Plane], fused: Plane) -> list[Array]:
-    *variances, var_f = (local_moments(plane, WINDOW).variance for plane in (*sources, fused))
-    return [
-        contrast_structure(var_s, var_f, local_covariance(source, fused, WINDOW), C2)
-        for source, var_s in zip(sources, variances, strict=True)
-    ]
 
 
 @feature
@@ -113,8 +104,8 @@ def _masked_contrast(plane: Plane) -> Array:
     x, (height, width) = plane.pixels, plane.shape
     if x.min() == x.max():
         raise Undefined("an image is flat, for which the toolbox returns NaN")
-    rho = np.hypot(np.fft.fftfreq(height, 1 / height)[:, None], np.arange(width // 2 + 1)) / 30
-    sensitivity = np.exp(-((rho / 15.387) ** 2)) - 0.7622 * np.exp(-((rho / 1.3456) ** 2))
+    index = np.hypot(np.fft.fftfreq(height, 1 / height)[:, None], np.arange(width // 2 + 1))
+    sensitivity = difference_of_gaussians(index / 2)
     seen = np.fft.irfft2(np.fft.rfft2((x - x.min()) / np.ptp(x)) * sensitivity, plane.shape)
     contrast = np.abs(filter_same(seen, CENTRE) / (filter_same(seen, SURROUND) + TINY) - 1)
     return contrast**3 / (contrast**2 + 1e-4)
