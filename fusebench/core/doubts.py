@@ -1,25 +1,34 @@
-"""A doubt is a note that says that the files may not be what the user thinks. `--strict` fails on one."""
+"""Doubts as text, for the code that does not make records yet."""
 
 import re
+
+from fusebench.core import diagnostics
+from fusebench.core.diagnostics import Diagnostic
 
 _FORM = re.compile(r"doubt \(([^()]+)\): ")
 
 
 def doubt(kind: str, text: str) -> str:
-    """`kind` is a word or two, such as "shifted"; `text` gives the likely cause and the remedy."""
     return f"doubt ({kind}): {text}"
 
 
-def kind_of(note: str) -> str | None:
-    """None for a note that is no doubt."""
-    found = _FORM.match(note)
-    return found[1] if found else None
+def as_diagnostic(note: str | Diagnostic) -> Diagnostic:
+    if isinstance(note, Diagnostic):
+        return note
+    if found := _FORM.match(note):
+        return diagnostics.doubt(found[1], "{text}", text=note[found.end() :])
+    return diagnostics.note(re.sub(r"-?[0-9][0-9.,e+-]*", "", note), "{text}", text=note)
 
 
-def text_of(note: str) -> str:
-    return _FORM.sub("", note, count=1) if kind_of(note) else note
+def kind_of(note: str | Diagnostic) -> str | None:
+    found = as_diagnostic(note)
+    return found.kind if found.is_doubt else None
 
 
-def about(name: str, note: str) -> str:
-    """A note with the name of its image. A doubt stays one."""
-    return doubt(kind, f"{name}: {text_of(note)}") if (kind := kind_of(note)) else f"{name}: {note}"
+def text_of(note: str | Diagnostic) -> str:
+    return as_diagnostic(note).text
+
+
+def about(name: str, note: str | Diagnostic) -> str:
+    text = f"{name}: {text_of(note)}"
+    return doubt(kind, text) if (kind := kind_of(note)) else text
