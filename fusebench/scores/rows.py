@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -19,11 +20,12 @@ MAX_BYTES = 250_000_000
 
 _REQUIRED = COLUMNS[:4]
 FAILED = "failed: "
+_DOUBT = "doubt: "
 
 
 @dataclass(frozen=True, slots=True)
-class Score:
-    """One metric's value for one result. `value` is None when undefined or failed; `note` says why."""
+class ScoreRow:
+    """A score as files and users get it. `note` says in words why there is no value, and gives any doubts."""
 
     scene: str
     method: str
@@ -34,7 +36,38 @@ class Score:
 
     @property
     def failed(self) -> bool:
-        return self.value is None and self.note.startswith(FAILED)
+        return _parsed(self).failed
+
+
+@dataclass(frozen=True, slots=True)
+class Score:
+    """One metric's value for one fused image. The value is None if the metric is undefined or failed."""
+
+    scene: str
+    method: str
+    metric: str
+    value: float | None
+    signature: str
+    note: str = ""  # the metric's own remark, or the cause of the failure
+    failed: bool = False
+    doubts: tuple[str, ...] = ()  # each names an image and says what is doubtful about it
+
+    @property
+    def reason(self) -> str:
+        """The note, marked as a failure if it is one."""
+        return FAILED + self.note if self.failed else self.note
+
+    def as_row(self) -> ScoreRow:
+        note = "; ".join(filter(None, [self.reason, *(_DOUBT + doubt for doubt in self.doubts)]))
+        return ScoreRow(self.scene, self.method, self.metric, self.value, self.signature, note)
+
+
+def _parsed(row: ScoreRow) -> Score:
+    """Undo `Score.as_row`. The two prefixes are a part of the file format, so they never change."""
+    note, *doubts = re.split(f"(?:^|; ){_DOUBT}", row.note)
+    failed = row.value is None and note.startswith(FAILED)
+    note = note.removeprefix(FAILED) if failed else note
+    return Score(row.scene, row.method, row.metric, row.value, row.signature, note, failed, tuple(doubts))
 
 
 def scores_csv(rows: Iterable[Score]) -> str:
@@ -42,7 +75,7 @@ def scores_csv(rows: Iterable[Score]) -> str:
 
 
 def scores_json(rows: Iterable[Score]) -> str:
-    """Strict JSON, which has no infinity: that is the text "inf"."""
+    """Write strict JSON. It has no infinity, so that becomes the text "inf"."""
     records = [dict(zip(COLUMNS, _cells(row), strict=True)) for row in rows]
     for record in records:
         if record["value"] in (math.inf, -math.inf):
@@ -60,7 +93,8 @@ def read_scores(path: Path) -> list[Score]:
     """Read either form, also after a spreadsheet has saved it. The signature and the note may be absent."""
     text = read_text(path, max_bytes=MAX_BYTES, keep_line_ends=True)
     rows: dict[tuple[str, str, str], Score] = {}
-    for where, row in (_json_rows if text.lstrip().startswith("{") else _csv_rows)(path, text):
+    for where, written in (_json_rows if text.lstrip().startswith("{") else _csv_rows)(path, text):
+        row = _parsed(written)
         if not (row.scene and row.method and row.metric):
             raise InputError(f"{path}, {where}: a score needs a scene, a method and a metric")
         first = rows.setdefault((row.scene, row.method, row.metric), row)
@@ -74,12 +108,13 @@ def read_scores(path: Path) -> list[Score]:
     return list(rows.values())
 
 
-def _cells(row: Score) -> tuple[str | float | None, ...]:
+def _cells(score: Score) -> tuple[str | float | None, ...]:
+    row = score.as_row()
     value = None if row.value is None else float(row.value)
     return encodable(row.scene), encodable(row.method), row.metric, value, row.signature, encodable(row.note)
 
 
-def _csv_rows(path: Path, text: str) -> Iterator[tuple[str, Score]]:
+def _csv_rows(path: Path, text: str) -> Iterator[tuple[str, ScoreRow]]:
     sheet = find_sheet(path, text, lambda header: {*_REQUIRED} <= {name.casefold() for name in header})
     if sheet is None:
         raise InputError(
@@ -98,10 +133,10 @@ def _csv_rows(path: Path, text: str) -> Iterator[tuple[str, Score]]:
         # A large run's rows fit the memory because they share their texts.
         scene, method, metric, signature, note = map(sys.intern, texts_of(cells))
         value = sheet.number(row, names.index("value"))
-        yield f"line {row.line}", Score(scene, method, metric, value, signature, note)
+        yield f"line {row.line}", ScoreRow(scene, method, metric, value, signature, note)
 
 
-def _json_rows(path: Path, text: str) -> Iterator[tuple[str, Score]]:
+def _json_rows(path: Path, text: str) -> Iterator[tuple[str, ScoreRow]]:
     try:
         content = json.loads(text, parse_int=float)
     except (ValueError, RecursionError) as error:
@@ -119,4 +154,4 @@ def _json_rows(path: Path, text: str) -> Iterator[tuple[str, Score]]:
         if not (isinstance(value, float) or value in (None, "inf", "-inf")):
             raise InputError(f'{path}, score {number}: the value must be a number, null or "inf"')
         is_missing = value is None or math.isnan(float(value))
-        yield f"score {number}", Score(value=None if is_missing else float(value), **texts)
+        yield f"score {number}", ScoreRow(value=None if is_missing else float(value), **texts)

@@ -24,7 +24,7 @@ def series_of(rows: Iterable[Score]) -> defaultdict[str, defaultdict[str, Series
         series = found[row.metric][row.method]
         series.signatures[row.signature] = None
         if row.value is None:
-            series.reasons[row.scene] = row.note
+            series.reasons[row.scene] = row.reason
         else:
             series.values[row.scene] = row.value
     return found
