@@ -1,0 +1,112 @@
+"""The one place where the scores of several scenes become one value.
+
+A metric gives statistics for each scene, and pools any selection of them into a value. For most metrics the
+statistic is the scene's score, and the pooling is the mean. The frames of a group (a clip or a volume) are
+not independent, so they are averaged first and count as one scene.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+from fusebench.scores.record import Record
+from fusebench.scores.rows import Score
+
+Groups = Mapping[str, str]  # the group of each scene that is a frame
+Pooling = Callable[[Sequence[Any]], float | None]  # from some scenes' statistics to their value
+
+NO_GROUPS: Groups = MappingProxyType({})
+
+
+@dataclass(slots=True)
+class Series:
+    """One method's results under one metric, by scene.
+
+    A metric with its own `pooling` has `statistics` in place of `values`, since one scene has no score.
+    """
+
+    values: dict[str, float] = field(default_factory=dict)
+    reasons: dict[str, str] = field(default_factory=dict)  # why a scene has no value
+    signatures: dict[str, None] = field(default_factory=dict)  # an ordered set
+    groups: Groups = field(default_factory=dict)
+    statistics: Mapping[str, Any] = field(default_factory=dict)
+    pooling: Pooling | None = None
+
+    def covered(self, scenes: Iterable[str] | None = None) -> list[str]:
+        """Return those of the scenes (by default, all) that contribute to the pooled value."""
+        known = self.statistics if self.pooling else self.values
+        return list(known) if scenes is None else [scene for scene in scenes if scene in known]
+
+    def lacking(self, scenes: Iterable[str]) -> list[str]:
+        """Return those of the scenes that should contribute to the pooled value, but do not."""
+        known = self.statistics if self.pooling else self.values
+        return [scene for scene in scenes if scene not in known]
+
+    def pooled(self, scenes: Iterable[str] | None = None) -> float | None:
+        """Pool those of the scenes (by default, all) that are covered. Return None if there is no value."""
+        covered = self.covered(scenes)
+        if self.pooling:
+            return self.pooling([self.statistics[scene] for scene in covered]) if covered else None
+        overall = mean([self.values[scene] for scene in covered])
+        # Where inf meets -inf there is no mean, and leaving that group out would make one up.
+        return mean(self.by_group(covered).values()) if self.groups and overall is not None else overall
+
+    def by_group(self, scenes: Iterable[str] | None = None) -> dict[str, float]:
+        """Return the independent values among the scenes: one for each group, and each other scene's own."""
+        chosen = self.values if scenes is None else {s: self.values[s] for s in scenes if s in self.values}
+        return by_group(chosen, self.groups)
+
+
+AllSeries = defaultdict[str, defaultdict[str, Series]]  # by metric label, then by method label
+
+
+def series_in(record: Record) -> AllSeries:
+    """Return every series of a run. A metric or method that the run lacks gives an empty one."""
+    return series_of(record.rows, record.groups)
+
+
+def series_of(rows: Iterable[Score], groups: Groups = NO_GROUPS) -> AllSeries:
+    """Return the series in rows that come without a run, such as those of a baseline."""
+    found: AllSeries = defaultdict(lambda: defaultdict(lambda: Series(groups=groups)))
+    for row in rows:
+        series = found[row.metric][row.method]
+        series.signatures[row.signature] = None
+        if row.value is None:
+            series.reasons[row.scene] = row.note
+        else:
+            series.values[row.scene] = row.value
+    return found
+
+
+def mean(values: Collection[float]) -> float | None:
+    """Return the mean, whatever the values' order, or None if there are no values or inf meets -inf."""
+    try:
+        return math.fsum(values) / len(values)
+    except OverflowError:
+        return sum(value / len(values) for value in sorted(values))
+    except (ZeroDivisionError, ValueError):
+        return None
+
+
+def by_group(values: Mapping[str, float], groups: Groups) -> dict[str, float]:
+    """Replace each group's frames by their mean. Other scenes stay as they are."""
+    if not groups:
+        return dict(values)
+    means = {group: mean([values[each] for each in own]) for group, own in frames_of(values, groups).items()}
+    return {group: average for group, average in means.items() if average is not None}
+
+
+def frames_of(scenes: Iterable[str], groups: Groups) -> dict[str, list[str]]:
+    """Return each group's frames. Any other scene is a group of one."""
+    frames: dict[str, list[str]] = {}
+    for scene in scenes:
+        frames.setdefault(groups.get(scene, scene), []).append(scene)
+    return frames
+
+
+def middle_frames(scenes: Iterable[str], groups: Groups) -> dict[str, str]:
+    """Return the frame that stands for each group where only one can be shown."""
+    return {group: frames[len(frames) // 2] for group, frames in frames_of(scenes, groups).items()}
