@@ -104,12 +104,8 @@ def _profile(metadata: Metadata, stored: NDArray[Any]) -> bytes:
 
 
 def _exif_tags(metadata: Metadata) -> Any:
-    if not metadata.exif:
-        return {}
-    from fusebench.images.formats.pillow import parse_exif
-
-    exif = parse_exif(metadata.exif)
-    if metadata.turned > 1:  # or viewers would turn it once more
+    exif = metadata.exif_tags()
+    if exif and metadata.turned > 1:  # or viewers would turn it once more
         exif[ORIENTATION_TAG] = 1
     return exif
 

@@ -1,5 +1,6 @@
 """What a file says of its image besides the pixels, kept so that a fused result can carry it on."""
 
+import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -28,6 +29,27 @@ class Metadata:
         # Writers that know no resolution put 0 or 1 there.
         if self.resolution and not all(1 < dpi < 1e8 for dpi in self.resolution):
             object.__setattr__(self, "resolution", None)
+
+    @property
+    def orientation(self) -> int:
+        """The EXIF orientation, from 1 to 8. A missing or invalid one is 1, which is upright."""
+        orientation = self.exif_tags().get(ORIENTATION_TAG, 1)
+        return int(orientation) if orientation in range(1, 9) else 1
+
+    def exif_tags(self) -> Any:
+        """Parse the EXIF data. Damaged data gives no tags, since it does not spoil the pixels."""
+        if not self.exif:
+            return {}
+        from PIL.Image import Exif
+
+        tags = Exif()
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                tags.load(self.exif)
+                dict(tags)
+        except Exception:
+            return {}
+        return tags
 
     def upright(self, orientation: int) -> "Metadata":
         """For pixels that were turned by this EXIF orientation. A map's grid no longer fits them."""

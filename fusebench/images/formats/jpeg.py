@@ -13,7 +13,7 @@ from fusebench.images.raster import Header, Raster, Unsupported
 
 _END = b"\xff\xd9"
 _SCAN, _JFIF, _EXIF, _PROFILE = 0xDA, 0xE0, 0xE1, 0xE2
-FRAME_MARKERS = {*range(0xC0, 0xD0), 0xF7} - {0xC4, 0xC8, 0xCC}  # the marker tells the kind of coding
+_FRAME_MARKERS = {*range(0xC0, 0xD0), 0xF7} - {0xC4, 0xC8, 0xCC}  # the marker tells the kind of coding
 _READ = {0xC0, 0xC1, 0xC2, 0xC3, 0xC9, 0xCA}
 _BARE = {0x00, 0x01, *range(0xD0, 0xDA)}  # markers without content
 
@@ -31,15 +31,11 @@ class Markers:
 
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
-    markers, orientation = read_markers(file), 1
+    markers = read_markers(file)
     if markers.coding not in _READ or markers.bands not in (1, 3, 4):
         raise Unsupported(
             "it is a rare kind of JPEG, such as JPEG-LS, that is not read; save it as PNG or TIFF"
         )
-    if markers.metadata.exif:
-        from fusebench.images.formats.pillow import exif_orientation
-
-        orientation = exif_orientation(markers.metadata.exif)
 
     def decode(frame: int) -> Raster:
         file.seek(0)
@@ -47,7 +43,8 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
         check_end(data, markers)
         return _from_inks(data) if markers.bands == 4 else _decode(data, markers.bits)
 
-    return Header(markers.size, decode, 1, orientation, markers.bands, metadata=markers.metadata)
+    metadata = markers.metadata
+    return Header(markers.size, decode, 1, metadata.orientation, markers.bands, metadata=metadata)
 
 
 def read_markers(file: BinaryIO) -> Markers:
@@ -55,7 +52,7 @@ def read_markers(file: BinaryIO) -> Markers:
     while (marker := _next_marker(file)) != _SCAN:
         if marker not in _BARE:
             found.setdefault(marker, []).append(file.read(max(0, int.from_bytes(file.read(2)) - 2)))
-    if not (coding := next((marker for marker in found if marker in FRAME_MARKERS), None)):
+    if not (coding := next((marker for marker in found if marker in _FRAME_MARKERS), None)):
         raise ValueError("its size is missing")
     bits, height, width, bands = struct.unpack_from(">BHHB", found[coding][0])
     profile = sorted(part[12:] for part in found.get(_PROFILE, []) if part.startswith(b"ICC_PROFILE\0"))

@@ -11,10 +11,12 @@ def _suffixes(names: str) -> frozenset[str]:
 COMMON_SUFFIXES = _suffixes("png jpg jpeg jpe jfif tif tiff bmp gif webp pbm pgm ppm pnm npy")
 DICOM_SUFFIXES = _suffixes("dcm dicom ima")
 ARRAY_SUFFIXES = _suffixes("mat h5 hdf5 npz")  # these take `file.mat:NAME`
-_VIDEO = _suffixes("mp4 m4v mov avi mkv webm mpg mpeg mts m2ts wmv flv y4m")
+VIDEO_SUFFIXES = _suffixes("mp4 m4v mov avi mkv webm mpg mpeg mts m2ts wmv flv y4m")
 _STILL = _suffixes("jp2 j2k j2c jpx jph exr hdr pfm tga pcx sgi ras qoi")
-_OF_FRAMES = _suffixes("tif tiff gif webp avif nii nii.gz") | DICOM_SUFFIXES | ARRAY_SUFFIXES | _VIDEO
-IMAGE_SUFFIXES = COMMON_SUFFIXES | _STILL | _OF_FRAMES
+NIFTI_SUFFIXES = _suffixes("nii nii.gz")
+_PAGED = _suffixes("tif tiff gif webp avif")
+MULTI_FRAME_SUFFIXES = _PAGED | NIFTI_SUFFIXES | DICOM_SUFFIXES | ARRAY_SUFFIXES | VIDEO_SUFFIXES
+IMAGE_SUFFIXES = COMMON_SUFFIXES | _STILL | MULTI_FRAME_SUFFIXES
 
 
 def suffix_of(name: str) -> str:
@@ -29,4 +31,4 @@ def suffix_of(name: str) -> str:
 def may_hold_frames(path: PurePath) -> bool:
     """False where the name says that this is one picture. A name with no extension may be DICOM's."""
     suffix = suffix_of(path.name).lower()
-    return not suffix or suffix in _OF_FRAMES
+    return not suffix or suffix in MULTI_FRAME_SUFFIXES

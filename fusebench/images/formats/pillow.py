@@ -1,7 +1,6 @@
 """GIF, WebP and PBM, and images that are already Pillow's."""
 
 import io
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -14,7 +13,7 @@ import PIL.Image
 import PIL.ImageFile
 from PIL.GifImagePlugin import GifImageFile
 
-from fusebench.images.metadata import ORIENTATION_TAG, Metadata
+from fusebench.images.metadata import Metadata
 from fusebench.images.raster import Header, Raster, Unsupported
 
 _PLAIN_MODES = ("1", "L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
@@ -68,7 +67,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
 def header_of(picture: PIL.Image.Image) -> Header:
     info = picture.info
     metadata = Metadata(info.get("icc_profile") or b"", info.get("dpi"), info.get("exif") or b"")
-    orientation, bands = exif_orientation(metadata.exif), len(picture.getbands())
+    orientation, bands = metadata.orientation, len(picture.getbands())
     return Header(picture.size[::-1], lambda _: decode(picture), 1, orientation, bands, metadata=metadata)
 
 
@@ -86,23 +85,6 @@ def file_behind(picture: Any) -> bytes | None:
     if max(tags.get(_BITS_TAG, [8])) > 8 and (len(picture.getbands()) > 1 or tags.get(_COLOURS_TAG) == 0):
         raise Unsupported("Pillow misreads this kind of 16-bit TIFF; give its path")
     return None
-
-
-def parse_exif(data: bytes) -> PIL.Image.Exif:
-    """Damaged metadata does not spoil the pixels, and viewers ignore it too."""
-    exif = PIL.Image.Exif()
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            exif.load(data)
-            dict(exif)
-    except Exception:
-        return PIL.Image.Exif()
-    return exif
-
-
-def exif_orientation(data: bytes) -> int:
-    orientation = parse_exif(data).get(ORIENTATION_TAG, 1) if data else 1
-    return int(orientation) if orientation in range(1, 9) else 1
 
 
 def decode(picture: PIL.Image.Image) -> Raster:

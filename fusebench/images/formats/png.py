@@ -1,45 +1,72 @@
 """PNG, through libpng. Pillow would drop the low bits of 16-bit colour, and is slower."""
 
-import io
 import struct
 import zlib
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import BinaryIO
 
 from fusebench.images.metadata import Metadata
 from fusebench.images.raster import Header, Raster, Unsupported
-from fusebench.kernels.grey_png import decode_png
 
+_START = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
 _END = b"\0\0\0\0IEND\xaeB`\x82"
-_WANTED = (b"IHDR", b"acTL", b"eXIf", b"iCCP", b"pHYs")
-_MOST_BYTES = 4_000_000  # of a chunk, and of a colour profile
-_NOTHING = Metadata()
-_BANDS = {0: 1, 4: 2, 2: 3, 3: 3, 6: 4}  # by colour type
+_HEADER_CHUNKS = (b"IHDR", b"acTL", b"eXIf", b"iCCP", b"pHYs")
+_MAX_METADATA_BYTES = 4_000_000
+_BANDS_BY_COLOUR_TYPE = {0: 1, 4: 2, 2: 3, 3: 3, 6: 4}
 
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
-    chunks = _chunks(file)
-    width, height, bits, kind = struct.unpack_from(">IIBB", chunks[b"IHDR"])
-    metadata, orientation = _metadata(chunks), 1
-    if metadata.exif:
-        from fusebench.images.formats.pillow import exif_orientation
+    chunks: dict[bytes, bytes] = {}
+    for kind, length in _chunks(file):
+        if kind in _HEADER_CHUNKS:
+            chunks.setdefault(kind, file.read(min(length, _MAX_METADATA_BYTES)))
+    width, height, bits, colour_type = struct.unpack_from(">IIBB", chunks[b"IHDR"])
+    bands, metadata = _BANDS_BY_COLOUR_TYPE[colour_type], _metadata(chunks)
 
-        orientation = exif_orientation(metadata.exif)
+    def decode(_: int) -> Raster:
+        from imagecodecs import png_decode
 
-    def decode(frame: int) -> Raster:
         file.seek(0)
         data = file.read()
         # Viewers do without the end mark, and some versions of imagecodecs do not. Missing pixels still fail.
-        return Raster(decode_png(data if data.endswith(_END) else data + _END))
+        return Raster(png_decode(data if data.endswith(_END) else data + _END))
 
-    header = Header((height, width), decode, 1, orientation, _BANDS[kind], metadata=metadata)
+    header = Header((height, width), decode, 1, metadata.orientation, bands, metadata=metadata)
     frames = int.from_bytes(chunks.get(b"acTL", b"\1")[:4])
     return _animated(header, file, frames, bits) if frames > 1 else header
 
 
+def verified_size(file: BinaryIO) -> tuple[int, int] | None:
+    """Return the height and width if every chunk has its checksum, and else None. Nothing is decoded."""
+    start = file.read(len(_START) + 8)
+    if not start.startswith(_START):
+        return None
+    for kind, length in _chunks(file):
+        content = file.read(length)
+        if zlib.crc32(content, zlib.crc32(kind)).to_bytes(4) != file.read(4):
+            return None
+        if kind == b"IEND":
+            width, height = struct.unpack_from(">II", start, len(_START))
+            return (height, width) if height and width else None
+    return None
+
+
+def _chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
+    """Yield each chunk's type and length, with the file at its content."""
+    end, position, kind = file.seek(0, 2), 8, b""
+    while kind != b"IEND" and position + 8 <= end:
+        file.seek(position)
+        length, kind = struct.unpack(">I4s", file.read(8))
+        if not kind.isalpha():
+            return
+        yield kind, min(length, end - position)  # A damaged length must not claim gigabytes.
+        position += length + 12
+
+
 def _animated(header: Header, file: BinaryIO, frames: int, bits: int) -> Header:
-    """libpng reads only the still picture, which need not be one of the frames."""
+    """Hand an animation to Pillow. libpng reads only the still picture, which need not be a frame."""
     if bits == 16 and header.bands > 1:
         raise Unsupported(
             f"its {frames} frames of 16-bit colour are not read; save them as a multi-page TIFF"
@@ -52,28 +79,13 @@ def _animated(header: Header, file: BinaryIO, frames: int, bits: int) -> Header:
 
 
 def _metadata(chunks: dict[bytes, bytes]) -> Metadata:
-    if len(chunks.keys() & _WANTED) == 1:
-        return _NOTHING
     profile, resolution = b"", None
-    with suppress(zlib.error):  # after the profile's name and a byte for the compression
-        profile = zlib.decompressobj().decompress(
-            chunks.get(b"iCCP", b"").partition(b"\0")[2][1:], _MOST_BYTES
-        )
-    if chunks.get(b"pHYs", b"")[8:] == b"\1":  # per metre
+    if b"iCCP" in chunks:
+        packed = chunks[b"iCCP"].partition(b"\0")[2][1:]  # A name and one byte come before the profile.
+        with suppress(zlib.error):
+            profile = zlib.decompressobj().decompress(packed, _MAX_METADATA_BYTES)
+    if chunks.get(b"pHYs", b"")[8:] == b"\1":  # The unit is the metre.
         across, down = struct.unpack_from(">II", chunks[b"pHYs"])
         resolution = across * 0.0254, down * 0.0254
-    return Metadata(profile if len(profile) < _MOST_BYTES else b"", resolution, chunks.get(b"eXIf", b""))
-
-
-def _chunks(file: BinaryIO) -> dict[bytes, bytes]:
-    """The chunks that give the size, the frame count and the metadata."""
-    chunks: dict[bytes, bytes] = {}
-    file.seek(8)
-    while len(start := file.read(8)) == 8 and start[4:] != b"IEND":
-        length, kind = struct.unpack(">I4s", start)
-        if not kind.isalpha():
-            break
-        content = file.read(min(length, _MOST_BYTES)) if kind in _WANTED else b""
-        chunks.setdefault(kind, content)
-        file.seek(length - len(content) + 4, io.SEEK_CUR)
-    return chunks
+    is_complete = len(profile) < _MAX_METADATA_BYTES
+    return Metadata(profile if is_complete else b"", resolution, chunks.get(b"eXIf", b""))

@@ -1,14 +1,13 @@
 """A pydicom plug-in for the JPEG family, since imagecodecs is at hand and reads all of it."""
 
 import io
-import struct
 from typing import Any
 
 import imagecodecs
 from pydicom import uid
 from pydicom.pixels.decoders.base import Decoder, get_decoder
 
-from fusebench.images.formats.jpeg import FRAME_MARKERS
+from fusebench.images.formats.jpeg import read_markers
 from fusebench.images.formats.rare.jpeg2000 import codestream_of
 from fusebench.images.raster import Unsupported
 
@@ -57,7 +56,5 @@ def _shape(data: bytes, is_2000: bool) -> tuple[int, ...]:
     if is_2000:
         found = codestream_of(io.BytesIO(data))
         return *found.size, len(found.bits)
-    at = 2
-    while data[at + 1] not in FRAME_MARKERS:
-        at += 1 if data[at + 1] == 0xFF else 2 + int.from_bytes(data[at + 2 : at + 4])
-    return struct.unpack_from(">HHB", data, at + 5)
+    markers = read_markers(io.BytesIO(data))
+    return *markers.size, markers.bands
