@@ -60,7 +60,7 @@ class _Commands(click.Group):
             ctx.exit(Exit.INTERRUPTED)
         except (click.ClickException, click.exceptions.Exit):
             raise
-        except Exception:  # Python's own code would be 1, which CI reads as a failed gate
+        except Exception:  # Python's own exit code would be 1, which CI reads as a failed gate.
             import traceback
 
             console.say(f"{traceback.format_exc()}error: this is a bug in fusebench; please report it")

@@ -1,4 +1,4 @@
-"""What `run` and `compare` do once they have an experiment."""
+"""Runs the experiment of `run` or `compare`, and prints its tables."""
 
 import math
 import shlex
@@ -41,11 +41,11 @@ class Batch:
     baseline: Path | None
     tolerance: float | None
 
-    def conduct(self, experiment: Experiment) -> None:
+    def run(self, experiment: Experiment) -> None:
         statistics = self._statistics(experiment)
         experiment = with_baseline(experiment, self.baseline, self.tolerance)
         if self.dry_run:
-            return _rehearse(experiment)
+            return _dry_run(experiment)
         try:
             with console.progress_bar("Scoring") as progress:
                 run = carry_out(
@@ -58,11 +58,11 @@ class Batch:
                 )
             raise
         self._print(run.record, run.statistics)
-        self._say_where(run)
+        self._report_folder(run)
         return conclude(run.record, experiment, self.form)
 
     def _statistics(self, experiment: Experiment) -> Statistics:
-        """The statistics that the flags ask for, with `--table` and `--against` checked."""
+        """Check `--table` and `--against`, and return the statistics that the flags ask for."""
         own = tables_of(experiment)
         if self.table is not None and self.table not in (known := [*own, *Statistics.NAMES]):
             raise InputError(unknown("table", self.table, known))
@@ -83,13 +83,13 @@ class Batch:
             console.show([extra.get(self.table) or all_tables(record)[self.table]], self.form, self.headings)
         elif self.form in ROW_FORMATS:
             console.emit(ROW_FORMATS[self.form](record.rows))
-            if extra:  # the rows must stay one table
+            if extra:  # The rows must stay one table.
                 console.say(render_all(extra.values(), "table", width=console.width()))
                 console.note(f"for these statistics as {self.form}, add --table {' or '.join(extra)}")
         else:
             console.show([*shown_tables(record), *extra.values()], self.form, self.headings)
 
-    def _say_where(self, run: Run) -> None:
+    def _report_folder(self, run: Run) -> None:
         if self.out:
             console.say(
                 f"saved in {self.out}: {counted(run.computed, 'result')} computed, {run.reused:,} reused"
@@ -101,7 +101,7 @@ class Batch:
             console.hint("For each scene's values and their signatures, add --format csv or --out DIR.")
 
 
-def _rehearse(experiment: Experiment) -> None:
+def _dry_run(experiment: Experiment) -> None:
     """Say what would be done, and what the files' headers already show would fail."""
     check(experiment)
     parts = {

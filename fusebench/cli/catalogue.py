@@ -1,4 +1,4 @@
-"""The listings: a function per kind gives its entries, or the one with a name."""
+"""Makes the listings of `fusebench list`. A function for each kind gives all its entries, or one."""
 
 import textwrap
 from typing import TypeVar
@@ -14,11 +14,11 @@ from fusebench.metrics.spelling import metric_named
 from fusebench.metrics.suites import SUITES
 from fusebench.report.tables.table import Cell, Heading, Table, applying
 
-Entry = dict[str, str]
+Row = dict[str, str]
 Item = TypeVar("Item")
 
 
-def metrics(name: str | None) -> list[Entry]:
+def metrics(name: str | None) -> list[Row]:
     return [
         {
             "name": m.name,
@@ -30,23 +30,23 @@ def metrics(name: str | None) -> list[Entry]:
     ]
 
 
-def methods(name: str | None) -> list[Entry]:
+def methods(name: str | None) -> list[Row]:
     steps = [*METHODS, *DEGRADATIONS] if name is None else [step_named(name)]
     return [
         {"name": s.name if s.name in METHODS else f"degrade={s.name}", "summary": s.summary} for s in steps
     ]
 
 
-def profiles(name: str | None) -> list[Entry]:
+def profiles(name: str | None) -> list[Row]:
     found = map(load_profile, [STANDARD.name, *PROFILE_NAMES] if name is None else [name])
     return [{"name": profile.name, "summary": profile.summary} for profile in found]
 
 
-def suites(name: str | None) -> list[Entry]:
+def suites(name: str | None) -> list[Row]:
     return [{"name": key, "summary": summary} for key, summary in _chosen("suite", SUITES, name).items()]
 
 
-def samples(name: str | None) -> list[Entry]:
+def samples(name: str | None) -> list[Row]:
     found = _chosen("sample", SAMPLES, name and name.removeprefix("sample:"))
     return [
         {
@@ -58,7 +58,7 @@ def samples(name: str | None) -> list[Entry]:
     ]
 
 
-def configs(name: str | None) -> list[Entry]:
+def configs(name: str | None) -> list[Row]:
     found = _chosen("bundled experiment", bundled(), name)
     return [{"name": key, "summary": summary_of(path)} for key, path in found.items()]
 
@@ -84,8 +84,8 @@ def needs_of(metric: Metric) -> list[str]:
     return applying(needs)
 
 
-def as_lines(entries: list[Entry], width: int) -> list[str]:
-    """Aligned columns, the last one wrapped."""
+def as_lines(entries: list[Row], width: int) -> list[str]:
+    """Align the columns, and wrap the last one."""
     rows = [list(entries[0]), *(list(entry.values()) for entry in entries)]
     widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)][:-1]
     lines = []
@@ -96,7 +96,7 @@ def as_lines(entries: list[Entry], width: int) -> list[str]:
     return lines
 
 
-def as_table(kind: str, entries: list[Entry]) -> Table:
+def as_table(kind: str, entries: list[Row]) -> Table:
     columns = list(entries[0])[1:]
     return Table(
         name=kind,

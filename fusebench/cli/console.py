@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from fusebench.report.tables.table import Table
 
 _PIPED_WIDTH = 120
-_PATIENCE = 0.5  # seconds before a progress bar appears
+_SECONDS_BEFORE_BAR = 0.5
 
 
 class Exit(IntEnum):
@@ -72,12 +72,13 @@ def notes(texts: Iterable[str], doubts: Iterable[str] = ()) -> None:
 
 
 def hint(text: str) -> None:
-    """Advice for a person, which a script does not get."""
+    """Give advice to a person at a terminal. A script does not get it."""
     if is_terminal(sys.stderr):
         say(text)
 
 
 def say(text: str) -> None:
+    """Print text on standard error."""
     from fusebench.core.text import printable
 
     try:
@@ -109,18 +110,14 @@ def logging_notes() -> Iterator[None]:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """Yields `update(done, total)`. The bar appears on a terminal only, once the work has proved long."""
+    """Yield `update(done, total)`. The bar appears on a terminal only, once the work has proved long."""
     started = time.monotonic()
     bars: list[Progress] = []
     with ExitStack() as stack:
 
         def update(done: int, total: int) -> None:
-            if (
-                not bars
-                and done < total
-                and time.monotonic() - started > _PATIENCE
-                and is_terminal(sys.stderr)
-            ):
+            is_long = done < total and time.monotonic() - started > _SECONDS_BEFORE_BAR
+            if is_long and not bars and is_terminal(sys.stderr):
                 from rich import progress
                 from rich.console import Console
 
@@ -150,6 +147,6 @@ def _write(stream: TextIO | None, text: str) -> None:
 
 
 def _discard(stream: TextIO) -> None:
-    """Python would try the unwritten rest again as it exits, and complain."""
+    """Drop a stream's unwritten rest, which Python would try again as it exits, and complain."""
     with suppress(OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -1,4 +1,4 @@
-"""What `fusebench list KIND NAME` says: a function per kind."""
+"""Writes the pages of `fusebench list KIND NAME`, with a function for each kind."""
 
 from collections.abc import Mapping
 
@@ -62,7 +62,7 @@ def profiles(name: str) -> str:
     if profile.metrics:
         with page.section("Metrics, and the toolbox's names for them" if profile.names else "Metrics"):
             if profile.names or profile.tolerances or profile.unchecked:
-                page.write_dl([(metric, _standing(profile, metric)) for metric in profile.metrics])
+                page.write_dl([(metric, _toolbox_name(profile, metric)) for metric in profile.metrics])
             else:
                 page.write_text(", ".join(profile.metrics))
     if profile.departures:
@@ -103,8 +103,8 @@ def _page(
     return page
 
 
-def _standing(profile: Profile, metric: str) -> str:
-    """The toolbox's name for a metric, and how far its values may be from ours."""
+def _toolbox_name(profile: Profile, metric: str) -> str:
+    """Give the toolbox's name for a metric, and say how far its values may be from ours."""
     called = profile.names.get(metric, metric)
     if metric in profile.unchecked:
         return f"{called}  [unchecked: no value of the toolbox was at hand]"

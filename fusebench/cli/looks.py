@@ -25,7 +25,7 @@ def headings(default: str) -> Callable[[Command], Command]:
 headings_option = headings("names")
 
 
-# For `style_of`.
+# `style_of` takes the values of these.
 style_options = all_of(
     click.option(
         "--width",

@@ -10,7 +10,7 @@ from fusebench.core.cells import Format
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-PATH = click.Path(path_type=Path, readable=False)  # whoever opens it gives the better message
+PATH = click.Path(path_type=Path, readable=False)  # Whoever opens it gives the better message.
 
 
 def all_of(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:

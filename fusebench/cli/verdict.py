@@ -1,4 +1,4 @@
-"""How a command that scores ends: notes, failures, gates and the exit code."""
+"""Ends a command that scores, with its notes, failures, gates and exit code."""
 
 import click
 
@@ -33,7 +33,7 @@ def conclude(record: Record, experiment: Experiment, form: Format) -> None:
 
 
 def list_failures(failures: list[Failure], lead: str = "failed") -> None:
-    """A line per cause, so that one bad source does not fill the screen."""
+    """Print a line for each cause, so that one bad source does not fill the screen."""
     by_cause: dict[str, list[Failure]] = {}
     for failure in failures:
         by_cause.setdefault(file_of(failure.cause), []).append(failure)

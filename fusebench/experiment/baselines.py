@@ -1,4 +1,4 @@
-"""Keeping a baseline of an earlier release usable after a toolbox's profile has gained a metric."""
+"""Keeps a baseline of an earlier release usable after a toolbox's profile has gained a metric."""
 
 from dataclasses import replace
 
@@ -10,34 +10,34 @@ from fusebench.metrics.profiles import GAINED, STANDARD
 from fusebench.scores.rows import Score
 
 
-def bridged(experiment: Experiment, rows: list[Score]) -> tuple[Experiment, list[Score]]:
+def with_standard_metrics(experiment: Experiment, rows: list[Score]) -> tuple[Experiment, list[Score]]:
     """The baseline holds such a metric's standard values, so the run computes those too, and tests them."""
     signed = {(row.metric, row.signature) for row in rows}
-    twins: dict[str, MetricEntry] = {}
+    standards: dict[str, MetricEntry] = {}
     for entry in experiment.metrics:
         if entry.choice.metric.name in GAINED.get(entry.choice.profile.name, ()):
-            twin = _standard_twin(entry, experiment)
-            if (entry.variant.label, twin.variant.signature) in signed:
-                twins[entry.variant.label] = twin
-    if not twins:
+            standard = _standard_entry(entry, experiment)
+            if (entry.variant.label, standard.variant.signature) in signed:
+                standards[entry.variant.label] = standard
+    if not standards:
         return experiment, rows
-    metrics = {entry.variant.label: entry for entry in (*experiment.metrics, *twins.values())}
+    metrics = {entry.variant.label: entry for entry in (*experiment.metrics, *standards.values())}
     note = (
-        f"the profile lacked {listed(twins)} when the baseline was written, so the baseline is tested on "
-        f"{listed(twin.variant.label for twin in twins.values())}"
+        f"the profile lacked {listed(standards)} when the baseline was written, so the baseline is tested on "
+        f"{listed(standard.variant.label for standard in standards.values())}"
     )
     return (
         replace(experiment, metrics=list(metrics.values()), notes=[*experiment.notes, note]),
         [
-            replace(row, metric=twins[row.metric].variant.label) if row.metric in twins else row
+            replace(row, metric=standards[row.metric].variant.label) if row.metric in standards else row
             for row in rows
         ],
     )
 
 
-def _standard_twin(entry: MetricEntry, experiment: Experiment) -> MetricEntry:
+def _standard_entry(entry: MetricEntry, experiment: Experiment) -> MetricEntry:
     own = {"profile": STANDARD.name}
     [choice] = choose(entry.choice.metric.name, entry.choice.settings | own, channels=entry.choice.channels)
-    twin = metric_entry(choice, experiment.handling, experiment.methods)
-    labelled = replace(twin.variant, stem=entry.variant.stem, settings=entry.variant.settings | own)
-    return replace(twin, variant=labelled)
+    standard = metric_entry(choice, experiment.handling, experiment.methods)
+    labelled = replace(standard.variant, stem=entry.variant.stem, settings=entry.variant.settings | own)
+    return replace(standard, variant=labelled)

@@ -1,4 +1,4 @@
-"""From the names that a user typed to the metrics and methods of a run."""
+"""Turns the names that a user typed into the metrics and methods of a run."""
 
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -25,12 +25,12 @@ from fusebench.scores.record import MetricVariant, Variant
 
 DEFAULT_METRICS = ("ivif", "qgrad", "qquat")
 DEFAULT_WITH_REFERENCE = ("ref_rmse", "ref_psnr", "ref_ssim")
-_OPEN_SUITES = ("all", "reference")  # those that a plug-in can join
+_OPEN_SUITES = ("all", "reference")  # A plug-in can join these.
 
 
 @dataclass(frozen=True)
-class Conventions:
-    """What applies to every metric of a run. `shared` holds values for those that have that parameter."""
+class MetricChooser:
+    """Chooses metrics under a run's settings. `shared` holds values for those that have that parameter."""
 
     profile: str | None = None
     channels: str | None = None
@@ -48,14 +48,14 @@ class Conventions:
         names = [STANDARD.name, *toolboxes] if self.side_by_side else [self.profile or STANDARD.name]
         return [load_profile(name, self.base) for name in names]
 
-    def under(self, profile: str | None) -> "Conventions":
-        """With another profile, which is refused here if it is not sound."""
+    def with_profile(self, profile: str | None) -> "MetricChooser":
+        """Return these settings with another profile, which is refused here if it is invalid."""
         changed = replace(self, profile=profile)
         _ = changed.profiles
         return changed
 
     def default_names(self, *, has_reference: bool) -> list[str]:
-        """A toolbox's own metrics, or else ours."""
+        """Return the profile's own metrics, or else our defaults."""
         own = dict.fromkeys(name for profile in self.profiles for name in profile.metrics)
         if self.handling.keeps_bands:
             usual = self._band_metrics(has_reference=has_reference)
@@ -63,19 +63,19 @@ class Conventions:
         return list(own) or [*DEFAULT_METRICS, *(DEFAULT_WITH_REFERENCE if has_reference else ())]
 
     def _band_metrics(self, *, has_reference: bool) -> list[str]:
-        """Those of the protocol. Where none is named, a pair with a reference is taken to be degraded."""
+        """Return the protocol's metrics. If none is named, a pair with a reference counts as degraded."""
         if not self.handling.sensor:
             return ["sam", "ergas"]
         protocol = self.handling.protocol or ("reduced" if has_reference else "full")
         return suite(f"pan_{protocol}")
 
     def choose_all(self, texts: Iterable[str]) -> list[MetricChoice]:
-        """The metrics in comma-separated lists, each once."""
+        """Choose the metrics in comma-separated lists, each once."""
         chosen = [choice for call in split_list(texts) for choice in self.choose(*split_call(call))]
         return list({choice.label: choice for choice in chosen}.values())
 
     def choose(self, name: str, settings: Mapping[str, object]) -> list[MetricChoice]:
-        """A metric or a suite, under each profile and with each shared value."""
+        """Choose a metric or a suite, under each profile and with each shared value."""
         if name.casefold() in _OPEN_SUITES:
             load_installed()
         elif name.casefold() not in SUITES:
@@ -97,13 +97,13 @@ class Conventions:
                 chosen += metrics.choose(
                     name, variation, profile=first, channels=self.channels, base=self.base
                 )
-        if self.side_by_side and not own_profile:  # a toolbox's formula may lack a parameter that was set
+        if self.side_by_side and not own_profile:  # A toolbox's formula may lack a parameter that was set.
             return [choice for choice in chosen if choice.profile is choice.asked]
         return chosen
 
 
 def split_list(texts: Iterable[str]) -> list[str]:
-    """The calls in comma-separated lists. A bare number continues the list parameter before it."""
+    """Split comma-separated lists into calls. A bare number continues the list parameter before it."""
     calls: list[str] = []
     for text in texts:
         if not isinstance(text, str) or not text.strip(", "):
@@ -125,10 +125,10 @@ def choose_metrics(
     handling: Handling | None = None,
     has_reference: bool = False,
 ) -> list[MetricChoice]:
-    """The metrics that `-m` and its neighbours ask for, each once."""
+    """Choose the metrics that `-m`, `--profile`, `--channels` and `--block-size` ask for, each once."""
     shared = {} if block_size is None else {"block_size": [block_size]}
-    conventions = Conventions(profile, channels, shared, handling=handling or Handling())
-    chosen = conventions.choose_all(names or conventions.default_names(has_reference=has_reference))
+    chooser = MetricChooser(profile, channels, shared, handling=handling or Handling())
+    chosen = chooser.choose_all(names or chooser.default_names(has_reference=has_reference))
     if block_size is not None and not any("block_size" in choice.parameters for choice in chosen):
         having = ", ".join(name for name in suite("all") if "block_size" in METRICS[name].parameters)
         raise InputError(f"none of these metrics has a block size; it applies to {having}")
@@ -136,7 +136,7 @@ def choose_metrics(
 
 
 def metric_variant(choice: MetricChoice, signature: str | None = None) -> MetricVariant:
-    facts = _described(choice.metric, choice)
+    facts = _variant_fields(choice.metric, choice)
     return MetricVariant(
         **facts, direction=choice.metric.direction, signature=signature or choice.signature()
     )
@@ -161,14 +161,14 @@ def choose_method(name: str, settings: Mapping[str, object]) -> MethodChoice:
 
 
 def method_entry(choice: MethodChoice) -> MethodEntry:
-    return MethodEntry(Variant(**_described(choice.method, choice), signature=choice.signature), choice)
+    return MethodEntry(Variant(**_variant_fields(choice.method, choice), signature=choice.signature), choice)
 
 
 def files_entry(label: str, files: Files) -> MethodEntry:
     return MethodEntry(Variant(name="files", stem=label, summary=f"Fused elsewhere: {files.place}"), files)
 
 
-def _described(record: Metric | Method, choice: MetricChoice | MethodChoice) -> dict[str, Any]:
+def _variant_fields(record: Metric | Method, choice: MetricChoice | MethodChoice) -> dict[str, Any]:
     return {
         "name": record.name,
         "stem": record.name,

@@ -1,4 +1,4 @@
-"""The experiments that `score` and `compare` stand for, built without a file."""
+"""Builds the experiments that `score` and `compare` stand for, without a file."""
 
 import math
 from collections import Counter
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fusebench.core.errors import InputError
 from fusebench.core.parameters import split_call
-from fusebench.experiment.baselines import bridged
+from fusebench.experiment.baselines import with_standard_metrics
 from fusebench.experiment.choosing import (
     choose_method,
     choose_metrics,
@@ -27,7 +27,7 @@ from fusebench.scores.rows import read_scores
 
 
 def whole_scene(sources: Sequence[object], reference: object, options: Options, finder: Finder) -> Scene:
-    """A scene of paths or arrays, named after its first file. Its images may still be clips or volumes."""
+    """Make a scene of paths or arrays, named after its first file. They may still be clips or volumes."""
     if isinstance(sources, str | Path) or not hasattr(sources, "__len__"):
         raise InputError("give a list of at least two source images, or a stack as stack=")
     images = [as_input(source, f"source {number}") for number, source in enumerate(sources, 1)]
@@ -57,7 +57,7 @@ def comparison(
     options: Options,
     methods: Sequence[str] = (),
 ) -> Experiment:
-    """`results` are places, and `methods` built-in ones that go beside them."""
+    """Build the experiment of `compare`. `results` are places, and `methods` are built-in methods."""
     finder = Finder(Path(), options.handling())
     choices = [choose_method(*split_call(method)) for method in methods]
     wholes = (
@@ -70,7 +70,7 @@ def comparison(
         choice.check(min(scene.source_count for scene in scenes), has_sensor=bool(finder.handling.sensor))
     found = [pair for place in results for pair in finder.results(place).items()]
     entries = [
-        *(files_entry(*pair) for pair in _told_apart(found)),
+        *(files_entry(*pair) for pair in _with_distinct_labels(found)),
         *{c.label: method_entry(c) for c in choices}.values(),
     ]
     for label, count in Counter(entry.variant.label for entry in entries).items():
@@ -84,8 +84,8 @@ def comparison(
     return _experiment("comparison", scenes, entries, options, finder)
 
 
-def _told_apart(found: list[tuple[str, Files]]) -> Iterator[tuple[str, Files]]:
-    """Results that share a file are called after their arrays."""
+def _with_distinct_labels(found: list[tuple[str, Files]]) -> Iterator[tuple[str, Files]]:
+    """Label the results that share a file after their arrays."""
     uses = Counter(label for label, _ in found)
     for label, files in found:
         yield (split_array(files.place)[1] or label) if uses[label] > 1 else label, files
@@ -136,7 +136,7 @@ def with_baseline(
     # One result against one result: `score` names both after files, which may have been renamed.
     if one_result and len({(row.scene, row.method) for row in rows}) == 1:
         rows = [replace(row, scene=scenes[0], method=experiment.methods[0].variant.label) for row in rows]
-    experiment, rows = bridged(experiment, rows)
+    experiment, rows = with_standard_metrics(experiment, rows)
     baseline = Baseline(str(file), rows, tolerance or 0.0)
     baseline.check(scenes, experiment.method_variants, experiment.metric_variants)
     return replace(experiment, baseline=baseline)

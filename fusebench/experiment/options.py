@@ -17,7 +17,7 @@ Pictures = Literal["copy", "reference"]
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """As the user gave them. None stands for one that was not given."""
+    """The options as the user gave them. None stands for one that was not given."""
 
     metrics: Sequence[str] = ()
     profile: str | None = None
@@ -28,7 +28,7 @@ class Options:
     stack: str | None = None
     scenes: str | Sequence[str] | None = None
     pictures: str | None = None
-    # How images are handled:
+    # The rest say how images are read.
     data_range: Any = None
     bands: Any = None
     nodata: Any = None
@@ -42,11 +42,11 @@ class Options:
 
     @classmethod
     def taken_from(cls, flags: dict[str, Any]) -> Self:
-        """The options among a command's flags, which keep the rest."""
+        """Take the options out of a command's flags, which keep the rest."""
         return cls(**{field.name: flags.pop(field.name) for field in fields(cls) if field.name in flags})
 
     def over(self, others: Self) -> Self:
-        """These options, and where one was not given, that of the others."""
+        """Return these options, filled from `others` where one was not given."""
         return replace(others, **{name: value for name, value in vars(self).items() if value is not None})
 
     def handling(self) -> Handling:

@@ -1,4 +1,4 @@
-"""An experiment with everything resolved: what `run`, `score`, `compare` and the API hand to the engine."""
+"""A resolved experiment, which `run`, `score`, `compare` and the Python functions hand to the engine."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -42,15 +42,15 @@ class Experiment:
     viewers: Viewers | None = None
     requirements: list[Requirement] = field(default_factory=list)
     baseline: Baseline | None = None
-    unpaired: list[Failure] = field(default_factory=list)  # scenes that some source folder lacks
+    unpaired: list[Failure] = field(default_factory=list)  # Some source folder lacks these scenes.
     notes: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)  # for under every table
+    remarks: list[str] = field(default_factory=list)  # They stand under every table.
     source_names: list[str] = field(default_factory=list)
-    strict: bool = False  # a doubt fails the run
+    strict: bool = False  # If it is set, a doubt fails the run.
     pictures: Pictures = "copy"
 
     def completed(self, finder: Finder, options: Options, base: Path = Path()) -> Self:
-        """With what the finder has to say, and narrowed to the scenes that the options ask for."""
+        """Add the finder's notes, and keep only the scenes that the options ask for."""
         results = [method.maker for method in self.methods if isinstance(method.maker, Files)]
         scenes = [finder.apart_from(results, scene) for scene in self.scenes]
         unpaired, remarks = finder.unpaired, finder.remarks
@@ -82,13 +82,13 @@ class Experiment:
         return [metric.variant for metric in self.metrics]
 
     def first_result(self, scene: Scene) -> Input:
-        """The first method's, which must have been fused elsewhere."""
+        """Return the first method's result, which must have been fused elsewhere."""
         files = self.methods[0].maker
         assert isinstance(files, Files)
         return files.result(scene.name)
 
     def judge(self, record: Record) -> list[Verdict]:
-        """What every gate says of a run."""
+        """Return every gate's verdict on a run."""
         gates: list[Requirement | Baseline | None] = [*self.requirements, self.baseline]
         verdicts = [verdict for gate in gates if gate for verdict in gate.judge(record)]
         if self.strict:

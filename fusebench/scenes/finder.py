@@ -1,4 +1,4 @@
-"""Finds an experiment's scenes and results, and gathers what must be said about them."""
+"""Finds an experiment's scenes and results, and gathers the notes about them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -9,18 +9,18 @@ from fusebench.scenes.groups import Group, frames_in, group_of, is_blank, is_fol
 from fusebench.scenes.handling import Handling
 from fusebench.scenes.inputs import Input, expand_home, split_array
 from fusebench.scenes.pairing.results import find_results
-from fusebench.scenes.pairing.sources import Found, find_scenes
+from fusebench.scenes.pairing.sources import FoundScenes, find_scenes
 from fusebench.scenes.pairing.stacks import find_stacks
 from fusebench.scenes.scene import Files, Scene
 from fusebench.scores.record import Failure
 
-_APART = "a reference or a result that lies in a stack's folder was not counted among its sources"
-_FEW = 100  # scenes, whose files are all looked into for frames
+_NOT_A_SOURCE = "a reference or a result that lies in a stack's folder was not counted among its sources"
+_FEW_SCENES = 100  # Up to so many scenes, every file is opened to see whether it has frames.
 
 
 @dataclass
 class Finder:
-    """First `scenes` or `stacks`, in which a clip is still one scene; then `framed`; then `results`."""
+    """Call `scenes` or `stacks` first, in which a clip is still one scene, then `framed`, then `results`."""
 
     base: Path
     handling: Handling
@@ -29,9 +29,9 @@ class Finder:
     unpaired: list[Failure] = field(default_factory=list)
     source_names: list[str] | None = None
     _prefixes: list[str] = field(default_factory=list)
-    _wholes: list[str] = field(default_factory=list)  # unpaired ones too, or their files might be mistaken
+    _names: list[str] = field(default_factory=list)  # It has the unpaired scenes too, to claim their files.
     _groups: dict[str, Group] = field(default_factory=dict)
-    _listed: set[Input] = field(default_factory=set)  # sources only for lying in a stack's folder
+    _from_folders: set[Input] = field(default_factory=set)  # These only lie in a stack's folder.
     _sources: set[Path] = field(default_factory=set)
 
     def scenes(self, sources: Sequence[str], reference: str | None) -> list[Scene]:
@@ -39,35 +39,35 @@ class Finder:
         found = find_scenes(
             places, reference and expand_home(reference), self.base, lambda item: is_group(item, reading)
         )
-        return self._taken(found)
+        return self._accept(found)
 
     def stacks(self, place: str, reference: str | None, results: Sequence[str] = ()) -> list[Scene]:
         others = [*map(expand_home, results)]
         found = find_stacks(
             expand_home(place), reference and expand_home(reference), others, self.base, self._layers
         )
-        return self._taken(found)
+        return self._accept(found)
 
     def stack(self, item: Input) -> tuple[Input, ...]:
-        """The sources of one scene, from a folder or from a file's pages."""
+        """Return the sources of one scene, from a folder or from a file's pages."""
         if len(layers := self._layers(item)) < 2:
             if not is_folder(item):
-                item.outline(self.handling.reading("1"))  # says so if it is missing or unreadable
+                item.outline(self.handling.reading("1"))  # This refuses a missing or unreadable file.
             raise InputError(f"{item.name} holds only one image, and a stack needs two or more")
         return tuple(layers)
 
     def prefixed(self, prefix: str, scenes: Sequence[Scene]) -> list[Scene]:
-        """The scenes as prefix/name. Their results are then looked for in a subfolder of that name."""
+        """Rename the scenes to prefix/name. Their results are then looked for in a subfolder of that name."""
         self._prefixes.append(f"{prefix}/")
         return [replace(scene, name=f"{prefix}/{scene.name}") for scene in scenes]
 
-    def framed(self, wholes: Sequence[Scene], *, keep_blank: bool = False) -> list[Scene]:
-        """With each clip or volume replaced by its frames."""
-        self._wholes = [*(scene.name for scene in wholes), *(failure.scene for failure in self.unpaired)]
-        inputs = (item for scene in wholes for item in scene.inputs)
+    def framed(self, found: Sequence[Scene], *, keep_blank: bool = False) -> list[Scene]:
+        """Replace each clip or volume by its frames."""
+        self._names = [*(scene.name for scene in found), *(failure.scene for failure in self.unpaired)]
+        inputs = (item for scene in found for item in scene.inputs)
         self._sources = {item.source for item in inputs if isinstance(item.source, Path)}
         scenes, causes, blank = [], [], 0
-        for whole in wholes:
+        for whole in found:
             try:
                 frames = self._frames(whole)
                 are_slices = not keep_blank and self._is_volume(whole)
@@ -86,9 +86,9 @@ class Finder:
         return scenes
 
     def results(self, place: str) -> dict[str, Files]:
-        """Each method's results in a place."""
+        """Find each method's results in a place."""
         by_prefix: dict[str, list[str]] = {}
-        for name in self._wholes:
+        for name in self._names:
             prefix = next((prefix for prefix in self._prefixes if name.startswith(prefix)), "")
             by_prefix.setdefault(prefix, []).append(name.removeprefix(prefix))
 
@@ -96,7 +96,9 @@ class Finder:
         text, array = split_array(expand_home(place))
         for prefix, names in by_prefix.items():
             groups = [name for name in names if prefix + name in self._groups]
-            found = find_results(_within(text, prefix), names, self.base, skip=self._sources, groups=groups)
+            found = find_results(
+                _with_prefix(text, prefix), names, self.base, skip=self._sources, groups=groups
+            )
             self.notes += found.notes
             for method, files in found.files.items():
                 if self._prefixes and "{method}" not in place:
@@ -107,7 +109,7 @@ class Finder:
         return results
 
     def result(self, whole: str, item: Input) -> dict[str, Input]:
-        """By scene: the result itself, or its frames."""
+        """Return a result by its scene's name or, for a clip or a volume, its frames by theirs."""
         if whole not in self._groups:
             return {whole: item}
         frames, notes = self._groups[whole].results(item, self.handling)
@@ -115,32 +117,32 @@ class Finder:
         return frames
 
     def apart_from(self, results: Sequence[Files], scene: Scene) -> Scene:
-        """A stack without its own reference and results, which may lie in its folder."""
-        if not self._listed or self._listed.isdisjoint(scene.images):
+        """Remove from a stack its own reference and results, which may lie in its folder."""
+        if not self._from_folders or self._from_folders.isdisjoint(scene.images):
             return scene
         others = [scene.reference, *(files.by_scene.get(scene.name) for files in results)]
         paths = {item.source.resolve() for item in others if item and isinstance(item.source, Path)}
-        strays = [item for item in scene.images if Path(str(item.source)).resolve() in paths]
-        if len(scene.images) - len(strays) < 2:
+        outsiders = [item for item in scene.images if Path(str(item.source)).resolve() in paths]
+        if len(scene.images) - len(outsiders) < 2:
             return scene
-        if strays and _APART not in self.notes:
-            self.notes.append(_APART)
-        return replace(scene, images=tuple(item for item in scene.images if item not in strays))
+        if outsiders and _NOT_A_SOURCE not in self.notes:
+            self.notes.append(_NOT_A_SOURCE)
+        return replace(scene, images=tuple(item for item in scene.images if item not in outsiders))
 
     def _layers(self, item: Input) -> list[Input]:
         reading = self.handling.reading("1")
         layers = frames_in(item, reading) if is_group(item, reading) else planes_in(item, reading)
-        self._listed.update(layers if is_folder(item) else ())
+        self._from_folders.update(layers if is_folder(item) else ())
         return layers
 
-    def _taken(self, found: Found) -> list[Scene]:
+    def _accept(self, found: FoundScenes) -> list[Scene]:
         self.notes += found.notes
         self.unpaired += [Failure(scene, "", cause) for scene, cause in found.incomplete.items()]
         self.source_names = found.source_names if self.source_names in (None, found.source_names) else []
         return list(found.scenes.values())
 
     def _frames(self, whole: Scene) -> list[Scene]:
-        if (group := group_of(whole, self.handling, in_batch=len(self._wholes) > _FEW)) is None:
+        if (group := group_of(whole, self.handling, in_batch=len(self._names) > _FEW_SCENES)) is None:
             return [whole]
         self._groups[whole.name] = group
         self.notes += group.notes
@@ -160,6 +162,6 @@ class Finder:
         return any(found and found.is_volume for found in outlines)
 
 
-def _within(place: str, prefix: str) -> str:
+def _with_prefix(place: str, prefix: str) -> str:
     field = "{group}" if "{group}" in place else "{scene}"
     return place.replace(field, prefix + field) if field in place or not prefix else f"{place}/{prefix}"

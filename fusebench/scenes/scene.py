@@ -1,4 +1,4 @@
-"""A scene, and the results that were made of it elsewhere."""
+"""A scene, and the results that were fused elsewhere."""
 
 from dataclasses import dataclass
 
@@ -9,14 +9,14 @@ from fusebench.scenes.inputs import Input
 
 @dataclass(frozen=True)
 class Scene:
-    """Sources and perhaps a reference, from which `defocus` and `simulated` make the two sources."""
+    """The sources and perhaps a reference. With `defocus` or `simulated`, the reference makes the sources."""
 
     name: str
     images: tuple[Input, ...]
     reference: Input | None = None
-    defocus: float | None = None  # the blur's sigma
-    group: str | None = None  # the clip or volume of which it is a frame
-    simulated: bool = False  # as the sensor would take it
+    defocus: float | None = None  # This is the sigma of the blur.
+    group: str | None = None  # The scene is a frame of this clip or volume.
+    simulated: bool = False  # The sources are what the sensor would take.
 
     @property
     def source_count(self) -> int:
@@ -28,12 +28,12 @@ class Scene:
 
     @property
     def cast(self) -> list[tuple[Input, str]]:
-        """Each input with its role."""
+        """Return each input with its role."""
         sources = [(item, str(number)) for number, item in enumerate(self.images, 1)]
         return [*sources, (self.reference, REFERENCE)] if self.reference else sources
 
     def is_degraded(self, handling: Handling) -> bool:
-        """Whether Wald's protocol degrades it here. A pair with a reference has been degraded already."""
+        """Tell whether Wald's protocol degrades it. A pair with a reference has been degraded already."""
         return handling.protocol == "reduced" and not self.reference
 
 

@@ -1,4 +1,4 @@
-"""`--scenes`: which of the scenes that were found are wanted."""
+"""Chooses the scenes that `--scenes` asks for."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -21,7 +21,7 @@ def wanted_scenes(
     results: Sequence[Files],
     base: Path,
 ) -> tuple[Callable[[str], bool], str]:
-    """A test of a scene's name, and the remark that tells a table's reader which were chosen."""
+    """Return a test of a scene's name, and the footnote that says which scenes were chosen."""
     everything = [*(scene.name for scene in scenes), *unpaired]
     if isinstance(given, str) and given.strip().casefold() == COMMON:
         chosen = [scene.name for scene in scenes if all(files.has(scene.name) for files in results)]
@@ -29,16 +29,18 @@ def wanted_scenes(
             raise InputError("--scenes common leaves nothing: no scene has a result of every method")
         names, why = chosen, "those that every method has"
     else:
-        names = _known(_typed(given, base), [*everything, *(scene.group for scene in scenes if scene.group)])
+        names = _match_names(
+            _given_names(given, base), [*everything, *(scene.group for scene in scenes if scene.group)]
+        )
         groups, named = {scene.group for scene in scenes} & set(names), set(names)
         chosen = [name for name in everything if name in named or name.rpartition("/")[0] in groups]
         why = "chosen by name"
-    remark = f"On {len(chosen):,} of {counted(len(everything), 'scene')}, {why}: {listed(names, most=20)}."
-    return set(chosen).__contains__, remark
+    footnote = f"On {len(chosen):,} of {counted(len(everything), 'scene')}, {why}: {listed(names, most=20)}."
+    return set(chosen).__contains__, footnote
 
 
-def _typed(given: str | Sequence[str], base: Path) -> list[str]:
-    """Names with commas between them, a list of names, or a file with one to a line."""
+def _given_names(given: str | Sequence[str], base: Path) -> list[str]:
+    """Read names with commas between them, a list of names, or a file with one name to a line."""
     if (
         isinstance(given, str)
         and (os.path.isfile(base / given) or given.lower().endswith(".txt"))
@@ -55,12 +57,12 @@ def _typed(given: str | Sequence[str], base: Path) -> list[str]:
     return list(filter(None, names))
 
 
-def _known(typed: list[str], known: list[str]) -> list[str]:
+def _match_names(typed: list[str], known: list[str]) -> list[str]:
     spellings = Spellings(known)
     found = {
         name: spellings.find(name) or spellings.find(split_suffix(name.replace("\\", "/"))[0])
         for name in typed
     }
-    if strangers := [name for name in typed if not found[name]]:
-        raise Problems(unknown("scene", name, known) for name in strangers[:20])
+    if missing := [name for name in typed if not found[name]]:
+        raise Problems(unknown("scene", name, known) for name in missing[:20])
     return list(dict.fromkeys(filter(None, found.values())))

@@ -63,9 +63,9 @@ def command(
         notes.append("each scene counts as independent; if some are a clip's frames, give the run's folder")
     groups = groups or {}
     directions = {label: direction_of(label) for label in dict.fromkeys(row.metric for row in rows)}
-    if strangers := [label for label, direction in directions.items() if direction is None]:
+    if unknown := [label for label, direction in directions.items() if direction is None]:
         notes.append(
-            f"higher is taken as better for the unknown {listed(strangers)}; "
+            f"higher is taken as better for the unknown {listed(unknown)}; "
             "where lower is, the signs are the other way round"
         )
     tables = []
@@ -76,7 +76,7 @@ def command(
         tables.append(viewers_table(study.panel, groups))
     if not tables:
         raise InputError("the table viewers needs several viewers: a file for each, or a column named viewer")
-    if form in ROW_FORMATS and len(tables) > 1:  # a program expects one table
+    if form in ROW_FORMATS and len(tables) > 1:  # A program expects one table.
         console.say(render_all([tables.pop()], "table", width=console.width()))
         notes.append(f"for the viewers as {form}, add --table viewers")
     console.show(with_headings(tables, headings), form)
@@ -85,13 +85,13 @@ def command(
 
 
 def _expanded(path: Path) -> list[Path]:
-    """Windows' shells leave a wildcard to the program."""
+    """Expand a wildcard, since Windows' shells leave that to the program."""
     is_pattern = "*" in path.name and "**" not in path.name
     return (is_pattern and sorted(path.parent.glob(path.name))) or [path]
 
 
 def _groups_beside(scores: Path) -> dict[str, str] | None:
-    """Which scenes are frames of which clip or volume, if the scores lie in a run's folder."""
+    """Return the clip or volume of each frame, if the scores lie in a run's folder."""
     from fusebench.core.errors import InputError
     from fusebench.store.manifest import described_in
 

@@ -62,4 +62,4 @@ def command(
     if not (results or methods):
         raise click.UsageError("give the folders of results, or a built-in --method")
     chosen = Options.taken_from(flags)
-    Batch(**flags).conduct(comparison(sources, reference, results, chosen, methods))
+    Batch(**flags).run(comparison(sources, reference, results, chosen, methods))

@@ -42,6 +42,4 @@ def command(experiment: str, data_dir: Path | None, allow_commands: bool, **flag
     from fusebench.experiment.options import Options
 
     chosen = Options.taken_from(flags)
-    Batch(**flags).conduct(
-        read_experiment(experiment, chosen, data_dir=data_dir, allow_commands=allow_commands)
-    )
+    Batch(**flags).run(read_experiment(experiment, chosen, data_dir=data_dir, allow_commands=allow_commands))

@@ -23,23 +23,23 @@ def bundled_path(name: str) -> Path:
 
 
 def summary_of(path: Path) -> str:
-    """The comment on a bundled file's first line."""
+    """Return the comment on a bundled file's first line."""
     return path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
 
 
 def needs_data(path: Path) -> bool:
-    """Whether this is a bundled experiment on images that are not bundled. Its comments say so."""
+    """Tell whether this is a bundled experiment on images that are not bundled, as its comments say."""
     return path.parent == FOLDER and "--data-dir" in path.read_text(encoding="utf-8")
 
 
-def side_files(path: Path) -> list[Path]:
-    """The bundled files that a bundled experiment names, such as its viewers' ranks."""
+def companion_files(path: Path) -> list[Path]:
+    """Return the bundled files that a bundled experiment names, such as its viewers' ranks."""
     text = path.read_text(encoding="utf-8")
     return [file for file in sorted(FOLDER.glob("*.csv")) if file.name in text]
 
 
 def locate(experiment: str | Path) -> Path:
-    """The user's file, or else the bundled experiment of that name."""
+    """Return the user's file, or else the bundled experiment of that name."""
     path = Path(experiment)
     try:
         if path.is_file() or path.suffix or len(path.parts) != 1:

@@ -16,8 +16,8 @@ _WANTED = {"model_type": "keys and values", "dict_type": "keys and values", "lis
 _WANTED |= {"string_type": "a single value", "int_parsing": "a whole number", "float_parsing": "a number"}
 
 
-class _Reported(InputError):
-    """Ends the work on an entry whose problems are already on the list."""
+class _AlreadyReported(InputError):
+    """This ends the work on an entry whose problems are already on the list."""
 
 
 class Checker:
@@ -37,7 +37,7 @@ class Checker:
         """A refusal inside is put on the list, and the reading goes on after the block."""
         try:
             yield
-        except _Reported:
+        except _AlreadyReported:
             pass
         except InputError as error:
             self.report(place, str(error))
@@ -53,15 +53,15 @@ class Checker:
             return model.model_validate(given)
         except ValidationError as error:
             faults = error.errors()
-        strays = any(fault["type"] == "extra_forbidden" for fault in faults)
+        extra = any(fault["type"] == "extra_forbidden" for fault in faults)
         for fault in faults:
-            if not (strays and fault["type"] == "missing"):  # the stray is that key, misspelt
+            if not (extra and fault["type"] == "missing"):  # The extra key is that one, misspelt.
                 self.report((*place, *fault["loc"]), _explain(dict(fault), model))
         try:
             faulty = {fault["loc"][0] for fault in faults}
             return model.model_validate({key: value for key, value in given.items() if key not in faulty})
         except (ValidationError, IndexError):
-            raise _Reported from None
+            raise _AlreadyReported from None
 
     def raise_any(self) -> None:
         if self._problems:

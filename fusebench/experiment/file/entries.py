@@ -1,16 +1,16 @@
-"""The `methods` and `metrics` of an experiment file, with their sweeps expanded."""
+"""Reads the `methods` and `metrics` of an experiment file, and expands their sweeps."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from fusebench.core.errors import InputError, quoted, unknown
+from fusebench.core.errors import InputError, listed, quoted
 from fusebench.core.parameters import merged, split_call
 from fusebench.core.yaml_paths import path_as_typed
 from fusebench.core.yaml_tree import Place
 from fusebench.experiment.choosing import (
-    Conventions,
+    MetricChooser,
     choose_method,
     files_entry,
     method_entry,
@@ -29,7 +29,7 @@ from fusebench.scenes.handling import Handling
 from fusebench.scenes.scene import Scene
 from fusebench.scores.record import Variant
 
-Entry = TypeVar("Entry", MethodEntry, MetricEntry)
+AnyEntry = TypeVar("AnyEntry", MethodEntry, MetricEntry)
 
 _KINDS = ("name", "files", "command")
 
@@ -39,7 +39,7 @@ class MethodReader:
     checker: Checker
     finder: Finder
     scenes: Sequence[Scene]
-    scenes_are_sound: bool  # if not, results cannot be looked for
+    scenes_are_valid: bool  # Otherwise results cannot be looked for.
     folder: Path
     allow_commands: bool
 
@@ -76,7 +76,7 @@ class MethodReader:
         return methods
 
     def _files(self, keys: FilesKeys) -> list[MethodEntry]:
-        found = self.finder.results(keys.files) if self.scenes_are_sound else {}
+        found = self.finder.results(keys.files) if self.scenes_are_valid else {}
         if keys.label and len(found) > 1:
             raise InputError("{method} gives each method its label; remove the label")
         return [files_entry(keys.label or label, files) for label, files in found.items()]
@@ -105,7 +105,7 @@ class MethodReader:
 
 def read_metrics(
     entries: list[Any],
-    conventions: Conventions,
+    chooser: MetricChooser,
     handling: Handling,
     methods: list[MethodEntry],
     checker: Checker,
@@ -115,7 +115,7 @@ def read_metrics(
         with checker.at("metrics", index):
             for one in split_list([entry]) if isinstance(entry, str) else [entry]:
                 keys, name, given = _named(one, ("metrics", index), checker, ["name"])
-                for metric in _metrics(name, given, keys.label, conventions, handling, methods):
+                for metric in _metrics(name, given, keys.label, chooser, handling, methods):
                     if metrics.setdefault(metric.variant.label, metric).variant != metric.variant:
                         raise InputError(
                             f"two metrics have the label {quoted(metric.variant.label)}; rename one"
@@ -131,7 +131,7 @@ def _metrics(
     name: str,
     given: dict[str, Any],
     label: str | None,
-    conventions: Conventions,
+    chooser: MetricChooser,
     handling: Handling,
     methods: list[MethodEntry],
 ) -> Iterator[MetricEntry]:
@@ -139,31 +139,26 @@ def _metrics(
     sweep = Sweep(given, METRICS[name].parameters if name in METRICS else {})
     swept = [
         *sweep.swept,
-        *(key for key, values in conventions.shared.items() if len(values) > 1 and key not in given),
+        *(key for key, values in chooser.shared.items() if len(values) > 1 and key not in given),
     ]
-    swept += ["profile"] if conventions.side_by_side else []
+    swept += ["profile"] if chooser.side_by_side else []
     for settings in sweep.settings(room=MAX_METRICS, limit=MAX_METRICS, kind="metric"):
-        for choice in conventions.choose(name, settings):
+        for choice in chooser.choose(name, settings):
             yield _labelled(metric_entry(choice, handling, methods), label, swept)
 
 
 def _named(
     entry: Any, place: Place, checker: Checker, kinds: Sequence[str]
 ) -> tuple[NamedKeys, str, dict[str, Any]]:
-    """An entry's keys, its name, and its parameters, whether they follow colons or stand as keys."""
+    """Return an entry's keys, its name and its parameters, whether they follow colons or stand as keys."""
     if isinstance(entry, dict) and "name" not in entry:
-        from difflib import get_close_matches
-
-        strays = [key for key in entry if get_close_matches(key[:100], kinds, cutoff=0.7)]
-        raise InputError(
-            unknown("key", strays[0], kinds) if strays else f"this entry needs the key {' or '.join(kinds)}"
-        )
+        raise InputError(f"this entry needs the key {' or '.join(kinds)}, and has only {listed(entry)}")
     keys = checker.keys(NamedKeys, {"name": entry} if isinstance(entry, str) else entry, place)
     name, inline = split_call(keys.name)
     return keys, name, merged(inline, keys.model_extra or {})
 
 
-def _labelled(entry: Entry, label: str | None, swept: Sequence[str]) -> Entry:
+def _labelled(entry: AnyEntry, label: str | None, swept: Sequence[str]) -> AnyEntry:
     """The user's label stands for the name and the fixed parameters; only the swept ones are added to it."""
     if label is None:
         return entry

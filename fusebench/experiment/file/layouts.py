@@ -1,4 +1,4 @@
-"""What lets one experiment file read a data set in the several layouts in which it circulates."""
+"""Lets one experiment file read a data set in the several layouts in which it circulates."""
 
 import os
 from collections.abc import Sequence
@@ -45,6 +45,6 @@ def _begins(text: str, start: str) -> bool:
 
 
 def _exists(path: str, base: Path) -> bool:
-    """Of a pattern, the folder before its first placeholder."""
+    """Tell whether a path exists. For a pattern, look at the folder before its first placeholder."""
     fixed, placeholder, _ = expand_home(path_as_typed(path)).partition("{")
     return os.path.exists(base / (fixed.rpartition("/")[0] if placeholder else fixed))

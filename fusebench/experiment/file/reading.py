@@ -1,4 +1,4 @@
-"""An experiment file, checked whole and resolved into an Experiment."""
+"""Checks an experiment file as a whole, and resolves it into an Experiment."""
 
 from contextlib import nullcontext
 from dataclasses import fields, replace
@@ -7,7 +7,7 @@ from typing import Any
 
 from fusebench.core.errors import InputError, Problems, quoted
 from fusebench.core.yaml_tree import read_yaml
-from fusebench.experiment.choosing import Conventions, metric_entry
+from fusebench.experiment.choosing import MetricChooser, metric_entry
 from fusebench.experiment.file.bundled import FOLDER, locate, needs_data
 from fusebench.experiment.file.checker import Checker
 from fusebench.experiment.file.entries import MethodReader, read_metrics
@@ -84,16 +84,14 @@ class _Reader:
         finder = Finder(self.base, handling, notes=list(self.notes))
         before = checker.count
         scenes = read_scenes(keys.sources, finder, checker)
-        sound = self.found_scenes = bool(scenes) and checker.count == before
-        methods = MethodReader(checker, finder, scenes, sound, self.path.parent, self.allow_commands).read(
+        valid = self.found_scenes = bool(scenes) and checker.count == before
+        methods = MethodReader(checker, finder, scenes, valid, self.path.parent, self.allow_commands).read(
             keys.methods
         )
 
-        conventions = self._conventions(handling)
-        names = keys.metrics or conventions.default_names(
-            has_reference=any(scene.reference for scene in scenes)
-        )
-        metrics = read_metrics(names, conventions, handling, methods, checker)
+        chooser = self._metric_chooser(handling)
+        names = keys.metrics or chooser.default_names(has_reference=any(scene.reference for scene in scenes))
+        metrics = read_metrics(names, chooser, handling, methods, checker)
         if (count := len(scenes) * len(methods) * len(metrics)) > MAX_VALUES:
             checker.report(
                 (), f"the sweeps give {count:,} values, over the limit of {MAX_VALUES:,}; split the run"
@@ -110,33 +108,33 @@ class _Reader:
         with checker.at("scenes") if self.options.scenes is None else nullcontext():
             base = self.base if self.options.scenes is None else Path()
             experiment = experiment.completed(
-                finder, options if sound else replace(options, scenes=None), base
+                finder, options if valid else replace(options, scenes=None), base
             )
-        experiment = self._with_presentation(self._with_chosen_metrics(experiment, conventions))
+        experiment = self._with_presentation(self._with_chosen_metrics(experiment, chooser))
         checker.raise_any()
         variants = experiment.method_variants, experiment.metric_variants
         experiment.requirements.extend(requirement(text, *variants) for text in self.options.require)
         return experiment
 
     def _options(self) -> Options:
-        """The command line's, over those of the file's keys that are sound."""
-        sound = Options(sensor=self.options.sensor)
-        replace(self.options, protocol=None).handling()  # a bad flag is no problem of the file's
+        """Return the command line's options, filled from those keys of the file that are valid."""
+        valid = Options(sensor=self.options.sensor)
+        replace(self.options, protocol=None).handling()  # The file is not blamed for a bad flag.
         for key in _OPTION_KEYS:
             with self.checker.at(key):
-                with_key = Options(**{key: getattr(self.keys, key)}).over(sound)
+                with_key = Options(**{key: getattr(self.keys, key)}).over(valid)
                 with_key.handling()
-                sound = with_key
-        return self.options.over(sound)
+                valid = with_key
+        return self.options.over(valid)
 
-    def _conventions(self, handling: Handling) -> Conventions:
-        """The file's settings, each checked on its own line, under those of the command line."""
+    def _metric_chooser(self, handling: Handling) -> MetricChooser:
+        """Check each of the file's settings on its own line, and let the command line outrank them."""
         keys, options = self.keys, self.options
-        conventions = Conventions(base=self.path.parent, handling=handling)
+        chooser = MetricChooser(base=self.path.parent, handling=handling)
         with self.checker.at("profile"):
-            conventions = conventions.under(keys.profile)
+            chooser = chooser.with_profile(keys.profile)
         with self.checker.at("channels"):
-            conventions = replace(conventions, channels=keys.channels and str(CHANNELS.parse(keys.channels)))
+            chooser = replace(chooser, channels=keys.channels and str(CHANNELS.parse(keys.channels)))
         shared: dict[str, list[Any]] = {}
         for key, metric, parameter in (
             ("block_sizes", "qgrad", "block_size"),
@@ -153,30 +151,30 @@ class _Reader:
             shared["block_size"] = [options.block_size]
         if options.profile:
             is_file = Path(options.profile).is_file()
-            conventions = conventions.under(
+            chooser = chooser.with_profile(
                 str(Path(options.profile).absolute()) if is_file else options.profile
             )
         channels = options.channels and str(CHANNELS.parse(options.channels))
-        return replace(conventions, channels=channels or conventions.channels, shared=shared)
+        return replace(chooser, channels=channels or chooser.channels, shared=shared)
 
-    def _with_chosen_metrics(self, experiment: Experiment, conventions: Conventions) -> Experiment:
+    def _with_chosen_metrics(self, experiment: Experiment, chooser: MetricChooser) -> Experiment:
         """`-m` replaces the file's metrics."""
         if not self.options.metrics:
             return experiment
-        choices = conventions.choose_all(self.options.metrics)
+        choices = chooser.choose_all(self.options.metrics)
         metrics = [metric_entry(choice, experiment.handling, experiment.methods) for choice in choices]
         return replace(experiment, metrics=metrics)
 
     def _with_presentation(self, experiment: Experiment) -> Experiment:
-        """Viewers, gates and tables. What they name is checked only if the names themselves are sound."""
-        checker, sound = self.checker, not self.checker.count
+        """Add viewers, gates and tables. What they name is checked only if the rest of the file is valid."""
+        checker, valid = self.checker, not self.checker.count
         scenes = [scene.name for scene in experiment.scenes]
         variants = experiment.method_variants, experiment.metric_variants
         viewers = None
         if self.keys.subjective is not None:
             with checker.at("subjective"):
                 keys = checker.keys(SubjectiveKeys, self.keys.subjective, ("subjective",))
-                if sound:
+                if valid:
                     own, beside = self.base / keys.file, self.path.parent / keys.file
                     is_beside = beside.exists() and (self.path.parent == FOLDER or not own.exists())
                     file = beside if is_beside else own
@@ -184,9 +182,9 @@ class _Reader:
                         file, keys.kind, scenes, [each.label for each in variants[0]]
                     )
                     viewers = Viewers(keys.kind, values, keys.label)
-                    if file.parent != FOLDER:  # ours rate only some scenes, and their tables say so
+                    if file.parent != FOLDER:  # Ours rate only some scenes, and their tables say so.
                         experiment.notes.extend(notes)
-        for index, text in enumerate(self.keys.require if sound else ()):
+        for index, text in enumerate(self.keys.require if valid else ()):
             with checker.at("require", index):
                 experiment.requirements.append(requirement(text, *variants))
 
@@ -197,7 +195,7 @@ class _Reader:
                 if spec.name in names:
                     raise InputError(f"two tables are named {quoted(spec.name)}")
                 names.add(spec.name)
-                problems = select(spec, scenes, *variants, opinions).problems if sound else []
+                problems = select(spec, scenes, *variants, opinions).problems if valid else []
                 if problems and (
                     self.options.metrics
                     or self.options.block_size

@@ -1,4 +1,4 @@
-"""The `sources` of an experiment file."""
+"""Reads the `sources` of an experiment file."""
 
 import os
 from collections import Counter
@@ -24,7 +24,7 @@ _SIGMA = parameters_of(defocus)["sigma"]
 def read_scenes(sources: dict[str, Any], finder: Finder, checker: Checker) -> list[Scene]:
     entries: dict[str, list[Scene]] = {}
     from_folders = set()
-    if any(isinstance(sources.get(key), str) for key in ("stack", "stacks")):  # one entry needs no name
+    if any(isinstance(sources.get(key), str) for key in ("stack", "stacks")):  # One entry needs no name.
         sources = {
             Path(sources["stack"]).stem if isinstance(sources.get("stack"), str) else "stacks": sources
         }
@@ -94,7 +94,7 @@ def _listed_scene(name: str, keys: SceneKeys, finder: Finder) -> Scene:
 
 
 def _problems(scene: Scene, handling: Handling) -> list[str]:
-    """Images that are missing or of unequal size. An unreadable one only fails its own scene, later."""
+    """Name the images that are missing or of unequal size. An unreadable one fails only its scene, later."""
     problems, readable = [], []
     for item, role in scene.cast:
         try:

@@ -15,7 +15,7 @@ def as_list(value: object) -> list[Any]:
 
 
 Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(normalised)]
-# Before, since pydantic drops the type in which the parser remembers how a path was typed.
+# This runs first, since pydantic drops the type in which the parser remembers how a path was typed.
 _AS_TYPED = BeforeValidator(lambda value: path_as_typed(value) if isinstance(value, str) else value)
 FilePath = Annotated[str, Field(min_length=1), _AS_TYPED]
 Texts = Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]

@@ -30,7 +30,7 @@ class Sweep:
         return math.prod(map(len, self._values.values()))
 
     def settings(self, *, room: int, limit: int, kind: str) -> list[dict[str, Any]]:
-        """Every combination, counted before any is made."""
+        """Return every combination. They are counted before any is made."""
         if self.size > room:
             count = f"{self.size:,}" if self.size < 10**15 else "far too many"
             raise InputError(

@@ -1,1 +1,1 @@
-"""Which files go together, by their names alone. A folder of frames is paired as one file would be."""
+"""Files are paired by their names alone. A folder of frames is paired as one file would be."""

@@ -1,4 +1,4 @@
-"""Matching files' names with scenes' names: IR1 with VIS1 and F001. What matches loosely gets a note."""
+"""Matches files' names with scenes' names, such as IR1 with VIS1. A loose match gets a note."""
 
 import re
 from collections import Counter
@@ -9,16 +9,18 @@ from pathlib import Path
 from fusebench.core.doubts import doubt
 from fusebench.core.errors import InputError, counted, listed
 from fusebench.core.names import Spellings, inside_number, loose
-from fusebench.scenes.pairing.places import Place
+from fusebench.scenes.pairing.places import Listing
 
 _WORD = re.compile(r"[0-9]+|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\dA-Za-z_]+")
 _LETTER = re.compile(r"[0-9]+|[^\W_]")
 
-Named = list[tuple[str, Path]]
+NamedPaths = list[tuple[str, Path]]
 
 
 @dataclass(frozen=True)
 class Affix:
+    """The fixed text before and after a scene's name in a file's name."""
+
     prefix: str = ""
     suffix: str = ""
 
@@ -26,7 +28,7 @@ class Affix:
         return f"{self.prefix}{{scene}}{self.suffix}"
 
     def core(self, name: str) -> str | None:
-        """What is left of a name, or None if it lacks the prefix or suffix."""
+        """Return the name without the prefix and suffix, or None if it lacks one of them."""
         start, end = len(self.prefix), len(name) - len(self.suffix)
         fits = start < end and name.startswith(self.prefix) and name.endswith(self.suffix)
         return (
@@ -37,7 +39,10 @@ class Affix:
         return self.core(name) or name
 
 
-def affixes_between(scenes: Sequence[str], named: Named, place: Place, whose: str) -> tuple[Affix, Affix]:
+def affixes_between(
+    scenes: Sequence[str], named: NamedPaths, place: Listing, whose: str
+) -> tuple[Affix, Affix]:
+    """Return the affixes of the scenes and of the files, or refuse a place whose names do not pair."""
     names = list(dict.fromkeys(name for name, _ in named))
     if affixes := find_affixes(scenes, names, fixed=place.kind == "pattern"):
         return affixes
@@ -54,13 +59,13 @@ def affixes_between(scenes: Sequence[str], named: Named, place: Place, whose: st
 
 
 def find_affixes(scenes: Sequence[str], names: Sequence[str], *, fixed: bool) -> tuple[Affix, Affix] | None:
-    """What to strip from the scenes, and from the names unless `fixed`, so that they pair in one way only.
+    """Find what to strip from the scenes, and from the names unless `fixed`, so that they pair in one way.
 
-    The scenes lose as little as will do. None if nothing pairs most of the shorter list.
+    The scenes lose as little as possible. The result is None if nothing pairs most of the shorter list.
     """
     if any(map(Spellings(scenes).find, names)):
         return Affix(), Affix()
-    leaving: dict[str, set[Affix]] = {}  # a core -> the affixes that leave it of some name
+    leaving: dict[str, set[Affix]] = {}  # Each core maps to the affixes that leave it.
     for affix in [Affix()] if fixed else _shared_affixes(names):
         for core in filter(None, map(affix.core, names)):
             leaving.setdefault(loose(core), set()).add(affix)
@@ -71,21 +76,21 @@ def find_affixes(scenes: Sequence[str], names: Sequence[str], *, fixed: bool) ->
             continue
         pairs = Counter(affix for core in set(map(loose, cores)) for affix in leaving.get(core, ()))
         if fitting := [affix for affix, count in pairs.items() if 2 * count > shorter]:
-            return (scene_affix, fitting[0]) if _is_sole(fitting, names, Spellings(cores)) else None
+            return (scene_affix, fitting[0]) if _is_only_affix(fitting, names, Spellings(cores)) else None
     return None
 
 
-def _is_sole(fitting: list[Affix], names: Sequence[str], known: Spellings) -> bool:
+def _is_only_affix(fitting: list[Affix], names: Sequence[str], known: Spellings) -> bool:
     """A scene under a second affix (1_a, 2_a, 1_b) means that the folder holds several sets of images."""
-    strays = [rest for rest in map(fitting[0].strip, names) if known.find(rest) is None]
+    unmatched = [rest for rest in map(fitting[0].strip, names) if known.find(rest) is None]
     return len(fitting) == 1 and not any(
-        known.find(affix.strip(name)) for name in strays for affix in _affixes(name, whole_words=True)
+        known.find(affix.strip(name)) for name in unmatched for affix in _affixes(name, whole_words=True)
     )
 
 
 def _shared_affixes(names: Sequence[str]) -> list[Affix]:
-    """The affixes that most of the names have, shortest first."""
-    if len(names) == 1:  # nothing shows what is fixed here, and img_1 must not pair with img_2
+    """Return the affixes that most of the names have, shortest first."""
+    if len(names) == 1:  # One name shows nothing fixed, and img_1 must not pair with img_2.
         affixes = [
             affix for affix in _affixes(names[0], whole_words=True) if not re.search(r"\d", str(affix))
         ]
@@ -101,18 +106,18 @@ def _shared_affixes(names: Sequence[str]) -> list[Affix]:
 
 
 def _affixes(name: str, *, whole_words: bool = False) -> Iterator[Affix]:
-    """Every way to cut a name so that what is left begins and ends with a letter or a digit."""
+    """Yield every way to cut a name so that the rest begins and ends with a letter or a digit."""
     pieces = list((_WORD if whole_words else _LETTER).finditer(name))
     starts = {0, *(piece.start() for piece in pieces)}
     ends = {len(name), *(piece.end() for piece in pieces)}
     return (Affix(name[:start], name[end:]) for start in starts for end in ends if start < end)
 
 
-def stripped(named: Iterable[tuple[str, Path]], affix: Affix) -> Named:
+def strip_affix(named: Iterable[tuple[str, Path]], affix: Affix) -> NamedPaths:
     return [(affix.strip(name), path) for name, path in named]
 
 
-def by_name(named: Named) -> dict[str, Path]:
+def by_name(named: NamedPaths) -> dict[str, Path]:
     files: dict[str, Path] = {}
     for name, path in named:
         if files.setdefault(name, path) != path:
@@ -123,8 +128,8 @@ def by_name(named: Named) -> dict[str, Path]:
     return files
 
 
-def pair(named: Named, scenes: Collection[str]) -> tuple[dict[str, Path], Named]:
-    """The file of each scene, and the rest. An exact name wins over one in another case or padding."""
+def pair(named: NamedPaths, scenes: Collection[str]) -> tuple[dict[str, Path], NamedPaths]:
+    """Return each scene's file, and the other files. An exact name wins over another case or padding."""
     spellings, exact = Spellings(scenes), {name for name, _ in named}
     paired, extra = [], []
     for name, path in named:
@@ -137,17 +142,17 @@ def pair(named: Named, scenes: Collection[str]) -> tuple[dict[str, Path], Named]
 
 
 def pair_results(
-    where: str, named: Named, scenes: Sequence[str], affixes: tuple[Affix, Affix]
+    where: str, named: NamedPaths, scenes: Sequence[str], affixes: tuple[Affix, Affix]
 ) -> tuple[dict[str, Path], list[str]]:
-    """One method's file for each scene that it has, and the notes on how they were matched."""
+    """Return one method's file for each scene that it has, and notes on how they were matched."""
     cores = {affixes[0].strip(scene): scene for scene in scenes}
-    names = stripped(named, affixes[1])
+    names = strip_affix(named, affixes[1])
     paired, _ = pair(names, cores)
     files = {scene: paired[core] for core, scene in cores.items() if core in paired}
     return files, renaming_note(where, named, files) + shift_note(where, [name for name, _ in names], cores)
 
 
-def renaming_note(where: str, named: Named, files: dict[str, Path]) -> list[str]:
+def renaming_note(where: str, named: NamedPaths, files: dict[str, Path]) -> list[str]:
     """Say so wherever a file serves a scene that is not spelt as the file is."""
     spelt = {path: name for name, path in named}
     renamed = [(scene, path) for scene, path in files.items() if spelt[path] != scene]

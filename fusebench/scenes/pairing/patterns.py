@@ -1,4 +1,4 @@
-"""Text with {scene}, {method} and {group} in it, matched against names."""
+"""Matches names against patterns that hold {scene}, {method} and {group}."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ FIELD = re.compile(r"\{(scene|method|group)\}")
 
 
 class Fields(NamedTuple):
-    """What the placeholders stand for in one name; empty where the pattern has none."""
+    """The text that each placeholder matched. It is empty where the pattern lacks that placeholder."""
 
     scene: str = ""
     method: str = ""
@@ -19,9 +19,9 @@ class Fields(NamedTuple):
 
 
 def matches(pattern: str, name: str, *, fold_case: bool) -> list[Fields]:
-    """Every way to read `name`: 'a_b_c' fits '{scene}_{method}' in two. A number is never cut in half."""
+    """Return every parse of `name`: 'a_b_c' fits '{scene}_{method}' twice. A number is never cut in half."""
     pieces = _pieces(pattern)
-    if not fold_case and (simple := _simple(pattern)):
+    if not fold_case and (simple := _as_regex(pattern)):
         found = simple.fullmatch(name)
         return [Fields(**found.groupdict())] if found else []
 
@@ -50,13 +50,13 @@ def matches(pattern: str, name: str, *, fold_case: bool) -> list[Fields]:
 
 @cache
 def _pieces(pattern: str) -> list[str]:
-    """Text, field, text, ..., text."""
+    """Split a pattern into fixed texts and the placeholders' names between them."""
     return FIELD.split(normalised(pattern))
 
 
 @cache
-def _simple(pattern: str) -> re.Pattern[str] | None:
-    """With a slash between any two fields there is one reading, which a regular expression finds sooner."""
+def _as_regex(pattern: str) -> re.Pattern[str] | None:
+    """Compile a pattern with a slash between any two placeholders: it has one parse, found sooner so."""
     texts, fields = _pieces(pattern)[::2], _pieces(pattern)[1::2]
     if len(set(fields)) < len(fields) or not all("/" in text for text in texts[1:-1]):
         return None

@@ -1,4 +1,4 @@
-"""The images at a place: a folder, a path pattern or a single file."""
+"""Lists the images at a place, which is a folder, a path pattern or a single file."""
 
 import os
 import re
@@ -13,53 +13,56 @@ from fusebench.core.names import Spellings
 from fusebench.images.reading import split_suffix
 from fusebench.scenes.pairing.patterns import FIELD, Fields
 from fusebench.scenes.pairing.walking import (
-    Entry,
-    child,
-    files_fitting,
-    folders_fitting,
+    Match,
+    decode_name,
+    find_child,
     is_common,
-    readable,
-    visible,
+    matching_files,
+    matching_folders,
+    visible_entries,
 )
 
 _FOREIGN_SUFFIXES = {".dng", ".heic", ".jxl", ".psd"}
 
 
 @dataclass(frozen=True)
-class Place:
-    text: str  # as the user typed it
+class Listing:
+    """The files and the folders of frames that were found at a place."""
+
+    text: str  # This is what the user typed.
     kind: Literal["folder", "pattern", "file"]
-    label: str  # the name of the folder or the single file; of a pattern, its nearest fixed part
-    entries: list[Entry]
+    label: str  # It is the name of the folder or the file, or a pattern's nearest fixed part.
+    entries: list[Match]
     notes: list[str]
 
     @property
     def named(self) -> list[tuple[str, Path]]:
-        return [(entry.readings[0].scene, entry.path) for entry in self.entries]
+        return [(entry.parses[0].scene, entry.path) for entry in self.entries]
 
-    def as_one(self, base: Path) -> "Place":
-        """The whole place as one entry: the frames of one group."""
-        path = self.entries[0].path if self.kind == "file" else Path(*located(self.text, base))
-        return replace(self, kind="file", entries=[Entry(path, [Fields(self.label)])], notes=[])
+    def as_one(self, base: Path) -> "Listing":
+        """Return the whole place as one entry, which holds the frames of one group."""
+        path = self.entries[0].path if self.kind == "file" else Path(*split_place(self.text, base))
+        return replace(self, kind="file", entries=[Match(path, [Fields(self.label)])], notes=[])
 
 
-def list_place(text: str, base: Path, *, nested: bool = False, groups: Collection[str] = ()) -> Place:
-    """List a place. One that holds no image is refused.
+def list_place(text: str, base: Path, *, nested: bool = False, groups: Collection[str] = ()) -> Listing:
+    """List a place, and refuse one that holds no image.
 
-    If `nested`, its folders are entries too: all where it has no pictures of its own, else those in `groups`.
+    If `nested`, its folders are entries too: all of them where it has no pictures of its own, and otherwise
+    those in `groups`.
     """
     try:
         place = _list(text, base, nested, Spellings(groups))
     except OSError as error:
         raise unreadable(error.filename or text, error) from None
     if not place.entries:
-        remedy = _pattern_remedy(text) or "check the pattern against the files' names"
-        raise InputError(f"no image matches {text}; {remedy}")
+        hint = _pattern_hint(text) or "check the pattern against the files' names"
+        raise InputError(f"no image matches {text}; {hint}")
     return place
 
 
-def located(text: str, base: Path) -> tuple[Path, *tuple[str, ...]]:
-    """The part of a place that exists, and then the parts from the first placeholder on."""
+def split_place(text: str, base: Path) -> tuple[Path, *tuple[str, ...]]:
+    """Return the part of a place that exists, and then its parts from the first placeholder on."""
     if not is_valid_path(text):
         raise InputError(f"{quoted(text)} is not a valid path")
     spelling = text if os.path.exists(base / text) else text.replace("\\", "/")
@@ -68,74 +71,72 @@ def located(text: str, base: Path) -> tuple[Path, *tuple[str, ...]]:
     root = base
     try:
         for part in parts[:fixed]:
-            root = child(root, part)
+            root = find_child(root, part)
         if not root.exists():
-            raise InputError(
-                f"{root}: no such file or folder; {_pattern_remedy(text) or nearest_entry(root)}"
-            )
+            raise InputError(f"{root}: no such file or folder; {_pattern_hint(text) or nearest_entry(root)}")
     except OSError as error:
         raise unreadable(error.filename or text, error) from None
     return root, *parts[fixed:]
 
 
 def name_of(path: Path) -> str:
-    return readable(Path(os.path.abspath(path)).name)  # noqa: PTH100 (a link keeps its own name)
+    return decode_name(Path(os.path.abspath(path)).name)  # noqa: PTH100 (a link keeps its own name)
 
 
-def _list(text: str, base: Path, nested: bool, groups: Spellings) -> Place:
-    root, *rest = located(text, base)
+def _list(text: str, base: Path, nested: bool, groups: Spellings) -> Listing:
+    root, *rest = split_place(text, base)
     parts, label = tuple(rest), name_of(root) or text
     if not parts and not root.is_dir():
         stem = split_suffix(label)[0]
-        return Place(text, "file", stem, [Entry(root, [Fields(stem)])], [])
+        return Listing(text, "file", stem, [Match(root, [Fields(stem)])], [])
     if not parts:
         if entries := _entries(root, ("{scene}",), nested, groups):
-            return Place(text, "folder", label, entries, _passed_over(text, root, entries))
-        raise InputError(f"{text} holds no images; {_folder_remedy(root)}")
+            return Listing(text, "folder", label, entries, _skipped_notes(text, root, entries))
+        raise InputError(f"{text} holds no images; {_folder_hint(root)}")
 
-    if not FIELD.search(parts[-1]):  # in 'data/{scene}/ours.png' the end says what the images are
+    if not FIELD.search(parts[-1]):  # In 'data/{scene}/ours.png', the end says what the images are.
         label = split_suffix(parts[-1].removesuffix(".*"))[0]
     if "{group}" in text:
-        return Place(text, "pattern", label, _groups(root, parts), [])
+        return Listing(text, "pattern", label, _groups(root, parts), [])
     entries = _entries(root, parts, nested and "{scene}" in text, groups)
-    if not entries and "{scene}" not in text:  # 'results/{method}' stands for a folder per method
+    if not entries and "{scene}" not in text:  # 'results/{method}' stands for a folder per method.
         entries = _entries(root, (*parts, "{scene}"), nested, groups)
-    return Place(text, "pattern", label, *_prefer_exact(text, entries))
+    return Listing(text, "pattern", label, *_prefer_exact(text, entries))
 
 
-def _entries(root: Path, parts: tuple[str, ...], nested: bool, groups: Spellings) -> list[Entry]:
-    files = list(files_fitting(root, parts))
-    pictures = {entry.readings[0] for entry in files if is_common(entry.path.name)}
-    if pictures and not split_suffix(parts[-1])[1]:  # 1.mat beside 1.png is no rival to it
-        files = [entry for entry in files if is_common(entry.path.name) or entry.readings[0] not in pictures]
+def _entries(root: Path, parts: tuple[str, ...], nested: bool, groups: Spellings) -> list[Match]:
+    files = list(matching_files(root, parts))
+    pictures = {entry.parses[0] for entry in files if is_common(entry.path.name)}
+    if pictures and not split_suffix(parts[-1])[1]:  # 1.png wins over a 1.mat beside it.
+        files = [entry for entry in files if is_common(entry.path.name) or entry.parses[0] not in pictures]
     if not nested or (pictures and not groups):
         return files
-    folders = folders_fitting(root, parts)
-    return [*files, *(entry for entry in folders if not pictures or groups.find(entry.readings[0].scene))]
+    folders = matching_folders(root, parts)
+    return [*files, *(entry for entry in folders if not pictures or groups.find(entry.parses[0].scene))]
 
 
-def _groups(root: Path, parts: tuple[str, ...]) -> list[Entry]:
-    """An entry for each {group}. With a {scene} too, its path is the pattern of that group's frames."""
+def _groups(root: Path, parts: tuple[str, ...]) -> list[Match]:
+    """Return an entry for each {group}. With a {scene} too, its path is the pattern of its frames."""
     if not any("{scene}" in part for part in parts):
         parts = tuple(part.replace("{group}", "{scene}") for part in parts)
-        return [*files_fitting(root, parts), *folders_fitting(root, parts)]
+        return [*matching_files(root, parts), *matching_folders(root, parts)]
     entries = {}
-    for file in files_fitting(root, parts):
-        _, method, group = max(file.readings, key=lambda reading: len(reading.group))
+    for file in matching_files(root, parts):
+        _, method, group = max(file.parses, key=lambda parse: len(parse.group))
         if (group, method) not in entries:
             frames = "/".join(parts).replace("{group}", group).replace("{method}", method)
-            entries[group, method] = Entry(root / frames, [Fields(group, method)])
+            entries[group, method] = Match(root / frames, [Fields(group, method)])
     return list(entries.values())
 
 
-def _pattern_remedy(text: str) -> str:
+def _pattern_hint(text: str) -> str:
     if misspelt := re.search(r"\{(?!scene\}|method\}|group\})(\w*)\}", text):
         return unknown("placeholder", misspelt[1], ["scene", "method", "group"])
     return "write {scene} or {method} in place of the wildcard" if re.search(r"(?<!\.)\*|\?", text) else ""
 
 
-def _folder_remedy(folder: Path) -> str:
-    paths = visible(folder)
+def _folder_hint(folder: Path) -> str:
+    paths = visible_entries(folder)
     if subfolders := [path.name for path in paths if path.is_dir()]:
         return f"give its subfolders ({listed(subfolders, most=3)}) or a pattern"
     if paths:
@@ -143,9 +144,9 @@ def _folder_remedy(folder: Path) -> str:
     return "it is empty"
 
 
-def _passed_over(text: str, folder: Path, entries: list[Entry]) -> list[str]:
-    """Images that a folder's owner may have meant to be among the scenes."""
-    names = {entry.name: entry.is_dir() for entry in visible(folder) if not is_common(entry.name)}
+def _skipped_notes(text: str, folder: Path, entries: list[Match]) -> list[str]:
+    """Name the skipped images that the user may have meant to be scenes."""
+    names = {entry.name: entry.is_dir() for entry in visible_entries(folder) if not is_common(entry.name)}
     taken = {entry.path.relative_to(folder).parts[0] for entry in entries} if names else set()
     subfolders = [
         name for name in names if names[name] and name not in taken and _holds_images(folder / name)
@@ -159,11 +160,11 @@ def _holds_images(folder: Path) -> bool:
     return any(split_suffix(path.name)[1] for path in folder.glob("[!.]*"))
 
 
-def _prefer_exact(text: str, entries: list[Entry]) -> tuple[list[Entry], list[str]]:
+def _prefer_exact(text: str, entries: list[Match]) -> tuple[list[Match], list[str]]:
     """Another extension or case will do, unless a name comes both ways: then the difference is meant."""
     exact = [entry for entry in entries if entry.is_exact]
     others = [entry for entry in entries if not entry.is_exact]
-    known = {reading for entry in exact for reading in entry.readings}
-    if not others or any(reading in known for entry in others for reading in entry.readings):
+    known = {parse for entry in exact for parse in entry.parses}
+    if not others or any(parse in known for entry in others for parse in entry.parses):
         return exact, []
     return entries, [f"{text}: also took files with another extension or case, such as {others[0].path.name}"]

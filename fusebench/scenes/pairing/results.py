@@ -1,4 +1,4 @@
-"""Which file is which method's result for which scene."""
+"""Finds each method's fused image for each scene."""
 
 import re
 from collections import Counter
@@ -10,15 +10,15 @@ from fusebench.core.errors import InputError, counted, listed
 from fusebench.core.names import Spellings, loose, natural_key
 from fusebench.scenes.pairing.names import (
     Affix,
-    Named,
+    NamedPaths,
     affixes_between,
     extra_note,
     find_affixes,
     pair_results,
 )
 from fusebench.scenes.pairing.patterns import Fields
-from fusebench.scenes.pairing.places import Place, list_place
-from fusebench.scenes.pairing.walking import Entry, is_common
+from fusebench.scenes.pairing.places import Listing, list_place
+from fusebench.scenes.pairing.walking import Match, is_common
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class FoundResults:
 def find_results(
     text: str, scenes: Sequence[str], base: Path, *, skip: Collection[Path] = (), groups: Collection[str] = ()
 ) -> FoundResults:
-    """Each method's files by scene. A {method} pattern passes over the files in `skip`: the sources.
+    """Find each method's files by scene. A {method} pattern ignores the files in `skip`, the sources.
 
     The results of the scenes in `groups` may be folders of frames.
     """
@@ -41,7 +41,7 @@ def find_results(
             {method: {scenes[0]: path} for method, path in whole.items() if path not in skip}, []
         )
     if "{method}" in text and place.kind == "pattern":
-        skipped = set(map(str, skip))  # text is quicker to hash than a path
+        skipped = set(map(str, skip))  # Text is quicker to hash than a path.
         entries = [entry for entry in place.entries if str(entry.path) not in skipped]
         return _results_by_method(replace(place, entries=entries), scenes)
     if place.kind == "file" and len(scenes) == 1:
@@ -53,16 +53,16 @@ def find_results(
     return FoundResults({place.label: files}, place.notes + notes)
 
 
-def _as_frames(place: Place, group: str, base: Path) -> dict[str, Path]:
+def _as_frames(place: Listing, group: str, base: Path) -> dict[str, Path]:
     """With one group in all, a method's folder need not have a subfolder for it: it may hold the frames."""
-    by_method: dict[str, list[Entry]] = {}
+    by_method: dict[str, list[Match]] = {}
     for entry in place.entries:
-        by_method.setdefault(entry.readings[0].method, []).append(entry)
+        by_method.setdefault(entry.parses[0].method, []).append(entry)
     found = {}
     for method, entries in by_method.items():
         own = replace(place, text=place.text.replace("{method}", method))
-        named = [entry for entry in entries if loose(entry.readings[0].scene) == loose(group)]
-        if group.isdecimal():  # 1.png is then a frame, though 1.mp4 is the group
+        named = [entry for entry in entries if loose(entry.parses[0].scene) == loose(group)]
+        if group.isdecimal():  # 1.png is then a frame, though 1.mp4 is the group.
             named = [entry for entry in named if not is_common(entry.path.name)]
         if len(only := named or entries) == 1:
             found[method or place.label] = only[0].path
@@ -73,7 +73,7 @@ def _as_frames(place: Place, group: str, base: Path) -> dict[str, Path]:
     return found
 
 
-def _results_by_method(place: Place, scenes: Sequence[str]) -> FoundResults:
+def _results_by_method(place: Listing, scenes: Sequence[str]) -> FoundResults:
     # A method with a folder of its own is matched as that folder would be.
     has_folders = "{scene}" not in place.text or re.search(r"\{method\}.*[/\\].*\{scene\}", place.text)
     files, notes = {}, []
@@ -94,27 +94,27 @@ def _results_by_method(place: Place, scenes: Sequence[str]) -> FoundResults:
     return FoundResults(files, place.notes + notes + extra_note(place.text, unused))
 
 
-def _by_method(place: Place, scenes: Sequence[str]) -> dict[str, Named]:
-    if len(scenes) > 1 and not all(entry.readings[0].scene for entry in place.entries):
+def _by_method(place: Listing, scenes: Sequence[str]) -> dict[str, NamedPaths]:
+    if len(scenes) > 1 and not all(entry.parses[0].scene for entry in place.entries):
         raise InputError(
             f"{place.text} needs {{scene}} as well, as there are {counted(len(scenes), 'scene')}"
         )
     spellings = Spellings(scenes)
     known = {
-        entry.path: [reading for reading in entry.readings if spellings.find(reading.scene)]
+        entry.path: [parse for parse in entry.parses if spellings.find(parse.scene)]
         for entry in place.entries
     }
-    uses = Counter(reading.method for readings in known.values() for reading in readings)
-    by_method: dict[str, Named] = {}
+    uses = Counter(parse.method for parses in known.values() for parse in parses)
+    by_method: dict[str, NamedPaths] = {}
     for entry in place.entries:
-        reading = _likeliest(entry.path, known[entry.path] or entry.readings[:1], uses)
-        by_method.setdefault(reading.method, []).append((reading.scene or scenes[0], entry.path))
+        parse = _likeliest_parse(entry.path, known[entry.path] or entry.parses[:1], uses)
+        by_method.setdefault(parse.method, []).append((parse.scene or scenes[0], entry.path))
     return by_method
 
 
-def _likeliest(path: Path, readings: list[Fields], uses: Counter[str]) -> Fields:
-    """With scenes a and a_b, a_b_c is method c or b_c: the one that other files have too, else c."""
-    *others, best = sorted(readings, key=lambda reading: (uses[reading.method], len(reading.scene)))
+def _likeliest_parse(path: Path, parses: list[Fields], uses: Counter[str]) -> Fields:
+    """With scenes a and a_b, a_b_c is method c or b_c. Choose the one that other files have too, else c."""
+    *others, best = sorted(parses, key=lambda parse: (uses[parse.method], len(parse.scene)))
     if others and uses[others[-1].method] == uses[best.method] > 1:
         raise InputError(
             f"{path} is ambiguous: it could be {best.method} on {best.scene}, or "

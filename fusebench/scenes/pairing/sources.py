@@ -1,4 +1,4 @@
-"""Which files are the sources and the reference of which scene. Pairing is by name, never by position."""
+"""Finds each scene's sources and reference. Files are paired by name, never by position."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -17,18 +17,18 @@ from fusebench.scenes.pairing.names import (
     pair,
     renaming_note,
     shift_note,
-    stripped,
+    strip_affix,
 )
 from fusebench.scenes.pairing.patterns import FIELD
-from fusebench.scenes.pairing.places import Place, list_place
+from fusebench.scenes.pairing.places import Listing, list_place
 from fusebench.scenes.pairing.walking import is_common
 from fusebench.scenes.scene import Scene
 
 
 @dataclass(frozen=True)
-class Found:
-    scenes: dict[str, Scene]  # in natural order
-    incomplete: dict[str, str]  # a name that some place lacks -> the cause
+class FoundScenes:
+    scenes: dict[str, Scene]  # They are in natural order.
+    incomplete: dict[str, str]  # Each scene that some place lacks maps to the cause.
     notes: list[str]
     source_names: list[str] = field(default_factory=list)
 
@@ -38,7 +38,7 @@ def find_scenes(
     reference: str | None,
     base: Path,
     is_group: Callable[[Input], bool] = lambda _: False,
-) -> Found:
+) -> FoundScenes:
     """Pair the images at each source's place, and the reference's. The first place spells the names."""
     texts, arrays = zip(
         *map(split_array, [*sources, *([] if reference is None else [reference])]), strict=True
@@ -47,7 +47,7 @@ def find_scenes(
     singles = [
         Input.of(p.entries[0].path, a) for p, a in zip(places, arrays, strict=True) if p.kind == "file"
     ]
-    if any(map(is_group, singles)):  # beside one video, a folder holds its frames
+    if any(map(is_group, singles)):  # Beside one video, a folder holds its frames.
         places = [place.as_one(base) for place in places]
     columns = _columns(places)
     notes = [note for place in places for note in place.notes]
@@ -59,7 +59,7 @@ def find_scenes(
     if any(each in given[:index] for index, each in enumerate(given[: len(sources)])):
         notes.append(doubt("same files", f"two of the sources ({listed(sources)}) are the same files"))
 
-    scenes, incomplete, strays = {}, {}, list[str]()
+    scenes, incomplete, unmatched = {}, {}, list[str]()
     names = {name for column in columns[: len(sources)] for name in column}
     has_pictures = any(is_common(path.name) for path in columns[0].values())
     for name in sorted(names, key=natural_key):
@@ -69,18 +69,18 @@ def find_scenes(
             images = [Input.of(path, array) for path, array in zip(paths, arrays, strict=True)]
             scenes[name] = Scene(name, tuple(images[: len(sources)]), images[-1] if reference else None)
         elif has_pictures and not any(is_common(path.name) for path in paths):
-            strays += map(str, paths)
+            unmatched += map(str, paths)
         else:
             incomplete[name] = f"no image for it in {' or '.join(lacking)}"
     if not scenes:
         raise InputError(f"no scene has an image in all of {listed(place.text for place in places)}")
     unused = [path.name for name, path in columns[-1].items() if name not in names]
-    notes += extra_note(places[-1].text, unused) + extra_note("the sources", strays)
-    return Found(scenes, incomplete, notes, _source_names(places[: len(sources)], arrays))
+    notes += extra_note(places[-1].text, unused) + extra_note("the sources", unmatched)
+    return FoundScenes(scenes, incomplete, notes, _source_names(places[: len(sources)], arrays))
 
 
-def _source_names(places: Sequence[Place], arrays: Sequence[str | None]) -> list[str]:
-    """What tells the sources apart: their folders, the fixed ends of their patterns, or their arrays."""
+def _source_names(places: Sequence[Listing], arrays: Sequence[str | None]) -> list[str]:
+    """Name the sources after their folders, the fixed ends of their patterns, or their arrays."""
     ends = [FIELD.sub("", split_suffix(Path(place.text).name)[0]).strip("_-.* ") for place in places]
     for names in ([place.label for place in places], ends, [array or "" for array in arrays[: len(places)]]):
         if len(set(names)) == len(names) and all(len(name) > 1 and not name.isdecimal() for name in names):
@@ -88,7 +88,7 @@ def _source_names(places: Sequence[Place], arrays: Sequence[str | None]) -> list
     return []
 
 
-def _source_places(texts: Sequence[str], base: Path) -> list[Place]:
+def _source_places(texts: Sequence[str], base: Path) -> list[Listing]:
     """Where '{scene}.png' takes in all that '{scene}_ir.png' does, it leaves those files to the other."""
     if text := next((text for text in texts if "{method}" in text), None):
         raise InputError(f"{text}: only results have a {{method}}; a source's pattern takes {{scene}} alone")
@@ -102,21 +102,21 @@ def _source_places(texts: Sequence[str], base: Path) -> list[Place]:
     return places
 
 
-def _columns(places: Sequence[Place]) -> list[dict[str, Path]]:
-    """Each place's files, under names that the places share."""
+def _columns(places: Sequence[Listing]) -> list[dict[str, Path]]:
+    """Return each place's files under names that the places share."""
     columns = [by_name(places[0].named)]
     for place in places[1:]:
         named = place.named
         if place.kind == "file" and len(columns[0]) == 1:
             named = [(scene, named[0][1]) for scene in columns[0]]
         scene_affix, affix = affixes_between(list(columns[0]), named, place, f"those of {places[0].text}")
-        columns = [by_name(stripped(column.items(), scene_affix)) for column in columns]
-        paired, extra = pair(stripped(named, affix), {name for column in columns for name in column})
+        columns = [by_name(strip_affix(column.items(), scene_affix)) for column in columns]
+        paired, extra = pair(strip_affix(named, affix), {name for column in columns for name in column})
         columns.append(paired | by_name(extra))
     return columns
 
 
-def _is_series(place: Place) -> bool:
+def _is_series(place: Listing) -> bool:
     first = place.entries[0].path
     return (
         place.kind == "folder" and not (is_common(first.name) or first.is_dir()) and is_series(first.parent)

@@ -1,4 +1,4 @@
-"""Scenes with any number of sources: a folder of exposures or focus steps, or a file of pages."""
+"""Finds scenes with any number of sources: folders of exposures or focus steps, and files of pages."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -8,35 +8,34 @@ from fusebench.core.errors import InputError, listed
 from fusebench.core.names import natural_key
 from fusebench.scenes.inputs import Input, split_array
 from fusebench.scenes.pairing.names import by_name, extra_note
-from fusebench.scenes.pairing.places import list_place, located
+from fusebench.scenes.pairing.places import list_place, split_place
 from fusebench.scenes.pairing.results import find_results
-from fusebench.scenes.pairing.sources import Found
-from fusebench.scenes.pairing.walking import folders_fitting
+from fusebench.scenes.pairing.sources import FoundScenes
+from fusebench.scenes.pairing.walking import matching_folders
 from fusebench.scenes.scene import Scene
 
 # SICE and its like keep the ideal results in a folder beside the stacks.
 _REFERENCE_FOLDERS = ("label", "labels", "gt", "ground_truth", "groundtruth", "reference", "references")
 
-Layers = Callable[[Input], list[Input]]  # the images in a folder or a file
+Layers = Callable[[Input], list[Input]]  # It lists the images in a folder or a file.
 
 
 def find_stacks(
     text: str, reference: str | None, results: Sequence[str], base: Path, layers: Layers
-) -> Found:
-    """The places of the reference and the `results` are no stacks, even where they lie among them."""
+) -> FoundScenes:
+    """Find the stacks at a place. The reference and the `results` are no stacks, even among them."""
     text, array = split_array(text)
     place = list_place(text, base, nested=True)
-    root, *parts = located(text, base)
-    folders = [] if place.kind == "file" else folders_fitting(root, tuple(parts) or ("{scene}",))
-    named = dict.fromkeys([*place.named, *((entry.readings[0].scene, entry.path) for entry in folders)])
+    root, *parts = split_place(text, base)
+    folders = [] if place.kind == "file" else matching_folders(root, tuple(parts) or ("{scene}",))
+    named = dict.fromkeys([*place.named, *((entry.parses[0].scene, entry.path) for entry in folders)])
     apart = {
-        located(split_array(other)[0], base)[0].resolve() for other in filter(None, [reference, *results])
+        split_place(split_array(other)[0], base)[0].resolve() for other in filter(None, [reference, *results])
     }
     notes = []
-    if labels := [path for name, path in named if name.casefold() in _REFERENCE_FOLDERS and path.is_dir()]:
-        notes += (
-            [] if reference else [f"{labels[0]} is no stack; to score against it, give it as --reference"]
-        )
+    labels = [path for name, path in named if name.casefold() in _REFERENCE_FOLDERS and path.is_dir()]
+    if labels and not reference:
+        notes.append(f"{labels[0]} is no stack; to score against it, give it as --reference")
     candidates = [(name, path) for name, path in named if path not in labels and path.resolve() not in apart]
 
     stacks, incomplete = _stacks(candidates, array, layers)
@@ -44,11 +43,11 @@ def find_stacks(
         notes += extra_note(
             text, [path.name for name, path in candidates if name not in (*stacks, *incomplete)]
         )
-    elif not incomplete and place.kind != "file":  # the place is one stack itself
+    elif not incomplete and place.kind != "file":  # The place is one stack itself.
         stacks, incomplete = _stacks(place.as_one(base).named, array, layers)
     if not stacks:
         raise InputError(next(iter(incomplete.values()), f"{text} holds no stack of two or more images"))
-    found = Found(
+    found = FoundScenes(
         {name: Scene(name, tuple(stacks[name])) for name in sorted(stacks, key=natural_key)},
         incomplete,
         notes,
@@ -59,7 +58,7 @@ def find_stacks(
 def _stacks(
     named: list[tuple[str, Path]], array: str | None, layers: Layers
 ) -> tuple[dict[str, list[Input]], dict[str, str]]:
-    """Each stack's images, and what is wrong with those that cannot be one. Lone pictures are neither."""
+    """Return each stack's images, and why others are no stacks. A single picture is in neither."""
     images, incomplete = {}, {}
     for name, path in named:
         try:
@@ -73,7 +72,7 @@ def _stacks(
     return {name: images[path] for name, path in stacks.items()}, incomplete
 
 
-def _with_references(found: Found, text: str, base: Path) -> Found:
+def _with_references(found: FoundScenes, text: str, base: Path) -> FoundScenes:
     place, array = split_array(text)
     paired = find_results(place, [*found.scenes, *found.incomplete], base)
     if len(paired.files) > 1:
