@@ -27,7 +27,8 @@ from fusebench.core.parameters import split_call
 from fusebench.images.image import Image
 from fusebench.kernels.plane import Plane
 from fusebench.methods.choice import choose
-from fusebench.methods.fuser import DECIMALS, Fuser
+from fusebench.methods.fuser import Fuser
+from fusebench.methods.stack import DECIMALS
 
 Picture = NDArray[np.uint8]
 
@@ -187,7 +188,7 @@ def time_rows(data: Path) -> Iterable[Sequence[object]]:
 
     def seconds(method: str, pair: Sequence[Image]) -> float:
         start = process_time()
-        Fuser(pair).fuse(choose(method), np.random.default_rng(0))
+        Fuser(pair).run(choose(method), np.random.default_rng(0))
         return process_time() - start
 
     with threadpool_limits(1):

@@ -21,7 +21,7 @@ REPEATS = 9
 
 def milliseconds(fuser: Fuser, method: str) -> float:
     choice, start = choose(*split_call(method)), process_time()
-    fuser.fuse(choice, np.random.default_rng(0))
+    fuser.run(choice, np.random.default_rng(0))
     return 1000 * (process_time() - start)
 
 

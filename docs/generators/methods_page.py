@@ -6,7 +6,7 @@ from pathlib import Path
 
 from docs.generators.markdown_parts import parameter_table, prose, table
 from fusebench.core.parameters import parameters_of
-from fusebench.methods.registry import DEGRADATIONS, METHODS, Method, Step
+from fusebench.methods.registry import DEGRADATIONS, METHODS, Method, Operation
 from fusebench.methods.rules import RULES, Rule
 
 PAGE = Path(__file__).parents[1] / "methods.md"
@@ -76,11 +76,11 @@ def page() -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def _built_in(steps: Iterable[Step]) -> list[Step]:
+def _built_in(steps: Iterable[Operation]) -> list[Operation]:
     return [step for step in steps if step.function.__module__.startswith("fusebench.methods.")]
 
 
-def _entry(step: Step) -> str:
+def _entry(step: Operation) -> str:
     has_rule = RULE_PARAMETERS.keys() <= step.parameters.keys()
     own = [each for name, each in step.parameters.items() if not (has_rule and name in RULE_PARAMETERS)]
     facts = {

@@ -1,6 +1,6 @@
 """Fusion methods and degradations. Importing a family's module enters it in the registry."""
 
-from fusebench.methods import (
+from fusebench.methods import (  # noqa: F401
     averages,
     degradations,
     dual_tree,
@@ -16,20 +16,3 @@ from fusebench.methods import (
     two_scale,
     wavelets,
 )
-
-__all__ = [
-    "averages",
-    "degradations",
-    "dual_tree",
-    "exposure",
-    "focus",
-    "gradients",
-    "guided",
-    "pansharpening",
-    "pyramids",
-    "singular",
-    "targets",
-    "transfer",
-    "two_scale",
-    "wavelets",
-]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fusebench.core.errors import InputError, listed
 from fusebench.core.parameters import Value, join_call, parse_settings, show
-from fusebench.methods.registry import DEGRADATIONS, METHODS, Method, Step
+from fusebench.methods.registry import DEGRADATIONS, METHODS, Method, Operation
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class MethodChoice:
 
     method: Method
     settings: dict[str, Value]
-    degradation: Step | None = None
+    degradation: Operation | None = None
 
     @property
     def label(self) -> str:
@@ -22,28 +22,38 @@ class MethodChoice:
 
     @property
     def parameters(self) -> dict[str, Value]:
-        """The settings and the defaults of the rest."""
+        """These are the user's settings, with defaults for the rest."""
         if not self.degradation:
             return self.arguments(self.method)
-        spoiling = {"degrade": self.degradation.name, **self.arguments(self.degradation)}
-        return self.arguments(self.method) | spoiling
+        degrading = {"degrade": self.degradation.name, **self.arguments(self.degradation)}
+        return self.arguments(self.method) | degrading
 
     @property
     def signature(self) -> str:
-        """All that decides the picture, apart from the sources and the seed."""
+        """The signature names all that decides the fused image, apart from the sources and the seed."""
         parts = []
-        for step in filter(None, (self.method, self.degradation)):
-            values = (f"{key}={show(value)}" for key, value in sorted(self.arguments(step).items()))
-            parts += [step.name, *values, f"v{step.revision}"]
+        for operation in filter(None, (self.method, self.degradation)):
+            values = (f"{key}={show(value)}" for key, value in sorted(self.arguments(operation).items()))
+            parts += [operation.name, *values, f"v{operation.revision}"]
         return "|".join(parts)
 
     @property
     def is_random(self) -> bool:
         return self.method.is_random or self.degradation is not None
 
-    def arguments(self, step: Step) -> dict[str, Value]:
-        """What the method's or the degradation's function is called with."""
-        return {key: self.settings.get(key, parameter.default) for key, parameter in step.parameters.items()}
+    @property
+    def is_built_in(self) -> bool:
+        return self.method.function.__module__.startswith("fusebench.methods.")
+
+    def embedded(self) -> "MethodChoice":
+        """Return the choice with all that it needs inside, for a worker that cannot see the files."""
+        return self
+
+    def arguments(self, operation: Operation) -> dict[str, Value]:
+        """Return the keyword arguments of the method's or the degradation's function."""
+        return {
+            key: self.settings.get(key, parameter.default) for key, parameter in operation.parameters.items()
+        }
 
     def check(self, source_count: int, *, has_sensor: bool = False) -> None:
         """Refuse sources that the method, with these parameters, cannot fuse."""

@@ -10,7 +10,7 @@ import numpy as np
 from fusebench.core.parameters import Param
 from fusebench.images.image import strips
 from fusebench.kernels.plane import Array
-from fusebench.methods.luma import luma
+from fusebench.methods.colour import luma
 from fusebench.methods.registry import method
 from fusebench.ops.blending import LEAST_WEIGHT, channels_of
 from fusebench.ops.lazy import each
@@ -70,5 +70,5 @@ def mertens(
 
 
 def _at_each_pixel(measure: Callable[[Array], Array], source: Array) -> Array:
-    """A measure of the source on a 0..1 scale, taken strip by strip to spare time and memory."""
+    """Apply a measure to the source on a 0..1 scale, strip by strip to spare time and memory."""
     return np.concatenate([measure(source[rows] / 255) for rows in strips(source)])

@@ -7,8 +7,8 @@ import numpy as np
 
 from fusebench.core.parameters import Param
 from fusebench.kernels.plane import Array
+from fusebench.methods.colour import luma
 from fusebench.methods.guided import Epsilon, Radius
-from fusebench.methods.luma import luma
 from fusebench.methods.registry import method
 from fusebench.ops.blending import PackedMask, Winners, blend, mean_of
 from fusebench.ops.guided_filter import guided_by
@@ -37,20 +37,20 @@ def focus_map(
     """
     from scipy.ndimage import gaussian_filter
 
-    winners, lead = _contest(each(luma, sources), sigma, radius, epsilon)
+    winners, lead = _sharpest(each(luma, sources), sigma, radius, epsilon)
     choices = _cleaned(winners, lead, least_lead * lead.sum() / len(sources))
     return blend(sources, (gaussian_filter(choice, feather) for choice in choices))
 
 
-def _contest(lumas: Sequence[Array], sigma: float, radius: int, epsilon: float) -> tuple[Winners, Array]:
-    """Which source is the sharpest at each pixel, and its lead."""
+def _sharpest(lumas: Sequence[Array], sigma: float, radius: int, epsilon: float) -> tuple[Winners, Array]:
+    """Find the sharpest source at each pixel, and its lead over the mean."""
     along_edges, winners = guided_by(mean_of(lumas), radius, epsilon), Winners()
     total: Any = 0.0
     for image in lumas:
         sharpness = along_edges(_sharpness(image, sigma))
         winners.add(sharpness)
         total += sharpness
-        del image, sharpness  # before the next are made
+        del image, sharpness  # They are freed before the next are made.
     return winners, np.maximum(winners.greatest - total / len(lumas), 0)
 
 
@@ -63,7 +63,7 @@ def _sharpness(image: Array, sigma: float) -> Array:
 
 
 def _cleaned(choices: Winners, lead: Array, least: float) -> Iterator[Array]:
-    """Judged by lead and not by area, a small sharp object stays, and a wide flat patch won by noise goes."""
+    """Regions count by lead, not area, so a small sharp object stays and a wide patch won by noise goes."""
     from scipy.ndimage import distance_transform_edt, label
 
     kept, undecided = [], np.ones(lead.shape, bool)

@@ -1,76 +1,68 @@
-"""Runs methods on one scene: channels, colour with grey, degradations, and the time that each takes."""
+"""The one path by which a method makes a fused image: set-up, a timed call, and any degradation."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 from time import perf_counter
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fusebench.core.errors import InputError
-from fusebench.core.machine import free_memory
 from fusebench.images.image import Image
-from fusebench.kernels.plane import Array
 from fusebench.methods.choice import MethodChoice
+from fusebench.methods.sensor_pair import SensorPair
 from fusebench.methods.stack import Stack
-
-# The mean of two flat areas is often x.5, which a transform's last bits would send up and down at random.
-DECIMALS = 7
-
-# A need of fewer bytes than this is not worth asking the system about.
-SMALL_NEED = 100_000_000
+from fusebench.ops.bands.cube import Pair
 
 _warmed_up: set[str] = set()
 
 
+@dataclass(frozen=True)
+class Fused:
+    """A method's result: unrounded on the 0..255 scale, or in the sensor's units if it is pansharpened."""
+
+    pixels: NDArray[Any]
+    seconds: float
+    diagnostics: tuple[Any, ...] = ()
+
+
 class Fuser:
-    """One scene's sources, all of one size, and the decompositions that its methods share."""
+    """Runs methods on one scene, and keeps the decompositions that they share."""
 
-    def __init__(self, sources: Sequence[Image]) -> None:
-        self._stack = Stack(sources)
+    def __init__(self, sources: Sequence[Image] | Pair) -> None:
+        self._sources = SensorPair(sources) if isinstance(sources, Pair) else Stack(sources)
 
-    def fuse(self, choice: MethodChoice, rng: np.random.Generator) -> tuple[Array, float]:
-        """The result on the 0..255 scale, not yet in whole levels, and the seconds that the method takes.
+    def set_up(self, choice: MethodChoice) -> None:
+        """Check the method, and run a built-in one once on a corner so that its imports are not timed."""
+        self._sources.check(choice)
+        if choice.is_built_in and choice.method.name not in _warmed_up:
+            _timed_call(self._sources.corner(), choice, seed=0)
+            _warmed_up.add(choice.method.name)
 
-        A remembered decomposition counts at what it cost, so the time does not depend on what ran before.
-        Reading the sources and a degradation are no part of the method, and are not timed.
-        """
-        choice.check(self._stack.count)
-        self._check_memory(choice)
-        self._warm_up(choice)
-        fused, seconds = self._run(choice, seed=int(rng.integers(2**63)))
-        fused = self._stack.with_chroma(fused)
-        if step := choice.degradation:
-            spoilt = step.function(np.clip(fused / 255, 0, 1), rng, **choice.arguments(step))
-            fused = 255 * np.clip(spoilt, 0, 1)
-        return fused.round(DECIMALS), seconds
+    def run(self, choice: MethodChoice, rng: np.random.Generator) -> Fused:
+        """Fuse the scene. Neither reading the sources nor a degradation counts in the time."""
+        self.set_up(choice)
+        # Pansharpening has never drawn a seed, and drawing one would change the noise of stored results.
+        seed = 0 if choice.method.pansharpens else int(rng.integers(2**63))
+        results, seconds = _timed_call(self._sources, choice, seed)
+        noise = choice.degradation
+        degrade = partial(noise.function, rng=rng, **choice.arguments(noise)) if noise else None
+        return Fused(self._sources.finish(choice, results, degrade), seconds)
 
-    def _check_memory(self, choice: MethodChoice) -> None:
-        """Refuse beforehand, since a system that runs out of memory kills the process without a word."""
-        method, stack = choice.method, self._stack
-        height, width = stack.size
-        need = 8 * method.copies * stack.count * height * width * (stack.depth if method.whole_colour else 1)
-        if need > SMALL_NEED and need > (free := free_memory()):
-            raise InputError(
-                f"{choice.label} holds all sources at once: {stack.count} of {width}×{height} need about "
-                f"{need / 1e9:.1f} GB, and {free / 1e9:.1f} GB is free; give fewer or smaller ones, or "
-                "choose a method that takes them in turn, such as laplacian, dwt, focus_map, mertens or mean"
-            )
+    def fuse(self, choice: MethodChoice, rng: np.random.Generator) -> tuple[NDArray[Any], float]:
+        fused = self.run(choice, rng)
+        return fused.pixels, fused.seconds
 
-    def _run(self, choice: MethodChoice, seed: int) -> tuple[Array, float]:
-        method, arguments, stack = choice.method, choice.arguments(choice.method), self._stack
-        stack.settle()  # a method that failed may have left its account open
-        results, seconds = [], 0.0
-        for sources in [stack.whole_images()] if method.whole_colour else stack.channels():
-            # Every channel draws the same numbers, or a random method would paint colours of its own.
-            random = [np.random.default_rng(seed)] if method.is_random else []
-            start = perf_counter()
-            results.append(method.function(list(sources) if method.copies else sources, *random, **arguments))
-            seconds += perf_counter() - start
-        fused = results[0] if len(results) == 1 else np.stack(results, axis=-1)
-        return fused, seconds + stack.settle()
 
-    def _warm_up(self, choice: MethodChoice) -> None:
-        """Run a built-in method once on a corner of the scene, so that its imports are not timed."""
-        if choice.method.name in _warmed_up or not choice.method.function.__module__.startswith(__package__):
-            return
-        Fuser(self._stack.corners)._run(choice, seed=0)
-        _warmed_up.add(choice.method.name)
+def _timed_call(sources: Stack | SensorPair, choice: MethodChoice, seed: int) -> tuple[list[Any], float]:
+    """A cached decomposition counts at what it cost, so the time does not depend on what ran before."""
+    method, arguments = choice.method, choice.arguments(choice.method)
+    results, seconds = [], 0.0
+    for inputs in sources.inputs(method):
+        # Every channel draws the same numbers, or a random method would paint colours of its own.
+        random = [np.random.default_rng(seed)] if method.is_random else []
+        start = perf_counter()
+        results.append(sources.call(method, inputs, *random, **arguments))
+        seconds += perf_counter() - start
+    return results, seconds + sources.pop_saved_seconds()

@@ -7,7 +7,7 @@ import numpy as np
 
 from fusebench.core.parameters import Param
 from fusebench.kernels.plane import Array, Plane
-from fusebench.methods.luma import luma
+from fusebench.methods.colour import luma
 from fusebench.methods.registry import method
 from fusebench.methods.rules import Levels
 from fusebench.ops.blending import Blend, Winners, blend

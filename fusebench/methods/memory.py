@@ -1,4 +1,4 @@
-"""A source's channel, whose memory of decompositions is bounded and knows what each one cost."""
+"""One channel of a source, with a bounded cache of decompositions that knows what each one cost."""
 
 from collections.abc import Callable, Hashable
 from time import perf_counter
@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from fusebench.kernels.plane import Array, Feature, Plane, bytes_in
 
-# Kept per channel beside the newest feature: about ten wavelet decompositions of a 640×480 image.
+# A channel keeps this much beside its newest feature: about ten wavelet decompositions at 640×480.
 SPARE_BYTES = 32 * 2**20
 
 
 class SourcePlane(Plane):
-    """Forgets the features used longest ago, so that a long sweep does not grow."""
+    """It drops the features that were used longest ago, so that a long sweep does not grow."""
 
     def __init__(self, levels: NDArray[Any]) -> None:
         super().__init__(levels)
@@ -24,12 +24,12 @@ class SourcePlane(Plane):
 
     @property
     def pixels(self) -> Array:
-        """Converted beforehand, so that they are never forgotten and no method is charged for them."""
+        """They are converted beforehand, so that they are never dropped and count in no method's time."""
         return self._pixels
 
     def recall(self, key: Hashable, compute: Callable[[], Feature]) -> Feature:
         if key in self.features:
-            self.features[key] = self.features.pop(key)  # the dict's order is that of last use
+            self.features[key] = self.features.pop(key)  # The dict is in the order of last use.
             if key not in self._used:
                 self._saved += self._seconds[key]
         else:
@@ -40,8 +40,8 @@ class SourcePlane(Plane):
         self._used.add(key)
         return self.features[key]
 
-    def settle(self) -> float:
-        """The seconds that remembering has saved since the last call."""
+    def pop_saved_seconds(self) -> float:
+        """Return the seconds that the cache has saved since the last call."""
         saved, self._saved, self._used = self._saved, 0.0, set()
         return saved
 

@@ -14,7 +14,7 @@ from fusebench.ops.bands.sensors import USUAL_GAIN
 
 EPSILON = 2.0**-52
 
-# The share of a band's darkest percentile that is haze: blue, green, red and near infrared.
+# Haze is this share of the darkest percentile of blue, green, red and near infrared.
 HAZE_SHARES = (0.95, 0.45, 0.40, 0.05)
 
 AIAZZI_2006 = (
@@ -170,7 +170,7 @@ def _substituted(pair: Pair, intensity: Array, pan: Array) -> Iterator[Array]:
 
 
 def _matched_pyramids(pair: Pair) -> Iterator[tuple[Array, Array, Array]]:
-    """U_k, P_k and G_k(P_k)."""
+    """Yield U_k, P_k and G_k(P_k) for each band."""
     spread = _low_pan(pair).std()
     for band, gain in zip(pair.upsampled(), pair.gains, strict=True):
         pan = _matched(pair.pan.band(0), band, spread)
@@ -182,7 +182,7 @@ def _with_learnt_detail(pair: Pair, *, constrained: bool) -> Iterator[Array]:
     sharp = Cube(np.stack([shrink(band, ratio) for band in pair.upsampled()], axis=-1))
     blurred = list(pair.blurred(sharp))
     coarse_pan = decimate(mtf_filter(pan, pair.sensor.pan_gain, ratio), ratio)
-    terms = [*(-band for band in blurred), coarse_pan]  # so signed that the constraints say "at least 0"
+    terms = [*(-band for band in blurred), coarse_pan]  # With these signs, all γ are at least 0.
     for k, band in enumerate(pair.upsampled()):
         gammas = fit([[*terms, sharp.band(k) - blurred[k]]], positive=constrained)
         yield band - _mixed(pair, gammas[:-1]) + gammas[-1] * pan
@@ -198,7 +198,7 @@ def _low_pan(pair: Pair) -> Array:
 
 
 def _mixed(pair: Pair, weights: Array) -> Array:
-    """Σ w_k·U_k, summed before it is enlarged."""
+    """Return Σ w_k·U_k. Summing before enlarging is quicker."""
     return upsample(pair.ms.values @ weights, pair.ratio)
 
 
@@ -207,5 +207,5 @@ def _mean_band(pair: Pair) -> Array:
 
 
 def _matched(pan: Array, model: Array, spread: float) -> Array:
-    """With the model's mean, and scaled by the model's SD over `spread`."""
+    """Give P the model's mean, and scale it by the model's SD over `spread`."""
     return (pan - pan.mean()) * (model.std() / spread) + model.mean()

@@ -11,7 +11,7 @@ from fusebench.methods.rules import Bands, Decomposition, Level, Levels, Rule, m
 from fusebench.ops.neighbours import over_window
 from fusebench.ops.pyramids import collapse, expand, gaussian_pyramid, smooth
 
-# Added to an image before ratios are taken, so that black divides nothing by zero.
+# This is added to an image before ratios are taken, so that black causes no division by zero.
 RATIO_GUARD = 1.0
 
 
@@ -96,21 +96,21 @@ def _derivatives(source: Plane, levels: int) -> Decomposition:
 
 
 def _oriented(image: Array) -> Level:
-    """Differences within every 2×2 block that touches the image: across, down and along both diagonals."""
+    """Take the differences across, down and along both diagonals of each 2×2 block."""
     low = _block_mean(np.pad(image, 1, "reflect"))
     a, b, c, d = _corners(np.pad(image + _block_mean(low), 1, "reflect"))
     return Level(np.array([d - c, d - b, (d - a) / np.sqrt(2), (c - b) / np.sqrt(2)]), low)
 
 
 def _second_derivative(derivatives: Bands) -> Array:
-    """The transpose of each of `_oriented`'s differences, summed and divided by 8."""
+    """Sum the transposes of `_oriented`'s differences, and divide by 8."""
     across, down, falling, rising = map(_corners, derivatives)
     diagonal = (falling[0] - falling[3] + rising[1] - rising[2]) / np.sqrt(2)
     return (across[0] - across[1] + down[0] - down[2] + diagonal) / 8
 
 
 def _corners(image: Array) -> tuple[Array, Array, Array, Array]:
-    """The upper left, upper right, lower left and lower right pixel of every 2×2 block."""
+    """Return the upper left, upper right, lower left and lower right pixel of every 2×2 block."""
     return image[:-1, :-1], image[:-1, 1:], image[1:, :-1], image[1:, 1:]
 
 

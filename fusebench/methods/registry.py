@@ -13,12 +13,12 @@ from fusebench.ops.bands.cube import Pair
 Function = TypeVar("Function", bound=Callable[..., Any])
 Sharpening = Callable[[Pair], Iterator[Array]]
 
-# Given the number of sources and all parameters, raises InputError if they do not go together.
+# A check takes the number of sources and all parameters, and raises InputError if they do not go together.
 Check = Callable[[int, Mapping[str, Value]], None]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Step:
+class Operation:
     """A function that makes or alters a picture. `revision` goes up whenever its result changes."""
 
     name: str
@@ -32,21 +32,23 @@ class Step:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Method(Step):
+class Method(Operation):
     """A fusion method. `symmetric` and `idempotent` describe it at its default parameters."""
 
-    two_sources: bool  # takes exactly two
-    symmetric: bool  # the order of the sources does not matter
-    idempotent: bool  # an image fused with itself comes back
-    whole_colour: bool  # takes H×W or H×W×3 arrays, instead of one channel's planes at a time
-    pansharpens: bool  # takes a sensor's `Pair`, and yields the result's bands
+    two_sources: bool  # It takes exactly two sources.
+    symmetric: bool  # The order of the sources does not matter.
+    idempotent: bool  # An image that is fused with itself comes back.
+    whole_colour: bool  # It takes H×W or H×W×3 arrays, not one channel's planes at a time.
+    pansharpens: bool  # It takes a sensor's `Pair`, and yields the result's bands.
     is_random: bool
-    copies: int  # float64 copies of every source that it holds at once; 0 if it takes them one by one
+    copies: int  # It holds this many float64 copies of every source at once, or 0 if it takes them in turn.
     check: Check | None
 
 
+Step = Operation
+
 METHODS: Registry[Method] = Registry("method")
-DEGRADATIONS: Registry[Step] = Registry("degradation")
+DEGRADATIONS: Registry[Operation] = Registry("degradation")
 
 
 def method(
@@ -103,10 +105,10 @@ def pansharpening(name: str, *, citation: str = "", revision: int = 1) -> Callab
 def degradation(
     name: str, *, aliases: tuple[str, ...] = (), citation: str = "", revision: int = 1
 ) -> Callable[[Function], Function]:
-    """Register `function(image, rng, *, parameters)`, which spoils an image on the 0..1 scale."""
+    """Register `function(image, rng, *, parameters)`, which degrades an image on the 0..1 scale."""
 
     def register(function: Function) -> Function:
-        record = Step(
+        record = Operation(
             name=name,
             aliases=aliases,
             citation=citation,

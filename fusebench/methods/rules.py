@@ -33,8 +33,8 @@ class Level(NamedTuple):
 
 
 class Decomposition(NamedTuple):
-    levels: list[Level]  # finest first
-    base: Array  # what is left below the coarsest level
+    levels: list[Level]  # The finest comes first.
+    base: Array  # This is what is left below the coarsest level.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +62,7 @@ class Rule:
 def merge(
     sources: Sequence[Plane], decompose: Callable[[Plane], Decomposition], rule: Rule
 ) -> tuple[list[Bands], Array]:
-    """Each level's details merged by the rule, finest first, and the mean of the bases."""
+    """Merge each level's details by the rule, finest first, and average the bases."""
     decompositions, formula = each(decompose, sources), RULES[rule.rule]
     if rule.rule in BLENDS:
         a, b = decompositions
@@ -76,12 +76,12 @@ def merge(
             strength = formula(level, rule)
             chosen[scale].add(level.details, votes(strength == greatest[scale], 3) if greatest else strength)
         bases += base
-        del levels  # before the next source is decomposed
+        del levels  # They are freed before the next source is decomposed.
     return [merged.result() for merged in chosen.values()], bases / len(sources)
 
 
 def _greatest(decompositions: Sequence[Decomposition], rule: Rule) -> dict[int, Any]:
-    """A first pass, for the strength that wins at each scale: a vote can be counted only against it."""
+    """Find the winning strength at each scale in a first pass, since votes are counted against it."""
     greatest: dict[int, Any] = defaultdict(float)
     for levels, _ in decompositions:
         for scale, level in enumerate(levels):
@@ -111,7 +111,7 @@ def burt(a: Bands, b: Bands, rule: Rule) -> Bands:
     """
     energy_a, energy_b, shared = (rule.masked((x * y.conj()).real) for x, y in ((a, a), (b, b), (a, b)))
     match = _ratio(2 * shared, energy_a + energy_b)
-    lead = np.interp(match, [rule.threshold, 1], [0.5, 0])  # of the stronger source's weight over ½
+    lead = np.interp(match, [rule.threshold, 1], [0.5, 0])  # The stronger source's weight is ½ + lead.
     weight = 0.5 + lead * np.sign(energy_a - energy_b)
     return weight * a + (1 - weight) * b
 
@@ -151,13 +151,13 @@ RULES: dict[str, Callable[..., Bands]] = {
 
 
 def ratio_weight(ratio: Array, threshold: float) -> Array:
-    """The first source's weight d under `signal_ratio`. At T = 0, 1/T is the largest float."""
+    """Return the first source's weight d under `signal_ratio`. At T = 0, 1/T is the largest float."""
     upper = min(1 / threshold, sys.float_info.max) if threshold else sys.float_info.max
     return np.interp(ratio, [threshold, 1, upper], [0, 0.5, 1])
 
 
 def _ratio(above: Array, below: Array) -> Array:
-    """above / below, where 0/0 is 1 and x/0 is infinite."""
+    """Divide so that 0/0 is 1 and x/0 is infinite."""
     with np.errstate(all="ignore"):
         ratio = above / below
     zero = below == 0
@@ -173,5 +173,5 @@ def _check_rule(source_count: int, parameters: Mapping[str, Value]) -> None:
         raise InputError(f"the {mask} mask is 3×3; set mask=mean to use another mask_size")
 
 
-# `method` for a function that collects the rule's parameters: f(sources, *, levels, **rule).
+# This registers a method that collects the rule's parameters: f(sources, *, levels, **rule).
 multiscale = partial(method, shared=parameters_of(Rule), check=_check_rule)

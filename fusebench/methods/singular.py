@@ -50,13 +50,13 @@ def _fused(images: Sequence[Array], levels: int, align_signs: bool) -> Array:
 
 
 def _blocks(image: Array) -> Array:
-    """A row for each 2×2 block. Blocks and their pixels run down the columns: the order decides the signs."""
+    """Make a row of each 2×2 block. The order runs down the columns, and decides the vectors' signs."""
     even = np.pad(image, [(0, side % 2) for side in image.shape], "edge")
     return even.reshape(len(even) // 2, 2, -1, 2).transpose(2, 0, 3, 1).reshape(-1, 4)
 
 
 def _singular_vectors(blocks: Array) -> Array:
-    """One in each of four rows, strongest first. A row is 0 where the blocks leave its direction open."""
+    """Return four rows, strongest first. A row is 0 where the blocks leave its direction open."""
     _, strengths, vectors = np.linalg.svd(blocks, full_matrices=False)
     vectors[0] *= np.copysign(1, vectors[0].sum())
     used = vectors[strengths > 1e-9 * strengths[0]]

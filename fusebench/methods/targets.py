@@ -45,7 +45,7 @@ def target_region(
 
 
 def _targets(thermal: Array, side: int, heat: float) -> tuple[Array, Array]:
-    """How far each pixel belongs to a target, and the background that the targets stand out from."""
+    """Return each pixel's membership of a target, and the background that the targets stand out from."""
     from scipy.ndimage import gaussian_filter, grey_opening, label
 
     smoothed = gaussian_filter(thermal, 1)

@@ -86,7 +86,7 @@ def _joined(low: Array, high: Array, wavelet: str, *, spacing: int, axis: int) -
 
 
 def _margins(source: Plane, wavelet: str, levels: int) -> list[tuple[int, int]]:
-    """Padding that keeps opposite borders apart, for a periodic transform of multiples of 2^levels."""
+    """The transform is periodic, so padding keeps opposite borders apart and reaches a multiple of 2^n."""
     import pywt
 
     reach = pywt.Wavelet(wavelet).dec_len * 2 ** (levels - 1)

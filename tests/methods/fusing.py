@@ -13,7 +13,7 @@ def choice_of(text):
 def fuse(text, *sources, seed=0):
     """The result before it is rounded to whole levels."""
     fuser = Fuser([Image(np.asarray(source, dtype=float)) for source in sources])
-    return fuser.fuse(choice_of(text), np.random.default_rng(seed))[0]
+    return fuser.run(choice_of(text), np.random.default_rng(seed)).pixels
 
 
 def noise(seed, *shape):

@@ -16,7 +16,7 @@ SWEEP = ["dwt", "dwt:rule=burt", "dwt:rule=signal_ratio:threshold=0.2", "dwt:rul
 
 
 def run(fuser, method):
-    return fuser.fuse(choice_of(method), np.random.default_rng(0))
+    return fuser.run(choice_of(method), np.random.default_rng(0))
 
 
 @pytest.fixture
@@ -55,15 +55,15 @@ def test_a_flat_area_halfway_between_two_levels_stays_exactly_there(method):
 
 
 def test_a_sweep_decomposes_each_source_once_and_charges_every_method_for_it(fuser, steps):
-    seconds = [run(fuser, method)[1] for method in SWEEP]
+    seconds = [run(fuser, method).seconds for method in SWEEP]
     assert steps.call_count == 2 * 3
     assert seconds == [6, 6, 6, 6]
-    assert run(fuser, "mean")[1] == 0
+    assert run(fuser, "mean").seconds == 0
 
 
 def test_a_long_sweep_forgets_and_is_still_charged_fairly(fuser, steps, monkeypatch):
     monkeypatch.setattr(memory, "SPARE_BYTES", 1000)
-    assert [run(fuser, method)[1] for method in ("dwt", "dwt", "dwt:levels=1", "dwt")] == [6, 6, 2, 6]
+    assert [run(fuser, method).seconds for method in ("dwt", "dwt", "dwt:levels=1", "dwt")] == [6, 6, 2, 6]
     assert steps.call_count == 6 + 2 + 6
 
 
@@ -71,4 +71,4 @@ def test_a_result_does_not_depend_on_what_ran_before(fuser):
     methods = [*SWEEP, "dwt:levels=2", "swt", "swt:rule=burt", "laplacian", "laplacian:rule=contrast"]
     methods += ["ratio_pyramid", "gradient_pyramid", "morphological_pyramid"]
     for method in methods * 2:
-        np.testing.assert_array_equal(run(fuser, method)[0], fuse(method, *noise(0, 2, 40, 40)))
+        np.testing.assert_array_equal(run(fuser, method).pixels, fuse(method, *noise(0, 2, 40, 40)))

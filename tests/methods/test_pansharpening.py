@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from fusebench.core.errors import InputError
+from fusebench.methods.fuser import Fuser
 from fusebench.methods.registry import METHODS
-from fusebench.methods.sharpener import sharpen
 from fusebench.ops.bands import cube
 from fusebench.ops.bands.fitting import fit
 from tests.methods.fusing import choice_of
@@ -75,20 +75,20 @@ def test_strips_change_nothing(monkeypatch):
 
 def test_the_result_is_float32_neither_rounded_nor_clipped():
     ms = np.where(MS > 1000, 2047, 0)
-    fused, _ = sharpen(pair_of(PAN, ms), choice_of("exp"), np.random.default_rng(0))
+    fused = Fuser(pair_of(PAN, ms)).run(choice_of("exp"), np.random.default_rng(0)).pixels
     np.testing.assert_array_equal(fused, np.float32(sharpened("exp", ms=ms)), strict=True)
     assert fused.min() < 0 < 2047 < fused.max()
 
 
 def test_noise_is_on_the_scale_of_the_scenes_peak():
     choice = choice_of("exp:degrade=gaussian_noise:variance=0.0001")
-    noisy, _ = sharpen(pair_of(PAN, MS), choice, np.random.default_rng(0))
+    noisy = Fuser(pair_of(PAN, MS)).run(choice, np.random.default_rng(0)).pixels
     assert (noisy - sharpened("exp")).std() == pytest.approx(0.01 * MS.max(), rel=0.03)
 
 
 def test_a_division_by_zero_names_its_band():
     with pytest.raises(InputError, match="divides by 0 in band 2"):
-        sharpen(pair_of(PAN, MS * [1, 0, 1, 1]), choice_of("mtf_glp_hpm_r"), np.random.default_rng(0))
+        Fuser(pair_of(PAN, MS * [1, 0, 1, 1])).run(choice_of("mtf_glp_hpm_r"), np.random.default_rng(0))
 
 
 def test_a_method_of_the_other_kind_is_refused():

@@ -32,7 +32,7 @@ def frames(count, *colour):
 
 
 def run(sources, method):
-    return Fuser(sources).fuse(choice_of(method), np.random.default_rng(0))
+    return Fuser(sources).run(choice_of(method), np.random.default_rng(0))
 
 
 def peak(sources, method):
@@ -87,7 +87,7 @@ def test_reading_is_not_timed(method, monkeypatch):
     run(frames(2), method)
     for module in (fuser, stack):
         monkeypatch.setattr(module, "perf_counter", lambda: read.call_count)
-    assert run(Lazy(read, 9), method)[1] == 0
+    assert run(Lazy(read, 9), method).seconds == 0
     assert read.call_count > 9
 
 
@@ -101,8 +101,8 @@ def test_a_method_that_holds_all_sources_knows_what_it_needs(method):
 @pytest.fixture
 def free(monkeypatch):
     """Room for 30 planes."""
-    monkeypatch.setattr(fuser, "SMALL_NEED", 0)
-    monkeypatch.setattr(fuser, "free_memory", lambda: 30 * 8 * HEIGHT * WIDTH)
+    monkeypatch.setattr(stack, "SMALL_NEED", 0)
+    monkeypatch.setattr(stack, "free_memory", lambda: 30 * 8 * HEIGHT * WIDTH)
 
 
 def test_it_is_refused_if_that_is_not_free(free):
@@ -122,7 +122,7 @@ def test_a_plug_in_gets_a_list_of_its_own_or_is_refused(free):
 
     try:
         expected = np.median([np.zeros((HEIGHT, WIDTH)), *(frames(9)[i].levels for i in range(1, 9))], axis=0)
-        np.testing.assert_array_equal(run(frames(9), "deep_median")[0], expected)
+        np.testing.assert_array_equal(run(frames(9), "deep_median").pixels, expected)
         with pytest.raises(InputError, match="deep_median holds all sources"):
             run(frames(9, 3), "deep_median")
     finally:
