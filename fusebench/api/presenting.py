@@ -1,4 +1,4 @@
-"""A run's last step: its statistics and, in a folder, its scores, tables, plots and run.json."""
+"""The last step of a run makes its statistics, and writes its scores, tables, plots and run.json."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from fusebench.store.manifest import MANIFEST, PENDING, SCORES, manifest_of
 
 @dataclass(frozen=True)
 class Statistics:
-    """Which tables of statistics are wanted, and the method that the others are tested against."""
+    """The tables of statistics that are wanted, and the method that the others are tested against."""
 
     NAMES: ClassVar = ("intervals", "friedman", "wilcoxon")
 
@@ -38,13 +38,13 @@ class Statistics:
 
 
 def tables_of(experiment: Experiment) -> list[str]:
-    """The names of the tables that a run will have."""
+    """Return the names of the tables that a run will have."""
     timed = not all(isinstance(method.maker, Files) for method in experiment.methods)
     return table_names(experiment.tables, timed=timed, has_viewers=experiment.viewers is not None)
 
 
 def files_of(experiment: Experiment, statistics: Statistics) -> Iterator[str]:
-    """The files that a run will write in its folder."""
+    """Yield the files that a run will write in its folder."""
     yield from (SCORES, MANIFEST, *_table_paths(experiment, statistics).values())
     yield from Layout(experiment).paths()
 

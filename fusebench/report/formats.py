@@ -1,4 +1,4 @@
-"""Tables as text, in each of the formats."""
+"""This module renders tables as text, in each of the formats."""
 
 from collections.abc import Iterable
 from typing import get_args
@@ -11,12 +11,12 @@ FORMATS: tuple[Format, ...] = get_args(Format)
 
 
 def render(table: Table, format: Format, *, width: int = 100, colour: bool = False) -> str:
-    """One table, ending in a newline. `width` and `colour` concern the terminal's format alone."""
+    """Render one table, ending in a newline. `width` and `colour` apply only to the terminal's format."""
     return render_all([table], format, width=width, colour=colour)
 
 
 def render_all(tables: Iterable[Table], format: Format, *, width: int = 100, colour: bool = False) -> str:
-    """Several tables as one document."""
+    """Render several tables as one document."""
     tables = list(tables)
     match format:
         case "table":

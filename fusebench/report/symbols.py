@@ -1,10 +1,10 @@
-"""How papers write the metrics' names: Q with AB/F raised, for `qabf`."""
+"""Papers write metrics as symbols, such as Q with the superscript AB/F for `qabf`."""
 
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-# After _ comes what is lowered, and after ^ what is raised. No two metrics share a symbol.
+# A subscript follows _, and a superscript follows ^. No two metrics share a symbol.
 _WRITTEN = {
     "nmi": "Q_MI",
     "te": "Q_TE",
@@ -45,7 +45,7 @@ _PARTS = re.compile(r"([^_^]+)(?:_([^^]+))?(?:\^(.+))?")
 
 
 class Piece(NamedTuple):
-    """Text, with what is lowered and raised after it."""
+    """A piece of text, with its subscript and superscript."""
 
     text: str
     lowered: str = ""
@@ -56,7 +56,7 @@ class Piece(NamedTuple):
 
 
 def pieces_of(label: str) -> Iterator[Piece]:
-    """A metric's symbol, then its settings in brackets. Any other label stays as it is."""
+    """Yield a metric's symbol, then its settings in brackets. Any other label stays as it is."""
     name, *settings = label.split(":")
     if parts := _PARTS.fullmatch(SYMBOLS.get(name, "")):
         yield Piece(*parts.groups(""))

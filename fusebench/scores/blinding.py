@@ -1,4 +1,4 @@
-"""The codes that stand for methods' names in a rating page, and in the files that it saves."""
+"""Codes hide the methods' names in a rating page, and in the files that it saves."""
 
 import hashlib
 import re
@@ -7,7 +7,7 @@ _CODE = re.compile(r"result-[0-9a-f]{12}")
 
 
 def code_of(scene: str, method: str) -> str:
-    """It differs from scene to scene. It needs no key, so ratings outlive the run's folder."""
+    """Return a result's code. It differs between scenes and needs no key, so ratings outlive the run."""
     return f"result-{hashlib.sha256(ascii((scene, method)).encode()).hexdigest()[:12]}"
 
 
@@ -16,6 +16,6 @@ def is_code(name: str) -> bool:
 
 
 def identity_of(viewer: str) -> str:
-    """The page ends a viewer's name with an id, which stays if they change the name between two files."""
+    """Return the id that ends a viewer's name. It stays if they change the name between two files."""
     found = re.search(r"-id[0-9a-f]{6}\Z", viewer)
     return found[0] if found else viewer

@@ -1,4 +1,4 @@
-"""Gates for CI: a bound on a metric's mean, and no step back from an earlier run."""
+"""Gates for CI. A requirement bounds a metric's pooled value, and a baseline forbids a regression."""
 
 import math
 import operator
@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from fusebench.core.directions import merit
 from fusebench.core.errors import InputError, counted, listed, quoted
 from fusebench.scores.naming import named
+from fusebench.scores.pooling import Series, series_in, series_of
 from fusebench.scores.record import MetricVariant, Record, Variant
 from fusebench.scores.rows import Score
-from fusebench.scores.series import by_group, mean, series_of
 
 _OPERATORS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt}
+_NO_MEAN = "has no mean, as its values include both inf and -inf"
 _FORM = re.compile(r"(.+?)(>=|<=|>|<)([^<>=]+)", re.DOTALL)
 
 
@@ -25,7 +26,7 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Requirement:
-    """`qabf>=0.6` or `qabf@Ours>=0.6`, tied to the labels that it tests."""
+    """A gate such as `qabf>=0.6` or `qabf@Ours>=0.6`, with the metrics and methods that it tests."""
 
     text: str
     metrics: tuple[MetricVariant, ...]
@@ -35,7 +36,7 @@ class Requirement:
 
     @property
     def warning(self) -> str | None:
-        """Said when the bound asks for a bad value, which is usually a slip."""
+        """Return a warning if the bound asks for a bad value, which is usually a mistake."""
         direction = self.metrics[0].direction
         if direction == ("lower" if self.comparison.startswith(">") else "higher"):
             return (
@@ -44,18 +45,19 @@ class Requirement:
         return None
 
     def judge(self, record: Record) -> list[Verdict]:
-        series = series_of(record.rows)
+        series = series_in(record)
         return [
-            self._judge(metric, method, series[metric.label][method].values, record)
+            self._judge(metric, method, series[metric.label][method], record.scenes)
             for method in self.methods
             for metric in self.metrics
         ]
 
-    def _judge(self, metric: MetricVariant, method: str, values: dict[str, float], record: Record) -> Verdict:
+    def _judge(self, metric: MetricVariant, method: str, series: Series, scenes: list[str]) -> Verdict:
         subject = f"{self.text}: {metric.label} of {method}"
-        if lacking := [scene for scene in record.scenes if scene not in values]:
+        if lacking := series.lacking(scenes):
             return Verdict(False, f"{subject} has no value for {listed(lacking)}")
-        average = _mean(values, record)
+        if (average := series.pooled(scenes)) is None:
+            return Verdict(False, f"{subject} {_NO_MEAN}")
         # A far negative value must not slip under the cap on a metric that is best at 0.
         capped = metric.direction == "zero" and self.comparison.startswith("<") and self.bound >= 0
         passed = _OPERATORS[self.comparison](abs(average) if capped else average, self.bound)
@@ -112,34 +114,34 @@ class Baseline:
     def judge(self, record: Record) -> list[Verdict]:
         signatures = {(row.scene, row.method, row.metric): row.signature for row in self.rows}
         now = series_of(
-            row for row in record.rows if signatures.get((row.scene, row.method, row.metric)) == row.signature
+            (r for r in record.rows if signatures.get((r.scene, r.method, r.metric)) == r.signature),
+            record.groups,
         )
         metrics = {metric.label: metric for metric in record.metrics}
         verdicts = []
-        earlier = series_of(self.rows)
+        earlier = series_of(self.rows, record.groups)
         for method, metric in dict.fromkeys((r.method, r.metric) for r in self.rows if r.value is not None):
             subject = f"baseline: {metric} of {method}"
-            before, after = earlier[metric][method].values, now[metric][method].values
-            if lacking := [scene for scene in before if scene not in after]:
+            before, after = earlier[metric][method], now[metric][method]
+            scenes = before.covered()
+            if lacking := after.lacking(scenes):
                 verdicts.append(Verdict(False, f"{subject} now has no value for {listed(lacking)}"))
                 continue
-            was, is_now = _mean(before, record), _mean({scene: after[scene] for scene in before}, record)
+            was, is_now = before.pooled(), after.pooled(scenes)
+            if was is None or is_now is None:
+                verdicts.append(Verdict(False, f"{subject} {_NO_MEAN}"))
+                continue
             direction = metrics[metric].direction
             passed = merit(is_now, direction) >= merit(was, direction) - self.tolerance
             change = f"was {_figure(was, is_now)} and is {_figure(is_now, was)}"
-            verdicts.append(Verdict(passed, f"{subject} {change} over {counted(len(before), 'scene')}"))
+            verdicts.append(Verdict(passed, f"{subject} {change} over {counted(len(scenes), 'scene')}"))
         return verdicts
 
     def uncovered(self, record: Record) -> list[str]:
-        """The run's scenes, methods and metrics on which the baseline is silent."""
+        """Return the run's scenes, methods and metrics that the baseline does not have."""
         known = {name for row in self.rows for name in (row.scene, row.method, row.metric)}
         names = [*record.scenes, *(variant.label for variant in (*record.methods, *record.metrics))]
         return [name for name in names if name not in known]
-
-
-def _mean(values: dict[str, float], record: Record) -> float:
-    """NaN where there is none, which fails every comparison."""
-    return math.nan if (average := mean(by_group(values, record.groups).values())) is None else average
 
 
 def _number(text: str) -> float:
@@ -150,5 +152,5 @@ def _number(text: str) -> float:
 
 
 def _figure(value: float, other: float) -> str:
-    """Six digits, or all of them where six would hide the difference from `other`."""
+    """Format a value with six digits, or with all if six would hide its difference from `other`."""
     return f"{value:.6g}" if value == other or f"{value:.6g}" != f"{other:.6g}" else repr(value)

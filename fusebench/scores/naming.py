@@ -1,4 +1,4 @@
-"""Which of a run's scenes, methods or metrics a name in a gate or a table stands for."""
+"""This module finds the scenes, methods or metrics that a name in a gate or a table stands for."""
 
 from collections.abc import Iterator, Sequence
 from typing import Literal, TypeVar
@@ -15,7 +15,7 @@ _TRUTH = {"yes": "true", "on": "true", "no": "false", "off": "false"}
 
 
 def readings(text: str, variants: Sequence[V], owner: Owner) -> Iterator[list[V]]:
-    """What `text` names under each way to read it, from the exact label to an alias with parameters."""
+    """Yield the matches of each way to read `text`, from the exact label to an alias with parameters."""
 
     def spelt(field: str, *names: str) -> list[V]:
         return [each for name in names for each in variants if _folded(getattr(each, field)) == _folded(name)]
@@ -30,7 +30,7 @@ def readings(text: str, variants: Sequence[V], owner: Owner) -> Iterator[list[V]
 
 
 def named(text: str, variants: Sequence[V], owner: Owner) -> list[V]:
-    """The variant with this label, or else all that any reading names: a gate must leave none out."""
+    """Return the variant with this label, or else every match, since a gate must leave none out."""
     ways = readings(text, variants, owner)
     labels = {each.label for each in next(ways)} or {each.label for way in ways for each in way}
     if not labels:
@@ -43,7 +43,7 @@ def has_value(member: Variant, parameter: str, wanted: str) -> bool:
 
 
 def by_value(text: str) -> tuple[float, ...] | str:
-    """A parameter's value in a form under which 0.50 is 0.5 and Yes is true."""
+    """Normalise a parameter's value, so that 0.50 equals 0.5 and Yes equals true."""
     try:
         return tuple(float(number) for number in text.strip("[]()").split(","))
     except ValueError:
@@ -55,7 +55,7 @@ def _folded(name: str) -> str:
 
 
 def _registered(owner: Owner, name: str) -> list[str]:
-    """The names in the registry that an alias or a suite stands for."""
+    """Return the names in the registry that an alias or a suite stands for."""
     if owner == "method":
         from fusebench.methods.registry import METHODS
 

@@ -1,4 +1,4 @@
-"""The row that all scoring produces and all analysis consumes, as CSV and JSON, and back."""
+"""Score rows, which scoring produces and analysis consumes, and their CSV and JSON files."""
 
 import json
 import math
@@ -54,7 +54,7 @@ class Score:
 
     @property
     def reason(self) -> str:
-        """The note, marked as a failure if it is one."""
+        """Return the note, marked as a failure if it is one."""
         return FAILED + self.note if self.failed else self.note
 
     def as_row(self) -> ScoreRow:
@@ -90,7 +90,7 @@ ROW_FORMATS = {"csv": scores_csv, "json": scores_json}
 
 
 def read_scores(path: Path) -> list[Score]:
-    """Read either form, also after a spreadsheet has saved it. The signature and the note may be absent."""
+    """Read CSV or JSON, also after a spreadsheet has saved it. Signatures and notes may be absent."""
     text = read_text(path, max_bytes=MAX_BYTES, keep_line_ends=True)
     rows: dict[tuple[str, str, str], Score] = {}
     for where, written in (_json_rows if text.lstrip().startswith("{") else _csv_rows)(path, text):

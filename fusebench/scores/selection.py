@@ -1,4 +1,4 @@
-"""Which scenes, methods and metrics a table shows, and what is wrong with one that cannot be made."""
+"""This module selects the scenes, methods and metrics of a table, or says why it cannot be made."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ TIME = MetricVariant(name="time", stem="time", direction="lower")
 
 
 class Axis(NamedTuple):
-    """The scenes, the methods or the metrics themselves, or one parameter of theirs."""
+    """An axis lists the scenes, the methods or the metrics, or the values of one of their parameters."""
 
     owner: Owner
     parameter: str = ""
@@ -26,7 +26,7 @@ class Axis(NamedTuple):
 
 @dataclass(frozen=True)
 class Selection:
-    """A table's axes and filters, and what passes them, in the filters' order."""
+    """A table's axes and filters, with the members that pass them, in the filters' order."""
 
     rows: list[Axis]
     columns: list[Axis]
@@ -36,7 +36,7 @@ class Selection:
 
 
 def viewers_metric(viewers: Viewers) -> MetricVariant:
-    """The viewers' opinions, as tables see them: one more metric."""
+    """Return the subjective scores as tables see them, which is as one more metric."""
     return MetricVariant(name="viewers", stem=viewers.label, direction=viewers.direction)
 
 
@@ -109,7 +109,7 @@ def _passing(
     filters: dict[Axis, tuple[str, ...]],
     problems: list[str],
 ) -> list[Variant]:
-    """The members that have each parameter on an axis and pass each filter."""
+    """Return the members that have each parameter on an axis and pass each filter."""
     parameters = {axis.parameter for axis in [*axes, *filters] if axis.owner == owner} - {""}
     needed = {axis.parameter for axis in axes if axis.owner == owner} - {""}
     kept = [member for member in members if needed <= member.parameters.keys()]
@@ -143,7 +143,7 @@ def _with_value(parameter: str, wanted: str, members: list[Variant]) -> list[Var
 
 
 def _named(owner: Owner, wanted: str, members: list[Variant], *, whole_sweep: bool) -> list[Variant]:
-    """`dwt` is the one method with that label, unless the table also speaks of the methods' parameters."""
+    """Find members by name. `dwt` is all its sweeps only if the table uses the methods' parameters."""
     exact = [each for each in members if whole_sweep and wanted in (each.label, each.stem)]
     if found := exact or next(filter(None, readings(wanted, members, owner)), []):
         return found

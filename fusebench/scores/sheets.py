@@ -1,4 +1,4 @@
-"""Tables as people and spreadsheets save them: any usual separator, a title above, decimal commas."""
+"""This module reads tables as people save them: with any usual separator, a title, or decimal commas."""
 
 import csv
 import io
@@ -31,7 +31,7 @@ class Row:
 
 
 class Sheet:
-    """A table's header, and its rows to go through once."""
+    """A table's header and its rows, which can be read only once."""
 
     def __init__(self, path: Path, header: list[str], rows: Iterator[Row]) -> None:
         self.path = path
@@ -41,7 +41,7 @@ class Sheet:
         self._unclear: dict[str, tuple[Row, str]] = {}  # by mark, a number such as 1,234
 
     def rows(self) -> Iterator[Row]:
-        """The rows below the header, without repeats of it (as joined files have) and without comments."""
+        """Yield the rows below the header. Skip comments, and the repeated headers of joined files."""
         width = len(self.header)
         for row in self._rows:
             if any(cell.strip() for cell in row.cells[width:]) and not row.cells[0].startswith("#"):
@@ -58,7 +58,7 @@ class Sheet:
                 raise self.refusal(row, f"{quoted(text)} is ambiguous; use one decimal mark and no grouping")
 
     def number(self, row: Row, column: int) -> float | None:
-        """A cell's number, or None where it is empty or says so."""
+        """Return a cell's number, or None if the cell is empty or says that it has no value."""
         text = row.cells[column].strip().translate(_TO_ASCII).lower()
         if text in _MISSING:
             return None
@@ -80,7 +80,7 @@ class Sheet:
 
 
 def read_table(path: Path, names: Collection[str], *, max_bytes: int) -> tuple[str, list[str]]:
-    """The text of a CSV file, or of the one sheet of a workbook that holds any of `names`; and notes."""
+    """Return the text of a CSV file, or of the workbook's sheet that holds any of `names`, and notes."""
     from fusebench.scores.workbooks import is_workbook, sheets_of
 
     with opened(path, max_bytes=max_bytes) as file:
@@ -103,7 +103,7 @@ def read_table(path: Path, names: Collection[str], *, max_bytes: int) -> tuple[s
 
 
 def find_sheet(path: Path, text: str, merit: Callable[[list[str]], int]) -> Sheet | None:
-    """The table under the first row, by any separator, that has the most `merit` as a header, if above 0."""
+    """Find the header with the highest positive `merit`, trying each separator, and return its table."""
     best, sheet = 0, None
     for separator in ",;\t|":
         with suppress(InputError):  # the wrong separator can make nonsense of the quotes

@@ -1,4 +1,4 @@
-"""The ways in which people lay out a table of viewers' opinions: long, or wide in either direction."""
+"""This module finds the subjective scores in a table that is long, or wide in either direction."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -47,7 +47,7 @@ def _long_merit(header: list[str], scenes: Spellings, methods: Spellings) -> int
 
 
 def _wide_merit(header: list[str], known: Spellings) -> int:
-    """How many headings are known names. A row with other numbers in it is data, not a header."""
+    """Count the headings that are known names. A row with other numbers in it is data, not a header."""
     others = [heading for heading in header if find_name(known, heading) is None]
     if len(header) < 2 or (any(map(is_number, others)) and not any(map(_role, others))):
         return 0
@@ -80,7 +80,7 @@ def _number_column(sheet: Sheet, kind: str) -> int:
 
 
 def _wide(sheet: Sheet, role: str, across: Spellings, down: Spellings, sole: str | None) -> Iterator[_Cell]:
-    """The cells of a table with a column for each name `across`, and a row for each `role`."""
+    """Yield the cells of a table with a column for each name `across`, and a row for each `role`."""
     rows = list(sheet.rows())
     others = [index for index, name in enumerate(sheet.header) if find_name(across, name) is None]
     key = column_of(sheet.header, role)
@@ -120,7 +120,7 @@ def _unmerged(rows: Iterable[Row], *name_columns: int | None) -> Iterator[Row]:
 
 
 def find_name(known: Spellings, name: str) -> str | None:
-    """A scene may be given as its file's name."""
+    """Return the known name that is meant. A scene may be given as its file's name."""
     return known.find(name) or known.find(split_suffix(name.strip())[0])
 
 
@@ -133,6 +133,6 @@ def _role(heading: str) -> str | None:
 
 
 def column_of(header: list[str], role: str) -> int | None:
-    """The first column of this role, unless another has the role's very name."""
+    """Return the first column of this role, unless another is named exactly as the role."""
     columns = [index for index, heading in enumerate(header) if _role(heading) == role]
     return min(columns, key=lambda index: header[index].casefold() != role, default=None)

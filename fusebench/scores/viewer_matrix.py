@@ -1,4 +1,4 @@
-"""Viewers' scores as quality databases ship them: a MATLAB array, and one of the images' names beside it."""
+"""Quality databases ship subjective scores as a MATLAB array, with an array of image names beside it."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -17,7 +17,7 @@ _MOST_CELLS = 1_000_000
 
 
 def matrix_as_table(path: Path, scenes: Sequence[str], methods: Sequence[str]) -> tuple[str, list[str]]:
-    """A long table's text, and a note on where the names came from. Each is a scene's, then a method's."""
+    """Return the scores as a long table, and a note on the names. A name is a scene and then a method."""
     own = _arrays(path)
     numbers = [array for array in own if array.dtype.kind in "iuf" and array.size > 1]
     if len(numbers) != 1:
@@ -36,7 +36,7 @@ def matrix_as_table(path: Path, scenes: Sequence[str], methods: Sequence[str]) -
 
 
 def _names(path: Path, own: list[np.ndarray], shape: tuple[int, ...]) -> tuple[Path, list[str]]:
-    """The one cell array of texts that has this shape: in the file itself, or else in one beside it."""
+    """Find the one cell array of texts with this shape, in the file itself or else in one beside it."""
 
     def texts_in(file: Path) -> list[tuple[Path, list[str]]]:
         try:

@@ -1,4 +1,4 @@
-"""People's scores or ranks of the results, from one file or several."""
+"""This module reads viewers' scores or ranks of the fused images, from one file or several."""
 
 import math
 import os
@@ -40,7 +40,7 @@ class Study:
 def read_viewers(
     path: Path, kind: Kind, scenes: Sequence[str], methods: Sequence[str]
 ) -> tuple[Means, list[str]]:
-    """scene -> method -> the viewers' mean, under the names given here; and notes on what matches nothing."""
+    """Return the viewers' means by scene and method, and notes on the names that match nothing."""
     study = read_study([path], kind, scenes, methods)
     return study.together.values, study.notes
 
@@ -48,7 +48,7 @@ def read_viewers(
 def read_study(
     paths: Sequence[Path], kind: Kind | None, scenes: Sequence[str], methods: Sequence[str]
 ) -> Study:
-    """A file that names no viewers is one viewer. With no `kind`, only a rating page's files can be ranks."""
+    """Read several files. One that names no viewers is one viewer. Without `kind`, scores are assumed."""
     if twice := [path for path, count in Counter(map(os.path.abspath, paths)).items() if count > 1]:
         raise InputError(f"{listed(twice)} is given twice; give each file once")
     is_stem_enough = len({path.stem for path in paths}) == len(paths)
@@ -122,7 +122,7 @@ def _read(
 
 
 def _kind(sheet: Sheet, asked: Kind | None, *, is_blind: bool) -> Kind:
-    """A rating page says what it asked for. Other files' headings cannot be relied on."""
+    """Decide between ranks and scores. Only a rating page's headings can be relied on."""
     stated = _stated_kind(sheet) if is_blind else None
     if stated and asked and stated != asked:
         remedy = "kind: rank" if stated == "rank" else "kind: score, or no --ranks"

@@ -1,4 +1,4 @@
-"""Excel's .xlsx as CSV text, so that one reader serves both."""
+"""This module turns Excel's .xlsx into CSV text, so that one reader serves both."""
 
 import io
 import warnings
@@ -23,7 +23,7 @@ def is_workbook(file: BinaryIO) -> bool:
 
 
 def sheets_of(path: Path, file: BinaryIO, max_bytes: int) -> dict[str, str]:
-    """The visible sheets that hold anything, by title. A line of the text is that row of the sheet."""
+    """Return the visible sheets that hold anything, by title. Each row becomes one line of text."""
     import openpyxl
 
     if (size := sum(part.file_size for part in zipfile.ZipFile(file).infolist())) > max_bytes:

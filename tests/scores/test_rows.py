@@ -125,3 +125,19 @@ def test_an_edited_file_gives_rows_or_a_refusal(read, text, edits):
     for row in attempt(read, text) or ():
         assert row.value is None or not math.isnan(row.value)
         assert scores_csv([row]).encode()
+
+
+def test_failures_and_doubts_are_written_as_text_and_read_as_fields(read):
+    text = """\
+scene,method,metric,value,signature,note
+a,M,sd,,sd|v1,failed: no file
+b,M,sd,1.0,sd|v1,doubt: b.png: flipped; turn it; doubt: b.png: blank
+c,M,sd,,sd|v1,too small; doubt: c.png: blank
+"""
+    rows = [
+        Score("a", "M", "sd", None, "sd|v1", "no file", failed=True),
+        Score("b", "M", "sd", 1.0, "sd|v1", doubts=("b.png: flipped; turn it", "b.png: blank")),
+        Score("c", "M", "sd", None, "sd|v1", "too small", doubts=("c.png: blank",)),
+    ]
+    assert scores_csv(rows) == text
+    assert read(text) == rows

@@ -1,4 +1,4 @@
-"""CSV and JSON: tables for programs, at full precision."""
+"""CSV and JSON tables are for programs, and have full precision."""
 
 import json
 import math
@@ -10,7 +10,7 @@ from fusebench.report.tables.table import Cell, Heading, Table
 
 
 def export_csv(table: Table, *, named: bool) -> str:
-    """Labels and values alone, but for a last column, `note`, where a mean lacks scenes."""
+    """Write labels and values alone. If a mean lacks scenes, a last column, `note`, says so."""
     header = [table.row_axis, *(column.label for column in table.columns)]
     lines = [
         [row.label, *(cell.value for cell in cells)]

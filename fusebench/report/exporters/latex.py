@@ -1,4 +1,4 @@
-"""LaTeX floats with booktabs' rules. A table too large for a page goes on in further floats."""
+"""LaTeX tables are floats with booktabs' rules. One too large for a page continues in further floats."""
 
 import math
 import re
@@ -53,7 +53,7 @@ def _pieces(table: Table) -> list[Table]:
 
 
 def _column_runs(table: Table) -> list[slice]:
-    """The fewest runs of about as many columns each that fit beside the row labels."""
+    """Split the columns into the fewest even runs that fit beside the row labels."""
     labels = table.label_columns
     sizes = [
         2 + max(map(text_width, [column.leaf + column.arrow, *(cells[index].text for cells in table.cells)]))
@@ -116,7 +116,7 @@ def _spanners(table: Table) -> list[str]:
 
 
 def _spelt(piece: Piece) -> str:
-    """Only our own symbols have indices, so these need no escaping."""
+    """Write a piece. Only our own symbols have indices, so these need no escaping."""
     if not (piece.lowered or piece.raised):
         return escape(piece.text)
     base = piece.text if re.fullmatch(r"[A-Z]\d?", piece.text) else rf"\mathrm{{{piece.text}}}"

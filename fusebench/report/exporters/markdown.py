@@ -1,4 +1,4 @@
-"""GitHub-flavoured Markdown, padded so that the source reads as a table too."""
+"""Markdown tables are GitHub-flavoured, and padded so that the source reads as a table too."""
 
 import re
 
@@ -34,7 +34,7 @@ def export(table: Table) -> str:
 
 
 def escape(text: str) -> str:
-    """Markdown that shows as `text`."""
+    """Return Markdown that shows as `text`."""
     return _MARKUP.sub(r"\\\g<0>", printable(text).strip())
 
 

@@ -1,9 +1,9 @@
-"""Tables for a terminal or a pipe. A wide one is split into parts; no digit is ever cut."""
+"""These tables are for a terminal or a pipe. A wide one is split into parts, and no digit is ever cut."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import groupby, zip_longest
 
+from fusebench.core.caching import cached_property
 from fusebench.core.text import printable
 from fusebench.report.exporters.widths import text_width, wrap
 from fusebench.report.tables.table import PARTIAL, Cell, Table
@@ -17,7 +17,7 @@ _LEAST_TEXT = 24  # a column of words is not wrapped narrower than this
 
 @dataclass(frozen=True)
 class _Column:
-    """Each row's entry is a list of lines."""
+    """A column that is ready to print. Each row's entry is a list of lines."""
 
     group: str
     heading: list[str]
@@ -77,7 +77,7 @@ def _sign(cell: Cell) -> str:
 
 
 def _even_parts(columns: list[_Column], leading: int, width: int) -> list[_Part]:
-    """The fewest parts that fit, made as narrow as that number allows, so that none is a lone leftover."""
+    """Split the columns into the fewest parts that fit, evenly, so that no column is left alone."""
     parts = _parts(columns, leading, width)
     while len(parts) > 1 and width > _LEAST_TEXT:
         width = min(width, max(map(_span, parts))) - 1
@@ -89,7 +89,7 @@ def _even_parts(columns: list[_Column], leading: int, width: int) -> list[_Part]
 
 
 def _parts(columns: list[_Column], leading: int, width: int) -> list[_Part]:
-    """Runs of columns that fit, each led by the row labels. A group stays whole if it can."""
+    """Split the columns into runs that fit, each led by the row labels. A group stays whole if it can."""
     labels, parts = columns[:leading], [columns[:leading]]
     for name, members in groupby(columns[leading:], lambda column: column.group):
         group = list(members)
@@ -104,7 +104,7 @@ def _parts(columns: list[_Column], leading: int, width: int) -> list[_Part]:
 
 
 def _sized(columns: list[_Column]) -> _Part:
-    """A group's first column grows where the group's name needs the room."""
+    """Pair columns with their widths. A group's first column grows if the group's name needs room."""
     part = []
     for name, members in groupby(columns, lambda column: column.group):
         (first, size), *others = sized = [(column, column.width) for column in members]
@@ -121,7 +121,7 @@ def _group_count(parts: list[_Part]) -> int:
 
 
 def _grid(part: _Part) -> list[list[tuple[str, str]]]:
-    """Lines, each a list of texts with their styles."""
+    """Return a part's lines, each as a list of texts with their styles."""
 
     def set_out(entries: list[list[str]], styles: list[str]) -> list[list[tuple[str, str]]]:
         lines = []

@@ -1,4 +1,4 @@
-"""Any text as LaTeX that prints it, with no package and in any font encoding."""
+"""This module escapes any text for LaTeX, with no package and in any font encoding."""
 
 import re
 import unicodedata
@@ -50,5 +50,5 @@ def escape(text: str) -> str:
 
 
 def suits_pdflatex(source: str) -> bool:
-    """Whether pdfLaTeX knows all of these letters without further packages."""
+    """Tell whether pdfLaTeX knows all of these letters without further packages."""
     return all(_WESTERN.fullmatch(line) for line in unicodedata.normalize("NFD", source).splitlines())

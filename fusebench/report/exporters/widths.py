@@ -1,4 +1,4 @@
-"""Text measured in a terminal's cells: two for a Chinese character, none for a combining accent."""
+"""Text is measured in a terminal's cells: two for a Chinese character, none for a combining accent."""
 
 _NARROW = frozenset("↑↓→†–×²χ")  # ours, which then need no import of rich
 

@@ -1,4 +1,4 @@
-"""The tables of how well each metric follows the viewers. SciPy is imported when one is made."""
+"""These tables show how well each metric follows the viewers. SciPy is imported when one is made."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -8,9 +8,9 @@ from fusebench.report.tables.digits import p_cell
 from fusebench.report.tables.marks import places
 from fusebench.report.tables.means import extent
 from fusebench.report.tables.table import MISSING, PARTIAL, Cell, Heading, Table, applying, grouped
+from fusebench.scores.pooling import mean, series_of
 from fusebench.scores.record import Viewers
 from fusebench.scores.rows import Score
-from fusebench.scores.series import mean, series_of
 
 if TYPE_CHECKING:
     from fusebench.analysis.agreement import Agreement
@@ -32,7 +32,7 @@ def agreement_table(
     by_scene: bool = False,
     groups: Mapping[str, str] | None = None,
 ) -> Table:
-    """A row for each metric, with its mean per scene and its pooled value; or one for each scene too."""
+    """Give each metric a row with its mean per scene and its pooled value, or a row for each scene."""
     from fusebench.analysis.agreement import agreement
 
     series, groups = series_of(rows), groups or {}
@@ -122,7 +122,7 @@ def _fits(found: _Found) -> _Columns:
 
 
 def _certainty(found: _Found, name: str, summary: _Columns) -> _Columns:
-    """The interval of one coefficient's mean, and the test against the metric whose mean is best."""
+    """Make the columns of one coefficient's interval, and of its test against the best metric."""
     from fusebench.analysis.agreement import against_best
 
     by_label = {metric.label: each for metric, each in found.items()}
@@ -161,7 +161,7 @@ def _marked(values: list[float | None], partial: list[bool]) -> list[Cell]:
 
 
 def _filled(columns: _Columns) -> _Columns:
-    """A small study would have many columns with nothing in them."""
+    """Drop the empty columns, of which a small study would have many."""
     return {name: cells for name, cells in columns.items() if any(cell.value is not None for cell in cells)}
 
 

@@ -1,13 +1,17 @@
-"""The tables of an audit: how each metric responds to each damage, and the values behind that."""
+"""The tables of an audit show how each metric responds to each damage, and the values behind that."""
 
 from collections import defaultdict
 
 from fusebench.analysis.audit import NEGLIGIBLE, UNSPOILT, responses
+from fusebench.report.tables.entries import entries_of
 from fusebench.report.tables.footnotes import footnotes_of
-from fusebench.report.tables.pivot import pivot
-from fusebench.report.tables.table import MISSING, Cell, Heading, Table
+from fusebench.report.tables.gaps import gap_notes
+from fusebench.report.tables.layout import lay_out
+from fusebench.report.tables.pivot import pivot, selection_of
+from fusebench.report.tables.table import Cell, Heading, Table
 from fusebench.scores.record import Record, TableSpec
 
+_STEPS = TableSpec("steps", title="Scores of the result and its spoilt copies")
 _MEANINGS = {
     "notices": "the damage scores worse than the unspoilt result",
     "blind": f"no step moves the score by {NEGLIGIBLE:.0%}",
@@ -17,7 +21,7 @@ _MEANINGS = {
 
 
 def audit_table(record: Record) -> Table:
-    """A verdict for each metric and each damage."""
+    """Give a verdict for each metric and each damage."""
     value_of = {(row.metric, row.method): row.value for row in record.rows}
     steps = [method for method in record.methods if method.stem != UNSPOILT]
     damages = list(dict.fromkeys(step.stem for step in steps))
@@ -31,6 +35,7 @@ def audit_table(record: Record) -> Table:
         cells.append([Cell(found.get(damage)) for damage in damages])
     shown = {cell.value for line in cells for cell in line}
     notes = [f"{word.capitalize()}: {meaning}." for word, meaning in _MEANINGS.items() if word in shown]
+    entries = entries_of(record, lay_out(selection_of(record, _STEPS)))
     return Table(
         name="audit",
         title="How each metric responds to damage",
@@ -39,16 +44,12 @@ def audit_table(record: Record) -> Table:
         rows=[Heading(metric.label, metric.direction) for metric in record.metrics],
         columns=[Heading(damage) for damage in damages],
         cells=cells,
-        notes=[*([" ".join(notes)] if notes else []), *_gaps(record)],
+        notes=[*([" ".join(notes)] if notes else []), *gap_notes(record, entries, set(record.scenes))],
         signatures=list(dict.fromkeys(row.signature for row in record.rows)),
         footnotes=footnotes_of(record),
     )
 
 
 def steps_table(record: Record) -> Table:
-    """Each step's values. A metric that notices everything has its best in the first row."""
-    return pivot(record, TableSpec("steps", title="Scores of the result and its spoilt copies"))
-
-
-def _gaps(record: Record) -> list[str]:
-    return [note for note in steps_table(record).notes if note.startswith(MISSING)]
+    """Tabulate each step's values. A metric that notices everything is best in the first row."""
+    return pivot(record, _STEPS)

@@ -1,4 +1,4 @@
-"""How many digits people are shown. CSV and JSON always carry them all."""
+"""This module decides how many digits people see. CSV and JSON always carry them all."""
 
 import math
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ _MOST_EXTRA = 2
 
 
 def digits_for(values: Iterable[float | None], apart: Iterable[tuple[float, float]] = ()) -> str:
-    """One format specification for all of a metric's values: 0.8260, 35.305, 899.75, 0.00245.
+    """Choose one format specification for all of a metric's values: 0.8260, 35.305, 899.75, 0.00245.
 
     Up to two more decimals are spent on showing the smallest value, or one on telling the pairs `apart`.
     """
@@ -26,5 +26,5 @@ def digits_for(values: Iterable[float | None], apart: Iterable[tuple[float, floa
 
 
 def p_cell(p: float | None) -> Cell:
-    """A p-value, which is never rounded to 0."""
+    """Make the cell of a p-value, which is never rounded to 0."""
     return Cell(p, digits=".1e" if p is not None and p < 0.0001 else ".4f")

@@ -1,63 +1,63 @@
-"""What lies behind each cell of a pivoted table: its values, and the cells that it competes with."""
+"""An entry holds what lies behind a cell of a pivoted table: its values, and whom it competes with."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import cast
 
-from fusebench.report.tables.layout import Key, Layout
-from fusebench.report.tables.means import group_mean
+from fusebench.report.tables.layout import Key, TableLayout
+from fusebench.scores.pooling import Series, series_in
 from fusebench.scores.record import MetricVariant, Record
 from fusebench.scores.selection import TIME, Axis, viewers_metric
-from fusebench.scores.series import Series, series_of
 
 
 @dataclass(slots=True, eq=False)
-class Entry:
-    """One method under one metric, on one scene or averaged over several."""
+class PivotEntry:
+    """One method under one metric, on one scene or pooled over several."""
 
     row: Key
     column: Key
     method: str
     metric: MetricVariant
     series: Series
-    scenes: list[str]  # that it should cover
+    scenes: list[str]  # the scenes that it should cover
     covered: list[str]
     value: float | None
     contest: tuple[str, Key]  # a scene and a division, shared by entries that differ in their method alone
 
 
-def entries_of(record: Record, layout: Layout) -> list[Entry]:
-    metrics = [(cast(MetricVariant, metric), spot) for metric, spot in layout.spots["metric"]]
+def entries_of(record: Record, layout: TableLayout) -> list[PivotEntry]:
+    metrics = [(cast(MetricVariant, metric), position) for metric, position in layout.positions["metric"]]
     measured = _measurements(record, [metric for metric, _ in metrics])
     scene_groups = (
-        [([scene.stem], spot) for scene, spot in layout.spots["scene"]]
+        [([scene.stem], position) for scene, position in layout.positions["scene"]]
         if layout.has(Axis("scene"))
-        else [([scene.stem for scene, _ in layout.spots["scene"]], {})]
+        else [([scene.stem for scene, _ in layout.positions["scene"]], {})]
     )
     # With methods down the side and `levels` across, the methods compete at each number of levels.
     across = layout.columns if Axis("method") in layout.rows else layout.rows
     dividing = [axis for axis in across if axis.owner == "method" and layout.has(Axis("method"))]
     entries = []
-    for metric, metric_spot in metrics:
+    for metric, metric_position in metrics:
         label = metric.label
-        for method, method_spot in layout.spots["method"]:
+        for method, method_position in layout.positions["method"]:
             name = method.label
             series = measured[label][name]
-            division = (label, *(method_spot[axis] for axis in dividing))
-            for scenes, scene_spot in scene_groups:
-                spot = scene_spot | method_spot | metric_spot
-                row, column = (tuple([spot[axis] for axis in side]) for side in (layout.rows, layout.columns))
-                values = {scene: series.values[scene] for scene in scenes if scene in series.values}
-                covered, value = list(values), group_mean(values, record.groups)
+            division = (label, *(method_position[axis] for axis in dividing))
+            for scenes, scene_position in scene_groups:
+                position = scene_position | method_position | metric_position
+                row, column = (
+                    tuple([position[axis] for axis in side]) for side in (layout.rows, layout.columns)
+                )
+                covered, value = series.covered(scenes), series.pooled(scenes)
                 contest = (scenes[0], division)
-                entries.append(Entry(row, column, name, metric, series, scenes, covered, value, contest))
+                entries.append(PivotEntry(row, column, name, metric, series, scenes, covered, value, contest))
     return entries
 
 
-def contests_of(entries: list[Entry]) -> list[list[Entry]]:
-    """The entries that may be ranked against each other: those that lack no scene which a rival has."""
-    rivals: defaultdict[Hashable, list[Entry]] = defaultdict(list)
+def contests_of(entries: list[PivotEntry]) -> list[list[PivotEntry]]:
+    """Group the entries that may be ranked together. One that lacks a rival's scene is left out."""
+    rivals: defaultdict[Hashable, list[PivotEntry]] = defaultdict(list)
     for entry in entries:
         rivals[entry.contest].append(entry)
     contests = []
@@ -68,8 +68,8 @@ def contests_of(entries: list[Entry]) -> list[list[Entry]]:
 
 
 def _measurements(record: Record, metrics: list[MetricVariant]) -> Mapping[str, Mapping[str, Series]]:
-    """The rows, and the times and the viewers' opinions in the same form."""
-    measured = series_of(record.rows if metrics != [TIME] else [])
+    """Return the series of the rows, and the times and the subjective scores in the same form."""
+    measured = series_in(record)
     extras = [(TIME, record.seconds, "not timed, as the result was made elsewhere")]
     if record.viewers:
         extras.append((viewers_metric(record.viewers), record.viewers.values, "not rated"))
@@ -80,5 +80,5 @@ def _measurements(record: Record, metrics: list[MetricVariant]) -> Mapping[str, 
                 values = {scene: known[label] for scene, known in by_scene.items() if label in known}
                 is_plain = metric is not TIME or method.name == "files"
                 reasons = dict.fromkeys(record.scenes if is_plain else (), reason)
-                measured[metric.label][label] = Series(values, reasons)
+                measured[metric.label][label] = Series(values, reasons, groups=record.groups)
     return measured

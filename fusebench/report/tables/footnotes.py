@@ -1,4 +1,4 @@
-"""What people must know beside a table's numbers. Formats for programs have the signatures instead."""
+"""Footnotes say what people must know beside the numbers. Programs get the signatures instead."""
 
 import re
 from collections import defaultdict
@@ -15,7 +15,7 @@ _Users = defaultdict[str, dict[str, None]]  # a text -> the metrics that it hold
 
 
 def footnotes_of(record: Record) -> list[str]:
-    """The run's remarks and doubts, as sentences."""
+    """Return the run's remarks and doubts as sentences."""
     doubts = [f"Doubt: {line}" for line in record.doubts[:_MOST_DOUBTS]]
     if rest := record.doubts[_MOST_DOUBTS:]:
         doubts.append(f"And {counted(len(rest), 'more doubt')}: the scores in CSV give them all")
@@ -28,7 +28,7 @@ def without_doubts(note: str) -> str:
 
 
 def conditions(signatures: Iterable[str], said: Collection[str] = ()) -> str:
-    """The profile, and each setting that departs from it.
+    """Name the profile, and each setting that departs from it.
 
     What the labels in `said` show is not repeated. One without a name, ":window=7", speaks for all metrics.
     """
@@ -57,7 +57,7 @@ def _parsed(signature: str) -> tuple[str, _Fields]:
 
 
 def _options(signed: list[tuple[str, _Fields]], said: Collection[str]) -> list[str]:
-    """Such as "align=crop", or "block_size=4 for qgrad"."""
+    """Describe the settings that depart from the profile, as in "block_size=4 for qgrad"."""
     shown = {(name, each) for name, *settings in (label.split(":") for label in said) for each in settings}
     departing: _Users = defaultdict(dict)
     for name, fields in signed:
@@ -76,7 +76,7 @@ def _options(signed: list[tuple[str, _Fields]], said: Collection[str]) -> list[s
 
 
 def _usual(name: str, profile: str) -> Mapping[str, str]:
-    """The fields that the profile alone gives. One from a user's file is set against the standard."""
+    """Return the fields that the profile alone gives. A user's profile is compared with the standard."""
     from fusebench.metrics.choice import choose
     from fusebench.metrics.profiles import PROFILE_NAMES
 

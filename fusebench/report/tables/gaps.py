@@ -1,12 +1,11 @@
-"""Notes on what a table's cells lack: values, scenes, or a finite mean."""
+"""These notes say what a table's cells lack: values, scenes, or a finite mean."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 
 from fusebench.core.errors import counted, listed
-from fusebench.report.tables.entries import Entry
-from fusebench.report.tables.footnotes import without_doubts
+from fusebench.report.tables.entries import PivotEntry
 from fusebench.report.tables.table import MISSING, PARTIAL
 from fusebench.scores.record import Record
 from fusebench.scores.rows import FAILED
@@ -14,8 +13,8 @@ from fusebench.scores.rows import FAILED
 _MOST_NOTES = 12
 
 
-def gap_notes(record: Record, entries: list[Entry], scenes: set[str]) -> list[str]:
-    """One note for each cause, naming whom it touches. `scenes` are those that a full mean covers."""
+def gap_notes(record: Record, entries: list[PivotEntry], scenes: set[str]) -> list[str]:
+    """Write one note for each cause, naming whom it affects. A full mean covers `scenes`."""
     causes = {(failure.scene, failure.method): FAILED + failure.cause for failure in record.failures}
     touched: defaultdict[tuple[str, str, str], dict[str, dict[str, None]]] = defaultdict(dict)
     for entry in entries:
@@ -40,15 +39,12 @@ def gap_notes(record: Record, entries: list[Entry], scenes: set[str]) -> list[st
 
 
 def _gaps(
-    entry: Entry, scenes: set[str], causes: dict[tuple[str, str], str]
+    entry: PivotEntry, scenes: set[str], causes: dict[tuple[str, str], str]
 ) -> Iterator[tuple[tuple[str, str], list[str]]]:
-    """The words before and after a list of scenes, and that list."""
-    values = entry.series.values
+    """Yield, for each gap, the words before and after a list of scenes, and that list."""
     if len(entry.covered) > 1 and (entry.value is None or math.isinf(entry.value)):
-        infinite = [scene for scene in entry.covered if math.isinf(values[scene])]
+        infinite = [scene for scene in entry.covered if math.isinf(entry.series.values[scene])]
         yield ("{} is infinite", ", which leaves no finite mean"), infinite
-    if len(entry.covered) == len(entry.scenes):
-        return
     if not entry.covered:
         lead = f"{MISSING} No value"
     elif len(entry.covered) < len(scenes):
@@ -56,9 +52,8 @@ def _gaps(
     else:
         lead = "No value"
     lacking = defaultdict(list)
-    for scene in entry.scenes:
-        if scene not in values:
-            reason = entry.series.reasons.get(scene) or causes.get((scene, entry.method), "not computed")
-            lacking[without_doubts(reason)].append(scene)
+    for scene in entry.series.lacking(entry.scenes):
+        reason = entry.series.reasons.get(scene) or causes.get((scene, entry.method), "not computed")
+        lacking[reason].append(scene)
     for reason, names in lacking.items():
         yield (lead + " for {}", f": {reason}"), names

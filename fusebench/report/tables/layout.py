@@ -1,4 +1,4 @@
-"""Where each scene, method and metric of a selection goes in its table, and under which heading."""
+"""The layout says where each scene, method and metric goes in a table, and under which heading."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -10,17 +10,17 @@ from fusebench.scores.naming import Owner, by_value
 from fusebench.scores.record import Variant
 from fusebench.scores.selection import OWNERS, Axis, Selection
 
-Spot = dict[Axis, str]  # a member's value on each axis of its owner
+Position = dict[Axis, str]  # a member's value on each axis of its owner
 Key = tuple[str, ...]  # a row's or column's value on each of its axes
 
 
 @dataclass(frozen=True)
-class Layout:
-    """The axes, with those added that keep two methods or two metrics out of one cell."""
+class TableLayout:
+    """A table's axes, including those that were added to keep two methods or metrics out of one cell."""
 
     rows: list[Axis]
     columns: list[Axis]
-    spots: dict[Owner, list[tuple[Variant, Spot]]]
+    positions: dict[Owner, list[tuple[Variant, Position]]]
     order: dict[Axis, dict[str, int]]
     fixed: dict[Owner, str]  # what all cells share and no heading says
 
@@ -44,8 +44,8 @@ class Layout:
         return Heading(JOINT.join(parts), direction, group=JOINT.join(parts[:-1]))
 
 
-def lay_out(selection: Selection) -> Layout:
-    rows, spots, fixed = list(selection.rows), {}, {}
+def lay_out(selection: Selection) -> TableLayout:
+    rows, positions, fixed = list(selection.rows), {}, {}
     for owner in OWNERS:
         members, whole = selection.members[owner], Axis(owner)
         axes = [axis for axis in selection.rows + selection.columns if axis.owner == owner]
@@ -54,15 +54,15 @@ def lay_out(selection: Selection) -> Layout:
         if whole not in axes and owner != "scene" and _need_names(members, axes):
             rows.insert(0, whole)
             axes.append(whole)
-        spots[owner] = _spots(members, axes, hidden)
+        positions[owner] = _positions(members, axes, hidden)
         shared = "" if whole in axes or owner == "scene" else _shared_label(members, hidden)
         fixed[owner] = join_call(shared, pinned).removeprefix(":")
-    order = {axis: _order(axis, spots[axis.owner], selection) for axis in rows + selection.columns}
-    return Layout(rows, selection.columns, spots, order, fixed)
+    order = {axis: _order(axis, positions[axis.owner], selection) for axis in rows + selection.columns}
+    return TableLayout(rows, selection.columns, positions, order, fixed)
 
 
 def _pinned(owner: Owner, selection: Selection) -> dict[str, str]:
-    """The parameters off the axes that a filter holds at one value."""
+    """Return the parameters that are on no axis, and that a filter holds at one value."""
     return {
         axis.parameter: member.parameters[axis.parameter]
         for axis, wanted in selection.filters.items()
@@ -73,12 +73,12 @@ def _pinned(owner: Owner, selection: Selection) -> dict[str, str]:
 
 
 def _identity(member: Variant) -> object:
-    """Two sweeps can reach one setting under two labels."""
+    """Identify a member by its settings, since two sweeps can reach one setting under two labels."""
     return member.stem, member.name, tuple(sorted(member.parameters.items()))
 
 
 def _need_names(members: list[Variant], axes: list[Axis]) -> bool:
-    """Whether the parameters on the axes fail to tell the members apart."""
+    """Tell whether the parameters on the axes fail to tell the members apart."""
     places = {tuple(member.parameters[axis.parameter] for axis in axes) for member in members}
     return len(places) < len(set(map(_identity, members))) or len({member.name for member in members}) > 1
 
@@ -93,8 +93,8 @@ def _shared_label(members: list[Variant], hidden: set[str]) -> str:
     return join_call(first.stem if len({member.stem for member in members}) == 1 else first.name, shared)
 
 
-def _spots(members: list[Variant], axes: list[Axis], hidden: set[str]) -> list[tuple[Variant, Spot]]:
-    def spot(member: Variant, name: str) -> Spot:
+def _positions(members: list[Variant], axes: list[Axis], hidden: set[str]) -> list[tuple[Variant, Position]]:
+    def position(member: Variant, name: str) -> Position:
         return {axis: member.parameters[axis.parameter] if axis.parameter else name for axis in axes}
 
     if not axes:
@@ -102,18 +102,18 @@ def _spots(members: list[Variant], axes: list[Axis], hidden: set[str]) -> list[t
     claims: defaultdict[Key, dict[object, tuple[Variant, str]]] = defaultdict(dict)
     for member in members:
         name = join_call(member.stem, {k: v for k, v in member.settings.items() if k not in hidden})
-        claims[tuple(spot(member, name).values())].setdefault(_identity(member), (member, name))
+        claims[tuple(position(member, name).values())].setdefault(_identity(member), (member, name))
     # Members whose shortened labels would put them in one cell keep their whole labels.
     return [
-        (member, spot(member, name if len(rivals) == 1 else member.label))
+        (member, position(member, name if len(rivals) == 1 else member.label))
         for rivals in claims.values()
         for member, name in rivals.values()
     ]
 
 
-def _order(axis: Axis, spots: list[tuple[Variant, Spot]], selection: Selection) -> dict[str, int]:
-    """A filter's order, else rising numbers, else the experiment's order."""
-    parts = list(dict.fromkeys(spot[axis] for _, spot in spots))
+def _order(axis: Axis, positions: list[tuple[Variant, Position]], selection: Selection) -> dict[str, int]:
+    """Order an axis as its filter does, or else by rising numbers, or else as the experiment does."""
+    parts = list(dict.fromkeys(position[axis] for _, position in positions))
     if axis.parameter and axis in selection.filters:
         wanted = [by_value(text) for text in selection.filters[axis]]
         parts.sort(key=lambda part: wanted.index(by_value(part)))

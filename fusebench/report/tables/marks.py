@@ -1,4 +1,4 @@
-"""Best, second best and mean rank, among the entries that may be compared."""
+"""This module marks the best and second best, and takes mean ranks, among comparable entries."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping
@@ -9,7 +9,7 @@ from fusebench.analysis.ranks import mean_ranks, podium, ranks
 from fusebench.core.directions import Direction, merit
 from fusebench.core.errors import listed
 from fusebench.report.tables.digits import digits_for
-from fusebench.report.tables.entries import Entry
+from fusebench.report.tables.entries import PivotEntry
 from fusebench.report.tables.layout import Key
 from fusebench.report.tables.table import Cell
 from fusebench.scores.selection import TIME
@@ -18,14 +18,16 @@ Entrant = TypeVar("Entrant", bound=Hashable)
 
 
 def places(values: Mapping[Entrant, float], direction: Direction) -> dict[Entrant, Literal[1, 2]]:
-    """Who is best and who is second best. Equal values share a place."""
+    """Find who is best and who is second best. Equal values share a place."""
     place_of: dict[float, Literal[1, 2]] = dict(zip(podium(values.values(), direction), (1, 2), strict=False))
     merits = {entrant: merit(value, direction) for entrant, value in values.items()}
     return {entrant: place_of[each] for entrant, each in merits.items() if each in place_of}
 
 
-def marked_cells(entries: list[Entry], contests: list[list[Entry]], scene_count: int) -> dict[Entry, Cell]:
-    """Each entry's cell. A metric keeps its digits across its parameters."""
+def marked_cells(
+    entries: list[PivotEntry], contests: list[list[PivotEntry]], scene_count: int
+) -> dict[PivotEntry, Cell]:
+    """Make each entry's cell. A metric keeps its digits across its parameters."""
     place, values = {}, defaultdict(list)
     apart: defaultdict[str, list[tuple[float, float]]] = defaultdict(list)
     for entry in entries:
@@ -44,9 +46,9 @@ def marked_cells(entries: list[Entry], contests: list[list[Entry]], scene_count:
 
 
 def mean_rank_cells(
-    contests: list[list[Entry]], line_of: Callable[[Entry], Key], groups: Mapping[str, str]
+    contests: list[list[PivotEntry]], line_of: Callable[[PivotEntry], Key], groups: Mapping[str, str]
 ) -> tuple[dict[Key, Cell], list[str]]:
-    """The mean rank of each line (row or column) over the contests that leave none of its rivals out."""
+    """Take each row's or column's mean rank over the contests that leave none of its rivals out."""
     measured = [each for each in contests if each[0].metric.name not in (TIME.name, "viewers")] or contests
     cells: dict[Key, Cell] = {}
     unused: dict[str, None] = {}
@@ -67,15 +69,15 @@ def mean_rank_cells(
     return cells, notes
 
 
-def _scores(contest: list[Entry], name_of: Callable[[Entry], Entrant]) -> dict[Entrant, float]:
+def _scores(contest: list[PivotEntry], name_of: Callable[[PivotEntry], Entrant]) -> dict[Entrant, float]:
     return {name_of(entry): cast(float, entry.value) for entry in contest}
 
 
 def _blocks(
-    contests: list[list[Entry]], line_of: Callable[[Entry], Key]
-) -> list[tuple[set[Key], list[list[Entry]]]]:
-    """Contests that share lines. With scene and method as the rows, each scene is a block."""
-    blocks: list[tuple[set[Key], list[list[Entry]]]] = []
+    contests: list[list[PivotEntry]], line_of: Callable[[PivotEntry], Key]
+) -> list[tuple[set[Key], list[list[PivotEntry]]]]:
+    """Join the contests that share lines. With scene and method as the rows, each scene is a block."""
+    blocks: list[tuple[set[Key], list[list[PivotEntry]]]] = []
     for contest in contests:
         lines = set(map(line_of, contest))
         joined = [block for block in blocks if not lines.isdisjoint(block[0])]

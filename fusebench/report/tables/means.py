@@ -1,20 +1,17 @@
-"""Means over scenes. A clip's or a volume's frames are not independent, so each group counts once."""
+"""These words say what a mean is over. The frames of a clip or a volume count as one scene."""
 
 from collections.abc import Collection, Mapping
 
 from fusebench.core.errors import counted
-from fusebench.scores.series import by_group, mean
+from fusebench.scores.pooling import Series
 
 
 def group_mean(values: Mapping[str, float], groups: Mapping[str, str]) -> float | None:
-    """The mean of the groups' means. A scene outside any group is a group of its own."""
-    plain = mean(values.values())
-    # Where inf meets -inf there is no mean, and leaving that group out would make one up.
-    return mean(by_group(values, groups).values()) if groups and plain is not None else plain
+    return Series(dict(values), groups=groups).pooled()
 
 
 def extent(scenes: Collection[str], groups: Mapping[str, str]) -> str:
-    """What a mean is over: "3 scenes", "40 frames", or "2 groups (40 frames) and 1 scene"."""
+    """Describe some scenes, as in "3 scenes", "40 frames", or "2 groups (40 frames) and 1 scene"."""
     frames = [groups[scene] for scene in scenes if scene in groups]
     loose, count = len(scenes) - len(frames), len(set(frames))
     if not frames:
@@ -26,7 +23,7 @@ def extent(scenes: Collection[str], groups: Mapping[str, str]) -> str:
 
 
 def is_nested(scenes: Collection[str], groups: Mapping[str, str]) -> bool:
-    """Whether the mean over these scenes is a mean of means."""
+    """Tell whether the mean over these scenes is a mean of means."""
     return any(scene in groups for scene in scenes) and len({groups.get(each, each) for each in scenes}) > 1
 
 

@@ -1,4 +1,4 @@
-"""The tables of a run: those that its experiment declares, and the automatic ones."""
+"""A run has the tables that its experiment declares, and some automatic ones."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,48 +7,48 @@ from fusebench.core.errors import listed
 from fusebench.core.parameters import join_call
 from fusebench.report.tables.agreement import AGREEMENT, agreement_table
 from fusebench.report.tables.digits import digits_for
-from fusebench.report.tables.footnotes import footnotes_of, without_doubts
-from fusebench.report.tables.means import group_mean, mean_note
+from fusebench.report.tables.footnotes import footnotes_of
+from fusebench.report.tables.means import mean_note
 from fusebench.report.tables.pivot import pivot
 from fusebench.report.tables.table import MISSING, Cell, Heading, Table
+from fusebench.scores.pooling import Series, series_in
 from fusebench.scores.record import MetricVariant, Record, TableSpec
 from fusebench.scores.rows import Score
 from fusebench.scores.selection import TIME
-from fusebench.scores.series import Series, series_of
 
 SCORES = TableSpec("scores", title="Scores", mean_rank=True)
 TIMES = TableSpec("time", title="Time to fuse", filters={"metric": (TIME.name,)})
 
 
 def table_specs(record: Record) -> list[TableSpec]:
-    """The declared tables, then the automatic ones whose names they leave free."""
+    """Return the declared tables, then the automatic ones whose names they leave free."""
     return _with_automatic(record.tables, timed=any(record.seconds.values()))
 
 
 def table_names(specs: Sequence[TableSpec], *, timed: bool, has_viewers: bool) -> list[str]:
-    """All that `--table` may name."""
+    """Return every name that `--table` accepts."""
     names = [spec.name for spec in _with_automatic(specs, timed=timed)]
     return [*names, AGREEMENT] if has_viewers and AGREEMENT not in names else names
 
 
 def all_tables(record: Record) -> dict[str, Table]:
-    """Every table, by name."""
+    """Make every table, by name."""
     return {table.name: table for table in _tables(record, table_specs(record))}
 
 
 def shown_tables(record: Record) -> list[Table]:
-    """What a run prints: the declared tables or else the scores, then the agreement with viewers."""
+    """Make the tables that a run prints: the declared ones or else the scores, then the agreement."""
     return _tables(record, record.tables or [SCORES])
 
 
 def values_table(record: Record) -> Table:
-    """One result's scores: a row for each metric, and a column for each profile if they are compared.
+    """Tabulate one fused image: a row for each metric, and a column for each profile if several.
 
-    Of a volume or a clip, it has the means over the frames.
+    For a volume or a clip, the table has the means over the frames.
     """
     row_of, notes = {row.metric: row for row in record.rows}, []
     if len(record.scenes) > 1:
-        measured = {metric: each for metric, own in series_of(record.rows).items() for each in own.values()}
+        measured = {metric: each for metric, own in series_in(record).items() for each in own.values()}
         row_of = {metric: _averaged(row, measured[metric], record) for metric, row in row_of.items()}
         notes = [mean_note(record.scenes, record.groups)]
     table = _of_one([(metric, row_of[metric.label]) for metric in record.metrics if metric.label in row_of])
@@ -56,18 +56,15 @@ def values_table(record: Record) -> Table:
 
 
 def _averaged(row: Score, series: Series, record: Record) -> Score:
-    """A metric's rows as one, whose note says what the mean lacks."""
-    value, reasons = (
-        group_mean(series.values, record.groups),
-        dict.fromkeys(map(without_doubts, series.reasons.values())),
-    )
+    """Pool a metric's rows into one, whose note says what the mean lacks."""
+    value, reasons = series.pooled(), dict.fromkeys(series.reasons.values())
     note = listed((reason.rstrip(".") for reason in reasons), most=2)
     if series.values and series.reasons:
         lacking = listed(series.reasons, most=3)
         note = f"mean over {len(series.values):,} of {len(record.scenes):,}; no value on {lacking}: {note}"
     elif series.values and value is None:
         note = "its values are infinite, of both signs"
-    return replace(row, value=value, note=note)
+    return replace(row, value=value, note=note, failed=False)
 
 
 def _of_one(scored: list[tuple[MetricVariant, Score]]) -> Table:
@@ -128,7 +125,7 @@ def _values(
 ) -> Table:
     noted: dict[tuple[str, str], list[str]] = {}
     for _, row in scored:
-        if note := without_doubts(row.note):
+        if note := row.reason:
             lead = f"{MISSING} No value for" if row.value is None else "Note on"
             noted.setdefault((lead, note.rstrip(".")), []).append(row.metric)
     return Table(

@@ -1,18 +1,18 @@
-"""The table of how well each viewer agrees with the others."""
+"""This table shows how well each viewer agrees with the others."""
 
 from collections.abc import Mapping
 
 from fusebench.analysis.panel import outliers, with_the_rest
 from fusebench.core.errors import listed
 from fusebench.report.tables.table import MISSING, Cell, Heading, Table, applying, grouped
+from fusebench.scores.pooling import mean
 from fusebench.scores.record import Viewers
-from fusebench.scores.series import mean
 
 _DIGITS = "z.4f"
 
 
 def viewers_table(panel: Mapping[str, Viewers], groups: Mapping[str, str]) -> Table:
-    """A row for each viewer, against the mean of the others."""
+    """Compare each viewer with the mean of the others."""
     found, odd = with_the_rest(panel, groups), outliers(panel, groups)
     columns = {Heading("scenes"): [Cell(len(each.per_scene("spearman"))) for each in found.values()]}
     typical = {}

@@ -1,12 +1,12 @@
-"""The one pivot that makes every table of scores."""
+"""One pivot makes every table of scores."""
 
 from dataclasses import replace
 
 from fusebench.core.errors import InputError
-from fusebench.report.tables.entries import Entry, contests_of, entries_of
+from fusebench.report.tables.entries import PivotEntry, contests_of, entries_of
 from fusebench.report.tables.footnotes import footnotes_of
 from fusebench.report.tables.gaps import gap_notes
-from fusebench.report.tables.layout import Layout, lay_out
+from fusebench.report.tables.layout import TableLayout, lay_out
 from fusebench.report.tables.marks import marked_cells, mean_rank_cells
 from fusebench.report.tables.means import is_nested, mean_note
 from fusebench.report.tables.table import JOINT, PARTIAL, Cell, Heading, Table
@@ -19,21 +19,22 @@ _EMPTY = Cell(None)
 
 
 def pivot(record: Record, spec: TableSpec) -> Table:
-    """The table that `spec` describes. Scenes that are not on an axis are averaged; nothing else is."""
-    return _tabulate(record, spec, _selection(record, spec))
+    """Make the table that `spec` describes. Scenes that are not on an axis are pooled; nothing else is."""
+    return _tabulate(record, spec, selection_of(record, spec))
 
 
 def pivot_by_metric(record: Record, spec: TableSpec) -> list[Table]:
-    """The same, split into a table for each metric, unless the metrics alone are its rows or columns."""
-    selection = _selection(record, spec)
+    """Make a table for each metric, unless the metrics alone are the rows or the columns."""
+    selection = selection_of(record, spec)
     whole = Axis("metric")
     if [whole] in (selection.rows, selection.columns):
         return [_tabulate(record, spec, selection)]
-    spots = lay_out(selection).spots["metric"]
+    positions = lay_out(selection).positions["metric"]
     rows, columns = ([axis for axis in side if axis != whole] for side in (selection.rows, selection.columns))
     parts = [
-        selection.members | {whole.owner: [metric for metric, spot in spots if spot.get(whole) == name]}
-        for name in dict.fromkeys(spot.get(whole) for _, spot in spots)
+        selection.members
+        | {whole.owner: [metric for metric, position in positions if position.get(whole) == name]}
+        for name in dict.fromkeys(position.get(whole) for _, position in positions)
     ]
     return [
         _tabulate(record, spec, replace(selection, rows=rows, columns=columns, members=members))
@@ -41,7 +42,7 @@ def pivot_by_metric(record: Record, spec: TableSpec) -> list[Table]:
     ]
 
 
-def _selection(record: Record, spec: TableSpec) -> Selection:
+def selection_of(record: Record, spec: TableSpec) -> Selection:
     selection = select(spec, record.scenes, record.methods, record.metrics, record.viewers)
     if selection.problems:
         raise InputError("\n".join(selection.problems))
@@ -80,7 +81,7 @@ def _tabulate(record: Record, spec: TableSpec, selection: Selection) -> Table:
     )
     if sum(map(len, contests)) < sum(entry.value is not None for entry in entries):
         table.notes.append(f"A mean ({PARTIAL}) that lacks a scene which another method has is not ranked.")
-    if spec.mean_rank and len(layout.spots["method"]) > 1:
+    if spec.mean_rank and len(layout.positions["method"]) > 1:
         if any(axis.owner == "method" for axis in layout.columns):
             ranked, notes = mean_rank_cells(contests, lambda entry: entry.column, record.groups)
             table.rows.append(MEAN_RANK)
@@ -98,14 +99,14 @@ def _tabulate(record: Record, spec: TableSpec, selection: Selection) -> Table:
     return table
 
 
-def _quantity(layout: Layout, entries: list[Entry]) -> Heading | None:
+def _quantity(layout: TableLayout, entries: list[PivotEntry]) -> Heading | None:
     if layout.has(Axis("metric")):
         return None
     return Heading(layout.fixed["metric"], entries[0].metric.direction)
 
 
-def _scope(record: Record, layout: Layout, entries: list[Entry], averaged: set[str]) -> list[str]:
-    """What all the cells have in common."""
+def _scope(record: Record, layout: TableLayout, entries: list[PivotEntry], averaged: set[str]) -> list[str]:
+    """Say what all the cells have in common."""
     parts = []
     if len(averaged) > 1:
         parts.append(mean_note(averaged, record.groups))

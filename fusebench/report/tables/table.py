@@ -26,22 +26,22 @@ class Heading:
 
     @property
     def leaf(self) -> str:
-        """What is left to say under the group's name."""
+        """Return the part of the label that stands under the group's name."""
         return self.label.removeprefix(self.group + JOINT) if self.group else self.label
 
     @property
     def arrow(self) -> str:
-        """The direction, ready to follow the label."""
+        """Return the direction as an arrow, ready to follow the label."""
         return f" {ARROWS[self.direction]}" if self.direction else ""
 
     def pieces(self, text: str) -> list[Piece]:
-        """How people are shown `text`, which is the label or some of its parts."""
+        """Split `text`, which is the label or some of its parts, into the pieces that people see."""
         if not (self.symbolic and self.direction):
             return [Piece(text)]
         return [piece for part in text.split(JOINT) for piece in (Piece(JOINT), *pieces_of(part))][1:]
 
     def spelt(self, text: str, spell: Spelling = str) -> str:
-        """The same in one of the formats, for which `spell` writes a piece."""
+        """Write those pieces in one of the formats, with `spell` for each piece."""
         return "".join(map(spell, self.pieces(text)))
 
 
@@ -81,7 +81,7 @@ class Table:
 
     @property
     def caption(self) -> str:
-        """The title, and the metric where no heading names it."""
+        """Return the title, and the metric if no heading names it."""
         return self.spelt_caption(str)
 
     def spelt_caption(self, spell: Spelling) -> str:
@@ -92,14 +92,14 @@ class Table:
 
     @property
     def small_print(self) -> list[str]:
-        """All that people read under the table: its notes, its profile and options, and its footnotes."""
+        """Return all that people read under the table: notes, the profile and options, and footnotes."""
         if any(column.label == "signature" and not column.direction for column in self.columns):
             return [*self.notes, *self.footnotes]
         return [*self.notes, *filter(None, [conditions(self.signatures, self.said)]), *self.footnotes]
 
     @property
     def said(self) -> set[str]:
-        """The labels in its headings."""
+        """Return the labels in the headings."""
         headings = [*self.rows, *self.columns, *filter(None, [self.quantity])]
         said = {part for heading in headings for part in heading.label.split(JOINT)}
         for axes, side in ((self.row_axis, self.rows), (self.column_axis, self.columns)):
@@ -109,12 +109,12 @@ class Table:
 
     @property
     def legend(self) -> str:
-        """What bold and underlined mean, if they occur."""
+        """Say what bold and underlined mean, if they occur."""
         marks = ", ".join({1: "best in bold", 2: "second best underlined"}[place] for place in self.places)
         return marks and f"{marks.capitalize()}."
 
     def row_labels(self, spell: Spelling = str) -> list[str]:
-        """With their arrows. A heading that several rows share stands in the first alone."""
+        """Return the labels with their arrows. One that several rows share stands only in the first."""
         return [
             ""
             if self.label_columns and row == above
@@ -123,12 +123,12 @@ class Table:
         ]
 
     def is_text(self, column: int) -> bool:
-        """Whether a column holds words, which are set flush left."""
+        """Tell whether a column holds words, which are set flush left."""
         return any(isinstance(row[column].value, str) for row in self.cells)
 
     @property
     def places(self) -> list[int]:
-        """Which of the marks for best (1) and second best (2) occur."""
+        """Return which of the marks for best (1) and second best (2) occur."""
         return sorted({cell.place for row in self.cells for cell in row if cell.place})
 
 
@@ -148,10 +148,10 @@ def with_headings(tables: Iterable[Table], headings: str) -> list[Table]:
 
 
 def grouped(group: str, leaves: Iterable[str]) -> list[Heading]:
-    """Columns under one spanning name."""
+    """Make the headings of columns under one spanning name."""
     return [Heading(group + JOINT + leaf, group=group) for leaf in leaves]
 
 
 def applying(notes: Mapping[str, object]) -> list[str]:
-    """Of sentences, each with whether it applies, those that do."""
+    """Given sentences, each with whether it applies, return those that do."""
     return [note for note, applies in notes.items() if applies]

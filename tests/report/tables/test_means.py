@@ -5,11 +5,11 @@ import math
 import pytest
 
 from fusebench.report.plots.heat import ranks_by_metric
-from fusebench.report.tables.means import group_mean
 from fusebench.report.tables.of_run import SCORES, values_table
 from fusebench.report.tables.pivot import pivot
+from fusebench.scores.gates import Baseline, requirement
+from fusebench.scores.pooling import series_of
 from fusebench.scores.record import TableSpec
-from fusebench.scores.series import series_of
 from tests.report.records import record_of
 
 GROUPS = {"s1": "long", "s2": "long", "s3": "long", "s4": "short"}
@@ -39,13 +39,21 @@ def test_a_scene_outside_any_group_counts_as_one():
     assert table.notes[0].startswith("Mean over 1 group (2 frames) and 1 scene,")
 
 
-def test_a_group_without_a_mean_is_not_left_out():
-    assert group_mean({"s1": math.inf, "s2": -math.inf, "s4": 1}, GROUPS) is None
+def test_a_group_without_a_mean_empties_the_cell_and_fails_every_gate():
+    record = record_of({"sd": {"A": [math.inf, -math.inf, 0, 1]}}, groups=GROUPS)
+    assert values(pivot(record, SCORES)) == [[None]]
+    finite = record_of({"sd": {"A": [0, 0, 0, 1]}}, groups=GROUPS)
+    for verdicts in (
+        requirement("sd>=0", record.methods, record.metrics).judge(record),
+        Baseline("old.csv", finite.rows).judge(record),
+        Baseline("old.csv", record.rows).judge(finite),
+    ):
+        assert [verdict.passed for verdict in verdicts] == [False]
 
 
 def test_a_volumes_table_has_the_means_and_says_what_they_lack():
     volume = record_of(
-        {"sd": {"F": [1, 2, 6]}, "cc": {"F": [0.2, "flat; doubt: blank", 0.4]}, "qy": {"F": ["small"] * 3}},
+        {"sd": {"F": [1, 2, 6]}, "cc": {"F": [0.2, "flat", 0.4]}, "qy": {"F": ["small"] * 3}},
         groups=dict.fromkeys(["s1", "s2", "s3"], "head"),
         remarks=["2 blank slices are left out"],
     )
