@@ -131,8 +131,8 @@ def test_failures_and_doubts_are_written_as_text_and_read_as_fields(read):
     text = """\
 scene,method,metric,value,signature,note
 a,M,sd,,sd|v1,failed: no file
-b,M,sd,1.0,sd|v1,doubt: b.png: flipped; turn it; doubt: b.png: blank
-c,M,sd,,sd|v1,too small; doubt: c.png: blank
+b,M,sd,1.0,sd|v1,"doubt: b.png: flipped; turn it; doubt: b.png: blank"
+c,M,sd,,sd|v1,"too small; doubt: c.png: blank"
 """
     rows = [
         Score("a", "M", "sd", None, "sd|v1", "no file", failed=True),
