@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +12,13 @@ from scipy import stats
 
 from fusebench.analysis.intervals import Interval, mean_interval
 from fusebench.analysis.logistic import FEWEST_RESULTS, Fit, logistic_fit
-from fusebench.analysis.significance import LEVEL, NO_GROUPS, Duel, Groups, wilcoxon
+from fusebench.analysis.significance import LEVEL, PairedTest, wilcoxon
+from fusebench.core.caching import cached_property
 from fusebench.core.directions import Direction, merit
 from fusebench.experiment.plugins import load_installed
 from fusebench.metrics.registry import METRICS
+from fusebench.scores.pooling import NO_GROUPS, Groups, Series, by_group, mean
 from fusebench.scores.record import Viewers
-from fusebench.scores.series import Series, by_group, mean
 
 Pair = tuple[float, float]  # a result's merit by the metric, and by the viewers
 
@@ -32,7 +32,7 @@ class Correlations(NamedTuple):
 
 @dataclass(frozen=True)
 class Agreement:
-    """Where there are groups, each counts once: per scene, its frames' mean; pooled, its methods' means."""
+    """A metric's correlations with the viewers. A group counts once, through the means of its frames."""
 
     by_scene: dict[str, Correlations]
     pairs: list[Pair]
@@ -49,7 +49,7 @@ class Agreement:
         return logistic_fit(*np.array(self.pairs).T)
 
     def per_scene(self, coefficient: str) -> dict[str, float]:
-        """One coefficient's value in each scene or group that has one."""
+        """Return one coefficient's value in each scene or group that has one."""
         values = {scene: getattr(each, coefficient) for scene, each in self.by_scene.items()}
         return by_group({scene: value for scene, value in values.items() if value is not None}, self.groups)
 
@@ -57,7 +57,7 @@ class Agreement:
         return mean(self.per_scene(coefficient).values())
 
     def interval(self, coefficient: str) -> Interval | None:
-        """Of the mean per scene, cut off where correlations end."""
+        """Return the interval of the mean per scene, cut off at −1 and 1."""
         ends = mean_interval(self.per_scene(coefficient).values())
         return ends and (max(ends[0], -1.0), min(ends[1], 1.0))
 
@@ -79,7 +79,7 @@ class Agreement:
 
 
 def direction_of(label: str) -> Direction | None:
-    """Of a metric that a file names, by any of its spellings. None if it is not known here."""
+    """Return the direction of the metric that a file names, or None if no such metric is known."""
     name = label.partition(":")[0].strip()
     if name not in METRICS:
         load_installed()
@@ -89,7 +89,7 @@ def direction_of(label: str) -> Direction | None:
 def agreement(
     methods: Mapping[str, Series], direction: Direction, viewers: Viewers, groups: Groups = NO_GROUPS
 ) -> Agreement:
-    """Over the results that have both a value and an opinion."""
+    """Correlate a metric with the viewers, over the results that have both a value and an opinion."""
     by_scene, members = {}, defaultdict(list)
     for scene, opinions in viewers.values.items():
         pairs = {
@@ -105,15 +105,14 @@ def agreement(
     return Agreement(by_scene, pooled, groups)
 
 
-def against_best(found: Mapping[str, Agreement], best: str, coefficient: str) -> dict[str, Duel]:
-    """Whether each other metric follows the viewers less well, scene by scene."""
-    values = {name: each.per_scene(coefficient) for name, each in found.items()}
-    rival = values.pop(best)
-    return wilcoxon(values, rival, "higher")
+def against_best(found: Mapping[str, Agreement], best: str, coefficient: str) -> dict[str, PairedTest]:
+    """Test whether each other metric follows the viewers less well than the best one, scene by scene."""
+    others = {name: Series(each.per_scene(coefficient)) for name, each in found.items() if name != best}
+    return wilcoxon(others, Series(found[best].per_scene(coefficient)), "higher")
 
 
 def correlations(pairs: Sequence[Pair]) -> Correlations:
-    """There are none where either side is constant. An infinite value has a rank, but no Pearson's r."""
+    """Correlate the pairs, unless a side is constant. An infinite value has a rank, but no Pearson's r."""
     if not pairs or any(len(set(side)) < 2 for side in zip(*pairs, strict=True)):
         return Correlations(len(pairs))
     sides = np.array(pairs).T
@@ -127,5 +126,5 @@ def correlations(pairs: Sequence[Pair]) -> Correlations:
 
 
 def _pearson(sides: NDArray[np.float64]) -> float:
-    # Scaled, so that neither huge nor tiny values overflow when they are squared.
+    # The sides are scaled, so that neither huge nor tiny values overflow when they are squared.
     return float(np.corrcoef(*(sides / np.abs(sides).max(axis=1, keepdims=True)))[0, 1])

@@ -8,12 +8,12 @@ FITTED = "mef_quality"
 
 
 def evidence() -> dict[str, dict[str, str]]:
-    """By metric, the best first."""
+    """Return the table's rows by metric, the best first."""
     return {row["metric"]: row for row in csv.DictReader(FILE.read_text(encoding="utf-8").splitlines())}
 
 
 def with_viewers(metric: str) -> str:
-    """A few sentences, or nothing for a metric that does not apply to those scenes."""
+    """Describe a metric's agreement with the viewers, or return "" if it does not apply to those scenes."""
     if (row := evidence().get(metric)) is None:
         return ""
     return (

@@ -1,4 +1,4 @@
-"""The curve that quality papers fit from a metric's values to viewers' scores, before they correlate them."""
+"""Quality papers fit this curve from a metric's values to subjective scores before they correlate them."""
 
 import math
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from fusebench.kernels.plane import Array
 
 FEWEST_RESULTS = 8  # two for each of the curve's parameters
 
-_LOG_SLOPES = (-4, 6)  # per standard deviation: from as good as straight to as good as a step
+_LOG_SLOPES = (-4, 6)  # Per standard deviation, these run from a straight line to a step.
 
 
 class Fit(NamedTuple):
@@ -19,10 +19,10 @@ class Fit(NamedTuple):
 
 
 def logistic_fit(values: Array, opinions: Array) -> Fit:
-    """Least squares of a + b / (1 + exp(−slope·(value − centre))). Neither side may be constant.
+    """Fit a + b / (1 + exp(−slope·(value − centre))) by least squares. Neither side may be constant.
 
-    Given the centre and the slope, a and b are a straight line's. So only those two are searched for, as the
-    pair that correlates best, and the error follows from the correlation.
+    Given the centre and the slope, a and b follow from a linear fit. So the search is for the centre and
+    slope that correlate best, and the error follows from that correlation.
     """
     x, y = _standardised(values), _standardised(opinions)
 
@@ -43,5 +43,5 @@ def logistic_fit(values: Array, opinions: Array) -> Fit:
 
 
 def _standardised(values: Array) -> Array:
-    scaled = values / np.abs(values).max()  # or huge and tiny values would overflow when they are squared
+    scaled = values / np.abs(values).max()  # Huge or tiny values would overflow when they are squared.
     return (scaled - scaled.mean()) / scaled.std()

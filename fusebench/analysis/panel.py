@@ -6,18 +6,18 @@ from collections.abc import Mapping
 from statistics import median
 
 from fusebench.analysis.agreement import Agreement, agreement
+from fusebench.scores.pooling import Groups, Series
 from fusebench.scores.record import Viewers
-from fusebench.scores.series import Series
 
-LEAST_GAP = 0.2  # in Spearman's correlation; a viewer who is nearer the others is never an outlier
+LEAST_GAP = 0.2  # A viewer whose Spearman correlation is this near the others' is never an outlier.
 
 _SD_PER_MAD = 1.4826
 
 Panel = Mapping[str, Viewers]  # each viewer's own opinions
 
 
-def with_the_rest(panel: Panel, groups: Mapping[str, str]) -> dict[str, Agreement]:
-    """Each viewer, judged as a metric is, against the mean of the others."""
+def with_the_rest(panel: Panel, groups: Groups) -> dict[str, Agreement]:
+    """Judge each viewer, as if they were a metric, against the mean of the others."""
     given: defaultdict[tuple[str, str], dict[str, float]] = defaultdict(dict)
     for name, viewer in panel.items():
         for scene, opinions in viewer.values.items():
@@ -37,8 +37,8 @@ def with_the_rest(panel: Panel, groups: Mapping[str, str]) -> dict[str, Agreemen
     return {name: judged(name, viewer) for name, viewer in panel.items()}
 
 
-def outliers(panel: Panel, groups: Mapping[str, str]) -> list[str]:
-    """The viewers who agree with the others far less than those do among themselves, the worst first.
+def outliers(panel: Panel, groups: Groups) -> list[str]:
+    """Return the viewers who agree with the rest far less than those do among themselves, the worst first.
 
     The others are measured without the suspect, who would drag their agreement down.
     """

@@ -1,12 +1,11 @@
-"""Whether methods differ by more than the choice of scenes explains.
+"""Tests of whether methods differ by more than the choice of scenes explains.
 
-Values are given by scene. The frames of a group that all rivals have are averaged, and count as one scene.
+The frames of a group that all rivals have are averaged, and count as one scene.
 """
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Literal
 
 import numpy as np
@@ -14,20 +13,17 @@ from scipy import stats
 
 from fusebench.analysis.ranks import mean_ranks, ranks
 from fusebench.core.directions import Direction, merit
-from fusebench.scores.series import by_group, mean
+from fusebench.scores.pooling import Series, mean
 
 LEVEL = 0.05
-_MOST_EXACT = 50  # scenes, as in SciPy; the normal approximation serves for more
+_MOST_EXACT = 50  # For more scenes than this, the normal approximation serves, as in SciPy.
 
-Values = Mapping[str, float]
-Groups = Mapping[str, str]
-NO_GROUPS: Groups = MappingProxyType({})
 Verdict = Literal["better", "worse", "they differ", "not shown", "equal", "too few scenes"]
 
 
 @dataclass(frozen=True)
-class Duel:
-    """A method against another, on the scenes that both have."""
+class PairedTest:
+    """The result of testing one method against another, on the scenes that both have."""
 
     scenes: int
     wins: int
@@ -39,8 +35,8 @@ class Duel:
 
 
 @dataclass(frozen=True)
-class Ranking:
-    """All methods that have values, on the scenes that they all have."""
+class FriedmanTest:
+    """The result of ranking all methods that have values, on the scenes that they all have."""
 
     scenes: int
     mean_ranks: dict[str, float]
@@ -49,13 +45,9 @@ class Ranking:
     verdict: Verdict
 
 
-def wilcoxon(
-    methods: Mapping[str, Values], against: Values, direction: Direction, groups: Groups = NO_GROUPS
-) -> dict[str, Duel]:
-    """Two-sided signed-rank tests, with Holm's correction over these methods."""
-    gains = {
-        method: _gains(_paired([values, against], groups), direction) for method, values in methods.items()
-    }
+def wilcoxon(methods: Mapping[str, Series], against: Series, direction: Direction) -> dict[str, PairedTest]:
+    """Run two-sided signed-rank tests, with Holm's correction over these methods."""
+    gains = {method: _gains(_paired([series, against]), direction) for method, series in methods.items()}
     signed = {method: _signed_ranks(each) for method, each in gains.items() if len(each) > 1}
     p = {method: _signed_rank_p(each) for method, each in signed.items()}
     corrected = holm(p)
@@ -68,11 +60,11 @@ def wilcoxon(
         if corrected[method] < LEVEL:
             return "better" if sum(signed[method]) > 0 else "worse"
         # Would a win on every scene have been enough?
-        clean_sweep = holm(p | {method: 2.0 ** (1 - len(gains[method]))})[method]
-        return "not shown" if clean_sweep < LEVEL else "too few scenes"
+        best_case = holm(p | {method: 2.0 ** (1 - len(gains[method]))})[method]
+        return "not shown" if best_case < LEVEL else "too few scenes"
 
     return {
-        method: Duel(
+        method: PairedTest(
             scenes=len(each),
             wins=sum(gain > 0 for gain in each),
             losses=sum(gain < 0 for gain in each),
@@ -86,44 +78,40 @@ def wilcoxon(
 
 
 def holm(p: Mapping[str, float]) -> dict[str, float]:
-    """The k-th smallest of m p-values times m − k + 1, but never below an earlier one or above 1."""
+    """Multiply the k-th smallest of m p-values by m − k + 1, keeping them in order and at most 1."""
     corrected, floor = {}, 0.0
     for earlier, name in enumerate(sorted(p, key=p.__getitem__)):
         corrected[name] = floor = min(max(floor, (len(p) - earlier) * p[name]), 1.0)
     return corrected
 
 
-def friedman(methods: Mapping[str, Values], direction: Direction, groups: Groups = NO_GROUPS) -> Ranking:
-    """Friedman's test, corrected for ties. For two methods it is the sign test, whose p is exact."""
-    entrants = {method: values for method, values in methods.items() if values}
-    paired = _paired([*entrants.values()], groups) if len(entrants) > 1 else []
-    contests = [ranks(dict(zip(entrants, values, strict=True)), direction) for values in paired]
+def friedman(methods: Mapping[str, Series], direction: Direction) -> FriedmanTest:
+    """Run Friedman's test, corrected for ties. For two methods it is the sign test, whose p is exact."""
+    ranked = {method: series for method, series in methods.items() if series.values}
+    paired = _paired([*ranked.values()]) if len(ranked) > 1 else []
+    contests = [ranks(dict(zip(ranked, values, strict=True)), direction) for values in paired]
     count, means = len(contests), mean_ranks(contests)
     if count < 2:
-        return Ranking(count, means, None, None, "too few scenes")
+        return FriedmanTest(count, means, None, None, "too few scenes")
     table = np.array([list(contest.values()) for contest in contests])
     if np.ptp(table) == 0:
-        return Ranking(count, means, 0.0, 1.0, "equal")
-    if len(entrants) == 2:
+        return FriedmanTest(count, means, 0.0, 1.0, "equal")
+    if len(ranked) == 2:
         wins, losses = (int(np.sum(table[:, 0] == rank)) for rank in (1, 2))
         statistic, p = (wins - losses) ** 2 / (wins + losses), stats.binomtest(wins, wins + losses).pvalue
         unanimous = 2.0 ** (1 - count)
     else:
         statistic, p = stats.friedmanchisquare(*table.T)
-        unanimous = stats.chi2.sf(count * (len(entrants) - 1), len(entrants) - 1)
+        unanimous = stats.chi2.sf(count * (len(ranked) - 1), len(ranked) - 1)
     verdict: Verdict = "they differ" if p < LEVEL else "not shown" if unanimous < LEVEL else "too few scenes"
-    return Ranking(count, means, max(float(statistic), 0.0), float(p), verdict)
+    return FriedmanTest(count, means, max(float(statistic), 0.0), float(p), verdict)
 
 
-def _paired(rivals: list[Values], groups: Groups) -> list[list[float]]:
-    """The rivals' values on each scene or group that they all have."""
-
-    def shared(all_values: Sequence[Values]) -> list[str]:
-        return sorted(set.intersection(*map(set, all_values)))
-
-    scenes = shared(rivals)
-    averaged = [by_group({scene: values[scene] for scene in scenes}, groups) for values in rivals]
-    return [[values[group] for values in averaged] for group in shared(averaged)]
+def _paired(rivals: Sequence[Series]) -> list[list[float]]:
+    """Return the rivals' values on each scene or group that they all have."""
+    scenes = set.intersection(*(set(series.values) for series in rivals))
+    averaged = [series.by_group(scenes) for series in rivals]
+    return [[values[group] for values in averaged] for group in sorted(set.intersection(*map(set, averaged)))]
 
 
 def _gains(paired: list[list[float]], direction: Direction) -> list[float]:
@@ -135,17 +123,17 @@ def _gains(paired: list[list[float]], direction: Direction) -> list[float]:
 
 
 def _signed_ranks(gains: list[float]) -> list[float]:
-    """Without the ties between the two methods, as Wilcoxon had it. An infinite gain is just the largest."""
+    """Rank the gains by size, leaving out zeros as Wilcoxon did. An infinite gain is just the largest."""
     decided = [gain for gain in gains if gain]
     return np.copysign(stats.rankdata(np.abs(decided)), decided).tolist() if decided else []
 
 
 def _signed_rank_p(signed: list[float]) -> float:
-    """The share of all choices of signs whose sum is at least as far from 0."""
+    """Return the share of all choices of signs whose sum is at least as far from 0."""
     if len(signed) > _MOST_EXACT or len(set(map(abs, signed))) == len(signed) > 0:
         return float(stats.wilcoxon(signed).pvalue)
     # With tied ranks SciPy tries each choice in turn, which takes over a second for 13 scenes.
-    chances = np.ones(1)  # of each sum of the positive ranks, counted in halves
+    chances = np.ones(1)  # the chance of each sum of the positive ranks, counted in halves
     for halves in (round(2 * abs(rank)) for rank in signed):
         chances = (np.pad(chances, (0, halves)) + np.pad(chances, (halves, 0))) / 2
     lesser = round(sum(map(abs, signed)) - abs(sum(signed)))

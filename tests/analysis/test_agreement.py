@@ -3,8 +3,8 @@ import math
 import pytest
 
 from fusebench.analysis.agreement import agreement, correlations, direction_of
+from fusebench.scores.pooling import Series
 from fusebench.scores.record import Viewers
-from fusebench.scores.series import Series
 
 
 def test_correlations_with_a_tie_by_hand():

@@ -10,13 +10,14 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from fusebench.analysis.significance import friedman, holm, wilcoxon
+from fusebench.scores.pooling import Series
 
 
 def by_scene(values):
-    return {f"s{number}": value for number, value in enumerate(values) if value is not None}
+    return Series({f"s{number}": value for number, value in enumerate(values) if value is not None})
 
 
-def duel(values, against=None, direction="higher"):
+def paired_test(values, against=None, direction="higher"):
     return wilcoxon({"m": by_scene(values)}, by_scene(against or [0] * len(values)), direction)["m"]
 
 
@@ -39,7 +40,7 @@ def ranking(*methods, direction="higher"):
     ],
 )
 def test_wilcoxon_by_hand(gains, p, verdict):
-    found = duel(gains)
+    found = paired_test(gains)
     assert (found.p, found.verdict) == (pytest.approx(p), verdict)
 
 
@@ -47,32 +48,32 @@ def test_wilcoxon_by_hand(gains, p, verdict):
 def test_wilcoxon_counts_the_choices_of_signs(gains):
     ranks = stats.rankdata(np.abs(gains))
     sums = np.abs(np.array(list(product([-1, 1], repeat=len(gains)))) @ ranks)
-    assert duel(gains).p == pytest.approx(np.mean(sums >= abs(np.sign(gains) @ ranks)))
+    assert paired_test(gains).p == pytest.approx(np.mean(sums >= abs(np.sign(gains) @ ranks)))
 
 
 def test_wilcoxon_of_many_scenes_is_the_normal_approximation():
     # All 60 ranks are 30.5, so z = (40 − 20)/√60.
-    assert duel([1] * 40 + [-1] * 20).p == pytest.approx(math.erfc(20 / math.sqrt(60 * 2)))
+    assert paired_test([1] * 40 + [-1] * 20).p == pytest.approx(math.erfc(20 / math.sqrt(60 * 2)))
 
 
 def test_wilcoxon_pairs_by_scene_and_skips_what_either_lacks():
-    found = duel([5, None, 7, 1, 9], [4, 100, 4, 3, None])
+    found = paired_test([5, None, 7, 1, 9], [4, 100, 4, 3, None])
     assert (found.scenes, found.wins, found.losses, found.gain) == (3, 2, 1, 1)
     assert found.p == pytest.approx(2 * 3 / 8)  # the loss has rank 2: {}, {1}, {2}
 
 
 @pytest.mark.parametrize(("direction", "wins", "gain"), [("higher", 0, -3), ("lower", 2, 3), ("zero", 1, 0)])
 def test_gains_follow_the_direction(direction, wins, gain):
-    found = duel([1, -3], [3, 1], direction)
+    found = paired_test([1, -3], [3, 1], direction)
     assert (found.wins, found.gain) == (wins, gain)
 
 
 def test_differences_that_are_equal_on_paper_tie():
-    assert duel([0.3, 0.1, 1, 2, 3], [0.2, 0.2, 0, 0, 0]).p == pytest.approx(2 * 3 / 32)
+    assert paired_test([0.3, 0.1, 1, 2, 3], [0.2, 0.2, 0, 0, 0]).p == pytest.approx(2 * 3 / 32)
 
 
 def test_two_infinite_values_tie():
-    found = duel([math.inf, 2], [math.inf, 1])
+    found = paired_test([math.inf, 2], [math.inf, 1])
     assert (found.scenes, found.wins, found.losses) == (2, 1, 0)
 
 

@@ -7,28 +7,27 @@ from fusebench.core.errors import InputError, counted, listed, quoted
 from fusebench.report.tables.digits import digits_for, p_cell
 from fusebench.report.tables.footnotes import footnotes_of
 from fusebench.report.tables.marks import places
-from fusebench.report.tables.means import extent, group_mean
+from fusebench.report.tables.means import extent
 from fusebench.report.tables.table import PARTIAL, Cell, Heading, Table, applying, grouped
 from fusebench.scores.naming import named
+from fusebench.scores.pooling import Series, series_in
 from fusebench.scores.record import MetricVariant, Record, Variant
-from fusebench.scores.series import by_group, series_of
 
-_Groups = dict[str, str]
-_Measured = list[tuple[MetricVariant, dict[str, dict[str, float]]]]  # each metric's method -> scene -> value
+_Measured = list[tuple[MetricVariant, dict[str, Series]]]  # each metric with its series by method
 
 
 def statistics_tables(record: Record, *, against: str | None = None) -> dict[str, Table]:
-    """The tables "intervals", "friedman" and, with a method to test the others against, "wilcoxon"."""
-    series = series_of(record.rows)
+    """Make the tables "intervals", "friedman" and, with a method to test the others against, "wilcoxon"."""
+    series = series_in(record)
     measured = [
-        (metric, {method.label: series[metric.label][method.label].values for method in record.methods})
+        (metric, {method.label: series[metric.label][method.label] for method in record.methods})
         for metric in record.metrics
     ]
-    valued = [(metric, methods) for metric, methods in measured if any(methods.values())]
-    tables = [_intervals(valued, record.groups), _friedman(valued, record.groups)]
+    valued = [(metric, methods) for metric, methods in measured if any(map(Series.covered, methods.values()))]
+    tables = [_intervals(valued), _friedman(valued)]
     if against is not None:
-        tables.append(_wilcoxon(valued, rival_label(against, record.methods), record.groups))
-    empty = [metric.label for metric, methods in measured if not any(methods.values())]
+        tables.append(_wilcoxon(valued, rival_label(against, record.methods)))
+    empty = [metric.label for metric, methods in measured if not any(map(Series.covered, methods.values()))]
     counting = f"A clip or volume counts as one scene: {extent(record.scenes, record.groups)}."
     for table in tables:
         table.notes.extend([counting] if record.groups else [])
@@ -40,7 +39,7 @@ def statistics_tables(record: Record, *, against: str | None = None) -> dict[str
 
 
 def rival_label(against: str, methods: Sequence[Variant]) -> str:
-    """The label of the method that `--against` names. Call it before a run, to refuse a wrong name early."""
+    """Return the label of the method that `--against` names. Before a run, this refuses a wrong name early."""
     found = [method.label for method in named(against, methods, "method")]
     if len(found) > 1:
         raise InputError(f"--against {quoted(against)} could be {listed(found)}; give one of these")
@@ -49,22 +48,22 @@ def rival_label(against: str, methods: Sequence[Variant]) -> str:
     return found[0]
 
 
-def _intervals(measured: _Measured, groups: _Groups) -> Table:
+def _intervals(measured: _Measured) -> Table:
     from fusebench.analysis.intervals import CONFIDENCE, FEWEST_SCENES, mean_interval
 
     rows, cells, sizes = [], [], []
     for metric, methods in measured:
-        scenes = len(set().union(*methods.values()))
-        samples = {method: by_group(values, groups).values() for method, values in methods.items()}
+        scenes = set().union(*map(Series.covered, methods.values()))
+        samples = {method: series.by_group().values() for method, series in methods.items()}
         numbers = {}
         for method, sample in samples.items():
-            average = group_mean(methods[method], groups)
+            average = methods[method].pooled()
             ends = None if average is None else mean_interval(sample)
             numbers[method] = (average, *(ends or (None, None)))
         digits = digits_for(number for three in numbers.values() for number in three)
         for method, (average, *limits) in numbers.items():
             rows.append(Heading(metric.label, metric.direction))
-            middle = Cell(average, partial=0 < len(methods[method]) < scenes, digits=digits)
+            middle = Cell(average, partial=0 < len(methods[method].covered()) < len(scenes), digits=digits)
             interval = [Cell(limit, digits=digits) for limit in limits]
             cells.append([Cell(method), Cell(len(samples[method])), middle, *interval])
         sizes += [len(sample) for sample in samples.values() if sample]
@@ -74,7 +73,10 @@ def _intervals(measured: _Measured, groups: _Groups) -> Table:
         "(Student's t; too narrow where a few scenes lie far out on one side).": enough,
         f"Too few scenes to tell: an interval needs at least {FEWEST_SCENES}.": enough != sizes,
         "A mean with an infinite value in it has no interval.": any(
-            math.isinf(value) for _, methods in measured for own in methods.values() for value in own.values()
+            math.isinf(value)
+            for _, methods in measured
+            for own in methods.values()
+            for value in own.values.values()
         ),
         f"{PARTIAL} Mean over fewer scenes than its neighbours'.": any(line[2].partial for line in cells),
     }
@@ -85,18 +87,19 @@ def _intervals(measured: _Measured, groups: _Groups) -> Table:
     return _table("intervals", "Means and their intervals", rows, columns, cells, notes)
 
 
-def _friedman(measured: _Measured, groups: _Groups) -> Table:
+def _friedman(measured: _Measured) -> Table:
     from fusebench.analysis.significance import LEVEL, friedman
 
     labels = list(measured[0][1]) if measured else []
-    rankings = [friedman(methods, metric.direction, groups) for metric, methods in measured]
+    rankings = [friedman(methods, metric.direction) for metric, methods in measured]
     cells, incomplete = [], []
     for (metric, methods), ranking in zip(measured, rankings, strict=True):
-        place, has_rivals = places(ranking.mean_ranks, "lower"), sum(map(bool, methods.values())) > 1
+        covered = [frozenset(series.values) for series in methods.values() if series.values]
+        place = places(ranking.mean_ranks, "lower")
         test = [Cell(ranking.scenes), Cell(ranking.statistic, digits=".2f"), p_cell(ranking.p)]
         ranks = [Cell(ranking.mean_ranks.get(label), place.get(label), digits=".2f") for label in labels]
-        cells.append([*test, Cell(ranking.verdict if has_rivals else "one method"), *ranks])
-        if len({frozenset(values) for values in methods.values() if values}) > 1:
+        cells.append([*test, Cell(ranking.verdict if len(covered) > 1 else "one method"), *ranks])
+        if len(set(covered)) > 1:
             incomplete.append(metric.label)
     verdicts = {line[3].value for line in cells}
     notes = {
@@ -116,19 +119,19 @@ def _friedman(measured: _Measured, groups: _Groups) -> Table:
     return _table("friedman", "Do the methods differ? Friedman's test", rows, columns, cells, notes)
 
 
-def _wilcoxon(measured: _Measured, against: str, groups: _Groups) -> Table:
+def _wilcoxon(measured: _Measured, against: str) -> Table:
     from fusebench.analysis.significance import LEVEL, wilcoxon
 
     rows, cells, others = [], [], {}
     for metric, methods in measured:
-        others = {method: values for method, values in methods.items() if method != against}
-        duels = wilcoxon(others, methods[against], metric.direction, groups)
-        digits = digits_for(duel.gain for duel in duels.values())
-        for method, duel in duels.items():
+        others = {method: series for method, series in methods.items() if method != against}
+        tests = wilcoxon(others, methods[against], metric.direction)
+        digits = digits_for(test.gain for test in tests.values())
+        for method, test in tests.items():
             rows.append(Heading(metric.label, metric.direction))
-            counts = map(Cell, (duel.scenes, duel.wins, duel.losses))
-            gain = Cell(duel.gain, digits=f"+{digits}")
-            cells.append([Cell(method), *counts, gain, p_cell(duel.p), p_cell(duel.holm), Cell(duel.verdict)])
+            counts = map(Cell, (test.scenes, test.wins, test.losses))
+            gain = Cell(test.gain, digits=f"+{digits}")
+            cells.append([Cell(method), *counts, gain, p_cell(test.p), p_cell(test.holm), Cell(test.verdict)])
     verdicts = {line[-1].value for line in cells}
     notes = {
         f"Wins and gains count for the row's method, over {against}, whichever way the metric points.": True,
