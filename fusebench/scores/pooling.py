@@ -75,7 +75,7 @@ def series_of(rows: Iterable[Score], groups: Groups = NO_GROUPS) -> AllSeries:
         series = found[row.metric][row.method]
         series.signatures[row.signature] = None
         if row.value is None:
-            series.reasons[row.scene] = row.note
+            series.reasons[row.scene] = row.reason
         else:
             series.values[row.scene] = row.value
     return found

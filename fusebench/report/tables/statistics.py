@@ -39,7 +39,7 @@ def statistics_tables(record: Record, *, against: str | None = None) -> dict[str
 
 
 def rival_label(against: str, methods: Sequence[Variant]) -> str:
-    """Return the label of the method that `--against` names. Before a run, this refuses a wrong name early."""
+    """Return the label of the method that `--against` names. A wrong name is refused."""
     found = [method.label for method in named(against, methods, "method")]
     if len(found) > 1:
         raise InputError(f"--against {quoted(against)} could be {listed(found)}; give one of these")
@@ -51,13 +51,14 @@ def rival_label(against: str, methods: Sequence[Variant]) -> str:
 def _intervals(measured: _Measured) -> Table:
     from fusebench.analysis.intervals import CONFIDENCE, FEWEST_SCENES, mean_interval
 
-    rows, cells, sizes = [], [], []
+    rows, cells, sizes, is_infinite = [], [], [], False
     for metric, methods in measured:
         scenes = set().union(*map(Series.covered, methods.values()))
         samples = {method: series.by_group().values() for method, series in methods.items()}
         numbers = {}
         for method, sample in samples.items():
             average = methods[method].pooled()
+            is_infinite |= any(map(math.isinf, methods[method].values.values()))
             ends = None if average is None else mean_interval(sample)
             numbers[method] = (average, *(ends or (None, None)))
         digits = digits_for(number for three in numbers.values() for number in three)
@@ -72,12 +73,7 @@ def _intervals(measured: _Measured) -> Table:
         "With other scenes of the same kind, a method's mean would likely lie between low and high "
         "(Student's t; too narrow where a few scenes lie far out on one side).": enough,
         f"Too few scenes to tell: an interval needs at least {FEWEST_SCENES}.": enough != sizes,
-        "A mean with an infinite value in it has no interval.": any(
-            math.isinf(value)
-            for _, methods in measured
-            for own in methods.values()
-            for value in own.values.values()
-        ),
+        "A mean with an infinite value in it has no interval.": is_infinite,
         f"{PARTIAL} Mean over fewer scenes than its neighbours'.": any(line[2].partial for line in cells),
     }
     columns = [
