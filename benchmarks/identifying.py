@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.conformance import PUBLIC_SETS, Expected, bundled_cases, grouped, one_result_a_method
 from fusebench.analysis.identifying.outcome import Identification
-from fusebench.analysis.identifying.printed import read_values
+from fusebench.analysis.identifying.reported import read_values
 from fusebench.api.identifying import Trials, identify
 from fusebench.api.running import Execution
 from fusebench.experiment.from_flags import one_result
@@ -31,7 +31,8 @@ def names_its_toolbox(rows: list[Expected]) -> bool:
     """That toolbox alone, as it stands, for every value and with no warning."""
     found = identified(rows)
     claims = [
-        (e.guess.profile and e.guess.profile.name, e.guess.strangeness, e.rivals) for e in found.explanations
+        (e.hypothesis.profile and e.hypothesis.profile.name, e.hypothesis.complexity, e.alternatives)
+        for e in found.explanations
     ]
     return (
         claims == [(rows[0].profile, (0, 0, False), [])]

@@ -1,4 +1,4 @@
-"""Wang and Ye's test of a metric, made general: spoil a result, and see whether the score gets worse."""
+"""Wang and Ye's test of a metric, made general: degrade a result, and see whether the score gets worse."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from fusebench.analysis.damage import Damage, damages
+from fusebench.analysis.distortions import Distortion, distortions
 from fusebench.core.directions import Direction, merit
 from fusebench.core.doubts import about
 from fusebench.core.errors import InputError
@@ -25,25 +25,26 @@ from fusebench.scenes.loading import SceneImages
 from fusebench.scenes.scene import Files
 from fusebench.scores.record import Variant
 
-UNSPOILT = "unspoilt"
+ORIGINAL = "unspoilt"  # Users read this label by program.
+UNSPOILT = ORIGINAL
 NEGLIGIBLE = 0.02
 _ROUNDING = 1e-9
 
 Response = Literal["notices", "blind", "mixed", "rewards"]
 
 
-def with_damage(experiment: Experiment) -> Experiment:
-    """From an experiment of one result, one whose methods are that result and its spoilt copies."""
+def with_distortions(experiment: Experiment) -> Experiment:
+    """Add the degraded copies of an experiment's one result as further methods."""
     check(experiment)
     scene, given, handling = experiment.scenes[0], experiment.methods[0], experiment.handling
     if handling.keeps_bands:
         raise InputError(
-            "audit spoils grey or colour pictures; for a sensor's pair, compare a method with a degraded "
+            "audit degrades grey or colour pictures; for a sensor's pair, compare a method with a degraded "
             "one, such as gsa:degrade=gaussian_noise"
         )
     if len(experiment.scenes) > 1:
         raise InputError(
-            "audit spoils one picture; choose a frame with --scenes, as in --scenes " + scene.name
+            "audit degrades one picture; choose a frame with --scenes, as in --scenes " + scene.name
         )
     result, _, placed = SceneImages(scene, handling).place(
         experiment.first_result(scene).load(handling.reading(FUSED))
@@ -52,31 +53,31 @@ def with_damage(experiment: Experiment) -> Experiment:
     said = [(image.name, note) for image in images for note in image.notes]
     said += [(result.name, note) for note in Inspector(images[: scene.source_count]).doubts(result)]
     notes = [about(name, note) for name, note in said]
-    methods = [replace(given, variant=replace(given.variant, stem=UNSPOILT))]
-    for damage in damages([source.levels / 255 for source in images[: scene.source_count]]):
-        copies = list(_spoilt_copies(damage, images[-1], scene.name, handling.reading(OURS)))
-        notes += [] if copies else [f"{damage.name} is left out, as it changes no pixel of this result"]
+    methods = [replace(given, variant=replace(given.variant, stem=ORIGINAL))]
+    for distortion in distortions([source.levels / 255 for source in images[: scene.source_count]]):
+        copies = list(_degraded_copies(distortion, images[-1], scene.name, handling.reading(OURS)))
+        notes += [] if copies else [f"{distortion.name} is left out, as it changes no pixel of this result"]
         methods += copies
     metrics = [metric_entry(entry.choice, handling, methods) for entry in experiment.metrics]
     return replace(experiment, name="audit", methods=methods, metrics=metrics, notes=notes)
 
 
 def responses(
-    unspoilt: float, spoilt: Mapping[str, Sequence[float]], direction: Direction
+    original: float, degraded: Mapping[str, Sequence[float]], direction: Direction
 ) -> dict[str, Response]:
-    """One metric's response to each damage, from its values at the steps, the strongest last.
+    """Judge one metric's response to each distortion, from its values at the steps, the strongest last.
 
-    A change is negligible only beside both the value and the largest change that any damage makes: some
+    A change is negligible only beside both the value and the largest change that any distortion makes: some
     metrics barely leave their floor, and others grow without bound.
     """
-    start = merit(unspoilt, direction)
+    start = merit(original, direction)
     gains = {
-        damage: [0.0 if value == unspoilt else merit(value, direction) - start for value in values]
-        for damage, values in spoilt.items()
+        distortion: [0.0 if value == original else merit(value, direction) - start for value in values]
+        for distortion, values in degraded.items()
     }
     largest = max((abs(gain) for each in gains.values() for gain in each if math.isfinite(gain)), default=0)
     margin = max(NEGLIGIBLE * min(abs(start), largest), _ROUNDING * min(abs(start), 1))
-    return {damage: _response(each, margin) for damage, each in gains.items() if each}
+    return {distortion: _response(each, margin) for distortion, each in gains.items() if each}
 
 
 def _response(gains: list[float], margin: float) -> Response:
@@ -85,13 +86,15 @@ def _response(gains: list[float], margin: float) -> Response:
     return "notices" if min(gains) < -margin else "blind"
 
 
-def _spoilt_copies(damage: Damage, result: Image, scene: str, reading: Reading) -> Iterator[MethodEntry]:
-    """Each is rounded as a saved result would be. A step that then changes no pixel is left out."""
+def _degraded_copies(
+    distortion: Distortion, result: Image, scene: str, reading: Reading
+) -> Iterator[MethodEntry]:
+    """Each copy is rounded as a saved result would be. A step that then changes no pixel is left out."""
     intact = quantise(result.levels, [result], reading)
-    for step in damage.steps:
-        stored = quantise(255 * damage.spoil(result.levels / 255, step), [result], reading)
+    for step in distortion.steps:
+        stored = quantise(255 * distortion.apply(result.levels / 255, step), [result], reading)
         if not np.array_equal(stored, intact):
-            settings = {damage.parameter: show(step)}
-            variant = Variant(name="files", stem=damage.name, settings=settings, parameters=settings)
+            settings = {distortion.parameter: show(step)}
+            variant = Variant(name="files", stem=distortion.name, settings=settings, parameters=settings)
             copy = Input(Encoded(variant.label, encode(stored)), variant.label, is_ours=True)
             yield MethodEntry(variant, Files(variant.label, {scene: copy}))

@@ -3,18 +3,18 @@
 import math
 from collections.abc import Iterator
 
-from fusebench.analysis.identifying.candidates import Candidate
 from fusebench.analysis.identifying.explanations import Explanation
-from fusebench.analysis.identifying.guesses import Guess
+from fusebench.analysis.identifying.hypotheses import Hypothesis
 from fusebench.analysis.identifying.outcome import Identification
-from fusebench.analysis.identifying.printed import Printed
+from fusebench.analysis.identifying.reported import ReportedValue
+from fusebench.analysis.identifying.settings import MetricSetting
 from fusebench.core.errors import counted
 from fusebench.core.parameters import join_call
 from fusebench.metrics.profiles import STANDARD
 from fusebench.metrics.profiles.profile import ROUNDING
 from fusebench.report.tables.table import Cell, Heading, Table
 
-Section = tuple[str, list[str]]  # a sentence, and the items under it
+Section = tuple[str, list[str]]  # A section is a sentence and the items under it.
 
 USUAL_CAUSES = [
     "The value is a mean over other scenes than these, or over more of them.",
@@ -38,36 +38,36 @@ def findings_table(found: Identification) -> Table:
     )
 
 
-def _row(printed: Printed, found: Identification) -> list[Cell]:
+def _row(printed: ReportedValue, found: Identification) -> list[Cell]:
     digits = f".{min(max(printed.decimals, 0), 15)}f"
     given = Cell(printed.value, digits=digits)
-    guess = found.matches.get(printed) or found.misses[printed]
-    if guess is None:
+    hypothesis = found.matches.get(printed) or found.misses[printed]
+    if hypothesis is None:
         return [given, Cell(None), Cell(None), Cell("no"), Cell("")]
-    candidate = guess.candidates[printed]
-    value, sound = found.values[candidate], found.values.get(Candidate(candidate.metric))
+    setting = hypothesis.settings[printed]
+    value, standard = found.values[setting], found.values.get(MetricSetting(setting.metric))
     share = abs(value / printed.value - 1) if printed.value else math.inf
     error = f"{100 * share:.2g}% off" if share < 0.99 else "far off"
     if printed in found.misses:
         match = f"no; nearest, {error}"
-    elif abs(value - printed.value) <= printed.reach(ROUNDING):
+    elif abs(value - printed.value) <= printed.margin(ROUNDING):
         match = "yes"
     else:
-        match = f"yes; {error}, within its {100 * guess.tolerance(printed):g}%"
-    setting = _call(guess, candidate) + (", sources swapped" if candidate.swapped else "")
-    return [given, Cell(value, digits=digits), Cell(sound, digits=digits), Cell(match), Cell(setting)]
+        match = f"yes; {error}, within its {100 * hypothesis.tolerance(printed):g}%"
+    call = _call(hypothesis, setting) + (", sources swapped" if setting.swapped else "")
+    return [given, Cell(value, digits=digits), Cell(standard, digits=digits), Cell(match), Cell(call)]
 
 
-def _call(guess: Guess, candidate: Candidate) -> str:
-    """What `-m` takes."""
-    if guess.profile in (None, STANDARD):
-        return candidate.label
-    channels = {"channels": guess.channels} if guess.channels else {}
-    return join_call(candidate.metric, {"profile": guess.profile.name, **channels})
+def _call(hypothesis: Hypothesis, setting: MetricSetting) -> str:
+    """Write the setting as `-m` takes it."""
+    if hypothesis.profile in (None, STANDARD):
+        return setting.label
+    channels = {"channels": hypothesis.channels} if hypothesis.channels else {}
+    return join_call(setting.metric, {"profile": hypothesis.profile.name, **channels})
 
 
 def verdict(found: Identification) -> list[str]:
-    """What gives the values, and what nothing gives."""
+    """Say what gives the values, and which have no match."""
     lines = [_claim(each, len(found.wanted)) for each in found.explanations]
     if len(lines) > 1:
         lines.insert(0, "No one profile gives all the values.")
@@ -77,21 +77,21 @@ def verdict(found: Identification) -> list[str]:
 
 
 def _claim(explanation: Explanation, count: int) -> str:
-    guess, given = explanation.guess, list(explanation.reaches)
+    hypothesis, given = explanation.hypothesis, list(explanation.margins)
     everything = {1: "this value", 2: "both values"}.get(count, f"all {count} values")
     what = everything if len(given) == count else ", ".join(printed.name for printed in given)
-    swapped = any(guess.candidates[printed].swapped for printed in given)
-    changes = [f"--channels {guess.channels}"] * bool(guess.channels) + [
+    swapped = any(hypothesis.settings[printed].swapped for printed in given)
+    changes = [f"--channels {hypothesis.channels}"] * bool(hypothesis.channels) + [
         "the sources in the other order"
     ] * swapped
     how = f", with {' and '.join(changes)}" if changes else ""
-    if guess.profile is None:
-        return f"{guess.candidates[given[0]].label} gives {what}{how}."
-    about = "" if guess.profile is STANDARD else f" {guess.profile.summary}"
-    claim = f"The profile {guess.profile.name} gives {what}{how}.{about}"
-    if (rivals := explanation.rivals) and guess.profile is not STANDARD:
-        fit = "fits" if len(rivals) == 1 else "fit"
-        claim += f" {', '.join(rivals)} {fit} too; more values may tell them apart."
+    if hypothesis.profile is None:
+        return f"{hypothesis.settings[given[0]].label} gives {what}{how}."
+    about = "" if hypothesis.profile is STANDARD else f" {hypothesis.profile.summary}"
+    claim = f"The profile {hypothesis.profile.name} gives {what}{how}.{about}"
+    if (alternatives := explanation.alternatives) and hypothesis.profile is not STANDARD:
+        fit = "fits" if len(alternatives) == 1 else "fit"
+        claim += f" {', '.join(alternatives)} {fit} too; more values may tell them apart."
     return claim
 
 
@@ -100,9 +100,9 @@ def sections(found: Identification) -> Iterator[Section]:
         yield "What differs from the standard definitions:", differences
     if found.misses:
         reasons = [
-            f"{printed.name} has no value here: {found.reasons[Candidate(printed.metric)]}."
+            f"{printed.name} has no value here: {found.reasons[MetricSetting(printed.metric)]}."
             for printed in found.misses
-            if Candidate(printed.metric) in found.reasons
+            if MetricSetting(printed.metric) in found.reasons
         ]
         yield "The usual causes:", [*reasons, *USUAL_CAUSES]
     means = f", on the means of {found.scenes:,} scenes" if found.scenes > 1 else ""
@@ -110,9 +110,9 @@ def sections(found: Identification) -> Iterator[Section]:
 
 
 def _differences(found: Identification) -> Iterator[str]:
-    for printed, guess in found.matches.items():
-        if (metric := guess.candidates[printed].metric) != printed.metric:
-            own = found.values.get(Candidate(printed.metric))
+    for printed, hypothesis in found.matches.items():
+        if (metric := hypothesis.settings[printed].metric) != printed.metric:
+            own = found.values.get(MetricSetting(printed.metric))
             itself = "" if own is None else f", which is {own:.5g} here"
             yield f"{printed.name} is another metric: {metric}, not {printed.metric}{itself}."
     for departure in found.departures():
@@ -122,7 +122,7 @@ def _differences(found: Identification) -> Iterator[str]:
 def warnings(found: Identification) -> Iterator[str]:
     for each in found.explanations:
         if not each.is_sure:
-            names = ", ".join(printed.name for printed in each.telling)
+            names = ", ".join(printed.name for printed in each.evidence)
             odds = "most" if each.chance > 0.5 else f"about 1 in {1 / each.chance:.0f}"
             yield (
                 f"{names} could match by chance, as {odds} numbers of this size and precision would; "

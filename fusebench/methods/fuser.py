@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fusebench.core.diagnostics import Diagnostic
 from fusebench.images.image import Image
 from fusebench.methods.choice import MethodChoice
 from fusebench.methods.sensor_pair import SensorPair
@@ -24,7 +25,7 @@ class Fused:
 
     pixels: NDArray[Any]
     seconds: float
-    diagnostics: tuple[Any, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
 
 class Fuser:

@@ -4,7 +4,13 @@ import numpy as np
 import pytest
 
 from fusebench.analysis.audit import responses
-from fusebench.analysis.damage import damages, faded_into, flattened, shifted, with_reversed_gradients
+from fusebench.analysis.distortions import (
+    distortions,
+    faded_into,
+    flattened,
+    shifted,
+    with_reversed_gradients,
+)
 
 RNG = np.random.default_rng(0)
 GREY, COLOUR = RNG.uniform(0.3, 0.7, (41, 50)), RNG.uniform(0.3, 0.7, (41, 50, 3))
@@ -45,14 +51,14 @@ def test_infinite_values():
 
 
 @pytest.mark.parametrize("image", [GREY, COLOUR], ids=["grey", "colour"])
-@pytest.mark.parametrize("damage", damages([GREY[::-1]]), ids=lambda damage: damage.name)
-def test_each_step_strays_further_and_repeats_itself(damage, image):
-    if damage.name == "shift":  # white noise is as unlike itself one pixel on as four
+@pytest.mark.parametrize("distortion", distortions([GREY[::-1]]), ids=lambda distortion: distortion.name)
+def test_each_step_strays_further_and_repeats_itself(distortion, image):
+    if distortion.name == "shift":  # white noise is as unlike itself one pixel on as four
         image = image.cumsum(axis=0).cumsum(axis=1) / image.size
-    copies = [damage.spoil(image, step) for step in damage.steps]
+    copies = [distortion.apply(image, step) for step in distortion.steps]
     errors = [np.mean((copy - image) ** 2) for copy in copies]
     assert 0 < errors[0] < errors[1] < errors[2]
-    np.testing.assert_array_equal(copies[0], damage.spoil(image, damage.steps[0]))
+    np.testing.assert_array_equal(copies[0], distortion.apply(image, distortion.steps[0]))
 
 
 def test_lost_contrast_keeps_each_channels_mean():

@@ -1,11 +1,11 @@
-"""Which guesses the computed values bear out, and how easily chance could have done the same."""
+"""Which hypotheses the computed values bear out, and how easily chance could have done the same."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from fusebench.analysis.identifying.guesses import Guess, Values
-from fusebench.analysis.identifying.printed import Printed
+from fusebench.analysis.identifying.hypotheses import Hypothesis, Values
+from fusebench.analysis.identifying.reported import ReportedValue
 from fusebench.metrics.profiles.profile import ROUNDING
 from fusebench.metrics.registry import METRICS
 
@@ -19,11 +19,11 @@ SPAN = 0.05
 
 @dataclass(frozen=True)
 class Explanation:
-    guess: Guess
-    reaches: dict[Printed, float]  # as from `Guess.matches`
-    rivals: list[str]  # the other profiles that give these values too
-    telling: list[Printed]  # the values that speak for it
-    chance: float  # that unrelated numbers of as many digits would match those
+    hypothesis: Hypothesis
+    margins: dict[ReportedValue, float]  # These come from `Hypothesis.matches`.
+    alternatives: list[str]  # These other profiles give the same values.
+    evidence: list[ReportedValue]  # These values speak for the hypothesis.
+    chance: float  # This is the probability that unrelated numbers would match the evidence.
 
     @property
     def is_sure(self) -> bool:
@@ -31,52 +31,57 @@ class Explanation:
 
 
 def explain(
-    wanted: Sequence[Printed], guesses: Sequence[Guess], values: Values, estimates: Values
+    wanted: Sequence[ReportedValue], hypotheses: Sequence[Hypothesis], values: Values, estimates: Values
 ) -> list[Explanation]:
-    """The guess that gives the most values, and the most closely; then the same for the values left.
+    """Find the hypothesis that gives the most values most closely, and repeat for the values left.
 
-    The first guess must be the standard profile. `estimates` stand in for values that were not worth having.
+    The first hypothesis must be the standard profile. `estimates` stand in for means that were given up.
     """
-    fits = [(guess, reaches) for guess in guesses if (reaches := guess.matches(wanted, values))]
+    fits = [
+        (hypothesis, margins) for hypothesis in hypotheses if (margins := hypothesis.matches(wanted, values))
+    ]
     if not fits:
         return []
-    best, reaches = min(fits, key=lambda fit: (-len(fit[1]), _looseness(fit[1]), fit[0].strangeness))
-    rivals = [
-        guess.profile.name
-        for guess, theirs in fits
-        if guess.profile and guess is not best and theirs.keys() == reaches.keys()
-        if best.profile and (guess.channels, guess.swapped) == (best.channels, best.swapped)
+    best, margins = min(fits, key=lambda fit: (-len(fit[1]), _looseness(fit[1]), fit[0].complexity))
+    alternatives = [
+        hypothesis.profile.name
+        for hypothesis, theirs in fits
+        if hypothesis.profile and hypothesis is not best and theirs.keys() == margins.keys()
+        if best.profile and (hypothesis.channels, hypothesis.swapped) == (best.channels, best.swapped)
     ]
-    # Values that the standard definitions give too say nothing for any other guess.
-    sound = guesses[0].matches(wanted, values)
-    telling = [printed for printed in reaches if printed not in sound] or list(reaches)
+    # Values that the standard definitions give too say nothing for any other hypothesis.
+    standard = hypotheses[0].matches(wanted, values)
+    evidence = [printed for printed in margins if printed not in standard] or list(margins)
     chance = math.prod(
-        _chance(printed, reaches[printed], guesses, {**estimates, **values}) for printed in telling
+        _chance(printed, margins[printed], hypotheses, {**estimates, **values}) for printed in evidence
     )
-    rest = [printed for printed in wanted if printed not in reaches]
-    return [Explanation(best, reaches, rivals, telling, chance), *explain(rest, guesses, values, estimates)]
+    rest = [printed for printed in wanted if printed not in margins]
+    return [
+        Explanation(best, margins, alternatives, evidence, chance),
+        *explain(rest, hypotheses, values, estimates),
+    ]
 
 
-def nearest(printed: Printed, guesses: Sequence[Guess], values: Values) -> Guess | None:
-    """Of hundreds of strange guesses one is always near, so it must be ten times nearer than any profile."""
+def nearest(printed: ReportedValue, hypotheses: Sequence[Hypothesis], values: Values) -> Hypothesis | None:
+    """One of hundreds of rare settings is always near, so it must be ten times nearer than any profile."""
 
-    def distance(guess: Guess) -> tuple[float, tuple[int, ...]]:
-        handicap = 10 if any(guess.strangeness) else 1
-        return handicap * abs(values[guess.candidates[printed]] - printed.value), guess.strangeness
+    def distance(hypothesis: Hypothesis) -> tuple[float, tuple[int, ...]]:
+        handicap = 10 if any(hypothesis.complexity) else 1
+        return handicap * abs(values[hypothesis.settings[printed]] - printed.value), hypothesis.complexity
 
-    return min((g for g in guesses if g.candidates.get(printed) in values), key=distance, default=None)
-
-
-def _looseness(reaches: Mapping[Printed, float]) -> float:
-    return math.prod(reach / printed.reach(ROUNDING) for printed, reach in reaches.items())
+    return min((g for g in hypotheses if g.settings.get(printed) in values), key=distance, default=None)
 
 
-def _chance(printed: Printed, reach: float, guesses: Sequence[Guess], values: Values) -> float:
-    """The share of the numbers around this one that some candidate would have matched as closely."""
+def _looseness(margins: Mapping[ReportedValue, float]) -> float:
+    return math.prod(margin / printed.margin(ROUNDING) for printed, margin in margins.items())
+
+
+def _chance(printed: ReportedValue, margin: float, hypotheses: Sequence[Hypothesis], values: Values) -> float:
+    """Return the share of the numbers around this one that some setting would match as closely."""
     low, high = METRICS[printed.metric].range
     size = abs(printed.value)
     span = SPAN * (min(size, high - low) if low <= printed.value <= high else size)
-    candidates = {guess.candidates[printed] for guess in guesses if printed in guess.candidates}
-    tried = (values[candidate] for candidate in candidates if candidate in values)
-    hit = {round(value / (2 * reach)) for value in tried if abs(value - printed.value) <= span / 2}
-    return min(max(len(hit), 1) * 2 * reach / span, 1.0) if span else 1.0
+    settings = {hypothesis.settings[printed] for hypothesis in hypotheses if printed in hypothesis.settings}
+    tried = (values[setting] for setting in settings if setting in values)
+    hit = {round(value / (2 * margin)) for value in tried if abs(value - printed.value) <= span / 2}
+    return min(max(len(hit), 1) * 2 * margin / span, 1.0) if span else 1.0

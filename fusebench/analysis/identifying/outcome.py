@@ -2,52 +2,52 @@
 
 from dataclasses import dataclass
 
-from fusebench.analysis.identifying.candidates import Candidate
 from fusebench.analysis.identifying.explanations import Explanation
-from fusebench.analysis.identifying.guesses import Guess
-from fusebench.analysis.identifying.printed import Printed
+from fusebench.analysis.identifying.hypotheses import Hypothesis
+from fusebench.analysis.identifying.reported import ReportedValue
+from fusebench.analysis.identifying.settings import MetricSetting
 from fusebench.core.errors import InputError
 from fusebench.metrics.profiles import STANDARD, Departure, Profile
 
 
 @dataclass(frozen=True)
 class Identification:
-    wanted: list[Printed]
+    wanted: list[ReportedValue]
     explanations: list[Explanation]
-    misses: dict[Printed, Guess | None]  # each value that nothing gives, with the nearest guess
-    values: dict[Candidate, float]  # the means over all scenes
-    reasons: dict[Candidate, str]  # why there is none
+    misses: dict[ReportedValue, Hypothesis | None]  # Each unmatched value has its nearest hypothesis.
+    values: dict[MetricSetting, float]  # These are the means over all scenes.
+    reasons: dict[MetricSetting, str]  # These say why a setting has no mean.
     tried: int
     scenes: int
 
     @property
-    def matches(self) -> dict[Printed, Guess]:
-        found = {printed: each.guess for each in self.explanations for printed in each.reaches}
+    def matches(self) -> dict[ReportedValue, Hypothesis]:
+        found = {printed: each.hypothesis for each in self.explanations for printed in each.margins}
         return {printed: found[printed] for printed in self.wanted if printed in found}
 
     @property
     def is_swapped(self) -> bool:
-        return any(guess.candidates[printed].swapped for printed, guess in self.matches.items())
+        return any(hypothesis.settings[printed].swapped for printed, hypothesis in self.matches.items())
 
     def departures(self) -> list[Departure]:
-        """All that the matches set, each once, with the metrics that it applies to."""
+        """List each departure of the matches once, with the metrics that it applies to."""
         merged: dict[str, Departure] = {}
-        for printed, guess in self.matches.items():
-            for each in guess.candidates[printed].departures(guess.profile or STANDARD):
+        for printed, hypothesis in self.matches.items():
+            for each in hypothesis.settings[printed].departures(hypothesis.profile or STANDARD):
                 key = repr((each.settings, each.why, each.bug))
                 metrics = (*merged[key].metrics, *each.metrics) if key in merged else each.metrics
                 merged[key] = Departure(tuple(dict.fromkeys(metrics)), each.settings, each.why, each.bug)
         return list(merged.values())
 
     def as_profile(self, summary: str) -> Profile:
-        """The profile that gives the matched values."""
-        chosen: dict[str, Printed] = {}
-        for printed, guess in self.matches.items():
-            candidate = guess.candidates[printed]
-            other = chosen.setdefault(candidate.metric, printed)
-            if self.matches[other].candidates[other] != candidate:
+        """Make the profile that gives the matched values."""
+        chosen: dict[str, ReportedValue] = {}
+        for printed, hypothesis in self.matches.items():
+            setting = hypothesis.settings[printed]
+            other = chosen.setdefault(setting.metric, printed)
+            if self.matches[other].settings[other] != setting:
                 raise InputError(
-                    f"{other.name} and {printed.name} are two forms of {candidate.metric}, and a profile "
+                    f"{other.name} and {printed.name} are two forms of {setting.metric}, and a profile "
                     "holds one; save each in a file of its own"
                 )
         names = {metric: printed.name for metric, printed in chosen.items() if printed.name != metric}

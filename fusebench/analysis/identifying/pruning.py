@@ -9,26 +9,28 @@ _FIRST_SAMPLE = 4
 
 
 def sample_sizes(scenes: int) -> list[int]:
-    """Each is four times the last. A sample of half the scenes would save too little."""
+    """Each sample is four times the last. A sample of half the scenes would save too little."""
     sizes = [_FIRST_SAMPLE]
     while 2 * sizes[-1] < scenes:
         sizes.append(4 * sizes[-1])
     return [*sizes[:-1], scenes]
 
 
-def foreseen(sample: Mapping[str, float], sound: Mapping[str, float], scenes: int) -> tuple[float, float]:
-    """The mean that all scenes would give, and a generous margin.
+def estimate_mean(
+    sample: Mapping[str, float], standard: Mapping[str, float], scenes: int
+) -> tuple[float, float]:
+    """Estimate the mean of all scenes from a sample, with a generous margin.
 
-    A convention mostly scales the sound values, which are known for all scenes, so this is a ratio estimate.
+    A convention mostly scales the standard values, which all scenes have, so this is a ratio estimate.
     """
     values, count = np.array(list(sample.values())), len(sample)
     if not np.isfinite(values).all():
         return math.inf, 0.0
-    if len(sound) < scenes or not all(0 < value < math.inf for value in sound.values()):
-        sound = dict.fromkeys(sample, 1.0)
-    basis = np.array([sound[scene] for scene in sample])
+    if len(standard) < scenes or not all(0 < value < math.inf for value in standard.values()):
+        standard = dict.fromkeys(sample, 1.0)
+    basis = np.array([standard[scene] for scene in sample])
     ratio = values.sum() / basis.sum()
-    estimate = float(ratio * np.mean(list(sound.values())))
+    estimate = float(ratio * np.mean(list(standard.values())))
     # Four scenes get 20 standard errors and many get 4. The 5% is for scenes unlike any in the sample.
     scatter = (4 + 64 / count) * np.std(values - ratio * basis, ddof=1) + 0.05 * abs(estimate)
     return estimate, float(scatter / math.sqrt(count))

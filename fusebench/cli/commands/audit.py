@@ -10,7 +10,7 @@ from fusebench.cli.looks import headings_option
 from fusebench.core.cells import Format
 
 
-@click.command("audit", short_help="Spoil a result, and see which metrics notice.")
+@click.command("audit", short_help="Degrade a result, and see which metrics notice.")
 @options.one_result_arguments
 @options.metric_options
 @options.format_option
@@ -31,17 +31,17 @@ def command(
     table: str | None,
     **flags: Any,
 ) -> None:
-    """Spoil the last image in graded steps, and say how each metric responds.
+    """Degrade the last image in graded steps, and say how each metric responds.
 
-    The damage is three kinds of noise, blur, lost contrast, reversed gradients, a shift, and fading into
-    one source alone. Start from a result that you think is good.
+    The distortions are three kinds of noise, blur, lost contrast, reversed gradients, a shift, and fading
+    into one source alone. Start from a result that you think is good.
 
     \b
     Examples:
       fusebench audit A.png B.png F.png
       fusebench audit A.png B.png F.png -m qabf,mi,sf --table steps
     """
-    from fusebench.analysis.audit import with_damage
+    from fusebench.analysis.audit import with_distortions
     from fusebench.api.running import Execution, carry_out
     from fusebench.cli.verdict import conclude
     from fusebench.engine.notebook import Notes
@@ -50,7 +50,7 @@ def command(
     from fusebench.report.tables.audit import audit_table, steps_table
     from fusebench.scores.rows import ROW_FORMATS
 
-    experiment = with_damage(one_result(images[:-1], images[-1], reference, Options(**flags)))
+    experiment = with_distortions(one_result(images[:-1], images[-1], reference, Options(**flags)))
     with console.progress_bar("Scoring") as progress:
         record = carry_out(experiment, Execution(progress=progress)).record
     if table is None and form in ROW_FORMATS:
@@ -59,6 +59,6 @@ def command(
         console.show([steps_table(record) if table == "steps" else audit_table(record)], form, headings)
     if table is None and form == "table":
         console.hint("For the values behind these verdicts, add --table steps.")
-    # The run's own notes would repeat those on the given images for every spoilt copy.
+    # The run's own notes would repeat those on the given images for every degraded copy.
     said = Notes(experiment.notes)
     conclude(replace(record, notes=said.notes, doubts=said.doubts), experiment, form)

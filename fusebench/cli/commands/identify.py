@@ -57,7 +57,7 @@ def command(
       fusebench identify --source ir/ --source vi/ results/RFN-Nest \\
           --value mi=13.6827 --value sd=71.90 --save theirs.yaml
     """
-    from fusebench.analysis.identifying.printed import read_values
+    from fusebench.analysis.identifying.reported import read_values
     from fusebench.api.identifying import Trials, identify
     from fusebench.api.running import Execution
     from fusebench.cli.verdict import conclude

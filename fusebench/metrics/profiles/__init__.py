@@ -18,18 +18,18 @@ __all__ = [
     "load_profile",
 ]
 
-# Those for ordinary scenes, which `--profile all` and `identify` go through.
+# These are the profiles for ordinary scenes, which `--profile all` goes through.
 TOOLBOXES = ("vifb", "mfif", "tang", "cddfuse", "huili", "mefb", "liu", "ivif_zoo")
 PROFILE_NAMES = (*TOOLBOXES, "vivone")
 
-# What a toolbox's profile lacked in a release. Baselines of that time hold the standard values of these.
+# A released profile lacked these metrics, so baselines of that time hold their standard values.
 GAINED = {"tang": ("ssim", "fmi_pixel", "fmi_wavelet")}
 
 STANDARD = Profile("standard", "The sound definition of each metric, as its paper gives it.")
 
 
 def load_profile(name_or_path: str, base: Path = Path()) -> Profile:
-    """The standard profile, a toolbox's, or the one in a user's file, which is looked for in `base`."""
+    """Load the standard profile, a toolbox's, or a user's file, whose path is relative to `base`."""
     name = name_or_path.casefold()
     if name == STANDARD.name:
         return STANDARD

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fusebench.core.names import bare
 from fusebench.core.parameters import Value
 
-# The relative error that float32, or another order of summing, can explain.
+# Float32, or another order of summing, can explain this relative error.
 ROUNDING = 1e-6
 
 
@@ -27,9 +27,9 @@ class Profile:
     summary: str = ""
     metrics: tuple[str, ...] = ()
     departures: tuple[Departure, ...] = ()
-    names: dict[str, str] = field(default_factory=dict)  # a metric -> what the toolbox calls it
-    tolerances: dict[str, float] = field(default_factory=dict)  # relative, where above `ROUNDING`
-    unchecked: tuple[str, ...] = ()  # the metrics for which no value of the toolbox was at hand
+    names: dict[str, str] = field(default_factory=dict)  # These are the toolbox's names for our metrics.
+    tolerances: dict[str, float] = field(default_factory=dict)  # They are relative, and above `ROUNDING`.
+    unchecked: tuple[str, ...] = ()  # No value of the toolbox was at hand for these metrics.
 
     def departures_of(self, metric: str) -> list[Departure]:
         return [departure for departure in self.departures if metric in departure.metrics]
@@ -39,9 +39,9 @@ class Profile:
         return {key: value for each in self.departures_of(metric) for key, value in each.settings.items()}
 
     def tolerance(self, metric: str) -> float:
-        """How far the toolbox's value may be from ours."""
+        """Return the relative error by which the toolbox's value may differ from ours."""
         return self.tolerances.get(metric, ROUNDING)
 
     def metric_called(self, name: str) -> str | None:
-        """The metric that has this name in the toolbox."""
+        """Find the metric that has this name in the toolbox."""
         return next((metric for metric, own in self.names.items() if bare(own) == bare(name)), None)

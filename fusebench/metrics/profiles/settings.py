@@ -10,7 +10,7 @@ from fusebench.metrics.channels import settable
 from fusebench.metrics.registry import Metric
 
 FORMULA = "formula"
-SOUND = "standard"
+STANDARD_FORMULA = "standard"
 
 
 def formulas_of(metric: Metric) -> dict[str, Metric]:
@@ -20,15 +20,17 @@ def formulas_of(metric: Metric) -> dict[str, Metric]:
 
 
 def accepted(metric: Metric, given: Collection[str]) -> dict[str, Parameter]:
-    """What may be set: the metric's parameters, `channels`, and `formula` if `given` needs it."""
+    """A user may set the metric's parameters, `channels`, and `formula` if `given` needs it."""
     known = settable(metric)
     if set(given) - known.keys() and (formulas := formulas_of(metric)):
         about = Param("another quantity, which a toolbox computes under this name")
-        known[FORMULA] = Parameter(FORMULA, SOUND, kinds=(), words=(SOUND, *formulas), about=about)
+        known[FORMULA] = Parameter(
+            FORMULA, STANDARD_FORMULA, kinds=(), words=(STANDARD_FORMULA, *formulas), about=about
+        )
     return known
 
 
 def record_for(metric: Metric, settings: Mapping[str, Value]) -> Metric:
-    """The record whose function these settings call for. A plug-in may have a `formula` of its own."""
-    name = str(settings.get(FORMULA, SOUND))
-    return metric if name == SOUND or FORMULA in metric.parameters else formulas_of(metric)[name]
+    """Return the record whose function these settings call for. A plug-in may have a `formula` of its own."""
+    name = str(settings.get(FORMULA, STANDARD_FORMULA))
+    return metric if name == STANDARD_FORMULA or FORMULA in metric.parameters else formulas_of(metric)[name]

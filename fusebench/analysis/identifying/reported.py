@@ -16,9 +16,9 @@ _NUMBER = re.compile(r"[+-]?([0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})([eE][+-]?[
 
 
 @dataclass(frozen=True)
-class Printed:
+class ReportedValue:
     name: str
-    metric: str  # the one that the name usually means
+    metric: str  # This is the metric that the name usually means.
     text: str
 
     @property
@@ -29,14 +29,14 @@ class Printed:
     def decimals(self) -> int:
         return -int(Decimal(self.text).as_tuple().exponent)
 
-    def reach(self, tolerance: float) -> float:
-        """How far off a value may be that was rounded to these digits, and had this relative error."""
+    def margin(self, tolerance: float) -> float:
+        """Return the error that rounding to these digits and this relative tolerance can explain."""
         return 0.5 * 10.0**-self.decimals + tolerance * abs(self.value)
 
 
-def read_values(texts: Sequence[str]) -> list[Printed]:
-    """From `--value NAME=NUMBER`."""
-    values: dict[str, Printed] = {}
+def read_values(texts: Sequence[str]) -> list[ReportedValue]:
+    """Read each `--value NAME=NUMBER`."""
+    values: dict[str, ReportedValue] = {}
     for text in texts:
         name, _, number = (part.strip() for part in text.replace("−", "-").partition("="))
         if not (name and _NUMBER.fullmatch(number)):
@@ -46,7 +46,7 @@ def read_values(texts: Sequence[str]) -> list[Printed]:
             )
         if name.casefold() in values:
             raise InputError(f"{name} has two values; give those of one result, or of one method's folder")
-        values[name.casefold()] = Printed(name, _metric_meant(name), number)
+        values[name.casefold()] = ReportedValue(name, _metric_meant(name), number)
     return list(values.values())
 
 

@@ -1,4 +1,4 @@
-"""Ways to spoil a result, each in three steps. Images are on the 0..1 scale, grey or colour."""
+"""Ways to degrade a fused image, each in three steps. Images are on the 0..1 scale, grey or colour."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,25 +15,25 @@ SEED = 0
 
 
 @dataclass(frozen=True)
-class Damage:
+class Distortion:
     name: str
     parameter: str
-    steps: tuple[float, ...]  # from mild to strong
-    spoil: Callable[[Array, float], Array]
+    steps: tuple[float, ...]  # They run from mild to strong.
+    apply: Callable[[Array, float], Array]
 
 
-def damages(sources: Sequence[Array]) -> list[Damage]:
+def distortions(sources: Sequence[Array]) -> list[Distortion]:
     """The noises' steps include Wang and Ye's 0.01, and the reversal's their half."""
     return [
         _noise(salt_pepper, "density", (0.002, 0.01, 0.05)),
         _noise(speckle, "variance", (0.0025, 0.01, 0.04)),
         _noise(gaussian_noise, "variance", (0.0004, 0.0025, 0.01)),
-        Damage("blur", "sigma", (1, 2, 4), blurred),
-        Damage("low_contrast", "lost", (0.25, 0.5, 0.75), flattened),
-        Damage("reversed", "fraction", (0.1, 0.25, 0.5), with_reversed_gradients),
-        Damage("shift", "pixels", (1, 2, 4), shifted),
+        Distortion("blur", "sigma", (1, 2, 4), blurred),
+        Distortion("low_contrast", "lost", (0.25, 0.5, 0.75), flattened),
+        Distortion("reversed", "fraction", (0.1, 0.25, 0.5), with_reversed_gradients),
+        Distortion("shift", "pixels", (1, 2, 4), shifted),
         *(
-            Damage(f"source_{number}", "share", (0.5, 0.75, 1), partial(faded_into, source))
+            Distortion(f"source_{number}", "share", (0.5, 0.75, 1), partial(faded_into, source))
             for number, source in enumerate(sources, 1)
         ),
     ]
@@ -44,12 +44,12 @@ def blurred(image: Array, sigma: float) -> Array:
 
 
 def flattened(image: Array, lost: float) -> Array:
-    """Each channel drawn towards its mean."""
+    """Draw each channel towards its mean."""
     return image + lost * (image.mean(axis=(0, 1)) - image)
 
 
 def with_reversed_gradients(image: Array, fraction: float) -> Array:
-    """Wang and Ye's Contrast-π of the image with itself. All channels get the same patches."""
+    """This is Wang and Ye's Contrast-π of the image with itself. All channels get the same patches."""
     channels = [
         contrast_pi([Plane(255 * channel)] * 2, np.random.default_rng(SEED), window=1, fraction=fraction)
         for channel in np.moveaxis(np.atleast_3d(image), -1, 0)
@@ -58,7 +58,7 @@ def with_reversed_gradients(image: Array, fraction: float) -> Array:
 
 
 def shifted(image: Array, pixels: float) -> Array:
-    """Down and to the right, repeating the first row and column."""
+    """Shift down and to the right, repeating the first row and column."""
     rows, columns = (np.maximum(np.arange(side) - int(pixels), 0) for side in image.shape[:2])
     return image[rows][:, columns]
 
@@ -69,9 +69,9 @@ def faded_into(source: Array, image: Array, share: float) -> Array:
     return blend if blend.shape[2] == 3 else blend[..., 0]
 
 
-def _noise(degrade: Callable[..., Array], parameter: str, steps: tuple[float, ...]) -> Damage:
-    def spoil(image: Array, amount: float) -> Array:
+def _noise(degrade: Callable[..., Array], parameter: str, steps: tuple[float, ...]) -> Distortion:
+    def apply(image: Array, amount: float) -> Array:
         # Every step draws the same numbers, so that it differs from the last in strength alone.
         return degrade(image, np.random.default_rng(SEED), **{parameter: amount})
 
-    return Damage(degrade.__name__, parameter, steps, spoil)
+    return Distortion(degrade.__name__, parameter, steps, apply)

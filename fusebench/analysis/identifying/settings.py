@@ -10,10 +10,10 @@ from fusebench.core.parameters import Parameter, Value, join_call, show
 from fusebench.metrics.channels import CHANNELS, fixed_channels, settable
 from fusebench.metrics.choice import MetricChoice, choose
 from fusebench.metrics.profiles import Departure, Profile, bundled_profiles
-from fusebench.metrics.profiles.settings import FORMULA, SOUND, formulas_of
+from fusebench.metrics.profiles.settings import FORMULA, STANDARD_FORMULA, formulas_of
 from fusebench.metrics.registry import METRICS, Convention
 
-# The colour rules that are tried with every metric.
+# These colour rules are tried with every metric.
 COLOUR_RULES = {
     "luma": "Grey is that of MATLAB's rgb2gray.",
     "bt601": "Grey is OpenCV's 0.299·R + 0.587·G + 0.114·B, rounded.",
@@ -22,7 +22,7 @@ COLOUR_RULES = {
     "sum": "R, G and B are scored apart and added, a grey image standing for all three.",
 }
 
-# Metrics that papers print under one another's names.
+# Papers print these metrics under one another's names.
 _MISTAKEN = (
     "vif viff",
     "ssim ms_ssim mef_ssim",
@@ -40,28 +40,28 @@ _MISTAKEN = (
 
 
 @dataclass(frozen=True)
-class Candidate:
-    """`settings` are those that depart from the standard, so toolboxes that agree share a candidate."""
+class MetricSetting:
+    """`changes` holds only what departs from the standard, so toolboxes that agree share a setting."""
 
     metric: str
-    settings: tuple[tuple[str, Value], ...] = ()
-    swapped: bool = False  # the sources come in the other order
+    changes: tuple[tuple[str, Value], ...] = ()
+    swapped: bool = False  # The sources come in the other order.
 
     @classmethod
     def of(cls, choice: MetricChoice, *, swapped: bool = False) -> Self:
         metric, own = choice.metric, choice.parameters
         usual = {name: parameter.default for name, parameter in settable(metric).items()}
         usual |= {"channels": fixed_channels(metric) or CHANNELS.default, "profile": own["profile"]}
-        settings = sorted((name, value) for name, value in own.items() if value != usual.get(name))
+        changes = sorted((name, value) for name, value in own.items() if value != usual.get(name))
         order_matters = not metric.symmetric or bool(own.get("rotated"))
-        return cls(metric.name, tuple(settings), swapped and order_matters)
+        return cls(metric.name, tuple(changes), swapped and order_matters)
 
     @property
     def label(self) -> str:
-        return join_call(self.metric, dict(self.settings))
+        return join_call(self.metric, dict(self.changes))
 
     def choice(self) -> MetricChoice:
-        [choice] = choose(self.metric, dict(self.settings))
+        [choice] = choose(self.metric, dict(self.changes))
         if not self.swapped:
             return choice
         # Its name sets its label and its key in the store apart.
@@ -71,8 +71,8 @@ class Candidate:
         return replace(choice, metric=record)
 
     def departures(self, first: Profile) -> Iterator[Departure]:
-        """Its settings, explained in a toolbox's words where one has them, and by `first` if it does."""
-        left = dict(self.settings)
+        """Explain each change in a toolbox's words where one has them, and prefer those of `first`."""
+        left = dict(self.changes)
         for profile in (first, *bundled_profiles()):
             for departure in profile.departures_of(self.metric):
                 if departure.settings.items() <= left.items():
@@ -91,7 +91,7 @@ class Candidate:
 
 
 class _Swapped:
-    """A metric's function, given the sources backwards. Unlike a closure, it can be sent to a worker."""
+    """This calls a metric with the sources reversed. Unlike a closure, it can be sent to a worker."""
 
     __wrapped__: Callable[..., float]
 
@@ -107,16 +107,16 @@ def mistaken_for(metric: str) -> list[str]:
     return [other for group in groups if metric in group for other in group if other != metric]
 
 
-def combinations(metric: str) -> list[Candidate]:
-    """Each formula with each mixture of its known conventions, each colour rule and both orders."""
+def combinations(metric: str) -> list[MetricSetting]:
+    """Combine each formula with its known conventions, each colour rule and both orders."""
     found = []
-    for formula, record in {SOUND: METRICS[metric], **formulas_of(METRICS[metric])}.items():
+    for formula, record in {STANDARD_FORMULA: METRICS[metric], **formulas_of(METRICS[metric])}.items():
         options = {name: _known_values(metric, parameter) for name, parameter in settable(record).items()}
-        if formula != SOUND:
+        if formula != STANDARD_FORMULA:
             options[FORMULA] = [formula]
         for values in product(*options.values()):
             [choice] = choose(metric, dict(zip(options, values, strict=True)))
-            found += [Candidate.of(choice, swapped=swapped) for swapped in (False, True)]
+            found += [MetricSetting.of(choice, swapped=swapped) for swapped in (False, True)]
     return list(dict.fromkeys(found))
 
 
