@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 
 from fusebench.api.fusing import Fusion
 from fusebench.api.results import Results
-from fusebench.api.running import Execution, carry_out
+from fusebench.api.running import Execution, run_experiment
 from fusebench.core.errors import InputError, Problems, quoted, unknown
 from fusebench.core.parameters import split_call
 from fusebench.experiment.choosing import choose_method
 from fusebench.experiment.from_flags import one_result
 from fusebench.experiment.options import Options
 from fusebench.kernels import jit
-from fusebench.scores.series import mean, series_of
+from fusebench.scores.pooling import series_in
 
 Location = str | PathLike[str]
 
@@ -48,11 +48,31 @@ def fuse(
     seed: int = 0,
     **keywords: Any,
 ) -> NDArray[Any]:
-    """Fuse two or more images: `fuse([a, b], "dwt", rule="signal_ratio")`.
+    """Fuse two or more images of one scene.
 
-    The keywords are `ImageOptions` and the method's parameters. The result is H×W or H×W×3, rounded to the
-    sources' bit depth, as uint8 or uint16. Float arrays on [0, 1] give floats on [0, 1]. Clips and volumes
-    give one more axis, the first, for their frames.
+    Parameters
+    ----------
+    sources : sequence
+        The images, each a path, `sample:NAME`, an array, a CPU tensor or a Pillow image.
+    method : str
+        The method's name, such as "dwt".
+    stack : path or sequence, optional
+        A folder, file or array that holds all the sources, in place of `sources`.
+    seed : int
+        The seed of a random method.
+    **keywords
+        The method's parameters, and the command line's options for reading images, such as `data_range`.
+
+    Returns
+    -------
+    ndarray
+        The H×W or H×W×3 fused image, rounded to the sources' bit depth, as uint8 or uint16. Float arrays on
+        [0, 1] give floats on [0, 1]. Clips and volumes give one more axis, the first, for their frames.
+
+    Examples
+    --------
+    >>> fusebench.fuse(["sample:brain_t1", "sample:brain_pd"], "dwt", rule="signal_ratio").dtype
+    dtype('uint8')
     """
     # A plug-in's parameter outranks an option of the same name.
     own = choose_method(split_call(method)[0], {}).method.parameters if isinstance(method, str) else {}
@@ -81,10 +101,42 @@ def score(
     block_size: int | None = None,
     **image_options: Unpack[ImageOptions],
 ) -> dict[str, float | None]:
-    """Score one result: `score([a, b], fused, metrics=["qabf", "mi"])`.
+    """Score one fused image.
 
-    Returns each metric's label and value, which is None where the metric is undefined for these images.
-    Of a clip or a volume, the value is the mean over its frames.
+    Parameters
+    ----------
+    sources : sequence
+        The source images, each a path, `sample:NAME`, an array, a CPU tensor or a Pillow image.
+    fused : image
+        The fused image, in any of those forms.
+    metrics : str or sequence of str, optional
+        Metrics or suites, with any parameters, such as "ivif" or "qgrad:block_size=4".
+    reference : image, optional
+        The ideal fused image, for the metrics that need one.
+    stack : path or sequence, optional
+        A folder, file or array that holds all the sources, in place of `sources`.
+    scenes : str or sequence of str, optional
+        The frames of a clip or a volume that are scored.
+    profile : str or path, optional
+        The toolbox whose conventions the metrics follow.
+    channels : str, optional
+        How colour is scored, as with `--channels`.
+    block_size : int, optional
+        The block size of the metrics that have one.
+    **image_options
+        The command line's options for reading images, such as `data_range` and `align`.
+
+    Returns
+    -------
+    dict
+        Each metric's label and value. A value is None where the metric is undefined for these images. That
+        of a clip or a volume is the mean over its frames.
+
+    Examples
+    --------
+    >>> sources = ["sample:brain_t1", "sample:brain_pd"]
+    >>> list(fusebench.score(sources, fusebench.fuse(sources, "dwt"), metrics=["qabf", "mi"]))
+    ['qabf', 'mi']
     """
     options = replace(
         _options(image_options),
@@ -97,14 +149,14 @@ def score(
     sources, options = _with_stack(sources, stack, options)
     experiment = one_result(sources, fused, reference, options)
     # Only threads are started for one result. Workers would need a guard in the calling script.
-    record = carry_out(experiment, Execution(jobs=None if len(experiment.scenes) == 1 else 1)).record
-    jit.expect_more()  # a second call is likely to be one of many, as in a training loop
+    record = run_experiment(experiment, Execution(jobs=None if len(experiment.scenes) == 1 else 1)).record
+    jit.expect_more()  # A second call is likely to be one of many, as in a training loop.
     if record.failures:
         raise RuntimeError("; ".join(dict.fromkeys(failure.cause for failure in record.failures)))
     _report([*record.notes, *experiment.remarks], record.doubts, strict=options.strict)
-    _log((f"{row.metric} is undefined: {row.note}" for row in record.rows if row.value is None), logging.INFO)
-    series, method = series_of(record.rows), record.methods[0].label
-    return {metric.label: mean(series[metric.label][method].values.values()) for metric in record.metrics}
+    _log((f"{row.metric} is undefined: {row.as_row().note}" for row in record.rows if row.value is None), logging.INFO)
+    series, method = series_in(record), record.methods[0].label
+    return {metric.label: series[metric.label][method].pooled() for metric in record.metrics}
 
 
 def run(
@@ -119,10 +171,39 @@ def run(
     pictures: Literal["copy", "reference"] | None = None,
     **image_options: Unpack[ImageOptions],
 ) -> Results:
-    """Run an experiment file, or a bundled experiment by name. Options outrank the file's keys.
+    """Run an experiment. The options given here outrank the keys of its file.
 
-    `jobs=None` takes the usable cores where that pays. Workers import the calling script, so a script that
-    asks for them needs the `if __name__ == "__main__":` guard.
+    Parameters
+    ----------
+    experiment : str or path
+        An experiment file, or the name of a bundled experiment.
+    out : path, optional
+        The folder that keeps the scores and pictures, and from which a later run goes on.
+    data_dir : path, optional
+        The folder in which the experiment's relative paths are looked for.
+    jobs : int or None
+        The number of worker processes. None takes the usable cores where that pays. Workers import the
+        calling script, which therefore needs the `if __name__ == "__main__":` guard.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers do the work.
+    allow_commands : bool
+        Whether the experiment may run the programs that it names.
+    scenes : str or sequence of str, optional
+        The scenes to run, as with `--scenes`.
+    pictures : {"copy", "reference"}, optional
+        Whether `out` gets copies of your images, or only their paths and hashes.
+    **image_options
+        The command line's options for reading images, such as `data_range` and `align`.
+
+    Returns
+    -------
+    Results
+        The rows, tables, failures and doubts of the run.
+
+    Examples
+    --------
+    >>> fusebench.run("demo").failures
+    []
     """
     from fusebench.experiment.file.reading import read_experiment
 
@@ -135,7 +216,7 @@ def run(
         pictures=pictures,
     )
     spec = read_experiment(fspath(experiment), options, data_dir=base, allow_commands=allow_commands)
-    record = carry_out(spec, Execution(None if out is None else Path(out), jobs, scheduler)).record
+    record = run_experiment(spec, Execution(None if out is None else Path(out), jobs, scheduler)).record
     _report([*record.notes, *(f"failed: {failure}" for failure in record.failures)], record.doubts)
     return Results(record, [verdict.message for verdict in spec.judge(record) if not verdict.passed])
 

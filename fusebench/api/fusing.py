@@ -3,27 +3,28 @@
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import cast
 
-from fusebench.core.errors import InputError, Problems, listed, quoted
-from fusebench.core.files import write_atomically
-from fusebench.core.names import file_names
-from fusebench.core.parameters import merged, split_call
-from fusebench.engine.band_bench import bench_for
-from fusebench.engine.notebook import Notes
-from fusebench.experiment.choosing import choose_method
-from fusebench.experiment.from_flags import whole_scene
-from fusebench.experiment.options import Options
-from fusebench.images.metadata import Metadata
-from fusebench.images.opening import close_files
-from fusebench.images.reading import split_suffix
-from fusebench.images.writing import Stored, check_suffix, encode, write_group
-from fusebench.scenes.finder import Finder
-from fusebench.scenes.inputs import refuse_overwriting
-from fusebench.store.keys import seed_of
+from fuseloaded.core.errors import InputError, Problems, listed, quoted
+from fuseloaded.core.files import write_atomically
+from fuseloaded.core.names import file_names
+from fuseloaded.core.parameters import merged, split_call
+from fuseloaded.engine.diagnostics import Diagnostics
+from fuseloaded.engine.work import open_scene
+from fuseloaded.experiment.fusion import Registered
+from fuseloaded.experiment.choosing import choose_method
+from fuseloaded.experiment.from_flags import whole_scene
+from fuseloaded.experiment.options import Options
+from fuseloaded.images.metadata import Metadata
+from fuseloaded.images.opening import close_files
+from fuseloaded.images.reading import split_suffix
+from fuseloaded.images.writing import Stored, check_suffix, encode, write_group
+from fuseloaded.scenes.finder import Finder
+from fuseloaded.scenes.inputs import Input, refuse_overwriting
 
 
 class Fusion:
-    """Checked when it is made. The `notes` and the `metadata` fill as its frames are fused."""
+    """One call of `fuse`, checked when it is made. Its `notes` and `metadata` fill as frames are fused."""
 
     def __init__(
         self,
@@ -36,30 +37,31 @@ class Fusion:
         if not isinstance(method, str):
             raise InputError(f"give the method by its name, as in 'dwt', not {quoted(method)}")
         name, inline = split_call(method)
-        self._choice, self._handling = choose_method(name, merged(inline, parameters)), options.handling()
+        choice, self._handling = choose_method(name, merged(inline, parameters)), options.handling()
         finder = Finder(Path(), self._handling)
         whole = whole_scene(sources, None, options, finder)
-        self._choice.check(whole.source_count, has_sensor=bool(self._handling.sensor))
+        choice.check(whole.source_count, has_sensor=bool(self._handling.sensor))
         self._handling.check_roles(whole.source_count, has_reference=False)
         self._scenes = finder.framed([whole], keep_blank=True)
         if finder.unpaired:
             raise Problems(map(str, finder.unpaired))
         self._handling.check_sizes(self._scenes[0].cast)
         # No scene name goes into the seed: a file and its array must give the same picture.
-        self._seed = seed_of(seed, "", self._choice)
+        self._method = Registered(choice).for_scene("", seed, Input.pinned)
         self.is_group = self._scenes[0].name != whole.name
-        self.notes, self.metadata = Notes(finder.notes), Metadata()
+        self.notes, self.metadata = Diagnostics(finder.notes), Metadata()
 
     def frames(self) -> Iterator[Stored]:
-        """One at a time, so that memory grows with neither a clip's length nor a stack's depth."""
+        """Fuse one frame at a time, so that memory grows with neither a clip nor a stack."""
         for scene in self._scenes:
-            bench = bench_for(scene, self._handling, keep=False)
-            stored, _ = bench.fuse(self._choice, self._seed)
-            for (item, role), notes in zip(scene.cast, bench.notes, strict=True):
-                self.notes.add(role, item.name, notes, is_frame=self.is_group)
+            loaded = open_scene(scene, self._handling, keep=False)
+            fused = self._method.make(loaded)
+            for (item, role), notes in zip(scene.cast, loaded.notes, strict=True):
+                self.notes.add(role, (item.name, item.file_name), notes, is_frame=self.is_group)
+            self.notes.add("fused", (self._method.chosen.label,) * 2, fused.image.notes, is_frame=self.is_group)
             if scene is self._scenes[0]:
-                self.metadata = bench.metadata
-            yield stored
+                self.metadata = loaded.metadata
+            yield cast(Stored, fused.stored)
         close_files()
 
     def save(self, output: Path) -> None:
@@ -75,7 +77,7 @@ class Fusion:
         refuse_overwriting([item.source for scene in self._scenes for item in scene.inputs], paths)
         frames = self.frames()
         if self.is_group and not is_folder:
-            first = next(frames)  # which brings the metadata
+            first = next(frames)  # The first frame brings the metadata.
             write_group(output, itertools.chain([first], frames), len(self._scenes), self.metadata)
             return
         for path, stored in zip(paths, frames, strict=True):
@@ -83,7 +85,7 @@ class Fusion:
 
 
 def _refuse_other_frames(folder: Path, paths: Sequence[Path]) -> None:
-    """Those of an earlier, longer clip would pass for a part of this one."""
+    """The frames of an earlier, longer clip would pass for a part of this one."""
     others = {path for path in folder.glob("[!.]*") if split_suffix(path.name)[1]} - set(paths)
     if others:
         names = listed(sorted(path.name for path in others), most=3)

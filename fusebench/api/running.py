@@ -15,7 +15,7 @@ from fusebench.experiment.spec import Experiment
 from fusebench.images.opening import close_files
 from fusebench.report.tables.table import Table
 from fusebench.scores.record import Record
-from fusebench.store.folder import kept_in
+from fusebench.store.folder import open_store
 
 _MANY_BYTES = 10**9
 
@@ -32,19 +32,19 @@ class Execution:
 
 
 @dataclass(frozen=True)
-class Run:
+class RunOutcome:
     record: Record
     statistics: dict[str, Table]
-    computed: int  # results that needed work, and did not fail
-    reused: int  # results that were stored whole
+    computed: int  # These results needed work, and did not fail.
+    reused: int  # These results were in the store whole.
 
 
-def carry_out(experiment: Experiment, how: Execution) -> Run:
+def run_experiment(experiment: Experiment, how: Execution) -> RunOutcome:
     began = datetime.now(UTC)
     check(experiment)
     with (
         executor_for(how.jobs, how.scheduler) as execute,
-        kept_in(how.out, files_of(experiment, how.statistics)) as (store, folder),
+        open_store(how.out, files_of(experiment, how.statistics)) as (store, folder),
     ):
         plan = Plan(experiment, store, folder)
         _suggest_references(plan)
@@ -53,7 +53,10 @@ def carry_out(experiment: Experiment, how: Execution) -> Run:
         statistics = present(record, plan, how.statistics, began)
     close_files()
     were_stored = [slot.is_reused for slot in plan.results if slot.failure is None]
-    return Run(record, statistics, computed=were_stored.count(False), reused=were_stored.count(True))
+    return RunOutcome(record, statistics, computed=were_stored.count(False), reused=were_stored.count(True))
+
+
+carry_out, Run = run_experiment, RunOutcome  # ALIAS
 
 
 def _suggest_references(plan: Plan) -> None:

@@ -1,9 +1,16 @@
-"""Values that are computed once and then kept."""
+"""Values that are computed once and then kept, and the keys under which they are kept."""
 
+import hashlib
+import json
 from collections.abc import Callable, Hashable, MutableMapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 Value = TypeVar("Value")
+
+
+def key_of(*parts: object) -> str:
+    """Hash JSON values into a key that is the same in every process and every release."""
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
 
 
 def cached(cache: MutableMapping[Any, Any], key: Hashable, compute: Callable[[], Value]) -> Value:

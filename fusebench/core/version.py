@@ -2,7 +2,7 @@
 
 from functools import cache
 
-VERSION = "0.1.0"
+VERSION = "0.3.0"
 
 _LIBRARIES = (
     "numpy",

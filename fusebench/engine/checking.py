@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from fusebench.core.errors import InputError, Problems
 from fusebench.experiment.spec import Experiment
 from fusebench.scenes.handling import FUSED
-from fusebench.scenes.inputs import once_a_file
-from fusebench.scenes.scene import Files
 from fusebench.scores.record import Failure
 
 
@@ -16,19 +14,19 @@ def check(experiment: Experiment) -> None:
     has_reference = any(scene.reference for scene in scenes)
     experiment.handling.check_roles(max(len(scene.images) for scene in scenes), has_reference=has_reference)
     if all(foreseen(experiment)):
-        raise Problems(once_a_file(failure.cause for failure in foreseen(experiment) if failure))
+        raise Problems(failure.cause for failure in foreseen(experiment) if failure)
 
 
 def foreseen(experiment: Experiment) -> Iterator[Failure | None]:
-    """For each result in turn, the failure that awaits it, if any."""
+    """Give for each fused image the failure that awaits it, or None."""
     handling = experiment.handling
     for scene in experiment.scenes:
         for method in experiment.methods:
             try:
                 handling.check_sizes(scene.cast)
-                if isinstance(method.maker, Files):
-                    beside = [] if handling.region else scene.cast[:1]  # a result may be of the region alone
-                    handling.check_sizes([*beside, (method.maker.result(scene.name), FUSED)])
+                if files := method.method.files:
+                    beside = [] if handling.region else scene.cast[:1]  # A result may be of the region alone.
+                    handling.check_sizes([*beside, (files.result(scene.name), FUSED)])
                 yield None
             except InputError as error:
                 yield Failure(scene.name, method.variant.label, str(error))

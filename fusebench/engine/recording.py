@@ -8,49 +8,48 @@ from pathlib import Path
 
 from fusebench.core.errors import Problems
 from fusebench.core.files import write_atomically
-from fusebench.engine.notebook import Notebook
-from fusebench.engine.plan import Plan, Slot
-from fusebench.engine.work import Done
+from fusebench.engine.diagnostics import RunDiagnostics
+from fusebench.engine.plan import Plan, PlannedResult
+from fusebench.engine.work import JobResult
 from fusebench.experiment.choosing import signature_among
 from fusebench.metrics.remarks import remarks_on
 from fusebench.metrics.scorer import Outcome, relate
-from fusebench.scenes.inputs import once_a_file
 from fusebench.scores.record import Failure, Pictures, Record
-from fusebench.scores.rows import FAILED, Score
-from fusebench.store.database import Stored
+from fusebench.scores.rows import Score
+from fusebench.store.database import StoredResult
 from fusebench.store.layout import MAPS
 from fusebench.store.manifest import PENDING, as_json, describe
 
-_PATIENCE = 0.1  # seconds for which small results gather, to share a transaction
+_BATCH_SECONDS = 0.1  # Small results gather for this long, so that they share a transaction.
 
-Progress = Callable[[int, int], None]  # jobs done, jobs in all
+Progress = Callable[[int, int], None]  # It gets the number of finished jobs, and that of all jobs.
 
 
-def record_of(plan: Plan, finished: Iterable[Done], progress: Progress) -> Record:
-    """A run in which every result is refused is refused as a whole."""
-    ledger, total = _Ledger(plan), sum(len(task.jobs) for task in plan.tasks)
+def record_of(plan: Plan, finished: Iterable[JobResult], progress: Progress) -> Record:
+    """Store the jobs as they end and return the record. If every input is refused, so is the run."""
+    recorder, total = _Recorder(plan), sum(len(task.jobs) for task in plan.tasks)
     if plan.folder and plan.tasks:
-        ledger.begin()
+        recorder.begin()
     progress(0, total)
     try:
         for count, done in enumerate(finished, 1):
-            ledger.add(done)
+            recorder.add(done)
             progress(count, total)
     finally:
-        ledger.save()
-    if 0 < len(ledger.refusals) == sum(bool(slot.job or not slot.failure) for slot in ledger.results):
-        plan.store.remember(PENDING, None)  # an earlier run in this folder stands
-        raise Problems(once_a_file(ledger.refusals))
+        recorder.save()
+    if 0 < len(recorder.refusals) == sum(bool(slot.job or not slot.failure) for slot in recorder.results):
+        plan.store.set_state(PENDING, None)  # An earlier run in this folder stays valid.
+        raise Problems(recorder.refusals)
     with plan.store.transaction():
-        return ledger.record()
+        return recorder.record()
 
 
-class _Ledger:
+class _Recorder:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.store, self.folder = plan, plan.store, plan.folder
         self.experiment, self.results = plan.experiment, plan.results
         self.refusals: list[str] = []
-        self._waiting: list[Done] = []
+        self._waiting: list[JobResult] = []
         self._saved_at = -math.inf
         self._workers: list[dict[str, str]] = []
         # Failures are not stored, so that the next run tries again.
@@ -65,9 +64,9 @@ class _Ledger:
             ],
             "metric_keys": {slot.scene: slot.metric_keys for slot in self.results},
         }
-        self.store.remember(PENDING, as_json(begun))
+        self.store.set_state(PENDING, as_json(begun))
 
-    def add(self, done: Done) -> None:
+    def add(self, done: JobResult) -> None:
         slot = self.plan.slots[done.number]
         assert slot.job is not None
         if done.worker and done.worker not in self._workers:
@@ -82,7 +81,7 @@ class _Ledger:
         are_files = all(
             each.file or not each.method for each in self.plan.slots[done.number : done.number + 2]
         )
-        if not are_files or time.monotonic() - self._saved_at > _PATIENCE:
+        if not are_files or time.monotonic() - self._saved_at > _BATCH_SECONDS:
             self.save()
 
     def save(self) -> None:
@@ -94,21 +93,21 @@ class _Ledger:
             write_atomically(path, data)
         self._saved_at = time.monotonic()
 
-    def _enter(self, done: Done) -> Iterator[tuple[Path, bytes]]:
+    def _enter(self, done: JobResult) -> Iterator[tuple[Path, bytes]]:
         """Put a job into the store, and give the pictures that must be written for it."""
         slot = self.plan.slots[done.number]
         assert slot.job is not None
-        if slot.afresh:
+        if slot.is_remade:
             self.store.forget(slot.key)
         if slot.method is not None:
             self.store.save(
-                slot.key, Stored(done.seconds, done.notes, self._sound(slot, done), done.inspection)
+                slot.key, StoredResult(done.seconds, done.notes, self._storable(slot, done), done.findings)
             )
         for name, data in zip(slot.job.pictures, done.pictures, strict=True):
             if self.folder and self.folder.claim(name, data, slot.key):
                 yield self.folder.path / name, data
 
-    def _sound(self, slot: Slot, done: Done) -> dict[str, Outcome]:
+    def _storable(self, slot: PlannedResult, done: JobResult) -> dict[str, Outcome]:
         assert slot.job is not None
         outcomes = {}
         for index, outcome in zip(slot.job.metrics, done.outcomes, strict=True):
@@ -120,18 +119,18 @@ class _Ledger:
 
     def record(self) -> Record:
         """Fresh and resumed runs both read their rows from the store, so they cannot differ."""
-        record, notebook = self._outline(), Notebook(self.experiment)
+        record, diagnostics = self._outline(), RunDiagnostics(self.experiment)
         scenes = {scene.name: scene for scene in self.experiment.scenes}
         for name, group in groupby(self.results, lambda slot: slot.scene):
             slots = list(group)
             stored = [None if slot.failure else self.store.result(slot.key) for slot in slots]
             record.rows.extend(self._rows(slots, stored))
-            notebook.read(scenes[name], slots, stored)
+            diagnostics.read(scenes[name], slots, stored)
             for slot, result in zip(slots, stored, strict=True):
                 record.failures.extend(Failure(name, str(slot.method), cause) for cause in self._causes(slot))
                 if result and result.seconds is not None:
                     record.seconds.setdefault(name, {})[str(slot.method)] = result.seconds
-        return notebook.added_to(record, self.store)
+        return diagnostics.added_to(record, self.store)
 
     def _outline(self) -> Record:
         experiment = self.experiment
@@ -166,7 +165,7 @@ class _Ledger:
                     pictures[slot.scene].maps[slot.method] = maps[0]
         return pictures
 
-    def _causes(self, slot: Slot) -> Iterator[str]:
+    def _causes(self, slot: PlannedResult) -> Iterator[str]:
         if slot.failure is not None:
             yield slot.failure
         elif self._failed_metrics:
@@ -174,8 +173,8 @@ class _Ledger:
                 if outcome := self._failed_metrics.get((slot.key, key)):
                     yield f"{metric.variant.label}: {outcome.note}"
 
-    def _rows(self, slots: list[Slot], stored: list[Stored | None]) -> Iterator[Score]:
-        """One scene's rows."""
+    def _rows(self, slots: list[PlannedResult], stored: list[StoredResult | None]) -> Iterator[Score]:
+        """Give one scene's rows."""
         metrics = self.experiment.metrics
         grid = list(map(self._outcomes, slots, stored))
         labels = [metric.variant.label for metric in metrics]
@@ -191,10 +190,10 @@ class _Ledger:
                 signatures[index] = signature_among(metric.choice, self.experiment.handling, among)
         for slot, outcomes in zip(slots, grid, strict=True):
             for label, signature, outcome in zip(labels, signatures, outcomes, strict=True):
-                note = FAILED + outcome.note if outcome.failed else outcome.note
-                yield Score(slot.scene, str(slot.method), label, outcome.value, signature, note)
+                value, note, _, failed = outcome
+                yield Score(slot.scene, str(slot.method), label, value, signature, note, failed)
 
-    def _outcomes(self, slot: Slot, stored: Stored | None) -> list[Outcome]:
+    def _outcomes(self, slot: PlannedResult, stored: StoredResult | None) -> list[Outcome]:
         if slot.failure is not None:
             return [Outcome(None, " ".join(slot.failure.split()), failed=True)] * len(slot.metric_keys)
         assert stored is not None

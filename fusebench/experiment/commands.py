@@ -1,5 +1,6 @@
 """Running the user's program as a method: an argument list, never a shell."""
 
+import hashlib
 import os
 import re
 import shutil
@@ -10,11 +11,13 @@ import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO
 
+from fusebench.core.caching import cached_property, key_of
 from fusebench.core.errors import CommandError, InputError, quoted, unknown
+from fusebench.experiment.fusion import FusedImage, FusionMethod, LoadedScene, Pin
 from fusebench.images.reading import Encoded, read_file
 
 _PLACEHOLDER = re.compile(r"\{(sources|output|scene|source[1-9]\d?)\}")
@@ -22,12 +25,33 @@ _SHOWN_BYTES = 2000
 
 
 @dataclass(frozen=True)
-class Command:
+class Command(FusionMethod):
     """The user's program, as an argument list with placeholders."""
 
     arguments: tuple[str, ...]
     folder: Path
     timeout: float
+    scene_key: tuple[object, ...] = ()
+
+    @property
+    def is_repeatable(self) -> bool:
+        return False
+
+    def for_scene(self, scene: str, seed: int, pin: Pin) -> "Command":
+        is_told_the_scene = any("{scene}" in argument for argument in self.arguments)
+        return replace(self, scene_key=(self._digest, is_told_the_scene and scene))
+
+    def key(self) -> list[object]:
+        return ["command", *self.scene_key]
+
+    def make(self, scene: LoadedScene) -> FusedImage:
+        return scene.read_output(*_run(self, scene.scene.name, scene.source_files(), scene.suffix))
+
+    @cached_property
+    def _digest(self) -> str:
+        """Hash the arguments and the files among them, so that editing a script outdates its results."""
+        paths = [self.folder / argument.rpartition("=")[2] for argument in self.arguments]
+        return key_of(self.arguments, [_file_digest(path) for path in paths if os.path.isfile(path)])
 
 
 def check_command(command: Command, fewest_sources: int) -> None:
@@ -50,16 +74,16 @@ def check_command(command: Command, fewest_sources: int) -> None:
         raise InputError(f"cannot find or run the program {quoted(command.arguments[0])}")
 
 
-def named_files(command: Command) -> list[Path]:
-    """The files among the arguments, such as a script or its weights. Editing one makes the results stale."""
-    candidates = [command.folder / argument.rpartition("=")[2] for argument in command.arguments]
-    return [path for path in candidates if os.path.isfile(path)]
+def _file_digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return "unreadable"
 
 
-def run_command(
-    command: Command, scene: str, sources: Sequence[Encoded], suffix: str = ".png"
-) -> tuple[Encoded, float]:
-    """The file that the program wrote, and its time. It gets copies, so it cannot harm the sources."""
+def _run(command: Command, scene: str, sources: Sequence[Encoded], suffix: str) -> tuple[Encoded, float]:
+    """Return the file that the program wrote, and its time. It gets copies, so it cannot harm the sources."""
     with tempfile.TemporaryDirectory(prefix="fusebench-", ignore_cleanup_errors=True) as scratch:
         output = Path(scratch, f"fused{suffix}")
         values = {"scene": scene, "output": str(output)}
@@ -80,7 +104,7 @@ def run_command(
             seconds = time.perf_counter() - started
             if problem or not output.is_file():
                 raise CommandError(
-                    f"{command.arguments[0]} {problem or 'wrote no {output} file'}{_last_words(log)}"
+                    f"{command.arguments[0]} {problem or 'wrote no {output} file'}{_end_of_log(log)}"
                 )
         return Encoded(f"the output of {command.arguments[0]}", read_file(output).data), seconds
 
@@ -123,7 +147,7 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
     process.wait()
 
 
-def _last_words(log: IO[bytes]) -> str:
+def _end_of_log(log: IO[bytes]) -> str:
     log.seek(max(0, log.seek(0, os.SEEK_END) - _SHOWN_BYTES))
     text = log.read().decode(errors="replace").strip()
     return f":\n{text}" if text else ""

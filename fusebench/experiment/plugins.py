@@ -25,18 +25,12 @@ GROUP = "fusebench.plugins"
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_COPIES = 3  # a guess: the list that a method is given, that list as one array, and a step of its work
+# This is a guess: the list that a method is given, that list as one array, and a step of its work.
+_COPIES = 3
 
-# Words that mean something else in an experiment file, a table or a gate.
+# These words mean something else in an experiment file, a table or a gate.
 _TAKEN_NAMES = {*SUITES, "time", "viewers", "files", "command"}
 _TAKEN_PARAMETERS = {"name", "label", "files", "command", "degrade", "scene", "method", "metric", "seed"}
-
-# Built in since the first release. Users had these names first, so their plug-ins keep them.
-_LATER_NAMES = {
-    *("sam", "ergas", "scc", "q_avg", "q2n", "q4", "q8", "d_lambda", "d_lambda_k", "d_s", "qnr", "hqnr"),
-    *("exp", "brovey", "bt_h", "gs", "gsa", "bdsd", "bdsd_pc", "awlp"),
-    *("mtf_glp", "mtf_glp_fs", "mtf_glp_hpm", "mtf_glp_hpm_r", "mef_quality"),
-}
 
 
 def metric(
@@ -49,8 +43,33 @@ def metric(
 ) -> Callable[[Function], Function]:
     """Register a function as a metric.
 
-    It takes `fused` and, if it wants them, `sources` and `reference`: one channel each, as read-only float64
-    arrays on 0..255. Arguments with defaults are its parameters. It returns a number or raises `Undefined`.
+    The function takes `fused` and, if it wants them, `sources` and `reference`. Each image is one channel,
+    as a read-only float64 array on 0..255. Arguments with defaults are the metric's parameters. The function
+    returns a number or raises `Undefined`.
+
+    Parameters
+    ----------
+    name : str
+        The name by which commands and experiments ask for the metric. It replaces a built-in one.
+    direction : str
+        Which values are better, such as "higher" or "lower".
+    range : tuple of float
+        The lowest and the highest value that the metric can have.
+    citation : str
+        The paper that defines the metric.
+    revision : int
+        A number for the signature, which you raise whenever a value changes.
+
+    Returns
+    -------
+    callable
+        A decorator, which returns the function unchanged.
+
+    Examples
+    --------
+    >>> @fusebench.metric("brightness", range=(0, 255))
+    ... def brightness(fused):
+    ...     return fused.mean()
     """
 
     def register(function: Function) -> Function:
@@ -72,8 +91,31 @@ def method(
 ) -> Callable[[Function], Function]:
     """Register a function as a fusion method.
 
-    It takes `sources`, a list of H×W or H×W×3 float64 arrays on 0..255, and returns one more. A random method
-    also takes `rng`, a seeded NumPy generator. Arguments with defaults are its parameters.
+    The function takes `sources`, a list of H×W or H×W×3 float64 arrays on 0..255, and returns one such
+    array. A random method also takes `rng`, a seeded NumPy generator. Arguments with defaults are the
+    method's parameters.
+
+    Parameters
+    ----------
+    name : str
+        The name by which commands and experiments ask for the method. It replaces a built-in one.
+    two_sources : bool
+        Whether the method takes exactly two sources.
+    citation : str
+        The paper that describes the method.
+    revision : int
+        A number for the signature, which you raise whenever the fused image changes.
+
+    Returns
+    -------
+    callable
+        A decorator, which returns the function unchanged.
+
+    Examples
+    --------
+    >>> @fusebench.method("blend", two_sources=True)
+    ... def blend(sources, weight=0.5):
+    ...     return weight * sources[0] + (1 - weight) * sources[1]
     """
 
     def register(function: Function) -> Function:
@@ -101,7 +143,7 @@ def method(
 
 
 def _adapted(adapter: Function, function: Callable[..., Any], name: str, registry: Registry[Any]) -> Function:
-    """Give the adapter the function's face, and make room for it in the registry."""
+    """Give the adapter the function's name and signature, and make room for it in the registry."""
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z]\w*", name) or name.casefold() in _TAKEN_NAMES:
         raise InputError(
             f"{quoted(name)} cannot name a {registry.kind}; use another word of letters, digits and _"
@@ -115,16 +157,14 @@ def _adapted(adapter: Function, function: Callable[..., Any], name: str, registr
             raise InputError(f"{name}: the parameter name '{argument.name}' is reserved or not in lower case")
     wraps(function)(adapter)
     adapter.__dict__.update(__signature__=inspect.Signature(arguments), plugged_in=function)
-    # Running a notebook's cell again replaces its function.
-    if (
-        name in registry
-        and is_plugin(old := registry[name].function)
-        and old.__module__ == function.__module__
-    ):
-        registry.remove(name)
-    if name in registry and name.casefold() in _LATER_NAMES and not is_plugin(registry[name].function):
-        registry.remove(name)
-        logging.getLogger("fusebench").warning("your %s %s replaces the built-in one", registry.kind, name)
+    if name in registry:
+        old = registry[name].function
+        # A name that is built in today may have been free when the plug-in was written.
+        if not is_plugin(old):
+            registry.remove(name)
+            logging.getLogger("fusebench").warning("your %s %s replaces the built-in one", registry.kind, name)
+        elif old.__module__ == function.__module__:  # A notebook's cell is being run again.
+            registry.remove(name)
     return adapter
 
 
@@ -133,7 +173,7 @@ def _as_parameter(argument: inspect.Parameter, function: Callable[..., Any]) -> 
     if argument.default is argument.empty or argument.name in metrics.INPUTS:
         return argument.replace(annotation=argument.empty)
     hint = argument.annotation
-    if isinstance(hint, str):  # as under `from __future__ import annotations`
+    if isinstance(hint, str):  # Annotations are text under `from __future__ import annotations`.
         hint = eval(hint, inspect.unwrap(function).__globals__)
     return argument.replace(kind=argument.KEYWORD_ONLY, annotation=hint)
 
@@ -144,13 +184,13 @@ def is_plugin(function: Callable[..., Any]) -> bool:
 
 @cache
 def code_digest(function: Callable[..., Any]) -> str | None:
-    """A hash of a plug-in's source, so that editing it outdates its stored values. Ours have revisions."""
+    """Hash a plug-in's source, so that editing it outdates its stored values. Our own code has revisions."""
     if not is_plugin(function):
         return None
     own = inspect.unwrap(function)
     try:
         code = Path(inspect.getfile(own)).read_bytes()
-    except (OSError, TypeError):  # typed at a prompt
+    except (OSError, TypeError):  # It was typed at a prompt.
         import cloudpickle
 
         code = cloudpickle.dumps(own)
@@ -158,14 +198,12 @@ def code_digest(function: Callable[..., Any]) -> str | None:
 
 
 def look_for(name: str, registry: Registry[Any]) -> None:
-    """Load the installed plug-ins if one of them may have this name."""
-    if name not in registry or name.casefold() in _LATER_NAMES:
-        load_installed()
+    load_installed()
 
 
 @cache
 def load_installed() -> None:
-    """Import installed packages' entry points. Searching takes time, so it waits until a name needs it."""
+    """Import the plug-ins that installed packages declare as entry points."""
     from importlib.metadata import entry_points
 
     for entry in sorted(entry_points(group=GROUP), key=lambda entry: entry.name):
@@ -183,7 +221,7 @@ def load_file(path: Path) -> None:
 
     if not path.is_file():
         raise InputError(f"{path}: no such file; --plugin takes a Python file")
-    sys.path.append(str(path.resolve().parent))  # for the modules beside it
+    sys.path.append(str(path.resolve().parent))  # It may import the modules beside it.
     try:
         runpy.run_path(str(path.resolve()), run_name=f"fusebench_plugin_{path.stem}")
     except (Exception, SystemExit) as error:

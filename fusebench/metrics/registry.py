@@ -4,9 +4,9 @@ import inspect
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
+from fusebench.core.caching import cached_property
 from fusebench.core.directions import Direction
 from fusebench.core.errors import InputError
 from fusebench.core.parameters import Param, Parameter, Value, parameters_of

@@ -1,12 +1,10 @@
 """The SQLite file in which finished work is kept. While it is open, its folder is locked."""
 
 import io
-import json
 import os
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,9 +12,11 @@ import numpy as np
 
 from fusebench.core.errors import InputError
 from fusebench.metrics.scorer import Outcome
+from fusebench.scenes.doubts import Findings
+from fusebench.store.encoding import Notes, as_text, read_findings, read_notes
 from fusebench.store.lock import in_use, locked
 
-FORMAT = 1
+FORMAT = 2  # Format 1 has the same tables, so it is read as it is and marked anew when it is written.
 _APPLICATION = int.from_bytes(b"fuse")
 
 _SCHEMA = f"""
@@ -32,24 +32,17 @@ COMMIT;
 
 
 _SCORES_OF = "SELECT metric, value, note, vector FROM scores WHERE result = ?"
-_INSPECTION = "inspection 1"  # kept among a result's scores; a new number has all results inspected again
+# The findings are kept among a result's scores. A new number here has all results inspected again.
+_INSPECTION = "inspection 1"
 
 
-class Inspection(NamedTuple):
-    """What was seen in a result that was made elsewhere."""
-
-    doubts: Sequence[str]
-    fingerprint: str
-    stranger: str | None  # None if it fits its sources; else the doubt, if any, should no scene fit better
-
-
-class Stored(NamedTuple):
-    """What is known of one result."""
+class StoredResult(NamedTuple):
+    """What is known of one fused image. `notes` are on each input of the scene, and last on the image."""
 
     seconds: float | None
-    notes: Sequence[Sequence[str]]  # on each input of the scene, then on the result
-    outcomes: dict[str, Outcome]  # by the metric's key
-    inspection: Inspection | None
+    notes: Notes
+    outcomes: dict[str, Outcome]  # The keys are the metrics' keys.
+    findings: Findings | None
 
 
 class OwnFile(NamedTuple):
@@ -89,21 +82,25 @@ class Store:
             self._db.executescript(_SCHEMA)
         # A commit then survives a killed process without waiting for the disk.
         self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
-        self._db.execute("PRAGMA cache_size = -65536")  # kB; keys are hashes, so every page is wanted
+        self._db.execute("PRAGMA cache_size = -65536")  # Keys are hashes, so every page is wanted.
 
-    def result(self, key: str) -> Stored | None:
+    def mark_format(self) -> None:
+        """Mark the store before a run writes to it, so that an earlier release refuses it clearly."""
+        self._db.execute(f"PRAGMA user_version = {FORMAT}")
+
+    def result(self, key: str) -> StoredResult | None:
         if not (found := self._select("SELECT seconds, notes FROM results WHERE key = ?", key)):
             return None
-        outcomes, inspection = {}, None
+        outcomes, findings = {}, None
         for metric, value, note, vector in self._select(_SCORES_OF, key):
             if metric == _INSPECTION:
-                inspection = Inspection(*json.loads(note))
+                findings = read_findings(note)
             else:
                 outcomes[metric] = Outcome(value, note, vector and np.load(io.BytesIO(vector)))
-        return Stored(found[0][0], _notes(found[0][1]), outcomes, inspection)
+        return StoredResult(found[0][0], read_notes(found[0][1]), outcomes, findings)
 
     def scored(self, result: str) -> tuple[set[str], bool]:
-        """The keys of the metrics that a result has, and whether it has been inspected."""
+        """Return the keys of the metrics that a result has, and whether it has been inspected."""
         [(joined,)] = self._select("SELECT group_concat(metric) FROM scores WHERE result = ?", result)
         keys = set(joined.split(",") if joined else ())
         return keys, _INSPECTION in keys
@@ -113,15 +110,15 @@ class Store:
             self._db.execute("DELETE FROM scores WHERE result = ?", (key,))
             self._db.execute("DELETE FROM results WHERE key = ?", (key,))
 
-    def save(self, key: str, stored: Stored) -> None:
+    def save(self, key: str, stored: StoredResult) -> None:
         """Add scores to a result, all or none."""
         rows = [(key, metric, o.value, o.note, _packed(o)) for metric, o in stored.outcomes.items()]
-        if stored.inspection:
-            rows.append((key, _INSPECTION, None, json.dumps(stored.inspection), None))
+        if stored.findings:
+            rows.append((key, _INSPECTION, None, as_text(stored.findings), None))
         with self.transaction():
             self._db.execute(
                 "INSERT INTO results VALUES (?, ?, ?) ON CONFLICT (key) DO UPDATE SET notes = excluded.notes",
-                (key, stored.seconds, json.dumps(stored.notes)),
+                (key, stored.seconds, as_text(stored.notes)),
             )
             self._db.executemany("REPLACE INTO scores VALUES (?, ?, ?, ?, ?)", rows)
 
@@ -137,19 +134,21 @@ class Store:
         with self.transaction():
             self._db.executemany("DELETE FROM files WHERE path = ?", [(path,) for path in paths])
 
-    def recall(self, name: str) -> str | None:
+    def state(self, name: str) -> str | None:
         rows = self._select("SELECT value FROM state WHERE name = ?", name)
         return rows[0][0] if rows else None
 
-    def remember(self, name: str, value: str | None) -> None:
+    def set_state(self, name: str, value: str | None) -> None:
         with self.transaction():
             self._db.execute("DELETE FROM state WHERE name = ?", (name,))
             if value is not None:
                 self._db.execute("INSERT INTO state VALUES (?, ?)", (name, value))
 
+    remember = set_state  # ALIAS
+
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """One within another is a part of it."""
+        """Make the changes all or none. A transaction within another one is a part of it."""
         if self._db.in_transaction:
             yield
             return
@@ -216,8 +215,3 @@ def _packed(outcome: Outcome) -> bytes | None:
     buffer = io.BytesIO()
     np.save(buffer, outcome.vector)
     return buffer.getvalue()
-
-
-@lru_cache(256)  # most results have the same: none
-def _notes(text: str) -> Sequence[Sequence[str]]:
-    return json.loads(text)

@@ -23,7 +23,7 @@ class RunFolder:
         """Take over a new or earlier folder, unless a `planned` path holds someone else's file."""
         self.path = path
         self._prefix = f"{path}/"
-        self._inside = {"": True}  # by subfolder
+        self._inside = {"": True}  # The keys are subfolders.
         self._written: set[str] = set()
         self._stamp: str | None = None
         has_store = (path / STORE).exists()
@@ -53,7 +53,7 @@ class RunFolder:
 
     @classmethod
     def open(cls, path: Path) -> Self:
-        """The folder of an earlier run."""
+        """Open the folder of an earlier run."""
         if not path.is_dir():
             raise InputError(f"{path} is not a folder; give the folder that --out named")
         if not (path / STORE).exists():
@@ -75,7 +75,7 @@ class RunFolder:
             write_atomically(self.path / name, data)
 
     def claim(self, name: str, data: bytes, key: str | None) -> bool:
-        """Whether the file must be written. The claim comes first, lest a kill leave it looking foreign."""
+        """Mark a file as ours, which comes first in case we are killed, and say if it must be written."""
         file = OwnFile(key, digest_of(data))
         if key is None:
             self._written.add(name)
@@ -93,7 +93,7 @@ class RunFolder:
         self.write(MANIFEST, as_json(manifest | {"files": files}).encode())
 
     def holds(self, names: Iterable[str], key: str | None = None) -> bool:
-        """Whether these files are here as we wrote them, made from `key`."""
+        """Say whether these files are here as we wrote them, made from `key`."""
         return all(
             name in self._own and self._own[name].key == key and self._is_intact(name) for name in names
         )
@@ -102,9 +102,9 @@ class RunFolder:
         return Input(self.path / name, str(self.path / name), self._own[name].digest, is_ours=True)
 
     def is_up_to_date(self, shown: str) -> bool:
-        """Whether the plots and pages here are whole, and made from the same scores and the same `shown`."""
+        """Say whether the plots and pages are whole, and made from the same scores and the same `shown`."""
         self._stamp = digest_of(ascii((VERSION, self._own[SCORES].digest, shown)).encode())
-        return self.store.recall("stamp") == self._stamp and all(map(self._is_intact, self._derived()))
+        return self.store.state("stamp") == self._stamp and all(map(self._is_intact, self._derived()))
 
     def drop_outdated(self) -> None:
         """Remove tables, plots and pages that this run did not write, unless the user has edited them."""
@@ -116,11 +116,11 @@ class RunFolder:
         gone = [name for name in outdated if not os.path.lexists(self.path / name)]
         self._own = {name: file for name, file in self._own.items() if name not in gone}
         self.store.disown(gone)
-        self.store.remember("stamp", self._stamp)
+        self.store.set_state("stamp", self._stamp)
 
     def _drop_drafts(self) -> None:
         """Remove what a killed run was writing."""
-        names = self._own if self.store.recall(PENDING) else [*self._derived(), MANIFEST]
+        names = self._own if self.store.state(PENDING) else [*self._derived(), MANIFEST]
         for name in filter(self._is_inside, _one_per_folder(names)):
             with suppress(OSError):
                 folder = self._prefix + name.rpartition("/")[0]
@@ -138,7 +138,7 @@ class RunFolder:
         return digest_of(data) == self._own[name].digest
 
     def _is_inside(self, name: str) -> bool:
-        """Whether no link on the way to a file leads out of the folder."""
+        """Say whether no link on the way to a file leads out of the folder."""
         folder = os.path.dirname(name)  # noqa: PTH120
         if folder not in self._inside:
             is_plain = os.name == "posix" and ".." not in folder and name[:1] != "/"
@@ -165,10 +165,11 @@ class RunFolder:
 
 
 @contextmanager
-def kept_in(out: Path | None, planned: Iterable[str]) -> Iterator[tuple[Store, RunFolder | None]]:
-    """Where a run keeps its work: a folder and its store, or without one a temporary store."""
+def open_store(out: Path | None, planned: Iterable[str]) -> Iterator[tuple[Store, RunFolder | None]]:
+    """Open a run's folder and its store. A run without a folder gets a temporary store."""
     folder = RunFolder(out, planned) if out else None
     with closing(folder.store if folder else Store()) as store:
+        store.mark_format()
         yield store, folder
 
 

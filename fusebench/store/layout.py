@@ -5,19 +5,19 @@ from collections.abc import Iterator
 from fusebench.core.names import file_names
 from fusebench.experiment.spec import Experiment, MethodEntry
 from fusebench.scenes.handling import OURS
-from fusebench.scenes.scene import Files, Scene
+from fusebench.scenes.scene import Scene
 
 MAPS = "maps/"
 
 
-class Layout:
+class PicturePaths:
     def __init__(self, experiment: Experiment) -> None:
         self.experiment = experiment
         self._scenes = file_names(scene.name for scene in experiment.scenes)
         self._methods = file_names(method.variant.label for method in experiment.methods)
 
     def scene(self, scene: Scene) -> tuple[str, ...]:
-        """The sources, then the reference if there is one, then a pair that was degraded here."""
+        """Name the sources, then the reference if there is one, then a pair that was degraded here."""
         stem, is_degraded = self._scenes[scene.name], scene.is_degraded(self.experiment.handling)
         names = [
             *range(1, scene.source_count + 1),
@@ -27,9 +27,9 @@ class Layout:
         return *(f"sources/{stem}/{name}.png" for name in names), *degraded
 
     def result(self, scene: Scene, method: MethodEntry) -> tuple[str, ...]:
-        """The result first, and last the picture to show: on a narrow data range a result looks black."""
+        """Name the fused image first, and last the picture to show, as a narrow data range looks black."""
         stem = f"{self._scenes[scene.name]}/{self._methods[method.variant.label]}"
-        handling, is_ours = self.experiment.handling, not isinstance(method.maker, Files)
+        handling, is_ours = self.experiment.handling, method.method.files is None
         if handling.keeps_bands:
             has_map = bool(handling.sensor or scene.reference)
             return *[f"fused/{stem}.tif"] * is_ours, *[f"{MAPS}{stem}.png"] * has_map, f"views/{stem}.png"
@@ -42,3 +42,6 @@ class Layout:
             yield from self.scene(scene)
             for method in self.experiment.methods:
                 yield from self.result(scene, method)
+
+
+Layout = PicturePaths  # ALIAS

@@ -14,11 +14,11 @@ from fusebench.scores.rows import Score, read_scores
 from fusebench.store.database import FORMAT, Store, check_format
 
 MANIFEST, SCORES = "run.json", "scores.csv"
-PENDING = "pending"  # the store's entry for a run that has begun and not ended
+PENDING = "pending"  # The store has this entry while a run has begun and not ended.
 
 _EXPERIMENT = ("name", "seed", "scenes", "methods", "metrics", "tables", "viewers")
 _OUTCOME = ("seconds", "pictures", "failures", "notes")
-_ADDED = ("groups", "source_names", "doubts", "remarks", "originals")  # which earlier runs lack
+_ADDED = ("groups", "source_names", "doubts", "remarks", "originals")  # Earlier releases lack these.
 
 
 class NotOurs(InputError):
@@ -26,7 +26,7 @@ class NotOurs(InputError):
 
 
 def describe(record: Record) -> dict[str, Any]:
-    """All of a record but its rows."""
+    """Return all of a record but its rows."""
     experiment = {name: getattr(record, name) for name in _EXPERIMENT}
     return {
         "format": FORMAT,
@@ -36,7 +36,7 @@ def describe(record: Record) -> dict[str, Any]:
 
 
 def as_json(content: dict[str, Any]) -> str:
-    """A line to each key: only Python's slow encoder indents deeper levels, and a run may be very large."""
+    """Give each key a line. Only Python's slow encoder indents deeper, and a run may be very large."""
 
     def plain(value: Any) -> dict[str, Any]:
         return {field: getattr(value, field) for field in value.__dataclass_fields__}
@@ -101,13 +101,13 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 
 
 def described_in(folder: Path) -> Record:
-    """A finished run's record without its rows, from run.json alone."""
+    """Read a finished run's record without its rows, from run.json alone."""
     return _record(read_manifest(folder), folder)
 
 
 def read_record(folder: Path, store: Store) -> Record:
-    """The last run in a folder. An unfinished one has the rows that were stored before it stopped."""
-    if pending := store.recall(PENDING):
+    """Read the last run in a folder. An unfinished one has the rows that were stored before it stopped."""
+    if pending := store.state(PENDING):
         begun = json.loads(pending)
         return replace(_record(begun, folder), rows=_stored_rows(begun, store), finished=False)
     record = described_in(folder)
@@ -117,7 +117,7 @@ def read_record(folder: Path, store: Store) -> Record:
         *({each.label for each in v} for v in (record.methods, record.metrics)),
     )
     are_known = all(row.scene in scenes and row.method in methods and row.metric in metrics for row in rows)
-    if not are_known or len(rows) != len(scenes) * len(methods) * len(metrics):  # no row comes twice
+    if not are_known or len(rows) != len(scenes) * len(methods) * len(metrics):  # No row comes twice.
         raise InputError(
             f"{folder / SCORES} is damaged: its rows are not those of {MANIFEST}. "
             "Run the experiment again with the same --out"

@@ -14,20 +14,20 @@ _BEAR_ON_READING = ("data_range", "bands", "nodata", "orientation")
 
 
 def original_of(item: Input, reading: dict[str, str]) -> Original | None:
-    """None for what is no file, could not be read, or is read in a way of its own."""
+    """Return None for an input that is no file, could not be read, or is read in a way of its own."""
     if not (isinstance(item.source, Path) and item.digest) or item.overrides:
         return None
     return Original(os.path.abspath(item.source), item.digest, item.array, item.frame, reading)  # noqa: PTH100
 
 
 def reading_of(handling: Handling, role: str) -> dict[str, str]:
-    """Empty where a file is read as any viewer would."""
+    """Return the options that a file is read with. There are none if it is read as any viewer would."""
     options = {name: value for name, value in handling.signed.items() if name in _BEAR_ON_READING}
     return options and options | {"role": role}
 
 
 def check_original(original: Original) -> Input:
-    """The file, unless it has moved or changed since the run."""
+    """Return the file, and refuse one that has moved or changed since the run."""
     item = Input(Path(original.path), original.path, None, original.array, original.frame).pinned()
     if item.digest != original.digest:
         fate = "has changed" if item.digest else "has moved, or cannot be read"

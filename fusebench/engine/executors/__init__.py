@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from functools import partial
 
 from fusebench.engine.executors.this_machine import on_this_machine
-from fusebench.engine.work import Done, Task
+from fusebench.engine.work import JobResult, Task
 
-Executor = Callable[[Sequence[Task]], Generator[Done, None, None]]
+Executor = Callable[[Sequence[Task]], Generator[JobResult, None, None]]
 
 
 @contextmanager

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from fusebench.core.machine import CGROUP, limits_in, usable_memory
 
-_WORKER_BYTES = 250_000_000  # an idle interpreter with its libraries
+_WORKER_BYTES = 250_000_000  # An idle interpreter with its libraries takes this much.
 
 
 def usable_cores(cgroup: Path = CGROUP) -> int:
-    """The cores that this process may run on, less what a container's quota forbids."""
+    """Count the cores that this process may run on, less what a container's quota forbids."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     quota = limits_in(cgroup / "cpu.max") or limits_in(
         cgroup / "cpu/cpu.cfs_quota_us", cgroup / "cpu/cpu.cfs_period_us"

@@ -16,17 +16,17 @@ import cloudpickle
 
 from fusebench.core.errors import InputError
 from fusebench.core.version import VERSION, versions
-from fusebench.engine.work import Done, Task, failed, perform
+from fusebench.engine.work import JobResult, Task, failed, perform
 
 CONNECT_SECONDS = 4
 FIRST_WORKER_SECONDS = 15
 NO_WORKER_SECONDS = 60
-_JOBS_PER_TASK = 10  # enough to share the sources' features, few enough to lose little with a worker
+_JOBS_PER_TASK = 10  # These share the sources' features, yet little is lost with a worker.
 
 
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
-    """A client of a scheduler that has workers, all with this version of fusebench."""
+    """Connect to a scheduler that has workers, all with this version of fusebench."""
     try:
         import distributed
     except ImportError:
@@ -57,10 +57,10 @@ def _check_workers(client: Any, address: str) -> None:
             f"the scheduler at {address} has no workers; start some with `dask worker {address}`"
         ) from None
     for answer in client.run(_if_same_version(list), on_error="ignore").values():
-        _refuse_stranger(answer)
+        _refuse_other_version(answer)
 
 
-def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[Done, None, None]:
+def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[JobResult, None, None]:
     """Keep a few tasks per worker in flight, so that memory does not grow with the run."""
     from distributed import KilledWorker
 
@@ -72,53 +72,53 @@ def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[Done, None, None
     # Dask blames a death on every task that the worker held, so their jobs run again, each on its own.
     suspects: deque[Task] = deque()
     is_alone = False
-    flying: dict[Any, Task] = {}
-    landed: SimpleQueue[Any] = SimpleQueue()
+    running: dict[Any, Task] = {}
+    ended: SimpleQueue[Any] = SimpleQueue()
 
-    def launch(task: Task) -> None:
+    def submit(task: Task) -> None:
         future = client.submit(_if_same_version(_perform_all, task.embedded()), pure=False)
-        flying[future] = task
-        future.add_done_callback(landed.put)
+        running[future] = task
+        future.add_done_callback(ended.put)
 
     had_workers = time.monotonic()
-    while waiting or flying or suspects:
+    while waiting or running or suspects:
         threads = _threads(client)
         had_workers = time.monotonic() if threads else had_workers
         if threads is None or time.monotonic() - had_workers > NO_WORKER_SECONDS:
             lost = "scheduler" if threads is None else "workers"
             cause = f"the cluster lost its {lost}; run again for the rest"
-            left = [*flying.values(), *waiting, *suspects]
-            yield from (Done(job.number, failure=cause) for task in left for job in task.jobs)
+            left = [*running.values(), *waiting, *suspects]
+            yield from (JobResult(job.number, failure=cause) for task in left for job in task.jobs)
             return
-        while waiting and len(flying) < 2 * max(threads, 1):
-            launch(waiting.popleft())
-        if not flying:
+        while waiting and len(running) < 2 * max(threads, 1):
+            submit(waiting.popleft())
+        if not running:
             is_alone = True
-            launch(suspects.popleft())
+            submit(suspects.popleft())
         try:
-            future = landed.get(timeout=1)
+            future = ended.get(timeout=1)
         except Empty:
             continue
-        task = flying.pop(future)
-        if future.cancelled():  # the scheduler has gone or restarted
+        task = running.pop(future)
+        if future.cancelled():  # The scheduler has gone or restarted.
             (suspects if is_alone else waiting).append(task)
             continue
         try:
-            answer = future.result(NO_WORKER_SECONDS)  # its worker may have died since
+            answer = future.result(NO_WORKER_SECONDS)  # Its worker may have died since.
         except KilledWorker:
             if not is_alone:
                 suspects.extend(task.only([job]) for job in task.jobs)
                 continue
             cause = "every worker that took this result died: a crash, or too little memory"
-            answer = [Done(job.number, failure=cause) for job in task.jobs]
+            answer = [JobResult(job.number, failure=cause) for job in task.jobs]
         except Exception as error:
             answer = [failed(job, error) for job in task.jobs]
-        _refuse_stranger(answer)
+        _refuse_other_version(answer)
         yield from answer
 
 
 def _if_same_version(function: Callable[..., object], *arguments: object) -> Callable[[], object]:
-    """A call for a worker, which gives its own host and version instead if that is not ours.
+    """Pack a call for a worker, which returns its own host and version instead if that is not ours.
 
     A worker may join at any time. The check is nested and the call is packed, so that neither needs
     fusebench to arrive.
@@ -135,7 +135,7 @@ def _if_same_version(function: Callable[..., object], *arguments: object) -> Cal
     return checked
 
 
-def _refuse_stranger(answer: object) -> None:
+def _refuse_other_version(answer: object) -> None:
     if isinstance(answer, dict):
         raise InputError(
             f"a worker on {answer['host']} has fusebench version {answer['version']}; install {VERSION} there"
@@ -149,7 +149,7 @@ def _threads(client: Any) -> int | None:
         return None
 
 
-def _perform_all(task: Task) -> list[Done]:
+def _perform_all(task: Task) -> list[JobResult]:
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1)

@@ -15,18 +15,18 @@ import cloudpickle
 
 from fusebench.core.errors import InputError
 from fusebench.core.machine import spare_the_collector
-from fusebench.engine.work import Done, Job, Task, failed, perform
+from fusebench.engine.work import JobResult, Job, Task, failed, perform
 from fusebench.kernels.jit import expect
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 MOST_WORKERS = 61 if sys.platform == "win32" else sys.maxsize  # Windows waits on only so many pipes at once
-_TRIES = 2  # a death may be bad luck, such as the memory killer; a second on the same job is the job's
+_TRIES = 2  # One death may be bad luck, such as the memory killer. A second one is the job's fault.
 
 
-def in_workers(tasks: Sequence[Task], count: int, pixels: int) -> Generator[Done, None, None]:
+def in_workers(tasks: Sequence[Task], count: int, pixels: int) -> Generator[JobResult, None, None]:
     """Spread tasks over `count` processes, and yield each job as it ends."""
     count = min(count, MOST_WORKERS)
-    waiting = deque(_shared_out(tasks, count))
+    waiting = deque(_split(tasks, count))
     deaths: Counter[int | None] = Counter()
     workers: dict[object, _Worker] = {}
     try:
@@ -51,11 +51,11 @@ def in_workers(tasks: Sequence[Task], count: int, pixels: int) -> Generator[Done
         for worker in workers.values():
             worker.process.terminate()
         for worker in workers.values():
-            worker.bury()
+            worker.close()
 
 
-def _shared_out(tasks: Sequence[Task], count: int) -> list[Task]:
-    """Whole scenes, which share their sources' features. The last round is split so that none idles."""
+def _split(tasks: Sequence[Task], count: int) -> list[Task]:
+    """Keep scenes whole, as their jobs share features, but split the last round so that no worker idles."""
     left_over = len(tasks) % count
     whole, last = tasks[: len(tasks) - left_over], tasks[len(tasks) - left_over :]
     parts = -(-count // max(left_over, 1))
@@ -67,8 +67,8 @@ def _shared_out(tasks: Sequence[Task], count: int) -> list[Task]:
 
 def _recover(
     worker: "_Worker", deaths: Counter[int | None], waiting: deque[Task], count: int
-) -> Iterator[Done]:
-    code = worker.bury()
+) -> Iterator[JobResult]:
+    code = worker.close()
     if not worker.is_ready:
         deaths[None] += 1
         if deaths[None] > count * _TRIES:
@@ -82,7 +82,7 @@ def _recover(
         if deaths[suspect] >= _TRIES:
             cause = f"killed by signal {-code}" if code < 0 else f"exit code {code}"
             worker.jobs.popleft()
-            yield Done(
+            yield JobResult(
                 suspect,
                 failure=f"the worker died twice on this result ({cause}): a crash, or too little memory",
             )
@@ -92,7 +92,7 @@ def _recover(
 
 class _Worker:
     def __init__(self, pixels: int) -> None:
-        context = multiprocessing.get_context("spawn")  # the same on every system, and safe beside threads
+        context = multiprocessing.get_context("spawn")  # It is the same everywhere, and safe beside threads.
         self.pipe, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(theirs, pixels), name="fusebench-worker")
         with _inherited_settings():
@@ -104,22 +104,22 @@ class _Worker:
 
     def give(self, task: Task) -> None:
         self.task, self.jobs = task, deque(task.jobs)
-        with suppress(OSError):  # a death shows on the next read
+        with suppress(OSError):  # A death shows on the next read.
             self.pipe.send_bytes(cloudpickle.dumps(task))
 
-    def receive(self) -> Iterator[Done]:
+    def receive(self) -> Iterator[JobResult]:
         if not self.pipe.poll():
             raise EOFError
         message = self.pipe.recv()
         self.is_ready = True
-        if isinstance(message, Done):
+        if isinstance(message, JobResult):
             self.jobs.popleft()
             yield message
         elif isinstance(message, InputError):
             yield from (failed(job, message) for job in self.jobs)
             self.jobs.clear()
 
-    def bury(self) -> int:
+    def close(self) -> int:
         self.pipe.close()
         self.process.join(1)
         self.process.kill()
@@ -135,7 +135,7 @@ def _inherited_settings() -> Iterator[None]:
     earlier = {name: os.environ[name] for name in _ONE_THREAD if name in os.environ}
     os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))
     if sys.platform != "win32":
-        resource_tracker.ensure_running()  # starting it would lift the mask
+        resource_tracker.ensure_running()  # Starting it later would lift the mask.
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
@@ -148,11 +148,11 @@ def _inherited_settings() -> Iterator[None]:
 
 
 def _serve(pipe: Connection, pixels: int) -> None:
-    """A worker's life. It ends when the parent does, as the pipe then closes."""
+    """Do the tasks that arrive. A worker ends when its parent does, as the pipe then closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwinding stops a running command too
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwinding stops a command too.
     spare_the_collector()
-    os.dup2(2, 1)  # what a plug-in prints must not mix with the results
+    os.dup2(2, 1)  # What a plug-in prints must not mix with the results.
     expect(pixels)
     with suppress(EOFError, OSError, KeyboardInterrupt):
         pipe.send("ready")

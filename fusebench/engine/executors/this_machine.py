@@ -5,21 +5,20 @@ from collections.abc import Generator, Sequence
 
 from fusebench.engine.executors.capacity import usable_cores, workers_that_fit
 from fusebench.engine.executors.this_process import in_this_process
-from fusebench.engine.work import Done, Task
+from fusebench.engine.work import JobResult, Task
 from fusebench.experiment.plugins import is_plugin
 from fusebench.kernels.jit import expect
 from fusebench.kernels.threads import WORTH_PIXELS
-from fusebench.methods.choice import MethodChoice
 
-_TRIAL_SECONDS = 0.5  # of work in this process, from which the rest is estimated
-_WORTH_SECONDS = 3.0  # of remaining work, above which workers repay their start
-_FUSING_BYTES_PER_PIXEL = 200  # for each source
+_TRIAL_SECONDS = 0.5  # The rest of the work is estimated from this much of it.
+_WORTH_SECONDS = 3.0  # Workers repay their start if more work than this is left.
+_FUSING_BYTES_PER_PIXEL = 200  # Each source needs this much.
 
 
-def on_this_machine(tasks: Sequence[Task], jobs: int | None) -> Generator[Done, None, None]:
+def on_this_machine(tasks: Sequence[Task], jobs: int | None) -> Generator[JobResult, None, None]:
     """With no number of jobs, short work stays in this process and long work gets the usable cores."""
     cores = jobs or usable_cores()
-    if (total := sum(bool(job.maker) for task in tasks for job in task.jobs)) <= 1:
+    if (total := sum(bool(job.method) for task in tasks for job in task.jobs)) <= 1:
         yield from in_this_process(tasks, cores)
         return
     from threadpoolctl import threadpool_limits
@@ -56,14 +55,14 @@ def on_this_machine(tasks: Sequence[Task], jobs: int | None) -> Generator[Done, 
 
 
 class _Pace:
-    """Asked after each job. It leaves out the two longest, which paid for imports."""
+    """Measures the time of a job. It leaves out the two longest, which paid for imports."""
 
     def __init__(self) -> None:
         self._started = self._last = time.perf_counter()
         self._longest, self._jobs = [0.0, 0.0], 0
 
     def seconds_per_job(self) -> float:
-        """0 until the trial has lasted long enough to tell."""
+        """Count one more job, and return the usual time, or 0 until the trial has lasted long enough."""
         now = time.perf_counter()
         self._longest = sorted([*self._longest, now - self._last])[1:]
         self._last, self._jobs = now, self._jobs + 1
@@ -72,12 +71,12 @@ class _Pace:
 
 
 def _uses_plugin(task: Task) -> bool:
-    methods = [job.maker.method.function for job in task.jobs if isinstance(job.maker, MethodChoice)]
+    methods = [job.method.choice.method.function for job in task.jobs if job.method and job.method.choice]
     return any(map(is_plugin, [*methods, *(choice.metric.function for choice in task.metrics)]))
 
 
 def _fuses(task: Task) -> bool:
-    return any(isinstance(job.maker, MethodChoice) for job in task.jobs)
+    return any(job.method and job.method.choice for job in task.jobs)
 
 
 def _bytes_per_pixel(task: Task) -> int:

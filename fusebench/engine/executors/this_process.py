@@ -4,11 +4,11 @@ import sys
 from collections.abc import Generator, Sequence
 from contextlib import redirect_stdout
 
-from fusebench.engine.work import Done, Task, perform
+from fusebench.engine.work import JobResult, Task, perform
 from fusebench.kernels.threads import threads
 
 
-def in_this_process(tasks: Sequence[Task], cores: int) -> Generator[Done, None, None]:
+def in_this_process(tasks: Sequence[Task], cores: int) -> Generator[JobResult, None, None]:
     for task in tasks:
         work = perform(task)
         for _ in task.jobs:

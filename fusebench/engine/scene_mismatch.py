@@ -1,4 +1,4 @@
-"""For results that do not look like their own sources, the scenes that they do look like."""
+"""Finds the scenes that results look like, when they do not look like their own sources."""
 
 import json
 from collections import Counter
@@ -6,34 +6,36 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from fusebench.core.caching import key_of
+from fusebench.core.diagnostics import Diagnostic
 from fusebench.core.errors import InputError
-from fusebench.engine.plan import Slot
+from fusebench.engine.plan import PlannedResult
 from fusebench.experiment.spec import Experiment
-from fusebench.scenes.doubts import Thumbnail, better_scene, thumbnail
-from fusebench.scenes.doubts.strangers import likeness
+from fusebench.scenes.doubts import Thumbnail, better_scene, likeness, thumbnail
 from fusebench.scenes.handling import FUSED
 from fusebench.scenes.loading import SceneImages
 from fusebench.store.database import Store
-from fusebench.store.keys import key_of
+from fusebench.store.encoding import as_text, read_diagnostic
 
 # Each suspect is held against every scene, so there is a limit to their product.
 _MOST_COMPARISONS = 200_000
-_REMEMBERED = "strangers"
+_STATE = "strangers"  # Released stores keep the answer under this name.
 
 
-def better_scenes(suspects: Sequence[Slot], experiment: Experiment, store: Store) -> list[str | None]:
-    """A doubt or None for each. Finding out reads every scene again, so the answer is kept in the store."""
+def better_scenes(suspects: Sequence[PlannedResult], experiment: Experiment, store: Store) -> list[Diagnostic | None]:
+    """Return a doubt or None for each. The search reads every scene again, so the store keeps its answer."""
     if not suspects or len(experiment.scenes) < 2 or experiment.handling.keeps_bands:
         return [None] * len(suspects)
     key = key_of([(slot.scene, slot.key) for slot in suspects], [scene.name for scene in experiment.scenes])
-    remembered = json.loads(store.recall(_REMEMBERED) or "{}")
-    if key not in remembered:
-        remembered = {key: _search(suspects, experiment)}
-        store.remember(_REMEMBERED, json.dumps(remembered))
-    return remembered[key]
+    answers = json.loads(store.state(_STATE) or "{}")
+    if key in answers:
+        return [answer and read_diagnostic(answer) for answer in answers[key]]
+    doubts = _search(suspects, experiment)
+    store.set_state(_STATE, as_text({key: doubts}))
+    return doubts
 
 
-def _search(suspects: Sequence[Slot], experiment: Experiment) -> list[str | None]:
+def _search(suspects: Sequence[PlannedResult], experiment: Experiment) -> list[Diagnostic | None]:
     methods = len({slot.method for slot in suspects})
     each = max(2, min(_MOST_COMPARISONS // len(experiment.scenes), 2000) // methods)
     results = dict(_thumbnails(suspects, experiment, each))
@@ -52,7 +54,7 @@ def _search(suspects: Sequence[Slot], experiment: Experiment) -> list[str | None
 
 
 def _thumbnails(
-    suspects: Iterable[Slot], experiment: Experiment, each: int
+    suspects: Iterable[PlannedResult], experiment: Experiment, each: int
 ) -> Iterator[tuple[int, Thumbnail]]:
     taken: Counter[str | None] = Counter()
     for index, slot in enumerate(suspects):

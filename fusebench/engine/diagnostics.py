@@ -1,0 +1,122 @@
+"""Gathers a run's notes and doubts, and words each once, however many images it is about."""
+
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+
+from fusebench.core.diagnostics import Diagnostic, doubt
+from fusebench.core.doubts import as_diagnostic
+from fusebench.core.errors import counted, listed
+from fusebench.engine.plan import PlannedResult
+from fusebench.engine.scene_mismatch import better_scenes
+from fusebench.experiment.spec import Experiment
+from fusebench.scenes.scene import Scene
+from fusebench.scores.record import Record
+from fusebench.store.database import Store, StoredResult
+from fusebench.store.encoding import PARTIAL
+
+_OTHER_PIXELS = doubt(
+    "region",
+    "it lacks data where the sources have some, so it is scored on fewer pixels than another method; "
+    "give one --region X,Y,W,H for all",
+)
+_SAME_RESULT = "it is the same picture as the result of {method}; was a folder copied or given twice?"
+
+Subject = tuple[str, str]  # This is an image's name, and the name of the file that holds it.
+
+
+class Diagnostics:
+    """Notes and doubts on images, of which those that are alike become one line."""
+
+    def __init__(self, general: Iterable[Diagnostic]) -> None:
+        self._general = [*map(as_diagnostic, general)]
+        self._notes: defaultdict[Hashable, dict[Subject, Diagnostic]] = defaultdict(dict)
+        self._doubts: defaultdict[Hashable, dict[Subject, Diagnostic]] = defaultdict(dict)
+
+    def add(self, whose: str, subject: Subject, found: Iterable[Diagnostic], *, is_frame: bool = False) -> None:
+        """`whose` is a source's role or a method. Its doubts of one kind share a line."""
+        for each in found:
+            if each.is_doubt:
+                self._doubts[whose, each.kind][subject] = each
+            else:  # Frames differ in their counts and extremes, which is not worth a line each.
+                self._notes[(whose, each.kind) if is_frame else each.text][subject] = each
+
+    @property
+    def notes(self) -> list[str]:
+        return [*(each.text for each in self._general if not each.is_doubt), *map(_line, self._notes.values())]
+
+    @property
+    def doubts(self) -> list[str]:
+        return [*(each.text for each in self._general if each.is_doubt), *map(_line, self._doubts.values())]
+
+
+class RunDiagnostics:
+    """Reads a run's results scene by scene, and puts their notes and doubts into its record."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        self._experiment, self._all = experiment, Diagnostics(experiment.notes)
+        self._row_doubts: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
+        self._unmatched: list[tuple[PlannedResult, Diagnostic | None]] = []
+
+    def read(self, scene: Scene, slots: Sequence[PlannedResult], stored: Sequence[StoredResult | None]) -> None:
+        """Take in one scene's results."""
+        first_with: dict[str, str] = {}  # It gives the first method that has a picture's fingerprint.
+        is_unfair = (
+            self._experiment.handling.region == "valid" and len({*map(_part_of, filter(None, stored))}) > 1
+        )
+        for slot, result in zip(slots, stored, strict=True):
+            if result is None:
+                continue
+            method, (*on_inputs, on_result) = str(slot.method), result.notes
+            if any(on_inputs):
+                for (item, role), notes in zip(scene.cast, on_inputs, strict=False):
+                    self._add(slot, role, (item.name, item.file_name), notes, is_frame=bool(scene.group))
+            if is_unfair and _part_of(result):
+                on_result = [*on_result, _OTHER_PIXELS]
+            if found := result.findings:
+                on_result = [*on_result, *found.doubts]
+                if found.fingerprint and (other := first_with.setdefault(found.fingerprint, method)) != method:
+                    on_result.append(doubt("same result", _SAME_RESULT, method=other))
+                if found.is_unmatched:
+                    self._unmatched.append((slot, found.unrelated))
+            if on_result:
+                self._add_to_result(slot, on_result, is_frame=bool(scene.group))
+
+    def added_to(self, record: Record, store: Store) -> Record:
+        better = better_scenes([slot for slot, _ in self._unmatched], self._experiment, store)
+        for (slot, unrelated), named in zip(self._unmatched, better, strict=True):
+            if found := named or unrelated:
+                self._add_to_result(slot, [found])
+        for index, row in enumerate(record.rows if self._row_doubts else ()):
+            if doubts := self._row_doubts.get((row.scene, row.method)):
+                record.rows[index] = replace(row, doubts=tuple(doubts))
+        return replace(record, notes=self._all.notes, doubts=self._all.doubts)
+
+    def _add_to_result(self, slot: PlannedResult, found: Sequence[Diagnostic], *, is_frame: bool = False) -> None:
+        subject = slot.name, slot.file.file_name if slot.file else slot.name
+        self._add(slot, f"method {slot.method}", subject, found, is_frame=is_frame)
+
+    def _add(
+        self, slot: PlannedResult, whose: str, subject: Subject, found: Sequence[Diagnostic], *, is_frame: bool
+    ) -> None:
+        self._all.add(whose, subject, found, is_frame=is_frame)
+        for each in found:
+            if each.is_doubt:
+                self._row_doubts[slot.scene, str(slot.method)].append(sys.intern(each.about(subject[0]).text))
+
+
+def _part_of(result: StoredResult) -> tuple[int, int] | None:
+    """Return the width and height that a fused image was scored on, if that is not the whole scene."""
+    parts = (each.fields for each in result.notes[-1] if each.kind == PARTIAL)
+    return next(((part["width"], part["height"]) for part in parts), None)
+
+
+def _line(found: dict[Subject, Diagnostic]) -> str:
+    names, texts = [name for name, _ in found], [each.text for each in found.values()]
+    if len(set(texts)) > 1:
+        return f"{names[0]}: {texts[0]} (likewise {listed(names[1:], most=2)})"
+    files = Counter(file for _, file in found)
+    if len(files) < len(found):
+        names = [f"{file} ({counted(count, 'frame')})" for file, count in files.items()]
+    return f"{listed(names, most=3)}: {texts[0]}"

@@ -1,0 +1,176 @@
+"""The one protocol for whatever makes a fused image, and what such a method may ask of a loaded scene."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from fusebench.core.caching import key_of
+from fusebench.core.diagnostics import Diagnostic
+from fusebench.core.names import normalised
+from fusebench.experiment.plugins import code_digest, is_plugin
+from fusebench.images.image import Image
+from fusebench.images.metadata import Metadata
+from fusebench.images.reading import Encoded
+from fusebench.images.writing import Stored
+from fusebench.methods.choice import MethodChoice
+from fusebench.metrics.scorer import Scorer
+from fusebench.scenes.doubts import Inspector
+from fusebench.scenes.handling import FUSED, Handling
+from fusebench.scenes.inputs import Input
+from fusebench.scenes.scene import Files, Scene
+
+Pin = Callable[[Input], Input]  # It gives an input the hash of its content, where the run needs one.
+
+
+@dataclass(frozen=True)
+class FusedImage:
+    """A fused image as it is scored. `stored` is what is saved: its samples, or the bytes of a PNG file."""
+
+    image: Image
+    stored: Stored | bytes | None = None
+    seconds: float | None = None
+
+
+class LoadedScene(Protocol):
+    """One scene in memory, with all that its fused images share. It holds pictures or a sensor's bands."""
+
+    scene: Scene
+    suffix: str  # A program writes its fused image in this format.
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Return the height and width of a fused image."""
+
+    @property
+    def metadata(self) -> Metadata:
+        """Return what a fused image inherits from the sources."""
+
+    @property
+    def notes(self) -> list[tuple[Diagnostic, ...]]:
+        """Return the notes on each of the scene's inputs."""
+
+    def load(self, first: Input | None, pixels: int) -> None:
+        """Read the scene's images. A large scene also reads its `first` saved result meanwhile."""
+
+    def fuse(self, choice: MethodChoice, seed: int) -> FusedImage:
+        """Run a method of the registry."""
+
+    def read(self, file: Input) -> FusedImage:
+        """Read a fused image that was saved earlier."""
+
+    def source_files(self) -> list[Encoded]:
+        """Return the sources as files for a program."""
+
+    def read_output(self, output: Encoded, seconds: float) -> FusedImage:
+        """Read the file that a program wrote."""
+
+    def scorer_for(self, fused: Image) -> tuple[Scorer, Inspector, Image]:
+        """Return the scorer and the inspector of the area that a fused image covers, and the image there."""
+
+    def source_pictures(self) -> list[bytes]:
+        """Encode the sources and then the reference for the run's folder."""
+
+    def pictures_of(self, made: FusedImage, scored: Image, paths: Sequence[str]) -> list[bytes]:
+        """Encode a fused image for each of its paths in the run's folder."""
+
+
+class FusionMethod(Protocol):
+    """A method of the registry, the user's program, or files that were saved earlier."""
+
+    @property
+    def files(self) -> Files | None:
+        """Return the saved results of all scenes, if that is what the method consists of."""
+        return None
+
+    @property
+    def file(self) -> Input | None:
+        """Return the saved result of the one scene that `for_scene` chose."""
+        return None
+
+    @property
+    def choice(self) -> MethodChoice | None:
+        """Return the registry's method with its parameters, if it is one."""
+        return None
+
+    @property
+    def is_repeatable(self) -> bool:
+        """Say whether making the image again gives the same pixels."""
+        return True
+
+    @property
+    def needs_inspection(self) -> bool:
+        """Say whether the image may raise a doubt, which one of our own making cannot."""
+        return True
+
+    def for_scene(self, scene: str, seed: int, pin: Pin) -> "FusionMethod":
+        """Return the method with all that one scene decides, such as its file or its random seed."""
+        return self
+
+    def key(self) -> list[object]:
+        """List all that decides the fused image, apart from the sources."""
+
+    def make(self, scene: LoadedScene) -> FusedImage:
+        """Make one fused image. Its time leaves out the set-up, such as imports or loading a network."""
+
+    def embedded(self, handling: Handling) -> "FusionMethod":
+        """Return the method with its files' content, for a worker on another machine."""
+        return self
+
+
+@dataclass(frozen=True)
+class Registered(FusionMethod):
+    """A method of the registry, which is built in or a plug-in."""
+
+    chosen: MethodChoice
+    seed: int = 0
+
+    @property
+    def choice(self) -> MethodChoice:
+        return self.chosen
+
+    @property
+    def needs_inspection(self) -> bool:
+        return not (self.chosen.is_built_in or is_plugin(self.chosen.method.function))
+
+    def for_scene(self, scene: str, seed: int, pin: Pin) -> "Registered":
+        # The seed follows from names alone, so that the order of work cannot matter.
+        own = int(key_of(seed, normalised(scene), self.chosen.signature), 16) if self.chosen.is_random else 0
+        return replace(self, seed=own)
+
+    def key(self) -> list[object]:
+        return [self.chosen.signature, code_digest(self.chosen.method.function), self.seed]
+
+    def make(self, scene: LoadedScene) -> FusedImage:
+        return scene.fuse(self.chosen, self.seed)
+
+    def embedded(self, handling: Handling) -> "Registered":
+        return replace(self, chosen=self.chosen.embedded())
+
+
+@dataclass(frozen=True)
+class Saved(FusionMethod):
+    """Fused images that were made elsewhere: those of all scenes, or after `for_scene` that of one."""
+
+    files: Files | None = None
+    file: Input | None = None
+
+    @property
+    def needs_inspection(self) -> bool:
+        return not self._file.is_ours
+
+    def for_scene(self, scene: str, seed: int, pin: Pin) -> "Saved":
+        return Saved(file=pin(self.files.result(scene))) if self.files else self
+
+    def key(self) -> list[object]:
+        return ["file", self._file.content]
+
+    def make(self, scene: LoadedScene) -> FusedImage:
+        return scene.read(self._file)
+
+    def embedded(self, handling: Handling) -> "Saved":
+        return Saved(file=self._file.embedded(handling.reading(FUSED)))
+
+    @property
+    def _file(self) -> Input:
+        assert self.file is not None
+        return self.file
