@@ -12,7 +12,7 @@ import PIL.Image
 from matplotlib import colormaps
 from threadpoolctl import threadpool_limits
 
-from fusebench.core.doubts import kind_of
+from fusebench.core.diagnostics import Diagnostic
 from fusebench.experiment.choosing import choose_metrics
 from fusebench.images.aligning import align
 from fusebench.images.image import Image
@@ -20,7 +20,7 @@ from fusebench.images.reading import load
 from fusebench.kernels.jit import forced
 from fusebench.metrics.scorer import Scorer
 from fusebench.metrics.suites import suite
-from fusebench.scenes.doubts import Inspector, Thumbnail, better_scene, fingerprint, thumbnail
+from fusebench.scenes.doubts import Inspector, Thumbnail, better_scene, thumbnail
 
 # Where a set keeps a scene's sources, and its results. The first pattern's files name the scenes.
 SETS = {
@@ -51,12 +51,13 @@ def scenes_of(data: Path, name: str) -> dict[str, tuple[list[Image], list[Path]]
     }
 
 
-def notes_on(result: Image, scene: str, inspector: Inspector, thumbnails: dict[str, Thumbnail]) -> list[str]:
-    notes = inspector.doubts(result)
-    if inspector.is_stranger(result):
-        others = {name: other for name, other in thumbnails.items() if name != scene}
-        notes += filter(None, [better_scene(thumbnail([result]), thumbnails[scene], others)])
-    return notes
+def doubts_on(
+    result: Image, scene: str, inspector: Inspector, thumbnails: dict[str, Thumbnail]
+) -> list[Diagnostic]:
+    found = inspector.inspect(result)
+    others = {name: other for name, other in thumbnails.items() if name != scene}
+    better = found.is_unmatched and better_scene(thumbnail([result]), thumbnails[scene], others)
+    return [*found.doubts, better] if better else found.doubts
 
 
 def shifted(result: Image, least: int, most: int) -> tuple[Image, str]:
@@ -97,10 +98,10 @@ def detection(data: Path) -> None:
     misnamed: Counter[str] = Counter()
     sound = suspects = 0
 
-    def count(fault: str, notes: list[str], words: str) -> None:
+    def count(fault: str, notes: list[Diagnostic], words: str) -> None:
         tried[fault] += 1
-        found[fault] += any(words in note for note in notes)
-        misnamed[fault] += any(words not in note for note in notes)
+        found[fault] += any(words in note.text for note in notes)
+        misnamed[fault] += any(words not in note.text for note in notes)
 
     for name in SETS:
         scenes = scenes_of(data, name)
@@ -110,17 +111,17 @@ def detection(data: Path) -> None:
             for file in files:
                 result = align([sources[0], load(file)], "resize")[1]
                 sound += 1
-                suspects += inspectors[scene].is_stranger(result)
-                if notes := notes_on(result, scene, inspectors[scene], thumbnails):
-                    print(f"Doubted as it is: {file.relative_to(data)} {[kind_of(note) for note in notes]}")
+                suspects += inspectors[scene].inspect(result).is_unmatched
+                if notes := doubts_on(result, scene, inspectors[scene], thumbnails):
+                    print(f"Doubted as it is: {file.relative_to(data)} {[note.kind for note in notes]}")
                 elif sound % PLANT_EVERY == 0:
                     for fault, image, words in planted(result, sources):
-                        count(fault, notes_on(image, scene, inspectors[scene], thumbnails), words)
+                        count(fault, doubts_on(image, scene, inspectors[scene], thumbnails), words)
                     host = str(RANDOM.choice([other for other in scenes if other != scene]))
                     stranger = align([scenes[host][0][0], result], "resize")[1]
-                    notes = notes_on(stranger, host, inspectors[host], thumbnails)
+                    notes = doubts_on(stranger, host, inspectors[host], thumbnails)
                     count("Another scene", notes, f"scene {scene},")
-                    lone = inspectors[host].lone_doubt(stranger)
+                    lone = inspectors[host].inspect(stranger).unrelated
                     count("Another scene, scored alone", [lone] if lone else [], "")
     print(f"\n{sound} results, of which {suspects} were compared with other scenes.\n")
     print("| Fault | Planted | Found and rightly named | Given another doubt |\n|---|---|---|---|")
@@ -143,7 +144,7 @@ def cost(label: str, sources: list[Image], results: list[Image]) -> None:
 
     def inspect() -> object:
         inspector = Inspector(sources)
-        return [(inspector.doubts(each), inspector.is_stranger(each), fingerprint(each)) for each in results]
+        return [inspector.inspect(each) for each in results]
 
     def score() -> object:
         scorer = Scorer(sources, None)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.core.doubts import kind_of
+from fusebench.core.diagnostics import note
 from fusebench.core.errors import InputError
 from fusebench.images.image import Image
 from fusebench.images.valid import NO_DATA, Box
@@ -23,7 +23,7 @@ def align(images: Sequence[Image], how: Align | None) -> list[Image]:
 
 
 def common_size(sizes: Sequence[tuple[str, Size]], how: Align | None, turned: Collection[str] = ()) -> Size:
-    """The smallest height and width to cut to, or the first size.
+    """Return the smallest height and width to cut to, or under `resize` the first size.
 
     `turned` names the images whose EXIF orientation swapped their sides.
     """
@@ -37,7 +37,7 @@ def common_size(sizes: Sequence[tuple[str, Size]], how: Align | None, turned: Co
 
 
 def size_mismatch(name_a: str, size_a: Size, name_b: str, size_b: Size, turned: Collection[str] = ()) -> str:
-    """The refusal of unequal sizes, which are given as height and width."""
+    """Word the refusal of unequal sizes, which are given as height and width."""
     sizes = f"{name_b} is {shown(size_b)} but {name_a} is {shown(size_a)} (width×height)"
     if size_a == size_b[::-1] and (name_a in turned) != (name_b in turned):
         return (
@@ -53,7 +53,7 @@ def size_mismatch(name_a: str, size_a: Size, name_b: str, size_b: Size, turned: 
 
 
 def fitted(image: Image, size: Size, how: Align | None) -> Image:
-    """What fits is returned as it is."""
+    """Cut or resize an image to a size, with a note. An image of that size is returned as it is."""
     if image.size == size:
         return image
     (height, width), (old_height, old_width) = size, image.size
@@ -63,12 +63,13 @@ def fitted(image: Image, size: Size, how: Align | None) -> Image:
         changed = cropped(image, Box((old_width - width) // 2, (old_height - height) // 2, width, height))
     else:
         changed = cropped(image, Box(0, 0, width, height))
-    note = f"{'resized' if how == 'resize' else 'cropped'} from {shown(image.size)} to {shown(size)}"
-    return replace(changed, notes=(*changed.notes, note))
+    kind = "resized" if how == "resize" else "cropped"
+    done = note(kind, kind + " from {old} to {new}", old=shown(image.size), new=shown(size))
+    return replace(changed, notes=(*changed.notes, done))
 
 
 def cropped(image: Image, box: Box) -> Image:
-    """The part in the box, which keeps its place on a map. If it is all valid, that doubt is gone."""
+    """Cut out a box, which keeps its place on a map. If it lacks no data, the doubt about that goes."""
     if min(box) < 0 or box.top + box.height > image.size[0] or box.left + box.width > image.size[1]:
         raise InputError(
             f"the region {','.join(map(str, box))} (X,Y,W,H) does not lie within {image.name}, "
@@ -79,7 +80,7 @@ def cropped(image: Image, box: Box) -> Image:
         image,
         levels=image.levels[box.slices].copy(),
         valid=valid,
-        notes=tuple(note for note in image.notes if valid is not None or kind_of(note) != NO_DATA),
+        notes=tuple(each for each in image.notes if valid is not None or each.kind != NO_DATA),
         metadata=image.metadata.shifted(box.left, box.top),
     )
 
@@ -105,7 +106,7 @@ def _resized(image: Image, size: Size) -> Image:
 
 
 def _bicubic(plane: NDArray[Any], size: Size) -> NDArray[np.float32]:
-    """Smoothed when shrinking."""
+    """Resize one plane. Pillow smooths it when it shrinks."""
     import PIL.Image
 
     picture = PIL.Image.fromarray(plane.astype(np.float32))

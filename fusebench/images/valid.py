@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.core.doubts import doubt
+from fusebench.core.diagnostics import Diagnostic, doubt
 from fusebench.core.errors import InputError, quoted
 from fusebench.images.raster import Raster
 
@@ -55,12 +55,12 @@ def without_nodata(picture: Raster, nodata: float, *, as_border: bool = False) -
     if not is_missing.any():
         return picture
     return restricted(picture, ~is_missing).noting(
-        missing_data(f"it has pixels of the no-data value {nodata:g}")
+        missing_data("it has pixels of the no-data value {value}", value=f"{nodata:g}")
     )
 
 
 def _border_of(marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """The marked areas that each run along a fifth of an edge or more."""
+    """Return the marked areas that each run along a fifth of an edge or more."""
     if not (marked[[0, -1]].any() or marked[:, [0, -1]].any()):
         return np.zeros_like(marked)
     from scipy.ndimage import label
@@ -77,12 +77,14 @@ def restricted(picture: Raster, valid: NDArray[np.bool_]) -> Raster:
     return replace(picture, valid=valid if picture.valid is None else valid & picture.valid)
 
 
-def missing_data(sign: str) -> str:
-    return doubt(NO_DATA, f"{sign}, which would be scored as a part of the picture; give --region valid")
+def missing_data(sign: str, **fields: str) -> Diagnostic:
+    """Make the doubt about missing data. `sign` is a template that says what was seen."""
+    remedy = ", which would be scored as a part of the picture; give --region valid"
+    return doubt(NO_DATA, sign + remedy, **fields)
 
 
 def largest_valid_box(valid: NDArray[np.bool_]) -> Box | None:
-    """The rectangle of most pixels that are all valid, or None if none is. Of equals, the first to end.
+    """Find the largest rectangle of valid pixels, or None. Among equals, the first to end is taken.
 
     Row by row, each column knows how far up it is valid, and how far to each side that whole run reaches.
     """

@@ -1,4 +1,4 @@
-"""Clips and volumes: a scene whose images have several frames becomes a scene for each frame."""
+"""A group is a clip or a volume. A scene whose images have several frames becomes a scene for each."""
 
 import math
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from fusebench.core.diagnostics import Diagnostic
 from fusebench.core.errors import InputError, counted
 from fusebench.core.names import Spellings
 from fusebench.images.formats import ARRAY_SUFFIXES, is_series, may_hold_frames, series_files
@@ -30,18 +31,18 @@ class Group:
     frames: dict[str, Scene]  # by the frame's own name
     by_name: bool = False
     incomplete: dict[str, str] = field(default_factory=dict)  # a frame that some source lacks -> the cause
-    notes: list[str] = field(default_factory=list)
+    notes: list[Diagnostic] = field(default_factory=list)
 
-    def results(self, whole: Input, handling: Handling) -> tuple[dict[str, Input], list[str]]:
-        """A result's frames by scene, and notes. If they do not fit, each frame holds the reason."""
-        reading = handling.reading(FUSED)
+    def results(self, whole: Input, options: Handling) -> tuple[dict[str, Input], list[Diagnostic]]:
+        """Return a result's frames by scene, and notes. If they do not fit, each frame holds the reason."""
+        reading = options.reading(FUSED)
         try:
             if self.by_name and is_folder(whole):
                 found = find_results(str(whole.source), [*self.frames, *self.incomplete], Path())
                 (paths,) = found.files.values()
-                frames = _on_one_scale([Input.of(path, whole.array) for path in paths.values()], reading)
+                frames = _with_shared_range([Input.of(path, whole.array) for path in paths.values()], reading)
                 return dict(zip((f"{self.name}/{name}" for name in paths), frames, strict=True)), found.notes
-            inputs = _in_step(whole, reading, self.first, len(self.frames) + len(self.incomplete))
+            inputs = _frames_like(whole, reading, self.first, len(self.frames) + len(self.incomplete))
             if self.incomplete:
                 raise InputError(
                     f"{whole.name} cannot be paired by position, as the sources' frames have gaps"
@@ -51,27 +52,31 @@ class Group:
         return {scene.name: item for scene, item in zip(self.frames.values(), inputs, strict=True)}, []
 
 
-def group_of(scene: Scene, handling: Handling, *, in_batch: bool) -> Group | None:
-    """None for a scene of single pictures."""
-    if not any(is_group(item, handling.reading(role), in_batch=in_batch) for item, role in scene.cast):
+def group_of(scene: Scene, options: Handling, *, in_batch: bool) -> Group | None:
+    """Split a scene into its frames, or return None if it is made of single pictures."""
+    if not any(is_group(item, options.reading(role), in_batch=in_batch) for item, role in scene.cast):
         return None
     first = scene.inputs[0]
     if all(map(is_folder, scene.inputs)):
         places = [f"{item.source}:{item.array}" if item.array else str(item.source) for item in scene.inputs]
         found = find_scenes(places[: len(scene.images)], places[-1] if scene.reference else None, Path())
         given = zip(*(frame.inputs for frame in found.scenes.values()), strict=True)
-        columns = [_on_one_scale(c, handling.reading(r)) for c, (_, r) in zip(given, scene.cast, strict=True)]
+        columns = [
+            _with_shared_range(c, options.reading(r)) for c, (_, r) in zip(given, scene.cast, strict=True)
+        ]
         rows = zip(found.scenes, zip(*columns, strict=True), strict=True)
-        frames = {name: _frame(scene, name, inputs) for name, inputs in rows}
+        frames = {name: _frame_scene(scene, name, inputs) for name, inputs in rows}
         return Group(scene.name, first, frames, True, found.incomplete, found.notes)
-    count = len(frames_in(first, handling.reading(scene.cast[0][1])))
-    columns = [_in_step(item, handling.reading(role), first, count) for item, role in scene.cast]
-    frames = {str(n): _frame(scene, str(n), inputs) for n, inputs in enumerate(zip(*columns, strict=True), 1)}
+    count = len(frames_in(first, options.reading(scene.cast[0][1])))
+    columns = [_frames_like(item, options.reading(role), first, count) for item, role in scene.cast]
+    frames = {
+        str(n): _frame_scene(scene, str(n), inputs) for n, inputs in enumerate(zip(*columns, strict=True), 1)
+    }
     return Group(scene.name, first, frames)
 
 
 def is_group(item: Input, reading: Reading, *, in_batch: bool = False) -> bool:
-    """A file that cannot be read is none: it fails later, as a picture would.
+    """Say whether an input has several frames. An unreadable file fails later, as a picture would.
 
     In a batch, which may be very large, a file is opened only if its extension suggests frames.
     """
@@ -87,22 +92,21 @@ def is_group(item: Input, reading: Reading, *, in_batch: bool = False) -> bool:
 
 
 def is_folder(item: Input) -> bool:
-    """Of pictures. A folder of one DICOM series is read as one file is."""
+    """Say whether it is a folder of pictures. A folder of one DICOM series counts as one file."""
     path = item.source
     return isinstance(path, Path) and ("{scene}" in item.name or (path.is_dir() and not is_series(path)))
 
 
 def frames_in(item: Input, reading: Reading) -> list[Input]:
-    """A file's frames, or a folder's pictures in natural order."""
+    """Return a file's frames, or a folder's pictures in natural order."""
     if not is_folder(item):
         return item.frames(reading)
-    return [
-        Input.of(path, item.array) for path in by_name(list_place(str(item.source), Path()).named).values()
-    ]
+    paths = by_name(list_place(str(item.source), Path()).named)
+    return [Input.of(path, item.array) for path in paths.values()]
 
 
 def planes_in(item: Input, reading: Reading) -> list[Input]:
-    """As a stack, an array of N×H×W is N grey images. With three planes, it is a colour picture."""
+    """Split a stack's array of N×H×W into N grey images. Three planes stay one colour picture."""
     is_array = isinstance(item.source, Path) and item.source.suffix.lower() in (*ARRAY_SUFFIXES, ".npy")
     with suppress(InputError):
         if is_array and not reading.bands and (found := item.outline(reading)) and found.bands not in (1, 3):
@@ -111,19 +115,20 @@ def planes_in(item: Input, reading: Reading) -> list[Input]:
     return [item]
 
 
-def is_blank(scene: Scene, handling: Handling) -> bool:
-    """A slice above or below the body: no source shows anything."""
+def is_blank(scene: Scene, options: Handling) -> bool:
+    """Say whether no source shows anything, as in a slice above or below the body."""
     try:
-        images = (item.load(handling.reading(role)) for item, role in scene.cast[: len(scene.images)])
+        images = (item.load(options.reading(role)) for item, role in scene.cast[: len(scene.images)])
         return all(image.levels.min() == image.levels.max() for image in images)
     except InputError:
         return False
 
 
-def _in_step(item: Input, reading: Reading, first: Input, count: int) -> list[Input]:
+def _frames_like(item: Input, reading: Reading, first: Input, count: int) -> list[Input]:
+    """Return the frames of an input that must have as many as the first source."""
     array: Any = item.source
     if getattr(array, "ndim", 0) > 2 and len(array) == count:  # as `fuse` gives for a group
-        return [Input(frame, f"{item.name}, frame {number}") for number, frame in enumerate(array, 1)]
+        return [Input(x, f"{item.name}, frame {n}", clip_name=item.name) for n, x in enumerate(array, 1)]
     frames = frames_in(item, reading)
     if len(frames) != count:
         is_lone = 1 in (len(frames), count)
@@ -131,18 +136,20 @@ def _in_step(item: Input, reading: Reading, first: Input, count: int) -> list[In
             f"{item.name} has {counted(len(frames), 'frame')} but {first.name} has {count:,}; "
             f"cut them to the same frames{', or give a scene of many sources as --stack' * is_lone}"
         )
-    if is_folder(item) and not is_folder(first) and isinstance(first.source, Path) and first.source.is_dir():
-        frames = _as_in_series(frames, first.source)
-    return _on_one_scale(frames, reading) if is_folder(item) else frames
+    if not is_folder(item):
+        return [replace(frame, clip_name=item.name) for frame in frames]
+    if not is_folder(first) and isinstance(first.source, Path) and first.source.is_dir():
+        frames = _in_series_order(frames, first.source)
+    return _with_shared_range(frames, reading)
 
 
-def _on_one_scale(files: Sequence[Input], reading: Reading) -> list[Input]:
+def _with_shared_range(files: Sequence[Input], reading: Reading) -> list[Input]:
     """Under `auto`, a clip's files share one range, as one file's frames do. Otherwise it would flicker."""
     if reading.data_range != DataRange(None):
         return list(files)
     limits: list[float] = []
     for item in files:
-        with suppress(InputError):  # which comes again when it is scored
+        with suppress(InputError):  # The error comes again when the frame is scored.
             limits += filter(math.isfinite, item.load(reading).limits)
     if len(set(limits)) < 2 or set(limits) == {0, 255}:  # a blank clip, or 8 bits, which keep their scale
         return list(files)
@@ -150,14 +157,14 @@ def _on_one_scale(files: Sequence[Input], reading: Reading) -> list[Input]:
     return [replace(item, overrides=shared) for item in files]
 
 
-def _as_in_series(frames: list[Input], series: Path) -> list[Input]:
-    """Pictures that are named after a series' files follow those, whose order is that of position."""
+def _in_series_order(frames: list[Input], series: Path) -> list[Input]:
+    """Order pictures that are named after a DICOM series' files as those are, which is by position."""
     named = {split_suffix(Path(item.name).name)[0]: item for item in frames}
     spellings = Spellings(named)
     names = [spellings.find(split_suffix(path.name)[0]) for path in series_files(series)]
     return [named[name] for name in names if name] if set(names) == set(named) else frames
 
 
-def _frame(whole: Scene, name: str, inputs: Sequence[Input]) -> Scene:
+def _frame_scene(whole: Scene, name: str, inputs: Sequence[Input]) -> Scene:
     images, reference = tuple(inputs[: len(whole.images)]), inputs[-1] if whole.reference else None
     return replace(whole, name=f"{whole.name}/{name}", images=images, reference=reference, group=whole.name)

@@ -1,11 +1,11 @@
-"""The options that say how a scene's images are read, each in its role, and laid over one another."""
+"""The options that say how a scene's images are read and aligned. Some are given for each role."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, Literal, TypeVar
 
+from fusebench.core.caching import cached_property
 from fusebench.core.errors import InputError, counted, quoted
 from fusebench.core.parameters import show
 from fusebench.images.aligning import Align, common_size
@@ -56,25 +56,27 @@ class Handling:
         """The settings that can change a value, for signatures and cache keys."""
         settings = {
             "align": self.align,
-            "bands": _spelt(self.bands),
-            "data_range": _spelt(self.data_range),
+            "bands": _format_roles(self.bands),
+            "data_range": _format_roles(self.data_range),
             "nodata": None if self.nodata is None else show(self.nodata),
             "orientation": self.orientation != "exif" and self.orientation,
             "protocol": self.protocol == "reduced" and self.protocol,
-            "region": self.region and _shown(self.region),
+            "region": self.region and _format(self.region),
             "sensor": self.sensor and str(self.sensor),
         }
         return {name: value for name, value in settings.items() if value}
 
-    def check_sizes(self, cast: Iterable[tuple[Input, str]]) -> None:
+    def check_sizes(self, inputs: Iterable[tuple[Input, str]]) -> None:
         """Refuse, from the headers alone, files that cannot be read or cannot be laid over one another."""
-        outlines = [(item.name, found) for item, role in cast if (found := item.outline(self.reading(role)))]
+        outlines = [
+            (item.file_name, found) for item, role in inputs if (found := item.outline(self.reading(role)))
+        ]
         if outlines and not self.keeps_bands:
             turned = [name for name, found in outlines if found.metadata.turned >= 5]
             common_size([(name, found.size) for name, found in outlines], self.align, turned)
 
     def check_roles(self, sources: int, *, has_reference: bool) -> None:
-        """An option for an image that is not there is a slip, and must not pass unseen."""
+        """Refuse an option for an image that is not there, as it is probably a mistake."""
         for role in [*self.data_range, *self.bands]:
             if role.isdecimal() and int(role) > sources:
                 raise InputError(
@@ -104,7 +106,7 @@ class Handling:
 
 
 def by_role(given: Any, parse: Callable[[Any], Setting]) -> dict[str, Setting]:
-    """From one value for all images, a mapping from roles, or texts such as '2=0:8'."""
+    """Parse one value for all images, a mapping from roles, or texts such as '2=0:8'."""
     if given is None:
         return {}
     if isinstance(given, str) and "=" in given:
@@ -117,7 +119,7 @@ def by_role(given: Any, parse: Callable[[Any], Setting]) -> dict[str, Setting]:
 
 
 def roles_in(texts: Sequence[str]) -> dict[str, str]:
-    """Of repeated flags, each `ROLE=VALUE` or a bare value for the others."""
+    """Split repeated flags, each of which is `ROLE=VALUE` or a bare value for the other roles."""
     return {role or OTHERS: value for role, _, value in (text.rpartition("=") for text in texts)}
 
 
@@ -146,11 +148,11 @@ def _role(text: str) -> str:
     return role
 
 
-def _spelt(settings: Mapping[str, object]) -> str:
-    """As the flags have it: '255;1=-160:240;fused=1'."""
+def _format_roles(settings: Mapping[str, object]) -> str:
+    """Write settings as the flags have them, such as '255;1=-160:240;fused=1'."""
     roles = sorted(settings, key=lambda role: (role != OTHERS, len(role), role))
-    return ";".join(f"{'' if role == OTHERS else f'{role}='}{_shown(settings[role])}" for role in roles)
+    return ";".join(f"{'' if role == OTHERS else f'{role}='}{_format(settings[role])}" for role in roles)
 
 
-def _shown(value: object) -> str:
+def _format(value: object) -> str:
     return ",".join(map(str, value)) if isinstance(value, tuple) else str(value)

@@ -1,4 +1,4 @@
-"""An image that goes into a run: a file, a part of one, its bytes or an array."""
+"""An input is an image that goes into a run: a file, a part of one, its bytes or an array."""
 
 import hashlib
 import os
@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any, cast
 
 from fusebench.core.errors import InputError
+from fusebench.images.formats.revisions import reader_revision
 from fusebench.images.image import Image
 from fusebench.images.reading import Encoded, Outline, Reading, load, outline, read_file
 from fusebench.images.samples import sample_path
 
 SAMPLE = "sample:"
 
-_FRAME = re.compile(r", frame [0-9]+")
 _WITH_ARRAY = re.compile(r"(?is)(.*\.(?:mat|npz|h5|hdf5?|he5)):(.+)")
 
 
@@ -25,10 +25,12 @@ class Input:
     source: Path | Encoded | Image | InputError | Any  # an error stands for what could not be had
     name: str
     digest: str | None = None
+    revision: str = ""  # of the format's reader, such as "video 2"; empty for its first revision
     array: str | None = None  # NAME in file.mat:NAME
     frame: int | None = None  # from 0
     is_ours: bool = False  # a result that we saved, in which the user's options have been applied
     overrides: Mapping[str, Any] | None = None  # of its role's `Reading`, such as its clip's range
+    clip_name: str | None = None  # the name of the clip or volume, if this is one of its frames
     _outline: Outline | InputError | None = None
 
     @staticmethod
@@ -36,8 +38,13 @@ class Input:
         return Input(path, f"{path}:{array}" if array else str(path), array=array)
 
     @property
+    def file_name(self) -> str:
+        """The name without a clip's frame number, so that one cause in many frames makes one message."""
+        return self.clip_name or self.name
+
+    @property
     def is_part(self) -> bool:
-        """Of a file that may be too large to hold, and is therefore read where it lies."""
+        """Whether it is a part of a file, which may be too large to hold and is read where it lies."""
         return self.array is not None or self.frame is not None
 
     @property
@@ -46,17 +53,17 @@ class Input:
 
     @property
     def content(self) -> str:
-        """What it is known by in keys. One that is not pinned is known by its identity."""
+        """The text that stands for it in the store's keys. Without a digest, that is its identity."""
         if self.digest is None:
             return f"unread {self.name} {id(self)}"
-        is_plain = not (self.is_part or self.overrides)
-        return self.digest if is_plain else f"{self.digest} {self.array} {self.frame} {self.overrides}"
+        part = f" {self.array} {self.frame} {self.overrides}" if self.is_part or self.overrides else ""
+        return f"{self.digest}{part} {self.revision}".rstrip()
 
     def outline(self, reading: Reading) -> Outline | None:
-        """What a file's header says, which is read once. An array has none."""
+        """Return what a file's header says, which is read once. An array has no header."""
         if self._outline is None and isinstance(self.source, Path):
             try:
-                self._outline = outline(self.source, reading, name=self.name, array=self.array)
+                self._outline = outline(self.source, reading, name=self.file_name, array=self.array)
             except InputError as error:
                 self._outline = error
         if isinstance(self._outline, InputError):
@@ -70,15 +77,16 @@ class Input:
         return [replace(self, name=f"{self.name}, frame {index + 1}", frame=index) for index in range(count)]
 
     def pinned(self) -> "Input":
-        """With the hash of today's content. A file that cannot be read stays as it is, and fails later."""
+        """Return a copy with the hash of its content. An unreadable file stays as it is, and fails later."""
         try:
-            digest = _digest_at(cast(Path, self.source)) if self.is_part else digest_of(self.encoded().data)
+            content = cast(Path, self.source) if self.is_part else self.encoded().data
+            digest = _digest_at(content) if isinstance(content, Path) else digest_of(content)
+            return replace(self, digest=digest, revision=reader_revision(content))
         except (InputError, OSError):
             return self
-        return replace(self, digest=digest)
 
     def embedded(self, reading: Reading) -> "Input":
-        """With the file's bytes, or the part's pixels, for a worker on another machine."""
+        """Return a copy that holds the file's bytes or the part's pixels, for a worker elsewhere."""
         try:
             return replace(self, source=self.encoded() if self.is_file else self.load(reading))
         except InputError as error:
@@ -99,19 +107,19 @@ class Input:
             reading = replace(reading, **self.overrides)
         if self.is_file or isinstance(self.source, InputError):
             return load(self.encoded(), reading)
-        image = load(self.source, reading, name=self.name, array=self.array, frame=self.frame)
+        image = load(self.source, reading, name=self.file_name, array=self.array, frame=self.frame)
         if self.digest and isinstance(self.source, Path):
             self._require_unchanged(_digest_at(self.source))
         return image
 
     def _require_unchanged(self, digest: str) -> None:
-        """Otherwise the new image's scores would be stored as the old one's."""
+        """Refuse a file that has changed, or the new image's scores would be stored as the old one's."""
         if digest != self.digest:
-            raise InputError(f"{self.name} changed while the run was under way; run again")
+            raise InputError(f"{self.file_name} changed while the run was under way; run again")
 
 
 def as_input(given: object, role: str, base: Path = Path()) -> Input:
-    """A path, `sample:NAME`, or an array, which messages then call by its `role`."""
+    """Make an input of a path, `sample:NAME` or an array. Messages call an array by its `role`."""
     if isinstance(given, str) and given.startswith(SAMPLE):
         return Input(sample_path(given.removeprefix(SAMPLE).strip()), given)
     if isinstance(given, str | os.PathLike):
@@ -120,21 +128,8 @@ def as_input(given: object, role: str, base: Path = Path()) -> Input:
     return Input(given, role)
 
 
-def file_of(text: str) -> str:
-    """A name or a message, without the number of the frame."""
-    return _FRAME.sub("", text)
-
-
-def once_a_file(causes: Iterable[str]) -> list[str]:
-    """What is wrong with many frames of a file is said of the file."""
-    alike: dict[str, dict[str, None]] = {}
-    for cause in causes:
-        alike.setdefault(file_of(cause), {})[cause] = None
-    return [whole if len(own) > 1 else next(iter(own)) for whole, own in alike.items()]
-
-
 def split_array(text: str) -> tuple[str, str | None]:
-    """'scene.mat:A' names the array A in scene.mat."""
+    """Split 'scene.mat:A' into the file scene.mat and the name of the array, A."""
     found = _WITH_ARRAY.fullmatch(text)
     return (found[1], found[2]) if found and not os.path.exists(text) else (text, None)
 
@@ -156,7 +151,7 @@ def digest_of(data: bytes) -> str:
 
 
 def _digest_at(path: Path) -> str:
-    """Of a large file or a folder. Each of its frames asks, so it is hashed only when it has changed."""
+    """Hash a large file or a folder. Each of its frames asks, so the hash is kept until it changes."""
     files = sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path]
     stamps = (
         (file.absolute(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
@@ -173,3 +168,17 @@ def _digest_of_files(stamps: tuple[tuple[Path, int, int, int], ...]) -> str:
         with path.open("rb") as file:
             hashlib.file_digest(file, lambda: digest)
     return digest.hexdigest()
+
+
+# These two remain until their last users have moved to `Input.file_name`.
+def file_of(text: str) -> str:
+    """A name or a message, without the number of the frame."""
+    return re.sub(", frame [0-9]+", "", text)
+
+
+def once_a_file(causes: Iterable[str]) -> list[str]:
+    """What is wrong with many frames of a file is said of the file."""
+    alike: dict[str, dict[str, None]] = {}
+    for cause in causes:
+        alike.setdefault(file_of(cause), {})[cause] = None
+    return [whole if len(own) > 1 else next(iter(own)) for whole, own in alike.items()]

@@ -1,4 +1,4 @@
-"""What can be wrong with a sensor's pair, or with a result of it."""
+"""Checks on a sensor's pair, and on the bands of its results."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fusebench.core.doubts import doubt
+from fusebench.core.diagnostics import Diagnostic, doubt
 from fusebench.core.errors import InputError, counted
 from fusebench.images.image import Image
 from fusebench.images.valid import NO_DATA
@@ -17,8 +17,8 @@ def band_count(image: Image) -> int:
     return np.atleast_3d(image.levels).shape[2]
 
 
-def sensors_pair(sources: Sequence[Image], sensor: Sensor) -> list[Image]:
-    """The panchromatic image, as one band even if it was saved as RGB, and the multispectral one."""
+def check_pair(sources: Sequence[Image], sensor: Sensor) -> list[Image]:
+    """Return the panchromatic image, as one band even if it was saved as RGB, and the multispectral one."""
     if len(sources) != 2:
         raise InputError(
             f"--sensor takes two sources, not {len(sources)}: the panchromatic image, "
@@ -48,31 +48,33 @@ def sensors_pair(sources: Sequence[Image], sensor: Sensor) -> list[Image]:
     return [pan, ms]
 
 
-def held_against(model: Image, image: Image) -> Image:
-    """The image, if it has the model's bands; with a doubt if they seem to be in other units."""
+def check_bands_like(model: Image, image: Image) -> Image:
+    """Refuse an image with another number of bands than the model, and doubt one in other units."""
     if band_count(image) != band_count(model):
         raise InputError(
             f"{image.name} has {counted(band_count(image), 'band')}, but {model.name} has {band_count(model)}"
         )
-    own, expected = _level(image), _level(model)
+    own, expected = _mean_level(image), _mean_level(model)
     if not expected or 1 / 3 < own / expected < 3:
         return image
     # A network's output is often left in 0..1, or saved on all 16 bits.
-    text = f"its values average {own:.4g}, and those of {model.name} {expected:.4g}; give the same units"
-    return replace(image, notes=(*image.notes, doubt("units", text)))
+    text = "its values average {own:.4g}, and those of {name} {expected:.4g}; give the same units"
+    found = doubt("units", text, own=own, name=model.name, expected=expected)
+    return replace(image, notes=(*image.notes, found))
 
 
-def border_doubts(image: Image) -> list[str]:
+def border_doubts(image: Image) -> list[Diagnostic]:
     """Satellite products fill what they did not see with one value, and often do not say so."""
     values = np.atleast_3d(image.levels)
     for edge in (values[0], values[-1], values[:, 0], values[:, -1]) if image.valid is None else ():
         for fill in (min(float(edge.min()), 0), 65535):
             if (edge == np.float64(fill)).all(axis=1).mean() >= 0.2:
-                text = f"its border is filled with {fill:g}, which would sway every method and index"
-                return [doubt(NO_DATA, f"{text}; if that is no data, give --nodata {fill:g} --region valid")]
+                text = "its border is filled with {fill:g}, which would sway every method and index; "
+                remedy = "if that is no data, give --nodata {fill:g} --region valid"
+                return [doubt(NO_DATA, text + remedy, fill=fill)]
     return []
 
 
-def _level(image: Image) -> float:
+def _mean_level(image: Image) -> float:
     step = 1 + max(image.size) // 256
     return float(np.abs(image.levels[::step, ::step], dtype=np.float64).mean())

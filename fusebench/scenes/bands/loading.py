@@ -1,7 +1,9 @@
-"""A scene of many bands, read and laid out as it is fused and scored."""
+"""This module reads a scene of many bands, and lays it out as it is fused and scored."""
 
 import math
+from collections.abc import Iterator
 
+from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError
 from fusebench.images.aligning import shown
 from fusebench.images.image import Image
@@ -9,7 +11,7 @@ from fusebench.ops.bands.cube import Cube, Pair
 from fusebench.ops.bands.resampling import is_power_of_two
 from fusebench.scenes.bands import checks
 from fusebench.scenes.bands.simulation import simulated
-from fusebench.scenes.bands.sizes import grid_of, ground_doubts, ratio_of
+from fusebench.scenes.bands.sizes import grid_of, ratio_doubts, ratio_of
 from fusebench.scenes.handling import Handling
 from fusebench.scenes.scene import Scene
 
@@ -17,30 +19,32 @@ from fusebench.scenes.scene import Scene
 class BandScene:
     """Under the reduced protocol `sources` are the degraded pair, and `reference` is the given bands."""
 
-    def __init__(self, scene: Scene, handling: Handling) -> None:
-        self.sensor, self.is_degraded = handling.sensor, scene.is_degraded(handling)
-        images, count = _read(scene, handling), scene.source_count
+    def __init__(self, scene: Scene, options: Handling) -> None:
+        self.sensor, self.is_degraded = options.sensor, scene.is_degraded(options)
+        images, count = _read(scene, options), scene.source_count
         fine, coarse = (pick(images[:count], key=lambda image: math.prod(image.size)) for pick in (max, min))
-        self.ratio = ratio = ratio_of(fine, coarse, handling.align)
+        self.ratio = ratio = ratio_of(fine, coarse, options.align)
         step = ratio if self.is_degraded else 1
-        self._grid = grid_of(fine, coarse, ratio, handling.align, 1 if handling.region else step)
+        self._grid = grid_of(fine, coarse, ratio, options.align, 1 if options.region else step)
         for reference in images[count:]:
-            self._require_fine(reference, "leave out --reference, and --protocol reduced degrades the pair")
+            self._require_pan_size(
+                reference, "leave out --reference, and --protocol reduced degrades the pair"
+            )
 
         scales = [1 if i < count and image.size == coarse.size else ratio for i, image in enumerate(images)]
-        laid = list(map(self._grid.laid, images, scales))
-        if handling.region:
-            self._grid = self._grid.within(handling.region, laid, ratio, step)
-        laid = list(map(self._grid.cut, laid, scales))
-        self.sources, self.reference = laid[:count], next(iter(laid[count:]), None)
-        self.model = self.reference or max(self.sources, key=checks.band_count)  # of a result's bands
+        fitted = list(map(self._grid.fit, images, scales))
+        if options.region:
+            self._grid = self._grid.within(options.region, fitted, ratio, step)
+        fitted = list(map(self._grid.cut, fitted, scales))
+        self.sources, self.reference = fitted[:count], next(iter(fitted[count:]), None)
+        self.model = self.reference or max(self.sources, key=checks.band_count)  # A result has its bands.
 
-        notes = [(*image.notes, *checks.border_doubts(image)) for image in laid]
+        notes = [(*image.notes, *checks.border_doubts(image)) for image in fitted]
         notes[images.index(fine)] += (
-            *ground_doubts(fine, coarse, ratio, handling.align),
-            *self._said(handling),
+            *ratio_doubts(fine, coarse, ratio, options.align),
+            *self._general_notes(options),
         )
-        self.notes = notes[-len(scene.inputs) :]  # simulated sources are no inputs
+        self.notes = notes[-len(scene.inputs) :]  # Simulated sources are not inputs.
         if self.is_degraded:
             self._degrade()
 
@@ -51,42 +55,43 @@ class BandScene:
 
     @property
     def size(self) -> tuple[int, int]:
-        """That of a result."""
+        """The height and width of a result."""
         return max((source.size for source in self.sources), key=math.prod)
 
     def place(self, fused: Image) -> Image:
-        """A result as it is scored. It may be of the whole scene, or of the region alone, as ours are."""
+        """Return a result as it is scored. It may cover the whole scene, or only the region, as ours do."""
         if fused.size != self.size:
             if not self.is_degraded:
-                self._require_fine(fused, "if it was made from the degraded pair, give --protocol reduced")
+                self._require_pan_size(
+                    fused, "if it was made from the degraded pair, give --protocol reduced"
+                )
             elif fused.size[0] > math.sqrt(self.ratio) * self._grid.size[0]:
                 raise InputError(
                     f"{fused.name} is {shown(fused.size)}, but under --protocol reduced a result has the "
                     f"multispectral size, {shown(self.size)}; fuse the degraded pair, which --out saves"
                 )
             scale = 1 if self.is_degraded else self.ratio
-            fused = self._grid.cut(self._grid.laid(fused, scale), scale)
-        return checks.held_against(self.model, fused) if self.sensor or self.reference else fused
+            fused = self._grid.cut(self._grid.fit(fused, scale), scale)
+        return checks.check_bands_like(self.model, fused) if self.sensor or self.reference else fused
 
-    def _require_fine(self, image: Image, remedy: str) -> None:
-        """No way of aligning may blow up an image that has the coarse size."""
+    def _require_pan_size(self, image: Image, remedy: str) -> None:
+        """Refuse an image of the multispectral size, which no way of aligning may enlarge."""
         if self.sensor and image.size[0] < math.sqrt(self.ratio) * self._grid.size[0]:
             raise InputError(
                 f"{image.name} is {shown(image.size)}, and should have the panchromatic size; {remedy}"
             )
 
-    def _said(self, handling: Handling) -> list[str]:
-        remarks = ["--data-range was ignored, as bands keep their own units"] if handling.data_range else []
+    def _general_notes(self, options: Handling) -> Iterator[Diagnostic]:
+        if options.data_range:
+            yield note("range ignored", "--data-range was ignored, as bands keep their own units")
         if self.sensor and not is_power_of_two(self.ratio):
-            remarks.append(f"the toolbox has no ratio of {self.ratio}, so bands are enlarged by Keys' cubic")
+            text = "the toolbox has no ratio of {ratio}, so bands are enlarged by Keys' cubic"
+            yield note("odd ratio", text, ratio=self.ratio)
         if self.ratio == 1:
-            remarks.append(
-                "the sources have one size, so ergas takes a ratio of 1 unless told: ergas:ratio=4"
-            )
-        if box := self._grid.box:
-            kept = tuple(self.ratio * side for side in box)
-            remarks += [] if kept == handling.region else [f"the region is {','.join(map(str, kept))}"]
-        return remarks
+            text = "the sources have one size, so ergas takes a ratio of 1 unless told: ergas:ratio=4"
+            yield note("one size", text)
+        if (box := self._grid.box) and (kept := tuple(self.ratio * side for side in box)) != options.region:
+            yield note("region", "the region is {region}", region=",".join(map(str, kept)))
 
     def _degrade(self) -> None:
         """The degraded panchromatic image lies on the multispectral one's pixels, and so on its map."""
@@ -98,12 +103,12 @@ class BandScene:
         ]
 
 
-def _read(scene: Scene, handling: Handling) -> list[Image]:
-    """The sources, then any reference."""
-    images, count = [item.load(handling.reading(role)) for item, role in scene.cast], scene.source_count
+def _read(scene: Scene, options: Handling) -> list[Image]:
+    """Read the sources, and then any reference."""
+    images, count = [item.load(options.reading(role)) for item, role in scene.cast], scene.source_count
     if scene.simulated:
-        return simulated(images[0], handling.sensor)
-    if handling.sensor:
-        images[:count] = checks.sensors_pair(images[:count], handling.sensor)
-        images[count:] = [checks.held_against(images[1], reference) for reference in images[count:]]
+        return simulated(images[0], options.sensor)
+    if options.sensor:
+        images[:count] = checks.check_pair(images[:count], options.sensor)
+        images[count:] = [checks.check_bands_like(images[1], reference) for reference in images[count:]]
     return images

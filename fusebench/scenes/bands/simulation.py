@@ -1,4 +1,4 @@
-"""What a satellite would take of a colour photograph, which is then the scene's reference."""
+"""A simulated satellite takes a colour photograph, which is then the scene's reference."""
 
 from dataclasses import replace
 
@@ -21,7 +21,7 @@ SIMULATED = f"The sensor is simulated from colour photographs: three bands, at a
 
 
 def simulated(photo: Image, sensor: Sensor | None) -> list[Image]:
-    """The panchromatic image, the blurred and decimated bands, and the sharp ones, in 11-bit counts."""
+    """Return the panchromatic image, the degraded bands and the sharp bands, in 11-bit counts."""
     if sensor is None or len(sensor.gains) not in (1, 3):
         raise InputError("a simulated scene has three bands; give the sensor generic, or three gains")
     height, width = (side // BLOCK * BLOCK for side in photo.size)

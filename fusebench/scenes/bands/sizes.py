@@ -1,4 +1,4 @@
-"""How a scene's fine and coarse images lie on one another. All sizes are height and width."""
+"""This module lays a scene's fine and coarse images on one another. Sizes are height and width."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from fusebench.core.doubts import doubt
+from fusebench.core.diagnostics import Diagnostic, doubt
 from fusebench.core.errors import InputError
 from fusebench.images.aligning import Align, Size, cropped, fitted, shown
 from fusebench.images.image import Image
@@ -15,14 +15,14 @@ from fusebench.images.valid import Box, largest_valid_box
 
 @dataclass(frozen=True)
 class Grid:
-    """The coarse pixels that all images cover. An image's `scale` is its pixels to one of these."""
+    """The coarse pixels that all images cover. An image has `scale` pixels along each of these."""
 
     size: Size
     align: Align | None
     box: Box | None = None  # the part that is kept
 
-    def laid(self, image: Image, scale: int) -> Image:
-        """The image on all of the grid."""
+    def fit(self, image: Image, scale: int) -> Image:
+        """Bring an image to the size of the whole grid."""
         size = self.size[0] * scale, self.size[1] * scale
         is_short = image.size[0] < size[0] or image.size[1] < size[1]
         if image.size != size and (self.align is None or (is_short and self.align != "resize")):
@@ -36,7 +36,7 @@ class Grid:
         return fitted(image, size, self.align)
 
     def cut(self, image: Image, scale: int) -> Image:
-        """The kept part of an image that has been `laid`."""
+        """Cut an image of the whole grid to the part that is kept."""
         return cropped(image, Box(*(scale * side for side in self.box))) if self.box else image
 
     def within(
@@ -64,7 +64,7 @@ class Grid:
 
 
 def ratio_of(fine: Image, coarse: Image, align: Align | None) -> int:
-    """How many fine pixels lie along a coarse one."""
+    """Count how many fine pixels lie along a coarse one."""
     down, across = (fine.size[axis] / coarse.size[axis] for axis in (0, 1))
     ratio = round(down)
     sizes = f"{fine.name} is {shown(fine.size)} and {coarse.name} is {shown(coarse.size)} (width×height)"
@@ -81,7 +81,7 @@ def ratio_of(fine: Image, coarse: Image, align: Align | None) -> int:
 
 
 def grid_of(fine: Image, coarse: Image, ratio: int, align: Align | None, step: int) -> Grid:
-    """The most that both cover, in sides that `step` divides."""
+    """Return the largest grid that both images cover, in sides that `step` divides."""
     sides = zip(coarse.size, fine.size, strict=True)
     height, width = coarse.size if align == "resize" else (min(own, other // ratio) for own, other in sides)
     size = height // step * step, width // step * step
@@ -93,16 +93,17 @@ def grid_of(fine: Image, coarse: Image, ratio: int, align: Align | None, step: i
     return Grid(size, align)
 
 
-def ground_doubts(fine: Image, coarse: Image, ratio: int, align: Align | None) -> list[str]:
-    """To cut off a margin is right. To cut what has another pixel size lays different ground together."""
+def ratio_doubts(fine: Image, coarse: Image, ratio: int, align: Align | None) -> list[Diagnostic]:
+    """Doubt a cut of more than a margin, as the sources then probably have another ratio."""
     sides = zip(coarse.size, fine.size, strict=True)
     if align == "resize" or all(abs(other / ratio - own) <= 2 + own / 50 for own, other in sides):
         return []
-    return [
-        doubt(
-            "ratio",
-            f"it is {fine.size[0] / coarse.size[0]:.3g} by {fine.size[1] / coarse.size[1]:.3g} times the "
-            f"coarser source, and was cut for a ratio of {ratio}; if they show the same ground, "
-            "give --align resize",
-        )
-    ]
+    found = doubt(
+        "ratio",
+        "it is {down:.3g} by {across:.3g} times the coarser source, and was cut for a ratio of {ratio}; "
+        "if they show the same ground, give --align resize",
+        down=fine.size[0] / coarse.size[0],
+        across=fine.size[1] / coarse.size[1],
+        ratio=ratio,
+    )
+    return [found]

@@ -3,15 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from fusebench.core.strips import strips
 from fusebench.images.image import Image
-from fusebench.ops.bands.cube import Cube, strips
+from fusebench.ops.bands.cube import Cube
 from fusebench.ops.bands.spectra import spectral_angles
 from fusebench.scenes.bands.checks import band_count
 from fusebench.scenes.bands.loading import BandScene
 
 Pixels = NDArray[np.uint8]
 
-# Degrees, and the colour's name and levels. The steps grow, as good results differ in small angles.
+# Each row gives degrees and a colour. The steps grow, as good results differ in small angles.
 _ANGLE_COLOURS = (
     (0, "black", (0, 0, 0)),
     (1, "purple", (80, 20, 120)),
@@ -25,23 +26,23 @@ ANGLE_LEGEND = "Spectral angle to the reference, or with none to the enlarged ba
 
 
 class Viewer:
-    """One scene's pictures, all of a result's size."""
+    """A viewer makes one scene's pictures, all of a result's size."""
 
     def __init__(self, scene: BandScene) -> None:
         self._scene, self._stretch = scene, _Stretch(scene.model)
 
     def view(self, image: Image) -> Pixels:
-        """All that have the scene's bands share one stretch, so a cast in a result shows."""
+        """Images with the scene's bands share one stretch, so that a colour cast in a result shows."""
         is_alike = band_count(image) == band_count(self._scene.model)
         pixels = (self._stretch if is_alike else _Stretch(image)).view(image)
         ratio = self._scene.size[0] // len(pixels)
         return pixels.repeat(ratio, axis=0).repeat(ratio, axis=1)
 
     def angles(self, fused: Image) -> Pixels:
-        """On one scale for every scene and method. Where there is no angle, it is black."""
+        """Map the spectral angles, on one scale for all scenes. A pixel with no angle is black."""
         scene, pixels = self._scene, np.zeros((*fused.size, 3), np.uint8)
         stops, *ramps = np.transpose([(degrees, *levels) for degrees, _, levels in _ANGLE_COLOURS])
-        for rows in strips(fused.size, band_count(fused)):
+        for rows in strips(*fused.size):
             ideal = (
                 scene.reference.levels[rows] if scene.reference else np.dstack([*scene.pair.upsampled(rows)])
             )
@@ -51,7 +52,7 @@ class Viewer:
 
 
 class _Stretch:
-    """Spreads a model's red, green and blue over 0..255, and other images' in just the same way."""
+    """A stretch spreads a model's red, green and blue over 0..255, and treats other images alike."""
 
     def __init__(self, model: Image) -> None:
         values = np.atleast_3d(model.levels)
@@ -68,7 +69,7 @@ class _Stretch:
 
     def view(self, image: Image) -> Pixels:
         values, pixels = np.atleast_3d(image.levels), np.empty((*image.size, len(self._bands)), np.uint8)
-        for rows in strips(image.size, 3):
+        for rows in strips(*image.size):
             shares = ((values[rows, :, self._bands] - self._lows) / self._spans).clip(0, 1)
             pixels[rows] = 255 * shares**self._gamma + 0.5
         return pixels if len(self._bands) == 3 else pixels[..., 0]

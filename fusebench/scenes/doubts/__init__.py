@@ -1,7 +1,6 @@
-"""Signs that a result is not the file that the user thinks it is."""
+"""Checks that a fused image is the file that the user thinks it is. `checks.py` lists them."""
 
-from fusebench.scenes.doubts.copies import fingerprint
-from fusebench.scenes.doubts.inspector import Inspector
-from fusebench.scenes.doubts.strangers import Thumbnail, better_scene, thumbnail
+from fusebench.scenes.doubts.inspector import Findings, Inspector
+from fusebench.scenes.doubts.scene_mismatch import Thumbnail, better_scene, likeness, thumbnail
 
-__all__ = ["Inspector", "Thumbnail", "better_scene", "fingerprint", "thumbnail"]
+__all__ = ["Findings", "Inspector", "Thumbnail", "better_scene", "likeness", "thumbnail"]

@@ -1,4 +1,4 @@
-"""Colours that are not the sources': red and blue swapped, or a colour map. Pixels are N×3 samples."""
+"""Tests for swapped red and blue, and for colour maps. They take N×3 samples of pixels."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -7,7 +7,7 @@ import numpy as np
 
 from fusebench.scenes.doubts.sampling import Floats, cosine
 
-# Across the grey axis, at unit length: red against blue, which a swap negates, and green against both.
+# These unit vectors cross the grey axis: red against blue, which a swap negates, and green against both.
 _OPPONENTS = (np.array([[1, 0, -1], [-1, 2, -1]]) / np.sqrt([[2], [6]])).astype(np.float32)
 _SWAP = np.array([[-1], [1]], np.float32)
 _ALIKE = 0.75  # cosine
@@ -26,15 +26,15 @@ def chroma(pixels: Floats) -> Floats:
 
 
 def follows(result: Floats, source: Floats) -> bool:
-    """Whether a result's chroma is a source's, give or take some saturation."""
-    return cosine(result, source) > _ALIKE and _strength(result) < 3 * _strength(source)
+    """Say whether a result's chroma is a source's, give or take some saturation."""
+    return cosine(result, source) > _ALIKE and _rms(result) < 3 * _rms(source)
 
 
 def is_swapped(result: Floats, sources: Sequence[Floats]) -> bool:
-    """Swapped back, its chroma follows a source's. Without the means too, or it is only a cast."""
+    """Say whether the chroma follows a source's once swapped back. A mere colour cast does not count."""
     mended = result * _SWAP
     as_it_is = max((cosine(result, source) for source in sources), default=1)
-    return _strength(result[0]) > 1 and any(
+    return _rms(result[0]) > 1 and any(
         follows(mended, source)
         and cosine(mended, source) > as_it_is + 0.2
         and cosine(mended[0] - mended[0].mean(), source[0] - source[0].mean()) > 0.5
@@ -43,8 +43,8 @@ def is_swapped(result: Floats, sources: Sequence[Floats]) -> bool:
 
 
 def colour_map_of(pixels: Floats) -> str | None:
-    """The known map on whose curve the colours lie. Those of a false-colour fusion fill a surface instead."""
-    # One colour from each small cell of the colour cube, so that a plain background counts once.
+    """Name the map on whose curve the colours lie. Those of a false-colour fusion fill a surface instead."""
+    # One colour is kept from each small cell of the colour cube, so that a plain background counts once.
     cells = pixels // 4 @ np.array([4096, 64, 1], np.float32)
     colours = pixels[np.unique(cells, return_index=True)[1]]
     from_grey = float(np.median(np.hypot(*chroma(colours))))
@@ -63,7 +63,7 @@ def colour_map_of(pixels: Floats) -> str | None:
 
 
 def _distances(colours: Floats, curves: Floats) -> Floats:
-    """From each colour to the nearest point of each curve."""
+    """Measure the distance from each colour to the nearest point of each curve."""
     squares = (curves * curves).sum(axis=-1, keepdims=True) - 2 * curves @ colours.T
     return np.sqrt(abs(squares.min(axis=-2) + (colours * colours).sum(axis=-1)))
 
@@ -75,6 +75,5 @@ def _curves() -> Floats:
     return np.array([colormaps[name](np.arange(256), bytes=True)[:, :3] for name in _MAPS], np.float32)
 
 
-def _strength(values: Floats) -> float:
-    """The root mean square over the pixels, in levels."""
+def _rms(values: Floats) -> float:
     return (float(np.vdot(values, values)) / values.shape[-1]) ** 0.5

@@ -1,4 +1,4 @@
-"""Cheap looks at an image, whose time and memory do not grow with its size."""
+"""Samples of an image, which take the same time and memory whatever its size."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -17,20 +17,20 @@ _THIRDS = np.full(3, 1 / 3, np.float32)
 _FAINT = 4.0  # squared levels: a gradient below this is mostly rounding
 
 
-def some_of(sources: Sequence[Item]) -> list[Item]:
-    """At most four, from all along a deep stack."""
+def choose_evenly(sources: Sequence[Item]) -> list[Item]:
+    """Choose at most four sources, from all along a deep stack."""
     count = min(len(sources), 4)
     return [sources[(2 * index + 1) * len(sources) // (2 * count)] for index in range(count)]
 
 
 def cosine(a: Floats, b: Floats) -> float:
-    """Of the angle between two arrays; 0 if either is nothing."""
+    """Return the cosine of the angle between two arrays, or 0 if either is all zero."""
     return float(np.vdot(a, b) / np.sqrt(float(np.vdot(a, a)) * float(np.vdot(b, b)) + 1e-6))
 
 
 @lru_cache(maxsize=16)
-def scattered(size: Size, count: int, margin: int = 0) -> NDArray[np.intp]:
-    """Flat positions that cover an image evenly, and fall in step with no period in it (the R2 sequence)."""
+def scattered_points(size: Size, count: int, margin: int = 0) -> NDArray[np.intp]:
+    """Return flat indices that cover an image evenly and match no period in it (the R2 sequence)."""
     steps = np.arange(count)
     rows, columns = (
         margin + ((0.5 + steps / _PLASTIC**power) % 1 * (length - 2 * margin)).astype(np.intp)
@@ -47,14 +47,24 @@ def pixels_at(levels: Levels, positions: NDArray[np.intp]) -> Floats:
     return picked.astype(np.float32)
 
 
+def sample_pixels(levels: Levels) -> Floats:
+    height, width = levels.shape[:2]
+    return pixels_at(levels, scattered_points((height, width), min(1024, height * width)))
+
+
+def band_means(levels: Levels) -> Levels:
+    step = 1 + max(levels.shape[:2]) // 512
+    return np.atleast_3d(levels)[::step, ::step].mean(axis=(0, 1), dtype=np.float64)
+
+
 def grey_at(levels: Levels, positions: NDArray[np.intp]) -> Floats:
-    """The mean of the channels, which their order does not change."""
+    """Average the channels, so that their order does not matter."""
     picked = pixels_at(levels, positions)
     return picked @ _THIRDS if levels.ndim == 3 else picked
 
 
-def reduced(levels: Levels, size: Size) -> Floats:
-    """Grey at another size, each pixel the mean of at most 4×4 samples."""
+def downsample(levels: Levels, size: Size) -> Floats:
+    """Return a grey image of this size, in which each pixel is the mean of at most 4×4 samples."""
     down, across = (min(4, -(-old // new)) for old, new in zip(levels.shape, size, strict=False))
     rows, columns = (
         ((np.arange(count) + 0.5) * length / count).astype(np.intp)
@@ -67,7 +77,7 @@ def reduced(levels: Levels, size: Size) -> Floats:
 
 
 def directions(falling: Floats, rising: Floats) -> Floats:
-    """Which way edges run, from the two diagonal differences: (cos 2θ, sin 2θ), fading to 0 where it is flat.
+    """Turn the two diagonal differences into edge directions (cos 2θ, sin 2θ), which fade where it is flat.
 
     Doubling the angle makes an edge equal to its negative, so no change of contrast alters the field.
     """
@@ -78,7 +88,7 @@ def directions(falling: Floats, rising: Floats) -> Floats:
 
 
 def direction_field(grey: Floats) -> NDArray[np.complex64]:
-    """A whole image's directions, with mean 0 and norm 1, so that a product of two is their correlation."""
+    """Return an image's edge directions with mean 0 and norm 1, so that a dot product is a correlation."""
     real, imaginary = directions(grey[1:, 1:] - grey[:-1, :-1], grey[1:, :-1] - grey[:-1, 1:])
     field = (real + 1j * imaginary).astype(np.complex64)
     field -= field.mean()

@@ -12,11 +12,11 @@ from matplotlib import colormaps
 from scipy import ndimage
 
 import fusebench
-from fusebench.core.doubts import kind_of
 from fusebench.images.image import Image
 from fusebench.images.reading import load
 from fusebench.images.samples import sample_path
-from fusebench.scenes.doubts import Inspector, better_scene, fingerprint, thumbnail
+from fusebench.scenes.doubts import Inspector, better_scene, thumbnail
+from fusebench.scenes.doubts.copies import fingerprint
 
 CASES = ["astronaut", "brain", "camera", "cat", "coffee"]
 
@@ -25,13 +25,17 @@ def image(values):
     return Image(np.ascontiguousarray(np.rint(values).clip(0, 255), np.uint8))
 
 
+def doubts(sources, result):
+    found = Inspector([image(source) for source in sources]).inspect(image(result))
+    return [*found.doubts, *filter(None, [found.unrelated])]
+
+
 def notes(sources, result):
-    inspector, result = Inspector([image(source) for source in sources]), image(result)
-    return [*inspector.doubts(result), *filter(None, [inspector.lone_doubt(result)])]
+    return [doubt.text for doubt in doubts(sources, result)]
 
 
 def kinds(sources, result):
-    return [kind_of(note) for note in notes(sources, result)]
+    return [doubt.kind for doubt in doubts(sources, result)]
 
 
 def shifted(values, down, right):
@@ -61,9 +65,8 @@ def photo():
 @pytest.mark.parametrize("name", CASES)
 def test_a_sound_result_raises_nothing(case, name):
     a, b, f = map(image, case(name))
-    inspector = Inspector([a, b])
-    assert inspector.doubts(f) == []
-    assert not inspector.is_stranger(f)
+    found = Inspector([a, b]).inspect(f)
+    assert (found.doubts, found.is_unmatched) == ([], False)
 
 
 @pytest.mark.parametrize(
@@ -140,8 +143,8 @@ def test_a_turn_is_named_even_on_a_nearly_symmetric_head(case, turn, words):
 
 def test_an_ignored_exif_rotation_is_named(case, free_data):
     inspector = Inspector([load(free_data / f"faults/exif/{part}.png") for part in "ab"])
-    (note,) = inspector.doubts(image(case("brain")[2]))
-    assert "--orientation stored" in note
+    (note,) = inspector.inspect(image(case("brain")[2])).doubts
+    assert "--orientation stored" in note.text
 
 
 @pytest.mark.parametrize("share", [0.1, 0.5, 0.9])
@@ -180,11 +183,11 @@ def test_a_shift_in_24_megapixels_is_exact_and_takes_little_memory(photo):
     inspector = Inspector([Image(a), Image(255 - a)])
     result = Image(np.roll(a // 2, (-3, 70), (0, 1)))
     tracemalloc.start()
-    (note,) = inspector.doubts(result)
-    fingerprint(result), thumbnail([result])
+    (note,) = inspector.inspect(result).doubts
+    thumbnail([result])
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert "70 pixels right and 3 pixels up" in note
+    assert "70 pixels right and 3 pixels up" in note.text
     assert peak < a.nbytes
 
 
@@ -237,10 +240,10 @@ def test_a_source_is_the_right_result_where_the_others_add_nothing(case):
     assert notes([a, b], nearly) == []
 
 
-def test_images_in_their_own_units_are_not_judged(case):
+def test_a_source_is_a_usual_result_among_images_of_many_bands(case):
     a, b = (Image(np.dstack([values] * 4), in_own_units=True) for values in case("brain")[:2])
-    inspector = Inspector([a, b])
-    assert (inspector.doubts(a), inspector.is_stranger(a), inspector.lone_doubt(a)) == ([], False, None)
+    found = Inspector([a, b]).inspect(a)
+    assert (found.doubts, found.is_unmatched) == ([], False)
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -249,7 +252,7 @@ def test_the_scene_that_fits_better_is_named(case, name):
     result = thumbnail([image(case(name)[2])])
     for host, own in scenes.items():
         note = better_scene(result, own, {each: scenes[each] for each in CASES if each != host})
-        assert note is None if host == name else f"scene {name}," in note
+        assert note is None if host == name else note.fields == {"scene": name}
     own, *others = (scenes[each] for each in CASES if each != name)
     assert better_scene(result, own, dict(enumerate(others))) is None
     assert better_scene(result, own, {}) is None
@@ -274,7 +277,7 @@ from fusebench.images.reading import load
 from fusebench.scenes.doubts import Inspector
 for name in ("brain", "astronaut"):
     a, b, f = (load(pathlib.Path(sys.argv[1], f"{name}_{part}.png")) for part in "abf")
-    assert not Inspector([a, b]).doubts(f)
+    assert not Inspector([a, b]).inspect(f).doubts
 assert not {"scipy", "numba", "matplotlib"} & sys.modules.keys()
 """
     subprocess.run([sys.executable, "-c", script, free_data / "cases"], check=True)
@@ -282,7 +285,7 @@ assert not {"scipy", "numba", "matplotlib"} & sys.modules.keys()
 
 @pytest.mark.parametrize("name", ["vifb", "mfif", "tno", "waterloo"])
 def test_published_results_raise_nothing(public_data, name):
-    from benchmarks.doubts import notes_on, scenes_of
+    from benchmarks.doubts import doubts_on, scenes_of
 
     scenes = scenes_of(public_data, name)
     thumbnails = {scene: thumbnail(sources) for scene, (sources, _) in scenes.items()}
@@ -290,4 +293,4 @@ def test_published_results_raise_nothing(public_data, name):
     for scene, (sources, files) in scenes.items():
         inspector = Inspector(sources)
         assert files
-        assert [file for file in files if notes_on(load(file), scene, inspector, thumbnails)] == []
+        assert [file for file in files if doubts_on(load(file), scene, inspector, thumbnails)] == []

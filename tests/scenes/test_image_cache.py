@@ -9,20 +9,20 @@ import pytest
 
 import fusebench
 from fusebench.images.image import Image
+from fusebench.scenes import image_cache as module
 from fusebench.scenes import loading
-from fusebench.scenes import shelf as module
+from fusebench.scenes.image_cache import ImageCache
 from fusebench.scenes.inputs import Input
-from fusebench.scenes.shelf import Shelf
 
 FRAMES = np.random.default_rng(0).integers(256, size=(20, 200, 300, 3), dtype=np.uint8)
 
 
 def filled():
     """With room for two frames."""
-    shelf = Shelf(2 * FRAMES[0].nbytes)
+    cache = ImageCache(2 * FRAMES[0].nbytes)
     for index, frame in enumerate(FRAMES):
-        shelf.put(index, Image(frame.copy()[::-1], name=f"frame {index}"))
-    return shelf
+        cache.put(index, Image(frame.copy()[::-1], name=f"frame {index}"))
+    return cache
 
 
 def mount(monkeypatch, kind):
@@ -40,13 +40,13 @@ def roomy_disk(monkeypatch, tmp_path):
 
 def test_frames_beyond_the_room_take_no_memory_and_come_back_in_any_order():
     tracemalloc.start()
-    shelf = filled()
+    cache = filled()
     held, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert held < 3 * FRAMES[0].nbytes
     for index in (19, 0, 7, 2, 7):
-        assert shelf.get(index).name == f"frame {index}"
-        np.testing.assert_array_equal(shelf.get(index).levels, FRAMES[index, ::-1])
+        assert cache.get(index).name == f"frame {index}"
+        np.testing.assert_array_equal(cache.get(index).levels, FRAMES[index, ::-1])
 
 
 @pytest.mark.parametrize("disk", ["full", "in memory", "read-only"])
@@ -57,8 +57,8 @@ def test_without_a_disk_they_are_dropped(monkeypatch, disk):
         mount(monkeypatch, "tmpfs")
     else:
         monkeypatch.setattr(tempfile, "TemporaryFile", Mock(side_effect=PermissionError))
-    shelf = filled()
-    assert [shelf.get(index) is not None for index in range(4)] == [True, True, False, False]
+    cache = filled()
+    assert [cache.get(index) is not None for index in range(4)] == [True, True, False, False]
 
 
 def test_a_deep_stack_is_decoded_once_and_fused_as_if_it_were_held(monkeypatch):

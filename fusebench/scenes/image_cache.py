@@ -1,4 +1,4 @@
-"""Where a scene's decoded images wait: in memory while there is room, and then in a temporary file."""
+"""A cache of a scene's decoded images, in memory while there is room and then in a temporary file."""
 
 import os
 import shutil
@@ -6,55 +6,55 @@ import tempfile
 import weakref
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 
+from fusebench.core.caching import cached_property
 from fusebench.images.image import Image
 
 SPARE_DISK_BYTES = 5_000_000_000
 
 
-class Shelf:
+class ImageCache:
     """A method passes over a stack several times, and decoding a frame can take as long as fusing it.
 
     Only 8-bit images go into the file: the others are floats, which are no quicker to read than to decode.
     """
 
-    def __init__(self, room: float) -> None:
-        self._room = room
-        self._held: dict[int, Image] = {}
-        self._filed: dict[int, tuple[Image, int]] = {}  # the image without its pixels, and where they start
+    def __init__(self, max_bytes: float) -> None:
+        self._free_bytes = max_bytes
+        self._in_memory: dict[int, Image] = {}
+        self._on_disk: dict[int, tuple[Image, int]] = {}  # the image without its pixels, and where they start
 
     def put(self, index: int, image: Image) -> None:
-        """It is dropped if there is no place for it."""
-        if image.levels.nbytes <= self._room:
-            self._held[index] = image
-            self._room -= image.levels.nbytes
+        """Keep the image, unless neither memory nor disk has room for it."""
+        if image.levels.nbytes <= self._free_bytes:
+            self._in_memory[index] = image
+            self._free_bytes -= image.levels.nbytes
         elif image.levels.dtype == np.uint8 and image.valid is None:
             with suppress(OSError):
-                self._file_away(index, image)
+                self._write(index, image)
 
     def get(self, index: int) -> Image | None:
-        if index not in self._filed or not self._file:
-            return self._held.get(index)
-        image, start = self._filed[index]
+        if index not in self._on_disk or not self._file:
+            return self._in_memory.get(index)
+        image, start = self._on_disk[index]
         self._file.seek(start)
         levels = np.fromfile(self._file, np.uint8, image.levels.size)
         return replace(image, levels=levels.reshape(image.levels.shape))
 
-    def _file_away(self, index: int, image: Image) -> None:
+    def _write(self, index: int, image: Image) -> None:
         if self._file and shutil.disk_usage(tempfile.gettempdir()).free > SPARE_DISK_BYTES:
             start = self._file.seek(0, os.SEEK_END)
             np.ascontiguousarray(image.levels).tofile(self._file)
             blank = np.broadcast_to(np.uint8(0), image.levels.shape)
-            self._filed[index] = replace(image, levels=blank), start
+            self._on_disk[index] = replace(image, levels=blank), start
 
     @cached_property
     def _file(self) -> IO[bytes] | None:
-        """The system removes it, even if the process is killed."""
+        """The system removes this file, even if the process is killed."""
         if _is_in_memory(Path(tempfile.gettempdir()).resolve()):
             return None
         file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
@@ -66,7 +66,5 @@ def _is_in_memory(folder: Path) -> bool:
     import psutil
 
     kinds = {Path(mount.mountpoint): mount.fstype for mount in psutil.disk_partitions(all=True)}
-    return next((kinds[path] for path in (folder, *folder.parents) if path in kinds), "") in (
-        "tmpfs",
-        "ramfs",
-    )
+    kind = next((kinds[path] for path in (folder, *folder.parents) if path in kinds), "")
+    return kind in ("tmpfs", "ramfs")

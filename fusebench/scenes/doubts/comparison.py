@@ -1,0 +1,74 @@
+"""What a check is given: a result beside its sources, with the measurements that several checks share."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fusebench.core.caching import cached_property
+from fusebench.core.strips import strips
+from fusebench.images.aligning import fitted
+from fusebench.images.image import Image
+from fusebench.scenes.doubts.colours import chroma
+from fusebench.scenes.doubts.edges import InPlaceTest
+from fusebench.scenes.doubts.placement import IN_PLACE, SMALLEST_SIDE, Move, find_move
+from fusebench.scenes.doubts.sampling import Floats, sample_pixels
+
+
+class Sources:
+    """A scene's sources. Each measurement is taken when a check first needs it, and serves every result."""
+
+    def __init__(self, images: Sequence[Image]) -> None:
+        self.images = images
+
+    @cached_property
+    def pictures(self) -> list[Image]:
+        """The sources on the 0..255 scale, and all as large as the largest."""
+        size = max((image.size for image in self.images), key=math.prod)
+        return [fitted(_as_picture(image), size, "resize") for image in self.images]
+
+    @cached_property
+    def in_place_test(self) -> InPlaceTest:
+        return InPlaceTest([picture.levels for picture in self.pictures])
+
+    @cached_property
+    def colour_samples(self) -> list[Floats]:
+        """N×3 pixels of each source that has colour."""
+        return [sample_pixels(image.levels) for image in self.images if image.is_colour]
+
+    @cached_property
+    def chromas(self) -> list[Floats]:
+        return [chroma(pixels) for pixels in self.colour_samples]
+
+
+class Comparison:
+    """One result and the sources that it should have been made from."""
+
+    def __init__(self, result: Image, sources: Sources) -> None:
+        self.result, self.sources = result, sources
+
+    @cached_property
+    def picture(self) -> Image:
+        """The result on the 0..255 scale."""
+        return _as_picture(self.result)
+
+    @cached_property
+    def move(self) -> Move | None:
+        """Where the result lies on the sources, or None if it fits nowhere. Few results need the search."""
+        levels = self.picture.levels
+        if min(self.result.size) < SMALLEST_SIDE or self.sources.in_place_test.passes(levels):
+            return IN_PLACE
+        return find_move(levels, [picture.levels for picture in self.sources.pictures])
+
+
+def _as_picture(image: Image) -> Image:
+    """Average bands that are in their own units, and spread all but their extremes over 8 bits."""
+    if not image.in_own_units:
+        return image
+    values, grey = np.atleast_3d(image.levels), np.empty(image.size, np.uint8)
+    step = 1 + max(image.size) // 512
+    low, high = np.percentile(values[::step, ::step].mean(axis=2, dtype=np.float64), [0.5, 99.5])
+    for rows in strips(*image.size):
+        shares = (values[rows].mean(axis=2, dtype=np.float64) - low) / ((high - low) or 1)
+        grey[rows] = 255 * shares.clip(0, 1) + 0.5
+    return Image(grey, image.name)
