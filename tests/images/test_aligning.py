@@ -24,7 +24,7 @@ def test_crop_keeps_the_top_left_that_all_share():
     wide, tall = align([Image(COLOUR[:30]), Image(GREY[:, :40])], "crop")
     np.testing.assert_array_equal(wide.levels, COLOUR[:30, :40])
     np.testing.assert_array_equal(tall.levels, GREY[:30, :40])
-    assert wide.notes == ("cropped from 45×30 to 40×30",)
+    assert [note.text for note in wide.notes] == ["cropped from 45×30 to 40×30"]
 
 
 def test_center_leaves_an_odd_pixel_at_the_bottom_right():

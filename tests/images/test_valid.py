@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from fusebench.core.doubts import kind_of
 from fusebench.core.errors import InputError
 from fusebench.images.aligning import cropped, fitted
 from fusebench.images.ranges import DataRange
@@ -47,7 +46,7 @@ def test_what_is_no_data_bears_on_no_range_and_is_doubted_until_it_is_cut_off(na
     image = read(data, nodata=nodata, data_range=DataRange(data_range))
     np.testing.assert_array_equal(image.valid, VALID)
     assert np.isfinite(image.levels).all()
-    assert (kind_of(image.notes[0]), "--region valid" in image.notes[0]) == ("no data", True)
+    assert (image.notes[0].kind, "--region valid" in image.notes[0].text) == ("no data", True)
     part = cropped(image, largest_valid_box(image.valid))
     np.testing.assert_array_equal(part.levels, GREY[BOX.slices], strict=True)
     assert (part.valid, len(part.notes)) == (None, 0 if data_range else 1)
@@ -82,7 +81,7 @@ def test_a_marker_that_does_not_occur_changes_nothing_and_one_that_fills_the_ima
 def test_a_transparent_border_is_no_data(bands):
     image = read(png(np.dstack([COLOUR, VALID * np.uint8(255)])), bands=bands)
     np.testing.assert_array_equal(image.valid, VALID)
-    assert [kind_of(note) for note in image.notes] == ["no data"]
+    assert [note.kind for note in image.notes] == ["no data"]
 
 
 def test_after_resizing_no_valid_pixel_holds_any_no_data():
