@@ -46,7 +46,7 @@ def waterloo(data: Path) -> dict[str, Scene]:
     return {
         scene.name: Scene(
             [source.load(reading) for source in scene.images],
-            [method.maker.by_scene[scene.name].load(reading) for method in experiment.methods],
+            [method.method.files.by_scene[scene.name].load(reading) for method in experiment.methods],
             [experiment.viewers.values[scene.name][method.variant.label] for method in experiment.methods],
         )
         for scene in experiment.scenes

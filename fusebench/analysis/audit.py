@@ -8,12 +8,13 @@ from typing import Literal
 import numpy as np
 
 from fusebench.analysis.distortions import Distortion, distortions
+from fusebench.core.diagnostics import note
 from fusebench.core.directions import Direction, merit
-from fusebench.core.doubts import about
 from fusebench.core.errors import InputError
 from fusebench.core.parameters import show
 from fusebench.engine.checking import check
 from fusebench.experiment.choosing import metric_entry
+from fusebench.experiment.fusion import Saved
 from fusebench.experiment.spec import Experiment, MethodEntry
 from fusebench.images.image import Image
 from fusebench.images.reading import Encoded, Reading
@@ -50,13 +51,16 @@ def with_distortions(experiment: Experiment) -> Experiment:
         experiment.first_result(scene).load(handling.reading(FUSED))
     )
     images = [*placed, result]
-    said = [(image.name, note) for image in images for note in image.notes]
-    said += [(result.name, note) for note in Inspector(images[: scene.source_count]).doubts(result)]
-    notes = [about(name, note) for name, note in said]
+    notes = [each.about(image.name) for image in images for each in image.notes]
+    notes += [
+        each.about(result.name) for each in Inspector(images[: scene.source_count]).inspect(result).doubts
+    ]
     methods = [replace(given, variant=replace(given.variant, stem=ORIGINAL))]
     for distortion in distortions([source.levels / 255 for source in images[: scene.source_count]]):
         copies = list(_degraded_copies(distortion, images[-1], scene.name, handling.reading(OURS)))
-        notes += [] if copies else [f"{distortion.name} is left out, as it changes no pixel of this result"]
+        if not copies:
+            unused = "{name} is left out, as it changes no pixel of this result"
+            notes.append(note("no effect", unused, name=distortion.name))
         methods += copies
     metrics = [metric_entry(entry.choice, handling, methods) for entry in experiment.metrics]
     return replace(experiment, name="audit", methods=methods, metrics=metrics, notes=notes)
@@ -97,4 +101,4 @@ def _degraded_copies(
             settings = {distortion.parameter: show(step)}
             variant = Variant(name="files", stem=distortion.name, settings=settings, parameters=settings)
             copy = Input(Encoded(variant.label, encode(stored)), variant.label, is_ours=True)
-            yield MethodEntry(variant, Files(variant.label, {scene: copy}))
+            yield MethodEntry(variant, Saved(Files(variant.label, {scene: copy})))

@@ -154,7 +154,10 @@ def score(
     if record.failures:
         raise RuntimeError("; ".join(dict.fromkeys(failure.cause for failure in record.failures)))
     _report([*record.notes, *experiment.remarks], record.doubts, strict=options.strict)
-    _log((f"{row.metric} is undefined: {row.as_row().note}" for row in record.rows if row.value is None), logging.INFO)
+    _log(
+        (f"{row.metric} is undefined: {row.as_row().note}" for row in record.rows if row.value is None),
+        logging.INFO,
+    )
     series, method = series_in(record), record.methods[0].label
     return {metric.label: series[metric.label][method].pooled() for metric in record.metrics}
 

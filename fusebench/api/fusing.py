@@ -11,9 +11,9 @@ from fuseloaded.core.names import file_names
 from fuseloaded.core.parameters import merged, split_call
 from fuseloaded.engine.diagnostics import Diagnostics
 from fuseloaded.engine.work import open_scene
-from fuseloaded.experiment.fusion import Registered
 from fuseloaded.experiment.choosing import choose_method
 from fuseloaded.experiment.from_flags import whole_scene
+from fuseloaded.experiment.fusion import Registered
 from fuseloaded.experiment.options import Options
 from fuseloaded.images.metadata import Metadata
 from fuseloaded.images.opening import close_files
@@ -57,8 +57,15 @@ class Fusion:
             loaded = open_scene(scene, self._handling, keep=False)
             fused = self._method.make(loaded)
             for (item, role), notes in zip(scene.cast, loaded.notes, strict=True):
-                self.notes.add(role, (item.name, item.file_name), notes, is_frame=self.is_group)
-            self.notes.add("fused", (self._method.chosen.label,) * 2, fused.image.notes, is_frame=self.is_group)
+                self.notes.add(
+                    role, (item.name, item.file_name), notes, is_frame=self.is_group
+                )
+            self.notes.add(
+                "fused",
+                (self._method.chosen.label,) * 2,
+                fused.image.notes,
+                is_frame=self.is_group,
+            )
             if scene is self._scenes[0]:
                 self.metadata = loaded.metadata
             yield cast(Stored, fused.stored)

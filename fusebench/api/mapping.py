@@ -5,7 +5,7 @@ from pathlib import Path
 from fusebench.core.errors import InputError, listed
 from fusebench.core.files import write_atomically
 from fusebench.core.names import file_names
-from fusebench.engine.band_bench import bench_for
+from fusebench.engine.work import open_scene
 from fusebench.experiment.spec import Experiment
 from fusebench.metrics.registry import METRICS
 from fusebench.scenes.inputs import refuse_overwriting
@@ -32,8 +32,8 @@ def write_maps(experiment: Experiment, folder: Path) -> list[str]:
 
     written: dict[str, object] = {}
     for scene, place in _places(experiment, folder):
-        bench = bench_for(scene, experiment.handling)
-        scorer, _, fused = bench.judges_of(bench.make(experiment.first_result(scene), 0).image)
+        loaded = open_scene(scene, experiment.handling)
+        scorer, _, fused = loaded.scorer_for(loaded.read(experiment.first_result(scene)).image)
         for choice in (
             entry.choice for entry in experiment.metrics
         ):  # one at a time, as a map is a whole image

@@ -11,11 +11,10 @@ from fusebench.experiment.spec import Experiment
 from fusebench.report.formats import render
 from fusebench.report.tables.of_run import all_tables, table_names
 from fusebench.report.tables.table import Table
-from fusebench.scenes.scene import Files
 from fusebench.scores.record import Record
 from fusebench.scores.rows import scores_csv
 from fusebench.store.folder import RunFolder
-from fusebench.store.layout import Layout
+from fusebench.store.layout import PicturePaths
 from fusebench.store.manifest import MANIFEST, PENDING, SCORES, manifest_of
 
 
@@ -39,14 +38,14 @@ class Statistics:
 
 def tables_of(experiment: Experiment) -> list[str]:
     """Return the names of the tables that a run will have."""
-    timed = not all(isinstance(method.maker, Files) for method in experiment.methods)
+    timed = not all(entry.method.files for entry in experiment.methods)
     return table_names(experiment.tables, timed=timed, has_viewers=experiment.viewers is not None)
 
 
 def files_of(experiment: Experiment, statistics: Statistics) -> Iterator[str]:
     """Yield the files that a run will write in its folder."""
     yield from (SCORES, MANIFEST, *_table_paths(experiment, statistics).values())
-    yield from Layout(experiment).paths()
+    yield from PicturePaths(experiment).paths()
 
 
 def present(record: Record, plan: Plan, statistics: Statistics, began: datetime) -> dict[str, Table]:
@@ -59,7 +58,7 @@ def present(record: Record, plan: Plan, statistics: Statistics, began: datetime)
             folder.write(paths[name], render(table, "csv").encode())
         _draw(record, tables, folder)
         folder.write_manifest(manifest_of(record, plan.experiment, began, inputs=plan.digests))
-        folder.store.remember(PENDING, None)
+        folder.store.set_state(PENDING, None)
     return tested
 
 

@@ -15,7 +15,7 @@ from fusebench.cli.verdict import conclude, list_failures
 from fusebench.core.cells import Format
 from fusebench.core.errors import InputError, counted, listed, unknown
 from fusebench.engine.checking import check, foreseen
-from fusebench.engine.notebook import Notes
+from fusebench.engine.diagnostics import Diagnostics
 from fusebench.experiment.from_flags import with_baseline
 from fusebench.experiment.spec import Experiment
 from fusebench.report.formats import render_all
@@ -113,8 +113,8 @@ def _dry_run(experiment: Experiment) -> None:
     for noun, names in (parts | {"table": tables_of(experiment)}).items():
         lines.append(f"  {counted(len(names), noun)}: {listed(names, most=50)}")
     console.emit_lines(lines)
-    said = Notes([*experiment.notes, *experiment.remarks])
-    console.notes(said.notes, said.doubts)
+    said = Diagnostics(experiment.notes)
+    console.notes([*said.notes, *experiment.remarks], said.doubts)
     failures = [*experiment.unpaired, *filter(None, foreseen(experiment))]
     if failures:
         list_failures(failures, "would fail")

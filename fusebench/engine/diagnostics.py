@@ -6,7 +6,6 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 
 from fusebench.core.diagnostics import Diagnostic, doubt
-from fusebench.core.doubts import as_diagnostic
 from fusebench.core.errors import counted, listed
 from fusebench.engine.plan import PlannedResult
 from fusebench.engine.scene_mismatch import better_scenes
@@ -30,11 +29,13 @@ class Diagnostics:
     """Notes and doubts on images, of which those that are alike become one line."""
 
     def __init__(self, general: Iterable[Diagnostic]) -> None:
-        self._general = [*map(as_diagnostic, general)]
+        self._general = list(general)
         self._notes: defaultdict[Hashable, dict[Subject, Diagnostic]] = defaultdict(dict)
         self._doubts: defaultdict[Hashable, dict[Subject, Diagnostic]] = defaultdict(dict)
 
-    def add(self, whose: str, subject: Subject, found: Iterable[Diagnostic], *, is_frame: bool = False) -> None:
+    def add(
+        self, whose: str, subject: Subject, found: Iterable[Diagnostic], *, is_frame: bool = False
+    ) -> None:
         """`whose` is a source's role or a method. Its doubts of one kind share a line."""
         for each in found:
             if each.is_doubt:
@@ -44,7 +45,10 @@ class Diagnostics:
 
     @property
     def notes(self) -> list[str]:
-        return [*(each.text for each in self._general if not each.is_doubt), *map(_line, self._notes.values())]
+        return [
+            *(each.text for each in self._general if not each.is_doubt),
+            *map(_line, self._notes.values()),
+        ]
 
     @property
     def doubts(self) -> list[str]:
@@ -59,7 +63,9 @@ class RunDiagnostics:
         self._row_doubts: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
         self._unmatched: list[tuple[PlannedResult, Diagnostic | None]] = []
 
-    def read(self, scene: Scene, slots: Sequence[PlannedResult], stored: Sequence[StoredResult | None]) -> None:
+    def read(
+        self, scene: Scene, slots: Sequence[PlannedResult], stored: Sequence[StoredResult | None]
+    ) -> None:
         """Take in one scene's results."""
         first_with: dict[str, str] = {}  # It gives the first method that has a picture's fingerprint.
         is_unfair = (
@@ -76,7 +82,10 @@ class RunDiagnostics:
                 on_result = [*on_result, _OTHER_PIXELS]
             if found := result.findings:
                 on_result = [*on_result, *found.doubts]
-                if found.fingerprint and (other := first_with.setdefault(found.fingerprint, method)) != method:
+                if (
+                    found.fingerprint
+                    and (other := first_with.setdefault(found.fingerprint, method)) != method
+                ):
                     on_result.append(doubt("same result", _SAME_RESULT, method=other))
                 if found.is_unmatched:
                     self._unmatched.append((slot, found.unrelated))
@@ -93,12 +102,20 @@ class RunDiagnostics:
                 record.rows[index] = replace(row, doubts=tuple(doubts))
         return replace(record, notes=self._all.notes, doubts=self._all.doubts)
 
-    def _add_to_result(self, slot: PlannedResult, found: Sequence[Diagnostic], *, is_frame: bool = False) -> None:
+    def _add_to_result(
+        self, slot: PlannedResult, found: Sequence[Diagnostic], *, is_frame: bool = False
+    ) -> None:
         subject = slot.name, slot.file.file_name if slot.file else slot.name
         self._add(slot, f"method {slot.method}", subject, found, is_frame=is_frame)
 
     def _add(
-        self, slot: PlannedResult, whose: str, subject: Subject, found: Sequence[Diagnostic], *, is_frame: bool
+        self,
+        slot: PlannedResult,
+        whose: str,
+        subject: Subject,
+        found: Sequence[Diagnostic],
+        *,
+        is_frame: bool,
     ) -> None:
         self._all.add(whose, subject, found, is_frame=is_frame)
         for each in found:

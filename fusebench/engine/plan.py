@@ -72,7 +72,9 @@ class Plan:
         reference = scene.reference and self._pinned(scene.reference)
         scene = replace(scene, images=tuple(map(self._pinned, scene.images)), reference=reference)
         if self.folder:
-            slot = PlannedResult(scene.name, None, self._keys.scene_pictures(scene), [], self._paths.scene(scene))
+            slot = PlannedResult(
+                scene.name, None, self._keys.scene_pictures(scene), [], self._paths.scene(scene)
+            )
             if not (
                 self._refers_to_scene(scene, slot.pictures) or self.folder.holds(slot.pictures, slot.key)
             ):
@@ -84,7 +86,9 @@ class Plan:
             self.slots.append(self._result_slot(scene, method, sources, metric_keys))
         return scene
 
-    def _result_slot(self, scene: Scene, entry: MethodEntry, sources: str, metric_keys: list[str]) -> PlannedResult:
+    def _result_slot(
+        self, scene: Scene, entry: MethodEntry, sources: str, metric_keys: list[str]
+    ) -> PlannedResult:
         slot = PlannedResult(scene.name, entry.variant.label, "", metric_keys)
         try:
             method = entry.method.for_scene(scene.name, self.experiment.seed, self._pinned)

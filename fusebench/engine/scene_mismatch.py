@@ -22,7 +22,9 @@ _MOST_COMPARISONS = 200_000
 _STATE = "strangers"  # Released stores keep the answer under this name.
 
 
-def better_scenes(suspects: Sequence[PlannedResult], experiment: Experiment, store: Store) -> list[Diagnostic | None]:
+def better_scenes(
+    suspects: Sequence[PlannedResult], experiment: Experiment, store: Store
+) -> list[Diagnostic | None]:
     """Return a doubt or None for each. The search reads every scene again, so the store keeps its answer."""
     if not suspects or len(experiment.scenes) < 2 or experiment.handling.keeps_bands:
         return [None] * len(suspects)

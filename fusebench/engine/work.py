@@ -77,7 +77,9 @@ class JobResult:
 
 
 def open_scene(scene: Scene, handling: Handling, *, keep: bool = True) -> LoadedScene:
-    return LoadedBands(scene, handling) if handling.keeps_bands else LoadedPictures(scene, handling, keep=keep)
+    return (
+        LoadedBands(scene, handling) if handling.keeps_bands else LoadedPictures(scene, handling, keep=keep)
+    )
 
 
 def perform(task: Task) -> Iterator[JobResult]:
@@ -105,7 +107,9 @@ def _do(job: Job, loaded: LoadedScene, metrics: Sequence[MetricChoice]) -> JobRe
     pictures = loaded.pictures_of(made, fused, job.pictures) if job.pictures else []
     notes, (height, width) = fused.notes, fused.size
     if fused.size != loaded.size:
-        notes += (note(PARTIAL, "scored on {width}×{height} pixels of the sources", width=width, height=height),)
+        notes += (
+            note(PARTIAL, "scored on {width}×{height} pixels of the sources", width=width, height=height),
+        )
     findings = inspector.inspect(fused) if job.inspect else None
     return JobResult(job.number, outcomes, made.seconds, [*loaded.notes, notes], pictures, findings)
 

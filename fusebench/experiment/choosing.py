@@ -9,23 +9,23 @@ from typing import Any
 
 from fusebench.core.errors import InputError, quoted
 from fusebench.core.parameters import show, split_call
-from fusebench.experiment.plugins import load_installed, look_for
+from fusebench.experiment.fusion import Registered, Saved
+from fusebench.experiment.plugins import load_installed
 from fusebench.experiment.spec import MethodEntry, MetricEntry
 from fusebench.methods import choice as methods
 from fusebench.methods.choice import MethodChoice
-from fusebench.methods.registry import METHODS, Method
+from fusebench.methods.registry import Method
 from fusebench.metrics import choice as metrics
 from fusebench.metrics.choice import MetricChoice
 from fusebench.metrics.profiles import STANDARD, TOOLBOXES, Profile, load_profile
 from fusebench.metrics.registry import METRICS, Metric
-from fusebench.metrics.suites import SUITES, suite
+from fusebench.metrics.suites import suite
 from fusebench.scenes.handling import Handling
 from fusebench.scenes.scene import Files
 from fusebench.scores.record import MetricVariant, Variant
 
 DEFAULT_METRICS = ("ivif", "qgrad", "qquat")
 DEFAULT_WITH_REFERENCE = ("ref_rmse", "ref_psnr", "ref_ssim")
-_OPEN_SUITES = ("all", "reference")  # A plug-in can join these.
 
 
 @dataclass(frozen=True)
@@ -76,10 +76,7 @@ class MetricChooser:
 
     def choose(self, name: str, settings: Mapping[str, object]) -> list[MetricChoice]:
         """Choose a metric or a suite, under each profile and with each shared value."""
-        if name.casefold() in _OPEN_SUITES:
-            load_installed()
-        elif name.casefold() not in SUITES:
-            look_for(name, METRICS)
+        load_installed()
         first, *others = self.profiles
         chosen, own_profile = [], {key: settings[key] for key in settings if key == "profile"}
         for plain in metrics.choose(name, settings, profile=first, channels=self.channels, base=self.base):
@@ -156,16 +153,20 @@ def signature_among(choice: MetricChoice, handling: Handling, methods: Sequence[
 
 
 def choose_method(name: str, settings: Mapping[str, object]) -> MethodChoice:
-    look_for(name, METHODS)
+    load_installed()
     return methods.choose(name, settings)
 
 
 def method_entry(choice: MethodChoice) -> MethodEntry:
-    return MethodEntry(Variant(**_variant_fields(choice.method, choice), signature=choice.signature), choice)
+    return MethodEntry(
+        Variant(**_variant_fields(choice.method, choice), signature=choice.signature), Registered(choice)
+    )
 
 
 def files_entry(label: str, files: Files) -> MethodEntry:
-    return MethodEntry(Variant(name="files", stem=label, summary=f"Fused elsewhere: {files.place}"), files)
+    return MethodEntry(
+        Variant(name="files", stem=label, summary=f"Fused elsewhere: {files.place}"), Saved(files)
+    )
 
 
 def _variant_fields(record: Metric | Method, choice: MetricChoice | MethodChoice) -> dict[str, Any]:

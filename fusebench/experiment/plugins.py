@@ -162,7 +162,9 @@ def _adapted(adapter: Function, function: Callable[..., Any], name: str, registr
         # A name that is built in today may have been free when the plug-in was written.
         if not is_plugin(old):
             registry.remove(name)
-            logging.getLogger("fusebench").warning("your %s %s replaces the built-in one", registry.kind, name)
+            logging.getLogger("fusebench").warning(
+                "your %s %s replaces the built-in one", registry.kind, name
+            )
         elif old.__module__ == function.__module__:  # A notebook's cell is being run again.
             registry.remove(name)
     return adapter
@@ -195,10 +197,6 @@ def code_digest(function: Callable[..., Any]) -> str | None:
 
         code = cloudpickle.dumps(own)
     return hashlib.sha256(code).hexdigest()
-
-
-def look_for(name: str, registry: Registry[Any]) -> None:
-    load_installed()
 
 
 @cache

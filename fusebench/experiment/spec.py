@@ -5,14 +5,13 @@ from pathlib import Path
 from typing import Self, get_args
 
 from fusebench.core.errors import Problems, counted
-from fusebench.experiment.commands import Command
+from fusebench.experiment.fusion import FusionMethod
 from fusebench.experiment.options import Options, Pictures, one_of
-from fusebench.methods.choice import MethodChoice
 from fusebench.metrics.choice import MetricChoice
 from fusebench.scenes.finder import Finder
 from fusebench.scenes.handling import Handling
 from fusebench.scenes.inputs import Input
-from fusebench.scenes.scene import Files, Scene
+from fusebench.scenes.scene import Scene
 from fusebench.scenes.subset import wanted_scenes
 from fusebench.scores.gates import Baseline, Requirement, Verdict
 from fusebench.scores.record import Failure, MetricVariant, Record, TableSpec, Variant, Viewers
@@ -21,7 +20,7 @@ from fusebench.scores.record import Failure, MetricVariant, Record, TableSpec, V
 @dataclass(frozen=True)
 class MethodEntry:
     variant: Variant
-    maker: MethodChoice | Files | Command
+    method: FusionMethod
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class Experiment:
 
     def completed(self, finder: Finder, options: Options, base: Path = Path()) -> Self:
         """Add the finder's notes, and keep only the scenes that the options ask for."""
-        results = [method.maker for method in self.methods if isinstance(method.maker, Files)]
+        results = [files for entry in self.methods if (files := entry.method.files)]
         scenes = [finder.apart_from(results, scene) for scene in self.scenes]
         unpaired, remarks = finder.unpaired, finder.remarks
         if options.scenes is not None and scenes:
@@ -83,8 +82,8 @@ class Experiment:
 
     def first_result(self, scene: Scene) -> Input:
         """Return the first method's result, which must have been fused elsewhere."""
-        files = self.methods[0].maker
-        assert isinstance(files, Files)
+        files = self.methods[0].method.files
+        assert files is not None
         return files.result(scene.name)
 
     def judge(self, record: Record) -> list[Verdict]:

@@ -51,10 +51,6 @@ class Fuser:
         degrade = partial(noise.function, rng=rng, **choice.arguments(noise)) if noise else None
         return Fused(self._sources.finish(choice, results, degrade), seconds)
 
-    def fuse(self, choice: MethodChoice, rng: np.random.Generator) -> tuple[NDArray[Any], float]:
-        fused = self.run(choice, rng)
-        return fused.pixels, fused.seconds
-
 
 def _timed_call(sources: Stack | SensorPair, choice: MethodChoice, seed: int) -> tuple[list[Any], float]:
     """A cached decomposition counts at what it cost, so the time does not depend on what ran before."""

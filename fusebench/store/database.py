@@ -144,8 +144,6 @@ class Store:
             if value is not None:
                 self._db.execute("INSERT INTO state VALUES (?, ?)", (name, value))
 
-    remember = set_state  # ALIAS
-
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """Make the changes all or none. A transaction within another one is a part of it."""

@@ -26,10 +26,10 @@ class PicturePaths:
         degraded = [f"degraded/{source}/{stem}.tif" for source in ("pan", "ms") if is_degraded]
         return *(f"sources/{stem}/{name}.png" for name in names), *degraded
 
-    def result(self, scene: Scene, method: MethodEntry) -> tuple[str, ...]:
+    def result(self, scene: Scene, entry: MethodEntry) -> tuple[str, ...]:
         """Name the fused image first, and last the picture to show, as a narrow data range looks black."""
-        stem = f"{self._scenes[scene.name]}/{self._methods[method.variant.label]}"
-        handling, is_ours = self.experiment.handling, method.method.files is None
+        stem = f"{self._scenes[scene.name]}/{self._methods[entry.variant.label]}"
+        handling, is_ours = self.experiment.handling, entry.method.files is None
         if handling.keeps_bands:
             has_map = bool(handling.sensor or scene.reference)
             return *[f"fused/{stem}.tif"] * is_ours, *[f"{MAPS}{stem}.png"] * has_map, f"views/{stem}.png"
@@ -42,6 +42,3 @@ class PicturePaths:
             yield from self.scene(scene)
             for method in self.experiment.methods:
                 yield from self.result(scene, method)
-
-
-Layout = PicturePaths  # ALIAS

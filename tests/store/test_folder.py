@@ -24,7 +24,7 @@ def test_the_folder_holds_scores_tables_pictures_and_a_manifest(cli, study):
         "laplacian",
     ]
     manifest = json.loads(Path("out/run.json").read_text())
-    assert manifest["format"] == 1
+    assert manifest["format"] == 2
     assert (
         manifest["inputs"][str(Path("ir/1.png"))] == hashlib.sha256(Path("ir/1.png").read_bytes()).hexdigest()
     )

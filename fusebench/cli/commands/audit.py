@@ -44,7 +44,7 @@ def command(
     from fusebench.analysis.audit import with_distortions
     from fusebench.api.running import Execution, carry_out
     from fusebench.cli.verdict import conclude
-    from fusebench.engine.notebook import Notes
+    from fusebench.engine.diagnostics import Diagnostics
     from fusebench.experiment.from_flags import one_result
     from fusebench.experiment.options import Options
     from fusebench.report.tables.audit import audit_table, steps_table
@@ -60,5 +60,5 @@ def command(
     if table is None and form == "table":
         console.hint("For the values behind these verdicts, add --table steps.")
     # The run's own notes would repeat those on the given images for every degraded copy.
-    said = Notes(experiment.notes)
+    said = Diagnostics(experiment.notes)
     conclude(replace(record, notes=said.notes, doubts=said.doubts), experiment, form)

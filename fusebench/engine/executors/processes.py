@@ -15,7 +15,7 @@ import cloudpickle
 
 from fusebench.core.errors import InputError
 from fusebench.core.machine import spare_the_collector
-from fusebench.engine.work import JobResult, Job, Task, failed, perform
+from fusebench.engine.work import Job, JobResult, Task, failed, perform
 from fusebench.kernels.jit import expect
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")

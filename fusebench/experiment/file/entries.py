@@ -21,7 +21,7 @@ from fusebench.experiment.commands import Command, check_command
 from fusebench.experiment.file.checker import Checker
 from fusebench.experiment.file.schema import CommandKeys, FilesKeys, NamedKeys
 from fusebench.experiment.file.sweeps import MAX_METHODS, MAX_METRICS, Sweep
-from fusebench.experiment.plugins import look_for
+from fusebench.experiment.plugins import load_installed
 from fusebench.experiment.spec import MethodEntry, MetricEntry
 from fusebench.metrics.registry import METRICS
 from fusebench.scenes.finder import Finder
@@ -135,7 +135,7 @@ def _metrics(
     handling: Handling,
     methods: list[MethodEntry],
 ) -> Iterator[MetricEntry]:
-    look_for(name, METRICS)
+    load_installed()
     sweep = Sweep(given, METRICS[name].parameters if name in METRICS else {})
     swept = [
         *sweep.swept,

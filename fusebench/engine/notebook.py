@@ -1,3 +1,0 @@
-from fusebench.engine.diagnostics import Diagnostics as Notes
-
-__all__ = ["Notes"]  # ALIAS
