@@ -1,1 +1,1 @@
-"""Images in and out: reading, scaling, aligning, writing, samples and synthetic scenes."""
+"""This package reads, converts, aligns and writes single images."""

@@ -1,4 +1,4 @@
-"""Arrays and tensors: which axis holds the colours or bands."""
+"""This module reads arrays and tensors, and decides which axis holds the channels."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,7 +10,7 @@ from fusebench.images.raster import Header, Model, Raster, Unsupported
 
 
 def as_array(source: Any) -> NDArray[Any]:
-    """The values of anything that NumPy can read, and of a tensor that needs detaching first."""
+    """Convert anything that NumPy can read, and also a tensor that must be detached first."""
     if source is None:
         raise Unsupported("it is None, as from cv2.imread for a file that it cannot read; give the path")
     if hasattr(source, "detach"):
@@ -26,7 +26,7 @@ def as_array(source: Any) -> NDArray[Any]:
 
 
 def array_header(shape: tuple[int, ...], dtype: np.dtype[Any], values: Callable[[], NDArray[Any]]) -> Header:
-    """Make sense of an array's shape and type without touching its values."""
+    """Interpret an array's shape and type without reading its values."""
     if dtype.kind not in "buif":
         content = "Python objects" if dtype.hasobject else f"values of type {dtype.name}"
         raise Unsupported(f"it holds {content}; give an image file or an array of real numbers")

@@ -1,4 +1,4 @@
-"""Which of a file's samples make the picture."""
+"""This module selects the bands of a file that make the picture."""
 
 from dataclasses import replace
 from typing import Any, Literal
@@ -6,14 +6,15 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.core.doubts import doubt
+from fusebench.core.diagnostics import doubt, note
 from fusebench.core.errors import InputError, counted, quoted
 from fusebench.images.raster import Raster, Unsupported, for_role
 from fusebench.images.valid import missing_data, restricted
 
 Bands = tuple[int, ...] | Literal["all"]
 
-TAKEN_FOR_RGB = "its three bands were read as R, G and B"
+TAKEN_FOR_RGB = note("bands as RGB", "its three bands were read as R, G and B")
+FROM_CMYK = note("CMYK", "converted from CMYK to RGB")
 
 
 def parse_bands(given: object) -> Bands:
@@ -39,9 +40,9 @@ def show_bands(bands: Bands) -> str:
 
 
 def select(raster: Raster, bands: Bands | None, role: str) -> Raster:
-    """The bands that were asked for, or else grey or RGB without alpha. `raster` is H×W×C."""
+    """Select the given bands of an H×W×C raster. By default they are grey or RGB, without alpha."""
     if bands:
-        raster = replace(raster, notes=tuple(note for note in raster.notes if note != TAKEN_FOR_RGB))
+        raster = replace(raster, notes=tuple(each for each in raster.notes if each != TAKEN_FOR_RGB))
     if bands == "all":
         return raster
     samples = raster.values.shape[2]
@@ -53,18 +54,18 @@ def select(raster: Raster, bands: Bands | None, role: str) -> Raster:
     if bands is not None:
         return _picked(raster, bands, role)
     if raster.model == "cmyk":
-        return _from_inks(raster, role)
+        return _from_cmyk(raster, role)
     if raster.model == "bands" and samples not in (1, 3):
         raise Unsupported(
-            f"it has {samples} bands; {_remedy(role, samples)}; "
+            f"it has {samples} bands; {_hint(role, samples)}; "
             "or keep all, with --sensor to pansharpen or --bands all for sam and ergas. Frames are N×1×H×W"
         )
     if raster.model == "rgb+" and raster.values[..., 3].min() != raster.values[..., 3].max():
-        raster = raster.noting(doubt("bands", f"its fourth band was left out; {_remedy(role)}"))
+        raster = raster.noting(doubt("bands", "its fourth band was left out; {hint}", hint=_hint(role)))
     return replace(raster, values=raster.values[..., : 3 if samples >= 3 else 1])
 
 
-def _remedy(role: str, samples: int = 4) -> str:
+def _hint(role: str, samples: int = 4) -> str:
     three = f"three, as in --bands {for_role(role, '1,2,3')}, or " if samples > 3 else ""
     return f"choose {three}one, as in --bands {for_role(role, str(samples))}"
 
@@ -84,30 +85,31 @@ def _with_transparency(raster: Raster, role: str, *, is_chosen: bool) -> Raster:
     if alpha.min() == alpha.max() >= (raster.full_scale or 1):
         return raster
     if raster.values.shape[2] == 4 and _looks_like_a_band(alpha):
-        text = f"its fourth sample was ignored as transparency, but looks like a band; {_remedy(role)}"
-        return raster if is_chosen else raster.noting(doubt("bands", text))
+        text = "its fourth sample was ignored as transparency, but looks like a band; {hint}"
+        return raster if is_chosen else raster.noting(doubt("bands", text, hint=_hint(role)))
     is_shown = alpha != 0
     if is_shown.any():  # some writers fill the alpha that they do not use with zeros
         raster = restricted(raster, is_shown)
         if np.concatenate([is_shown[0], is_shown[-1], is_shown[:, 0], is_shown[:, -1]]).mean() < 0.95:
             return raster.noting(missing_data("it has a border of transparency"))
-    return raster.noting("its transparency was ignored")
+    return raster.noting(note("transparency", "its transparency was ignored"))
 
 
-def _from_inks(raster: Raster, role: str) -> Raster:
+def _from_cmyk(raster: Raster, role: str) -> Raster:
     inks, black, white = raster.values[..., :3], raster.values[..., 3:4], raster.full_scale
     if white is None:
-        raise Unsupported(f"it is labelled CMYK, but its values are no amounts of ink; {_remedy(role)}")
+        raise Unsupported(f"it is labelled CMYK, but its values are no amounts of ink; {_hint(role)}")
     light = (white - inks) * ((white - black) / white)
-    note = "converted from CMYK to RGB"
+    conversion = FROM_CMYK
     # A converter that puts all the grey into the black leaves one ink out of every pixel.
     if inks.min(axis=2).any() and _looks_like_a_band(black[..., 0]):
-        note = doubt("bands", f"{note}, but it may be four bands under a wrong label; if so, {_remedy(role)}")
-    return replace(raster, values=np.rint(light).astype(inks.dtype)).noting(note)
+        text = "converted from CMYK to RGB, but it may be four bands under a wrong label; if so, {hint}"
+        conversion = doubt("bands", text, hint=_hint(role))
+    return replace(raster, values=np.rint(light).astype(inks.dtype)).noting(conversion)
 
 
 def _looks_like_a_band(plane: NDArray[Any]) -> bool:
-    """A mask is at its highest wherever it shows anything, or else fades evenly. A picture does neither."""
+    """Tell a band from an alpha mask, which is mostly at its maximum or else fades evenly."""
     rows = np.nan_to_num(plane[:: max(1, len(plane) // 200)].astype(np.float32), posinf=0, neginf=0) / 8
     is_partial = (rows != 0) & (rows < rows.max())
     if np.count_nonzero(is_partial) <= np.count_nonzero(rows == rows.max()):

@@ -1,4 +1,4 @@
-"""A result's bytes in each format, with as much of the metadata as that format can hold."""
+"""Each encoder writes one format, with as much of the metadata as that format can hold."""
 
 import io
 import struct
@@ -18,7 +18,7 @@ _PNG_HEADER_BYTES = 33
 def write_tiff(
     file: BinaryIO, pages: Iterable[NDArray[Any]], metadata: Metadata, *, is_big: bool = False
 ) -> None:
-    """Three bands of whole values are RGB. Any others are just bands."""
+    """Write the pages to a TIFF. Three bands of integers are labelled RGB, and other bands get no label."""
     from tifffile import TiffWriter
 
     with TiffWriter(file, bigtiff=is_big) as writer:
@@ -43,7 +43,7 @@ def _tiff(stored: NDArray[Any], metadata: Metadata) -> bytes:
 
 
 def _tiff_tags(metadata: Metadata) -> list[tuple[int, str, int, Any, bool]]:
-    """The georeference, and the part of EXIF that is TIFF's own tags."""
+    """Return the georeference, and those EXIF tags that TIFF has too."""
     exif = _exif_tags(metadata)
     tags = [(tag, GEO_TAGS[tag], value) for tag, value in metadata.georeference]
     tags += [(tag, "s", exif[tag]) for tag in CAMERA_TAGS if isinstance(exif.get(tag), str)]
@@ -86,9 +86,7 @@ def _netpbm(stored: NDArray[Any], _: Metadata) -> bytes:
 def _pillow(stored: NDArray[Any], metadata: Metadata, **options: Any) -> bytes:
     import PIL.Image
 
-    dpi = (
-        metadata.resolution if max(metadata.resolution or [0]) < 65_535 else None
-    )  # the most that JPEG holds
+    dpi = metadata.resolution if max(metadata.resolution or [0]) < 65_535 else None  # JPEG holds no more.
     carried: dict[str, Any] = {"icc_profile": _profile(metadata, stored), "dpi": dpi, "exif": _exif(metadata)}
     file = io.BytesIO()
     PIL.Image.fromarray(stored).save(
@@ -98,25 +96,25 @@ def _pillow(stored: NDArray[Any], metadata: Metadata, **options: Any) -> bytes:
 
 
 def _profile(metadata: Metadata, stored: NDArray[Any]) -> bytes:
-    """A profile is for grey, RGB or CMYK, and viewers reject it on another kind of image."""
+    """Return the colour profile if it fits the image. Viewers reject a grey profile on RGB, for example."""
     others = {b"CMYK", b"GRAY" if stored.ndim == 3 else b"RGB "}
     return b"" if metadata.colour_profile[16:20] in others else metadata.colour_profile
 
 
 def _exif_tags(metadata: Metadata) -> Any:
     exif = metadata.exif_tags()
-    if exif and metadata.turned > 1:  # or viewers would turn it once more
+    if exif and metadata.turned > 1:  # Viewers would otherwise turn it again.
         exif[ORIENTATION_TAG] = 1
     return exif
 
 
 def _exif(metadata: Metadata) -> bytes:
-    """Written anew, which leaves out the source's thumbnail."""
+    """Write the EXIF data anew, which leaves out the source's thumbnail."""
     try:
         data = bytes(exif.tobytes()) if (exif := _exif_tags(metadata)) else b""
     except Exception:  # Pillow cannot write back every malformed tag that it reads
         return b""
-    return data if len(data) < 65_533 else b""  # the most that JPEG holds
+    return data if len(data) < 65_533 else b""  # JPEG holds no more.
 
 
 _jpeg = partial(_pillow, format="JPEG", quality=95, subsampling=0)

@@ -1,4 +1,4 @@
-"""An image as the rest of the package sees it, whatever file or array it came from."""
+"""The `Image` class is what the rest of the package sees, whatever file or array the pixels came from."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fusebench.core.diagnostics import Diagnostic
+from fusebench.core.strips import strips as row_strips
 from fusebench.images.metadata import Metadata
 
 MATLAB_LUMA = (0.298936021293775, 0.587043074451121, 0.114020904255103)
@@ -14,16 +16,16 @@ MATLAB_LUMA = (0.298936021293775, 0.587043074451121, 0.114020904255103)
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    """H×W grey or H×W×3 RGB on the 0..255 scale. Grey that was saved as RGB is grey.
+    """An image is H×W grey or H×W×3 RGB, on the 0..255 scale. Grey that was saved as RGB is grey.
 
-    `levels` is uint8 where that loses nothing, which keeps large images small, and float64 otherwise.
-    Under `--bands all` the image is `in_own_units`: H×W or H×W×N, of the stored type, and not scaled.
+    `levels` is uint8 where that loses nothing, which keeps large images small, and float64 otherwise. Under
+    `--bands all` the image is `in_own_units`: it is H×W or H×W×N, keeps its stored type, and is not scaled.
     """
 
     levels: NDArray[Any]
     name: str = "image"
     depth: int = 8  # bits that a result fused from it is rounded to: 8 or 16
-    notes: tuple[str, ...] = ()  # what was converted on the way in
+    notes: tuple[Diagnostic, ...] = ()  # what was converted on the way in
     valid: NDArray[np.bool_] | None = None  # H×W, False where there is no data; None if all is valid
     metadata: Metadata = field(default_factory=Metadata)
     in_own_units: bool = False
@@ -31,7 +33,7 @@ class Image:
 
     @property
     def size(self) -> tuple[int, int]:
-        """Height and width."""
+        """The size is the height and the width."""
         return self.levels.shape[0], self.levels.shape[1]
 
     @property
@@ -40,7 +42,7 @@ class Image:
 
     @property
     def is_nearly_grey(self) -> bool:
-        """Grey, or grey but for a few pixels or levels, as when a grey image went through a colour JPEG."""
+        """Tell whether at most a few pixels have colour, as when a grey image went through a colour JPEG."""
         if not self.is_colour:
             return True
         sample = self.levels[:: max(1, self.size[0] // 64)].astype(np.float32)
@@ -50,21 +52,21 @@ class Image:
         return bool(np.mean(tint > slack) < 0.005)
 
     def own_values(self) -> NDArray[Any]:
-        """The levels in the units of the file, such as Hounsfield units. What was clipped stays so."""
+        """Return the pixels in the file's units, such as Hounsfield units. Clipped values stay clipped."""
         black, white = self.limits
         return self.levels if self.in_own_units else black + self.levels * ((white - black) / 255)
 
     def channel(self, index: int) -> NDArray[Any]:
-        """R, G or B. A grey image stands for all three."""
+        """Return the red, green or blue channel. A grey image stands for all three."""
         return np.ascontiguousarray(self.levels[..., index]) if self.is_colour else self.levels
 
     def luma(self, weights: tuple[float, float, float] = MATLAB_LUMA) -> NDArray[Any]:
-        """The weighted sum of R, G and B. Whole levels are rounded half up; finer ones are not rounded."""
+        """Return the weighted sum of R, G and B. The result is rounded half up if the image is uint8."""
         if not self.is_colour:
             return self.levels
         grey = np.empty(self.size, self.levels.dtype)
         half = 0.5 if grey.dtype == np.uint8 else 0
-        for rows in strips(self.levels):
+        for rows in row_strips(*self.size):
             strip = self.levels[rows]
             total = weights[0] * strip[..., 0]
             total += weights[1] * strip[..., 1]
@@ -75,7 +77,4 @@ class Image:
 
 
 def strips(values: NDArray[Any]) -> Iterator[slice]:
-    """Runs of rows that fit the processor's cache, so that no step needs a float copy of a whole image."""
-    height, width = values.shape[:2]
-    step = max(1, 16_000 // width)
-    return (slice(top, top + step) for top in range(0, height, step))
+    return row_strips(*values.shape[:2])

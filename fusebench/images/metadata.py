@@ -1,4 +1,4 @@
-"""What a file says of its image besides the pixels, kept so that a fused result can carry it on."""
+"""A file's metadata is kept, so that a fused image can be saved with it."""
 
 import warnings
 from dataclasses import dataclass, field, replace
@@ -16,7 +16,7 @@ GEO_TAGS = {PIXEL_SCALE: "d", TIE_POINTS: "d", TRANSFORMATION: "d", 34735: "H", 
 
 @dataclass(frozen=True)
 class Metadata:
-    """Never a patient's details: all of this may be written to a result."""
+    """All of this may be written to a fused image, so it must never hold a patient's details."""
 
     colour_profile: bytes = field(default=b"", repr=False)  # ICC
     resolution: tuple[float, float] | None = None  # pixels per inch, across and down
@@ -52,12 +52,12 @@ class Metadata:
         return tags
 
     def upright(self, orientation: int) -> "Metadata":
-        """For pixels that were turned by this EXIF orientation. A map's grid no longer fits them."""
+        """Return the metadata after a turn by this EXIF orientation. A map's grid no longer fits then."""
         resolution = self.resolution[::-1] if self.resolution and orientation >= 5 else self.resolution
         return replace(self, resolution=resolution, georeference=(), affine=None, turned=orientation)
 
     def shifted(self, left: int, top: int) -> "Metadata":
-        """For the part of the image that starts at this pixel."""
+        """Return the metadata of the crop that starts at this pixel."""
         tags = dict(self.georeference)
         if TIE_POINTS in tags:
             tags[TIE_POINTS] = _shifted_tie_points(tags[TIE_POINTS], tags.get(PIXEL_SCALE), left, top)
@@ -68,13 +68,13 @@ class Metadata:
 
 
 def _shifted_tie_points(points: Any, scale: Any, left: int, top: int) -> tuple[float, ...]:
-    """Each ties a column, row and layer to x, y and z. With a scale, readers expect one at the corner."""
+    """Move GeoTIFF's tie points. If there is a pixel scale, readers expect a point at the corner."""
     step = (0, 0, 0, left * scale[0], -top * scale[1], 0) if scale else (-left, -top, 0, 0, 0, 0)
     return tuple((np.reshape(points, (-1, 6)) + step).ravel().tolist())
 
 
 def _moved(matrix: Any, first: int, second: int) -> tuple[tuple[float, ...], ...]:
-    """A 4×4 matrix whose origin has moved along its first two axes."""
+    """Move the origin of a 4×4 affine matrix along its first two axes."""
     moved = np.array(matrix, float).reshape(4, 4)
     moved[:, 3] = moved @ (first, second, 0, 1)
     return tuple(map(tuple, moved.tolist()))

@@ -1,4 +1,4 @@
-"""Opening a source of any kind, and keeping the files of groups open from one frame to the next."""
+"""This module opens sources of any kind, and keeps a clip's file open from one frame to the next."""
 
 import atexit
 import io
@@ -26,26 +26,26 @@ _DECODING = threading.RLock()
 
 _Key = tuple[int, Hashable]  # the process and the file
 
-# A file stays open while one of its frames is among the last 100 that were read. So that many groups
-# can be read side by side, and those that are done with are soon closed.
+# A file stays open while one of its frames is among the last 100 that were read. Many clips can then be
+# read side by side, and finished ones are soon closed.
 _recent: deque[tuple[_Key, int]] = deque(maxlen=100)
 _open: dict[_Key, tuple[Header, ExitStack]] = {}
-_findings: dict[Hashable, Any] = {}
-_MOST_FINDINGS = 4096
+_results: dict[Hashable, Any] = {}
+_MAX_RESULTS = 4096
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Encoded:
-    """A file's bytes, for a worker that cannot see the file."""
+    """This holds a file's bytes, for a worker that cannot see the file."""
 
     name: str
     data: bytes = field(repr=False)
 
 
 def _identity_of(source: object) -> Hashable | None:
-    """What changes whenever the content does. None for what is no file."""
+    """Return a value that changes whenever the file's content does, or None if the source is no file."""
     if isinstance(source, Encoded):
         return len(source.data), hash(source.data)
     if isinstance(source, str | os.PathLike):
@@ -58,7 +58,10 @@ def _identity_of(source: object) -> Hashable | None:
 
 @contextmanager
 def header_of(source: object, array: str | None, frame: int | None = None) -> Iterator[Header]:
-    """The source's header, able to decode within the block. Unless `frame` is its last, it stays open."""
+    """Yield the source's header, which can decode within the block.
+
+    The file stays open afterwards if `frame` is given and is not its last.
+    """
     identity = None if frame is None else _identity_of(source)
     key = os.getpid(), (identity, array)  # a forked process must not move its parent's place in the file
     with _DECODING, ExitStack() as stack:
@@ -73,23 +76,23 @@ def header_of(source: object, array: str | None, frame: int | None = None) -> It
             _keep(key, frame, header, stack.pop_all())
 
 
-def remembered(source: object, question: Hashable, find: Callable[[], T]) -> T:
-    """What takes a pass over a whole group is found once, for as long as its file stays the same."""
+def cached_for_file(source: object, question: Hashable, find: Callable[[], T]) -> T:
+    """Cache the result of a pass over all frames, for as long as the file stays the same."""
     key = _identity_of(source), question
     with _DECODING:
-        if key[0] is None or key not in _findings:
-            if len(_findings) >= _MOST_FINDINGS:
-                _findings.clear()
-            _findings[key] = find()
-        return cast(T, _findings[key])
+        if key[0] is None or key not in _results:
+            if len(_results) >= _MAX_RESULTS:
+                _results.clear()
+            _results[key] = find()
+        return cast(T, _results[key])
 
 
 @atexit.register
 def close_files() -> None:
-    """Close the groups that were not read to their end, and forget what was found in them."""
+    """Close the files that were not read to their end, and clear the cached results."""
     with _DECODING:
         _recent.clear()
-        _findings.clear()
+        _results.clear()
         _close_idle()
 
 
@@ -142,7 +145,7 @@ def _opened_path(path: Path, array: str | None, stack: ExitStack) -> Header:
 
 @contextmanager
 def _decoder_errors() -> Iterator[None]:
-    """On damaged data the decoders raise errors of every type, and warn of flaws that do not matter here."""
+    """Turn a decoder's error, of whatever type, into one message, and hide its harmless warnings."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield

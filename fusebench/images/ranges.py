@@ -1,4 +1,4 @@
-"""The values that stand for black and white in images that do not say so themselves."""
+"""A data range gives the values of black and white, for images that do not define them."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from fusebench.core.parameters import show
 
 @dataclass(frozen=True)
 class DataRange:
-    """`limits` holds black and white, or None for `auto`: each image's own lowest and highest value."""
+    """`limits` holds black and white. It is None for `auto`, which takes each image's minimum and maximum."""
 
     limits: tuple[float, float] | None
 

@@ -1,4 +1,4 @@
-"""The one way in for images, from files, bytes or arrays."""
+"""Every image is read here, whether it comes as a file, as bytes or as an array."""
 
 import os
 from collections.abc import Iterator
@@ -10,24 +10,25 @@ from typing import Literal
 
 import numpy as np
 
+from fusebench.core.diagnostics import note
 from fusebench.core.errors import InputError, counted
 from fusebench.core.files import read_bytes
 from fusebench.images.bands import Bands, select
 from fusebench.images.formats.names import suffix_of
 from fusebench.images.image import Image
-from fusebench.images.levels import Scaling, in_own_units, spread_of, to_image
+from fusebench.images.limits import ValueStats
 from fusebench.images.metadata import Metadata
-from fusebench.images.opening import MAX_FILE_BYTES, header_of, remembered
+from fusebench.images.opening import MAX_FILE_BYTES, cached_for_file, header_of
 from fusebench.images.opening import Encoded as Encoded
 from fusebench.images.ranges import DataRange
-from fusebench.images.raster import Header, Raster, Unsupported
-from fusebench.images.scales import Spread
+from fusebench.images.raster import Header, Raster, Unsupported, turned
+from fusebench.images.scaling import RangeOptions, in_own_units, to_image, value_stats
 from fusebench.images.valid import without_nodata
 
 
 @dataclass(frozen=True)
 class Reading:
-    """The user's choices that bear on how one image is read."""
+    """These are the user's options for reading one image."""
 
     data_range: DataRange | None = None
     max_pixels: int = 250_000_000
@@ -41,7 +42,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class Outline:
-    """What `load` would give, as far as the header tells."""
+    """This describes the image that `load` would return, as far as the header tells."""
 
     size: tuple[int, int]  # height and width
     frames: int
@@ -54,7 +55,7 @@ _DEFAULT = Reading()
 
 
 def split_suffix(name: str) -> tuple[str, str]:
-    """Only an image's extension is one: '1.10' has none, and that of 'a.nii.gz' has two parts."""
+    """Split off an image file's extension. '1.10' has none, and that of 'a.nii.gz' has two parts."""
     stem = name[: len(name) - len(suffix_of(name))]
     return stem, name[len(stem) :]
 
@@ -71,28 +72,32 @@ def load(
     array: str | None = None,
     frame: int | None = None,
 ) -> Image:
-    """Read a path, an `Encoded`, an array, a tensor or a Pillow image. The notes say what was converted.
+    """Read a path, an `Encoded`, an array, a tensor or a Pillow image. Its notes say what was converted.
 
-    `array` names one in a file of several. `frame` counts from 0, and a group needs it.
+    `array` names one array in a file of several. `frame` counts from 0, and a clip or a volume needs it.
     """
     name = name or _name_of(source)
-    with _refusals(name):
+    with _named_errors(name):
         with header_of(source, array, frame) as stored:
             header = _checked(stored, reading)
             if (header.frames > 1) if frame is None else not 0 <= frame < header.frames:
                 raise Unsupported(_wrong_frame(header.frames, frame))
             raster = header.decode(frame or 0)
         picture = _picture(raster, header, reading)
-        group = partial(_group_spread, source, array, reading) if header.frames > 1 else None
-        scaling = Scaling(reading.data_range, reading.is_range_shared, reading.role, header.window, group)
-        image = in_own_units(picture, name) if reading.bands == "all" else to_image(picture, name, scaling)
+        group = partial(_group_stats, source, array, reading) if header.frames > 1 else None
+        range_options = RangeOptions(
+            reading.data_range, reading.is_range_shared, reading.role, header.window, group
+        )
+        image = (
+            in_own_units(picture, name) if reading.bands == "all" else to_image(picture, name, range_options)
+        )
     return replace(image, metadata=header.metadata)
 
 
 def outline(
     source: object, reading: Reading = _DEFAULT, *, name: str | None = None, array: str | None = None
 ) -> Outline:
-    with _refusals(name or _name_of(source)), header_of(source, array) as stored:
+    with _named_errors(name or _name_of(source)), header_of(source, array) as stored:
         header = _checked(stored, reading)
     size = header.size[::-1] if header.orientation >= 5 else header.size
     return Outline(size, header.frames, header.bands, header.is_volume, header.metadata)
@@ -105,7 +110,7 @@ def _name_of(source: object) -> str:
 
 
 @contextmanager
-def _refusals(name: str) -> Iterator[None]:
+def _named_errors(name: str) -> Iterator[None]:
     try:
         yield
     except Unsupported as error:
@@ -121,12 +126,12 @@ def _wrong_frame(frames: int, frame: int | None) -> str:
 
 
 def _checked(header: Header, reading: Reading) -> Header:
-    """The header as the user's choices make it, if it is within their limits."""
+    """Apply the user's options to the header, and refuse an image that is over their limits."""
     if reading.bands == "all" and header.may_be_bands:
         header = replace(header, decode=partial(_pages_as_bands, header), frames=1, bands=header.frames)
     height, width = header.size
     # Further bands take more memory than RGBA.
-    pixels = height * width * header.at_once * max(4, header.bands) // 4
+    pixels = height * width * header.frames_in_memory * max(4, header.bands) // 4
     if pixels > reading.max_pixels:
         amount = "is" if pixels == height * width else "with all its bands or frames is as much as"
         raise Unsupported(
@@ -149,20 +154,19 @@ def _checked(header: Header, reading: Reading) -> Header:
 
 def _pages_as_bands(header: Header, _: int) -> Raster:
     values = np.dstack([header.decode(page).values for page in range(header.frames)])
-    return Raster(values, notes=(f"its {header.frames} pages were read as bands",), model="bands")
+    joined = note("pages as bands", "its {pages} pages were read as bands", pages=header.frames)
+    return Raster(values, notes=(joined,), model="bands")
 
 
 def _picture(raster: Raster, header: Header, reading: Reading) -> Raster:
-    """Upright, with the bands that are wanted, and with its valid area marked."""
+    """Turn the raster upright, select its bands, and mark its valid area."""
     values = np.atleast_3d(raster.values)
     if values.dtype == bool:
         values, raster = values.astype(np.uint8), replace(raster, white=1)
     if header.orientation > 1:
-        values = values.swapaxes(0, 1) if header.orientation >= 5 else values
-        down = -1 if header.orientation in (3, 4, 7, 8) else 1
-        across = -1 if header.orientation in (2, 3, 6, 7) else 1
-        values = values[::down, ::across]
-        raster = raster.noting(f"turned upright, as its EXIF orientation is {header.orientation}")
+        values = turned(values, header.orientation)
+        text = "turned upright, as its EXIF orientation is {orientation}"
+        raster = raster.noting(note("orientation", text, orientation=header.orientation))
     picture = select(replace(raster, values=values), reading.bands, reading.role)
     if header.nodata is not None:
         picture = without_nodata(picture, header.nodata)
@@ -173,13 +177,13 @@ def _picture(raster: Raster, header: Header, reading: Reading) -> Raster:
     return picture
 
 
-def _group_spread(source: object, array: str | None, reading: Reading) -> Spread:
-    """The values of all frames, so that they share one scale. It has its own reader, which starts at 0."""
+def _group_stats(source: object, array: str | None, reading: Reading) -> ValueStats:
+    """Measure the values of all frames, so that they share one range. The file is opened anew for this."""
 
-    def measure() -> Spread:
+    def measure() -> ValueStats:
         with header_of(source, array) as stored:
             header = _checked(stored, reading)
             pictures = (_picture(header.decode(frame), header, reading) for frame in range(header.frames))
-            return sum((spread_of(picture, reading.data_range) for picture in pictures), Spread())
+            return sum((value_stats(picture, reading.data_range) for picture in pictures), ValueStats())
 
-    return remembered(source, (array, reading.bands, repr(reading.nodata), reading.data_range), measure)
+    return cached_for_file(source, (array, reading.bands, repr(reading.nodata), reading.data_range), measure)

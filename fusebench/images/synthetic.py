@@ -1,4 +1,4 @@
-"""Scenes made from one sharp image, which is then their reference."""
+"""A synthetic scene is made from one sharp image, which is then its reference."""
 
 from typing import Annotated
 
@@ -15,7 +15,7 @@ def defocus(
     *,
     sigma: Annotated[float, Param("the Gaussian blur's σ, in pixels", above=0, max=100)] = 3.0,
 ) -> tuple[Image, Image]:
-    """A multi-focus pair: the first has its left half blurred, the second its right half."""
+    """Make a multi-focus pair. The first image has its left half blurred, and the second its right half."""
     from scipy.ndimage import gaussian_filter
 
     blurred = gaussian_filter(image.levels, sigma, output=np.float64, mode="reflect", axes=(0, 1))

@@ -1,4 +1,4 @@
-"""Rounding a result to whole values, and saving it."""
+"""This module rounds a fused image to integers and saves it."""
 
 import math
 import tempfile
@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from fusebench.core.errors import InputError, counted, quoted
 from fusebench.core.files import drafted
+from fusebench.core.strips import strips
 from fusebench.images.encoders import ENCODERS, write_tiff
-from fusebench.images.image import Image, strips
-from fusebench.images.levels import Scaling, in_own_units, to_image
+from fusebench.images.image import Image
 from fusebench.images.metadata import Metadata
 from fusebench.images.raster import Raster
 from fusebench.images.reading import Reading, split_suffix
+from fusebench.images.scaling import RangeOptions, in_own_units, to_image
 
 Stored = NDArray[Any]  # uint8 or uint16, or float32 for bands in their own units
 
@@ -25,10 +26,11 @@ _LONGEST_SIDES = {".webp": 16_383, ".jpg": 65_500, ".jpeg": 65_500, ".png": 1_00
 
 
 def quantise(pixels: NDArray[Any], sources: Sequence[Image], reading: Reading) -> Stored:
-    """Clip and round a result on 0..255 to the sources' bit depth, in the values that `reading` expects.
+    """Clip and round a fused image on 0..255 to the sources' bit depth.
 
-    That is the result's own reading. A data range that 16 bits cannot hold (auto, -1:1) gives 8 bits, which
-    every range leaves alone. A result of sources in their own units stays in them, as floats.
+    `reading` holds the options with which the saved image will be read. A data range that 16 bits cannot hold
+    (auto, -1:1) gives 8 bits, to which no range applies. If the sources are in their own units, the result
+    stays in those units, as floats.
     """
     if not np.isfinite([pixels.min(), pixels.max()]).all():
         count = np.count_nonzero(~np.isfinite(np.atleast_3d(pixels)).all(axis=2))
@@ -44,27 +46,27 @@ def quantise(pixels: NDArray[Any], sources: Sequence[Image], reading: Reading) -
 
 
 def from_stored(stored: Stored, reading: Reading, *, name: str = "image") -> Image:
-    """The image that `load` would read from the saved file. Its bands are right as they are."""
+    """Return the image that `load` would read from the saved file, with no selection of bands."""
     picture = Raster(np.atleast_3d(stored))
     if reading.bands == "all" or stored.dtype == np.float32:
         return in_own_units(picture, name)
-    return to_image(picture, name, Scaling(reading.data_range, reading.is_range_shared, reading.role))
+    return to_image(picture, name, RangeOptions(reading.data_range, reading.is_range_shared, reading.role))
 
 
 def to_stored(image: Image) -> Stored:
-    """Whole values over the full range of their type, for looking at."""
+    """Return the image as integers over the full range of their type, for display."""
     if image.in_own_units:
         return _rounded(_stretched(image), 0, 255)
     return image.levels if image.levels.dtype == np.uint8 else _rounded(image.levels, 0, 65535)
 
 
 def check_suffix(path: Path, *, group: bool = False) -> str:
-    """The extension that decides the format, if a result can be written in it."""
+    """Return the path's extension, and refuse a format that cannot be written."""
     return _known(split_suffix(path.name)[1] or path.suffix, GROUP_SUFFIXES if group else tuple(ENCODERS))
 
 
 def encode(stored: Stored, suffix: str = ".png", metadata: Metadata | None = None) -> bytes:
-    """A file's bytes, the same each time. Only JPEG loses anything."""
+    """Return the bytes of an image file. They are reproducible, and only JPEG is lossy."""
     suffix = _known(suffix, tuple(ENCODERS))
     if stored.dtype.kind == "f" and suffix not in (".tif", ".tiff", ".npy"):
         raise InputError(f"{suffix} cannot hold bands in their own units; use .tif or .npy")
@@ -78,9 +80,9 @@ def encode(stored: Stored, suffix: str = ".png", metadata: Metadata | None = Non
 
 
 def write_group(path: Path, frames: Iterable[Stored], count: int, metadata: Metadata | None = None) -> None:
-    """Write all of a multi-page TIFF or a NIfTI volume or nothing, with one frame in memory at a time.
+    """Write a multi-page TIFF or a NIfTI volume atomically, with one frame in memory at a time.
 
-    The frames wait on disk, as only the last shows whether they are all grey.
+    The frames wait in a temporary file, since only the last one shows whether all are grey.
     """
     suffix, metadata = check_suffix(path, group=True), metadata or Metadata()
     with drafted(path) as file, tempfile.TemporaryFile(dir=path.parent) as waiting:
@@ -92,7 +94,7 @@ def write_group(path: Path, frames: Iterable[Stored], count: int, metadata: Meta
         if len(forms) != 1:
             raise InputError(f"cannot write {path}: its frames differ in size or depth; write to a folder")
         is_big = waiting.tell() * (3 if is_colour else 1) > 2**31
-        alike = _replayed(waiting, count, is_colour=is_colour)
+        alike = _read_back(waiting, count, is_colour=is_colour)
         if suffix.startswith(".tif"):
             write_tiff(file, alike, metadata, is_big=is_big)
         else:
@@ -101,7 +103,7 @@ def write_group(path: Path, frames: Iterable[Stored], count: int, metadata: Meta
             nifti.write(file, alike, count, metadata, compressed=suffix.endswith(".gz"))
 
 
-def _replayed(file: BinaryIO, count: int, *, is_colour: bool) -> Iterator[Stored]:
+def _read_back(file: BinaryIO, count: int, *, is_colour: bool) -> Iterator[Stored]:
     file.seek(0)
     for _ in range(count):
         frame = np.load(file)
@@ -111,15 +113,14 @@ def _replayed(file: BinaryIO, count: int, *, is_colour: bool) -> Iterator[Stored
 def _known(suffix: str, choice: Sequence[str]) -> str:
     if suffix.lower() not in choice:
         how = f"as {quoted(suffix.lower())}" if suffix else "without an extension"
-        what, rest = (
-            ("a clip or volume", ", or give a folder") if choice is GROUP_SUFFIXES else ("images", "")
-        )
+        what = "a clip or volume" if choice is GROUP_SUFFIXES else "images"
+        rest = ", or give a folder" if choice is GROUP_SUFFIXES else ""
         raise InputError(f"cannot write {what} {how}; end the name in {', '.join(choice)}{rest}")
     return suffix.lower()
 
 
 def _stretched(image: Image) -> NDArray[Any]:
-    """The first three bands or the first, with the valid values spread over 0..255."""
+    """Stretch the valid values of the first three bands, or of the first one, to 0..255."""
     bands = np.atleast_3d(image.levels)
     shown = (bands[..., :3] if bands.shape[2] >= 3 else bands[..., 0]).astype(np.float64)
     valid = shown if image.valid is None or not image.valid.any() else shown[image.valid]
@@ -129,7 +130,7 @@ def _stretched(image: Image) -> NDArray[Any]:
 def _rounded(levels: NDArray[Any], low: float, high: float) -> Stored:
     """Map 0..255 to low..high and round half up, as MATLAB does."""
     stored: NDArray[Any] = np.empty(levels.shape, np.uint8 if high == 255 else np.uint16)
-    for rows in strips(levels):
+    for rows in strips(*levels.shape[:2]):
         values = levels[rows].clip(0, 255) * np.float64((high - low) / 255) + (low + 0.5)
         stored[rows] = values.clip(math.ceil(low), math.floor(high))  # the cast rounds down
     return stored

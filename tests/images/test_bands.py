@@ -24,7 +24,7 @@ MISLABELLED = {
 @pytest.mark.parametrize("name", MISLABELLED)
 def test_four_bands_under_a_wrong_label_are_doubted_and_can_be_picked(name):
     (note,) = read(MISLABELLED[name], role="2").notes
-    assert (kind_of(note), "--bands 2=1,2,3" in note) == ("bands", True)
+    assert (kind_of(note), "--bands 2=1,2,3" in note.text) == ("bands", True)
     for bands, expected in {(1, 2, 3): COLOUR, (3, 2, 1): COLOUR[..., ::-1], (4,): GREY}.items():
         image = read(MISLABELLED[name], bands=bands)
         np.testing.assert_array_equal(image.levels, expected, strict=True)

@@ -101,7 +101,7 @@ def test_cmyk_is_converted_with_a_note(form):
     image = read(pillow(inks, form, **({"quality": 100} if form == "JPEG" else {})))
     # 255 (1 − ink)(1 − black), with inks of 1, 0.4 and 0, and 0.2 of black.
     assert (image.levels == (0, 122, 204)).all()
-    assert image.notes == ("converted from CMYK to RGB",)
+    assert [note.text for note in image.notes] == ["converted from CMYK to RGB"]
 
 
 @pytest.mark.parametrize("orientation", range(2, 9))
@@ -113,7 +113,7 @@ def test_an_exif_rotation_is_applied_with_a_note(form, orientation, tmp_path):
     (path := tmp_path / "photo").write_bytes(data)
     image = load(path)
     np.testing.assert_array_equal(image.levels, by_pillow(data))
-    assert image.notes == (f"turned upright, as its EXIF orientation is {orientation}",)
+    assert [note.text for note in image.notes] == [f"turned upright, as its EXIF orientation is {orientation}"]
     assert outline(path).size == image.size
 
 
@@ -133,7 +133,7 @@ def test_an_exif_rotation_is_applied_with_a_note(form, orientation, tmp_path):
 def test_transparency_is_ignored_with_a_note(pixels, data):
     image = read(data)
     np.testing.assert_array_equal(image.levels, pixels)
-    assert image.notes == ("its transparency was ignored",)
+    assert [note.text for note in image.notes] == ["its transparency was ignored"]
 
 
 def test_a_black_and_white_mask_saved_as_an_8_bit_bmp():
@@ -173,7 +173,7 @@ def test_what_is_not_one_picture_is_refused(data, message):
 def test_a_tiffs_thumbnail_is_no_second_page(order):
     image = read(flavours.tiff_pages(*[(GREY, {}), (GREY[::4, ::4], {"subfiletype": 1})][::order]))
     np.testing.assert_array_equal(image.levels, GREY)
-    assert image.notes == ("its smaller preview pages were ignored",)
+    assert [note.text for note in image.notes] == ["its smaller preview pages were ignored"]
 
 
 @pytest.mark.parametrize(
@@ -215,7 +215,7 @@ def test_a_download_that_left_zeros_at_the_end_is_refused(name):
 
 def test_a_jpeg_with_a_hole_gets_a_note_and_a_grey_one_does_not():
     data = FILES["jpeg"]
-    assert "as a damaged JPEG does" in read(data[: len(data) // 2] + data[-20:]).notes[0]
+    assert "as a damaged JPEG does" in read(data[: len(data) // 2] + data[-20:]).notes[0].text
     assert read(pillow(np.full_like(GREY, 128), "JPEG")).notes == ()
 
 

@@ -140,7 +140,7 @@ def test_a_palette_of_16_bits_keeps_them_and_takes_a_range():
 def test_an_unlabelled_fourth_band_is_not_called_transparency():
     image = read(tiff(np.dstack([COLOUR, GREY]), photometric="rgb", extrasamples=["unspecified"]))
     np.testing.assert_array_equal(image.levels, COLOUR)
-    assert [(kind_of(note), "fourth band was left out" in note) for note in image.notes] == [("bands", True)]
+    assert [(kind_of(note), "fourth band was left out" in note.text) for note in image.notes] == [("bands", True)]
     assert read(pillow(PIL.Image.fromarray(COLOUR).convert("RGBX"), "TIFF")).notes == ()
 
 

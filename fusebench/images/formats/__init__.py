@@ -1,4 +1,4 @@
-"""The file formats, told apart by their first bytes. Each reader has a `read_header(file, array)`."""
+"""A format is recognised by its first bytes. Each reader is a module with `read_header(file, array)`."""
 
 import logging
 import os
@@ -23,14 +23,14 @@ logging.getLogger("tifffile").addHandler(logging.NullHandler())
 
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
-    """`array` is the NAME of `file.mat:NAME`."""
+    """Read the header with the format's own reader. `array` is the NAME in `file.mat:NAME`."""
     start = file.read(START_BYTES)
     file.seek(0)
     if (reader := reader_of(start)) is None:
         raise Unsupported(refusal_of(start))
     if array is not None and not reader.startswith("named."):
         raise Unsupported(f"only .mat, HDF5 and .npz files hold named arrays; give it without ':{array}'")
-    try:  # on demand: reading a PNG should not pay for the other formats' libraries
+    try:  # Reading a PNG should not pay for the other formats' libraries
         module = import_module(f"{__name__}.{reader}")
     except ModuleNotFoundError as error:
         if error.name not in _IN_EXTRA:
@@ -43,7 +43,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
 
 
 def is_dicom(path: Path) -> bool:
-    """By its content, as scanners give their files no extension. A DICOMDIR is only an index."""
+    """Recognise DICOM by content, as scanners give their files no extension. A DICOMDIR is only an index."""
     if not os.path.isfile(path) or path.name.upper() == "DICOMDIR":
         return False
     try:
@@ -54,7 +54,7 @@ def is_dicom(path: Path) -> bool:
 
 
 def is_series(folder: Path) -> bool:
-    """Whether a folder's images are all DICOM files of one series, and more than one."""
+    """Tell whether a folder's images are two or more DICOM files of one series."""
     try:
         paths = _listing(folder)
     except OSError:
@@ -65,14 +65,14 @@ def is_series(folder: Path) -> bool:
         return False
     from fusebench.images.formats.dicom import series
 
-    return series.is_one(files)
+    return series.is_one_series(files)
 
 
 def series_files(folder: Path) -> list[Path]:
-    """The files of a series, in the order of its frames."""
+    """Return the files of a series, in the order of its frames."""
     from fusebench.images.formats.dicom import series
 
-    return [member.path for member in series.members_of(_dicom_files(folder))]
+    return [file.path for file in series.sorted_slices(_dicom_files(folder))]
 
 
 def folder_header(folder: Path) -> Header:
@@ -84,7 +84,7 @@ def folder_header(folder: Path) -> Header:
 
 
 def _dicom_files(folder: Path) -> list[Path]:
-    """One that is named as DICOM counts even if it is damaged, so that no slice is quietly lost."""
+    """List the DICOM files. A damaged one counts if its extension fits, so that no slice is lost silently."""
     return [path for path in _listing(folder) if path.suffix.lower() in DICOM_SUFFIXES or is_dicom(path)]
 
 

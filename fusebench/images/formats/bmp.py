@@ -1,4 +1,4 @@
-"""BMP. Pillow garbles or rejects some of those with a palette, so it gets only the others."""
+"""Pillow garbles or rejects some BMP files with a palette, so it reads only the others."""
 
 import struct
 from dataclasses import replace
@@ -64,7 +64,7 @@ def _by_pillow(file: BinaryIO) -> Header:
 
 
 def _rows(file: BinaryIO, size: tuple[int, int], bits: int) -> NDArray[Any]:
-    """Each is padded to a multiple of four bytes, though some writers do not pad the last."""
+    """Read plain rows. Each is padded to a multiple of four bytes, but some writers do not pad the last."""
     height, width = size
     used, stride = -(-width * bits // 8), -(-width * bits // 32) * 4
     packed = read_values(file, np.dtype(np.uint8), (height - 1) * stride + used)
@@ -72,7 +72,7 @@ def _rows(file: BinaryIO, size: tuple[int, int], bits: int) -> NDArray[Any]:
 
 
 def _runs(data: bytes, size: tuple[int, int], bits: int) -> NDArray[Any]:
-    """Pairs of a count and what to repeat. After a count of 0 comes an instruction. Skipped pixels are 0."""
+    """Decode pairs of a count and a value. An instruction follows a count of 0, and skipped pixels are 0."""
     indices = np.zeros(size, np.uint8)
     codes = np.frombuffer(data, np.uint8)
     pixels, per_byte = _unpacked(codes, bits), 8 // bits

@@ -1,4 +1,4 @@
-"""JPEG. imagecodecs gives Pillow's pixels sooner and in half the memory, and reads more than 8 bits."""
+"""JPEG is read by imagecodecs, which gives Pillow's pixels faster, and also reads more than 8 bits."""
 
 import io
 import struct
@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import imagecodecs
 
-from fusebench.core.doubts import doubt
+from fusebench.core.diagnostics import doubt
 from fusebench.images.metadata import Metadata
 from fusebench.images.raster import Header, Raster, Unsupported
 
@@ -20,7 +20,7 @@ _BARE = {0x00, 0x01, *range(0xD0, 0xDA)}  # markers without content
 
 @dataclass(frozen=True)
 class Markers:
-    """What stands before the pixels. A phone's preview or depth map comes after them, and is no page."""
+    """These facts stand before the pixels. A phone's preview or depth map comes later, and is no frame."""
 
     coding: int
     bits: int
@@ -41,7 +41,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
         file.seek(0)
         data = file.read()
         check_end(data, markers)
-        return _from_inks(data) if markers.bands == 4 else _decode(data, markers.bits)
+        return _from_cmyk(data) if markers.bands == 4 else _decode(data, markers.bits)
 
     metadata = markers.metadata
     return Header(markers.size, decode, 1, metadata.orientation, markers.bands, metadata=metadata)
@@ -67,7 +67,7 @@ def check_end(data: bytes, markers: Markers) -> None:
 
 
 def _next_marker(file: BinaryIO) -> int:
-    """Like the decoders, pass over any padding."""
+    """Return the next marker. Like the decoders, this skips any padding."""
     last = b""
     while byte := file.read(1):
         if last == b"\xff" and byte != b"\xff":
@@ -93,8 +93,8 @@ def _decode(data: bytes, bits: int) -> Raster:
     return Raster(values, 2**bits - 1, notes)
 
 
-def _from_inks(data: bytes) -> Raster:
-    """Pillow knows which writers store the inks inverted."""
+def _from_cmyk(data: bytes) -> Raster:
+    """Decode CMYK with Pillow, which knows which writers store the inks inverted."""
     from PIL.JpegImagePlugin import JpegImageFile
 
     from fusebench.images.formats.pillow import decode

@@ -1,4 +1,4 @@
-"""What can be told of a file from its name, for listing folders without opening everything in them."""
+"""These lists of file extensions let folders be searched without opening every file."""
 
 from pathlib import PurePath
 
@@ -7,7 +7,7 @@ def _suffixes(names: str) -> frozenset[str]:
     return frozenset(f".{name}" for name in names.split())
 
 
-# Files of the other kinds are often mere company for these: a results.mat, a model.h5, a demo.mp4.
+# Beside these, files of other kinds are often no inputs: a results.mat, a model.h5 or a demo.mp4.
 COMMON_SUFFIXES = _suffixes("png jpg jpeg jpe jfif tif tiff bmp gif webp pbm pgm ppm pnm npy")
 DICOM_SUFFIXES = _suffixes("dcm dicom ima")
 ARRAY_SUFFIXES = _suffixes("mat h5 hdf5 npz")  # these take `file.mat:NAME`
@@ -20,7 +20,7 @@ IMAGE_SUFFIXES = COMMON_SUFFIXES | _STILL | MULTI_FRAME_SUFFIXES
 
 
 def suffix_of(name: str) -> str:
-    """An image's extension as it is spelt, or nothing: '1.10' has none, and 't1.nii.gz' has one."""
+    """Return an image's extension as it is spelt, or "". '1.10' has none, and 't1.nii.gz' has one."""
     for dots in (2, 1):
         stem = name.rsplit(".", dots)[0]
         if stem and name[len(stem) :].lower() in IMAGE_SUFFIXES:
@@ -29,6 +29,6 @@ def suffix_of(name: str) -> str:
 
 
 def may_hold_frames(path: PurePath) -> bool:
-    """False where the name says that this is one picture. A name with no extension may be DICOM's."""
+    """Tell whether the name allows several frames. A file with no extension may be DICOM."""
     suffix = suffix_of(path.name).lower()
     return not suffix or suffix in MULTI_FRAME_SUFFIXES

@@ -1,4 +1,4 @@
-"""PGM and PPM. Pillow would rescale 10- and 12-bit values, and cut deep colour to 8 bits."""
+"""This reads PGM and PPM. Pillow would rescale 10- and 12-bit values, and cut deep colour to 8 bits."""
 
 import io
 import math

@@ -1,4 +1,4 @@
-"""NIfTI volumes, plain or gzipped. Frame k is `data[:, :, k]`, which is one run of the file."""
+"""This reads and writes NIfTI. Frame k is `data[:, :, k]`, which is contiguous in the file."""
 
 import gzip
 import logging
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.core.errors import InputError
-from fusebench.images.formats.streams import check_whole
+from fusebench.images.formats.streams import check_complete
 from fusebench.images.metadata import Metadata
 from fusebench.images.raster import Header, Raster, Unsupported, read_values
 
@@ -41,7 +41,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
     start = max(header.get_data_offset(), header.single_vox_offset)
     slice_bytes = height * width * dtype.itemsize
     slope, intercept = header.get_slope_inter()
-    check_once = cache(lambda: check_whole(stream, start + slices * slice_bytes))
+    check_once = cache(lambda: check_complete(stream, start + slices * slice_bytes))
 
     def decode(frame: int) -> Raster:
         check_once()
@@ -81,7 +81,7 @@ def write(
 
 
 def _parsed(start: bytes) -> Any:
-    """The header without its extensions, which may be of any size."""
+    """Parse the header without its extensions, which may be of any size."""
     if re.match(rb".{344}n\+1\0", start, re.DOTALL):
         header: Any = nibabel.Nifti1Header(start[: nibabel.Nifti1Header.sizeof_hdr], check=False)
     elif start[4:8] == b"n+2\0":

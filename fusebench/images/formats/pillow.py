@@ -1,4 +1,4 @@
-"""GIF, WebP and PBM, and images that are already Pillow's."""
+"""Pillow reads GIF, WebP and PBM. This module also takes images that the user opened with Pillow."""
 
 import io
 from collections.abc import Callable, Iterator
@@ -13,11 +13,14 @@ import PIL.Image
 import PIL.ImageFile
 from PIL.GifImagePlugin import GifImageFile
 
+from fusebench.core.strips import strips
+from fusebench.images.bands import FROM_CMYK
 from fusebench.images.metadata import Metadata
 from fusebench.images.raster import Header, Raster, Unsupported
 
 _PLAIN_MODES = ("1", "L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
 _MISREAD_FORMATS = ("PNG", "TIFF", "PPM", "BMP", "JPEG2000")  # Pillow may drop bits of these, or worse
+_STRIP_PIXELS = 1_000_000  # Converting a whole image at once would hold two more copies of it.
 _BITS_TAG, _COLOURS_TAG = 258, 262
 
 
@@ -28,19 +31,19 @@ class _Gif(GifImageFile):
 
 
 class Frames:
-    """A file's frames as they are shown, each over those before it. The next one costs a single step."""
+    """This decodes a file's frames as they are shown, each drawn over the earlier ones."""
 
     def __init__(self, file: BinaryIO, opener: Callable[[BinaryIO], Any]) -> None:
         self._file, self._opener = file, opener  # PIL.Image.open would apply a pixel limit of its own
         self._picture: Any = None
 
     def header(self) -> Header:
-        with true_to_the_file():
+        with strict_pillow():
             picture = self._reopened()
             return replace(header_of(picture), decode=self.decode, frames=getattr(picture, "n_frames", 1))
 
     def decode(self, frame: int) -> Raster:
-        with true_to_the_file():
+        with strict_pillow():
             picture = self._picture or self._reopened()
             frame += getattr(picture, "default_image", 0)  # a PNG's cover, which is no frame
             if frame < picture.tell():  # Pillow's own way back fails on PNG
@@ -72,7 +75,7 @@ def header_of(picture: PIL.Image.Image) -> Header:
 
 
 def file_behind(picture: Any) -> bytes | None:
-    """The file to read in place of a user's Pillow image, if it has one and still shows just that."""
+    """Return the bytes of the file behind a user's Pillow image, if the image was not changed since."""
     if getattr(picture, "is_animated", False) and picture.format != "MPO":
         raise Unsupported(
             f"it has {picture.n_frames} pages or frames; give its path for all, or its copy() for this one"
@@ -88,25 +91,23 @@ def file_behind(picture: Any) -> bytes | None:
 
 
 def decode(picture: PIL.Image.Image) -> Raster:
-    with true_to_the_file():
+    with strict_pillow():
         picture.load()
-    notes = ("converted from CMYK to RGB",) if picture.mode == "CMYK" else ()
+    notes = (FROM_CMYK,) if picture.mode == "CMYK" else ()
     if picture.mode not in _PLAIN_MODES:
         picture = picture.convert("RGBA" if picture.has_transparency_data else "RGB")
-    # Band by band, because converting all at once holds two more copies of the image.
     width, height = picture.size
-    step = max(1, 1_000_000 // width)
-    if step >= height:
+    if width * height <= _STRIP_PIXELS:
         return Raster(np.asarray(picture), notes=notes)
     row = np.asarray(picture.crop((0, 0, width, 1)))
     values = np.empty((height, *row.shape[1:]), row.dtype)
-    for top in range(0, height, step):
-        values[top : top + step] = picture.crop((0, top, width, min(top + step, height)))
+    for rows in strips(height, width, _STRIP_PIXELS):
+        values[rows] = picture.crop((0, rows.start, width, rows.stop))
     return Raster(values, notes=notes)
 
 
 def _bytes_of(picture: Any) -> bytes | None:
-    """Pillow lets go of a file once it is loaded, though of a stream it keeps a second hold."""
+    """Find the image's file. Pillow drops `fp` once it has loaded the pixels, but keeps a stream in `_fp`."""
     for name in ("fp", "_fp"):
         with suppress(AttributeError, OSError, ValueError):
             file = getattr(picture, name)
@@ -130,7 +131,7 @@ def _shows(picture: PIL.Image.Image, data: bytes) -> bool:
 
 
 @contextmanager
-def true_to_the_file() -> Iterator[None]:
+def strict_pillow() -> Iterator[None]:
     """Training scripts often tell Pillow, for the whole process, to fill a truncated image with grey."""
     lenient, PIL.ImageFile.LOAD_TRUNCATED_IMAGES = PIL.ImageFile.LOAD_TRUNCATED_IMAGES, False
     try:

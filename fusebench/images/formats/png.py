@@ -1,4 +1,4 @@
-"""PNG, through libpng. Pillow would drop the low bits of 16-bit colour, and is slower."""
+"""PNG is read by libpng. Pillow would drop the low bits of 16-bit colour, and is slower."""
 
 import struct
 import zlib

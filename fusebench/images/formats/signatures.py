@@ -1,11 +1,11 @@
-"""The first bytes of each format that is read, and of what else is given in place of an image."""
+"""These are the first bytes of each format that is read, and of files that are mistaken for images."""
 
 import re
 from functools import cache
 
 START_BYTES = 520
 
-# By module. The first that fits is taken: DICOM's preamble may look like TIFF, and TGA has no real mark.
+# The keys are modules. The first match wins: DICOM's preamble may look like TIFF, and TGA has no real mark.
 _READERS = {
     "dicom.single": rb".{128}DICM[\0\x02\x08]\0|\x02\0[\0-\x13]\0(UL|OB|UI)"
     rb"|\x08\0[\0-\x70]\0([A-Z]{2}|.\0\0\0)|\0\x08\0[\0-\x70][A-Z]{2}",

@@ -1,4 +1,4 @@
-"""For formats that can only be decoded from their start."""
+"""These helpers serve formats that can only be decoded from their start."""
 
 import io
 import zlib
@@ -6,11 +6,11 @@ from collections.abc import Callable, Generator
 from typing import Any, BinaryIO, Generic, TypeVar
 
 Frame = TypeVar("Frame")
-PIECE = 1 << 16
+BUFFER_BYTES = 1 << 16
 
 
-class InOrder(Generic[Frame]):
-    """Any frame of a generator: at once if it is the next or the same again, else by starting over."""
+class SequentialFrames(Generic[Frame]):
+    """This gives any frame of a generator by its index. Going back starts the generator again."""
 
     def __init__(self, start: Callable[[], Generator[Frame, None, None]]) -> None:
         self._start = start
@@ -38,13 +38,13 @@ class InOrder(Generic[Frame]):
             self._frames = None
 
 
-class Inflated(io.RawIOBase):
-    """The rest of a file, which is deflated, as a file that is never held in memory."""
+class ZlibReader(io.RawIOBase):
+    """This reads the deflated rest of a file as a stream, without holding it in memory."""
 
-    def __init__(self, file: BinaryIO, *, is_bare: bool = False) -> None:
-        """`is_bare` is for data without zlib's header and checksum."""
+    def __init__(self, file: BinaryIO, *, is_raw: bool = False) -> None:
+        """`is_raw` is for data without zlib's header and checksum."""
         self._file, self._start = file, file.tell()
-        self._bits = -zlib.MAX_WBITS if is_bare else zlib.MAX_WBITS
+        self._bits = -zlib.MAX_WBITS if is_raw else zlib.MAX_WBITS
         self._rewind()
 
     def _rewind(self) -> None:
@@ -60,8 +60,8 @@ class Inflated(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         data = b""
         while not data and not self._inflater.eof:
-            packed = self._inflater.unconsumed_tail or self._file.read(PIECE)
-            data = self._inflater.decompress(packed, min(len(buffer), 16 * PIECE))
+            packed = self._inflater.unconsumed_tail or self._file.read(BUFFER_BYTES)
+            data = self._inflater.decompress(packed, min(len(buffer), 16 * BUFFER_BYTES))
             if not (packed or data or self._inflater.eof):
                 raise ValueError("its end is missing")
         buffer[: len(data)] = data
@@ -72,13 +72,13 @@ class Inflated(io.RawIOBase):
         target = offset + (self._position if whence == io.SEEK_CUR else 0)
         if target < self._position:
             self._rewind()
-        while self._position < target and self.read(min(target - self._position, PIECE)):
+        while self._position < target and self.read(min(target - self._position, BUFFER_BYTES)):
             pass
         return self._position
 
 
-def check_whole(stream: BinaryIO, end: int) -> None:
-    """Go through a stream up to `end`, and a step further: a checksum is tested only there."""
+def check_complete(stream: BinaryIO, end: int) -> None:
+    """Read a stream up to `end` and one byte further, since its checksum is tested only there."""
     stream.seek(end - 1)
     if not stream.read(2):
         raise ValueError("a part of the pixels is missing")

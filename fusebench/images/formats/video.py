@@ -1,4 +1,4 @@
-"""Video, through imageio's FFmpeg plug-in. Frames are never sought by time, which can miss by one."""
+"""Video is read by FFmpeg. Frames are never sought by time, since that can miss by one."""
 
 import re
 from collections.abc import Generator
@@ -9,7 +9,7 @@ import av
 import imageio.v3 as imageio
 from numpy.typing import NDArray
 
-from fusebench.images.formats.streams import InOrder
+from fusebench.images.formats.streams import SequentialFrames
 from fusebench.images.raster import Header, Raster, Unsupported
 
 # FFmpeg also knows playlists, which open other files and addresses.
@@ -19,18 +19,18 @@ if int(av.__version__.split(".")[0]) < 19:  # these fail on a title that is not 
     _OPTIONS["metadata_errors"] = "ignore"
 _ORIENTATIONS = {90: 8, 180: 3, 270: 6}  # by degrees anticlockwise
 # Beyond these a clip is likely to be refused, and that must not wait for all of it to be decoded.
-_MOST_FRAMES_TO_TRY, _MOST_PIXELS_TO_TRY = 100_000, 8192 * 4320
+_MAX_FRAMES_TO_TRY, _MAX_PIXELS_TO_TRY = 100_000, 8192 * 4320
 
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
     with _opened(file) as container:
         stream = _video_of(container)
         size = stream.codec_context.height, stream.codec_context.width
-        pixel_format, bands, white = _faithful(stream.codec_context.format)
+        pixel_format, bands, white = _lossless_format(stream.codec_context.format)
         count, orientation = _count_packets(container, stream), 1
-    if count <= _MOST_FRAMES_TO_TRY and size[0] * size[1] <= _MOST_PIXELS_TO_TRY:
+    if count <= _MAX_FRAMES_TO_TRY and size[0] * size[1] <= _MAX_PIXELS_TO_TRY:
         count, orientation = _count_frames(file, size)
-    frames = InOrder(lambda: _frames(file, pixel_format))
+    frames = SequentialFrames(lambda: _frames(file, pixel_format))
     return Header(
         size, lambda frame: Raster(frames[frame], white), count, orientation, bands, close=frames.close
     )
@@ -52,8 +52,8 @@ def _video_of(container: Any) -> Any:
     return stream
 
 
-def _faithful(stored: Any) -> tuple[str, int, int | None]:
-    """The pixel format that loses no bits, its number of bands, and its white."""
+def _lossless_format(stored: Any) -> tuple[str, int, int | None]:
+    """Return the pixel format that loses no bits, its number of bands, and its white."""
     bits = max(component.bits for component in stored.components)
     if re.fullmatch(r"gray(\d+[bl]e)?", stored.name):
         return stored.name.replace("be", "le"), 1, 2**bits - 1
@@ -79,7 +79,7 @@ def _count_packets(container: Any, video: Any) -> int:
 
 
 def _count_frames(file: BinaryIO, size: tuple[int, int]) -> tuple[int, int]:
-    """The number of frames and their orientation. A header's count is often wrong, and so is the packets'."""
+    """Count the frames by decoding them, as headers are often wrong, and find their orientation."""
     count, degrees = 0, 0
     with _opened(file) as container:
         stream = container.streams.video[0]

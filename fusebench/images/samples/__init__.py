@@ -1,4 +1,4 @@
-"""The free images that ship with the package. NOTICE, beside this file, has their licences in full."""
+"""These free images ship with the package. The file NOTICE has their licences in full."""
 
 from dataclasses import dataclass
 from pathlib import Path

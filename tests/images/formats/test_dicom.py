@@ -103,7 +103,7 @@ def test_the_files_window_is_the_default_range(tmp_path, model, function):
     expected = 255 * (shown + 1000) / (4095 * 0.5)
     image = load(path)
     assert image.levels == pytest.approx(255 - expected if model == "MONOCHROME1" else expected)
-    assert "its own window" in image.notes[0]
+    assert "its own window" in image.notes[0].text
 
 
 def test_without_a_window_white_is_the_top_of_the_stored_bits(tmp_path):
@@ -168,7 +168,7 @@ def test_a_series_is_a_volume_in_order_of_position_on_one_range(tmp_path):
 
 
 def test_a_gap_in_a_series_is_noted(tmp_path):
-    assert any("unevenly spaced" in note for note in load(series(tmp_path, (0, 1, 3)), frame=0).notes)
+    assert any("unevenly spaced" in note.text for note in load(series(tmp_path, (0, 1, 3)), frame=0).notes)
 
 
 def test_a_film_of_one_place_is_in_order_of_number(tmp_path):

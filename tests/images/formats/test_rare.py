@@ -69,7 +69,7 @@ def test_other_channels_of_an_exr_are_named():
     plane = np.float32(GREY / 255)
     image = load(Encoded("a", exr(R=plane, G=plane, B=plane, Z=plane + 5)))
     assert np.array_equal(image.levels, GREY)
-    assert image.notes == ("its channels 'Z' were left out",)
+    assert [note.text for note in image.notes] == ["its channels 'Z' were left out"]
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""DICOM, through pydicom. Only the tags that bear on the pixels are kept, and no tag's text is shown."""
+"""DICOM is read by pydicom. Only tags that affect the pixels are kept, and no tag's text is shown."""

@@ -1,4 +1,4 @@
-"""A pydicom plug-in for the JPEG family, since imagecodecs is at hand and reads all of it."""
+"""This pydicom plug-in decodes the JPEG family with imagecodecs, which is always installed."""
 
 import io
 from typing import Any
@@ -15,7 +15,7 @@ _JPEG_FAMILY = (*uid.JPEGTransferSyntaxes, *uid.JPEGLSTransferSyntaxes, *uid.JPE
 
 
 def decoder_for(syntax: uid.UID) -> Decoder:
-    """One of our own for JPEG, so that the values do not depend on which plug-ins are installed."""
+    """Return our own decoder for JPEG, so that the values do not depend on the installed plug-ins."""
     if syntax in _JPEG_FAMILY:
         decoder = Decoder(syntax)
         decoder.add_plugin("imagecodecs", (__name__, "decode"))
@@ -32,7 +32,7 @@ def is_available(syntax: str) -> bool:
 
 
 def decode(data: bytes, runner: Any) -> bytes:
-    """One frame's samples, without any change of colour space that pydicom will make itself."""
+    """Decode one frame, and leave any change of colour space to pydicom."""
     is_2000 = runner.transfer_syntax in uid.JPEG2000TransferSyntaxes
     if _shape(data, is_2000) != (runner.rows, runner.columns, runner.samples_per_pixel):
         raise ValueError("the compressed frame has another size than the tags say")
@@ -52,7 +52,7 @@ def decode(data: bytes, runner: Any) -> bytes:
 
 
 def _shape(data: bytes, is_2000: bool) -> tuple[int, ...]:
-    """Rows, columns and samples, before anything of that size is made."""
+    """Return the rows, columns and samples of a frame, before memory of that size is allocated."""
     if is_2000:
         found = codestream_of(io.BytesIO(data))
         return *found.size, len(found.bits)

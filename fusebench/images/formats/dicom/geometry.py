@@ -1,4 +1,4 @@
-"""Where slices lie in the scanner."""
+"""This module works out where slices lie in the scanner."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ _TO_RAS = np.diag([-1, -1, 1, 1])  # DICOM's x and y point left and back
 
 
 @dataclass(frozen=True)
-class Plane:
+class SliceGeometry:
     corner: Vector
     down: Vector  # from one row to the next
     across: Vector  # from one column to the next
@@ -31,7 +31,7 @@ class Plane:
         return float(self.corner @ self.normal)
 
 
-def plane_of(tags: Tags, frame: int = 0) -> Plane | None:
+def geometry_of(tags: Tags, frame: int = 0) -> SliceGeometry | None:
     corner = np.array(tags.numbers("ImagePositionPatient", "PlanePositionSequence", frame))
     if len(corner) != 3:
         return None
@@ -39,22 +39,22 @@ def plane_of(tags: Tags, frame: int = 0) -> Plane | None:
     across, down = directions.reshape(2, 3) if len(directions) == 6 else np.eye(3)[:2]
     spacing = tags.numbers("PixelSpacing", "PixelMeasuresSequence", frame) or (1,)
     thickness = tags.numbers("SliceThickness", "PixelMeasuresSequence", frame) or (1,)
-    plane = Plane(corner, down * spacing[0], across * spacing[-1], thickness[0] or 1)
+    plane = SliceGeometry(corner, down * spacing[0], across * spacing[-1], thickness[0] or 1)
     return plane if np.cross(plane.across, plane.down).any() and np.isfinite(plane.depth) else None
 
 
-def is_volume(planes: Sequence[Plane | None]) -> bool:
+def is_volume(planes: Sequence[SliceGeometry | None]) -> bool:
     depths = [plane.depth for plane in planes if plane]
     return len(depths) == len(planes) and max(depths) - min(depths) > SAME_PLACE
 
 
-def is_even(planes: Sequence[Plane]) -> bool:
+def is_even(planes: Sequence[SliceGeometry]) -> bool:
     steps = np.diff([plane.depth for plane in planes])
     return bool(np.allclose(steps, steps.mean(), rtol=0.05, atol=0.02))
 
 
-def affine_of(planes: Sequence[Plane | None]) -> tuple[tuple[float, ...], ...] | None:
-    """From (row, column, frame) to RAS millimetres, for one slice or a volume."""
+def affine_of(planes: Sequence[SliceGeometry | None]) -> tuple[tuple[float, ...], ...] | None:
+    """Return the matrix from (row, column, frame) to RAS millimetres, for one slice or a volume."""
     first, last = planes[0], planes[-1]
     if first is None or last is None or (len(planes) > 1 and not is_volume([first, last])):
         return None

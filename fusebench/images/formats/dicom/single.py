@@ -1,9 +1,8 @@
-"""One DICOM file, of one frame or several: its values in their own units, and its window."""
+"""This module reads one DICOM file, of one frame or several, in its own units and with its window."""
 
 import math
 from collections.abc import Generator, Iterable
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -12,10 +11,11 @@ from pydicom.encaps import encapsulate, generate_frames
 from pydicom.pixels.processing import apply_color_lut, apply_modality_lut
 from pydicom.pixels.utils import as_pixel_options
 
+from fusebench.core.caching import cached_property
 from fusebench.images.formats.dicom.codecs import decoder_for
-from fusebench.images.formats.dicom.geometry import affine_of, is_volume, plane_of
-from fusebench.images.formats.dicom.tags import Damaged, Tags, discreetly, read_tags
-from fusebench.images.formats.streams import InOrder
+from fusebench.images.formats.dicom.geometry import affine_of, geometry_of, is_volume
+from fusebench.images.formats.dicom.tags import Damaged, Tags, hiding_patient_data, read_tags
+from fusebench.images.formats.streams import SequentialFrames
 from fusebench.images.metadata import Metadata
 from fusebench.images.raster import Header, Raster, Unsupported
 
@@ -26,20 +26,20 @@ _COLOUR = ("PALETTE COLOR", "RGB", "YBR_FULL", "YBR_FULL_422", "YBR_ICT", "YBR_R
 _RESCALE, _WINDOW = "PixelValueTransformationSequence", "FrameVOILUTSequence"
 
 
-@discreetly()
+@hiding_patient_data()
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
     return header_of(read_tags(file))
 
 
 def header_of(tags: Tags, *, as_floats: bool = False) -> Header:
-    """`as_floats` is for a slice whose neighbours are rescaled, as all must have one type."""
+    """Describe the file. `as_floats` is for a slice whose neighbours are rescaled, as all need one type."""
     dataset, model = tags.dataset, tags.dataset.PhotometricInterpretation
     if model not in (*_GREY, *_COLOUR):
         raise Unsupported("its colour model is a retired or subsampled one; export it as RGB")
     stored = _Stored(tags)
     as_floats = as_floats or is_rescaled(tags)
 
-    @discreetly()
+    @hiding_patient_data()
     def decode(frame: int) -> Raster:
         values = stored.frame(frame)
         if model == "PALETTE COLOR":
@@ -51,7 +51,7 @@ def header_of(tags: Tags, *, as_floats: bool = False) -> Header:
             raster = Raster(values, 2**dataset.BitsStored - 1 if has_white else None)
         return replace(raster, is_inverted=model == "MONOCHROME1")
 
-    planes = [plane_of(tags, frame) for frame in _described_frames(tags)]
+    planes = [geometry_of(tags, frame) for frame in _described_frames(tags)]
     return Header(
         (int(dataset.Rows), int(dataset.Columns)),
         decode,
@@ -76,16 +76,16 @@ def widest(windows: Iterable[Window | None]) -> Window | None:
 
 
 class _Stored:
-    """The frames as they were stored, with colours as RGB. None is read before it is asked for."""
+    """This reads single frames as they were stored, except that colours become RGB."""
 
     def __init__(self, tags: Tags) -> None:
         self.tags, self.decoder, self.frames = tags, decoder_for(tags.syntax), tags.frames
         self.options = as_pixel_options(tags.dataset, pixel_keyword=tags.keyword, pixel_vr=tags.vr)
-        self.packed = InOrder(self._packed_frames)
+        self.packed = SequentialFrames(self._packed_frames)
 
     @cached_property
     def length(self) -> int:
-        """The bytes of pixels that the file states, or 0 if it ends before them."""
+        """This is the stated number of bytes of the pixels, or 0 if the file ends before them."""
         stream, start = self.tags.stream, self.tags.start
         stream.seek(start + self.tags.length - 1)
         return self.tags.length if stream.read(1) else 0
@@ -111,7 +111,7 @@ class _Stored:
 
 
 def _described_frames(tags: Tags) -> range:
-    """The frames that have tags of their own, or the first for all."""
+    """Return the frames that have tags of their own, or else the first, which stands for all."""
     return range(len(tags.dataset.get("PerFrameFunctionalGroupsSequence") or [None]))
 
 
@@ -132,7 +132,7 @@ def _rescaled(values: NDArray[Any], tags: Tags, frame: int) -> NDArray[np.float6
 
 
 def _window(tags: Tags, frame: int) -> Window | None:
-    """The first window's ends. By DICOM's usual rule, a width of 256 spans 0 to 255."""
+    """Return the ends of the first window. By DICOM's usual rule, a width of 256 spans 0 to 255."""
     centres, widths = (tags.numbers(name, _WINDOW, frame) for name in ("WindowCenter", "WindowWidth"))
     if not (centres and widths and widths[0] > 0 and math.isfinite(centres[0] + widths[0])):
         return None
@@ -155,7 +155,7 @@ def _through_palette(indices: NDArray[Any], tags: Tags) -> Raster:
 
 
 def _with_syntax(tags: Tags) -> Any:
-    """pydicom looks there for the byte order of a table."""
+    """Put the transfer syntax where pydicom looks for the byte order of a table."""
     tags.dataset.ensure_file_meta()
     tags.dataset.file_meta.TransferSyntaxUID = tags.syntax
     return tags.dataset

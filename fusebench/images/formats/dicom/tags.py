@@ -1,4 +1,4 @@
-"""A file's tags up to its pixels."""
+"""This module reads a DICOM file's tags, up to its pixels."""
 
 import io
 import warnings
@@ -13,7 +13,7 @@ from pydicom.filereader import read_dataset, read_partial, read_preamble
 from pydicom.multival import MultiValue
 from pydicom.tag import Tag
 
-from fusebench.images.formats.streams import Inflated
+from fusebench.images.formats.streams import ZlibReader
 from fusebench.images.raster import Unsupported
 
 _PIXELS = {0x7FE00008, 0x7FE00009, 0x7FE00010}
@@ -29,11 +29,11 @@ _WANTED = [Tag(tag) for tag in (*_IMAGE_GROUP, *(tag_for_keyword(word) or 0 for 
 
 
 class NoImage(Unsupported):
-    """A report, a plan or an index."""
+    """The file is a report, a plan or an index."""
 
 
 class Damaged(ValueError):
-    """A flaw in our own words, which may be shown."""
+    """The file is damaged. The message is our own and quotes no tag, so it may be shown."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Tags:
         return tuple(float(number) for number in values if number not in (None, ""))
 
     def holder(self, keyword: str, macro: str, frame: int) -> Any:
-        """Where a tag is. An enhanced file has it in a `macro`, for each frame or for all."""
+        """Return the data set that holds a tag. An enhanced file has it in a `macro`, per frame or shared."""
         own = self.dataset.get("PerFrameFunctionalGroupsSequence") or []
         shared = self.dataset.get("SharedFunctionalGroupsSequence") or []
         for group in (*own[frame : frame + 1], *shared):
@@ -69,7 +69,7 @@ class Tags:
 
 
 @contextmanager
-def discreetly() -> Iterator[None]:
+def hiding_patient_data() -> Iterator[None]:
     """pydicom's errors and warnings quote the bytes that it stumbled on, which may be a patient's name."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -92,7 +92,7 @@ def read_tags(file: BinaryIO) -> Tags:
     meta = read_dataset(file, False, True, stop_when=lambda tag, *_: tag.group != 2)
     syntax, stream = meta.get("TransferSyntaxUID"), file
     if syntax == uid.DeflatedExplicitVRLittleEndian:  # pydicom would inflate all of it, however large
-        stream = cast(BinaryIO, io.BufferedReader(Inflated(file, is_bare=True)))
+        stream = cast(BinaryIO, io.BufferedReader(ZlibReader(file, is_raw=True)))
         dataset = read_dataset(stream, False, True, stop_when=at_pixels, specific_tags=[*_WANTED])
     else:
         file.seek(0)

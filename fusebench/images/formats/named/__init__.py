@@ -1,1 +1,1 @@
-"""Files of several named arrays, of which `file.mat:NAME` picks one."""
+"""These formats hold several named arrays, of which `file.mat:NAME` picks one."""

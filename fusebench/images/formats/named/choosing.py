@@ -1,4 +1,4 @@
-"""Which array is meant, and which of its axes are frames."""
+"""This module chooses one of a file's arrays, and the axis of its frames."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -17,7 +17,7 @@ Shape = tuple[int, ...]
 
 
 def chosen(contents: Mapping[str, Shape | str], name: str | None) -> str:
-    """`contents` gives each array of numbers its shape, and anything else a word for what it is."""
+    """Choose an array. `contents` maps each array of numbers to its shape, and anything else to its kind."""
     images = {key: shape for key, shape in contents.items() if _is_image(shape)}
     if name is not None and name in images:
         return name
@@ -48,9 +48,9 @@ def frame_axis(shape: Shape, *, is_matlab: bool = False) -> int | None:
 def frames_header(
     shape: Shape, dtype: np.dtype[Any], axis: int | None, values: Callable[[int], NDArray[Any]]
 ) -> Header:
-    """`values` gives one frame along `axis`, or all of the array if there is no such axis."""
+    """Describe an array. `values` returns one frame along `axis`, or the whole array if `axis` is None."""
     sides = shape if axis is None else shape[:axis] + shape[axis + 1 :]
-    # Square, with at least as many bands as rows: a small hyperspectral patch, whose bands come first.
+    # A square with at least as many bands as rows is a small hyperspectral patch, whose bands come first.
     is_deep = axis == 0 and sides[0] >= sides[1] == sides[2] > 4
 
     def header_of(frame: int) -> Header:
@@ -64,15 +64,15 @@ def frames_header(
     return replace(header_of(0), decode=decode, frames=1 if axis is None else shape[axis])
 
 
-def whole_header(
+def in_memory_header(
     shape: Shape, dtype: np.dtype[Any], axis: int | None, values: Callable[[], NDArray[Any]]
 ) -> Header:
-    """For an array that can only be read all at once. It is kept until the file is closed."""
+    """Describe an array that can only be read all at once. It stays in memory until the file is closed."""
     kept = cache(values)
     header = frames_header(
         shape, dtype, axis, lambda frame: kept() if axis is None else kept().take(frame, axis)
     )
-    return replace(header, at_once=header.frames, close=kept.cache_clear)
+    return replace(header, frames_in_memory=header.frames, close=kept.cache_clear)
 
 
 def _is_image(shape: Shape | str) -> bool:

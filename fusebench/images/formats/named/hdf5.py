@@ -1,4 +1,4 @@
-"""HDF5, and MATLAB 7.3, which is HDF5 with the axes reversed. Nothing is read from any other file."""
+"""This reads HDF5, and MATLAB 7.3, which is HDF5 with reversed axes. Links to other files are refused."""
 
 import math
 from contextlib import ExitStack
@@ -69,4 +69,4 @@ def _header(dataset: Any, is_matlab: bool) -> Header:
 
     header = frames_header(shape, dtype, axis, values)
     frame_values = max(1, math.prod(header.size) * header.bands)
-    return replace(header, at_once=max(1, math.prod(dataset.chunks or ()) // frame_values))
+    return replace(header, frames_in_memory=max(1, math.prod(dataset.chunks or ()) // frame_values))

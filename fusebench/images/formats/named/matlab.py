@@ -1,6 +1,6 @@
-"""MATLAB's .mat up to version 7. Version 7.3 is HDF5.
+"""This reads MATLAB's .mat up to version 7. Version 7.3 is HDF5.
 
-SciPy lists the variables. Their values are read here, as a damaged type code crashes its `loadmat`.
+SciPy lists the variables. Their values are read here, since a damaged type code crashes its `loadmat`.
 """
 
 import io
@@ -12,8 +12,8 @@ import numpy as np
 import scipy.io
 from numpy.typing import NDArray
 
-from fusebench.images.formats.named.choosing import chosen, frame_axis, whole_header
-from fusebench.images.formats.streams import Inflated
+from fusebench.images.formats.named.choosing import chosen, frame_axis, in_memory_header
+from fusebench.images.formats.streams import ZlibReader
 from fusebench.images.raster import Header, Unsupported, read_values
 
 _INTEGERS = [f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)]
@@ -37,7 +37,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
         stored = _values(file, index, math.prod(shape))  # whole doubles are stored as small integers
         return stored.astype(dtype, copy=False).reshape(shape, order="F")
 
-    return whole_header(shape, dtype, frame_axis(shape, is_matlab=True), values)
+    return in_memory_header(shape, dtype, frame_axis(shape, is_matlab=True), values)
 
 
 def _values(file: BinaryIO, index: int, count: int) -> NDArray[Any]:
@@ -48,7 +48,7 @@ def _values(file: BinaryIO, index: int, count: int) -> NDArray[Any]:
         file.seek(_tag(file, order)[1], io.SEEK_CUR)
     stream = file
     if _tag(file, order)[0] == _COMPRESSED:
-        stream = cast(BinaryIO, io.BufferedReader(Inflated(file)))
+        stream = cast(BinaryIO, io.BufferedReader(ZlibReader(file)))
         _tag(stream, order)
     (flags,) = struct.unpack(f"{order}8xI4x", stream.read(16))
     if flags & _COMPLEX or flags & 0xFF == _SPARSE:
@@ -67,7 +67,7 @@ def _values(file: BinaryIO, index: int, count: int) -> NDArray[Any]:
 
 
 def _tag(stream: BinaryIO, order: str) -> tuple[int, int, int]:
-    """An element's type, its length, and that with its padding. A short one has half a tag."""
+    """Read an element's type, its length, and its padded length. A short element has half a tag."""
     (code,) = struct.unpack(f"{order}I", stream.read(4))
     if code >> 16:
         return code & 0xFFFF, code >> 16, 4

@@ -1,4 +1,4 @@
-"""NumPy's .npz. Only headers and plain numbers are read, so that a pickle is never run."""
+"""This reads NumPy's .npz. Only headers and plain numbers are read, so that a pickle is never run."""
 
 import math
 import zipfile
@@ -7,11 +7,11 @@ from functools import cache
 from typing import Any, BinaryIO, cast
 
 import numpy as np
-from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from fusebench.images.formats.named.choosing import Shape, chosen, frame_axis, frames_header, whole_header
-from fusebench.images.formats.streams import PIECE
+from fusebench.images.formats.named.choosing import Shape, chosen, frame_axis, frames_header, in_memory_header
+from fusebench.images.formats.npy import read_array_header
+from fusebench.images.formats.streams import BUFFER_BYTES
 from fusebench.images.raster import Header, Unsupported, read_values
 
 
@@ -48,7 +48,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
     @cache
     def check_once() -> None:  # the checksum is tested at the end, after the first frames are scored
         with archive.open(f"{name}.npy") as whole:
-            while whole.read(PIECE):
+            while whole.read(BUFFER_BYTES):
                 pass
 
     def read_frame(frame: int) -> NDArray[Any]:
@@ -56,11 +56,10 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
         return read(found.shape[1:], frame)
 
     if axis is None or found.by_column:
-        return whole_header(found.shape, found.dtype, axis, lambda: read(found.shape))
+        return in_memory_header(found.shape, found.dtype, axis, lambda: read(found.shape))
     return replace(frames_header(found.shape, found.dtype, axis, read_frame), close=stream.close)
 
 
 def _described(archive: zipfile.ZipFile, name: str) -> _Array:
     with archive.open(name) as file:
-        read = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
-        return _Array(*read(file), start=file.tell())
+        return _Array(*read_array_header(file), start=file.tell())

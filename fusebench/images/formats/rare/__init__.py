@@ -1,1 +1,1 @@
-"""The rarer picture formats. imageio reads those of 8 bits; it would cut the others down to that."""
+"""These readers handle the rarer picture formats."""

@@ -1,4 +1,4 @@
-"""AVIF. Pillow reads the header and 8-bit pixels; it would cut 10 or 12 bits down to 8."""
+"""Pillow reads AVIF. It would cut 10 or 12 bits to 8, so imagecodecs decodes those."""
 
 import re
 from dataclasses import replace

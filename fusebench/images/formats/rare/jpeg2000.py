@@ -1,4 +1,4 @@
-"""JPEG 2000, as a .jp2 file or a bare codestream, at any depth."""
+"""This reads JPEG 2000 of any depth, as a .jp2 file or a bare codestream."""
 
 import struct
 from dataclasses import dataclass

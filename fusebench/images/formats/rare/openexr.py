@@ -1,4 +1,4 @@
-"""OpenEXR, as its linear values."""
+"""OpenEXR is read as its linear values."""
 
 import io
 import os
@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import OpenEXR
 
+from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import listed, quoted
 from fusebench.images.raster import Header, Raster, Unsupported
 
@@ -26,9 +27,11 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
         raise Unsupported("it holds deep pixels, or luminance with chroma; save it as flat RGB")
     picture = next((names for names in _PICTURES if {*names} <= {*stored}), None)
     names = picture or stored
-    notes = (f"its channels {listed(map(quoted, names))} were read",) * (len(stored) > 1 and picture is None)
+    notes: tuple[Diagnostic, ...] = ()
     if others := [name for name in stored if name not in names]:
-        notes = (f"its channels {listed(map(quoted, others))} were left out",)
+        notes = (note("channels", "its channels {names} were left out", names=listed(map(quoted, others))),)
+    elif len(stored) > 1 and picture is None:
+        notes = (note("channels", "its channels {names} were read", names=listed(map(quoted, names))),)
     (left, top), (right, bottom) = (map(int, corner) for corner in header["dataWindow"])
 
     def decode(_: int) -> Raster:

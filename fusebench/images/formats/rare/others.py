@@ -1,11 +1,11 @@
-"""TGA, PCX, SGI, Sun raster and QOI, through imageio."""
+"""TGA, PCX, SGI, Sun raster and QOI are read by imageio."""
 
 from typing import BinaryIO
 
 import imageio.v3 as imageio
 import PIL.Image
 
-from fusebench.images.formats.pillow import true_to_the_file
+from fusebench.images.formats.pillow import strict_pillow
 from fusebench.images.formats.signatures import UNKNOWN
 from fusebench.images.raster import Header, Raster, Unsupported
 
@@ -25,7 +25,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
     height, width, *bands = picture.properties(index=0).shape
 
     def decode(_: int) -> Raster:
-        with true_to_the_file():
+        with strict_pillow():
             return Raster(picture.read(index=0))
 
     return Header((height, width), decode, bands=bands[0] if bands else 1)

@@ -1,4 +1,4 @@
-"""PFM: floats from the bottom row up, whose byte order is the sign of the header's third number."""
+"""PFM holds floats from the bottom row up. The sign of the header's third number gives their byte order."""
 
 import re
 from typing import BinaryIO

@@ -1,4 +1,4 @@
-"""Radiance .hdr, as its linear values."""
+"""Radiance's .hdr is read as its linear values."""
 
 import re
 from typing import BinaryIO

@@ -1,4 +1,4 @@
-"""TIFF, through tifffile, which returns the stored values and leaves their meaning to us."""
+"""TIFF is read by tifffile, which returns the stored values and leaves their meaning to us."""
 
 from dataclasses import replace
 from typing import BinaryIO
@@ -6,11 +6,14 @@ from typing import BinaryIO
 import numpy as np
 from tifffile import TiffFile
 
+from fusebench.core.diagnostics import note
 from fusebench.images.formats.tiff.colours import check_colours, interpreted
 from fusebench.images.formats.tiff.pages import Pages
 from fusebench.images.formats.tiff.pixels import Decoder
 from fusebench.images.formats.tiff.tags import metadata_of, nodata_of
 from fusebench.images.raster import Header, Raster
+
+_PREVIEWS = note("previews", "its smaller preview pages were ignored")
 
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
@@ -23,7 +26,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
         page, plane = pages[frame]
         check_colours(page)
         raster = interpreted(decoder.samples(page, plane), page)
-        return raster.noting("its smaller preview pages were ignored") if pages.has_previews else raster
+        return raster.noting(_PREVIEWS) if pages.has_previews else raster
 
     header = Header(
         (int(main.imagelength), int(main.imagewidth)),

@@ -1,4 +1,4 @@
-"""What a TIFF's decoders would garble, or fill in without a word, is refused before they see it."""
+"""These checks refuse TIFF pages that the decoders would garble, or fill in silently."""
 
 import io
 import math
@@ -40,28 +40,28 @@ def check_coding(page: TiffPage) -> None:
         )
 
 
-def check_pieces(page: TiffPage) -> None:
+def check_segments(page: TiffPage) -> None:
     """tifffile fills the strips or tiles that a file lacks, and lets each claim what memory it likes."""
-    pixels, piece_pixels = (
+    pixels, tile_pixels = (
         page.imagelength * page.imagewidth,
         page.tilelength * page.tilewidth * page.tiledepth,
     )
-    if piece_pixels > 4 * pixels + _SPARE_TILE_PIXELS:
-        raise ValueError(f"its tiles claim {piece_pixels:,} pixels, far more than the image has")
-    pieces = list(zip(page.dataoffsets, page.databytecounts, strict=False))
-    written = [(start, length) for start, length in pieces if (start, length) != (0, 0)]
-    if len(written) < len(pieces) and "GDAL_NODATA" not in page.tags:  # with it, the gaps are no-data
+    if tile_pixels > 4 * pixels + _SPARE_TILE_PIXELS:
+        raise ValueError(f"its tiles claim {tile_pixels:,} pixels, far more than the image has")
+    segments = list(zip(page.dataoffsets, page.databytecounts, strict=False))
+    written = [(start, length) for start, length in segments if (start, length) != (0, 0)]
+    if len(written) < len(segments) and "GDAL_NODATA" not in page.tags:  # with it, the gaps are no-data
         raise Unsupported(
             "a part of its pixels was never written, as in a sparse or unfinished file; save it whole"
         )
     file = page.parent.filehandle
     is_inside = all(0 < start < start + length <= file.size for start, length in written)
     is_short = page.is_contiguous and sum(page.databytecounts) < page.nbytes  # tifffile would read on
-    if is_short or not is_inside or len(pieces) < math.prod(page.chunked):
+    if is_short or not is_inside or len(segments) < math.prod(page.chunked):
         raise ValueError("a part of the pixels is missing")
     is_fax = page.compression in (COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4)
     if is_fax or (page.compression in (*_JPEG, COMPRESSION.PNG) and page.jpegheader is None):
-        for index, (start, length) in enumerate(pieces[: math.prod(page.chunked)]):
+        for index, (start, length) in enumerate(segments[: math.prod(page.chunked)]):
             file.seek(start)
             if (data := file.read(length)) and not is_fax:
                 _check_inner_image(data, page)
@@ -84,7 +84,7 @@ def _check_inner_image(data: bytes, page: TiffPage) -> None:
 
 
 def _is_cut_fax(data: bytes, page: TiffPage, index: int) -> bool:
-    """Group 3 marks each row and Group 4 its end, with eleven zeros and a one. Some writers do neither."""
+    """Detect a truncated fax. Group 3 marks each row and Group 4 its end, but some writers omit both."""
     bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little" if page.fillorder == 2 else "big")
     marks = bits.tobytes().count(bytes(11) + b"\1")
     if page.compression == COMPRESSION.CCITTFAX3:

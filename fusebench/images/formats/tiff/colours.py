@@ -1,4 +1,4 @@
-"""What a TIFF page's samples mean."""
+"""This module interprets a TIFF page's samples as grey, colours or bands."""
 
 from typing import Any
 
@@ -38,7 +38,7 @@ def check_colours(page: TiffPage) -> None:
 
 
 def interpreted(values: NDArray[Any], page: TiffPage) -> Raster:
-    """`values` is H×W×samples."""
+    """Apply the page's palette or inversion to `values`, which is H×W×samples."""
     if page.photometric == PHOTOMETRIC.PALETTE:
         return Raster(_palette(page)[values[..., 0].astype(np.uint16, copy=False)])
     model = _model(page)

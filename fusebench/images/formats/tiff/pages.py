@@ -1,4 +1,4 @@
-"""Which of a TIFF's pages are its frames."""
+"""This module finds the pages of a TIFF that are its frames."""
 
 import json
 import math
@@ -10,8 +10,8 @@ from tifffile import TiffFile, TiffPage
 
 from fusebench.images.raster import Unsupported
 
-_MOST_PREVIEWS = 32  # at the start of a file
-_MOST_BANDS = 32
+_MAX_PREVIEWS = 32  # at the start of a file
+_MAX_BANDS = 32
 _METAMORPH_PLANES = 33629
 
 
@@ -22,7 +22,7 @@ class Pages:
         self._tiff = tiff
         total = len(tiff.pages)
         _check_chain(tiff)
-        seen = {index: self._page(index) for index in [*range(min(total, _MOST_PREVIEWS)), total - 1]}
+        seen = {index: self._page(index) for index in [*range(min(total, _MAX_PREVIEWS)), total - 1]}
         self.main = max(seen.values(), key=lambda page: (not page.is_reduced, math.prod(_size(page))))
         if self.main.is_reduced and self.main.subifds:
             raise Unsupported(
@@ -54,7 +54,7 @@ class Pages:
         """Unless told otherwise, tifffile saves H×W×8 as H pages of W×8."""
         width, bands = _size(self.main)
         is_narrow = (
-            1 < bands <= min(_MOST_BANDS, width // 2, len(self) // 2) and self.main.samplesperpixel == 1
+            1 < bands <= min(_MAX_BANDS, width // 2, len(self) // 2) and self.main.samplesperpixel == 1
         )
         return is_narrow and _shaped(self.main).get("shape") == [len(self), width, bands]
 
@@ -94,7 +94,7 @@ def _planes_of(page: TiffPage, *, is_alone: bool) -> int:
 
 
 def _shaped(page: TiffPage) -> dict[str, Any]:
-    """tifffile's own description of the array that it wrote."""
+    """Return the description that tifffile stores of an array that it writes."""
     try:
         return dict(json.loads(page.shaped_description or "{}"))
     except (ValueError, TypeError):

@@ -1,43 +1,43 @@
-"""A TIFF page's samples, whole or not at all."""
+"""This module decodes a TIFF page's samples, and refuses a page that is incomplete."""
 
 import io
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 from tifffile import COMPRESSION, PHOTOMETRIC, PLANARCONFIG, TiffPage
 
-from fusebench.images.formats.tiff.checks import FAX, RESAVE, check_coding, check_pieces
-from fusebench.images.raster import Unsupported
+from fusebench.core.caching import cached_property
+from fusebench.images.formats.tiff.checks import FAX, RESAVE, check_coding, check_segments
+from fusebench.images.raster import Unsupported, turned
 
 
 class Decoder:
-    """Decodes the pages of one file."""
+    """A decoder reads the pages of one file."""
 
     def __init__(self, file: BinaryIO) -> None:
         self._file = file
 
     def samples(self, page: TiffPage, plane: int) -> NDArray[Any]:
-        """H×W×samples."""
+        """Return one plane of the page, as H×W×samples."""
         if plane:
             return _samples_last(_later_plane(page, plane))
         check_coding(page)
-        check_pieces(page)
+        check_segments(page)
         if _needs_libtiff(page):
             return self._by_libtiff(page)
         try:
-            with _refusing_guesses():
+            with _refusing_padding():
                 return _samples_last(page.asarray(squeeze=False, maxworkers=1))
         except (NotImplementedError, ImportError) as error:
             raise Unsupported(f"this kind of TIFF is not read ({error}); {RESAVE}") from None
 
     @cached_property
     def _picture(self) -> Any:
-        """On a copy, as libtiff would move the file's position behind tifffile's back."""
+        """Pillow opens a copy, as libtiff would move the file's position without tifffile's knowledge."""
         from PIL.TiffImagePlugin import TiffImageFile
 
         self._file.seek(0)
@@ -45,7 +45,7 @@ class Decoder:
 
     def _by_libtiff(self, page: TiffPage) -> NDArray[Any]:
         """Pillow gives the picture as it is shown, so its turning and inverting are undone."""
-        from PIL.Image import DecompressionBombError, Transpose
+        from PIL.Image import DecompressionBombError
 
         try:
             picture = self._picture
@@ -53,16 +53,9 @@ class Decoder:
             picture.load()
         except (SyntaxError, DecompressionBombError) as error:
             raise Unsupported(f"this kind of TIFF is not read ({error}); {RESAVE}") from None
-        undoing = {2: Transpose.FLIP_LEFT_RIGHT, 3: Transpose.ROTATE_180, 4: Transpose.FLIP_TOP_BOTTOM}
-        undoing |= {
-            5: Transpose.TRANSPOSE,
-            6: Transpose.ROTATE_90,
-            7: Transpose.TRANSVERSE,
-            8: Transpose.ROTATE_270,
-        }
-        if (orientation := page.tags.valueof("Orientation")) in undoing:
-            picture = picture.transpose(undoing[orientation])
         values = np.atleast_3d(picture.convert("RGB") if picture.mode == "YCbCr" else picture)
+        orientation = page.tags.valueof("Orientation", 1)
+        values = turned(values, {6: 8, 8: 6}.get(orientation, orientation))  # The others undo themselves.
         return ~values if page.photometric == PHOTOMETRIC.MINISWHITE else values
 
 
@@ -78,7 +71,7 @@ def _samples_last(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def _later_plane(page: TiffPage, plane: int) -> NDArray[Any]:
-    """It follows the page's own pixels, in the same form."""
+    """Read a plane of a stack, which follows the page's own pixels in the same form."""
     if not page.is_final or page.dtype is None:
         raise Unsupported("its header describes a stack, but only one page is stored; save it again")
     tiff = page.parent
@@ -88,8 +81,8 @@ def _later_plane(page: TiffPage, plane: int) -> NDArray[Any]:
 
 
 @contextmanager
-def _refusing_guesses() -> Iterator[None]:
-    """Where older versions raise, newer ones pad the pixels and log it, however the logging is set up."""
+def _refusing_padding() -> Iterator[None]:
+    """Raise where newer versions of tifffile pad the pixels and only log a warning."""
     logger = logging.getLogger("tifffile")
 
     def refuse(record: logging.LogRecord) -> None:

@@ -1,4 +1,4 @@
-"""A TIFF page's metadata. A malformed tag does not spoil the pixels, so it is passed over."""
+"""This module reads a TIFF page's metadata. A malformed tag does not spoil the pixels, so it is skipped."""
 
 from contextlib import suppress
 from typing import Any
@@ -29,14 +29,10 @@ def metadata_of(page: TiffPage) -> Metadata:
 
 
 def nodata_of(page: TiffPage) -> float | None:
-    """In the values that we hand on, which a palette or an inversion has changed."""
+    """Return GDAL's no-data value, unless a palette or an inversion has changed the values."""
     if page.photometric not in (PHOTOMETRIC.PALETTE, PHOTOMETRIC.MINISWHITE):
         with suppress(*_MALFORMED):
-            return (
-                float(page.tags.valueof(_GDAL_NODATA).replace(",", "."))
-                if _GDAL_NODATA in page.tags
-                else None
-            )
+            return float(page.tags[_GDAL_NODATA].value.replace(",", "."))
     return None
 
 
