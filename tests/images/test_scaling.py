@@ -128,7 +128,7 @@ def test_a_data_range_gives_the_8_bit_image_back(values, data_range):
 def test_values_beyond_the_range_are_clipped_and_counted():
     image = read(np.array([[-0.02, 0.5], [1.0, 1.03]]), 1)
     assert image.levels.tolist() == [[0, 127.5], [255, 255]]
-    assert image.notes == ("2 pixels (50%) clipped to --data-range 1; its values run from -0.02 to 1.03",)
+    assert [note.text for note in image.notes] == ["2 pixels (50%) clipped to --data-range 1; its values run from -0.02 to 1.03"]
 
 
 @pytest.mark.parametrize("data_range", [4095, "100:200", "-1:1", "auto"])
@@ -141,10 +141,10 @@ def test_a_data_range_leaves_8_bits_alone(data_range):
 def test_auto_stretches_each_image_and_says_so():
     image = read(np.uint16([[7000, 7100], [7200, 7400]]), "auto")
     assert image.levels.tolist() == [[0, 63.75], [127.5, 255]]
-    assert "7000 to 7400" in image.notes[0]
+    assert "7000 to 7400" in image.notes[0].text
     flat = read(np.full((2, 2), 7.5), "auto")
     assert not flat.levels.any()
-    assert "made it black" in flat.notes[0]
+    assert "made it black" in flat.notes[0].text
 
 
 @pytest.mark.parametrize(
@@ -160,11 +160,11 @@ def test_auto_stretches_each_image_and_says_so():
 def test_sixteen_bits_that_are_hardly_used_get_a_note(values, advice):
     image = read(values)
     np.testing.assert_allclose(image.levels, values / 257)
-    assert (kind_of(image.notes[0]), advice in image.notes[0]) == ("range", True)
+    assert (kind_of(image.notes[0]), advice in image.notes[0].text) == ("range", True)
 
 
 def test_floats_that_were_cast_to_8_bits_unscaled_get_a_note():
-    assert "only values are 0 and 1" in read(np.uint8(GREY / 255)).notes[0]
+    assert "only values are 0 and 1" in read(np.uint8(GREY / 255)).notes[0].text
     assert read(GREY > 127).notes == read(GREY * 0).notes == ()
 
 
@@ -173,20 +173,20 @@ def test_a_dark_8_bit_image_in_16_bits_gets_no_note():
 
 
 def test_a_real_thermal_frame_gets_the_note(public_data):
-    assert "--data-range" in load(public_data / "stacks/thermal16.png").notes[0]
+    assert "--data-range" in load(public_data / "stacks/thermal16.png").notes[0].text
 
 
 @pytest.mark.parametrize("values", [GREY / 255, widened(GREY)], ids=["floats on 0..1", "8 bits × 257"])
 def test_a_result_on_its_own_plain_scale_escapes_the_sources_range(values):
     image = read(values, 4095)
     np.testing.assert_array_equal(image.levels, GREY)
-    assert "--data-range 4095" in image.notes[0]
+    assert "--data-range 4095" in image.notes[0].text
 
 
 def test_a_range_that_would_ruin_an_image_is_not_applied_in_silence():
     with pytest.raises(InputError, match="would turn most of it white"):
         read(DEEP_GREY, 4095)
-    assert "nearly black" in read(np.float32(GREY), 65535).notes[0]
+    assert "nearly black" in read(np.float32(GREY), 65535).notes[0].text
 
 
 @pytest.mark.parametrize("data_range", [None, 1, "auto"])
