@@ -7,7 +7,7 @@ from fusebench.core.directions import ARROWS
 from fusebench.core.errors import InputError, unknown
 from fusebench.experiment.file.bundled import bundled, summary_of
 from fusebench.images.samples import SAMPLES
-from fusebench.methods.registry import DEGRADATIONS, METHODS, Step
+from fusebench.methods.registry import DEGRADATIONS, METHODS, Operation
 from fusebench.metrics.profiles import PROFILE_NAMES, STANDARD, load_profile
 from fusebench.metrics.registry import METRICS, Metric
 from fusebench.metrics.spelling import metric_named
@@ -31,9 +31,10 @@ def metrics(name: str | None) -> list[Row]:
 
 
 def methods(name: str | None) -> list[Row]:
-    steps = [*METHODS, *DEGRADATIONS] if name is None else [step_named(name)]
+    operations = [*METHODS, *DEGRADATIONS] if name is None else [operation_named(name)]
     return [
-        {"name": s.name if s.name in METHODS else f"degrade={s.name}", "summary": s.summary} for s in steps
+        {"name": s.name if s.name in METHODS else f"degrade={s.name}", "summary": s.summary}
+        for s in operations
     ]
 
 
@@ -63,7 +64,7 @@ def configs(name: str | None) -> list[Row]:
     return [{"name": key, "summary": summary_of(path)} for key, path in found.items()]
 
 
-def step_named(name: str) -> Step:
+def operation_named(name: str) -> Operation:
     name = name.removeprefix("degrade=")
     return DEGRADATIONS[name] if name in DEGRADATIONS else METHODS[name]
 

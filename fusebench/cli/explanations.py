@@ -42,18 +42,20 @@ def metrics(name: str) -> str:
 
 
 def methods(name: str) -> str:
-    step = catalogue.step_named(name)
-    if isinstance(step, Method):
-        use = {"Takes": "exactly two sources" if step.two_sources else "two or more sources"}
+    operation = catalogue.operation_named(name)
+    if isinstance(operation, Method):
+        use = {"Takes": "exactly two sources" if operation.two_sources else "two or more sources"}
     else:
-        use = {"Follows": f"any method, as in dwt:degrade={step.name}"}
+        use = {"Follows": f"any method, as in dwt:degrade={operation.name}"}
     facts = {
-        "Also called": ", ".join(step.aliases),
+        "Also called": ", ".join(operation.aliases),
         **use,
-        "Source": step.citation,
-        "Revision": str(step.revision),
+        "Source": operation.citation,
+        "Revision": str(operation.revision),
     }
-    return _page(step.name, step.summary, step.description, facts, step.parameters).getvalue()
+    return _page(
+        operation.name, operation.summary, operation.description, facts, operation.parameters
+    ).getvalue()
 
 
 def profiles(name: str) -> str:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from fusebench.core.diagnostics import note
 from fusebench.core.errors import listed
 from fusebench.experiment.choosing import metric_entry
 from fusebench.experiment.spec import Experiment, MetricEntry
@@ -22,12 +23,11 @@ def with_standard_metrics(experiment: Experiment, rows: list[Score]) -> tuple[Ex
     if not standards:
         return experiment, rows
     metrics = {entry.variant.label: entry for entry in (*experiment.metrics, *standards.values())}
-    note = (
-        f"the profile lacked {listed(standards)} when the baseline was written, so the baseline is tested on "
-        f"{listed(standard.variant.label for standard in standards.values())}"
-    )
+    text = "the profile lacked {metrics} when the baseline was written, so the baseline is tested on {tested}"
+    tested = listed(standard.variant.label for standard in standards.values())
+    notes = [*experiment.notes, note("old baseline", text, metrics=listed(standards), tested=tested)]
     return (
-        replace(experiment, metrics=list(metrics.values()), notes=[*experiment.notes, note]),
+        replace(experiment, metrics=list(metrics.values()), notes=notes),
         [
             replace(row, metric=standards[row.metric].variant.label) if row.metric in standards else row
             for row in rows

@@ -3,10 +3,10 @@
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from fusebench.core.caching import cached_property
 from fusebench.core.errors import InputError, quoted
 from fusebench.core.parameters import show, split_call
 from fusebench.experiment.fusion import Registered, Saved

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self, get_args
 
+from fusebench.core.diagnostics import Diagnostic
 from fusebench.core.errors import Problems, counted
 from fusebench.experiment.fusion import FusionMethod
 from fusebench.experiment.options import Options, Pictures, one_of
@@ -42,7 +43,7 @@ class Experiment:
     requirements: list[Requirement] = field(default_factory=list)
     baseline: Baseline | None = None
     unpaired: list[Failure] = field(default_factory=list)  # Some source folder lacks these scenes.
-    notes: list[str] = field(default_factory=list)
+    notes: list[Diagnostic] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)  # They stand under every table.
     source_names: list[str] = field(default_factory=list)
     strict: bool = False  # If it is set, a doubt fails the run.

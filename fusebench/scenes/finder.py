@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError, Problems, counted
 from fusebench.scenes.groups import Group, frames_in, group_of, is_blank, is_folder, is_group, planes_in
 from fusebench.scenes.handling import Handling
@@ -14,7 +15,7 @@ from fusebench.scenes.pairing.stacks import find_stacks
 from fusebench.scenes.scene import Files, Scene
 from fusebench.scores.record import Failure
 
-_NOT_A_SOURCE = "a reference or a result that lies in a stack's folder was not counted among its sources"
+_NOT_A_SOURCE = note("no source", "a reference or a result in a stack's folder was not counted as a source")
 _FEW_SCENES = 100  # Up to so many scenes, every file is opened to see whether it has frames.
 
 
@@ -24,7 +25,7 @@ class Finder:
 
     base: Path
     handling: Handling
-    notes: list[str] = field(default_factory=list)
+    notes: list[Diagnostic] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     unpaired: list[Failure] = field(default_factory=list)
     source_names: list[str] | None = None

@@ -69,7 +69,7 @@ def test_results_with_one_fixed_affix_pair_with_a_note(tmp_path, form):
         "Ours", SCENES, make(tmp_path, [f"Ours/{form.format(int(scene))}" for scene in SCENES])
     )
     assert results_of(found) == {"Ours": {scene: form.format(int(scene)) for scene in SCENES}}
-    assert f"paired {form.format(1)} with scene 1" in found.notes[0]
+    assert f"paired {form.format(1)} with scene 1" in found.notes[0].text
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_names_that_do_not_pair_in_just_one_way_are_refused(tmp_path, scenes, fi
 )
 def test_results_that_were_numbered_by_position_get_a_warning(tmp_path, scenes, files):
     make(tmp_path / "Ours", files)
-    assert "counted differently" in " ".join(find_results("Ours", scenes.split(), tmp_path).notes)
+    assert "numbering" in [note.kind for note in find_results("Ours", scenes.split(), tmp_path).notes]
 
 
 @pytest.mark.parametrize("second", ["1.jpg", "1.PNG"])
@@ -123,7 +123,7 @@ def test_a_scene_that_a_source_lacks_is_named_and_shifts_no_other(tmp_path):
         "2": "no image for it in gt",
         "5": "no image for it in ir or gt",
     }
-    assert found.notes == ["gt: skipped 1 image of no known scene: 9.png"]
+    assert [note.text for note in found.notes] == ["gt: skipped 1 image of no known scene: 9.png"]
 
 
 def test_litter_is_skipped_in_silence(tmp_path):
@@ -142,14 +142,14 @@ def test_litter_is_skipped_in_silence(tmp_path):
 
 def test_images_that_are_passed_over_get_a_note(tmp_path):
     make(tmp_path, [*SOURCES, "ir/night/3.png", "ir/logs/a.txt", "vi/4.HEIC"])
-    assert find_scenes(["ir", "vi"], None, tmp_path).notes == [
+    assert [note.text for note in find_scenes(["ir", "vi"], None, tmp_path).notes] == [
         "ir: skipped the images in its subfolders: night",
         "vi: skipped images in a format that is not read: 4.HEIC",
     ]
 
 
 def test_one_folder_given_twice_gets_a_note(tmp_path):
-    assert "are the same files" in find_scenes(["ir", "ir/"], None, make(tmp_path, SOURCES)).notes[0]
+    assert "are the same files" in find_scenes(["ir", "ir/"], None, make(tmp_path, SOURCES)).notes[0].text
 
 
 def test_composed_and_decomposed_accents_pair(tmp_path):
@@ -178,7 +178,7 @@ def test_each_methods_folder_is_paired_in_its_own_way(tmp_path, pattern):
     make(tmp_path, "r/A/1.png r/A/2.png r/B/F01.bmp r/B/F02.bmp r/plots/loss.png")
     found = find_results(pattern, ["1", "2"], tmp_path)
     assert results_of(found) == {"A": {"1": "1.png", "2": "2.png"}, "B": {"1": "F01.bmp", "2": "F02.bmp"}}
-    assert "loss.png" in found.notes[-1]
+    assert "loss.png" in found.notes[-1].text
 
 
 def test_the_sources_are_not_taken_for_methods(tmp_path):

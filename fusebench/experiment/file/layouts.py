@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from fusebench.core.diagnostics import note
 from fusebench.core.names import bare, inside_number
 from fusebench.core.yaml_paths import path_as_typed
 from fusebench.scenes.finder import Finder
@@ -36,7 +37,8 @@ def named_after(place: str, scenes: Sequence[Scene], finder: Finder) -> list[Sce
     match [scene.name for scene in scenes if scene.name not in new], [*names.difference(new.values())]:
         case [old], [name] if new:
             new[old] = name
-            finder.notes.append(f"{place}: took {name} for the scene {old}, as no other is left of either")
+            text = "{place}: took {name} for the scene {scene}, as no other is left of either"
+            finder.notes.append(note("renamed", text, place=place, name=name, scene=old))
     return [replace(scene, name=new.get(scene.name, scene.name)) for scene in scenes]
 
 

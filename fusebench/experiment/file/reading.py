@@ -5,6 +5,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from fusebench.core.diagnostics import note
 from fusebench.core.errors import InputError, Problems, quoted
 from fusebench.core.yaml_tree import read_yaml
 from fusebench.experiment.choosing import MetricChooser, metric_entry
@@ -69,7 +70,8 @@ class _Reader:
         document = read_yaml(path)
         if not isinstance(document.tree, dict):
             raise InputError(f"{path} is not an experiment; `fusebench init` writes one to start from")
-        self.checker, self.notes = Checker(path, document), document.notes
+        self.checker = Checker(path, document)
+        self.notes = [note("encoding", "{text}", text=text) for text in document.notes]
         self.base = data_dir or (Path() if path.parent == FOLDER else path.parent)
         self.keys = self.checker.keys(FileKeys, with_paths_chosen(document.tree, self.base), ())
 
@@ -81,7 +83,7 @@ class _Reader:
                     checker.report((key,), f"the experiment has no {key}")
         options = self._options()
         handling = options.handling()
-        finder = Finder(self.base, handling, notes=list(self.notes))
+        finder = Finder(self.base, handling, notes=self.notes)
         before = checker.count
         scenes = read_scenes(keys.sources, finder, checker)
         valid = self.found_scenes = bool(scenes) and checker.count == before
@@ -183,12 +185,14 @@ class _Reader:
                     )
                     viewers = Viewers(keys.kind, values, keys.label)
                     if file.parent != FOLDER:  # Ours rate only some scenes, and their tables say so.
-                        experiment.notes.extend(notes)
+                        experiment.notes.extend(note("viewers", "{text}", text=text) for text in notes)
         for index, text in enumerate(self.keys.require if valid else ()):
             with checker.at("require", index):
                 experiment.requirements.append(requirement(text, *variants))
 
         names, opinions = set(), None if self.keys.subjective is None else Viewers("score", {})
+        flags = self.options
+        is_narrowed = flags.metrics or flags.block_size or flags.profile or flags.scenes
         for index, entry in enumerate(self.keys.tables):
             with checker.at("tables", index):
                 spec = _table(checker.keys(TableKeys, entry, ("tables", index)))
@@ -196,15 +200,9 @@ class _Reader:
                     raise InputError(f"two tables are named {quoted(spec.name)}")
                 names.add(spec.name)
                 problems = select(spec, scenes, *variants, opinions).problems if valid else []
-                if problems and (
-                    self.options.metrics
-                    or self.options.block_size
-                    or self.options.profile
-                    or self.options.scenes
-                ):
-                    experiment.notes.append(
-                        f"the table {spec.name} is left out with these options: {problems[0]}"
-                    )
+                if problems and is_narrowed:
+                    text = "the table {name} is left out with these options: {why}"
+                    experiment.notes.append(note("table left out", text, name=spec.name, why=problems[0]))
                     continue
                 for problem in problems:
                     checker.report(("tables", index), problem)

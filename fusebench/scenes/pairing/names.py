@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from fusebench.core.doubts import doubt
+from fusebench.core.diagnostics import Diagnostic, doubt, note
 from fusebench.core.errors import InputError, counted, listed
 from fusebench.core.names import Spellings, inside_number, loose
 from fusebench.scenes.pairing.places import Listing
@@ -143,7 +143,7 @@ def pair(named: NamedPaths, scenes: Collection[str]) -> tuple[dict[str, Path], N
 
 def pair_results(
     where: str, named: NamedPaths, scenes: Sequence[str], affixes: tuple[Affix, Affix]
-) -> tuple[dict[str, Path], list[str]]:
+) -> tuple[dict[str, Path], list[Diagnostic]]:
     """Return one method's file for each scene that it has, and notes on how they were matched."""
     cores = {affixes[0].strip(scene): scene for scene in scenes}
     names = strip_affix(named, affixes[1])
@@ -152,18 +152,18 @@ def pair_results(
     return files, renaming_note(where, named, files) + shift_note(where, [name for name, _ in names], cores)
 
 
-def renaming_note(where: str, named: NamedPaths, files: dict[str, Path]) -> list[str]:
+def renaming_note(where: str, named: NamedPaths, files: dict[str, Path]) -> list[Diagnostic]:
     """Say so wherever a file serves a scene that is not spelt as the file is."""
     spelt = {path: name for name, path in named}
     renamed = [(scene, path) for scene, path in files.items() if spelt[path] != scene]
     if not renamed:
         return []
     scene, path = renamed[0]
-    likewise = f", and {len(renamed) - 1} more likewise" if len(renamed) > 1 else ""
-    return [f"{where}: paired {path.name} with scene {scene}{likewise}"]
+    text = "{place}: paired {file} with scene {scene}" + (", and {more} more likewise" if renamed[1:] else "")
+    return [note("renamed", text, place=where, file=path.name, scene=scene, more=len(renamed) - 1)]
 
 
-def shift_note(where: str, names: Collection[str], scenes: Collection[str]) -> list[str]:
+def shift_note(where: str, names: Collection[str], scenes: Collection[str]) -> list[Diagnostic]:
     """A script that numbers its results by position leaves names that pair, but wrongly."""
     if not all(name.isdecimal() and len(name) < 20 for name in (*names, *scenes)):
         return []
@@ -173,16 +173,15 @@ def shift_note(where: str, names: Collection[str], scenes: Collection[str]) -> l
     shifted = [[number + step for number in known] for step in (-1, 1)]
     if own == known or own not in by_position + shifted:
         return []
-    return [
-        doubt(
-            "numbering",
-            f"{where}: its numbers run from {own[0]} to {own[-1]}, the scenes' from {known[0]} to "
-            f"{known[-1]}; if they are only counted differently, the pairs are wrong, so rename the files",
-        )
-    ]
+    text = (
+        "{place}: its numbers run from {own[0]} to {own[1]}, the scenes' from {known[0]} to {known[1]}; "
+        "if they are only counted differently, the pairs are wrong, so rename the files"
+    )
+    return [doubt("numbering", text, place=where, own=[own[0], own[-1]], known=[known[0], known[-1]])]
 
 
-def extra_note(where: str, names: Sequence[str]) -> list[str]:
+def extra_note(where: str, names: Sequence[str]) -> list[Diagnostic]:
     if not names:
         return []
-    return [f"{where}: skipped {counted(len(names), 'image')} of no known scene: {listed(names)}"]
+    text = "{place}: skipped {count} of no known scene: {files}"
+    return [note("skipped", text, place=where, count=counted(len(names), "image"), files=listed(names))]

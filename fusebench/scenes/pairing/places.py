@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError, listed, quoted, unknown
 from fusebench.core.files import is_valid_path, nearest_entry, unreadable
 from fusebench.core.names import Spellings
@@ -33,7 +34,7 @@ class Listing:
     kind: Literal["folder", "pattern", "file"]
     label: str  # It is the name of the folder or the file, or a pattern's nearest fixed part.
     entries: list[Match]
-    notes: list[str]
+    notes: list[Diagnostic]
 
     @property
     def named(self) -> list[tuple[str, Path]]:
@@ -144,7 +145,7 @@ def _folder_hint(folder: Path) -> str:
     return "it is empty"
 
 
-def _skipped_notes(text: str, folder: Path, entries: list[Match]) -> list[str]:
+def _skipped_notes(text: str, folder: Path, entries: list[Match]) -> list[Diagnostic]:
     """Name the skipped images that the user may have meant to be scenes."""
     names = {entry.name: entry.is_dir() for entry in visible_entries(folder) if not is_common(entry.name)}
     taken = {entry.path.relative_to(folder).parts[0] for entry in entries} if names else set()
@@ -153,18 +154,23 @@ def _skipped_notes(text: str, folder: Path, entries: list[Match]) -> list[str]:
     ]
     foreign = [name for name in names if Path(name).suffix.lower() in _FOREIGN_SUFFIXES and name not in taken]
     skipped = {"the images in its subfolders": subfolders, "images in a format that is not read": foreign}
-    return [f"{text}: skipped {what}: {listed(names)}" for what, names in skipped.items() if names]
+    return [
+        note("skipped", "{place}: skipped {what}: {files}", place=text, what=what, files=listed(names))
+        for what, names in skipped.items()
+        if names
+    ]
 
 
 def _holds_images(folder: Path) -> bool:
     return any(split_suffix(path.name)[1] for path in folder.glob("[!.]*"))
 
 
-def _prefer_exact(text: str, entries: list[Match]) -> tuple[list[Match], list[str]]:
+def _prefer_exact(text: str, entries: list[Match]) -> tuple[list[Match], list[Diagnostic]]:
     """Another extension or case will do, unless a name comes both ways: then the difference is meant."""
     exact = [entry for entry in entries if entry.is_exact]
     others = [entry for entry in entries if not entry.is_exact]
     known = {parse for entry in exact for parse in entry.parses}
     if not others or any(parse in known for entry in others for parse in entry.parses):
         return exact, []
-    return entries, [f"{text}: also took files with another extension or case, such as {others[0].path.name}"]
+    template = "{place}: also took files with another extension or case, such as {file}"
+    return entries, [note("inexact", template, place=text, file=others[0].path.name)]

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from fusebench.core.diagnostics import Diagnostic
 from fusebench.core.errors import InputError, counted, listed
 from fusebench.core.names import Spellings, loose, natural_key
 from fusebench.scenes.pairing.names import (
@@ -24,7 +25,7 @@ from fusebench.scenes.pairing.walking import Match, is_common
 @dataclass(frozen=True)
 class FoundResults:
     files: dict[str, dict[str, Path]]  # method -> scene -> file
-    notes: list[str]
+    notes: list[Diagnostic]
 
 
 def find_results(

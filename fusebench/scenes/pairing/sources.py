@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from fusebench.core.doubts import doubt
+from fusebench.core.diagnostics import Diagnostic, doubt
 from fusebench.core.errors import InputError, listed
 from fusebench.core.names import natural_key
 from fusebench.images.formats import is_series
@@ -29,7 +29,7 @@ from fusebench.scenes.scene import Scene
 class FoundScenes:
     scenes: dict[str, Scene]  # They are in natural order.
     incomplete: dict[str, str]  # Each scene that some place lacks maps to the cause.
-    notes: list[str]
+    notes: list[Diagnostic]
     source_names: list[str] = field(default_factory=list)
 
 
@@ -57,7 +57,7 @@ def find_scenes(
             notes += shift_note(place.text, column, columns[0])
     given = list(zip(columns, arrays, strict=True))
     if any(each in given[:index] for index, each in enumerate(given[: len(sources)])):
-        notes.append(doubt("same files", f"two of the sources ({listed(sources)}) are the same files"))
+        notes.append(doubt("same files", "two sources ({places}) are the same files", places=listed(sources)))
 
     scenes, incomplete, unmatched = {}, {}, list[str]()
     names = {name for column in columns[: len(sources)] for name in column}

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from fusebench.core.diagnostics import note
 from fusebench.core.errors import InputError, listed
 from fusebench.core.names import natural_key
 from fusebench.scenes.inputs import Input, split_array
@@ -35,7 +36,8 @@ def find_stacks(
     notes = []
     labels = [path for name, path in named if name.casefold() in _REFERENCE_FOLDERS and path.is_dir()]
     if labels and not reference:
-        notes.append(f"{labels[0]} is no stack; to score against it, give it as --reference")
+        template = "{folder} is no stack; to score against it, give it as --reference"
+        notes.append(note("no stack", template, folder=str(labels[0])))
     candidates = [(name, path) for name, path in named if path not in labels and path.resolve() not in apart]
 
     stacks, incomplete = _stacks(candidates, array, layers)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from fusebench.core.names import natural_key, normalised
 from fusebench.core.text import decode_unmarked
-from fusebench.images.formats import COMMON_SUFFIXES, is_dicom
+from fusebench.images.formats import is_dicom
+from fusebench.images.formats.names import COMMON_SUFFIXES, NIFTI_SUFFIXES, VIDEO_SUFFIXES, suffix_of
 from fusebench.images.reading import split_suffix
 from fusebench.scenes.pairing.patterns import Fields, matches
 
@@ -72,7 +73,7 @@ def _holds_frames(folder: Path) -> bool:
     if not os.access(folder, os.R_OK | os.X_OK):
         return False
     names = [entry.path.name for entry in matching_files(folder, ("{scene}",))]
-    return any(not re.search(r"(?i)\.(mp4|m4v|avi|mov|mkv|webm|mpe?g|wmv|nii|gz)\Z", name) for name in names)
+    return any(suffix_of(name).lower() not in VIDEO_SUFFIXES | NIFTI_SUFFIXES for name in names)
 
 
 def _folders(folder: Path, patterns: tuple[str, ...], above: str = "") -> Iterator[tuple[Path, str]]:
