@@ -57,9 +57,7 @@ class Fusion:
             loaded = open_scene(scene, self._handling, keep=False)
             fused = self._method.make(loaded)
             for (item, role), notes in zip(scene.cast, loaded.notes, strict=True):
-                self.notes.add(
-                    role, (item.name, item.file_name), notes, is_frame=self.is_group
-                )
+                self.notes.add(role, (item.name, item.file_name), notes, is_frame=self.is_group)
             self.notes.add(
                 "fused",
                 (self._method.chosen.label,) * 2,

@@ -7,7 +7,6 @@ from fusebench.cli.console import Exit
 from fusebench.core.cells import Format
 from fusebench.core.errors import counted, listed
 from fusebench.experiment.spec import Experiment
-from fusebench.scenes.inputs import file_of, once_a_file
 from fusebench.scores.record import Failure, Record
 from fusebench.scores.rows import ROW_FORMATS
 
@@ -36,9 +35,8 @@ def list_failures(failures: list[Failure], lead: str = "failed") -> None:
     """Print a line for each cause, so that one bad source does not fill the screen."""
     by_cause: dict[str, list[Failure]] = {}
     for failure in failures:
-        by_cause.setdefault(file_of(failure.cause), []).append(failure)
-    for group in by_cause.values():
-        [cause] = once_a_file(failure.cause for failure in group)
+        by_cause.setdefault(failure.cause, []).append(failure)
+    for cause, group in by_cause.items():
         methods, scenes = dict.fromkeys(f.method for f in group), dict.fromkeys(f.scene for f in group)
         if len(methods) * len(scenes) != len(group):
             console.say("\n".join(f"{lead}: {failure}" for failure in group))

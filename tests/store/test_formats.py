@@ -5,35 +5,67 @@ from pathlib import Path
 
 import pytest
 
-from fusebench.store.database import FORMAT
+from fusebench.images.formats import revisions
 from fusebench.store.folder import RunFolder
 from tests.study import rows
 
 
-@pytest.fixture(params=range(1, FORMAT + 1))
-def stored(request, free_data, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(free_data / f"format{request.param}", tmp_path / "copy"))
-    return rows(Path("out/scores.csv").read_text("utf-8"))
+@pytest.fixture
+def enter(free_data, tmp_path, monkeypatch):
+    def copy_of(folder):
+        monkeypatch.chdir(shutil.copytree(free_data / folder, tmp_path / "copy"))
+        return rows(Path("out/scores.csv").read_text("utf-8"))
+
+    return copy_of
 
 
-def test_a_stored_folder_is_read_whole_and_reported_on(cli, stored):
+RELEASED = {"format1": 3, "format1-0.2": 6}  # Each folder holds this many results.
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_a_stored_folder_is_read_whole_and_reported_on(cli, enter, name):
+    stored = enter(name)
     with RunFolder.open(Path("out")) as folder:
         record = folder.read()
     assert [row.value for row in record.rows] == [
         float(row["value"]) if row["value"] else None for row in stored
     ]
-    assert record.viewers.values["camera"]["Theirs"] == 1
-    assert [table.title for table in record.tables] == ["By level"]
-    assert len(record.pictures["camera"].fused) == 3
+    assert sum(len(pictures.fused) for pictures in record.pictures.values()) == RELEASED[name]
     assert cli("report", "out").exit_code == 0
 
 
-def test_a_stored_experiment_goes_on_from_its_stored_work(cli, stored):
+def test_a_stored_folder_keeps_its_viewers_and_tables(enter):
+    enter("format1")
+    with RunFolder.open(Path("out")) as folder:
+        record = folder.read()
+    assert record.viewers.values["camera"]["Theirs"] == 1
+    assert [table.title for table in record.tables] == ["By level"]
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_a_stored_experiment_goes_on_with_nothing_computed_again(cli, enter, name):
+    stored = enter(name)
     result = cli("run", "experiment.yaml", "--out", "out", "--format", "csv")
     assert result.exit_code == 0
-    again = rows(result.stdout)
-    assert [list(row.values())[:3] for row in again] == [list(row.values())[:3] for row in stored]
-    if [row["signature"] for row in again] == [
-        row["signature"] for row in stored
-    ]:  # until a revision goes up
-        assert "0 results computed, 3 reused" in result.stderr
+    assert f"0 results computed, {RELEASED[name]} reused" in result.stderr
+    assert [list(row.values())[:5] for row in rows(result.stdout)] == [list(r.values())[:5] for r in stored]
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_stored_scores_pass_as_the_baseline_of_a_fresh_run(cli, enter, name):
+    enter(name)
+    assert cli("run", "experiment.yaml", "--baseline", "out/scores.csv").exit_code == 0
+
+
+def test_notes_and_doubts_that_were_stored_as_text_keep_their_kinds(cli, enter):
+    enter("format1-0.2")
+    result = cli("run", "experiment.yaml", "--out", "out", "--strict")
+    assert result.exit_code == 1
+    assert result.stderr.count("scored on 38×36 pixels") == result.stderr.count("it is source 1") == 1
+
+
+@pytest.mark.parametrize(("reader", "computed"), [("png", 6), ("tiff", 0)])
+def test_a_mended_reader_outdates_what_it_read_and_nothing_else(cli, enter, monkeypatch, reader, computed):
+    enter("format1-0.2")
+    monkeypatch.setitem(revisions.REVISIONS, reader, 99)
+    assert f"{computed} results computed" in cli("run", "experiment.yaml", "--out", "out").stderr
