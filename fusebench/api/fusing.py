@@ -5,22 +5,22 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import cast
 
-from fuseloaded.core.errors import InputError, Problems, listed, quoted
-from fuseloaded.core.files import write_atomically
-from fuseloaded.core.names import file_names
-from fuseloaded.core.parameters import merged, split_call
-from fuseloaded.engine.diagnostics import Diagnostics
-from fuseloaded.engine.work import open_scene
-from fuseloaded.experiment.choosing import choose_method
-from fuseloaded.experiment.from_flags import whole_scene
-from fuseloaded.experiment.fusion import Registered
-from fuseloaded.experiment.options import Options
-from fuseloaded.images.metadata import Metadata
-from fuseloaded.images.opening import close_files
-from fuseloaded.images.reading import split_suffix
-from fuseloaded.images.writing import Stored, check_suffix, encode, write_group
-from fuseloaded.scenes.finder import Finder
-from fuseloaded.scenes.inputs import Input, refuse_overwriting
+from fusebench.core.errors import InputError, Problems, listed, quoted
+from fusebench.core.files import write_atomically
+from fusebench.core.names import file_names
+from fusebench.core.parameters import merged, split_call
+from fusebench.engine.diagnostics import Diagnostics
+from fusebench.engine.work import open_scene
+from fusebench.experiment.choosing import choose_method
+from fusebench.experiment.from_flags import whole_scene
+from fusebench.experiment.fusion import Registered
+from fusebench.experiment.options import Options
+from fusebench.images.metadata import Metadata
+from fusebench.images.opening import close_files
+from fusebench.images.reading import split_suffix
+from fusebench.images.writing import Stored, check_suffix, encode, write_group
+from fusebench.scenes.finder import Finder
+from fusebench.scenes.inputs import Input, refuse_overwriting
 
 
 class Fusion:

@@ -76,11 +76,11 @@ def test_a_table_that_is_no_longer_asked_for_goes(cli, study):
 
 def newer_store():
     with closing(sqlite3.connect("out/store.sqlite")) as store:
-        store.execute("PRAGMA user_version = 2")
+        store.execute("PRAGMA user_version = 99")
 
 
 def newer_manifest():
-    Path("out/run.json").write_text('{"format": 2}')
+    Path("out/run.json").write_text('{"format": 99}')
 
 
 @pytest.mark.parametrize("make_newer", [newer_store, newer_manifest])
