@@ -1,9 +1,9 @@
-"""What a run produced. Every table, plot and report is made from this alone."""
+"""A record holds what a run produced. Every table, plot and report is made from it alone."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal
 
+from fusebench.core.caching import cached_property
 from fusebench.core.directions import Direction
 from fusebench.core.parameters import join_call
 from fusebench.scores.rows import Score
@@ -11,7 +11,7 @@ from fusebench.scores.rows import Score
 
 @dataclass(frozen=True, kw_only=True)
 class Variant:
-    """A method or metric with its parameters fixed. Values are spelt as in labels."""
+    """A method or metric with its parameters fixed. Values are written as in labels."""
 
     name: str  # in the registry; "files" or "command" for a method from outside
     stem: str  # the user's label, or the name
@@ -33,7 +33,7 @@ class MetricVariant(Variant):
 
 @dataclass(frozen=True)
 class Viewers:
-    """People's opinions of the results: scene -> method label -> mean rank or score."""
+    """Subjective scores: the viewers' mean rank or score, by scene and then by method label."""
 
     kind: Literal["rank", "score"]
     values: dict[str, dict[str, float]]
@@ -105,9 +105,7 @@ class Record:
     seed: int = 0
     tables: list[TableSpec] = field(default_factory=list)
     viewers: Viewers | None = None
-    seconds: dict[str, dict[str, float]] = field(
-        default_factory=dict
-    )  # scene -> method label -> time to fuse
+    seconds: dict[str, dict[str, float]] = field(default_factory=dict)  # by scene, then by method label
     pictures: dict[str, Pictures] = field(default_factory=dict)  # by scene; empty without --out
     failures: list[Failure] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -116,5 +114,5 @@ class Record:
     groups: dict[str, str] = field(default_factory=dict)  # frame -> its clip or volume
     source_names: list[str] = field(default_factory=list)  # after their folders, where they have any
     doubts: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)  # for under every table
+    remarks: list[str] = field(default_factory=list)  # sentences that stand under every table
     originals: dict[str, Original] = field(default_factory=dict)  # by the picture that each stands in for

@@ -87,7 +87,7 @@ def _float(table: Table, *, is_first: bool, notes: list[str]) -> list[str]:
 
 
 def _key(name: str) -> str:
-    """A name for \\ref, which two tables do not share."""
+    """Return a label for references, which no two tables share."""
     plain = re.sub(r"[^A-Za-z0-9_.-]", "", name)
     return name if plain == name else f"{plain}-{zlib.crc32(printable(name).encode()):08x}"
 
