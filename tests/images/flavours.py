@@ -240,3 +240,7 @@ SAME = {
     ]
     for name, save in flavours.items()
 }
+
+
+def doubt_kind(note):
+    return note.kind if note.is_doubt else None

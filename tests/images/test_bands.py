@@ -4,12 +4,23 @@ import numpy as np
 import PIL.Image
 import pytest
 
-from fusebench.core.doubts import kind_of
 from fusebench.core.errors import InputError
 from fusebench.images.bands import parse_bands
 from fusebench.images.reading import Reading, load
 from fusebench.images.samples import sample_path
-from tests.images.flavours import COLOUR, DEEP_GREY, GREY, npy, pillow, planes, png, read, tiff, widened
+from tests.images.flavours import (
+    COLOUR,
+    DEEP_GREY,
+    GREY,
+    doubt_kind,
+    npy,
+    pillow,
+    planes,
+    png,
+    read,
+    tiff,
+    widened,
+)
 
 FOUR = np.dstack([COLOUR, GREY])
 SIX = np.dstack([DEEP_GREY >> shift for shift in range(6)])
@@ -24,7 +35,7 @@ MISLABELLED = {
 @pytest.mark.parametrize("name", MISLABELLED)
 def test_four_bands_under_a_wrong_label_are_doubted_and_can_be_picked(name):
     (note,) = read(MISLABELLED[name], role="2").notes
-    assert (kind_of(note), "--bands 2=1,2,3" in note.text) == ("bands", True)
+    assert (doubt_kind(note), "--bands 2=1,2,3" in note.text) == ("bands", True)
     for bands, expected in {(1, 2, 3): COLOUR, (3, 2, 1): COLOUR[..., ::-1], (4,): GREY}.items():
         image = read(MISLABELLED[name], bands=bands)
         np.testing.assert_array_equal(image.levels, expected, strict=True)
@@ -40,7 +51,7 @@ def test_true_inks_and_true_alpha_raise_no_doubt():
         png(np.dstack([COLOUR, fade])),
         png(np.dstack([COLOUR, np.full_like(GREY, 128)])),
     ]:
-        assert [kind_of(note) for note in read(data).notes] == [None]
+        assert [doubt_kind(note) for note in read(data).notes] == [None]
 
 
 @pytest.mark.parametrize(

@@ -113,7 +113,9 @@ def test_an_exif_rotation_is_applied_with_a_note(form, orientation, tmp_path):
     (path := tmp_path / "photo").write_bytes(data)
     image = load(path)
     np.testing.assert_array_equal(image.levels, by_pillow(data))
-    assert [note.text for note in image.notes] == [f"turned upright, as its EXIF orientation is {orientation}"]
+    assert [note.text for note in image.notes] == [
+        f"turned upright, as its EXIF orientation is {orientation}"
+    ]
     assert outline(path).size == image.size
 
 

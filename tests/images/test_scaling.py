@@ -7,11 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
-from fusebench.core.doubts import kind_of
 from fusebench.core.errors import InputError
 from fusebench.images.ranges import parse_data_range
 from fusebench.images.reading import Reading, load
-from tests.images.flavours import COLOUR, DEEP_GREY, GREY, opaque, planes, widened, with_palette
+from tests.images.flavours import COLOUR, DEEP_GREY, GREY, doubt_kind, opaque, planes, widened, with_palette
 from tests.refusals import attempt
 
 
@@ -128,7 +127,9 @@ def test_a_data_range_gives_the_8_bit_image_back(values, data_range):
 def test_values_beyond_the_range_are_clipped_and_counted():
     image = read(np.array([[-0.02, 0.5], [1.0, 1.03]]), 1)
     assert image.levels.tolist() == [[0, 127.5], [255, 255]]
-    assert [note.text for note in image.notes] == ["2 pixels (50%) clipped to --data-range 1; its values run from -0.02 to 1.03"]
+    assert [note.text for note in image.notes] == [
+        "2 pixels (50%) clipped to --data-range 1; its values run from -0.02 to 1.03"
+    ]
 
 
 @pytest.mark.parametrize("data_range", [4095, "100:200", "-1:1", "auto"])
@@ -160,7 +161,7 @@ def test_auto_stretches_each_image_and_says_so():
 def test_sixteen_bits_that_are_hardly_used_get_a_note(values, advice):
     image = read(values)
     np.testing.assert_allclose(image.levels, values / 257)
-    assert (kind_of(image.notes[0]), advice in image.notes[0].text) == ("range", True)
+    assert (doubt_kind(image.notes[0]), advice in image.notes[0].text) == ("range", True)
 
 
 def test_floats_that_were_cast_to_8_bits_unscaled_get_a_note():
@@ -290,7 +291,7 @@ def test_values_on_no_usual_scale_are_offered_their_own(values, suggestion):
 )
 def test_a_shared_range_that_ruins_a_source_is_doubted(values, data_range, suggestion):
     (note,) = load(values, Reading(parse_data_range(data_range), role="2")).notes
-    assert (kind_of(note), note.text.endswith(f"--data-range {suggestion}")) == ("range", True)
+    assert (doubt_kind(note), note.text.endswith(f"--data-range {suggestion}")) == ("range", True)
 
 
 def test_a_range_for_one_role_is_always_applied():

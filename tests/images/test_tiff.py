@@ -12,11 +12,10 @@ import PIL.Image
 import pytest
 import tifffile
 
-from fusebench.core.doubts import kind_of
 from fusebench.core.errors import InputError
 from fusebench.images.ranges import DataRange
 from fusebench.images.reading import Encoded, Reading, load, outline
-from tests.images.flavours import COLOUR, DEEP_GREY, GREY, pillow, planes, read, retagged, tiff
+from tests.images.flavours import COLOUR, DEEP_GREY, GREY, doubt_kind, pillow, planes, read, retagged, tiff
 
 LAYOUTS = [{}, {"rowsperstrip": 8}, {"tile": (16, 16)}, {"byteorder": ">", "bigtiff": True}]
 DEPTHS = [
@@ -140,7 +139,9 @@ def test_a_palette_of_16_bits_keeps_them_and_takes_a_range():
 def test_an_unlabelled_fourth_band_is_not_called_transparency():
     image = read(tiff(np.dstack([COLOUR, GREY]), photometric="rgb", extrasamples=["unspecified"]))
     np.testing.assert_array_equal(image.levels, COLOUR)
-    assert [(kind_of(note), "fourth band was left out" in note.text) for note in image.notes] == [("bands", True)]
+    assert [(doubt_kind(note), "fourth band was left out" in note.text) for note in image.notes] == [
+        ("bands", True)
+    ]
     assert read(pillow(PIL.Image.fromarray(COLOUR).convert("RGBX"), "TIFF")).notes == ()
 
 

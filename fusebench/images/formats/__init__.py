@@ -7,11 +7,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from fusebench.images.formats.names import ARRAY_SUFFIXES as ARRAY_SUFFIXES
-from fusebench.images.formats.names import COMMON_SUFFIXES as COMMON_SUFFIXES
-from fusebench.images.formats.names import DICOM_SUFFIXES
-from fusebench.images.formats.names import IMAGE_SUFFIXES as IMAGE_SUFFIXES
+from fusebench.images.formats.names import DICOM_SUFFIXES, IMAGE_SUFFIXES, suffix_of
 from fusebench.images.formats.names import may_hold_frames as may_hold_frames
-from fusebench.images.formats.names import suffix_of as suffix_of
 from fusebench.images.formats.signatures import START_BYTES, reader_of, refusal_of
 from fusebench.images.raster import Header, Unsupported
 

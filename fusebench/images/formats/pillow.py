@@ -1,4 +1,4 @@
-"""Pillow reads GIF, WebP and PBM. This module also takes images that the user opened with Pillow."""
+"""Pillow reads GIF, WebP, PBM, TGA, PCX, SGI, Sun raster and QOI. Users may also pass its images."""
 
 import io
 from collections.abc import Callable, Iterator
@@ -15,9 +15,20 @@ from PIL.GifImagePlugin import GifImageFile
 
 from fusebench.core.strips import strips
 from fusebench.images.bands import FROM_CMYK
+from fusebench.images.formats.signatures import UNKNOWN
 from fusebench.images.metadata import Metadata
 from fusebench.images.raster import Header, Raster, Unsupported
 
+_PLUGINS: dict[bytes | tuple[bytes, ...], str] = {
+    b"GIF8": "Gif",
+    b"RIFF": "WebP",
+    (b"P1", b"P4"): "Ppm",
+    b"qoif": "Qoi",
+    b"\x59\xa6\x6a\x95": "Sun",
+    (b"\x01\xda\0", b"\x01\xda\1"): "Sgi",
+    b"\x0a": "Pcx",
+}
+_MAX_WEBP_PIXELS = 178_956_970  # Pillow 13 has the same limit.
 _PLAIN_MODES = ("1", "L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
 _MISREAD_FORMATS = ("PNG", "TIFF", "PPM", "BMP", "JPEG2000")  # Pillow may drop bits of these, or worse
 _STRIP_PIXELS = 1_000_000  # Converting a whole image at once would hold two more copies of it.
@@ -61,10 +72,31 @@ class Frames:
 
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
-    if (letter := file.read(1)) == b"G":
-        return Frames(file, _Gif).header()
-    plugin = "WebP" if letter == b"R" else "Ppm"
-    return Frames(file, getattr(import_module(f"PIL.{plugin}ImagePlugin"), f"{plugin}ImageFile")).header()
+    start = file.read(30)
+    name = next((name for mark, name in _PLUGINS.items() if start.startswith(mark)), "Tga")
+    if name == "WebP":
+        _check_webp_size(start)
+    if name == "Sgi" and start[3] == 2:
+        raise Unsupported("this is a 16-bit SGI image, which would be cut to 8 bits; save it as PNG or TIFF")
+    plugin = getattr(import_module(f"PIL.{name}ImagePlugin"), f"{name}ImageFile")
+    try:
+        return Frames(file, _Gif if name == "Gif" else plugin).header()
+    except SyntaxError:
+        if name in ("Pcx", "Tga"):  # Their marks are so weak that other files may have them.
+            raise Unsupported(UNKNOWN) from None
+        raise
+
+
+def _check_webp_size(start: bytes) -> None:
+    """Pillow before 13 allocates the whole picture on opening, and reports a lack of memory as damage."""
+    layouts = {b"VP8 ": (26, 16, 14, 0), b"VP8L": (21, 14, 14, 1), b"VP8X": (24, 24, 24, 1)}
+    offset, shift, bits, less = layouts.get(start[12:16], (0, 0, 0, 0))
+    packed = int.from_bytes(start[offset:], "little")
+    width, height = packed % 2**bits + less, (packed >> shift) % 2**bits + less
+    if width * height > _MAX_WEBP_PIXELS:
+        raise Unsupported(
+            f"{width}×{height} is more pixels than Pillow reads; if that is right, save it as PNG"
+        )
 
 
 def header_of(picture: PIL.Image.Image) -> Header:

@@ -12,8 +12,6 @@ _READERS = {
     "png": rb"\x89PNG\r\n\x1a\n",
     "jpeg": rb"\xff\xd8\xff",
     "bmp": rb"BM",
-    "webp": rb"RIFF....WEBP",
-    "pillow": rb"GIF8[79]a|P[14]\s",
     "tiff": rb"II[*+]\0|MM\0[*+]",
     "netpbm": rb"P[2356][\s#]",
     "npy": rb"\x93NUMPY",
@@ -28,7 +26,8 @@ _READERS = {
     "rare.openexr": rb"v/1\x01",
     "rare.radiance": rb"#\?(RADIANCE|RGBE)",
     "rare.pfm": rb"P[Ff]\s",
-    "rare.others": rb"qoif|\x59\xa6\x6a\x95|\x01\xda[\0\x01]|\x0a[\0-\x05]\x01[\x01\x02\x04\x08]"
+    "pillow": rb"GIF8[79]a|P[14]\s|RIFF....WEBP|qoif|\x59\xa6\x6a\x95|\x01\xda[\0\x01]"
+    rb"|\x0a[\0-\x05]\x01[\x01\x02\x04\x08]"
     rb"|.(\0[\x02\x03\x0a\x0b]|\x01[\x01\x02\x09\x0a]).{13}[\x01\x08\x10\x18\x20]",
 }
 

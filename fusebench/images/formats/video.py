@@ -2,11 +2,9 @@
 
 import re
 from collections.abc import Generator
-from contextlib import closing
 from typing import Any, BinaryIO
 
 import av
-import imageio.v3 as imageio
 from numpy.typing import NDArray
 
 from fusebench.images.formats.streams import SequentialFrames
@@ -95,9 +93,7 @@ def _count_frames(file: BinaryIO, size: tuple[int, int]) -> tuple[int, int]:
 
 
 def _frames(file: BinaryIO, pixel_format: str) -> Generator[NDArray[Any], None, None]:
-    file.seek(0)
-    with (
-        imageio.imopen(file, "r", plugin="pyav", **_OPTIONS) as video,
-        closing(video.iter(format=pixel_format, thread_count=1)) as frames,
-    ):
-        yield from frames
+    with _opened(file) as container:
+        container.streams.video[0].codec_context.thread_count = 1
+        for frame in container.decode(video=0):
+            yield frame.to_ndarray(format=pixel_format)

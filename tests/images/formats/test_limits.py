@@ -18,7 +18,7 @@ from numpy.lib import format as npy
 from pydicom import uid
 
 from fusebench.core.errors import InputError
-from fusebench.images.formats import may_hold_frames, suffix_of
+from fusebench.images.formats.names import may_hold_frames, suffix_of
 from fusebench.images.reading import Encoded, Reading, load
 from tests.images.formats.making import dicom, noise, video
 
@@ -103,7 +103,7 @@ def test_the_limits_hold_under_a_memory_cap(tmp_path):
 @pytest.mark.parametrize("options", [{}, {"lossless": True}, {"exif": b"Exif\0\0II*\0"}])
 def test_each_kind_of_webp_is_measured_before_pillow_opens_it(monkeypatch, options):
     PIL.Image.fromarray(noise(20, 30, 3)).save(file := io.BytesIO(), "WEBP", **options)
-    monkeypatch.setattr("fusebench.images.formats.webp._MAX_PIXELS", 599)
+    monkeypatch.setattr("fusebench.images.formats.pillow._MAX_WEBP_PIXELS", 599)
     with pytest.raises(InputError, match="30×20 is more pixels"):
         load(Encoded("a", file.getvalue()))
 
