@@ -21,12 +21,12 @@ def guard(text: str) -> str:
 
 
 def unguard(text: str) -> str:
-    """The inverse of `guard`."""
+    """Undo `guard`."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def csv_text(rows: Iterable[Iterable[str | float | None]]) -> str:
-    """CSV with guarded text, numbers at full precision and None as an empty cell."""
+    """Write CSV with guarded text, numbers at full precision and None as an empty cell."""
     return "".join(",".join(map(_cell, row)) + "\n" for row in rows)
 
 
@@ -36,7 +36,7 @@ def _cell(value: str | float | None) -> str:
     return _text_cell(value) if isinstance(value, str) else str(value)
 
 
-@lru_cache(4096)  # a run's labels and signatures come again on every row
+@lru_cache(4096)  # A run's labels and signatures come again on every row.
 def _text_cell(value: str) -> str:
     # Before Python 3.13, csv.writer leaves a carriage return unquoted when lines end in a line feed.
     text = guard(encodable(value))

@@ -8,7 +8,7 @@ class InputError(ValueError):
 
 
 class Problems(InputError):
-    """All that is wrong, in one message."""
+    """An error that lists several problems in one message."""
 
     def __init__(self, problems: Iterable[str], most: int = 20) -> None:
         distinct = list(dict.fromkeys(problems))
@@ -56,5 +56,5 @@ def listed(names: Iterable[str], most: int = 8) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    """'1 scene', '2 scenes'."""
+    """Write a count with its noun, as in '1 scene' or '2 scenes'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -13,10 +13,10 @@ from typing import BinaryIO
 
 from fusebench.core.errors import InputError, quoted
 
-DRAFTS = ".fusebench-*.tmp"  # the files that are being written
+DRAFTS = ".fusebench-*.tmp"  # Files have such names while they are being written.
 
 _SMALL_BYTES = 2**24
-_BINARY = getattr(os, "O_BINARY", 0)  # Windows would translate line ends
+_BINARY = getattr(os, "O_BINARY", 0)  # Windows would translate line ends.
 
 _WRITE_CAUSES = {
     errno.ENOSPC: "the disk is full; free some space",
@@ -62,7 +62,7 @@ def read_bytes(path: Path, *, max_bytes: int) -> bytes:
 
 
 def small_file(path: Path | str) -> bytes | None:
-    """A small, ordinary file's content, else None. It is frugal, as a run may read a million."""
+    """Return a small, ordinary file's content, or else None. It is quick, as a run may read a million."""
     try:
         status = os.stat(path)
         if not stat.S_ISREG(status.st_mode) or status.st_size > _SMALL_BYTES:
@@ -90,7 +90,7 @@ def unreadable(path: object, error: OSError) -> InputError:
 
 
 def nearest_entry(path: Path) -> str:
-    """The remedy for a path that does not exist."""
+    """Suggest a remedy for a path that does not exist."""
     from difflib import get_close_matches
 
     try:
@@ -110,7 +110,7 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 @contextmanager
 def drafted(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` only once it is whole. Any missing folders are made."""
+    """Open a file that takes the place of `path` only once it is whole. Any missing folders are made."""
     draft = os.path.join(os.path.dirname(path), DRAFTS.replace("*", os.urandom(6).hex()))
     try:
         if os.path.exists(path) and not (path.is_file() or path.is_dir()):

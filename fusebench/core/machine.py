@@ -9,14 +9,14 @@ _MEMBERSHIP = Path("/proc/self/cgroup")
 
 
 def usable_memory(cgroup: Path = CGROUP) -> int:
-    """For this process and its workers together."""
+    """Return the bytes that this process and its workers can use together."""
     import psutil
 
     return min([psutil.virtual_memory().available, *_memory_limits(cgroup)])
 
 
 def free_memory(cgroup: Path = CGROUP) -> int:
-    """What this process can still take, beyond what it has."""
+    """Return the bytes that this process can still take, beyond what it has."""
     import psutil
 
     process = psutil.Process()
@@ -28,7 +28,7 @@ def free_memory(cgroup: Path = CGROUP) -> int:
 
 
 def limits_in(*paths: Path) -> list[int]:
-    """The limits in cgroup files; none where a file is absent or says "max" or -1."""
+    """Read the limits in cgroup files. There are none where a file is absent or says "max" or -1."""
     try:
         numbers = [int(word) for path in paths for word in path.read_text().split()]
     except (OSError, ValueError):
@@ -50,6 +50,6 @@ def _memory_limits(cgroup: Path) -> list[int]:
 
 
 def spare_the_collector() -> None:
-    """In a process of our own. Searching Numba's objects for garbage takes half a second, mostly at exit."""
+    """Collect garbage less often, in a process of our own. Numba's objects take half a second to search."""
     gc.set_threshold(50_000, 20, 100)
     atexit.register(gc.freeze)

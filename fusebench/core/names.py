@@ -7,25 +7,25 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 
-_MAX_STEM_BYTES = 80  # a scene's and a method's together leave room in Windows' 260 characters
+_MAX_STEM_BYTES = 80  # A scene's and a method's name together must fit Windows' 260 characters.
 _FORBIDDEN = re.compile(r'[<>:"/\\|?*]|^[-. ]|[. ]\Z')
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|\Z)", re.IGNORECASE)
 _PADDING = re.compile(r"(?<![0-9])(?<![0-9]\.)0+(?=[0-9])")
 
 
 def normalised(name: str) -> str:
-    """One spelling for composed and decomposed accents."""
+    """Return one spelling for composed and decomposed accents."""
     return unicodedata.normalize("NFC", name)
 
 
-@lru_cache(2**15)  # each method's folder has the same names
+@lru_cache(2**15)  # Each method's folder has the same names.
 def loose(name: str) -> str:
-    """Equal for names that differ only in letter case or width, form of accents, padding or outer spaces."""
+    """Return a key that ignores letter case and width, the form of accents, padding and outer spaces."""
     return _PADDING.sub("", unicodedata.normalize("NFKC", name).casefold().strip())
 
 
 def bare(name: str) -> str:
-    """Only the letters and digits, in lower case: "Chinese_garden" and "ChineseGarden" are alike."""
+    """Keep only letters and digits, in lower case, so that "A_garden" and "AGarden" are alike."""
     return "".join(filter(str.isalnum, normalised(name).casefold()))
 
 
@@ -50,14 +50,14 @@ class Spellings:
 
 @lru_cache(2**15)
 def natural_key(name: str) -> tuple[tuple[int | str, ...], str]:
-    """Sorts 2 before 10, and without regard to letter case."""
+    """Return a key that sorts 2 before 10, without regard to letter case."""
     parts = re.split("([0-9]+)", normalised(name).casefold())
     parts[1::2] = [digits.lstrip("0") for digits in parts[1::2]]
     return tuple(key for index, part in enumerate(parts) for key in (len(part) * (index % 2), part)), name
 
 
 def file_names(labels: Iterable[str]) -> dict[str, str]:
-    """A file stem for each label, valid on every system and shared with no other label.
+    """Give each label a file stem that is valid on every system and shared with no other label.
 
     A stem depends on its own label alone, unless two would clash: those get a checksum of the label.
     """
@@ -88,7 +88,7 @@ def _with_checksum(stem: str, text: str) -> str:
 
 
 def _on_disk(stem: str) -> str:
-    """Equal for stems that some file system takes for the same."""
+    """Return a key that is equal for stems that some file system takes for the same."""
     return unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", stem).upper().casefold())
 
 

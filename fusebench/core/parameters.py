@@ -28,7 +28,7 @@ class Param:
     max: float | None = None
     above: float | None = None
     odd: bool = False
-    check: Callable[[Any], object] | None = None  # raises InputError
+    check: Callable[[Any], object] | None = None  # It raises InputError.
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Parameter:
 
     @property
     def accepts(self) -> str:
-        """The valid values, in words."""
+        """Describe the valid values in words."""
         limits = [("at least", self.about.min), ("above", self.about.above), ("at most", self.about.max)]
         span = " and ".join(f"{word} {show(limit)}" for word, limit in limits if limit is not None)
         nouns = {
@@ -103,11 +103,11 @@ class Parameter:
             or (limits.max is not None and number > limits.max)
         ):
             raise ValueError(text)
-        return number + 0.0  # -0.0 would get a label of its own
+        return number + 0.0  # Otherwise -0.0 would get a label of its own.
 
 
 def parameters_of(function: Callable[..., object]) -> dict[str, Parameter]:
-    """The keyword-only arguments of `function`. One without an annotation takes its default's type."""
+    """Describe a function's keyword-only arguments. One without an annotation has its default's type."""
     arguments = inspect.signature(function, eval_str=True).parameters.values()
     return {arg.name: _describe(arg) for arg in arguments if arg.kind is arg.KEYWORD_ONLY}
 
@@ -148,7 +148,7 @@ def parse_settings(
 
 
 def split_call(text: str) -> tuple[str, dict[str, str]]:
-    """'dwt:rule=burt:levels=2' -> ('dwt', {'rule': 'burt', 'levels': '2'})."""
+    """Split 'dwt:rule=burt:levels=2' into 'dwt' and {'rule': 'burt', 'levels': '2'}."""
     name, *parts = (part.strip() for part in text.split(":"))
     settings: dict[str, str] = {}
     for part in parts:
@@ -162,12 +162,12 @@ def split_call(text: str) -> tuple[str, dict[str, str]]:
 
 
 def join_call(name: str, settings: Mapping[str, Value]) -> str:
-    """The inverse of `split_call`, and the form of every label."""
+    """Undo `split_call`. Every label has this form."""
     return ":".join([name, *(f"{key}={show(value)}" for key, value in settings.items())])
 
 
 def show(value: Value) -> str:
-    """The one spelling of a value in labels and signatures. It parses back to the same value."""
+    """Write a value as labels and signatures have it. The text parses back to the same value."""
     if isinstance(value, tuple):
         return ",".join(map(show, value))
     if isinstance(value, float):
@@ -176,7 +176,7 @@ def show(value: Value) -> str:
 
 
 def _as_text(given: object) -> str:
-    if hasattr(given, "tolist"):  # NumPy scalars and arrays
+    if hasattr(given, "tolist"):  # It is one of NumPy's numbers or arrays.
         given = given.tolist()
     if isinstance(given, list | tuple):
         return ",".join(map(str, given))
@@ -184,7 +184,7 @@ def _as_text(given: object) -> str:
 
 
 def merged(*parts: Mapping[str, Any]) -> dict[str, Any]:
-    """Parameters from several places, none of which may set one twice."""
+    """Merge parameters from several places, none of which may set one twice."""
     whole: dict[str, Any] = {}
     for part in parts:
         if twice := whole.keys() & part.keys():

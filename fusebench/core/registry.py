@@ -32,7 +32,7 @@ class Registry(Generic[Record]):
         self._records.update(dict.fromkeys(spellings, record))
 
     def remove(self, name: str) -> None:
-        """By its name, a record and its aliases; by an alias, only that."""
+        """Remove a record with its aliases. If the name is an alias, only that is removed."""
         record = self._records.pop(name.casefold())
         if record.name.casefold() == name.casefold():
             self._records = {key: other for key, other in self._records.items() if other is not record}

@@ -30,14 +30,14 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 
 
 def read_text(path: Path, *, max_bytes: int, keep_line_ends: bool = False) -> str:
-    """A text file in any usual encoding, without its byte-order mark. Lines end in a line feed."""
+    """Read a text file in any usual encoding, without its byte-order mark. Lines end in a line feed."""
     return read_guessing(path, max_bytes=max_bytes, keep_line_ends=keep_line_ends)[0]
 
 
 def read_guessing(
     path: Path, *, max_bytes: int, keep_line_ends: bool = False, names: Collection[str] = ()
 ) -> tuple[str, str | None]:
-    """The text, and a note if its code page had to be guessed. `names` that it may hold help the guess."""
+    """Return the text, and a note if its code page was guessed. `names` that it may hold help to guess."""
     with opened(path, max_bytes=max_bytes) as file:
         data = file.read()
         if data.startswith(_WORKBOOKS):
@@ -46,7 +46,7 @@ def read_guessing(
             text, code_page = _decode(data, names)
         except UnicodeError:
             raise InputError(f"{path} is not text, or is damaged; save it as UTF-8") from None
-    text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z
+    text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z.
     note = code_page and (
         f"its encoding is not UTF-8, and was taken to be {CODE_PAGES[code_page]}; "
         "if a name looks wrong, save it as UTF-8"
@@ -55,7 +55,7 @@ def read_guessing(
 
 
 def decode_unmarked(data: bytes) -> str:
-    """UTF-8 where the bytes are valid as such, else the code page that they look like."""
+    """Decode as UTF-8 where the bytes are valid as such, and else in the code page that they look like."""
     return _decode_narrow(data, ())[0]
 
 
@@ -94,17 +94,17 @@ def _decode_narrow(data: bytes, names: Collection[str]) -> tuple[str, str | None
 
 
 def _is_spelt_by(text: str, names: Collection[str]) -> bool:
-    """Whether the text has words that are not ASCII, and all of them are in the names."""
+    """Say whether the text has words that are not ASCII, and all of them are in the names."""
     words, known = set(re.findall(r"[^\x00-\x7f]+", text)), "/".join(names)
     return bool(words) and all(word in known for word in words)
 
 
 def _decode_wide(data: bytes) -> str:
-    """UTF-16 or UTF-32 without a mark: the right reading is the one with the most ASCII."""
+    """Decode UTF-16 or UTF-32 that has no mark. The right reading is the one with the most ASCII."""
     texts = (decoded(data, encoding) for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"))
     readings = [text for text in texts if text and not re.search("[\x00-\x08]", text)]
     text = max(readings, key=_count_ascii, default="")
-    if 20 * _count_ascii(text) <= len(text):  # any bytes are Chinese as UTF-16
+    if 20 * _count_ascii(text) <= len(text):  # Any bytes can be read as Chinese in UTF-16.
         raise UnicodeError
     return text
 

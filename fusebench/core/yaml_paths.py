@@ -32,15 +32,15 @@ def as_typed(value: str, source: str) -> str:
     if "\n" in typed or "\\" not in _MEANT_ESCAPE.sub("", typed):
         return value
     text = _Ambiguous(value)
-    text.typed = re.sub(r"(?<=.)\\+", r"\\", typed)  # only a network path starts with two
+    text.typed = re.sub(r"(?<=.)\\+", r"\\", typed)  # Only a network path starts with two.
     return text
 
 
 def path_as_typed(text: str) -> str:
-    """A path with forward slashes."""
+    """Return the path with forward slashes."""
     return (text.typed if isinstance(text, _Ambiguous) else text).replace("\\", "/")
 
 
 def closing_quotes_freed(source: str) -> str:
-    r"""YAML in which the backslash of "data\ir\" no longer takes the closing quote with it."""
+    r"""Mend YAML so that the backslash of "data\ir\" no longer takes the closing quote with it."""
     return _FOLDER_END.sub(r'\\\\"', source)

@@ -18,7 +18,7 @@ from fusebench.core.yaml_paths import Parser, as_typed, closing_quotes_freed
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
-MAX_NODES = 200_000  # with aliases expanded
+MAX_NODES = 200_000  # Aliases count as what they stand for.
 
 Place = tuple[str | int, ...]
 
@@ -34,10 +34,10 @@ _PASTED = {
 class Document:
     tree: Any
     lines: dict[Place, int]
-    notes: tuple[str, ...] = ()  # to show with the results, and with any refusal
+    notes: tuple[str, ...] = ()  # These are shown with the results, and with any refusal.
 
     def line_of(self, place: Place) -> int:
-        """The line of an entry, or of the nearest entry that holds it."""
+        """Return the line of an entry, or of the nearest entry that holds it."""
         while place and place not in self.lines:
             place = place[:-1]
         return self.lines.get(place, 1)
@@ -50,7 +50,7 @@ def read_yaml(path: Path) -> Document:
         document = parse_yaml(text)
     except InputError as error:
         raise InputError(f"{path}, {error}") from None
-    is_affected = guess and not repr(document.tree).isascii()  # a comment may be in any encoding
+    is_affected = guess and not repr(document.tree).isascii()  # A comment may be in any encoding.
     return replace(document, notes=(f"{path}: {guess}",)) if is_affected else document
 
 
@@ -139,7 +139,7 @@ class _Builder:
         return entries
 
     def text(self, event: Any) -> str:
-        try:  # JSON writes a rare character as two \u escapes
+        try:  # JSON writes a rare character as two \u escapes.
             value = event.value.encode("utf-16", "surrogatepass").decode("utf-16")
         except UnicodeError:
             raise _refusal(event, "a \\u escape that is no character") from None

@@ -12,7 +12,7 @@ from fusebench.engine.diagnostics import RunDiagnostics
 from fusebench.engine.plan import Plan, PlannedResult
 from fusebench.engine.work import JobResult
 from fusebench.experiment.choosing import signature_among
-from fusebench.metrics.remarks import remarks_on
+from fusebench.metrics.footnotes import footnotes_on
 from fusebench.metrics.scorer import Outcome, relate
 from fusebench.scores.record import Failure, Pictures, Record
 from fusebench.scores.rows import Score
@@ -147,7 +147,7 @@ class _Recorder:
             failures=list(experiment.unpaired),
             groups={scene.name: scene.group for scene in experiment.scenes if scene.group},
             source_names=experiment.source_names,
-            remarks=[*experiment.remarks, *remarks_on([metric.choice for metric in experiment.metrics])],
+            remarks=[*experiment.remarks, *footnotes_on([metric.choice for metric in experiment.metrics])],
             originals=self.plan.originals,
             workers=self._workers,
         )

@@ -17,11 +17,11 @@ from fusebench.metrics.suites import SUITES, suite
 
 @dataclass(frozen=True)
 class MetricChoice:
-    metric: Metric  # the registry's record, or that of a toolbox's formula
-    settings: dict[str, Value]  # what the user set, which the label shows
-    parameters: dict[str, Value]  # all of them, with channels, profile and any toolbox's formula
-    bugs: tuple[str, ...] = ()  # the parameters that reproduce a toolbox's bug
-    asked: Profile = STANDARD  # the profile that was asked for, even if it lacks the metric
+    metric: Metric  # This is the registry's record, or that of a toolbox's formula.
+    settings: dict[str, Value]  # The user set these, and the label shows them.
+    parameters: dict[str, Value]  # These include the defaults, channels, profile and any formula.
+    bugs: tuple[str, ...] = ()  # These parameters reproduce a toolbox's bug.
+    asked: Profile = STANDARD  # This profile was asked for, even if it lacks the metric.
 
     @property
     def label(self) -> str:
@@ -33,11 +33,11 @@ class MetricChoice:
 
     @property
     def profile(self) -> Profile:
-        """The one that it follows."""
+        """Return the profile that the metric follows."""
         return self.asked if self.parameters["profile"] == self.asked.name else STANDARD
 
     def signature(self, **extra: str) -> str:
-        """All that decides the number: `qgrad|block_size=8|channels=luma|profile=standard|v1`."""
+        """Write all that decides the value: `qgrad|block_size=8|channels=luma|profile=standard|v1`."""
         shown = {
             name: show(self.parameters[name]) for name in ("channels", FORMULA) if name in self.parameters
         }
@@ -59,7 +59,7 @@ def choose(
     channels: str | None = None,
     base: Path = Path(),
 ) -> list[MetricChoice]:
-    """The metric of that name, or each metric of that suite.
+    """Choose the metric of that name, or each metric of that suite.
 
     `settings` outrank `channels`, which outranks the profile. They may name another profile, whose file
     is looked for in `base`. A suite's settings go to the members that have them.
@@ -120,7 +120,7 @@ def _settle(
 
 
 def _covers(profile: Profile, metric: Metric, settings: Mapping[str, Value]) -> bool:
-    """Whether the toolbox has the metric, in a form that has the parameters that the user set."""
+    """Say whether the toolbox has the metric, in a form that has the parameters that the user set."""
     if metric.name not in profile.metrics:
         return False
     theirs = record_for(metric, profile.settings_of(metric.name))

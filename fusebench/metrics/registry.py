@@ -65,18 +65,18 @@ class Metric:
     direction: Direction = "higher"
     range: tuple[float, float] = (-math.inf, math.inf)
     citation: str = ""
-    revision: int = 1  # goes up whenever a value changes
-    colour: bool = False  # sees each image as a `Colour`, whatever `channels` says
-    bands: bool = False  # sees each image as a `Cube`, and may take a sensor's two sources as a `pair`
+    revision: int = 1  # It goes up whenever a value changes.
+    colour: bool = False  # The metric sees each image as a `Colour`, whatever `channels` says.
+    bands: bool = False  # It sees each image as a `Cube`, and may take a sensor's sources as a `pair`.
     two_sources: bool = False
-    min_size: int | str = 1  # the shortest side that has a value, or the parameter that holds it
-    symmetric: bool = True  # the order of the sources does not matter
-    rewards_noise: bool = False  # noise added to a good result can improve its score
-    outside_check: bool = True  # False where no other implementation was at hand to compare with
-    quality_map: Callable[..., Array] | None = None  # takes the same images and any of the parameters
+    min_size: int | str = 1  # This is the shortest side with a value, or the parameter that holds it.
+    symmetric: bool = True  # The order of the sources does not matter.
+    rewards_noise: bool = False  # Noise added to a good result can improve its score.
+    outside_check: bool = True  # It is False where we had no other implementation to compare with.
+    quality_map: Callable[..., Array] | None = None  # It takes the same images and parameters.
     map_range: tuple[float, float] = (0.0, 1.0)
-    relate: Callable[..., Iterable[float]] | None = None  # all results' vectors -> their scores
-    bytes_per_pixel: int = 100  # rough peak working memory, with two grey sources
+    relate: Callable[..., Iterable[float]] | None = None  # It turns all results' vectors into scores.
+    bytes_per_pixel: int = 100  # This is the rough peak working memory, with two grey sources.
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -84,7 +84,7 @@ class Metric:
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:
-        """Which of sources (or pair), fused and reference the function takes, in its order."""
+        """Say which of sources (or pair), fused and reference the function takes, in its order."""
         arguments = inspect.signature(self.function).parameters.values()
         return tuple(argument.name for argument in arguments if argument.kind is not argument.KEYWORD_ONLY)
 
@@ -94,7 +94,7 @@ class Metric:
 
     @property
     def description(self) -> str:
-        """The specification: the docstring after its first line."""
+        """Return the specification, which is the docstring after its first line."""
         return (inspect.getdoc(self.function) or "").partition("\n")[2].strip()
 
     @property
@@ -107,11 +107,11 @@ class Metric:
 
     @property
     def is_relative(self) -> bool:
-        """Whether a score depends on the scene's other results."""
+        """Say whether a score depends on the scene's other results."""
         return self.relate is not None
 
     def shortest_side(self, parameters: Mapping[str, Value] | None = None) -> int:
-        """The least height and width that have a value, under these parameters or the defaults."""
+        """Return the least height and width that have a value, under these parameters or the defaults."""
         if isinstance(self.min_size, int):
             return self.min_size
         return int(str((parameters or {}).get(self.min_size, self.parameters[self.min_size].default)))

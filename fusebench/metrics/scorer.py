@@ -19,12 +19,12 @@ from fusebench.metrics.registry import combined
 from fusebench.ops.bands.cube import Pair
 from fusebench.ops.bands.sensors import Sensor
 
-# Of features, from one metric to the next. The sources' features for all metrics at 640×480 fit.
+# So many bytes of features are kept between metrics. The sources' for all metrics at 640×480 fit.
 KEPT_BYTES = 400 * 2**20
 
 
 class Outcome(NamedTuple):
-    """A value; or none, and the reason; or, for a relative metric, the vector that `relate` needs."""
+    """A value, or None and the reason. A relative metric gives the vector that `relate` needs instead."""
 
     value: float | None
     note: str = ""
@@ -55,7 +55,7 @@ class Scorer:
         self._pair = sensor and Pair(self._sources[0].cube, self._sources[1].cube, sensor)
 
     def score(self, fused: Image, choices: Sequence[MetricChoice]) -> Iterator[Outcome]:
-        """One outcome per choice, in order."""
+        """Give one outcome for each choice, in order."""
         for choice, result in self._each(fused, choices):
             try:
                 outcome = self._measure(choice, result)
@@ -64,7 +64,7 @@ class Scorer:
             yield outcome
 
     def maps(self, fused: Image, choices: Sequence[MetricChoice]) -> dict[str, QualityMap]:
-        """The quality map of each choice that has one for these images, averaged over the channels."""
+        """Return the quality map of each choice that has one, averaged over the channels."""
         maps = {}
         for choice, result in self._each(fused, choices):
             if choice.metric.quality_map is None or choice.channels == "side_by_side":
@@ -77,7 +77,7 @@ class Scorer:
         return maps
 
     def _each(self, fused: Image, choices: Sequence[MetricChoice]) -> Iterator[tuple[MetricChoice, Planes]]:
-        """Each choice with the result's planes."""
+        """Give each choice with the result's planes, and free memory between them."""
         pixels, result = math.prod(fused.size), Planes(fused)
         expect(pixels)
         # Counting bytes takes a millisecond a result, so it is done only where they could be too many.
@@ -105,7 +105,7 @@ class Scorer:
         return _joined(passes, choice)
 
     def _passes(self, function: Callable[..., Any], choice: MetricChoice, result: Planes) -> list[Any]:
-        """What `function` gives for each channel that the choice scores."""
+        """Call `function` on each channel that the choice scores."""
         self._check_needs(choice, result.image)
         if choice.metric.bands:
             return [_call(function, choice, *(self._cubes(name, result) for name in choice.metric.inputs))]
@@ -128,7 +128,7 @@ class Scorer:
         return [run(index) for index in range(count)] if colour else [run(0)] * count
 
     def _cubes(self, name: str, result: Planes) -> object:
-        """What a metric of many bands is given for its argument of that name."""
+        """Return what a metric of many bands is given for its argument of that name."""
         if name == "pair":
             return self._pair
         if name == "sources":
@@ -152,7 +152,7 @@ class Scorer:
 
 
 def relate(choice: MetricChoice, vectors: Sequence[Array]) -> list[Outcome]:
-    """The scores of one scene's results under a relative metric, from their vectors."""
+    """Score one scene's results under a relative metric, from their vectors."""
     assert choice.metric.relate is not None
     if len(vectors) < 2:
         return [Outcome(None, "is relative to the scene's other results, and there are none")] * len(vectors)
@@ -167,14 +167,14 @@ def _call(function: Callable[..., Any], choice: MetricChoice, *inputs: object) -
     """Call with those of the choice's parameters that `function` takes."""
     own = choice.metric.parameters
     takes = own if function is choice.metric.function else inspect.signature(function).parameters
-    with np.errstate(all="ignore"):  # a NaN is reported once, as the outcome
+    with np.errstate(all="ignore"):  # A NaN is reported once, as the outcome.
         return function(*inputs, **{name: choice.parameters[name] for name in own if name in takes})
 
 
 def _joined(passes: Sequence[float], choice: MetricChoice) -> Outcome:
     values = [float(value) for value in passes]
     if choice.channels == "mean" and len(set(values)) == 1:
-        values = values[:1]  # grey keeps its last digit
+        values = values[:1]  # A grey image thus keeps its last digit.
     value = combined(values, choice.channels)
     if math.isnan(value):
         return Outcome(None, "the metric returned NaN", failed=True)

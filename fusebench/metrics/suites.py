@@ -3,7 +3,7 @@
 from fusebench.core.errors import InputError, unknown
 from fusebench.metrics.registry import METRICS
 
-# Name -> what it is for.
+# Each suite's name stands with what it is for.
 SUITES = {
     "papers": "the five founding papers' metrics that need no reference, and their rivals",
     "ivif": "the usual table of infrared and visible fusion",
@@ -26,7 +26,7 @@ _LISTED = {
 
 
 def suite(name: str) -> list[str]:
-    """The names of a suite's metrics."""
+    """Return the names of a suite's metrics."""
     key = name.casefold()
     if key not in SUITES:
         raise InputError(unknown("suite", name, SUITES))

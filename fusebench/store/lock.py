@@ -32,11 +32,11 @@ def locked(folder: Path) -> Iterator[None]:
     try:
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:  # some network shares cannot lock a folder; SQLite's lock then stands alone
+        except OSError as error:  # Some network shares cannot lock a folder. SQLite's lock still holds.
             if error.errno in (errno.EAGAIN, errno.EACCES):
                 raise InputError(in_use(folder)) from None
         yield
     finally:
         with suppress(OSError):
-            fcntl.flock(descriptor, fcntl.LOCK_UN)  # a forked child would otherwise go on holding it
+            fcntl.flock(descriptor, fcntl.LOCK_UN)  # A forked child would otherwise go on holding it.
         os.close(descriptor)

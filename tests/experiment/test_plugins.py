@@ -133,17 +133,17 @@ def test_a_method_that_returns_no_picture_fails(own, cli, study, make):
     assert not Path("F.png").exists()
 
 
-@pytest.mark.parametrize("name", ["qabf", "all", "two words", ""])
+@pytest.mark.parametrize("name", ["all", "two words", ""])
 def test_a_name_that_is_taken_or_cannot_be_typed_is_refused(name):
     with pytest.raises(fusebench.InputError):
         fusebench.metric(name)(lambda fused: 0)
 
 
-def test_a_plugin_keeps_a_name_that_was_built_in_later(study):
-    Path("mine.py").write_text(CODE.replace('"brightness"', '"sam"').replace('"pick"', '"brovey"'))
-    result = process("run", experiment("[brovey]", "[sam]"), "--plugin", "mine.py", "--format", "csv", "-j1")
-    assert values(result.stdout)["1", "brovey", "sam"] == pytest.approx(load("ir/1.png").mean())
-    assert "your metric sam replaces the built-in one" in result.stderr
+def test_a_plugin_keeps_a_name_that_is_built_in(study):
+    Path("mine.py").write_text(CODE.replace('"brightness"', '"ssim"').replace('"pick"', '"dwt"'))
+    result = process("run", experiment("[dwt]", "[ssim]"), "--plugin", "mine.py", "--format", "csv", "-j1")
+    assert values(result.stdout)["1", "dwt", "ssim"] == pytest.approx(load("ir/1.png").mean())
+    assert "your metric ssim replaces the built-in one" in result.stderr
 
 
 def test_a_plugins_parameter_outranks_an_option_of_its_name(own):

@@ -10,16 +10,16 @@ from fusebench.metrics.registry import METRICS
 NOTICEABLE = 0.005  # a relative error
 
 
-def remarks_on(choices: Sequence[MetricChoice]) -> list[str]:
-    """Lines for under a table. Toolboxes that are set side by side get none."""
+def footnotes_on(choices: Sequence[MetricChoice]) -> list[str]:
+    """Write the lines for under a table. Toolboxes that are set side by side get none."""
     asked = {choice.asked.name: choice.asked for choice in choices if choice.asked is not STANDARD}
     if len(asked) != 1:
         return []
     [profile] = asked.values()
-    return list(_remarks(profile, [choice for choice in choices if choice.asked is not STANDARD]))
+    return list(_footnotes(profile, [choice for choice in choices if choice.asked is not STANDARD]))
 
 
-def _remarks(profile: Profile, choices: Sequence[MetricChoice]) -> Iterator[str]:
+def _footnotes(profile: Profile, choices: Sequence[MetricChoice]) -> Iterator[str]:
     own = dict.fromkeys(choice.metric.name for choice in choices if choice.profile is not STANDARD)
     called = {name: profile.names.get(name, name) for name in own}
     if renamed := [
