@@ -15,7 +15,7 @@ CODE_PAGES = {
     "koi8-r": "KOI8-R",
 }
 _EAST_ASIAN = ("gb18030", "cp949", "big5hkscs", "euc_jis_2004")
-_MARGIN = 1.5  # Another reading must be this much likelier than one in everyday Chinese characters.
+_MARGIN = 1.5  # Another reading must be this much likelier than one in everyday Chinese.
 
 # Western words have no three accents in a row, and hardly ever these signs.
 _NOT_WESTERN = re.compile("[À-ÿ]{3}|[\ufffdƒ‚†‡ˆ‰‹›˜¤¦¨¬¯¶¸]|[A-Za-zÀ-ÿ][£¥¹³¼¾¿][A-Za-zÀ-ÿ]|£[a-zà-ÿ]")
@@ -32,7 +32,7 @@ def code_page_of(words: bytes, names: Collection[str] = ()) -> str:
     """Choose the code page in which the most expected `names` appear, or else the one that the words look like."""
     words = words[:100_000].rpartition(b" ")[0] if len(words) > 100_000 else words
     readings = {page: text.casefold() for page in CODE_PAGES if (text := decoded(words, page))}
-    if re.search("[\u4e00-\u9fff]", readings.get("cp949", "")):  # Korean no longer uses these.
+    if re.search("[\u4e00-\u9fff]", readings.get("cp949", "")):  # Korean has dropped these.
         del readings["cp949"]
     telling = {part for name in names for part in re.findall(r"[^\x00-\x7f]+", name.casefold())}
     found = {page: sum(part in text for part in telling) for page, text in readings.items()}

@@ -28,7 +28,7 @@ def reading_of(handling: Handling, role: str) -> dict[str, str]:
 
 def check_original(original: Original) -> Input:
     """Return the file, and refuse one that has moved or changed since the run."""
-    item = Input(Path(original.path), original.path, None, original.array, original.frame).pinned()
+    item = Input(Path(original.path), original.path, array=original.array, frame=original.frame).pinned()
     if item.digest != original.digest:
         fate = "has changed" if item.digest else "has moved, or cannot be read"
         raise InputError(f"{original.path} {fate} since the run; put it back, or run again")

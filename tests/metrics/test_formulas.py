@@ -13,7 +13,7 @@ from fusebench.metrics.choice import choose
 from fusebench.metrics.profiles import TOOLBOXES, load_profile
 from fusebench.metrics.profiles.formulas import FORMULAS
 from fusebench.metrics.registry import METRICS, metric
-from fusebench.metrics.remarks import remarks_on
+from fusebench.metrics.footnotes import footnotes_on
 from tests.metrics.measuring import case, noise, outcomes, reason, value
 from tests.study import values
 
@@ -131,7 +131,7 @@ def test_lius_qc_has_no_value_where_the_toolbox_gives_nan():
     ],
 )
 def test_remarks(calls, profile, remarks):
-    assert remarks_on([choice for call in calls.split() for choice in chosen(call, profile)]) == remarks
+    assert footnotes_on([choice for call in calls.split() for choice in chosen(call, profile)]) == remarks
 
 
 def test_the_listings_show_formulas_and_the_toolboxs_names(cli):
