@@ -12,7 +12,7 @@ from fusebench.scores.rows import ROW_FORMATS
 
 
 def conclude(record: Record, experiment: Experiment, form: Format) -> None:
-    remarks = experiment.remarks if form in ROW_FORMATS else []  # the other formats have them under the table
+    remarks = experiment.remarks if form in ROW_FORMATS else []  # Other formats have them under the table.
     console.notes([*record.notes, *remarks], record.doubts)
     list_failures(record.failures)
     for warning in filter(None, (requirement.warning for requirement in experiment.requirements)):

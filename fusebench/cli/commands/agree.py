@@ -48,7 +48,7 @@ def command(
     from fusebench.report.formats import render_all
     from fusebench.report.tables.agreement import agreement_table
     from fusebench.report.tables.panel import viewers_table
-    from fusebench.report.tables.table import Heading, with_headings
+    from fusebench.report.tables.table import Heading
     from fusebench.scores.rows import ROW_FORMATS, read_scores
     from fusebench.scores.viewers import read_study
     from fusebench.store.manifest import SCORES
@@ -79,7 +79,7 @@ def command(
     if form in ROW_FORMATS and len(tables) > 1:  # A program expects one table.
         console.say(render_all([tables.pop()], "table", width=console.width()))
         notes.append(f"for the viewers as {form}, add --table viewers")
-    console.show(with_headings(tables, headings), form)
+    console.show(tables, form, headings)
     for note in notes:
         console.note(note)
 

@@ -1,12 +1,14 @@
 """Reads the `methods` and `metrics` of an experiment file, and expands their sweeps."""
 
-from collections.abc import Iterator, Sequence
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from fusebench.core.errors import InputError, listed, quoted
-from fusebench.core.parameters import merged, split_call
+from fusebench.core.parameters import Parameter, merged, split_call
 from fusebench.core.yaml_paths import path_as_typed
 from fusebench.core.yaml_tree import Place
 from fusebench.experiment.choosing import (
@@ -20,7 +22,6 @@ from fusebench.experiment.choosing import (
 from fusebench.experiment.commands import Command, check_command
 from fusebench.experiment.file.checker import Checker
 from fusebench.experiment.file.schema import CommandKeys, FilesKeys, NamedKeys
-from fusebench.experiment.file.sweeps import MAX_METHODS, MAX_METRICS, Sweep
 from fusebench.experiment.plugins import load_installed
 from fusebench.experiment.spec import MethodEntry, MetricEntry
 from fusebench.metrics.registry import METRICS
@@ -31,6 +32,8 @@ from fusebench.scores.record import Variant
 
 AnyEntry = TypeVar("AnyEntry", MethodEntry, MetricEntry)
 
+MAX_METHODS = 10_000
+MAX_METRICS = 1_000
 _KINDS = ("name", "files", "command")
 
 
@@ -66,13 +69,13 @@ class MethodReader:
             given = merged(
                 given | {"degrade": degrade["name"]}, {k: v for k, v in degrade.items() if k != "name"}
             )
-        sweep = Sweep(given, choose_method(name, {}).method.parameters)
+        swept, combinations = _sweep(given, choose_method(name, {}).method.parameters, room, "method")
         methods = []
-        for settings in sweep.settings(room=room, limit=MAX_METHODS, kind="method"):
+        for settings in combinations:
             choice = choose_method(name, settings)
             for count in {scene.source_count for scene in self.scenes}:
                 choice.check(count, has_sensor=bool(self.finder.handling.sensor))
-            methods.append(_labelled(method_entry(choice), keys.label, sweep.swept))
+            methods.append(_labelled(method_entry(choice), keys.label, swept))
         return methods
 
     def _files(self, keys: FilesKeys) -> list[MethodEntry]:
@@ -136,15 +139,34 @@ def _metrics(
     methods: list[MethodEntry],
 ) -> Iterator[MetricEntry]:
     load_installed()
-    sweep = Sweep(given, METRICS[name].parameters if name in METRICS else {})
-    swept = [
-        *sweep.swept,
-        *(key for key, values in chooser.shared.items() if len(values) > 1 and key not in given),
-    ]
+    known = METRICS[name].parameters if name in METRICS else {}
+    swept, combinations = _sweep(given, known, MAX_METRICS, "metric")
+    swept += [key for key, values in chooser.shared.items() if len(values) > 1 and key not in given]
     swept += ["profile"] if chooser.side_by_side else []
-    for settings in sweep.settings(room=MAX_METRICS, limit=MAX_METRICS, kind="metric"):
+    for settings in combinations:
         for choice in chooser.choose(name, settings):
             yield _labelled(metric_entry(choice, handling, methods), label, swept)
+
+
+def _sweep(
+    given: Mapping[str, Any], known: Mapping[str, Parameter], room: int, kind: str
+) -> tuple[list[str], list[dict[str, Any]]]:
+    """Return the swept keys and every combination. A list parameter is swept by a list of lists."""
+    values, swept = {}, []
+    for key, value in given.items():
+        takes_list = key in known and known[key].is_list
+        if isinstance(value, list) and (not takes_list or any(isinstance(item, list) for item in value)):
+            swept.append(key)
+        values[key] = value if key in swept else [value]
+        if not values[key] or any(isinstance(item, dict) for item in values[key]):
+            raise InputError(f"{key} must be a value or a list of values")
+    if (size := math.prod(map(len, values.values()))) > room:
+        count = f"{size:,}" if size < 10**15 else "far too many"
+        raise InputError(
+            f"this sweep has {count} combinations, which takes the experiment over the limit of "
+            f"{MAX_METHODS if kind == 'method' else MAX_METRICS:,} {kind}s; sweep fewer values"
+        )
+    return swept, [dict(zip(values, each, strict=True)) for each in itertools.product(*values.values())]
 
 
 def _named(

@@ -11,11 +11,10 @@ from fusebench.core.yaml_tree import read_yaml
 from fusebench.experiment.choosing import MetricChooser, metric_entry
 from fusebench.experiment.file.bundled import FOLDER, locate, needs_data
 from fusebench.experiment.file.checker import Checker
-from fusebench.experiment.file.entries import MethodReader, read_metrics
+from fusebench.experiment.file.entries import MAX_METRICS, MethodReader, read_metrics
 from fusebench.experiment.file.layouts import with_paths_chosen
 from fusebench.experiment.file.scenes import read_scenes
 from fusebench.experiment.file.schema import FileKeys, SubjectiveKeys, TableKeys, as_list
-from fusebench.experiment.file.sweeps import MAX_METRICS, MAX_VALUES
 from fusebench.experiment.options import Options
 from fusebench.experiment.spec import Experiment
 from fusebench.metrics.channels import CHANNELS
@@ -27,6 +26,7 @@ from fusebench.scores.record import TableSpec, Viewers
 from fusebench.scores.selection import select
 from fusebench.scores.viewers import read_viewers
 
+MAX_VALUES = 10_000_000
 _OPTION_KEYS = [*(field.name for field in fields(Handling)), "scenes", "strict", "pictures"]
 
 
