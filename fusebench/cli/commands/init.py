@@ -27,12 +27,12 @@ def command(config: str | None, output: Path | None) -> None:
     """
     from fusebench.core.errors import InputError
     from fusebench.core.files import write_atomically
-    from fusebench.experiment.file.bundled import TEMPLATE, bundled_path, side_files
+    from fusebench.experiment.file.bundled import TEMPLATE, bundled_path, companion_files
 
     if config and not output and config.lower().endswith((".yaml", ".yml")):
         output, config = Path(config), None
     model, output = bundled_path(config) if config else TEMPLATE, output or Path("experiment.yaml")
-    beside = {output.parent / file.name: file.read_bytes() for file in side_files(model)}
+    beside = {output.parent / file.name: file.read_bytes() for file in companion_files(model)}
     files = {output: model.read_bytes()}
     files |= {
         path: data for path, data in beside.items() if not (path.is_file() and path.read_bytes() == data)
