@@ -1,4 +1,4 @@
-"""A run's pictures: those that its folder really holds, and the originals that it only refers to."""
+"""A run's pictures are those that its folder holds, and the originals that it only refers to."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -10,6 +10,7 @@ from urllib.parse import quote
 import numpy as np
 from numpy.typing import NDArray
 
+from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError, counted, listed, quoted
 from fusebench.images.reading import Reading, load, outline
 from fusebench.images.writing import encode, to_stored
@@ -20,6 +21,8 @@ from fusebench.store.originals import check_original, load_original
 
 _MOVED, _CHANGED = "moved since the run", "changed since the run"
 _FOR_BROWSERS = (".png", ".jpg", ".jpeg", ".bmp", ".webp")
+
+Pixels = NDArray[np.uint8]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -36,7 +39,7 @@ class Picture:
 
     @property
     def size(self) -> tuple[int, int]:
-        """Width and height. An original is opened for it."""
+        """Return the width and height. An original is opened to find them."""
         if self.fault or not isinstance(self.origin, Original):
             return self.saved_size
         if _is_plain(self.origin):
@@ -47,7 +50,7 @@ class Picture:
 
     @property
     def place(self) -> str:
-        """For messages."""
+        """Return its path as messages show it."""
         return self.origin.path if isinstance(self.origin, Original) else quoted(self.path)
 
 
@@ -55,7 +58,7 @@ Gallery = dict[str, list[Picture]]
 
 
 def find_pictures(record: Record, folder: Path, source_names: Sequence[str] = ()) -> Gallery:
-    """For each scene: its sources, any reference, and a result for every method."""
+    """Return for each scene its sources, any reference, and a result for every method."""
     files, names = PngFiles(folder), names_of_sources(record, source_names)
     labels = [method.label for method in record.methods]
     # Only these count: what an unfinished run has not reached may hold the pictures of an earlier run.
@@ -88,14 +91,14 @@ def find_pictures(record: Record, folder: Path, source_names: Sequence[str] = ()
 
 
 def each_picture(gallery: Gallery) -> Iterator[Picture]:
-    """With the maps."""
+    """Yield every picture, and the maps beside them."""
     for pictures in gallery.values():
         yield from pictures
         yield from (picture.map for picture in pictures if picture.map)
 
 
-def pixels_of(picture: Picture) -> NDArray[np.uint8]:
-    """Of a picture that has no fault: H×W or H×W×3."""
+def pixels_of(picture: Picture) -> Pixels:
+    """Load a picture that has no fault, as H×W or H×W×3 at 8 bits."""
     origin = picture.origin
     image = load_original(origin) if isinstance(origin, Original) else load(origin / picture.path)
     stored = to_stored(image)
@@ -103,29 +106,35 @@ def pixels_of(picture: Picture) -> NDArray[np.uint8]:
 
 
 def png_of(picture: Picture) -> bytes:
-    """The same for a browser."""
+    """Return a picture that has no fault as a PNG file for a browser."""
     if isinstance(picture.origin, Original):
         return encode(pixels_of(picture))
     return (picture.origin / picture.path).read_bytes()
 
 
 def address_of(picture: Picture) -> str | None:
-    """Where a page in the run's folder finds it. None if a browser would not show it as scored."""
+    """Return its address from the run's folder, or None if a browser would not show it as scored."""
     if not isinstance(picture.origin, Original):
         return quote(picture.path)
     file = Path(picture.origin.path)
     return file.as_uri() if _is_plain(picture.origin) and file.suffix.lower() in _FOR_BROWSERS else None
 
 
-def damage_notes(gallery: Gallery) -> list[str]:
-    """A sentence for each kind of fault among the pictures that the run saved, or referred to."""
+def damage_notes(gallery: Gallery) -> list[Diagnostic]:
+    """Return a note for each kind of fault among the pictures that the run saved, or referred to."""
     paths: dict[str, dict[str, None]] = {}
     for picture in each_picture(gallery):
         if picture.path and picture.fault:
             paths.setdefault(picture.fault, {})[picture.place] = None
     return [
-        f"{counted(len(names), 'picture')} left out as {fault}: {listed(names, most=4)}"
-        + ("; put the originals back, or run again" if fault in (_MOVED, _CHANGED) else "")
+        note(
+            "picture_left_out",
+            "{count} left out as {fault}: {names}"
+            + ("; put the originals back, or run again" if fault in (_MOVED, _CHANGED) else ""),
+            count=counted(len(names), "picture"),
+            fault=fault,
+            names=listed(names, most=4),
+        )
         for fault, names in paths.items()
     ]
 

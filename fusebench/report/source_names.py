@@ -1,4 +1,4 @@
-"""What people see a scene's sources called: "Infrared" for a folder named ir."""
+"""Sources get names for people to read, such as "Infrared" for a folder named ir."""
 
 import re
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ _FILLERS = {"", "img", "imgs", "image", "images", "test", "train", "val", "sourc
 
 
 def names_of_sources(record: Record, given: Sequence[str] = ()) -> list[str]:
-    """The user's own, or else after the folders. There may be none."""
+    """Return the names given, or else names after the folders. There may be none."""
     if given:
         count = max((len(saved.sources) for saved in record.pictures.values()), default=0)
         if count and (len(given) != count or not all(given)):
@@ -41,7 +41,7 @@ def names_of_sources(record: Record, given: Sequence[str] = ()) -> list[str]:
 
 
 def source_captions(names: Sequence[str], count: int) -> list[str]:
-    """For a scene of `count` sources. Those without a name are lettered, or past Z numbered."""
+    """Return `count` captions. Sources without a name are lettered, or past Z numbered."""
     marks = ascii_uppercase if count <= len(ascii_uppercase) else range(1, count + 1)
     return [(index < len(names) and names[index]) or f"Source {marks[index]}" for index in range(count)]
 

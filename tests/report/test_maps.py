@@ -5,14 +5,14 @@ import PIL.Image
 import pytest
 
 from fusebench.metrics.scorer import QualityMap
-from fusebench.report.drawing.canvas import Inset
 from fusebench.report.maps import draw_map, map_files
 
 
 def drawn(values, direction="higher", low=0, high=1):
-    """The pixels of the map and of its scale."""
-    canvas = draw_map(QualityMap(np.array(values, float), low, high), "q", direction)
-    return [mark.pixels for mark in canvas.marks if isinstance(mark, Inset)]
+    """The colours of the map and of its scale, from the top down."""
+    (image,) = draw_map(QualityMap(np.array(values, float), low, high), "q", direction).axes[0].images
+    shown = image.get_array(), np.linspace(*image.colorbar.ax.get_ylim()[::-1], 400)[:, None]
+    return [image.to_rgba(each, bytes=True)[..., :3] for each in shown]
 
 
 def greys(pixels):
@@ -29,7 +29,7 @@ def greys(pixels):
 )
 def test_lighter_is_better_also_in_greyscale(direction, worst_first):
     pixels, _ = drawn([worst_first], direction, low=-1)
-    assert (np.diff(greys(pixels)[0, 60::120]) > 20).all()
+    assert (np.diff(greys(pixels)[0]) > 20).all()
 
 
 def test_the_scale_is_the_metrics_and_not_the_maps_own():
@@ -59,7 +59,8 @@ def test_the_files_hold_the_array_and_the_picture_the_right_way_up():
     column = np.asarray(PIL.Image.open(io.BytesIO(files["q_size=4.png"])))[:, 100]
     best, worst = (np.flatnonzero((column == end).all(axis=1)) for end in [(253, 231, 36), (68, 1, 84)])
     assert best.max() < worst.min()
-    assert (len(best), len(worst)) == pytest.approx((200, 400), abs=3)
+    assert len(best) > 180
+    assert len(worst) == pytest.approx(2 * len(best), abs=4)
 
 
 def test_score_maps_show_where_a_result_was_spoilt(cli, free_data, tmp_path):

@@ -29,7 +29,7 @@ def test_a_figure_is_the_same_as_from_copies(cli, run):
 
 
 def test_a_large_page_points_to_originals_and_copies_only_what_browsers_cannot_show(cli, run, monkeypatch):
-    monkeypatch.setattr(document, "_MOST_EMBEDDED", 0)
+    monkeypatch.setattr(document, "_MAX_EMBEDDED", 0)
     assert cli("report", run).stderr == ""
     page = (run / "report.html").read_text("utf-8")
     assert Path("Mean/1.png").absolute().as_uri() in page

@@ -42,7 +42,7 @@ def test_only_sound_pictures_inside_the_folder_are_shown(folder, path, fault):
     assert png_of(source) == (folder / "sound.png").read_bytes()
     assert result.fault == fault
     (note,) = damage_notes(gallery)
-    assert note.startswith(f"1 picture left out as {fault}: ")
+    assert note.text.startswith(f"1 picture left out as {fault}: ")
 
 
 @pytest.mark.parametrize(

@@ -63,14 +63,14 @@ def command(
     """
     from fusebench.core.files import write_atomically
     from fusebench.report.figure.contents import Choices
-    from fusebench.report.figure.making import make_figure, saver_for
+    from fusebench.report.figure.making import format_of, make_figure
     from fusebench.store.folder import RunFolder
 
-    save, style = saver_for(output), looks.style_of(width, font, font_size, headings)
+    form, style = format_of(output), looks.style_of(width, font, font_size, headings)
     with RunFolder.open(folder) as opened:
-        figure = make_figure(opened.read(), folder, Choices(**choices), style)
-    write_atomically(output, save(figure.canvas))
+        figure = make_figure(opened.read(), folder, Choices(**choices), style, form)
+    write_atomically(output, figure.data)
     for note in figure.notes:
-        console.note(note)
+        console.note(note.text)
     console.emit_lines(filter(None, [figure.zooms]))
     console.say(f"saved {output}: {figure.extent}")

@@ -36,5 +36,5 @@ def command(folder: Path, against: str | None, source_names: list[str], **style:
             opened, against=against, source_names=source_names, style=looks.style_of(**style)
         )
     for note in notes:
-        console.note(note)
+        console.note(note.text)
     console.emit_lines([str(folder / PAGE)])

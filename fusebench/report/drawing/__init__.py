@@ -1,1 +1,1 @@
-"""What plots and figures are drawn with: a canvas, its lettering, and the files that it becomes."""
+"""This package holds what plots and figures share: fonts, Matplotlib's settings, and saving."""

@@ -1,24 +1,22 @@
-"""The fonts of labels: each character is from an installed font that has it."""
+"""Each character of a label is drawn in an installed font that has it."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
 
-import numpy as np
+import matplotlib
 from matplotlib import font_manager
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
-from numpy.typing import NDArray
 
+from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError, listed, unknown
 from fusebench.core.text import printable
 
 BASE_FAMILY = "DejaVu Sans"
 
-_SHIPPED = {"sans": BASE_FAMILY, "serif": "STIXGeneral"}  # with Matplotlib; STIX matches Times
-_family = ContextVar("family", default=BASE_FAMILY)
+_SHIPPED = {"sans": BASE_FAMILY, "serif": "STIXGeneral"}  # Matplotlib ships both. STIX matches Times.
 
 _PREFERRED = (
     "Noto Sans CJK SC",
@@ -34,74 +32,59 @@ _PREFERRED = (
 _UNUSABLE = ("last resort", "lastresort", "emoji")
 
 
-def legible(label: str, most: int = 56) -> str:
-    """One line of at most `most` characters. A character that no font has is spelt as its code point."""
+def sanitize_label(label: str, most: int = 56) -> str:
+    """Return one line of at most `most` characters. One that no font has is spelt as its code point."""
     text = printable(" ".join(label.split()))
-    if len(text) > most:  # the labels of a sweep differ at their ends
+    if len(text) > most:  # The labels of a sweep differ at their ends.
         text = f"{text[: most // 3]}…{text[most // 3 + 1 - most :]}"
     return "".join(letter if _family_with(letter) else f"<U+{ord(letter):04X}>" for letter in text)
 
 
-@contextmanager
-def lettered_in(font: str) -> Iterator[None]:
-    """Set all text in "sans", "serif" or an installed family, as far as that has the characters."""
+def find_family(font: str) -> str:
+    """Return the family that "sans", "serif" or the name of an installed family stands for."""
     family = _SHIPPED.get(font.casefold()) or next(
         (name for name in _installed() if name.casefold() == font.casefold()), None
     )
     if family is None:
         raise InputError(unknown("font", font, [*_SHIPPED, *_installed()]))
-    token = _family.set(family)
-    try:
-        yield
-    finally:
-        _family.reset(token)
+    return family
 
 
 def font_for(text: str, *, bold: bool = False) -> FontProperties:
-    """At size 1: the chosen family, and after it those that have the characters which it lacks."""
-    chosen = _family.get()
+    """Return the current family at size 1, followed by those that have the characters which it lacks."""
+    chosen = matplotlib.rcParams["font.family"][0]
     needed = {_family_with(letter) for letter in text if ord(letter) not in _code_points(chosen)}
     return _face(chosen, *sorted(filter(None, needed)), bold=bold and _has_bold(chosen))
 
 
-@lru_cache(4096)
-def outline(text: str, font: FontProperties) -> tuple[NDArray[np.float64], NDArray[np.uint8]]:
-    """The points and path codes of a line at size 1, with y upwards. Dollar signs are no mathematics."""
-    points, codes = text_to_path.get_text_path(font, text, ismath=False)
-    return np.reshape(points, (-1, 2)) / text_to_path.FONT_SCALE, np.array(codes, np.uint8)
-
-
 def width_of(text: str, *, bold: bool = False) -> float:
-    """At size 1, with any spaces at its ends."""
+    """Return the width at font size 1, with any spaces at the ends."""
     font = font_for(text, bold=bold)
     return _ink(f"|{text}|", font) - _ink("||", font)
 
 
 @cache
-def can_embed(font: FontProperties) -> bool:
-    """Whether these are TrueType fonts. Matplotlib would put any other into a PDF under a false type."""
+def can_embed(*families: str) -> bool:
+    """Tell whether these are TrueType fonts. Matplotlib would put any other into a PDF under a false type."""
     from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
 
-    for family in font.get_family():
+    for family in families:
         with TTFont(str(font_manager.findfont(_face(family))), fontNumber=0, lazy=True) as file:
             if "glyf" not in file:
                 return False
     return True
 
 
-def without_font(texts: Iterable[str]) -> list[str]:
-    """The characters of the texts that no installed font can draw."""
-    return sorted(letter for letter in _letters(texts) if not _family_with(letter))
-
-
-def font_note(texts: Iterable[str], command: str) -> list[str]:
-    """A note if characters of the texts have to be spelt out."""
-    if not (letters := without_font(texts)):
+def missing_font_notes(texts: Iterable[str], command: str) -> list[Diagnostic]:
+    """Return a note if no installed font can draw some characters of the texts."""
+    letters = sorted(each for each in set("".join(texts)) if each.isprintable() and not _family_with(each))
+    if not letters:
         return []
-    return [
-        f"no installed font has {listed(letters, most=5)}, so labels are drawn with code points such as "
-        f"<U+{ord(letters[0]):04X}>; install one (for Chinese, Noto Sans CJK) and run 'fusebench {command}'"
-    ]
+    template = (
+        "no installed font has {letters}, so labels are drawn with code points such as <U+{code:04X}>; "
+        "install one (for Chinese, Noto Sans CJK) and run 'fusebench {command}'"
+    )
+    return [note("no_font", template, letters=listed(letters, most=5), code=ord(letters[0]), command=command)]
 
 
 @lru_cache(4096)
@@ -111,20 +94,12 @@ def _ink(text: str, font: FontProperties) -> float:
 
 @cache
 def _face(*families: str, bold: bool = False) -> FontProperties:
-    """Every property is given, or the user's own Matplotlib settings would fill it in."""
-    weight = "bold" if bold else "normal"
-    return FontProperties(
-        family=list(families), style="normal", variant="normal", weight=weight, stretch="normal", size=1
-    )
+    return FontProperties(family=list(families), weight="bold" if bold else "normal", size=1)
 
 
 @cache
 def _has_bold(family: str) -> bool:
     return any((font.name, font.weight) == (family, 700) for font in font_manager.fontManager.ttflist)
-
-
-def _letters(texts: Iterable[str]) -> set[str]:
-    return {letter for letter in "".join(texts) if letter.isprintable()}
 
 
 @cache
@@ -138,17 +113,17 @@ def _family_with(letter: str) -> str | None:
 def _code_points(family: str) -> frozenset[int]:
     try:
         return frozenset(font_manager.get_font(font_manager.findfont(_face(family))).get_charmap())
-    except (OSError, RuntimeError):  # a damaged font file
+    except (OSError, RuntimeError):  # The font file is damaged.
         return frozenset()
 
 
 @cache
 def _installed() -> list[str]:
-    """The families that have a regular face, the preferred ones first."""
+    """Return the families that have a regular face, the preferred ones first."""
     manager = font_manager.fontManager
     # Matplotlib's list is cached on disk, and lacks the fonts installed since it was made.
     for path in sorted(set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}):
-        with suppress(Exception):  # as Matplotlib does: a font file can be unusable in many ways
+        with suppress(Exception):  # A font file can be unusable in many ways.
             manager.addfont(path)
     families = {
         font.name

@@ -1,4 +1,4 @@
-"""The width and the lettering that a journal asks of a plot or a figure. Lengths are in points."""
+"""A style is the width and the font that a journal asks of a plot or a figure. Lengths are in points."""
 
 import re
 from dataclasses import dataclass
@@ -6,21 +6,21 @@ from dataclasses import dataclass
 from fusebench.core.errors import InputError, quoted
 
 MM = 72 / 25.4
-LEAST_SIZE = 6  # of lettering that can be read in print
+MIN_FONT_SIZE = 6  # Smaller text cannot be read in print.
 
 _NAMED_WIDTHS = {"column": 88 * MM, "page": 180 * MM}
-_UNITS = {"mm": MM, "cm": 10 * MM, "in": 72, "pt": 72 / 72.27, "bp": 1}  # pt is TeX's, as in \the\textwidth
+_UNITS = {"mm": MM, "cm": 10 * MM, "in": 72, "pt": 72 / 72.27, "bp": 1}  # pt is TeX's point.
 _LENGTH = re.compile(rf"([0-9]*\.?[0-9]+) *({'|'.join(_UNITS)})")
 _NARROWEST, _WIDEST = 30, 600  # in millimetres
 
 
 @dataclass(frozen=True, kw_only=True)
 class Style:
-    """What is None is left to each kind of drawing."""
+    """Each kind of drawing has its own default for a field that is None."""
 
     width: float | None = None
     font: str | None = None  # "sans", "serif" or an installed family
-    size: float | None = None  # of the lettering
+    size: float | None = None  # of the font
     headings: str = "names"  # or "papers"
 
 
@@ -28,7 +28,7 @@ PLAIN = Style()
 
 
 def parse_width(text: str) -> float:
-    """From "column", "page" or a length with its unit."""
+    """Return the points in "column", "page" or a length with its unit."""
     spelt = text.strip().casefold()
     if spelt in _NAMED_WIDTHS:
         return _NAMED_WIDTHS[spelt]

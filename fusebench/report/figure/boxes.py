@@ -1,4 +1,4 @@
-"""The boxes that a figure enlarges: the user's own, and those where the results differ most."""
+"""A figure enlarges boxes: the user's own, and those where the results differ most."""
 
 import math
 import re
@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from fusebench.core.errors import InputError, quoted
-from fusebench.report.drawing.canvas import Pixels
+from fusebench.report.pictures import Pixels
 
 Size = tuple[int, int]  # width and height
 
 _BOX = re.compile(",".join([r" *(-?[0-9]{1,9}) *"] * 4))
-_SHARE = 6  # an automatic box is a sixth of the picture, each way
-_LEAST_SIDE = 12
-_SEARCHED_SIDE = 800  # of a larger picture, only every few pixels are compared
+_SHARE = 6  # An automatic box is a sixth of the picture each way.
+_MIN_SIDE = 12
+_SEARCHED_SIDE = 800  # Of a larger picture, only every few pixels are compared.
 
 
 class Box(NamedTuple):
-    """In the results' pixels, from 0 at the top left."""
+    """A box is measured in the results' pixels, from 0 at the top left."""
 
     x: int
     y: int
@@ -38,14 +38,14 @@ class Box(NamedTuple):
             )
 
     def cut(self, pixels: Pixels, frame: Size) -> Pixels:
-        """Its pixels. A source of another size than the results' gives those of the same place."""
+        """Return its pixels. A source of another size than the results' gives those of the same place."""
         rows = (2 * np.arange(self.y, self.y + self.height) + 1) * pixels.shape[0] // (2 * frame[1])
         columns = (2 * np.arange(self.x, self.x + self.width) + 1) * pixels.shape[1] // (2 * frame[0])
         return pixels[np.ix_(rows, columns)]
 
 
 def parse_zoom(text: str) -> tuple[str, Box | None]:
-    """The scene, which is empty for all, and the box, which is None for "auto"."""
+    """Return the scene, which is empty for all, and the box, which is None for "auto"."""
     scene, _, place = text.rpartition("=")
     if place.strip().casefold() == "auto":
         return scene, None
@@ -61,20 +61,20 @@ def parse_zoom(text: str) -> tuple[str, Box | None]:
 
 
 def automatic_size(frame: Size) -> Size:
-    """The picture's own shape, within 3:2."""
-    width, height = (max(round(min(side, 1.5 * min(frame)) / _SHARE), _LEAST_SIDE) for side in frame)
+    """Return a box's size. It has the picture's own shape, up to 3:2."""
+    width, height = (max(round(min(side, 1.5 * min(frame)) / _SHARE), _MIN_SIDE) for side in frame)
     return min(width, frame[0]), min(height, frame[1])
 
 
 def with_automatic(wanted: Sequence[Box | None], pictures: Iterable[Pixels], frame: Size) -> list[Box]:
-    """In place of each None, the box in which the pictures differ most, clear of the other boxes."""
+    """Replace each None by the box in which the pictures differ most, clear of the other boxes."""
     from scipy.ndimage import uniform_filter
 
     width, height = automatic_size(frame)
     step = math.ceil(max(frame) / _SEARCHED_SIDE)
     window = max(height // step, 1), max(width // step, 1)
     spread = _spread(pictures, frame, step, window)
-    rim = min(spread.shape) // 50  # where methods differ merely in how they pad
+    rim = min(spread.shape) // 50  # At the rim, methods differ merely in how they pad.
     spread = np.pad(spread[rim : len(spread) - rim, rim : spread.shape[1] - rim], rim)
     # Twice a half window weights the middle most, so that the detail is not cut by the box's edge.
     half = [side // 2 | 1 for side in window]
@@ -96,7 +96,7 @@ def with_automatic(wanted: Sequence[Box | None], pictures: Iterable[Pixels], fra
 
 
 def _spread(pictures: Iterable[Pixels], frame: Size, step: int, window: tuple[int, int]) -> np.ndarray:
-    """At each place, the variance among the pictures of what departs from the local mean.
+    """Return at each place the variance among the pictures of what departs from the local mean.
 
     Without that mean, a sky that is merely brighter in some results would outweigh all detail.
     """

@@ -1,10 +1,10 @@
-"""What a figure shows: for each scene, its pictures, what stands under them, and its boxes."""
+"""For each scene, a figure shows its pictures, the values under them, and its boxes."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 
+from fusebench.core.caching import cached_property
 from fusebench.core.errors import InputError, counted, listed, quoted, unknown
 from fusebench.core.names import Spellings
 from fusebench.report.figure.boxes import Box, Size, automatic_size, parse_zoom
@@ -13,15 +13,15 @@ from fusebench.report.tables.digits import digits_for
 from fusebench.report.tables.marks import places
 from fusebench.report.tables.table import Cell
 from fusebench.scores.naming import Owner, V, readings
+from fusebench.scores.pooling import middle_frames
 from fusebench.scores.record import Record
-from fusebench.scores.series import middle_frames
 
-MOST_BOXES = 4
+MAX_BOXES = 4
 
 
 @dataclass(frozen=True, kw_only=True)
 class Choices:
-    """As on the command line. What is empty is left to the figure."""
+    """These are the command's options. The figure chooses for any that is empty."""
 
     scenes: Sequence[str] = ()
     methods: Sequence[str] = ()
@@ -36,7 +36,7 @@ class Choices:
 
 @dataclass(frozen=True)
 class Strip:
-    """One scene of the figure."""
+    """A strip is one scene of the figure."""
 
     scene: str
     pictures: list[Picture]
@@ -45,7 +45,7 @@ class Strip:
 
     @cached_property
     def frame(self) -> Size:
-        """The results' size, to which boxes refer."""
+        """Return the results' size, to which boxes refer."""
         return self.pictures[-1].size
 
     @property
@@ -54,7 +54,7 @@ class Strip:
 
 
 def narrowed(record: Record, choices: Choices) -> Record:
-    """The record with the chosen methods, metrics and scenes alone, in the chosen order."""
+    """Return the record with the chosen methods, metrics and scenes alone, in the chosen order."""
     methods = _variants(choices.methods, record.methods, "method") or record.methods
     metrics = _variants(choices.show, record.metrics, "metric")
     scene_named = _scene_finder(record)
@@ -65,20 +65,20 @@ def narrowed(record: Record, choices: Choices) -> Record:
 
 
 def zooms_of(record: Record, zooms: Iterable[str]) -> dict[str, list[Box | None]]:
-    """By scene. Under "" are the boxes of the scenes that have none of their own."""
+    """Return the boxes by scene. Those under "" are for the scenes that have none of their own."""
     scene_named = _scene_finder(record)
     wanted: dict[str, list[Box | None]] = {}
     for scene, box in map(parse_zoom, zooms):
         wanted.setdefault(scene and scene_named(scene), []).append(box)
-    if any(len(boxes) > MOST_BOXES for boxes in wanted.values()):
-        raise InputError(f"a scene can have {MOST_BOXES} boxes at most; give fewer --zoom")
+    if any(len(boxes) > MAX_BOXES for boxes in wanted.values()):
+        raise InputError(f"a scene can have {MAX_BOXES} boxes at most; give fewer --zoom")
     return wanted
 
 
 def strips_of(
     record: Record, folder: Path, choices: Choices, zooms: Mapping[str, list[Box | None]]
 ) -> list[Strip]:
-    """For a `narrowed` record."""
+    """Return a strip for each scene of a `narrowed` record."""
     known = {
         (row.scene, row.method, row.metric): row.value for row in record.rows if row.scene in record.scenes
     }
@@ -105,7 +105,7 @@ def strips_of(
 
 
 def new_names(record: Record, renames: Iterable[str]) -> dict[str, str]:
-    """By method label. A label may itself hold an equals sign."""
+    """Return the captions by method label. A label may itself hold an equals sign."""
     names = {}
     for text in renames:
         old, _, new = text.rpartition("=")
@@ -120,7 +120,7 @@ def new_names(record: Record, renames: Iterable[str]) -> dict[str, str]:
 
 
 def _each(texts: Iterable[str], find: Callable[[str], list[str]]) -> list[str]:
-    """Names from comma-separated lists. A name may hold commas itself, so the longest that fits is taken."""
+    """Find the names in comma-separated lists. A name may hold commas, so the longest match is taken."""
     found = []
     for parts in (text.split(",") for text in texts):
         while parts:
@@ -147,7 +147,7 @@ def _variants(texts: Iterable[str], variants: Sequence[V], owner: Owner) -> list
 
 
 def _scene_finder(record: Record) -> Callable[[str], str]:
-    """A group's name stands for its middle frame."""
+    """Return a function that finds a scene by name. A group's name stands for its middle frame."""
     meanings = middle_frames(record.scenes, record.groups) | {scene: scene for scene in record.scenes}
     spellings = Spellings(meanings)
 
@@ -160,7 +160,7 @@ def _scene_finder(record: Record) -> Callable[[str], str]:
 
 
 def _candidates(record: Record) -> list[str]:
-    """The scenes for which every method has a result, with one frame for each group."""
+    """Return the scenes for which every method has a result, with one frame for each group."""
     labels = {method.label for method in record.methods}
     reached = {row.scene for row in record.rows}
     whole = [

@@ -1,16 +1,16 @@
-"""Where a figure's pictures and words go. It needs no pixels. Lengths are in points."""
+"""The layout says where a figure's pictures and text go. It needs no pixels. Lengths are in points."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from fusebench.core.errors import InputError
-from fusebench.report.drawing.fonts import legible
-from fusebench.report.drawing.lettering import length_of
-from fusebench.report.drawing.style import LEAST_SIZE, MM
+from fusebench.report.drawing.fonts import sanitize_label
+from fusebench.report.drawing.style import MIN_FONT_SIZE, MM
+from fusebench.report.drawing.text_layout import line_width
+from fusebench.report.figure.captions import SIZE, Captions, fit_captions
 from fusebench.report.figure.contents import Choices, Strip
 from fusebench.report.figure.tile import GAP, height_of, suit_corners
-from fusebench.report.figure.words import SIZE, Words, fitted
 from fusebench.report.pictures import Picture
 from fusebench.report.tables.table import Heading
 
@@ -21,8 +21,8 @@ _ABOVE_TEXT, _BELOW_TEXT = 1.5, 3
 
 
 @dataclass(frozen=True)
-class Slot:
-    """A picture's place, and the lines of text under it."""
+class Placement:
+    """A placement is a picture's position, and the lines of text under it."""
 
     strip: Strip
     picture: Picture
@@ -33,16 +33,16 @@ class Slot:
 
 
 @dataclass(frozen=True)
-class Layout:
-    slots: list[Slot]
+class FigureLayout:
+    placements: list[Placement]
     tile_width: float
-    size: float  # of the lettering
+    size: float  # of the font
     below: bool  # where the insets are
     height: float
 
 
 def tallest(width: float) -> float:
-    """Leaves a page the room for a caption."""
+    """Return the greatest height that leaves a page the room for a caption."""
     return max(225 * MM, 1.25 * width)
 
 
@@ -53,13 +53,13 @@ def lay_out(
     choices: Choices,
     width: float,
     size: float | None,
-) -> Layout:
-    """A row to a scene, or with one scene or `choices.columns` a grid. `names` are the methods' new ones."""
+) -> FigureLayout:
+    """Give each scene a row, or a grid if it is alone or has set columns. `names` renames methods."""
     captions = [[_name(picture, names) for picture in strip.pictures] for strip in strips]
     count = max(map(len, captions))
     columns = [min(choices.columns or count, count)]
     if len(strips) == 1 and not choices.columns:
-        columns = _columns_for(count, width, max(map(length_of, captions[0])) * (size or SIZE))
+        columns = _columns_for(count, width, max(map(line_width, captions[0])) * (size or SIZE))
     cornered = all(suit_corners(strip.frame, strip.wanted, strip.box_sizes) for strip in strips)
     below = choices.insets == "below" if choices.insets else not cornered
 
@@ -70,16 +70,16 @@ def lay_out(
         shared = across == count and all(each == captions[0] for each in captions)
         distinct = captions[:1] if shared else captions
         if tile >= _NARROWEST and (
-            words := fitted(distinct, strips, metrics, tile, size, in_rows=across == count)
+            text := fit_captions(distinct, strips, metrics, tile, size, in_rows=across == count)
         ):
-            layout = _placed(strips, words, across, tile, below=below)
+            layout = _placed(strips, text, across, tile, below=below)
             if layout.height <= tallest(width):
                 return layout
             too_tall.append(layout)
     if too_tall:
         return min(too_tall, key=lambda layout: layout.height)
     tile = (width + GAP) / columns[0] - GAP
-    trouble = "" if tile < _NARROWEST else f", too narrow for their text at {size or LEAST_SIZE:g} pt"
+    trouble = "" if tile < _NARROWEST else f", too narrow for their text at {size or MIN_FONT_SIZE:g} pt"
     remedy = "fewer --columns" if choices.columns else "one scene or --columns to make a grid"
     raise InputError(
         f"the figure would be too dense to read: {columns[0]} pictures abreast are {tile / MM:.0f} mm wide "
@@ -88,32 +88,36 @@ def lay_out(
     )
 
 
-def _placed(strips: Sequence[Strip], words: Words, across: int, tile: float, *, below: bool) -> Layout:
-    shared = len(words.captions) < len(strips)
+def _placed(
+    strips: Sequence[Strip], text: Captions, across: int, tile: float, *, below: bool
+) -> FigureLayout:
+    shared = len(text.names) < len(strips)
     blank: list[list[str]] = [[] for _ in strips[0].pictures]
-    captions = [blank] * (len(strips) - len(words.captions)) + words.captions
-    slots, top, gap = [], 0.0, 0.0
-    for strip, names, values in zip(strips, captions, words.values, strict=True):
+    captions = [blank] * (len(strips) - len(text.names)) + text.names
+    placements, top, gap = [], 0.0, 0.0
+    for strip, names, values in zip(strips, captions, text.values, strict=True):
         height = height_of(tile, strip.frame, strip.box_sizes, below=below)
         for start in range(0, len(strip.pictures), across):
             row = slice(start, start + across)
             blocks = _stacked(values[row], names[row]) if shared else _stacked(names[row], values[row])
             top += gap
             for column, (picture, lines) in enumerate(zip(strip.pictures[row], blocks, strict=True)):
-                left = (column + (across - len(blocks)) / 2) * (tile + GAP)  # a short row is centred
-                slots.append(Slot(strip, picture, left, top, top + height + _ABOVE_TEXT, lines))
+                left = (column + (across - len(blocks)) / 2) * (tile + GAP)  # A short row is centred.
+                placements.append(Placement(strip, picture, left, top, top + height + _ABOVE_TEXT, lines))
             depth = max(map(len, blocks))
-            top += height + (depth and _ABOVE_TEXT + depth * LEADING * words.size)
+            top += height + (depth and _ABOVE_TEXT + depth * LEADING * text.size)
             gap = _BELOW_TEXT if depth else GAP
-    return Layout(slots, tile, words.size, below, top)
+    return FigureLayout(placements, tile, text.size, below, top)
 
 
 def _name(picture: Picture, names: Mapping[str, str]) -> str:
-    return legible(names.get(picture.caption, picture.caption) if picture.is_result else picture.caption, 80)
+    return sanitize_label(
+        names.get(picture.caption, picture.caption) if picture.is_result else picture.caption, 80
+    )
 
 
 def _columns_for(count: int, width: float, longest_name: float) -> list[int]:
-    """The best first: pictures of a comfortable size, in few rows that are full."""
+    """Order the column counts, best first: pictures of a comfortable size, in few rows that are full."""
 
     def cost(across: int) -> float:
         tile = width / across
@@ -126,6 +130,6 @@ def _columns_for(count: int, width: float, longest_name: float) -> list[int]:
 
 
 def _stacked(upper: list[list[str]], lower: list[list[str]]) -> list[list[str]]:
-    """For each picture of a row, two blocks of lines. The lower blocks start level."""
+    """Join two blocks of lines for each picture of a row, so that the lower blocks start level."""
     depth = max(map(len, upper))
     return [first + [""] * (depth - len(first)) + second for first, second in zip(upper, lower, strict=True)]

@@ -1,57 +1,51 @@
-"""From a run and the user's choices to the figure's file."""
+"""A figure's file is made from a run and the user's choices."""
 
 import shlex
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError, counted, listed, quoted
-from fusebench.report.drawing.canvas import Canvas
-from fusebench.report.drawing.fonts import font_note, lettered_in
-from fusebench.report.drawing.saving import pdf, png, svg
+from fusebench.report.drawing.fonts import missing_font_notes
+from fusebench.report.drawing.settings import matplotlib_settings
 from fusebench.report.drawing.style import MM, Style, parse_width
 from fusebench.report.figure.boxes import Box, with_automatic
+from fusebench.report.figure.canvas import Canvas
 from fusebench.report.figure.contents import Choices, Strip, narrowed, new_names, strips_of, zooms_of
-from fusebench.report.figure.layout import LEADING, Layout, lay_out, tallest
+from fusebench.report.figure.layout import LEADING, FigureLayout, lay_out, tallest
 from fusebench.report.figure.tile import tile
 from fusebench.report.pictures import pixels_of
 from fusebench.report.tables.footnotes import conditions, footnotes_of
 from fusebench.report.tables.table import Heading
 from fusebench.scores.record import Record
 
-_SAVERS: dict[str, Callable[[Canvas], bytes]] = {".pdf": pdf, ".png": partial(png, dpi=600), ".svg": svg}
-_MOST_SCENES = 12  # that are taken unasked
+_SUFFIXES = (".pdf", ".png", ".svg")
+_MAX_SCENES = 12  # that are taken unasked
 
 
 @dataclass(frozen=True)
-class Figure:
-    canvas: Canvas
+class FigureFile:
+    data: bytes
+    extent: str  # in millimetres
     zooms: str  # the options that give the automatic boxes again
-    notes: list[str]
-
-    @property
-    def extent(self) -> str:
-        left, top, right, bottom = self.canvas.edges / MM
-        return f"{right - left:.0f} × {bottom - top:.0f} mm"
+    notes: list[Diagnostic]
 
 
-def saver_for(path: Path) -> Callable[[Canvas], bytes]:
-    if path.suffix.lower() not in _SAVERS:
-        raise InputError(f"cannot write a figure as {quoted(path.name)}; end its name in {listed(_SAVERS)}")
-    return _SAVERS[path.suffix.lower()]
+def format_of(path: Path) -> str:
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"cannot write a figure as {quoted(path.name)}; end its name in {listed(_SUFFIXES)}")
+    return path.suffix.lower()[1:]
 
 
-def make_figure(record: Record, folder: Path, choices: Choices, style: Style) -> Figure:
+def make_figure(record: Record, folder: Path, choices: Choices, style: Style, form: str) -> FigureFile:
     width = style.width or parse_width("page")
     shown = narrowed(record, choices)
-    with lettered_in(style.font or "serif"):
+    with matplotlib_settings(style.font or "serif"):
         strips, layout = _fitting(record, shown, folder, choices, replace(style, width=width))
         boxes = {strip.scene: _boxes(strip) for strip in strips}
-        canvas = _draw(layout, boxes)
-    canvas.paper = np.array([0, 0, width, layout.height])
+        data = _draw(layout, boxes).save(form, width, layout.height)
     chosen = [
         f"--zoom {shlex.quote(f'{strip.scene}={box}')}"
         for strip in strips
@@ -60,13 +54,14 @@ def make_figure(record: Record, folder: Path, choices: Choices, style: Style) ->
     ]
     notes = _notes(record, replace(shown, scenes=list(boxes)), choices)
     captions = [picture.caption for strip in strips for picture in strip.pictures]
-    return Figure(canvas, " ".join(chosen), [*notes, *font_note([*captions, *choices.renames], "figure")])
+    notes += missing_font_notes([*captions, *choices.renames], "figure")
+    return FigureFile(data, f"{width / MM:.0f} × {layout.height / MM:.0f} mm", " ".join(chosen), notes)
 
 
 def _fitting(
     record: Record, shown: Record, folder: Path, choices: Choices, style: Style
-) -> tuple[list[Strip], Layout]:
-    """The scenes asked for; or else those with boxes, and as many more as fit a page, evenly spaced."""
+) -> tuple[list[Strip], FigureLayout]:
+    """Lay out the scenes asked for. By default, take those with boxes and as many more as fit a page."""
     assert style.width
     zooms, names = zooms_of(record, choices.zooms), new_names(record, choices.renames)
     boxed = [scene for scene in zooms if scene]
@@ -77,7 +72,7 @@ def _fitting(
     metrics = [
         Heading(each.label, each.direction, symbolic=style.headings == "papers") for each in shown.metrics
     ]
-    count = len(shown.scenes) if choices.scenes else max(min(len(shown.scenes), _MOST_SCENES), len(boxed))
+    count = len(shown.scenes) if choices.scenes else max(min(len(shown.scenes), _MAX_SCENES), len(boxed))
     while True:
         scenes = shown.scenes if choices.scenes else _sample(record, shown.scenes, boxed, count)
         strips = strips_of(replace(shown, scenes=scenes), folder, choices, zooms)
@@ -113,27 +108,31 @@ def _boxes(strip: Strip) -> list[Box]:
     return with_automatic(strip.wanted, map(pixels_of, compared), strip.frame)
 
 
-def _draw(layout: Layout, boxes: dict[str, list[Box]]) -> Canvas:
+def _draw(layout: FigureLayout, boxes: dict[str, list[Box]]) -> Canvas:
     canvas, width = Canvas(), layout.tile_width
-    for slot in layout.slots:
+    for place in layout.placements:
         drawn = tile(
-            pixels_of(slot.picture), width, slot.strip.frame, boxes[slot.strip.scene], below=layout.below
+            pixels_of(place.picture), width, place.strip.frame, boxes[place.strip.scene], below=layout.below
         )
-        canvas.paste(drawn, slot.left, slot.top)
-        for number, line in enumerate(slot.lines):
-            y = slot.text_top + (number + 0.45) * LEADING * layout.size
-            canvas.text(slot.left + width / 2, y, line, size=layout.size, colour="black", align="centre")
+        canvas.paste(drawn, place.left, place.top)
+        for number, line in enumerate(place.lines):
+            y = place.text_top + (number + 0.45) * LEADING * layout.size
+            canvas.text(place.left + width / 2, y, line, layout.size)
     return canvas
 
 
-def _notes(record: Record, shown: Record, choices: Choices) -> list[str]:
-    """What the figure's caption will need."""
+def _notes(record: Record, shown: Record, choices: Choices) -> list[Diagnostic]:
+    """Say what the figure's caption will need."""
     notes = []
     if not choices.scenes and len(shown.scenes) < len(record.scenes):
         share = f"{len(shown.scenes)} of {counted(len(record.scenes), 'scene')}"
-        notes.append(f"shows {share}: {listed(shown.scenes, most=_MOST_SCENES)}; choose others with --scenes")
+        template = "shows {share}: {scenes}; choose others with --scenes"
+        notes.append(
+            note("some_scenes", template, share=share, scenes=listed(shown.scenes, most=_MAX_SCENES))
+        )
     labels = {metric.label for metric in shown.metrics}
     if labels:
         signatures = dict.fromkeys(row.signature for row in record.rows if row.metric in labels)
-        notes.append(f"bold is the best of the methods shown. {conditions(signatures, labels)}".strip())
-    return [*notes, *footnotes_of(record)]
+        text = f"bold is the best of the methods shown. {conditions(signatures, labels)}".strip()
+        notes.append(note("caption", "{text}", text=text))
+    return [*notes, *(note("caption", "{text}", text=text) for text in footnotes_of(record))]

@@ -1,4 +1,4 @@
-"""One picture of a figure, with its boxes and their insets. Lengths are in points."""
+"""A tile is one picture of a figure, with its boxes and their insets. Lengths are in points."""
 
 import math
 from collections.abc import Sequence
@@ -7,18 +7,19 @@ from typing import NamedTuple
 import numpy as np
 import PIL.Image
 
-from fusebench.report.drawing.canvas import Canvas, Pixels
 from fusebench.report.figure.boxes import Box, Size
+from fusebench.report.figure.canvas import Canvas
+from fusebench.report.pictures import Pixels
 
 GAP = 1.6
 
-# Far apart in lightness as well as in hue, so that they also differ in grey and for the colour-blind.
+# These differ in lightness as well as in hue, so they also differ in grey and for the colour-blind.
 COLOURS = ("#f5321e", "#ffe11a", "#4cc9ff", "#5a14b4")
 
 _LINE = 0.7
 _CORNER_SHARES = (0.45, 0.38)  # of the picture's sides that an inset takes: the second spares a central box
-_LEAST_GAIN = 1.5  # an inset that enlarges less than this is not worth what it hides
-_FINEST_DPI = 600  # a picture three times as fine as this is reduced, to keep the file small
+_MIN_GAIN = 1.5  # An inset that enlarges less than this is not worth what it hides.
+_FINEST_DPI = 600  # A picture three times as fine as this is reduced, to keep the file small.
 
 
 class Rectangle(NamedTuple):
@@ -39,10 +40,10 @@ def height_of(width: float, frame: Size, boxes: Sequence[Size], *, below: bool) 
 
 
 def suit_corners(frame: Size, wanted: Sequence[Box | None], sizes: Sequence[Size]) -> bool:
-    """Whether the insets, set in corners, would enlarge enough and hide no box."""
-    if len(wanted) > 1 or any(_CORNER_SHARES[0] * _most_gain(frame, size) < _LEAST_GAIN for size in sizes):
+    """Tell whether the insets, set in corners, would enlarge enough and hide no box."""
+    if len(wanted) > 1 or any(_CORNER_SHARES[0] * _most_gain(frame, size) < _MIN_GAIN for size in sizes):
         return False
-    boxes = [box for box in wanted if box]  # an automatic one is small enough to leave a corner free
+    boxes = [box for box in wanted if box]  # An automatic one always leaves a corner free.
     insets = _in_corners(frame[0], frame, boxes)
     return not any(inset.overlap(Rectangle(*box)) for inset in insets for box in boxes)
 
@@ -50,7 +51,7 @@ def suit_corners(frame: Size, wanted: Sequence[Box | None], sizes: Sequence[Size
 def tile(pixels: Pixels, width: float, frame: Size, boxes: Sequence[Box], *, below: bool) -> Canvas:
     canvas, scale = Canvas(), width / frame[0]
     height = scale * frame[1]
-    canvas.picture(0, 0, _printable(pixels, width), (width, height), crisp=True)
+    canvas.picture(0, 0, width, height, _printable(pixels, width))
     for box, colour in zip(boxes, COLOURS, strict=False):
         # The line runs outside the box, but inside the picture.
         x, y, wide, high = np.multiply(box, scale)
@@ -59,13 +60,13 @@ def tile(pixels: Pixels, width: float, frame: Size, boxes: Sequence[Box], *, bel
         canvas.frame(left, top, max(right - left, 0), max(bottom - top, 0), colour, _LINE)
     insets = _below(width, frame, [box[2:] for box in boxes]) if below else _in_corners(width, frame, boxes)
     for box, inset, colour in zip(boxes, insets, COLOURS, strict=False):
-        canvas.picture(inset.left, inset.top, box.cut(pixels, frame), inset[2:], crisp=True)
+        canvas.picture(*inset, box.cut(pixels, frame))
         canvas.frame(*inset, colour, _LINE)
     return canvas
 
 
 def _below(width: float, frame: Size, boxes: Sequence[Size]) -> list[Rectangle]:
-    """Side by side at one height, as wide as the picture unless that would make them taller than it."""
+    """Place insets side by side, as wide as the picture unless that would make them taller than it."""
     if not boxes:
         return []
     bottom, between = width * frame[1] / frame[0], GAP / 2 + 2 * _LINE
@@ -80,7 +81,7 @@ def _below(width: float, frame: Size, boxes: Sequence[Size]) -> list[Rectangle]:
 
 
 def _in_corners(width: float, frame: Size, boxes: Sequence[Box]) -> list[Rectangle]:
-    """Each in the first corner, from the bottom right, that hides least of the boxes and the other insets."""
+    """Place each inset in the first corner, from the bottom right, that hides least of the other boxes."""
     scale = width / frame[0]
     taken = [Rectangle(*np.multiply(box, scale)) for box in boxes]
     for box in boxes:

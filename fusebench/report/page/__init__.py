@@ -1,1 +1,1 @@
-"""report.html: one page with the tables, the plots and the pictures of a run."""
+"""report.html is one page with the tables, the plots and the pictures of a run."""

@@ -1,4 +1,4 @@
-"""A template, its styles and its scripts, as one file that asks nothing of the network."""
+"""A template, its styles and its scripts become one file that asks nothing of the network."""
 
 import base64
 import hashlib
@@ -12,7 +12,7 @@ from fusebench.core.version import VERSION
 
 
 def render_page(template: str, *, styles: Iterable[str], scripts: Iterable[str], **values: object) -> str:
-    """Files are named from `fusebench/report`. The template escapes all that it is given.
+    """Fill a template, which escapes all that it is given. Files are named from `fusebench/report`.
 
     Beside `values` it gets `style`, `script`, `script_hash` for its security policy, and `version`.
     """
@@ -32,7 +32,7 @@ def render_page(template: str, *, styles: Iterable[str], scripts: Iterable[str],
 
 
 def embedded(png: bytes) -> str:
-    """The address of a picture that the page itself holds."""
+    """Return the address of a picture that the page itself holds."""
     return f"data:image/png;base64,{base64.b64encode(png).decode()}"
 
 

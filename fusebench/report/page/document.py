@@ -1,4 +1,4 @@
-"""The page's HTML. The template escapes all that it is given."""
+"""The page's HTML is made here. The template escapes all that it is given."""
 
 import math
 from collections import defaultdict
@@ -15,17 +15,17 @@ from fusebench.report.figure.tile import COLOURS
 from fusebench.report.page.assets import embedded, render_page
 from fusebench.report.page.scenes import scene_data
 from fusebench.report.pictures import Gallery, Picture, address_of, each_picture, png_of
-from fusebench.report.plots.catalogue import Plot
+from fusebench.report.plots.plotter import Plot
 from fusebench.report.symbols import SYMBOLS, Piece, pieces_of
-from fusebench.report.tables.footnotes import conditions, without_doubts
+from fusebench.report.tables.footnotes import conditions
 from fusebench.report.tables.means import extent
 from fusebench.report.tables.table import PARTIAL, Cell, Heading, Table
 from fusebench.scenes.bands.views import ANGLE_LEGEND
+from fusebench.scores.pooling import frames_of
 from fusebench.scores.record import Record, Variant
-from fusebench.scores.series import frames_of
 
-_MOST_EMBEDDED = 16_000_000  # bytes of pictures; with more, the page would be slow to open
-_MOST_HELD = 20_000  # pictures, however small
+_MAX_EMBEDDED = 16_000_000  # bytes of pictures; with more, the page would be slow to open
+_MAX_HELD = 20_000  # pictures, however small
 _SCRIPTS = ("tables.js", "plots.js", "zoom.js", "boxes.js", "scenes.js")
 _PIXELS_TO_A_POINT = 4 / 3  # in CSS
 
@@ -42,8 +42,8 @@ def document(
     source_names: Sequence[str] = (),
     link: Callable[[Picture], str | None] = address_of,
 ) -> str:
-    """A small run's page holds its pictures. A large run's loads each from the address that `link` gives."""
-    held = _held(gallery, _MOST_EMBEDDED - sum(len(plot.png) for plot in plots))
+    """Return the page. It holds a small run's pictures, and loads a large run's from where `link` says."""
+    held = _held(gallery, _MAX_EMBEDDED - sum(len(plot.png) for plot in plots))
     embed = held is not None
     metrics = [Heading(each.label, each.direction, symbolic=headings == "papers") for each in record.metrics]
 
@@ -90,9 +90,9 @@ def document(
 
 
 def _held(gallery: Gallery, room: int) -> dict[str, bytes] | None:
-    """All the pictures by their paths, if their bytes fit the room."""
+    """Return all the pictures by their paths, if their bytes fit the room."""
     pictures = [picture for picture in each_picture(gallery) if not picture.fault]
-    if len(pictures) > _MOST_HELD:
+    if len(pictures) > _MAX_HELD:
         return None
     held = {}
     for picture in pictures:
@@ -113,14 +113,14 @@ def _spelt(piece: Piece) -> str:
 
 
 def _sort_value(cell: Cell) -> str:
-    """At full precision, as JavaScript spells numbers."""
+    """Spell the value at full precision, as JavaScript spells numbers."""
     if isinstance(cell.value, float) and math.isinf(cell.value):
         return "Infinity" if cell.value > 0 else "-Infinity"
     return "" if cell.value is None else str(cell.value)
 
 
 def _column_groups(table: Table) -> list[tuple[str, int]]:
-    """Each spanning name, as HTML, with its number of columns; nothing if no column has one."""
+    """Return each spanning name as HTML with its number of columns, or nothing if there are none."""
     names = (column.spelt(column.group, _spelt) for column in table.columns)
     groups = [(name, len(list(run))) for name, run in groupby(names)]
     return groups if any(name for name, _ in groups) else []
@@ -133,7 +133,7 @@ def _figure(plot: Plot, *, embed: bool) -> dict[str, object]:
 
 
 def _families(variants: Sequence[Variant]) -> list[dict[str, object]]:
-    """The variants of a sweep share one description."""
+    """Group the variants of each sweep, which share one description."""
     families = defaultdict(list)
     for variant in variants:
         families[variant.stem, variant.name].append(variant)
@@ -148,9 +148,9 @@ def _families(variants: Sequence[Variant]) -> list[dict[str, object]]:
 
 
 def _undefined(record: Record) -> list[str]:
-    """A line for each metric and reason."""
+    """Return a line for each metric and reason."""
     results = defaultdict(list)
     for row in record.rows:
         if row.value is None and not row.failed:
-            results[row.metric, without_doubts(row.note)].append(f"{row.method} on {row.scene}")
+            results[row.metric, row.note].append(f"{row.method} on {row.scene}")
     return [f"{metric}: {why} ({listed(names, most=4)})" for (metric, why), names in results.items()]

@@ -1,4 +1,4 @@
-"""What scenes.js shows: each scene's pictures, and the scores under its results.
+"""This is the data for scenes.js: each scene's pictures, and the scores under its results.
 
 A large run has a million scores, so a result's are one text, which the page takes apart as it shows them:
 "0.8260 1 1 0;35.305 7". A mark is a value and its rank (0 for none), then, if it has either, its place and
@@ -14,9 +14,9 @@ from fusebench.report.pictures import Gallery, Picture
 from fusebench.report.tables.digits import digits_for
 from fusebench.report.tables.marks import places
 from fusebench.report.tables.table import MISSING, Heading
+from fusebench.scores.pooling import frames_of
 from fusebench.scores.record import Record
 from fusebench.scores.rows import Score
-from fusebench.scores.series import frames_of
 
 
 def scene_data(
@@ -60,7 +60,7 @@ def scene_data(
 
 
 def _marks(rows: list[Score], metrics: Sequence[Heading], notes: dict[str, int]) -> list[dict[str, str]]:
-    """For each metric: method -> mark, ranked among one scene's results."""
+    """Return each metric's marks by method, ranked among one scene's results."""
     contests = defaultdict(list)
     for row in rows:
         contests[row.metric].append(row)
@@ -72,7 +72,7 @@ def _marks(rows: list[Score], metrics: Sequence[Heading], notes: dict[str, int])
         marks = {}
         for row in contests[metric.label]:
             mark = MISSING if row.value is None else format(row.value, digits), int(rank.get(row.method, 0))
-            more = place.get(row.method, 0), notes.setdefault(row.note, len(notes))
+            more = place.get(row.method, 0), notes.setdefault(row.as_row().note, len(notes))
             marks[row.method] = " ".join(map(str, mark + more if any(more) else mark))
         found.append(marks)
     return found

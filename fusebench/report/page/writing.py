@@ -1,17 +1,17 @@
-"""Adding the page, and the tables and plots that it shows, to a run's folder."""
+"""The report adds a page, and the tables and plots that it shows, to a run's folder."""
 
 from collections.abc import Sequence
 from functools import partial
 from urllib.parse import quote
 
 from fusebench.core.cells import Format
+from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.names import file_names
 from fusebench.report.drawing.style import PLAIN, Style
 from fusebench.report.formats import render
 from fusebench.report.page.document import document
 from fusebench.report.pictures import Picture, address_of, damage_notes, find_pictures, png_of
-from fusebench.report.plots import font_notes
-from fusebench.report.plots.catalogue import Plotter
+from fusebench.report.plots.plotter import Plotter
 from fusebench.report.tables.of_run import all_tables
 from fusebench.report.tables.statistics import statistics_tables
 from fusebench.report.tables.table import with_headings
@@ -26,7 +26,7 @@ _SUFFIXES: dict[Format, str] = {"csv": "csv", "markdown": "md", "latex": "tex"}
 
 def write_report(
     folder: RunFolder, *, against: str | None = None, source_names: Sequence[str] = (), style: Style = PLAIN
-) -> list[str]:
+) -> list[Diagnostic]:
     """Write the files, and return what the reader should be warned of."""
     record = folder.read()
     finished, warnings = record.finished, _write(record, folder, against, source_names, style)
@@ -40,7 +40,7 @@ def write_report(
 
 def _write(
     record: Record, folder: RunFolder, against: str | None, source_names: Sequence[str], style: Style
-) -> list[str]:
+) -> list[Diagnostic]:
     tables, tested = (
         {table.name: table for table in with_headings(found.values(), style.headings)}
         for found in (all_tables(record), statistics_tables(record, against=against))
@@ -49,7 +49,7 @@ def _write(
     gallery = find_pictures(record, folder.path, source_names)
     plotter = Plotter(record, style)
     plots, sheets = [*plotter.of_tables(), *plotter.of_scores()], [*plotter.of_pictures(gallery)]
-    warnings = [*_progress(record), *damage_notes(gallery), *font_notes(record)]
+    warnings = [*_progress(record), *damage_notes(gallery), *plotter.notes]
 
     stems = file_names([*tables, *statistics])
     for name, table in (tables | statistics).items():
@@ -65,28 +65,29 @@ def _write(
         [*statistics.values()],
         plots,
         gallery,
-        warnings,
+        [warning.text for warning in warnings],
         headings=style.headings,
         source_names=source_names,
         link=partial(_link, folder),
     )
     folder.write(PAGE, page.encode())
-    return [*warnings, *plotter.notes]
+    return warnings
 
 
 def _link(folder: RunFolder, picture: Picture) -> str:
-    """An original that no browser would show as it was scored gets a copy."""
+    """Return a picture's address. An original that no browser would show as it was scored gets a copy."""
     if address := address_of(picture):
         return address
     folder.write(f"report/{picture.path}", png_of(picture))
     return quote(f"report/{picture.path}")
 
 
-def _progress(record: Record) -> list[str]:
+def _progress(record: Record) -> list[Diagnostic]:
     if record.finished:
         return []
     planned = len(record.scenes) * len(record.methods) * len(record.metrics)
-    return [
-        f"the run is unfinished: this report has {len(record.rows):,} of its {planned:,} values. "
+    template = (
+        "the run is unfinished: this report has {done:,} of its {planned:,} values. "
         "Run the same command again to finish it"
-    ]
+    )
+    return [note("unfinished", template, done=len(record.rows), planned=planned)]

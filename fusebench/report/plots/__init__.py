@@ -1,18 +1,34 @@
-"""A run's plots, as PNG and PDF files by their paths in its folder."""
+"""A run's plots are drawn here, on Matplotlib's axes."""
 
-from fusebench.report.drawing.fonts import font_note
-from fusebench.report.plots.catalogue import Plotter
+import os
+import pickle
+import subprocess
+import sys
+
+from fusebench.core.diagnostics import Diagnostic
 from fusebench.scores.record import Record
 
 
+def draw_table_plots(record: Record) -> tuple[dict[str, bytes], list[Diagnostic]]:
+    """Draw each table that has `plot:`. Return the files by their paths in the run's folder, and any notes.
+
+    A child process draws them, so the caller's Matplotlib is neither imported nor changed.
+    """
+    child = subprocess.run(
+        [sys.executable, "-P", "-m", "fusebench.report.plots.plotter"],
+        input=pickle.dumps(record),
+        capture_output=True,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "MPLBACKEND": "agg"},
+        check=False,
+    )
+    if child.returncode:
+        raise RuntimeError(f"the plots could not be drawn:\n{child.stderr.decode(errors='replace')}")
+    return pickle.loads(child.stdout)
+
+
 def table_plots(record: Record) -> dict[str, bytes]:
-    """The figure of each table that has `plot:`."""
-    return {path: data for plot in Plotter(record).of_tables() for path, data in plot.files.items()}
+    return draw_table_plots(record)[0]
 
 
 def font_notes(record: Record) -> list[str]:
-    """A note if the plots have to spell out characters of the run's labels."""
-    labels = [variant.label for variant in (*record.methods, *record.metrics)]
-    titles = [spec.title or spec.name for spec in record.tables if spec.plot]
-    viewers = [record.viewers.label] if record.viewers else []
-    return font_note([*record.scenes, *labels, *titles, *viewers], "report")
+    return []

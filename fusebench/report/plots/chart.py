@@ -1,4 +1,4 @@
-"""A table as numbers to draw."""
+"""A chart is a table as numbers to draw."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,29 +6,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.report.drawing.canvas import Array
 from fusebench.report.tables.table import Heading, Table
 
-PARTIAL = "a mean over fewer scenes than its neighbours'"
+PARTIAL_MEAN = "a mean over fewer scenes than its neighbours'"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Chart:
-    """One metric's values: a line for each row."""
+    """A chart holds one metric's values, and has a line for each row."""
 
     quantity: Heading
     row_axis: str
     column_axis: str
     rows: list[Heading]
     columns: list[Heading]
-    values: Array  # NaN where there is none
+    values: NDArray[np.float64]  # NaN where there is none
     partial: NDArray[np.bool_]
     positions: list[float] | None = None  # of the columns, if they are numbers
     means: list[str] | None = None  # of each row, for the legend
 
 
 def chart_of(table: Table) -> Chart:
-    """A table of one metric, turned if its rows make the better horizontal axis."""
+    """Convert a table of one metric, turned if its rows make the better horizontal axis."""
     turned = transposed(table)
     if len(table.rows) > 1 and (len(table.columns) == 1 or (_numbers(turned) and not _numbers(table))):
         table = turned
@@ -44,8 +43,8 @@ def chart_of(table: Table) -> Chart:
     )
 
 
-def values_of(table: Table) -> Array:
-    """Rows × columns, NaN where a cell holds no number."""
+def values_of(table: Table) -> NDArray[np.float64]:
+    """Return rows × columns, with NaN where a cell holds no number."""
     numbers = [[None if isinstance(cell.value, str) else cell.value for cell in row] for row in table.cells]
     return np.array(numbers, dtype=np.float64)
 
@@ -74,7 +73,7 @@ def by_quantity(table: Table) -> list[Table]:
 
 
 def _numbers(table: Table) -> list[float] | None:
-    """The columns as numbers, if they are a parameter's values."""
+    """Return the columns as numbers, if they are a parameter's values."""
     if table.column_axis in ("scene", "method"):
         return None
     try:

@@ -1,22 +1,21 @@
-"""One metric, scene by scene. Of several clips or volumes, it goes group by group."""
+"""The curves show one metric scene by scene. Of several clips or volumes, they go group by group."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from matplotlib.figure import Figure
 
-from fusebench.report.drawing.canvas import Canvas
-from fusebench.report.drawing.lettering import named
-from fusebench.report.plots.chart import PARTIAL, Chart
+from fusebench.report.plots.chart import PARTIAL_MEAN, Chart
+from fusebench.report.plots.frame import label_of
 from fusebench.report.plots.lines import lines
 from fusebench.report.tables.digits import digits_for
-from fusebench.report.tables.means import group_mean, is_nested
-from fusebench.report.tables.table import PARTIAL as DAGGER
-from fusebench.report.tables.table import Cell, Heading
+from fusebench.report.tables.means import is_nested
+from fusebench.report.tables.table import PARTIAL, Cell, Heading
+from fusebench.scores.pooling import Series
 from fusebench.scores.record import Record
-from fusebench.scores.series import Series, by_group
 
-_MOST_SCENES = 50  # more make a thicket, so they are drawn as a distribution
+_MAX_SCENES = 50  # More would be unreadable, so they are drawn as a distribution.
 
 
 def curves(
@@ -25,16 +24,16 @@ def curves(
     by_method: Mapping[str, Series],
     footnotes: Sequence[str] = (),
     room: float | None = None,
-) -> Canvas:
-    known = [by_method[method.label].values for method in record.methods]
-    means = [group_mean(each, record.groups) for each in known]
+) -> Figure:
+    series = [by_method[method.label] for method in record.methods]
+    known, means = [each.values for each in series], [each.pooled() for each in series]
     scored = len(set().union(*known))
-    daggers = [DAGGER * (0 < len(each) < scored) for each in known]
+    daggers = [PARTIAL * (0 < len(each) < scored) for each in known]
     digits = digits_for(means)
     unit, columns = "frame" if record.groups else "scene", record.scenes
     if is_nested(record.scenes, record.groups):
         unit, columns = "group", list(dict.fromkeys(record.groups.get(scene, scene) for scene in columns))
-        known = [by_group(each, record.groups) for each in known]
+        known = [each.by_group() for each in series]
     values = np.array([[each.get(column) for column in columns] for each in known], dtype=np.float64)
     chart = Chart(
         quantity=metric,
@@ -49,15 +48,15 @@ def curves(
             dagger + Cell(value, digits=digits).text for value, dagger in zip(means, daggers, strict=True)
         ],
     )
-    title = f"{named(metric)} {unit} by {unit}"
-    footnotes = [*footnotes, *[f"{DAGGER} is {PARTIAL}."] * any(daggers)]
-    if len(columns) > _MOST_SCENES and unit != "frame":
+    title = f"{label_of(metric)} {unit} by {unit}"
+    footnotes = [*footnotes, *[f"{PARTIAL} is {PARTIAL_MEAN}."] * any(daggers)]
+    if len(columns) > _MAX_SCENES and unit != "frame":
         reading = (
             f"Each method's values in rising order: at 50%, half of its {unit}s score no more than that."
         )
-        title, footnotes = f"{named(metric)} over {len(columns):,} {unit}s", [reading, *footnotes]
+        title, footnotes = f"{label_of(metric)} over {len(columns):,} {unit}s", [reading, *footnotes]
         chart = _distribution(chart)
-    return lines([chart], title=title, footnotes=footnotes, room=room)
+    return lines([chart], title, footnotes, room)
 
 
 def _frame_numbers(frames: list[str]) -> list[float] | None:
@@ -66,7 +65,7 @@ def _frame_numbers(frames: list[str]) -> list[float] | None:
 
 
 def _distribution(chart: Chart) -> Chart:
-    """Each row's quantiles, so that rows with fewer values still span the panel."""
+    """Return each row's quantiles, so that rows with fewer values still span the panel."""
     percents = np.linspace(0, 100, 201)
     quantiles = np.full((len(chart.rows), len(percents)), np.nan)
     for row, values in enumerate(chart.values):

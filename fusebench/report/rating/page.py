@@ -1,4 +1,4 @@
-"""The rating page. Nothing in it may say which method made a result: no name, path, order or metadata."""
+"""Nothing in the rating page may say which method made a result: no name, path, order or metadata."""
 
 import hashlib
 from collections.abc import Sequence
@@ -16,16 +16,16 @@ from fusebench.report.page.assets import embedded, render_page
 from fusebench.report.pictures import Gallery, Picture, png_of
 from fusebench.scores.blinding import code_of
 from fusebench.scores.naming import named
+from fusebench.scores.pooling import middle_frames
 from fusebench.scores.record import Record
-from fusebench.scores.series import middle_frames
 from fusebench.scores.viewers import Kind
 
-MOST_SOURCES = 6  # of a deeper stack, as many are shown, evenly spread
-MOST_BYTES = 400_000_000  # browsers hold no longer text than about 500 MB
+MAX_SOURCES = 6  # Of a deeper stack, this many are shown, evenly spread.
+MAX_BYTES = 400_000_000  # Browsers hold no text longer than about 500 MB.
 
 
 def chosen_scenes(record: Record, names: Sequence[str]) -> list[str]:
-    """Those that are named, or all. A clip or volume stands for its middle frame."""
+    """Return the scenes that are named, or all. A clip or volume stands for its middle frame."""
     middles = middle_frames(record.scenes, record.groups)
     known = Spellings([*middles, *record.scenes])
     chosen = []
@@ -42,7 +42,7 @@ def chosen_methods(record: Record, names: Sequence[str]) -> set[str]:
 
 
 def rating_page(gallery: Gallery, methods: set[str], kind: Kind) -> tuple[str, list[str]]:
-    """The page, and notes on what it leaves out."""
+    """Return the page, and notes on what it leaves out."""
     scenes, size = [], 0
     faults: dict[str, list[str]] = {}
     for scene, pictures in gallery.items():
@@ -56,9 +56,9 @@ def rating_page(gallery: Gallery, methods: set[str], kind: Kind) -> tuple[str, l
             continue
         scenes.append(_scene(scene, sound))
         size += sum(len(tile["source"]) for role in ("inputs", "results") for tile in scenes[-1][role])
-        if size > MOST_BYTES:
+        if size > MAX_BYTES:
             raise InputError(
-                f"the page would pass {MOST_BYTES // 10**6} MB after {counted(len(scenes), 'scene')}; "
+                f"the page would pass {MAX_BYTES // 10**6} MB after {counted(len(scenes), 'scene')}; "
                 "choose fewer with --scenes or --methods"
             )
     notes = [f"left out ({fault}): {listed(names, most=4)}" for fault, names in faults.items()]
@@ -79,7 +79,7 @@ def rating_page(gallery: Gallery, methods: set[str], kind: Kind) -> tuple[str, l
 
 def _scene(scene: str, pictures: list[Picture]) -> dict[str, Any]:
     inputs = [picture for picture in pictures if not picture.is_result]
-    places = np.linspace(0, len(inputs) - 1, min(len(inputs), MOST_SOURCES)).round().astype(int)
+    places = np.linspace(0, len(inputs) - 1, min(len(inputs), MAX_SOURCES)).round().astype(int)
     results = {code_of(scene, picture.caption): picture for picture in pictures if picture.is_result}
     width, height = pictures[-1].size
     return {
@@ -94,6 +94,6 @@ def _scene(scene: str, pictures: list[Picture]) -> dict[str, Any]:
 
 
 def _pixels(picture: Picture) -> str:
-    """Encoded anew, as a file's depth, comments and encoder could all give its method away."""
+    """Encode a picture anew, as a file's depth, comments and encoder could all give its method away."""
     levels = load(Encoded(picture.caption, png_of(picture))).levels
     return embedded(encode(np.round(levels.astype(np.float32)).astype(np.uint8)))

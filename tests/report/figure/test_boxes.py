@@ -5,8 +5,8 @@ import PIL.Image
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fusebench.report.drawing.canvas import Inset
 from fusebench.report.figure.boxes import Box, automatic_size, with_automatic
+from fusebench.report.figure.canvas import Bitmap
 from fusebench.report.figure.tile import COLOURS, tile
 
 sides = st.integers(1, 60)
@@ -31,7 +31,7 @@ def test_automatic_boxes_lie_inside_any_picture(width, height, count):
 def test_an_inset_in_a_corner_never_hides_an_automatic_box(x, y):
     box = Box(x, y, *automatic_size((120, 90)))
     marks = tile(np.zeros((90, 120), np.uint8), 120, (120, 90), [box], below=False).marks
-    (left, top), (right, bottom) = [mark.points for mark in marks if isinstance(mark, Inset)][1]
+    (left, top), (right, bottom) = [mark.points for mark in marks if isinstance(mark, Bitmap)][1]
     assert right <= x or left >= x + box.width or bottom <= y or top >= y + box.height
 
 

@@ -176,7 +176,7 @@ def test_a_small_runs_page_stands_alone_and_fits_a_phone(browser, run, tmp_path)
 def test_a_large_runs_page_loads_one_scene_from_its_folder_whatever_the_labels(
     browser, cli, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(document, "_MOST_EMBEDDED", 0)
+    monkeypatch.setattr(document, "_MAX_EMBEDDED", 0)
     scenes, methods = [HOSTILE[3], HOSTILE[1]], [{"label": label, "name": "mean"} for label in HOSTILE]
     metrics = [{"label": '"><b>%41', "name": "sd"}]
     run = reported(cli, tmp_path, scenes, name=HOSTILE[1], methods=methods, metrics=metrics)

@@ -1,15 +1,28 @@
+import shutil
+import subprocess
+
 import pytest
 
 from fusebench.report.drawing import fonts
-from fusebench.report.drawing.fonts import font_for, legible, width_of
-from fusebench.report.plots import font_notes, table_plots
+from fusebench.report.drawing.fonts import missing_font_notes, sanitize_label
+from fusebench.report.plots import frame
+from fusebench.report.plots.plotter import Plotter
 from fusebench.scores.record import TableSpec
 from tests.report.page.runs import HOSTILE
 from tests.report.records import record_of
 
 
-def outline(text):
-    return fonts.outline(text, font_for(text))
+def bars_of(labels):
+    (plot,) = Plotter(
+        record_of({"sd": {label: [1] for label in labels}}, tables=[TableSpec("t", plot="bars")])
+    ).of_tables()
+    return plot.pdf
+
+
+def text_in(pdf):
+    if not shutil.which("pdftotext"):
+        pytest.skip("Poppler's tools are not installed")
+    return subprocess.check_output(["pdftotext", "-", "-"], input=pdf).decode()
 
 
 @pytest.fixture
@@ -18,33 +31,31 @@ def no_other_fonts(monkeypatch):
     monkeypatch.setattr(fonts, "_family_with", fonts._family_with.__wrapped__)
 
 
-def test_hostile_labels_are_drawn_as_they_are(written):
-    labels = [*HOSTILE[:-1], r"$\frac$", "_hidden"]
-    table_plots(record_of({"sd": {label: [1] for label in labels}}, tables=[TableSpec("t", plot="bars")]))
-    assert set(labels) <= {text for text, _, _ in written}
-
-
-def test_dollar_signs_are_no_mathematics():
-    assert len(outline("$x$")[0]) == 2 * len(outline("$")[0]) + len(outline("x")[0])
+def test_hostile_labels_are_written_as_they_are():
+    labels = [r"$\frac$", "$x$", r"\$a\$", "_hidden", "a_b^c", HOSTILE[0]]
+    assert set(labels) <= set(text_in(bars_of(labels)).splitlines())
 
 
 def test_a_label_is_one_short_line_that_keeps_its_end():
-    assert legible("a\nb\x1b") == r"a b\x1b"
-    assert legible("dwt:" + "x" * 100 + "=0.6", most=12) == "dwt:…xxx=0.6"
+    assert sanitize_label("a\nb\x1b") == r"a b\x1b"
+    assert sanitize_label("dwt:" + "x" * 100 + "=0.6", most=12) == "dwt:…xxx=0.6"
 
 
 def test_chinese_without_a_font_is_spelt_out_with_a_note(no_other_fonts):
-    assert legible("a我") == "a<U+6211>"
-    (note,) = font_notes(record_of({"sd": {"我": [1]}}))
-    assert "no installed font has 我" in note
-    assert "Noto Sans CJK" in note
-    assert font_notes(record_of({"sd": {"Müller π": [1]}})) == []
+    assert sanitize_label("a我") == "a<U+6211>"
+    (note,) = Plotter(record_of({"sd": {"我": [1]}})).notes
+    assert "no installed font has 我" in note.text
+    assert "Noto Sans CJK" in note.text
+    assert Plotter(record_of({"sd": {"Müller π": [1]}})).notes == []
 
 
-def test_chinese_with_a_font_has_its_own_outlines():
-    if fonts.without_font(["一三"]):
+def test_chinese_with_a_font_is_drawn_in_it():
+    if missing_font_notes(["一三"], "report"):
         pytest.skip("no Chinese font is installed")
-    assert legible("a一三") == "a一三"
-    assert width_of("一三") == pytest.approx(2, abs=0.2)
-    strokes = [(outline(numeral)[1] == 1).sum() for numeral in "一三"]  # 1 starts an outline
-    assert strokes == [1, 3]
+    assert sanitize_label("a一三") == "a一三"
+    assert b"LastResort" not in bars_of(["a一三"])  # Matplotlib also warns of a missing glyph.
+
+
+def test_a_font_that_is_not_truetype_is_drawn_as_shapes(monkeypatch):
+    monkeypatch.setattr(frame, "can_embed", lambda *_: False)
+    assert b"/FontFile" not in bars_of(["a"])

@@ -1,4 +1,4 @@
-"""The captions and values under a figure's pictures, broken into lines that fit."""
+"""The names and values under a figure's pictures are broken into lines that fit."""
 
 from collections.abc import Iterator, Sequence
 from string import ascii_lowercase
@@ -6,25 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fusebench.report.drawing.lettering import BOLD, length_of, named, wrapped
-from fusebench.report.drawing.style import LEAST_SIZE
+from fusebench.report.drawing.style import MIN_FONT_SIZE
+from fusebench.report.drawing.text_layout import BOLD, heading_line, line_width, wrap_line
 from fusebench.report.figure.contents import Strip
 from fusebench.report.tables.table import Heading
 
 SIZE = 8
 
-_MOST_LINES = 3  # of a name
+_MAX_LINES = 3  # of a name
 
 
-class Words(NamedTuple):
-    """By strip, then by picture, a list of lines."""
+class Captions(NamedTuple):
+    """Names and values are lists of lines, by strip and then by picture."""
 
     size: float
-    captions: list[list[list[str]]]
+    names: list[list[list[str]]]
     values: list[list[list[str]]]
 
 
-def fitted(
+def fit_captions(
     captions: list[list[str]],
     strips: Sequence[Strip],
     metrics: Sequence[Heading],
@@ -32,44 +32,44 @@ def fitted(
     size: float | None,
     *,
     in_rows: bool,
-) -> Words | None:
-    """For pictures `tile` points wide. Captions take one line each if slightly smaller type allows that."""
-    sizes = [size] if size else np.arange(SIZE, LEAST_SIZE - 0.1, -0.5).tolist()
+) -> Captions | None:
+    """Fit the text under pictures `tile` points wide. Names take one line if slightly smaller type allows."""
+    sizes = [size] if size else np.arange(SIZE, MIN_FONT_SIZE - 0.1, -0.5).tolist()
     for broken, each in [(False, each) for each in sizes[:3]] + [(True, each) for each in sizes]:
         room = (tile - 0.5) / each
         letters = map(_letter, range(sum(map(len, captions))))
         lines = [[_caption(next(letters), name, room, broken=broken) for name in own] for own in captions]
         values = [[*_values(strip, metrics, room, in_rows=in_rows)] for strip in strips]
         blocks = [block for own in (*lines, *values) for block in own]
-        if all(length_of(line) <= room for block in blocks for line in block) and all(
-            len(block) <= 1 + _MOST_LINES for own in lines for block in own
+        if all(line_width(line) <= room for block in blocks for line in block) and all(
+            len(block) <= 1 + _MAX_LINES for own in lines for block in own
         ):
-            return Words(each, lines, values)
+            return Captions(each, lines, values)
     return None
 
 
 def _letter(index: int) -> str:
-    """a to z, then aa, ab and so on."""
+    """Count from a to z, then aa, ab and so on."""
     return (_letter(index // 26 - 1) if index >= 26 else "") + ascii_lowercase[index % 26]
 
 
 def _caption(letter: str, name: str, room: float, *, broken: bool) -> list[str]:
-    return [f"({letter})", *wrapped(name, room, " :=,_-/")] if broken else [f"({letter}) {name}"]
+    return [f"({letter})", *wrap_line(name, room, " :=,_-/")] if broken else [f"({letter}) {name}"]
 
 
 def _values(strip: Strip, metrics: Sequence[Heading], room: float, *, in_rows: bool) -> Iterator[list[str]]:
-    """Under each picture. The metrics' names stand once before a row, or else with each value."""
-    labels = [named(metric, 40) for metric in metrics]
+    """Yield each picture's lines. The metrics' names stand once before a row, or else with each value."""
+    labels = [heading_line(metric, 40) for metric in metrics]
     texts = {
         method: [BOLD * (cell.place == 1) + cell.text.replace("-", "−") for cell in cells]
         for method, cells in strip.values.items()
     }
     inputs = sum(not picture.is_result for picture in strip.pictures)
-    if in_rows and inputs and all(length_of(label) <= room for label in labels):
+    if in_rows and inputs and all(line_width(label) <= room for label in labels):
         yield from [*[[]] * (inputs - 1), labels, *texts.values()]
         return
     beside = all(
-        length_of(f"{label} {text}") <= room
+        line_width(f"{label} {text}") <= room
         for own in texts.values()
         for label, text in zip(labels, own, strict=True)
     )
@@ -78,5 +78,5 @@ def _values(strip: Strip, metrics: Sequence[Heading], room: float, *, in_rows: b
         yield [
             line
             for label, text in pairs
-            for line in ([f"{label} {text}"] if beside else [*wrapped(label, room), text])
+            for line in ([f"{label} {text}"] if beside else [*wrap_line(label, room), text])
         ]

@@ -1,0 +1,145 @@
+"""The plotter decides which plots a run has, and where they go in its folder."""
+
+import pickle
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from fusebench.core.diagnostics import Diagnostic, note
+from fusebench.core.errors import listed
+from fusebench.core.names import file_names
+from fusebench.report.drawing.fonts import missing_font_notes
+from fusebench.report.drawing.saving import pdf, png
+from fusebench.report.drawing.settings import FONT_SIZE, matplotlib_settings
+from fusebench.report.drawing.style import MIN_FONT_SIZE, PLAIN, Style
+from fusebench.report.pictures import Gallery
+from fusebench.report.plots.bars import bars
+from fusebench.report.plots.chart import by_quantity, chart_of
+from fusebench.report.plots.contact_sheet import contact_sheet
+from fusebench.report.plots.curves import curves
+from fusebench.report.plots.frame import label_of, lay_out
+from fusebench.report.plots.heat_map import heat_map, ranks_by_metric
+from fusebench.report.plots.lines import lines
+from fusebench.report.tables.footnotes import conditions
+from fusebench.report.tables.means import is_nested, mean_note
+from fusebench.report.tables.pivot import pivot_by_metric
+from fusebench.report.tables.table import Heading, with_headings
+from fusebench.scores.pooling import Series, series_in
+from fusebench.scores.record import Record
+
+_MAX_CURVES = 60
+_PRINT_FONT_SIZE, _PRINT_DPI = 8, 300  # These hold at a journal's width.
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    stem: str  # its path in the run's folder, without the suffix
+    png: bytes
+    pdf: bytes
+    size: tuple[float, float]  # width and height, in points
+    metric: str = ""  # of a plot that goes scene by scene
+
+    @property
+    def files(self) -> dict[str, bytes]:
+        return {f"{self.stem}.png": self.png, f"{self.stem}.pdf": self.pdf}
+
+
+@dataclass(frozen=True)
+class Plotter:
+    """It uses `matplotlib_settings`, so it is for the command line. The library calls `draw_table_plots`."""
+
+    record: Record
+    style: Style = PLAIN
+    _cramped: list[str] = field(default_factory=list)  # the plots whose text had to shrink too far
+
+    def of_tables(self) -> Iterator[Plot]:
+        """Draw each table that has `plot:`."""
+        stems = file_names(spec.name for spec in self.record.tables)
+        for spec in (spec for spec in self.record.tables if spec.plot):
+            title = spec.title or spec.name
+            tables = pivot_by_metric(self.record, replace(spec, mean_rank=False))
+            parts = [
+                part for each in with_headings(tables, self.style.headings) for part in by_quantity(each)
+            ]
+            draw = partial(bars, parts) if spec.plot == "bars" else partial(lines, [*map(chart_of, parts)])
+            signatures = [signature for table in tables for signature in table.signatures]
+            said = set().union(*(table.said for table in tables))
+            notes = self._footnotes(signatures, said, averaged="scene" not in (*spec.rows, *spec.columns))
+            yield self._plot(partial(draw, label_of(title, 100), notes), title, stems[spec.name])
+
+    def of_scores(self) -> Iterator[Plot]:
+        """Draw the heat map if there are methods to rank, and the curves if there are several scenes."""
+        record, symbolic = self.record, self.style.headings == "papers"
+        series = series_in(record)
+        ranks = ranks_by_metric(record, series, symbolic=symbolic)
+        if any(len(ranked) > 1 for ranked in ranks.values()):
+            signatures = _signatures(each for own in series.values() for each in own.values())
+            draw = partial(heat_map, record, ranks, self._footnotes(signatures, series))
+            yield self._plot(draw, "Rank under each metric", "overview/ranks")
+        if len(record.scenes) > 1:
+            scored = [each for each in record.metrics if any(s.values for s in series[each.label].values())]
+            stems = file_names(metric.label for metric in record.metrics)
+            for metric in scored[:_MAX_CURVES]:
+                label, heading = metric.label, Heading(metric.label, metric.direction, symbolic=symbolic)
+                notes = self._footnotes(_signatures(series[label].values()), [label])
+                draw = partial(curves, record, heading, series[label], notes)
+                yield replace(
+                    self._plot(draw, f"{label}, scene by scene", f"scenes/{stems[label]}"), metric=label
+                )
+
+    def of_pictures(self, gallery: Gallery) -> Iterator[Plot]:
+        if not all(picture.fault for pictures in gallery.values() for picture in pictures):
+            draw = partial(contact_sheet, gallery, self._footnotes([], [], averaged=False))
+            yield self._plot(draw, "Sources and results", "overview/sheet")
+
+    @property
+    def notes(self) -> list[Diagnostic]:
+        """Say which characters no font has, and which of the plots so far have text that is too small."""
+        record = self.record
+        labels = [each.label for each in (*record.methods, *record.metrics, record.viewers) if each]
+        titles = [spec.title or spec.name for spec in record.tables if spec.plot]
+        notes = missing_font_notes([*record.scenes, *labels, *titles], "report")
+        if self._cramped:
+            template = "to fit that width, the text is under {size} pt in {plots}; give a larger --width"
+            notes.append(
+                note("small_text", template, size=MIN_FONT_SIZE, plots=listed(self._cramped, most=4))
+            )
+        return notes
+
+    def _footnotes(self, signatures: Iterable[str], said: Iterable[str], averaged: bool = True) -> list[str]:
+        """Say what the numbers are, since a plot travels without its table."""
+        scenes, groups = self.record.scenes, self.record.groups
+        nested = mean_note(scenes, groups) if averaged and is_nested(scenes, groups) else ""
+        unfinished = "" if self.record.finished else "The run is unfinished."
+        return [*filter(None, [nested, conditions(signatures, set(said)), unfinished])]
+
+    def _plot(self, draw: Callable[..., Figure], title: str, stem: str) -> Plot:
+        """Save the figure that `draw(room=...)` gives. Its text shrinks if it needs more than the width."""
+        width, font = self.style.width, self.style.font or "sans"
+        size = self.style.size or (_PRINT_FONT_SIZE if width else FONT_SIZE)
+        with matplotlib_settings(font, size):
+            figure = draw(room=width and width / size)
+        if width and (needed := 72 * figure.get_figwidth()) > width + 0.01:
+            size *= width / needed
+            with matplotlib_settings(font, size):
+                figure = draw(room=width / size)
+            figure.set_figwidth(width / 72)
+            self._cramped.extend([f"plots/{stem}"] * bool(size < MIN_FONT_SIZE))
+        with matplotlib_settings(font, size):
+            lay_out(figure)
+            picture = png(figure, _PRINT_DPI) if width else png(figure)
+            return Plot(title, f"plots/{stem}", picture, pdf(figure), tuple(72 * figure.get_size_inches()))
+
+
+def _signatures(series: Iterable[Series]) -> list[str]:
+    return list(dict.fromkeys(signature for each in series for signature in each.signatures))
+
+
+if __name__ == "__main__":  # This is the child process of `draw_table_plots`.
+    plotter = Plotter(pickle.load(sys.stdin.buffer))
+    files = {path: data for plot in plotter.of_tables() for path, data in plot.files.items()}
+    pickle.dump((files, plotter.notes), sys.stdout.buffer)
