@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import matplotlib
 import numpy as np
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
@@ -52,8 +52,9 @@ def draw_map(quality: QualityMap, label: str, direction: Direction) -> Figure:
         footnotes,
         panels=1,
         across=1,
-        width=max(width / _PIXELS_IN_AN_EM, 12) + 8,
-        panel_height=max(height / _PIXELS_IN_AN_EM, 16) + 1,
+        width=1.1 * max(width / _PIXELS_IN_AN_EM, 12) + 8,
+        panel_height=max(height / _PIXELS_IN_AN_EM, 16)
+        + 2,  # With room to spare, no row of the map is dropped.
     )
     colours = _colour_map(quality.low, quality.high, direction)
     image = axes.imshow(values, colours, vmin=quality.low, vmax=quality.high, interpolation="nearest")
@@ -79,7 +80,7 @@ def _block_means(values: Array, side: int) -> Array:
     return np.concatenate(strips)
 
 
-def _colour_map(low: float, high: float, direction: Direction) -> ListedColormap:
+def _colour_map(low: float, high: float, direction: Direction) -> Colormap:
     """Return viridis with its light end at the best value, so that the map also reads in greyscale."""
     goodness = np.array([merit(value, direction) for value in np.linspace(low, high, 256)])
     colours = matplotlib.colormaps["viridis"]((goodness - goodness.min()) / np.ptp(goodness))

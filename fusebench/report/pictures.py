@@ -1,7 +1,7 @@
 """A run's pictures are those that its folder holds, and the originals that it only refers to."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.core.diagnostics import Diagnostic, note
-from fusebench.core.errors import InputError, counted, listed, quoted
+from fusebench.core.errors import InputError, counted, listed, quoted, unknown
+from fusebench.core.names import Spellings
 from fusebench.images.reading import Reading, load, outline
 from fusebench.images.writing import encode, to_stored
 from fusebench.report.png_files import PngFiles
 from fusebench.report.source_names import names_of_sources, source_captions
+from fusebench.scores.pooling import middle_frames
 from fusebench.scores.record import Original, Pictures, Record
 from fusebench.store.originals import check_original, load_original
 
@@ -88,6 +90,19 @@ def find_pictures(record: Record, folder: Path, source_names: Sequence[str] = ()
         gallery[scene] = [examined(*each) for each in inputs if failed]
         gallery[scene] += [result(label, saved, failed) for label in labels]
     return gallery
+
+
+def scene_finder(record: Record) -> Callable[[str], str]:
+    """Return a function that finds a scene by name. A group's name stands for its middle frame."""
+    meanings = middle_frames(record.scenes, record.groups) | {scene: scene for scene in record.scenes}
+    spellings = Spellings(meanings)
+
+    def find(name: str) -> str:
+        if (found := spellings.find(name)) is None:
+            raise InputError(unknown("scene in this run:", name, meanings))
+        return meanings[found]
+
+    return find
 
 
 def each_picture(gallery: Gallery) -> Iterator[Picture]:

@@ -41,6 +41,8 @@ def matplotlib_settings(font: str = "sans", size: float = FONT_SIZE) -> Abstract
     """Return a context in which our settings replace the user's own. Draw and save inside it."""
     text = {"font.family": [*dict.fromkeys([find_family(font), BASE_FAMILY])], "font.size": size}
     # Spaces grow and shrink with the text, so that a plot can be laid out in em.
-    spaces = dict.fromkeys(["xtick.major.pad", "ytick.major.pad", "axes.labelpad", "axes.titlepad"], 0.4 * size)
+    spaces = dict.fromkeys(
+        ["xtick.major.pad", "ytick.major.pad", "axes.labelpad", "axes.titlepad"], 0.4 * size
+    )
     spaces |= {f"figure.constrained_layout.{side}_pad": size / 3 / 72 for side in "wh"}
     return matplotlib.style.context(["default", _SETTINGS, text, spaces])

@@ -110,13 +110,11 @@ class _Painter(Artist):
                 pen.set_joinstyle("miter")
                 renderer.draw_path(pen, Path(points, closed=True), Affine2D())
             elif mark.text.strip():
-                self._draw_text(renderer, pen, mark, *points[0], scale)
+                self._draw_text(renderer, pen, mark, points[0], scale)
             pen.restore()
 
-    def _draw_text(
-        self, renderer: RendererBase, pen: Any, text: Text, x: float, y: float, scale: float
-    ) -> None:
-        font = text.font.copy()
+    def _draw_text(self, renderer: RendererBase, pen: Any, text: Text, start: Points, scale: float) -> None:
+        font, (x, y) = text.font.copy(), start
         if self._form == "svg":
             # The generic family serves the editors that ignore the fonts inside an SVG.
             families = font.get_family()

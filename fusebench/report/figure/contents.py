@@ -6,9 +6,8 @@ from pathlib import Path
 
 from fusebench.core.caching import cached_property
 from fusebench.core.errors import InputError, counted, listed, quoted, unknown
-from fusebench.core.names import Spellings
 from fusebench.report.figure.boxes import Box, Size, automatic_size, parse_zoom
-from fusebench.report.pictures import Picture, find_pictures
+from fusebench.report.pictures import Picture, find_pictures, scene_finder
 from fusebench.report.tables.digits import digits_for
 from fusebench.report.tables.marks import places
 from fusebench.report.tables.table import Cell
@@ -57,7 +56,7 @@ def narrowed(record: Record, choices: Choices) -> Record:
     """Return the record with the chosen methods, metrics and scenes alone, in the chosen order."""
     methods = _variants(choices.methods, record.methods, "method") or record.methods
     metrics = _variants(choices.show, record.metrics, "metric")
-    scene_named = _scene_finder(record)
+    scene_named = scene_finder(record)
     scenes = _each(choices.scenes, lambda name: [scene_named(name)]) or _candidates(
         replace(record, methods=methods)
     )
@@ -66,7 +65,7 @@ def narrowed(record: Record, choices: Choices) -> Record:
 
 def zooms_of(record: Record, zooms: Iterable[str]) -> dict[str, list[Box | None]]:
     """Return the boxes by scene. Those under "" are for the scenes that have none of their own."""
-    scene_named = _scene_finder(record)
+    scene_named = scene_finder(record)
     wanted: dict[str, list[Box | None]] = {}
     for scene, box in map(parse_zoom, zooms):
         wanted.setdefault(scene and scene_named(scene), []).append(box)
@@ -144,19 +143,6 @@ def _variants(texts: Iterable[str], variants: Sequence[V], owner: Owner) -> list
         raise InputError(unknown(f"{owner} in this run:", name, by_label))
 
     return [by_label[label] for label in _each(texts, find)]
-
-
-def _scene_finder(record: Record) -> Callable[[str], str]:
-    """Return a function that finds a scene by name. A group's name stands for its middle frame."""
-    meanings = middle_frames(record.scenes, record.groups) | {scene: scene for scene in record.scenes}
-    spellings = Spellings(meanings)
-
-    def find(name: str) -> str:
-        if (found := spellings.find(name)) is None:
-            raise InputError(unknown("scene in this run:", name, meanings))
-        return meanings[found]
-
-    return find
 
 
 def _candidates(record: Record) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -75,6 +76,6 @@ def heat_map(
     axes.set(xlim=(0, len(columns)), ylim=(len(methods), 0), frame_on=False)
     axes.tick_params(length=0, labeltop=True, labelbottom=False)
     axes.set_yticks(np.arange(len(methods)) + 0.5, map(label_of, methods))
-    slant = {} if is_level else {"rotation": 45, "ha": "left", "rotation_mode": "anchor"}
+    slant: Any = {} if is_level else {"rotation": 45, "ha": "left", "rotation_mode": "anchor"}
     axes.set_xticks(np.arange(len(columns)) + 0.5, [label_of(column, 40) for column in columns], **slant)
     return figure

@@ -112,7 +112,7 @@ def _draw_lines(axes: Axes, chart: Chart, rows: list[int]) -> list[Line2D]:
         # Long lines take turns with their markers, but a value without neighbours always needs one.
         marked = (np.arange(len(x)) % step == index * step // len(rows)) | ~(joined[:-2] | joined[2:])
         handles += axes.plot(x, y, markevery=marked.tolist(), **style)
-        markers = style | {"dashes": (), "linewidth": 0}
+        markers: dict[str, Any] = style | {"dashes": (), "linewidth": 0}
         axes.plot(x[partial[row]], y[partial[row]], markerfacecolor="white", **markers)
         for place in np.flatnonzero(np.isinf(y)):
             edge, along_edge = (x[place], float(y[place] > 0)), axes.get_xaxis_transform()

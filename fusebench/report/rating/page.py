@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from fusebench.core.cells import csv_text
-from fusebench.core.errors import InputError, counted, listed, unknown
-from fusebench.core.names import Spellings
+from fusebench.core.errors import InputError, counted, listed
 from fusebench.core.text import printable
 from fusebench.images.reading import Encoded, load
 from fusebench.images.writing import encode
 from fusebench.report.page.assets import embedded, render_page
-from fusebench.report.pictures import Gallery, Picture, png_of
+from fusebench.report.pictures import Gallery, Picture, png_of, scene_finder
 from fusebench.scores.blinding import code_of
 from fusebench.scores.naming import named
 from fusebench.scores.pooling import middle_frames
@@ -26,14 +25,9 @@ MAX_BYTES = 400_000_000  # Browsers hold no text longer than about 500 MB.
 
 def chosen_scenes(record: Record, names: Sequence[str]) -> list[str]:
     """Return the scenes that are named, or all. A clip or volume stands for its middle frame."""
-    middles = middle_frames(record.scenes, record.groups)
-    known = Spellings([*middles, *record.scenes])
-    chosen = []
-    for name in names or middles:
-        if (found := known.find(name)) is None:
-            raise InputError(unknown("scene", name, middles))
-        chosen.append(middles.get(found, found))
-    return list(dict.fromkeys(chosen))
+    return list(
+        dict.fromkeys(map(scene_finder(record), names or middle_frames(record.scenes, record.groups)))
+    )
 
 
 def chosen_methods(record: Record, names: Sequence[str]) -> set[str]:
