@@ -10,7 +10,8 @@ from typing import Any
 from fusebench.core.diagnostics import Diagnostic
 from fusebench.core.errors import InputError, counted
 from fusebench.core.names import Spellings
-from fusebench.images.formats import ARRAY_SUFFIXES, is_series, may_hold_frames, series_files
+from fusebench.images.formats import is_series, series_files
+from fusebench.images.formats.names import ARRAY_SUFFIXES, may_hold_frames
 from fusebench.images.ranges import DataRange
 from fusebench.images.reading import Reading, split_suffix
 from fusebench.scenes.handling import FUSED, Handling

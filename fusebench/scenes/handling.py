@@ -47,9 +47,19 @@ class Handling:
         return self.sensor is not None or "all" in self.bands.values()
 
     def reading(self, role: str) -> Reading:
-        if role not in self._readings:
-            self._readings[role] = self._reading(role)
-        return self._readings[role]
+        if role == OURS:
+            fused = self.reading(FUSED)
+            return replace(fused, bands="all" if fused.bands == "all" else None, nodata=None)
+        return Reading(
+            data_range=self.data_range.get(role, self.data_range.get(OTHERS)),
+            bands="all" if self.keeps_bands else self.bands.get(role, self.bands.get(OTHERS)),
+            nodata=self.nodata,
+            orientation=self.orientation,
+            max_pixels=self.max_pixels,
+            max_frames=self.max_frames,
+            role=role,
+            is_range_shared=role not in self.data_range,
+        )
 
     @cached_property
     def signed(self) -> dict[str, str]:
@@ -84,25 +94,6 @@ class Handling:
                 )
             if role == REFERENCE and not has_reference:
                 raise InputError("an option is given for the reference, but there is none")
-
-    @cached_property
-    def _readings(self) -> dict[str, Reading]:
-        return {}
-
-    def _reading(self, role: str) -> Reading:
-        if role == OURS:
-            fused = self.reading(FUSED)
-            return replace(fused, bands="all" if fused.bands == "all" else None, nodata=None)
-        return Reading(
-            data_range=self.data_range.get(role, self.data_range.get(OTHERS)),
-            bands="all" if self.keeps_bands else self.bands.get(role, self.bands.get(OTHERS)),
-            nodata=self.nodata,
-            orientation=self.orientation,
-            max_pixels=self.max_pixels,
-            max_frames=self.max_frames,
-            role=role,
-            is_range_shared=role not in self.data_range,
-        )
 
 
 def by_role(given: Any, parse: Callable[[Any], Setting]) -> dict[str, Setting]:

@@ -168,17 +168,3 @@ def _digest_of_files(stamps: tuple[tuple[Path, int, int, int], ...]) -> str:
         with path.open("rb") as file:
             hashlib.file_digest(file, lambda: digest)
     return digest.hexdigest()
-
-
-# These two remain until their last users have moved to `Input.file_name`.
-def file_of(text: str) -> str:
-    """A name or a message, without the number of the frame."""
-    return re.sub(", frame [0-9]+", "", text)
-
-
-def once_a_file(causes: Iterable[str]) -> list[str]:
-    """What is wrong with many frames of a file is said of the file."""
-    alike: dict[str, dict[str, None]] = {}
-    for cause in causes:
-        alike.setdefault(file_of(cause), {})[cause] = None
-    return [whole if len(own) > 1 else next(iter(own)) for whole, own in alike.items()]

@@ -31,9 +31,6 @@ class Inspector:
         doubts = _run(self._checks, comparison)
         return Findings(doubts, fingerprint(result), comparison.move is None, checks.unrelated(comparison))
 
-    def doubts(self, result: Image) -> list[Diagnostic]:
-        return self.inspect(result).doubts
-
     def inspect_reference(self, reference: Image) -> list[Diagnostic]:
         return _run(checks.REFERENCE_CHECKS, Comparison(reference, self._sources))
 
