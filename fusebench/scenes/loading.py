@@ -54,7 +54,7 @@ class SceneImages(Sequence[Image]):
 
     def read_ahead(self, alongside: Sequence[Callable[[], object]], pixels: int) -> None:
         """Decode a large scene's images in threads, while other steps are taken."""
-        reads = [partial(self._read, index) for index in range(len(self))]
+        reads: list[Callable[[], object]] = [partial(self._read, index) for index in range(len(self))]
         in_threads(lambda step: step(), [*alongside, *reads], pixels=pixels)
 
     def place(self, fused: Image) -> tuple[Image, tuple[object, ...], Iterator[Image]]:
