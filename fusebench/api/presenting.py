@@ -72,9 +72,10 @@ def _draw(record: Record, tables: dict[str, Table], folder: RunFolder) -> None:
     if folder.is_up_to_date(repr((tables, record.seconds, record.pictures, record.failures, record.doubts))):
         return
     if any(spec.plot for spec in record.tables):
-        from fusebench.report.plots import font_notes, table_plots
+        from fusebench.report.plots import draw_table_plots
 
-        for path, data in table_plots(record).items():
+        files, notes = draw_table_plots(record)
+        for path, data in files.items():
             folder.write(path, data)
-        record.notes.extend(font_notes(record))
+        record.notes.extend(note.text for note in notes)
     folder.drop_outdated()

@@ -24,11 +24,3 @@ def draw_table_plots(record: Record) -> tuple[dict[str, bytes], list[Diagnostic]
     if child.returncode:
         raise RuntimeError(f"the plots could not be drawn:\n{child.stderr.decode(errors='replace')}")
     return pickle.loads(child.stdout)
-
-
-def table_plots(record: Record) -> dict[str, bytes]:
-    return draw_table_plots(record)[0]
-
-
-def font_notes(record: Record) -> list[str]:
-    return []

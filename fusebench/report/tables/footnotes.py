@@ -1,6 +1,5 @@
 """Footnotes say what people must know beside the numbers. Programs get the signatures instead."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
@@ -20,11 +19,6 @@ def footnotes_of(record: Record) -> list[str]:
     if rest := record.doubts[_MOST_DOUBTS:]:
         doubts.append(f"And {counted(len(rest), 'more doubt')}: the scores in CSV give them all")
     return [line if line.endswith((".", "?")) else f"{line}." for line in (*record.remarks, *doubts)]
-
-
-def without_doubts(note: str) -> str:
-    """A row's note, less the doubts that end it: they stand under a table once, as footnotes."""
-    return re.split(r"(?:^|; )doubt: ", note, maxsplit=1)[0]
 
 
 def conditions(signatures: Iterable[str], said: Collection[str] = ()) -> str:

@@ -3,11 +3,6 @@
 from collections.abc import Collection, Mapping
 
 from fusebench.core.errors import counted
-from fusebench.scores.pooling import Series
-
-
-def group_mean(values: Mapping[str, float], groups: Mapping[str, str]) -> float | None:
-    return Series(dict(values), groups=groups).pooled()
 
 
 def extent(scenes: Collection[str], groups: Mapping[str, str]) -> str:

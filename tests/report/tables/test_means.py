@@ -4,11 +4,11 @@ import math
 
 import pytest
 
-from fusebench.report.plots.heat import ranks_by_metric
+from fusebench.report.plots.heat_map import ranks_by_metric
 from fusebench.report.tables.of_run import SCORES, values_table
 from fusebench.report.tables.pivot import pivot
 from fusebench.scores.gates import Baseline, requirement
-from fusebench.scores.pooling import series_of
+from fusebench.scores.pooling import series_in
 from fusebench.scores.record import TableSpec
 from tests.report.records import record_of
 
@@ -24,7 +24,7 @@ def test_each_group_counts_once_in_means_and_ranks():
     table = pivot(CLIPS, SCORES)
     assert values(table) == [[3, 2], [4, 1]]
     assert table.notes == ["Mean over 2 groups (4 frames), each group's frames averaged first."]
-    assert [*ranks_by_metric(CLIPS, series_of(CLIPS.rows)).values()] == [{"A": 2, "B": 1}]
+    assert [*ranks_by_metric(CLIPS, series_in(CLIPS)).values()] == [{"A": 2, "B": 1}]
 
 
 def test_a_mean_rank_over_frames_counts_each_group_once():
