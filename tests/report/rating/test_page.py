@@ -64,7 +64,7 @@ def test_scenes_and_methods_can_be_chosen_and_a_lost_picture_is_reported(cli, ru
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
-        (["--scenes", "s9"], "scene 's9'"),
+        (["--scenes", "s9"], "scene in this run: 's9'"),
         (["--methods", "laplacian"], "two results"),
         (["-o", "a.csv"], "page"),
     ],
