@@ -1,1 +1,1 @@
-"""What makes the mathematics fast: remembered features, tiles, and compiled loops with their plain twins."""
+"""This package makes the mathematics fast, with cached features, tiles and loops that Numba can compile."""

@@ -1,185 +1,219 @@
-"""When to use compiled code. All of it has a NumPy twin that gives the same bits, so only time is at stake.
+"""This module decides when a loop is worth compiling.
 
-Loading Numba takes about half a second. The twins run until they have cost about twice that, or until
-`expect` says that enough work is coming. Whatever Numba cannot load or compile stays with the twins.
+Each loop has a NumPy fallback that gives the same bits, so only time is at stake. A loop starts on its
+fallback, which is timed. It is compiled once the work that is left would take NumPy longer than the compiler
+needs. Nothing runs in the background, so nothing is left to stop at exit.
 """
 
-import gc
+import logging
+import os
+import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import dataclass, field
-from functools import cache, partial, wraps
 from threading import Lock
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fusebench.kernels import scratch
-from fusebench.kernels.primitives import Loop
-from fusebench.kernels.rows import as_rows, by_strips, spacing
-from fusebench.kernels.tracing import Trace, trace
+from fusebench.kernels import cache
 
-Result = TypeVar("Result")
+Function = Callable[..., Any]
 
-WORTH_PIXELS = 3_000_000  # of results to score
-WORTH_OPERATIONS = 2_000_000_000  # done by the twins
-HEAVY_STEPS = 300  # of a formula
+# These are rough costs: of starting Numba, of loading one loop from the cache, and of compiling one.
+START_SECONDS, LOAD_SECONDS, COMPILE_SECONDS = 0.7, 0.01, 1.0
+LARGE_JOB_PIXELS = 3_000_000
+
+LOGGER = logging.getLogger("fusebench.compiler")
+_COMPILING = "compiling the metrics' loops for this machine, which takes some seconds; later runs reuse them"
+
+# These are the functions that loops may call, each with the function that Numba compiles in its place.
+JITABLE: list[tuple[Function, Function, bool]] = []
+
+
+class Notice(NamedTuple):
+    """A message about the compiler, with its level for `logging`."""
+
+    level: int
+    text: str
 
 
 @dataclass
-class _Work:
+class _Kernel:
+    """One loop for one kind of arguments, with what its fallback has cost so far."""
+
+    name: str
+    compile_seconds: float
+    seconds: float = 0.0
+    pixels: int = 0
+    next_review: float = 0.0
+    compiled: Function | None = None
+
+
+@dataclass
+class _State:
+    kernels: dict[Hashable, _Kernel] = field(default_factory=dict)
     expected_pixels: int = 0
-    twin_operations: int = 0
-    patience: int = WORTH_OPERATIONS
-    started: bool = False
+    started_pixels: int = 0  # These include the result in hand.
+    result_pixels: int = 0
+    runs: int = 0
+    has_numba: bool = False
+    is_off: bool = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
     forced: bool | None = None
-    loops: dict[Hashable, Loop | None] = field(default_factory=dict)
-
-    def wants_compiled(self, operations: int, *, heavy: bool) -> bool:
-        if self.forced is not None:
-            return self.forced
-        if not self.started:
-            self.twin_operations += operations
-            foreseen = heavy and self.expected_pixels >= WORTH_PIXELS
-            self.started = foreseen or self.twin_operations >= self.patience
-        return self.started
+    announced: set[int] = field(default_factory=set)
+    relay: Callable[[Notice], None] | None = None
 
 
-_WORK = _Work()
-_BUILDING = Lock()
-_IN_FORMULA = ContextVar("in_formula", default=False)
+_STATE = _State()
+
+# A thread that finds this lock taken goes on with NumPy. So does a process that was forked while it was held.
+_COMPILER = Lock()
 
 
 def expect(pixels: int) -> None:
-    """A hint of the total pixels that this process is about to score."""
-    _WORK.expected_pixels = max(_WORK.expected_pixels, pixels)
+    """Announce a run, in which this process will score results of so many pixels in all."""
+    _STATE.expected_pixels = _STATE.started_pixels + pixels
+    _STATE.runs += 1
 
 
-def expect_more() -> None:
-    """A hint that a program has had its scores, and may well ask again, as a training loop does."""
-    _WORK.patience = WORTH_OPERATIONS // 10
+def start_result(pixels: int) -> None:
+    """Count a result whose scoring begins."""
+    _STATE.started_pixels += pixels
+    _STATE.result_pixels = pixels
 
 
-def load() -> None:
-    """Load Numba now if the work that is expected will repay it: a task to run beside reading the images."""
-    if _WORK.wants_compiled(0, heavy=True):
-        _compiler()
+def preload() -> None:
+    """Start Numba now if a large job will find loops in the cache. It can run while the images are read."""
+    is_large = _STATE.expected_pixels - _STATE.started_pixels >= LARGE_JOB_PIXELS
+    if is_large and not _STATE.is_off and cache.holds("*"):
+        _with_compiler(lambda compiler: compiler.start())
 
 
-def is_running() -> bool:
-    """Whether compiled code is in use already, so that one more loop costs little."""
-    return any(_WORK.loops.copy().values()) if _WORK.forced is None else _WORK.forced
+def announce(notice: Notice) -> None:
+    """Log the first notice of each level, or pass it to the parent process."""
+    if notice.level not in _STATE.announced:
+        _STATE.announced.add(notice.level)
+        if _STATE.relay:
+            _STATE.relay(notice)
+        else:
+            LOGGER.log(notice.level, "%s", notice.text)
+
+
+def relay_notices(send: Callable[[Notice], None]) -> None:
+    """Let a worker send its notices to its parent, which should `announce` them."""
+    _STATE.relay = send
 
 
 @contextmanager
 def forced(*, compiled: bool) -> Iterator[None]:
-    """Use the twins or the compiled code, whatever the amount of work. A failure to compile is raised."""
-    before, _WORK.forced = _WORK.forced, compiled
+    """Use NumPy or the compiled loops, whatever the amount of work. A failure to compile is then raised."""
+    before, _STATE.forced = _STATE.forced, compiled
     try:
         yield
     finally:
-        _WORK.forced = before
+        _STATE.forced = before
 
 
-def run_loop(
-    name: str, twin: Loop, *arguments: Any, operations: int, heavy: bool = True, formula: Trace | None = None
+def run(
+    loop: Function,
+    fallback: Function,
+    *arguments: Any,
+    pixels: int,
+    formula: Function | None = None,
+    compile_seconds: float = COMPILE_SECONDS,
 ) -> None:
-    """Fill the first argument, by the function of that name in `loops` or by its twin.
+    """Fill the first argument, by the compiled `loop` or by its NumPy `fallback`.
 
-    `operations` is the twin's cost. A loop that is not `heavy` saves too little to load Numba for in advance.
-    A loop may apply a `formula`, from `traced`.
+    The arguments are C-contiguous arrays, numbers, and tuples of those. If a `formula` is given, the loop
+    finds it under the global name `formula`.
     """
-    loop = None
-    if _WORK.wants_compiled(operations, heavy=heavy):
-        key = name, id(formula), *map(_kind, arguments)
-        loop = _built(key, lambda compiler: compiler.compile_loop(name, arguments, formula))
-    (loop or twin)(*arguments)
+    key = loop, formula, _kind(arguments)
+    if (kernel := _STATE.kernels.get(key)) is None:
+        name = f"{(formula or loop).__name__.strip('<>_')}_{cache.digest(*map(_origin, key[:2]), key[2])}"
+        kernel = _STATE.kernels.setdefault(key, _Kernel(name, compile_seconds))
+
+    def build(compiler: Any) -> None:
+        if not cache.holds(kernel.name):
+            announce(Notice(logging.INFO, _COMPILING))
+        kernel.compiled = kernel.compiled or compiler.compile_loop(loop, formula, arguments, kernel.name)
+
+    if not kernel.compiled and (_is_due(kernel) if _STATE.forced is None else _STATE.forced):
+        _with_compiler(build)
+    if kernel.compiled and _STATE.forced is not False:
+        kernel.compiled(*arguments)
+    else:
+        started = time.thread_time()
+        fallback(*arguments)
+        kernel.seconds += time.thread_time() - started
+        kernel.pixels += pixels
 
 
-def pointwise(formula: Callable[..., Result]) -> Callable[..., Result]:
-    """A formula that is its own twin: NumPy runs it step by step, and compiled code in one pass.
-
-    Its arguments are arrays of one shape, one of them first, and numbers; it sees them all as float64, and
-    returns an array or a tuple of them. It may call other functions that keep to what IEEE 754 rounds
-    exactly: + − × ÷, comparisons, & | ~, sqrt, abs, floor, minimum, maximum and `where`.
-    """
-
-    @wraps(formula)
-    def run(*arguments: Any) -> Any:
-        if _IN_FORMULA.get():
-            return formula(*arguments)
-        steps, inputs = traced(formula, len(arguments)), as_rows(arguments)
-        outputs = tuple([scratch.empty(inputs[0].shape) for _ in steps.results])
-        (_formula_loop(formula, steps, inputs) or partial(by_strips, partial(_plainly, formula)))(
-            outputs, inputs
-        )
-        results = tuple([output.reshape(arguments[0].shape) for output in outputs])
-        return results if steps.is_tuple else results[0]
-
-    return run
+def _is_due(kernel: _Kernel) -> bool:
+    """Tell whether compiling repays itself now. Asking takes time too, so it is done ever more rarely."""
+    if _STATE.is_off or kernel.seconds <= kernel.next_review:
+        return False
+    kernel.next_review = 1.1 * kernel.seconds + LOAD_SECONDS / 10
+    if _STATE.has_numba:
+        return _gain(kernel) > 0
+    kernels = list(_STATE.kernels.values())
+    if sum(_seconds_left(each, is_cached=True) for each in kernels) < START_SECONDS:
+        return False  # A short run does not even look at the cache.
+    return _gain(kernel) > 0 and sum(max(_gain(each), 0) for each in kernels) > START_SECONDS
 
 
-@cache
-def traced(formula: Callable[..., Any], inputs: int) -> Trace:
-    return trace(partial(_plainly, formula), inputs)
+def _gain(kernel: _Kernel) -> float:
+    """Estimate the seconds that compiled code would save, less those that it takes to get it."""
+    if cache.holds(kernel.name):
+        return _seconds_left(kernel, is_cached=True) - LOAD_SECONDS
+    if kernel.seconds < kernel.compile_seconds / 20:
+        return 0.0  # The first results mislead, because they also pay for the sources' features.
+    return 0.75 * _seconds_left(kernel, is_cached=False) - kernel.compile_seconds
 
 
-def _plainly(formula: Callable[..., Any], *inputs: Any) -> Any:
-    """With the formulas that it calls as plain functions."""
-    token = _IN_FORMULA.set(True)
+def _seconds_left(kernel: _Kernel, *, is_cached: bool) -> float:
+    """Estimate how long the fallback will yet run in this process."""
+    done = max(_STATE.started_pixels - _STATE.result_pixels, min(kernel.pixels, _STATE.result_pixels), 1)
+    planned = kernel.seconds * max(_STATE.expected_pixels - done, 0) / done
+    if _STATE.runs <= 1 and 0 < _STATE.started_pixels <= _STATE.expected_pixels:
+        return planned
+    # A training loop does not say how long it will go on. We bet on as much again, or more if little is lost.
+    return max(planned, kernel.seconds * (5 if is_cached else 1))
+
+
+def _with_compiler(work: Callable[[Any], None]) -> None:
+    """Do some work with the module `compiler`. If Numba fails, warn and stay with NumPy."""
+    if not _COMPILER.acquire(blocking=bool(_STATE.forced)):
+        return
     try:
-        return formula(*inputs)
-    finally:
-        _IN_FORMULA.reset(token)
+        from fusebench.kernels import compiler
 
-
-def _formula_loop(formula: Callable[..., Any], trace: Trace, inputs: tuple[Any, ...]) -> Loop | None:
-    first, steps = inputs[0], len(trace.steps)
-    if min(first.size, first.shape[1]) < trace.lanes or not _WORK.wants_compiled(
-        first.size * steps, heavy=steps > HEAVY_STEPS
-    ):
-        return None
-    key = formula, *[None if isinstance(x, float) else (x.dtype.char, spacing(x)) for x in inputs]
-    return _built(key, lambda compiler: compiler.compile_formula(formula.__name__, trace, inputs))
-
-
-def _kind(argument: Any) -> object:
-    if isinstance(argument, np.ndarray):
-        return argument.dtype.char, argument.ndim
-    return len(argument) if isinstance(argument, tuple) else type(argument)
-
-
-def _built(key: Hashable, build: Callable[[Any], Loop]) -> Loop | None:
-    """What `build` makes with the compiler, once for each key; None where that fails."""
-    if key not in _WORK.loops:
-        with _BUILDING:
-            if key not in _WORK.loops:
-                _WORK.loops[key] = _attempt(build)
-    return _WORK.loops[key]
-
-
-def _attempt(build: Callable[[Any], Loop]) -> Loop | None:
-    try:
-        return build(compiler) if (compiler := _compiler()) else None
-    except Exception:
-        if _WORK.forced:
+        compiler.register(JITABLE)
+        work(compiler)
+        _STATE.has_numba = True
+    except Exception as error:
+        if _STATE.forced:
             raise
-        return None
-
-
-@cache
-def _compiler() -> Any:
-    """None where Numba is missing or switched off, or refuses this NumPy or this machine."""
-    collecting = gc.isenabled()
-    gc.disable()  # it would search Numba's many new objects again and again, for a fifth of the time
-    try:
-        from fusebench.kernels.compiled import compiling
-    except Exception:
-        if _WORK.forced:
-            raise
-        return None
+        _STATE.is_off = True
+        cause = f"{type(error).__name__}: {error}".splitlines()[0]
+        text = f"Numba failed ({cause}); the scores are the same, but long runs take several times longer"
+        announce(Notice(logging.WARNING, text))
     finally:
-        if collecting:
-            gc.enable()
-    return compiling
+        _COMPILER.release()
+
+
+def _kind(value: Any) -> Hashable:
+    """Describe an argument by all that decides its type in Numba."""
+    if isinstance(value, np.ndarray):
+        return value.dtype.char, value.ndim
+    return tuple([_kind(part) for part in value]) if isinstance(value, tuple) else type(value)
+
+
+def _origin(function: Function | None) -> object:
+    return function and (function.__module__, function.__qualname__)
+
+
+load = preload
+
+
+def expect_more() -> None:
+    """Do nothing. A second `expect` now tells as much."""

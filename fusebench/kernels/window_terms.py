@@ -1,22 +1,35 @@
-"""A formula of the windowed moments of a source and the result, in one pass over them."""
+"""This kernel applies a formula to the local moments of a source and the fused image, in one pass."""
 
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.kernels.jit import pointwise, run_loop, traced
+from fusebench.kernels import jit
+from fusebench.kernels.formulas import on_arrays
 from fusebench.kernels.plane import Array, Plane
-from fusebench.kernels.primitives import FOLDED_ROWS, Window
-from fusebench.kernels.window_sums import LONGEST_COMPILED, filter_valid
+from fusebench.kernels.window_sums import (
+    LONGEST_UNROLLED,
+    STRIP_PIXELS,
+    Window,
+    reach,
+    sum_two_rows,
+    sums_with_numpy,
+    whole_windows,
+    workspace,
+)
 
 Formula = Callable[..., Array]
 
+FOLDED_ROWS = 16
+
+formula: Any = None  # Each compiled copy of the loop finds its own formula under this name.
+
 
 def window_terms(
-    formula: Formula,
+    function: Formula,
     sources: Sequence[Plane],
     moments: Sequence[tuple[Array, Array]],
     fused: Plane,
@@ -24,49 +37,35 @@ def window_terms(
     *constants: float,
     join: np.ufunc = np.add,
 ) -> list[Array]:
-    """For each source, `formula(mean_s, var_s, mean_f, var_f, cov, *constants)` in each whole window.
+    """For each source, compute `function(mean_s, var_s, mean_f, var_f, cov, *constants)` in each window.
 
-    `moments` are each source's means and variances. The terms of every FOLDED_ROWS rows come joined into one
+    `moments` holds each source's means and variances. Every FOLDED_ROWS rows of terms are joined into one
     row, by np.add or np.multiply.
     """
-    height, width = (max(side - len(window) + 1, 0) for side in fused.shape)
+    height, width = whole_windows(fused.levels, window)
     shapes = [(source.shape, *map(np.shape, own)) for source, own in zip(sources, moments, strict=True)]
-    if set(shapes) != {(fused.shape, (height, width), (height, width))}:  # or the loop would read past an end
+    if set(shapes) != {(fused.shape, (height, width), (height, width))}:  # The loop would read past an end.
         raise ValueError(
             "the sources must be of one size with the result, and have the moments of each window"
         )
     kind = np.uint8 if all(plane.is_whole for plane in (fused, *sources)) else np.float64
     out = np.full((len(sources), -(-height // FOLDED_ROWS), width), float(join.identity))
-    of_sums, result = _of_sums(formula), np.ascontiguousarray(fused.levels, kind)
-    twin, steps = partial(_with_arrays, of_sums), traced(of_sums, 5 + len(constants))
-    # Two sources at a time, so that one compiled loop serves any number. A last one alone is given twice.
+    image, fallback = np.ascontiguousarray(fused.levels, kind), partial(_fill_with_numpy, function)
+    numbers = tuple(map(float, window)), tuple(map(float, constants)), join is np.multiply
+    # Sources go two at a time, so that one compiled loop serves any number. A last one alone is given twice.
     for first in range(0, len(sources), 2):
         pair = first, min(first + 1, len(sources) - 1)
-        levels = tuple(np.ascontiguousarray(sources[index].levels, kind) for index in pair)
+        images = tuple(np.ascontiguousarray(sources[index].levels, kind) for index in pair)
         means, variances = zip(*(moments[index] for index in pair), strict=True)
-        numbers = tuple(map(float, window)), tuple(map(float, constants)), join is np.multiply
-        arguments: tuple[Any, ...] = out[first : first + 2], result, levels, means, variances, *numbers
-        if len(window) > LONGEST_COMPILED or width < steps.lanes:
-            twin(*arguments)
+        arguments: tuple[Any, ...] = out[first : first + 2], image, images, means, variances, *numbers
+        if len(window) > LONGEST_UNROLLED:
+            fallback(*arguments)
         else:
-            run_loop("window_terms", twin, *arguments, operations=0, formula=steps)  # the twin counts its own
+            jit.run(_fill, fallback, *arguments, pixels=image.size, formula=function, compile_seconds=1.3)
     return list(out)
 
 
-@cache
-def _of_sums(formula: Formula) -> Formula:
-    """The formula in terms of the weighted sums of F, F² and S·F."""
-
-    def of_sums(
-        mean_s: Array, var_s: Array, mean_f: Array, square: Array, product: Array, *more: float
-    ) -> Array:
-        return formula(mean_s, var_s, mean_f, square - mean_f * mean_f, product - mean_s * mean_f, *more)
-
-    return pointwise(of_sums)
-
-
-def _with_arrays(
-    of_sums: Formula,
+def _fill(
     out: Array,
     fused: NDArray[Any],
     sources: Sequence[NDArray[Any]],
@@ -76,10 +75,49 @@ def _with_arrays(
     constants: Sequence[float],
     multiply: bool,
 ) -> None:
-    result = fused.astype(np.float64)
-    mean, square = filter_valid(result, window), filter_valid(result * result, window)
-    for joined, source, *moments in zip(out, sources, means, variances, strict=False):
-        terms = of_sums(*moments, mean, square, filter_valid(source * result, window), *constants)
-        for row in range(FOLDED_ROWS):
-            rows = terms[row::FOLDED_ROWS]
-            (np.multiply if multiply else np.add)(joined[: len(rows)], rows, out=joined[: len(rows)])
+    """The fused image's moments and the formula's terms never leave the processor's cache."""
+    height, width = means[0].shape
+    mean, square = workspace(fused, window), workspace(fused, window)
+    products = workspace(fused, window), workspace(fused, window)
+    for top in range(0, height, 2):
+        sum_two_rows(mean, fused, fused, np.bool_(False), window, top)
+        sum_two_rows(square, fused, fused, np.bool_(True), window, top)
+        for s in range(len(out)):
+            product, mean_s, var_s, joined = products[s], means[s], variances[s], out[s, top // FOLDED_ROWS]
+            sum_two_rows(product, sources[s], fused, np.bool_(True), window, top)
+            for line in range(min(2, height - top)):
+                i = top + line
+                for j in range(width):
+                    mean_f = mean[line, j]
+                    var_f, cov = square[line, j] - mean_f * mean_f, product[line, j] - mean_s[i, j] * mean_f
+                    term = formula(mean_s[i, j], var_s[i, j], mean_f, var_f, cov, *constants)
+                    joined[j] = joined[j] * term if multiply else joined[j] + term
+
+
+def _fill_with_numpy(
+    function: Formula,
+    out: Array,
+    fused: NDArray[Any],
+    sources: Sequence[NDArray[Any]],
+    means: Sequence[Array],
+    variances: Sequence[Array],
+    window: Window,
+    constants: Sequence[float],
+    multiply: bool,
+) -> None:
+    join, step = (
+        np.multiply if multiply else np.add,
+        FOLDED_ROWS * max(STRIP_PIXELS // fused[:FOLDED_ROWS].size, 1),
+    )
+    for top in range(0, len(means[0]), step):
+        rows = slice(top, top + step)
+        f = fused[reach(rows, window)].astype(np.float64)
+        mean_f = sums_with_numpy(f, window).copy()
+        var_f = sums_with_numpy(f * f, window) - mean_f * mean_f
+        for joined, source, mean_s, var_s in zip(out, sources, means, variances, strict=False):
+            cov = sums_with_numpy(source[reach(rows, window)] * f, window) - mean_s[rows] * mean_f
+            terms = on_arrays(function, mean_s[rows], var_s[rows], mean_f, var_f, cov, *constants)
+            for line in range(FOLDED_ROWS):
+                part = terms[line::FOLDED_ROWS]
+                folds = joined[top // FOLDED_ROWS :][: len(part)]
+                join(folds, part, out=folds)

@@ -6,9 +6,10 @@ from functools import reduce
 import numpy as np
 
 from fusebench.core.errors import Undefined
-from fusebench.kernels.jit import pointwise
+from fusebench.kernels.formulas import pointwise
 from fusebench.kernels.plane import Array, Plane, feature
-from fusebench.metrics.features import Edges, keep, padded, share
+from fusebench.metrics.edges import preservation
+from fusebench.metrics.features import Edges, padded, share
 from fusebench.metrics.reference import ref_mae
 from fusebench.metrics.registry import Colour, combined, metric
 from fusebench.ops.elementary import angle
@@ -73,7 +74,9 @@ def _kept_edges(sources: Sequence[Colour], fused: Colour) -> tuple[Array, Array]
 
 @pointwise
 def _kept_strength(s_source: Array, alpha_source: Array, s_fused: Array, alpha_fused: Array) -> Array:
-    return s_source * keep(s_fused / (s_source + 0.01), 1 - np.abs(alpha_fused - alpha_source) / np.pi)
+    return s_source * preservation(
+        s_fused / (s_source + 0.01), 1 - np.abs(alpha_fused - alpha_source) / np.pi
+    )
 
 
 @feature
@@ -85,7 +88,7 @@ def _colour_edges(red: Plane, green: Plane, blue: Plane) -> Edges:
 
 
 @pointwise
-def _polar(*sobels: Array) -> tuple[Array, Array]:
-    """From sx and sy of red, of green and of blue."""
-    ex_squared, ey_squared = (3 * (r * r + g * g + b * b) for r, g, b in (sobels[::2], sobels[1::2]))
+def _polar(rx: Array, ry: Array, gx: Array, gy: Array, bx: Array, by: Array) -> tuple[Array, Array]:
+    """Return the edge's strength and direction, from the Sobel responses of red, green and blue."""
+    ex_squared, ey_squared = 3 * (rx * rx + gx * gx + bx * bx), 3 * (ry * ry + gy * gy + by * by)
     return np.sqrt(ex_squared + ey_squared), angle(np.sqrt(ex_squared), np.sqrt(ey_squared))

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from fusebench.core.errors import Undefined
-from fusebench.kernels.jit import pointwise
+from fusebench.kernels.formulas import pointwise
 from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.metrics.registry import metric
 from fusebench.ops.blocks import quarters
@@ -94,5 +94,5 @@ def _haar(plane: Plane, level: int) -> tuple[Array, ...]:
 
 @pointwise
 def _haar_bands(a: Array, b: Array, c: Array, d: Array) -> tuple[Array, ...]:
-    bands = (a + b) + (c + d), (a + b) - (c + d), (a - b) + (c - d), (a - b) - (c - d)
-    return tuple(band / 2 for band in bands)
+    top, bottom, top_step, bottom_step = a + b, c + d, a - b, c - d
+    return (top + bottom) / 2, (top - bottom) / 2, (top_step + bottom_step) / 2, (top_step - bottom_step) / 2

@@ -7,14 +7,13 @@ from typing import Annotated
 
 import numpy as np
 
-from fusebench.kernels.jit import pointwise
+from fusebench.kernels.formulas import Pixels3x3, Windows3x3, pointwise, where
 from fusebench.kernels.plane import Array, Plane, feature, summary
-from fusebench.kernels.primitives import where
 from fusebench.kernels.tiles import summed
 from fusebench.metrics.features import Edges, padded, share
 from fusebench.metrics.registry import Convention, metric
 from fusebench.ops.elementary import arctan, logistic, magnitude
-from fusebench.ops.filters import neighbours, sobel_of
+from fusebench.ops.filters import sobel_of
 
 CITATION = (
     "Petrović and Xydeas (2005), Objective image fusion performance characterisation, ICCV, 1866–1871; "
@@ -119,12 +118,12 @@ def preserved(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array) -> Array:
 
 @feature
 def edges(plane: Plane) -> Edges:
-    return Edges(*_polar(*neighbours(plane.levels)))
+    return Edges(*_polar(Windows3x3(plane.levels)))
 
 
 @pointwise
-def _polar(*around: Array) -> tuple[Array, Array]:
-    sx, sy = sobel_of(*around, 2)
+def _polar(window: Pixels3x3) -> tuple[Array, Array]:
+    sx, sy = sobel_of(window, 2.0)
     return magnitude(sx, sy) / 8, arctan(where(sx == 0, 0.0, sx / sy))
 
 

@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from fusebench.core.errors import Undefined
-from fusebench.kernels.jit import pointwise
+from fusebench.kernels.formulas import Pixels3x3, Windows3x3, pointwise, where
 from fusebench.kernels.plane import Array, Plane, feature
-from fusebench.kernels.primitives import where
 from fusebench.kernels.tiles import summed
-from fusebench.metrics.features import Edges, keep, padded, share
+from fusebench.metrics.features import Edges, padded, share
 from fusebench.metrics.registry import Convention, metric
-from fusebench.ops.elementary import arctan, magnitude
-from fusebench.ops.filters import neighbours, sobel_of
+from fusebench.ops.elementary import arctan, exp_neg, magnitude
+from fusebench.ops.filters import sobel_of
 
 # Where two edges are equally strong, r = constant + factor·g.
 _EQUAL_STRENGTH = {"one": (1.0, 0.0), "g": (0.0, 1.0), "255g": (0.0, 255.0)}
+_INVERSE_OF_ZERO = {"right_angle": math.inf, "epsilon": 1e5}
 
 
 def qabf_map(sources: Sequence[Plane], fused: Plane, *, equal_strength: str, zero_sx: str) -> Array:
@@ -55,7 +55,7 @@ def qabf(
     def local(tiles: Sequence[Plane], tile: Plane) -> list[Array]:
         return [
             *_kept_strengths(tiles, tile, equal_strength, zero_sx),
-            *(_present(s, zero_sx) for s in tiles),
+            *(_total_strength(s, zero_sx) for s in tiles),
         ]
 
     sums = summed(local, [padded(s, "constant") for s in sources], padded(fused, "constant"), 3)
@@ -65,30 +65,38 @@ def qabf(
     return passed / present
 
 
+@pointwise
+def preservation(r: Array, a: Array) -> Array:
+    """Return keep(r, a), the share of an edge that survives, from its relative strength and direction."""
+    return 0.9994 * 0.9879 / ((1 + exp_neg(15 * (r - 0.5))) * (1 + exp_neg(22 * (a - 0.8))))
+
+
+@pointwise
+def kept(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array, constant: float, factor: float) -> Array:
+    """Return keep(r, a)·g_S. Where the strengths are equal, r is constant + factor·g."""
+    r = where(g_s == g_f, constant + factor * g_f, np.minimum(g_s, g_f) / np.maximum(g_s, g_f))
+    a = 1 - np.abs(alpha_s - alpha_f) * (2 / math.pi)
+    return preservation(r, a) * g_s
+
+
+@pointwise
+def _strength_and_direction(window: Pixels3x3, inverse_of_zero: float) -> tuple[Array, Array]:
+    """Return g and α. Where sx is 0, 1/sx is taken as `inverse_of_zero`, which may be infinite."""
+    sx, sy = sobel_of(window, 2.0)
+    vertical = where(inverse_of_zero == math.inf, math.inf, sy * inverse_of_zero)
+    return magnitude(sx, sy), arctan(where(sx == 0, vertical, sy / sx))
+
+
+@feature
+def _edges(plane: Plane, zero_sx: str) -> Edges:
+    return Edges(*_strength_and_direction(Windows3x3(plane.levels), _INVERSE_OF_ZERO[zero_sx]))
+
+
 def _kept_strengths(sources: Sequence[Plane], fused: Plane, equal_strength: str, zero_sx: str) -> list[Array]:
     f = _edges(fused, zero_sx)
     return [kept(*_edges(source, zero_sx), *f, *_EQUAL_STRENGTH[equal_strength]) for source in sources]
 
 
 @feature
-def _present(source: Plane, zero_sx: str) -> Array:
+def _total_strength(source: Plane, zero_sx: str) -> Array:
     return _edges(source, zero_sx).strength.sum(keepdims=True)
-
-
-@feature
-def _edges(plane: Plane, zero_sx: str) -> Edges:
-    return Edges(*_polar(*neighbours(plane.levels), zero_sx == "epsilon"))
-
-
-@pointwise
-def _polar(*arguments: Any) -> tuple[Array, Array]:
-    *around, by_epsilon = arguments
-    sx, sy = sobel_of(*around, 2)
-    return magnitude(sx, sy), arctan(where(sx != 0, sy / sx, where(by_epsilon != 0, sy * 1e5, math.inf)))
-
-
-@pointwise
-def kept(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array, constant: float, factor: float) -> Array:
-    r = where(g_s == g_f, constant + factor * g_f, where(g_s < g_f, g_s, g_f) / where(g_s > g_f, g_s, g_f))
-    a = 1 - np.abs(alpha_s - alpha_f) * (2 / math.pi)
-    return keep(r, a) * g_s

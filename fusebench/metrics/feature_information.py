@@ -4,11 +4,24 @@ import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from fusebench.kernels.meyer import meyer_bands
+import numpy as np
+
+from fusebench.kernels.formulas import Pixels3x3, Windows3x3, pointwise, where
+from fusebench.kernels.joint_entropy import (
+    are_equal,
+    covariance_of_bound,
+    distribution,
+    dot,
+    entropy,
+    mixture_entropy,
+    reversed_if,
+    variance,
+)
 from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.kernels.tiles import averaged
-from fusebench.kernels.window_information import window_information
 from fusebench.metrics.registry import combined, metric
+
+_NEGLIGIBLE = 1e-12  # A covariance, or an entropy in nats, under this is rounding noise around 0.
 
 _fmi_metric = partial(
     metric,
@@ -61,6 +74,45 @@ def _local_information(sources: Sequence[Plane], fused: Plane) -> list[Array]:
     return [window_information(source, fused) for source in sources]
 
 
+def window_information(first: Plane, second: Plane) -> Array:
+    """Return the normalised mutual information of each whole 3×3 window, as (H − 2)×(W − 2) values."""
+    return _information(_windows(first), _windows(second), *_marginal(first), *_marginal(second))
+
+
+@partial(pointwise, compile_seconds=3)
+def _information(
+    x: Pixels3x3, y: Pixels3x3, h_p: Array, spread_p: Array, h_q: Array, spread_q: Array
+) -> Array:
+    """Return 2·(H_p + H_q − H_joint) / (H_p + H_q), where joint = φ·bound + (1 − φ)·p·q."""
+    p, q = distribution(x), distribution(y)
+    covariance = (dot(p, q) - 1 / 9) * spread_p * spread_q  # This is Pearson's r times both deviations.
+    # A negative correlation needs the lower bound, which is the upper bound with one variable reversed.
+    q = reversed_if(covariance < 0, q)
+    bound = covariance_of_bound(p, q)
+    phi = np.abs(covariance) / bound
+    marginal = h_p + h_q
+    information = 2 * (marginal - mixture_entropy(p, q, phi, marginal)) / marginal
+    is_defined = (bound > _NEGLIGIBLE) & (marginal > _NEGLIGIBLE / math.log(2))  # A flat window fails this.
+    return where(are_equal(x, y), 1.0, where(is_defined, information, 0.0))
+
+
+@pointwise
+def _entropy_and_spread(window: Pixels3x3) -> tuple[Array, Array]:
+    """Return a window's entropy, and its standard deviation over the length of the vector p − 1/9."""
+    p = distribution(window)
+    return entropy(p), np.sqrt(variance(p) / (dot(p, p) - 1 / 9))
+
+
+@feature
+def _marginal(plane: Plane) -> tuple[Array, Array]:
+    return _entropy_and_spread(_windows(plane))
+
+
+def _windows(plane: Plane) -> Windows3x3:
+    """Give floats for every kind of image, so that the formulas are compiled only once."""
+    return Windows3x3(plane.pixels)
+
+
 @feature
 def _cosine_transform(plane: Plane) -> Plane:
     from scipy.fft import dctn
@@ -70,4 +122,7 @@ def _cosine_transform(plane: Plane) -> Plane:
 
 @feature
 def _meyer_bands(plane: Plane) -> Plane:
-    return Plane(meyer_bands(plane.pixels))
+    import pywt
+
+    approximation, (horizontal, vertical, diagonal) = pywt.dwt2(plane.pixels, "dmey", "symmetric")
+    return Plane(np.block([[approximation, horizontal], [vertical, diagonal]]))

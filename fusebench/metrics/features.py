@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fusebench.kernels.jit import pointwise
+from fusebench.kernels.formulas import pointwise
 from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.kernels.window_sums import window_covariance
 from fusebench.kernels.window_terms import Formula, window_terms
 from fusebench.ops.blocks import quarters
-from fusebench.ops.elementary import decay, magnitude
+from fusebench.ops.elementary import magnitude
 from fusebench.ops.filters import Border, Window, filter_valid, sobel
 
 
@@ -70,12 +70,6 @@ def _mean_of_four(a: Array, b: Array, c: Array, d: Array) -> Array:
 def edge_strength(plane: Plane, *, centre: int = 2) -> Array:
     """The Sobel magnitude of each whole 3×3 window."""
     return magnitude(*sobel(plane.levels, centre=centre))
-
-
-@pointwise
-def keep(strength: Array, direction: Array) -> Array:
-    """Xydeas and Petrović's share of an edge that is kept, from its relative strength and direction."""
-    return 0.9994 * 0.9879 / ((1 + decay(15 * (strength - 0.5))) * (1 + decay(22 * (direction - 0.8))))
 
 
 def share(part: Array, whole: Array) -> Array:

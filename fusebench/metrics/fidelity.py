@@ -7,9 +7,8 @@ from functools import partial
 import numpy as np
 
 from fusebench.core.errors import Undefined
-from fusebench.kernels.jit import pointwise
+from fusebench.kernels.formulas import jitable, pointwise, where
 from fusebench.kernels.plane import Array, Plane, feature
-from fusebench.kernels.primitives import where
 from fusebench.kernels.tiles import summed
 from fusebench.metrics.features import local_covariance, local_moments, local_terms
 from fusebench.metrics.registry import Combine, combined, metric
@@ -71,6 +70,25 @@ def viff(sources: Sequence[Plane], fused: Plane) -> float:
     return score / math.fsum(VIFF_WEIGHTS)
 
 
+@jitable
+def _gain(var_s: Array, var_f: Array, cov: Array) -> Array:
+    return where((var_s < TINY) | (var_f < TINY) | (cov < 0), 0.0, cov / (var_s + TINY))
+
+
+@pointwise
+def received(var_s: Array, var_f: Array, cov: Array, noise: float) -> Array:
+    """Return 1 + g²·var_S/(v + noise), whose logarithm is the information that the fused image passes on."""
+    gain = _gain(var_s, var_f, cov)
+    distortion = np.maximum(var_f - gain * cov, TINY)
+    return 1 + gain * gain * var_s / (distortion + noise)
+
+
+@pointwise
+def sent(var_s: Array, noise: float) -> Array:
+    """Return 1 + var_S/noise, whose logarithm is the information in the source."""
+    return 1 + where(var_s < TINY, 0.0, var_s) / noise
+
+
 def _scales(sources: Sequence[Plane], fused: Plane) -> Iterator[tuple[Window, Sequence[Plane], Plane]]:
     yield WINDOWS[0], sources, fused
     for window in WINDOWS[1:]:
@@ -84,7 +102,7 @@ def _reduced(plane: Plane, window: Window) -> Plane:
 
 
 def _vif_terms(sources: Sequence[Plane], fused: Plane, window: Window) -> list[Array]:
-    products = local_terms(_passed, sources, fused, window, join=np.multiply)  # which need few logarithms
+    products = local_terms(_passed, sources, fused, window, join=np.multiply)  # Products need few logarithms.
     return [*map(np.log, products), *(_information(source, window) for source in sources)]
 
 
@@ -93,17 +111,15 @@ def _passed(_: Array, var_s: Array, __: Array, var_f: Array, cov: Array) -> Arra
 
 
 def _viff_terms(sources: Sequence[Plane], fused: Plane, window: Window) -> list[Array]:
-    weakest, *others = (_moments(source, fused, window) for source in sources)
-    for moments in others:
-        weakest = _weaker(*weakest, *moments)
-    terms = received(*weakest, VIFF_NOISE), sent(weakest[0], VIFF_NOISE)
+    var_f = local_moments(fused, window).variance
+    (var_s, cov), *others = [
+        (local_moments(source, window).variance, local_covariance(source, fused, window))
+        for source in sources
+    ]
+    for other in others:
+        var_s, cov = _weaker(var_s, var_f, cov, *other)
+    terms = received(var_s, var_f, cov, VIFF_NOISE), sent(var_s, VIFF_NOISE)
     return [_logs(term).sum(keepdims=True) / math.log(10) + 1e-7 * term.size for term in terms]
-
-
-def _moments(source: Plane, fused: Plane, window: Window) -> Sequence[Array]:
-    """var_S, var_F and cov."""
-    variances = (local_moments(plane, window).variance for plane in (source, fused))
-    return [*variances, local_covariance(source, fused, window)]
 
 
 @feature
@@ -118,25 +134,7 @@ def _logs(terms: Array) -> Array:
 
 
 @pointwise
-def _gain(var_s: Array, var_f: Array, cov: Array) -> Array:
-    return where((var_s < TINY) | (var_f < TINY) | (cov < 0), 0.0, cov / (var_s + TINY))
-
-
-@pointwise
-def _weaker(*moments: Array) -> Sequence[Array]:
-    """Of two sources' moments, those with the smaller gain, or the later."""
-    earlier, later = moments[:3], moments[3:]
-    chosen = _gain(*later) <= _gain(*earlier)
-    return tuple(where(chosen, new, old) for new, old in zip(later, earlier, strict=True))
-
-
-@pointwise
-def sent(var_s: Array, noise: float) -> Array:
-    return 1 + where(var_s < TINY, 0.0, var_s) / noise
-
-
-@pointwise
-def received(var_s: Array, var_f: Array, cov: Array, noise: float) -> Array:
-    gain = _gain(var_s, var_f, cov)
-    distortion = np.maximum(var_f - gain * cov, TINY)
-    return 1 + gain * gain * var_s / (distortion + noise)
+def _weaker(var_a: Array, var_f: Array, cov_a: Array, var_b: Array, cov_b: Array) -> tuple[Array, Array]:
+    """Return var_S and cov of the source with the smaller gain, or of the later one at a tie."""
+    later = _gain(var_b, var_f, cov_b) <= _gain(var_a, var_f, cov_a)
+    return where(later, var_b, var_a), where(later, cov_b, cov_a)

@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from fusebench.core.parameters import Param
-from fusebench.kernels.jit import pointwise
+from fusebench.kernels.formulas import pointwise
 from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.metrics.registry import metric
 from fusebench.ops.blocks import blocks, spread_blocks

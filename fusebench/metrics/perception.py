@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.core.errors import Undefined
-from fusebench.kernels.jit import pointwise
+from fusebench.kernels.formulas import pointwise, where
 from fusebench.kernels.plane import Array, Plane, feature
-from fusebench.kernels.primitives import where
 from fusebench.metrics.features import edge_strength, padded
 from fusebench.metrics.registry import metric
 from fusebench.ops.elementary import squared_difference

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.core.errors import Undefined
-from fusebench.kernels.jit import pointwise
+from fusebench.kernels.formulas import pointwise
 from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.metrics.features import local_covariance, local_moments, padded
 from fusebench.metrics.registry import Combine, combined, metric
@@ -27,6 +27,7 @@ from fusebench.ops.phase_congruency import (
 )
 
 WINDOW = gaussian(11, 1.5)
+_SMALLEST = sys.float_info.min
 THRESHOLD = 0.1  # a congruency above this marks a feature
 
 
@@ -95,22 +96,25 @@ def _candidates(*sources: Plane) -> list[Candidate]:
 
 def _congruency_maps(plane: Plane, bank: FilterBank) -> tuple[Array, Array, Array]:
     """Phase congruency, and the larger and the smaller moment of its spread over the orientations."""
-    sums: Sequence[Array] = [np.zeros(plane.shape)] * 5
-    for angle, *response in responses(plane.pixels, bank):
-        sums = _with_orientation(*response, math.cos(angle), math.sin(angle), *sums)
-    return _moments(*sums)
+    energy, amplitude, a, b, c = np.zeros((5, *plane.shape))
+    for response in responses(plane.pixels, bank):
+        weighted, squared = _orientation_terms(response.energy, response.amplitude, response.peak)
+        cos, sin = math.cos(response.angle), math.sin(response.angle)
+        energy += weighted
+        amplitude += response.amplitude
+        a += squared * (cos * cos / 3)
+        b += squared * (cos * sin / 6)
+        c += squared * (sin * sin / 3)
+    return _moments(energy, amplitude, a, b, c)
 
 
 @pointwise
-def _with_orientation(
-    energy: Array, amplitude: Array, peak: Array, cos: float, sin: float, *sums: Array
-) -> tuple[Array, ...]:
-    """The sums of energy, of amplitude, and of the congruency's second moments a, b and c."""
+def _orientation_terms(energy: Array, amplitude: Array, peak: Array) -> tuple[Array, Array]:
+    """Return one orientation's weighted energy, and the square of its congruency."""
     # Congruency means little where only one of the four scales responds.
     weighted = energy * logistic(10 * (amplitude / (peak + EPSILON) / 4 - 0.5))
-    congruency = weighted / np.maximum(amplitude, sys.float_info.min)
-    moments = (congruency * congruency * part for part in (cos * cos / 3, cos * sin / 6, sin * sin / 3))
-    return tuple(total + term for total, term in zip(sums, (weighted, amplitude, *moments), strict=True))
+    congruency = weighted / np.maximum(amplitude, _SMALLEST)
+    return weighted, congruency * congruency
 
 
 @pointwise

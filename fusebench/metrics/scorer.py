@@ -10,7 +10,7 @@ import numpy as np
 
 from fusebench.core.errors import Undefined, cause_of
 from fusebench.images.image import Image
-from fusebench.kernels.jit import expect
+from fusebench.kernels.jit import start_result
 from fusebench.kernels.plane import Array
 from fusebench.kernels.tiles import is_large
 from fusebench.metrics.channels import Planes
@@ -79,7 +79,7 @@ class Scorer:
     def _each(self, fused: Image, choices: Sequence[MetricChoice]) -> Iterator[tuple[MetricChoice, Planes]]:
         """Give each choice with the result's planes, and free memory between them."""
         pixels, result = math.prod(fused.size), Planes(fused)
-        expect(pixels)
+        start_result(pixels)
         # Counting bytes takes a millisecond a result, so it is done only where they could be too many.
         most = (len(self._sources) + 1) * pixels * sum(choice.metric.bytes_per_pixel for choice in choices)
         for choice in choices:

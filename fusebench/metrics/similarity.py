@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-from fusebench.kernels.jit import pointwise
+from fusebench.kernels.formulas import pointwise, where
 from fusebench.kernels.plane import Array, Plane, feature
-from fusebench.kernels.primitives import where
 from fusebench.metrics.features import local_covariance, local_moments
 from fusebench.ops.filters import Window
 
@@ -50,7 +49,7 @@ def flat_similarity(x: Plane, y: Plane, window: Window, constant: float) -> Like
 def _flat_similarity(
     mean_x: Array, var_x: Array, mean_y: Array, var_y: Array, cov: Array, constant: float
 ) -> tuple[Array, Array]:
-    var_x, var_y = (_unless_flat(var, var, var) for var in (var_x, var_y))
+    var_x, var_y = _unless_flat(var_x, var_x, var_x), _unless_flat(var_y, var_y, var_y)
     cov = _unless_flat(cov, var_x, var_y)
     return similarity(mean_x, var_x, mean_y, var_y, cov, constant, constant), cov
 

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.kernels.jit import pointwise
+from fusebench.kernels.formulas import jitable, pointwise, where
 from fusebench.kernels.plane import Array, Plane, feature, summary
-from fusebench.kernels.primitives import where
 from fusebench.kernels.tiles import averaged
 from fusebench.metrics.registry import metric
 from fusebench.metrics.similarity import flat_similarity, flat_variance
@@ -95,6 +94,7 @@ def _chosen(
     return yang, _blend(sim_a, sim_b, cov_a, cov_b)
 
 
+@jitable
 def _blend(sim_a: Array, sim_b: Array, weight_a: Array, weight_b: Array) -> Array:
     share = np.minimum(np.maximum(weight_a / (weight_a + weight_b), 0.0), 1.0)
     share = where((weight_a == 0) & (weight_b == 0), 0.5, share)

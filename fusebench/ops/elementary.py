@@ -9,19 +9,18 @@ import math
 
 import numpy as np
 
-from fusebench.kernels.jit import pointwise
+from fusebench.kernels.formulas import pointwise, where
 from fusebench.kernels.plane import Array
-from fusebench.kernels.primitives import where
 
 
 @pointwise
 def logistic(x: Array) -> Array:
     """1/(1 + e^−x), to 1e-13 of its value. Beyond ±40, where it is within 5e-18 of 0 or 1, it is level."""
-    return 1 / (1 + decay(x))
+    return 1 / (1 + exp_neg(x))
 
 
 @pointwise
-def decay(x: Array) -> Array:
+def exp_neg(x: Array) -> Array:
     """e^−x between ±40, and level beyond."""
     # e^y is Padé's approximant of degree 6, and six squarings undo the division by 64.
     y = np.minimum(np.maximum(x, -40.0), 40.0) * (1 / 64)

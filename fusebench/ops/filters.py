@@ -6,10 +6,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.kernels.jit import pointwise
+from fusebench.kernels.formulas import Pixels3x3, Windows3x3, pointwise
 from fusebench.kernels.plane import Array
-from fusebench.kernels.primitives import Window as Window
 from fusebench.kernels.threads import in_threads
+from fusebench.kernels.window_sums import Window as Window
 from fusebench.kernels.window_sums import filter_valid as filter_valid
 from fusebench.ops.elementary import squared_difference
 from fusebench.ops.histograms import FEW_PIXELS
@@ -43,19 +43,13 @@ def sobel(pixels: NDArray[Any], *, centre: int = 2) -> tuple[Array, Array]:
 
     The three differences are weighted 1, `centre`, 1, so a centre of 1 gives Prewitt's operator.
     """
-    return sobel_of(*neighbours(pixels), centre)
-
-
-def neighbours(pixels: NDArray[Any]) -> list[NDArray[Any]]:
-    """The eight pixels around the centre of each whole 3×3 window, row by row."""
-    shifts = slice(None, -2), slice(1, -1), slice(2, None)
-    return [pixels[shifts[i], shifts[j]] for i in range(3) for j in range(3) if (i, j) != (1, 1)]
+    return sobel_of(Windows3x3(pixels), centre)
 
 
 @pointwise
-def sobel_of(*arguments: Any) -> tuple[Array, Array]:
-    """`sobel` for other formulas to call, from the `neighbours` and the centre's weight."""
-    nw, n, ne, w, e, sw, s, se, centre = arguments
+def sobel_of(window: Pixels3x3, centre: float) -> tuple[Array, Array]:
+    """Compute `sobel` of one window, for other formulas to call."""
+    nw, n, ne, w, _, e, sw, s, se = window
     return (ne - nw) + centre * (e - w) + (se - sw), (nw - sw) + centre * (n - s) + (ne - se)
 
 

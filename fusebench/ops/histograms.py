@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.kernels.tallies import tally_levels, tally_pairs
+from fusebench.kernels.histograms import add_levels, add_pairs
 from fusebench.kernels.threads import bands, in_threads
 
 LEVELS = 256
@@ -20,12 +20,12 @@ def count_levels(levels: NDArray[Any]) -> NDArray[np.intp]:
     """How many pixels have each of the 256 whole levels."""
     if levels.size <= FEW_PIXELS:
         return np.bincount(_whole(levels).ravel(), minlength=LEVELS)
-    return _counted(tally_levels, levels)
+    return _counted(add_levels, levels)
 
 
 def count_pairs(x: NDArray[Any], y: NDArray[Any]) -> NDArray[np.intp]:
     """How many pixels have level i in `x` and j in `y`, at index 256·i + j."""
-    return _counted(tally_pairs, x, y)
+    return _counted(add_pairs, x, y)
 
 
 def occurring_pairs(x: NDArray[Any], y: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -40,13 +40,13 @@ def occurring_pairs(x: NDArray[Any], y: NDArray[Any]) -> tuple[NDArray[np.intp],
     return codes[starts[:-1] + 1].astype(np.intp), starts[1:] - starts[:-1]
 
 
-def _counted(tally: Callable[..., None], *images: NDArray[Any]) -> NDArray[np.intp]:
+def _counted(add: Callable[..., None], *images: NDArray[Any]) -> NDArray[np.intp]:
     flats, size = [image.ravel() for image in images], max(image.size for image in images)
 
     def count(band: slice) -> NDArray[np.intp]:
         counts, parts = np.zeros(LEVELS ** len(images), np.intp), [flat[band] for flat in flats]
         for start in range(0, len(parts[0]), _RUN):
-            tally(counts, *(_whole(part[start : start + _RUN]) for part in parts))
+            add(counts, *(_whole(part[start : start + _RUN]) for part in parts))
         return counts
 
     return reduce(np.add, in_threads(count, bands(max(size, 1), size), pixels=size))

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fusebench.kernels.fourier.filtering import as_gain, filtered, spectrum_of
-from fusebench.kernels.jit import pointwise
+from fusebench.kernels.formulas import jitable, pointwise
 from fusebench.kernels.plane import Array
-from fusebench.ops.elementary import magnitude
+
+Complex = NDArray[np.complex128]
 
 EPSILON = 1e-4  # Kovesi's guard against division by zero
 
@@ -67,42 +67,47 @@ def log_gabor_bank(passband: Array, wavelengths: Sequence[float], orientations: 
         turn = np.abs(direction - angle)
         spread = _bell(np.minimum(turn, 2 * np.pi - turn), np.pi / orientations / 1.2)
         gain = _even_power(all_bands * spread) / np.sum((bands[0] * spread) ** 2)
-        return Orientation(angle, as_gain(spread), math.sqrt(gain))
+        return Orientation(angle, spread, math.sqrt(gain))
 
-    return FilterBank(
-        [*map(as_gain, bands)], [orientation(index * np.pi / orientations) for index in range(orientations)]
-    )
+    return FilterBank(bands, [orientation(index * np.pi / orientations) for index in range(orientations)])
 
 
 def responses(pixels: Array, bank: FilterBank) -> Iterator[Response]:
-    """One orientation at a time, to save memory."""
-    spectrum = spectrum_of(pixels)
+    """Yield one orientation at a time, to save memory."""
+    from scipy import fft
+
+    spectrum, products = fft.fft2(pixels), np.empty((len(bank.bands), *pixels.shape), complex)
     for angle, spread, noise_gain in bank.orientations:
-        parts = [part for band in bank.bands for part in filtered(spectrum, spread, band)]
+        scales = [
+            fft.ifft2(np.multiply(spectrum, spread * band, out=product), overwrite_x=True)
+            for band, product in zip(bank.bands, products, strict=True)
+        ]
         # The finest scale is mostly noise, and an exponential distribution's median is ln 2 of its mean.
-        noise = noise_gain * math.sqrt(_median(_power(*parts[:2])) / math.log(2))
-        yield Response(angle, *_response(*parts, _NOISE_MARGIN * noise))
+        noise = noise_gain * math.sqrt(_median(_power(scales[0])) / math.log(2))
+        yield Response(angle, *_response(*scales, _NOISE_MARGIN * noise))
 
 
 @pointwise
-def _power(x: Array, y: Array) -> Array:
-    amplitude = magnitude(x, y)
-    return amplitude * amplitude
+def _power(z: Complex) -> Array:
+    return z.real * z.real + z.imag * z.imag
 
 
 @pointwise
-def _response(*arguments: Any) -> tuple[Array, Array, Array]:
-    """From x and y of each scale's x + iy, and the noise.
+def _response(a: Complex, b: Complex, c: Complex, d: Complex, noise: float) -> tuple[Array, Array, Array]:
+    """Combine the four scales into the energy, the summed amplitude and the largest amplitude.
 
-    The energy is Σ amplitude·(cos δ − |sin δ|) above the noise, δ being the angle of a scale to their sum.
+    The energy is Σ amplitude·(cos δ − |sin δ|) above the noise, where δ is the angle of a scale to their sum.
     """
-    *parts, noise = arguments
-    scales = list(zip(parts[::2], parts[1::2], strict=True))
-    x, y = reduce(np.add, parts[::2]), reduce(np.add, parts[1::2])
-    sines = reduce(np.add, [abs(even * y - odd * x) for even, odd in scales])
-    energy = np.maximum((x * x + y * y - sines) / (magnitude(x, y) + EPSILON) - noise, 0.0)
-    amplitudes = [magnitude(*scale) for scale in scales]
-    return energy, reduce(np.add, amplitudes), reduce(np.maximum, amplitudes)
+    total = a + b + c + d
+    sines = _cross(a, total) + _cross(b, total) + _cross(c, total) + _cross(d, total)
+    energy = np.maximum((_power(total) - sines) / (np.sqrt(_power(total)) + EPSILON) - noise, 0.0)
+    p, q, r, s = np.sqrt(_power(a)), np.sqrt(_power(b)), np.sqrt(_power(c)), np.sqrt(_power(d))
+    return energy, p + q + r + s, np.maximum(np.maximum(p, q), np.maximum(r, s))
+
+
+@jitable
+def _cross(z: Complex, w: Complex) -> Array:
+    return np.abs(z.real * w.imag - z.imag * w.real)
 
 
 def _bell(x: Array, sigma: float) -> Array:

@@ -1,1 +1,0 @@
-"""Many inverse FFTs of one spectrum, in vectors twice as wide as those of SciPy's wheels."""
