@@ -60,7 +60,9 @@ def pointwise(
         outputs = tuple([np.empty(_shape(inputs[0])) for _ in range(count or 1)])
         loop, fallback = _fill_several if count else _fill_one, partial(_fill_with_numpy, function)
         pixels = outputs[0].size
-        jit.run(loop, fallback, outputs, inputs, pixels=pixels, formula=apply, compile_seconds=compile_seconds)
+        jit.run(
+            loop, fallback, outputs, inputs, pixels=pixels, formula=apply, compile_seconds=compile_seconds
+        )
         results = tuple([output.reshape(shape) for output in outputs])
         return results if count else results[0]
 

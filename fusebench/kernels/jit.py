@@ -78,6 +78,10 @@ def expect(pixels: int) -> None:
 
 def start_result(pixels: int) -> None:
     """Count a result whose scoring begins."""
+    if not _STATE.started_pixels:
+        # Once glibc has seen a block this large freed, it reuses the memory of smaller arrays. Until then it
+        # hands that back each time, and touching new pages makes some metrics three times slower.
+        np.empty(30_000_000, np.uint8)
     _STATE.started_pixels += pixels
     _STATE.result_pixels = pixels
 
@@ -85,8 +89,15 @@ def start_result(pixels: int) -> None:
 def preload() -> None:
     """Start Numba now if a large job will find loops in the cache. It can run while the images are read."""
     is_large = _STATE.expected_pixels - _STATE.started_pixels >= LARGE_JOB_PIXELS
-    if is_large and not _STATE.is_off and cache.holds("*"):
+    if is_large and cache.holds("*"):
+        start()
+
+
+def start() -> bool:
+    """Start Numba, and tell whether it works."""
+    if not _STATE.is_off:
         _with_compiler(lambda compiler: compiler.start())
+    return not _STATE.is_off
 
 
 def announce(notice: Notice) -> None:

@@ -56,7 +56,9 @@ def _window_sums(
     def fill(rows: slice) -> None:
         images = [np.ascontiguousarray(image[reach(rows, window, step)], kind) for image in (x, y)]
         means = [np.ascontiguousarray(mean[rows], np.float64) for mean in (mean_x, mean_y)]
-        loop, weights = (_fill, tuple(map(float, window))) if is_short else (_fill_long, np.array(window, float))
+        loop, weights = (
+            (_fill, tuple(map(float, window))) if is_short else (_fill_long, np.array(window, float))
+        )
         jit.run(loop, _fill_with_numpy, out[rows], *images, *means, weights, int(step), pixels=images[0].size)
 
     if out.size:

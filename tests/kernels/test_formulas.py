@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from fusebench.kernels import jit
-from fusebench.kernels.primitives import where
+from fusebench.kernels.formulas import Windows3x3, pointwise, where
 
 
-@pytest.fixture(autouse=True, params=[False, True], ids=["twin", "compiled"])
+@pytest.fixture(autouse=True, params=[False, True], ids=["numpy", "compiled"])
 def _either_way(request):
     with jit.forced(compiled=request.param):
         yield
@@ -16,18 +16,19 @@ def _either_way(request):
 def every_operation(x, y):
     arithmetic = x + y, x - y, x * y + x, x / y, -x, abs(x), np.sqrt(x), np.floor(x)
     extremes = np.minimum(x, y), np.maximum(x, y), np.minimum(x, 1), np.maximum(1, y)
-    conditions = x < y, x <= y, x > y, x >= y, x == y, x != y, (x < 1) & (y < 1), (x < 1) | ~(y < 1)
-    return *arithmetic, *extremes, *(where(condition, x, 7) for condition in conditions)
+    orders = where(x < y, x, 7.0), where(x <= y, x, 7.0), where(x > y, x, 7.0), where(x >= y, x, 7.0)
+    others = where(x == y, x, 7.0), where(x != y, x, 7.0), where((x < 1) & (y < 1) | (x > 2), x, 7.0)
+    return arithmetic + extremes + orders + others
 
 
 def test_every_operation_rounds_as_numpy_does_and_treats_nan_alike():
     x, y = np.meshgrid(*[[0, 1, -1, 0.1, 1 / 3, -2.5, 1e-310, 1e300, np.inf, -np.inf, np.nan]] * 2)
     with np.errstate(all="ignore"):
         expected = every_operation(x, y)
-    np.testing.assert_array_equal(jit.pointwise(every_operation)(x, y), expected)
+    np.testing.assert_array_equal(pointwise(every_operation)(x, y), expected)
 
 
-@jit.pointwise
+@pointwise
 def squared_plus(x, offset):
     return x * x + offset
 
@@ -62,10 +63,13 @@ def test_arrays_of_different_shapes_are_refused():
         squared_plus(np.ones((2, 4)), np.ones((2, 1)))
 
 
-@pytest.mark.parametrize(
-    ("formula", "cause"),
-    [(lambda x: x if x > 0 else -x, "branch"), (lambda x: np.add(x, 1, out=x), "in place")],
-)
-def test_what_cannot_be_traced_is_refused(formula, cause):
-    with pytest.raises(TypeError, match=cause):
-        jit.pointwise(formula)(np.ones(4))
+@pointwise
+def corners(window, offset):
+    return window[0] + 2 * window[2] + offset, window[6] - window[8]
+
+
+@pytest.mark.parametrize("shape", [(3, 3), (130, 101), (2, 9)], ids=str)
+def test_a_formula_gets_each_whole_window_in_reading_order(shape):
+    x = WHOLE[: shape[0], : shape[1]]
+    expected = x[:-2, :-2] + 2 * x[:-2, 2:] + x[1:-1, 1:-1], x[2:, :-2] - x[2:, 2:]
+    np.testing.assert_array_equal(corners(Windows3x3(x.astype(np.uint8)), x[1:-1, 1:-1] * 1.0), expected)

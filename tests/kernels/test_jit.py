@@ -1,5 +1,6 @@
-"""When code is compiled, and that nothing that goes wrong with Numba or its cache changes a value."""
+"""Loops are compiled only when that repays itself, and no trouble with Numba or its cache changes a value."""
 
+import logging
 import os
 import shutil
 import subprocess
@@ -10,103 +11,160 @@ import numpy as np
 import pytest
 
 import fusebench
-from fusebench.kernels import jit
-from fusebench.kernels.window_sums import filter_valid
+from fusebench.kernels import cache, compiler, jit
 
 PROGRAM = """
 import numpy as np
 from fusebench.kernels import jit
-
-def scaled(x):
-    return {factor} * x
-
-@jit.pointwise
-def shifted(x, offset):
-    return scaled(x) + offset
-
+from fusebench.ops.elementary import squared_difference
 with jit.forced(compiled=True):
-    print(shifted(np.arange(4.0), 1).tolist())
+    print(squared_difference(np.arange(3.0), 5).tolist())
 """
 
 
 def python(*arguments, folder=None, **environment):
     command = [sys.executable, *map(str, arguments)]
-    done = subprocess.run(
-        command, cwd=folder, env=os.environ | environment, capture_output=True, text=True, check=False
+    return subprocess.run(
+        command, cwd=folder, env=os.environ | environment, capture_output=True, text=True, check=True
     )
-    assert (done.returncode, done.stderr) == (0, "")
-    return done.stdout
+
+
+class Batch:
+    """A new process with a pretended clock and compiler, which scores results by one loop."""
+
+    def __init__(self, monkeypatch):
+        self.now, self.compiled_after, self.fallbacks, self.is_cached = 0.0, None, 0, False
+        monkeypatch.setattr(jit, "_STATE", jit._State(is_off=False))
+        monkeypatch.setattr(jit.time, "thread_time", lambda: self.now)
+        monkeypatch.setattr(cache, "holds", lambda _: self.is_cached)
+        monkeypatch.setattr(compiler, "compile_loop", self.compile)
+
+    def compile(self, *_):
+        self.compiled_after = self.fallbacks
+        return lambda _: None
+
+    def fallback(self, _):
+        self.now += 0.02
+        self.fallbacks += 1
+
+    def score(self, results):
+        jit.expect(1000 * results)
+        for _ in range(results):
+            jit.start_result(1000)
+            jit.run(python, self.fallback, np.zeros(1), pixels=1000)
 
 
 @pytest.fixture
-def work(monkeypatch):
-    """That of a new process."""
-    monkeypatch.setattr(jit, "_WORK", jit._Work())
-    return jit._WORK
+def batch(monkeypatch):
+    return Batch(monkeypatch)
 
 
-def test_the_cache_is_used_but_never_when_it_is_stale_or_damaged(tmp_path):
-    script, cache = tmp_path / "program.py", tmp_path / "cache"
-
-    def run(factor):
-        script.write_text(PROGRAM.format(factor=factor))
-        return python(script, NUMBA_CACHE_DIR=str(cache), NUMBA_DEBUG_CACHE="1")
-
-    assert "data saved" in run(2)
-    again = run(2)
-    assert "data loaded" in again
-    assert again.endswith("[1.0, 3.0, 5.0, 7.0]\n")
-    assert run(3).endswith("[1.0, 4.0, 7.0, 10.0]\n")  # only the inner function has changed
-    for file in cache.rglob("*.nbc"):
-        file.write_bytes(b"damaged")
-    assert run(3).endswith("[1.0, 4.0, 7.0, 10.0]\n")
+@pytest.mark.parametrize(("results", "is_cached"), [(80, False), (20, True)])
+def test_a_run_that_is_too_short_to_repay_it_compiles_nothing(batch, results, is_cached):
+    batch.is_cached = is_cached
+    batch.score(results)
+    assert batch.compiled_after is None
 
 
-def test_an_upgrade_that_mends_another_file_than_the_loops_own_compiles_it_anew(tmp_path):
-    package = tmp_path / "fusebench"
-    for part in ("core", "kernels"):
-        skipped = shutil.ignore_patterns("__pycache__")
-        shutil.copytree(Path(jit.__file__).parents[1] / part, package / part, ignore=skipped)
-    (package / "__init__.py").touch()
-    program = (
-        "import numpy as np; from fusebench.kernels import jit, window_sums; jit.expect(10**9); "
-        "print(window_sums.filter_valid(np.ones((2, 3)), (1.0, 1.0)).tolist())"
-    )
-    helpers = package / "kernels/compiled/machine_code.py"
-    mended = helpers.read_text("utf-8")
-    faulty = "\ndef repeated(builder, number, lanes): return ir.VectorType(number.type, lanes)([2.0] * lanes)"
-
-    for source, sums in [(mended + faulty, "[[16.0, 16.0]]\n"), (mended, "[[4.0, 4.0]]\n")]:
-        helpers.write_text(source, "utf-8")
-        assert python("-c", program, folder=tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cache")) == sums
+@pytest.mark.parametrize(("results", "is_cached"), [(400, False), (80, True)])
+def test_a_longer_run_compiles_early_and_says_so_unless_it_only_loads(batch, caplog, results, is_cached):
+    batch.is_cached = is_cached
+    with caplog.at_level(logging.INFO, jit.LOGGER.name):
+        batch.score(results)
+    assert batch.compiled_after == batch.fallbacks <= 5
+    assert len(caplog.records) == (not is_cached)
 
 
-def test_a_loop_is_compiled_where_no_cache_can_be_written(monkeypatch):
-    from numba.core.caching import _CacheLocator
-
-    def refuse(_):
-        raise PermissionError
-
-    monkeypatch.setattr(_CacheLocator, "ensure_cache_path", refuse)
-    with jit.forced(compiled=True):
-        assert jit.pointwise(lambda x: x + 1)(np.arange(4.0)).tolist() == [1, 2, 3, 4]
+def test_a_training_loop_compiles_only_after_numpy_has_taken_as_long(batch):
+    for _ in range(300):
+        batch.score(1)
+    assert jit.COMPILE_SECONDS + jit.START_SECONDS <= batch.now < 3
+    assert batch.compiled_after
 
 
-def test_the_twins_take_over_where_compiling_fails_and_it_is_tried_once(work, monkeypatch):
+def test_nobody_waits_for_a_compiler_that_another_thread_held_or_holds(batch):
+    with jit._COMPILER:
+        batch.score(400)
+    assert batch.fallbacks == 400
+
+
+def test_a_failure_is_reported_once_and_numpy_does_the_work(batch, monkeypatch, caplog):
     tries = []
 
-    def fail(*_, **__):
+    def fail(*_):
         tries.append(1)
         raise RuntimeError("no memory may be executed here")
 
-    monkeypatch.setattr("numba.njit", fail)
-    work.started = True
-    doubled = jit.pointwise(lambda x: 2 * x)
-    for _ in range(3):
-        assert doubled(filter_valid(np.ones((2, 5)), (1.0, 1.0))).tolist() == [[8] * 4]
-    assert len(tries) == 4  # each of the two with a cache and without
+    monkeypatch.setattr(compiler, "compile_loop", fail)
+    batch.score(400)
+    assert (batch.fallbacks, len(tries)) == (400, 1)
+    assert ["may be executed" in record.message for record in caplog.records] == [True]
     with jit.forced(compiled=True), pytest.raises(RuntimeError, match="executed"):
-        jit.pointwise(lambda x: 3 * x)(np.ones(4))
+        batch.score(1)
+
+
+def test_a_worker_hands_its_notices_to_its_parent(batch, caplog):
+    sent = []
+    jit.relay_notices(sent.append)
+    with caplog.at_level(logging.INFO, jit.LOGGER.name):
+        batch.score(400)
+    assert ([notice.level for notice in sent], caplog.records) == ([logging.INFO], [])
+
+
+def test_the_cache_outlives_a_new_installation_but_is_never_used_when_stale_or_damaged(tmp_path):
+    def install(name):
+        for part in ("core", "kernels", "ops"):
+            source, skipped = Path(fusebench.__file__).with_name(part), shutil.ignore_patterns("__pycache__")
+            shutil.copytree(
+                source, tmp_path / name / "fusebench" / part, ignore=skipped, copy_function=shutil.copy
+            )
+        (tmp_path / name / "fusebench/__init__.py").touch()
+        return tmp_path / name
+
+    def run(folder):
+        settings = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_DEBUG_CACHE": "1"}
+        lines = python("-c", PROGRAM, folder=folder, **settings).stdout.splitlines()
+        return any("data loaded" in line for line in lines), lines[-1]
+
+    first, second = install("first"), install("second")
+    assert run(first) == (False, "[25.0, 16.0, 9.0]")
+    assert run(second) == (True, "[25.0, 16.0, 9.0]")
+    [stored] = (tmp_path / "cache").rglob("*.nbc")
+    stored.write_bytes(b"damaged")
+    assert run(second) == (False, "[25.0, 16.0, 9.0]")
+    assert not stored.exists()
+    formula = first / "fusebench/ops/elementary.py"
+    formula.write_text(formula.read_text("utf-8").replace("(x - y) * (x - y)", "x + y"), "utf-8")
+    assert run(first) == (False, "[5.0, 6.0, 7.0]")
+
+
+def test_a_loop_is_compiled_where_no_cache_can_be_written(tmp_path):
+    (tmp_path / "file").touch()
+    done = python("-c", PROGRAM, NUMBA_CACHE_DIR=str(tmp_path / "file/cache"))
+    assert (done.stdout, done.stderr) == ("[25.0, 16.0, 9.0]\n", "")
+
+
+def test_the_name_of_the_cache_holds_numbas_version_and_the_processor(monkeypatch):
+    assert f"numba-{compiler.numba.__version__}-" in cache.name()
+    monkeypatch.setenv("NUMBA_CPU_NAME", "another")
+    assert cache.name.__wrapped__() != cache.name()
+
+
+def test_only_our_own_folders_that_have_long_been_idle_are_removed(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    idle, recent = "fusebench-0.3.0-a-numba-0.61.0-arm64-b", "fusebench-0.3.0-c-numba-0.61.0-arm64-b"
+    for name in (idle, recent, cache.name(), "another_program"):
+        (tmp_path / name).mkdir()
+        os.utime(tmp_path / name, None if name == recent else (0, 0))
+    cache.remove_unused()
+    assert {folder.name for folder in tmp_path.iterdir()} == {recent, cache.name(), "another_program"}
+
+
+def test_compile_fills_the_cache_and_prints_its_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    done = python("-c", "from fusebench.cli.commands.compile import command; command(['-m', 'en'])")
+    assert done.stdout == f"{tmp_path}\n"
+    assert cache.holds("levels_loop_*")
 
 
 def test_scoring_one_result_loads_neither_numba_nor_scipy(tmp_path):
@@ -117,45 +175,29 @@ def test_scoring_one_result_loads_neither_numba_nor_scipy(tmp_path):
         "import atexit, sys; from fusebench.cli import main; "
         "atexit.register(lambda: print({'numba', 'scipy'} & set(sys.modules))); main()"
     )
-    printed = python("-c", program, "score", *paths, "-m", "ivif", "--format", "csv").splitlines()
+    printed = python("-c", program, "score", *paths, "-m", "ivif", "--format", "csv").stdout.splitlines()
     assert (len(printed), printed[-1]) == (10, "set()")
 
 
 @pytest.mark.parametrize(
-    ("trouble", "environment"),
+    ("trouble", "environment", "warnings"),
     [
-        pytest.param("sys.modules['numba'] = None", {}, id="missing"),
-        pytest.param("sys.path.insert(0, sys.argv[1])", {}, id="broken"),
-        pytest.param("pass", {"NUMBA_DISABLE_JIT": "1"}, id="switched off"),
+        pytest.param("sys.modules['numba'] = None", {}, 1, id="missing"),
+        pytest.param("sys.path.insert(0, sys.argv[1])", {}, 1, id="broken"),
+        pytest.param("pass", {"NUMBA_DISABLE_JIT": "1"}, 0, id="switched off"),
     ],
 )
-def test_the_twins_do_a_long_batch_without_numba(tmp_path, trouble, environment):
-    (tmp_path / "numba.py").write_text("raise OSError('cannot load libllvmlite')")
-    scores = "fusebench.score(x[:2], x[2], ['ssim', 'qabf', 'mi', 'fmi_pixel'])"
+def test_numpy_does_a_long_batch_without_numba(tmp_path, trouble, environment, warnings):
+    (tmp_path / "numba.py").write_text("raise OSError('cannot load a library')")
+    scores = "fusebench.score(x[:2], x[2], ['qabf', 'mi', 'fmi_pixel'])"
     x = np.random.default_rng(0).integers(0, 256, (3, 20, 20), np.uint8)
     np.save(tmp_path / "x.npy", x)
     program = (
         f"import sys; {trouble}; import fusebench, numpy; from fusebench.kernels import jit; "
-        f"jit.expect(10**9); jit.load(); x = list(numpy.load(sys.argv[1] + '/x.npy')); print({scores})"
+        f"jit._is_due = lambda _: not jit._STATE.is_off; x = list(numpy.load(sys.argv[1] + '/x.npy')); "
+        f"print({scores})"
     )
     with jit.forced(compiled=True):
-        expected = fusebench.score(list(x[:2]), x[2], ["ssim", "qabf", "mi", "fmi_pixel"])
-    assert python("-c", program, tmp_path, **environment) == f"{expected}\n"
-
-
-def test_compiling_waits_for_enough_work_done(work):
-    assert not work.wants_compiled(jit.WORTH_OPERATIONS - 1, heavy=True)
-    assert work.wants_compiled(1, heavy=False)
-
-
-def test_work_that_is_foreseen_loads_numba_only_for_a_heavy_loop(work):
-    jit.expect(jit.WORTH_PIXELS)
-    assert [work.wants_compiled(1, heavy=heavy) for heavy in (False, True, False)] == [False, True, True]
-
-
-@pytest.mark.parametrize(("share", "calls"), [(1 / 5, 1), (1 / 45, 4)])
-def test_a_program_that_scores_again_and_again_soon_gets_compiled_code(work, share, calls):
-    for _ in range(calls):
-        assert not work.wants_compiled(int(share * jit.WORTH_OPERATIONS), heavy=True)
-        jit.expect_more()
-    assert work.wants_compiled(int(share * jit.WORTH_OPERATIONS), heavy=False)
+        expected = fusebench.score(list(x[:2]), x[2], ["qabf", "mi", "fmi_pixel"])
+    done = python("-c", program, tmp_path, **environment)
+    assert (done.stdout, done.stderr.count("Numba failed")) == (f"{expected}\n", warnings)

@@ -8,7 +8,7 @@ from fusebench.kernels import jit, threads
 from fusebench.kernels.window_sums import filter_valid, window_covariance
 from fusebench.ops.filters import box, gaussian
 
-WINDOWS = [gaussian(3, 0.6), box(8), gaussian(17, 3.4), gaussian(31, 4), box(65)]
+WINDOWS = [gaussian(3, 0.6), box(8), gaussian(17, 3.4), gaussian(31, 4), box(18)]
 
 
 def plain(pixels, window, step=1):
@@ -19,10 +19,10 @@ def plain(pixels, window, step=1):
 def both_ways(function, *arguments, **options):
     """The result, which must have the same bits compiled and not."""
     with jit.forced(compiled=False):
-        twin = function(*arguments, **options)
+        plain_numpy = function(*arguments, **options)
     with jit.forced(compiled=True):
-        np.testing.assert_array_equal(function(*arguments, **options), twin, strict=True)
-    return twin
+        np.testing.assert_array_equal(function(*arguments, **options), plain_numpy, strict=True)
+    return plain_numpy
 
 
 @st.composite

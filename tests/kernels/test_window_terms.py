@@ -4,7 +4,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from fusebench.kernels import jit
 from fusebench.kernels.plane import Plane
-from fusebench.kernels.primitives import FOLDED_ROWS
+from fusebench.kernels.window_terms import FOLDED_ROWS
 from fusebench.metrics.features import local_terms
 from fusebench.ops.filters import gaussian
 

@@ -3,7 +3,7 @@ import pytest
 import pywt
 
 from fusebench.kernels.plane import Plane
-from fusebench.kernels.window_information import window_information
+from fusebench.metrics.feature_information import window_information
 from tests.metrics.measuring import noise, value
 
 NAMES = ["fmi_pixel", "fmi_dct", "fmi_wavelet"]

@@ -10,10 +10,10 @@ from scipy.ndimage import gaussian_filter
 from fusebench.core.errors import InputError
 from fusebench.core.parameters import split_call
 from fusebench.metrics.choice import choose
+from fusebench.metrics.footnotes import footnotes_on
 from fusebench.metrics.profiles import TOOLBOXES, load_profile
 from fusebench.metrics.profiles.formulas import FORMULAS
 from fusebench.metrics.registry import METRICS, metric
-from fusebench.metrics.footnotes import footnotes_on
 from tests.metrics.measuring import case, noise, outcomes, reason, value
 from tests.study import values
 

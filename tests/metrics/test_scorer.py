@@ -85,8 +85,7 @@ def test_nothing_of_a_result_is_kept_once_it_is_scored(triple):
         gc.enable()
 
 
-def test_ivif_on_a_large_image_needs_a_few_bytes_a_pixel(monkeypatch):
-    monkeypatch.setattr("fusebench.kernels.scratch.LARGEST_BYTES", 0)  # reuse would hide from the trace
+def test_ivif_on_a_large_image_needs_a_few_bytes_a_pixel():
     images = [Image(noise(seed, 1500, 1500).astype(np.uint8)) for seed in range(3)]
     values([Image(each.levels[:50, :50]) for each in images], choose("ivif"))
     with jit.forced(compiled=False):
@@ -98,7 +97,6 @@ def test_ivif_on_a_large_image_needs_a_few_bytes_a_pixel(monkeypatch):
 
 
 def test_features_are_let_go_beyond_their_budget_and_no_value_changes(triple, monkeypatch):
-    monkeypatch.setattr("fusebench.kernels.scratch.LARGEST_BYTES", 0)  # reuse would hide from the trace
     a, b, fused = triple
     choices = choose("ivif") + choose("papers")
 

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fusebench.kernels import jit
+from fusebench.kernels import jit, joint_entropy
 from fusebench.kernels.plane import Plane
-from fusebench.kernels.window_information import window_information
+from fusebench.metrics.feature_information import window_information
 
 
 def kernel(first, second):
@@ -55,6 +55,13 @@ def test_masses_too_small_to_move_a_cumulative_sum_do_not_disorder_the_staircase
     rng = np.random.default_rng(0)
     first, second = rng.uniform(1, 2, (2, 12, 30)) * rng.choice([1, 1, 1, 1e-20], (2, 12, 30))
     np.testing.assert_allclose(kernel(first, second), window_by_window(first, second), rtol=0, atol=1e-11)
+
+
+def test_the_merging_network_sorts_every_pair_of_lists_of_zeros_and_ones():
+    """A network that sorts these sorts any two sorted lists."""
+    first, second = (np.arange(7)[:, None] >= ones.ravel() for ones in np.mgrid[:8, :8])
+    merged = joint_entropy._merged(*([(x * 1.0, x * 1.0) for x in each] for each in (first, second)))
+    np.testing.assert_array_equal([end for end, _ in merged], np.sort([*first, *second], axis=0))
 
 
 def corners(first, last):
