@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.yardstick import METHODS, best, scene, use_cores, yardstick
 from fusebench.experiment.choosing import choose_metrics
-from fusebench.images.reading import Reading, load
+from fusebench.images.reading import ReadOptions, load
 from fusebench.kernels.jit import forced
 from fusebench.metrics.scorer import Scorer
 from fusebench.metrics.suites import suite
@@ -18,7 +18,7 @@ BANDS = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, np.inf)
 def seconds_per_result(metric: str) -> float:
     """In a scene of ten grey results that are already in memory, with the kernels loaded."""
     a, b, reference, *results = (
-        load(np.asarray(picture), Reading(), name="") for picture in scene(0).values()
+        load(np.asarray(picture), ReadOptions(), name="") for picture in scene(0).values()
     )
     choices = choose_metrics([metric])
 

@@ -65,7 +65,7 @@ def shifted(result: Image, least: int, most: int) -> tuple[Image, str]:
     right = int(RANDOM.integers(least, most + 1))
     down = int(RANDOM.integers(right + 1))
     rows, columns = ((np.arange(n) - by).clip(0) for n, by in zip(result.size, (down, right), strict=True))
-    return Image(result.levels[rows][:, columns].copy()), f"shifted {right} pixels right"
+    return Image(result.data[rows][:, columns].copy()), f"shifted {right} pixels right"
 
 
 def as_jpeg(levels: np.ndarray) -> Image:
@@ -79,16 +79,16 @@ def planted(result: Image, sources: list[Image]) -> Iterator[tuple[str, Image, s
     yield "Shifted by 2 pixels", *shifted(result, 2, 2)
     yield "Shifted by 3 to 40 pixels", *shifted(result, 3, 40)
     moved, words = shifted(result, 2, 40)
-    yield "Shifted by 2 to 40 pixels, then JPEG at quality 75", as_jpeg(moved.levels), words
+    yield "Shifted by 2 to 40 pixels, then JPEG at quality 75", as_jpeg(moved.data), words
     axes, words = [(1, "left to right"), (0, "top to bottom"), ((0, 1), "by 180°")][RANDOM.integers(3)]
-    yield "Flipped or turned", Image(np.flip(result.levels, axes).copy()), words
+    yield "Flipped or turned", Image(np.flip(result.data, axes).copy()), words
     name = str(RANDOM.choice(["viridis", "jet", "inferno", "hot", "turbo"]))
     grey = result.luma().astype(float)
     mapped = colormaps[name]((grey - grey.min()) / np.ptp(grey), bytes=True)[..., :3].copy()
     yield "Colour map", Image(mapped), f"map {name}"
     yield "Colour map, then JPEG at quality 75", as_jpeg(mapped), f"map {name}"
     if result.is_colour and any(source.is_colour for source in sources):
-        yield "Red and blue swapped", Image(result.levels[..., ::-1].copy()), "3,2,1"
+        yield "Red and blue swapped", Image(result.data[..., ::-1].copy()), "3,2,1"
     yield "A source", Image(sources[-1].luma()), "it is source"
 
 

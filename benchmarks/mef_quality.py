@@ -42,7 +42,7 @@ class Scene(NamedTuple):
 
 def waterloo(data: Path) -> dict[str, Scene]:
     experiment = read_experiment("waterloo", data_dir=data)
-    reading = experiment.handling.reading("fused")
+    reading = experiment.input_options.reading("fused")
     return {
         scene.name: Scene(
             [source.load(reading) for source in scene.images],

@@ -57,7 +57,7 @@ class Scene:
     def without_frame(self) -> "Scene":
         """MFI-WHU's blur darkens the frame, which then holds much of every result's error."""
         images = [*self.sources, self.reference, *self.results]
-        a, b, reference, *results = (Image(image.levels[16:-16, 16:-16]) for image in images)
+        a, b, reference, *results = (Image(image.data[16:-16, 16:-16]) for image in images)
         return Scene([a, b], reference, results)
 
 

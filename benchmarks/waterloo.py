@@ -13,7 +13,7 @@ from pathlib import Path
 from docs.generators.markdown_parts import table
 from fusebench.analysis.evidence import FILE, FITTED, evidence
 from fusebench.api.results import Results
-from fusebench.api.running import Execution, carry_out
+from fusebench.api.running import Execution, run_experiment
 from fusebench.core.cells import csv_text
 from fusebench.experiment.file.reading import read_experiment
 from fusebench.experiment.options import Options
@@ -53,7 +53,7 @@ def page_table() -> str:
 
 def main(data: Path, out: Path | None = None) -> None:
     experiment = read_experiment("waterloo", Options(metrics=applying()), data_dir=data)
-    found = Results(carry_out(experiment, Execution(out)).record, []).tables["agreement"]
+    found = Results(run_experiment(experiment, Execution(out)).record, []).tables["agreement"]
     rows = [
         [metric, METRICS[metric].revision, row["mean per scene / scenes"]]
         + [f"{row[column]:z.3f}" for column in FIGURES.values()]

@@ -9,7 +9,7 @@ from fusebench.ops.bands.mtf import mtf_filter
 from fusebench.ops.bands.resampling import decimate
 from fusebench.ops.bands.sensors import parse_sensor
 
-PHOTO = load(sample_path("astronaut")).levels / 255
+PHOTO = load(sample_path("astronaut")).data / 255
 
 
 def truth_of(bands=4, size=(64, 96), top=40):

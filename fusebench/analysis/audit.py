@@ -17,17 +17,16 @@ from fusebench.experiment.choosing import metric_entry
 from fusebench.experiment.fusion import Saved
 from fusebench.experiment.spec import Experiment, MethodEntry
 from fusebench.images.image import Image
-from fusebench.images.reading import Encoded, Reading
+from fusebench.images.reading import EncodedFile, ReadOptions
 from fusebench.images.writing import encode, quantise
 from fusebench.scenes.doubts import Inspector
-from fusebench.scenes.handling import FUSED, OURS
+from fusebench.scenes.input_options import FUSED, SAVED
 from fusebench.scenes.inputs import Input
 from fusebench.scenes.loading import SceneImages
-from fusebench.scenes.scene import Files
+from fusebench.scenes.scene import SavedResults
 from fusebench.scores.record import Variant
 
 ORIGINAL = "unspoilt"  # Users read this label by program.
-UNSPOILT = ORIGINAL
 NEGLIGIBLE = 0.02
 _ROUNDING = 1e-9
 
@@ -37,8 +36,8 @@ Response = Literal["notices", "blind", "mixed", "rewards"]
 def with_distortions(experiment: Experiment) -> Experiment:
     """Add the degraded copies of an experiment's one result as further methods."""
     check(experiment)
-    scene, given, handling = experiment.scenes[0], experiment.methods[0], experiment.handling
-    if handling.keeps_bands:
+    scene, given, input_options = experiment.scenes[0], experiment.methods[0], experiment.input_options
+    if input_options.keeps_bands:
         raise InputError(
             "audit degrades grey or colour pictures; for a sensor's pair, compare a method with a degraded "
             "one, such as gsa:degrade=gaussian_noise"
@@ -47,8 +46,8 @@ def with_distortions(experiment: Experiment) -> Experiment:
         raise InputError(
             "audit degrades one picture; choose a frame with --scenes, as in --scenes " + scene.name
         )
-    result, _, placed = SceneImages(scene, handling).place(
-        experiment.first_result(scene).load(handling.reading(FUSED))
+    result, _, placed = SceneImages(scene, input_options).align_result(
+        experiment.first_result(scene).load(input_options.reading(FUSED))
     )
     images = [*placed, result]
     notes = [each.about(image.name) for image in images for each in image.notes]
@@ -56,13 +55,13 @@ def with_distortions(experiment: Experiment) -> Experiment:
         each.about(result.name) for each in Inspector(images[: scene.source_count]).inspect(result).doubts
     ]
     methods = [replace(given, variant=replace(given.variant, stem=ORIGINAL))]
-    for distortion in distortions([source.levels / 255 for source in images[: scene.source_count]]):
-        copies = list(_degraded_copies(distortion, images[-1], scene.name, handling.reading(OURS)))
+    for distortion in distortions([source.data / 255 for source in images[: scene.source_count]]):
+        copies = list(_degraded_copies(distortion, images[-1], scene.name, input_options.reading(SAVED)))
         if not copies:
             unused = "{name} is left out, as it changes no pixel of this result"
             notes.append(note("no effect", unused, name=distortion.name))
         methods += copies
-    metrics = [metric_entry(entry.choice, handling, methods) for entry in experiment.metrics]
+    metrics = [metric_entry(entry.choice, input_options, methods) for entry in experiment.metrics]
     return replace(experiment, name="audit", methods=methods, metrics=metrics, notes=notes)
 
 
@@ -91,14 +90,14 @@ def _response(gains: list[float], margin: float) -> Response:
 
 
 def _degraded_copies(
-    distortion: Distortion, result: Image, scene: str, reading: Reading
+    distortion: Distortion, result: Image, scene: str, reading: ReadOptions
 ) -> Iterator[MethodEntry]:
     """Each copy is rounded as a saved result would be. A step that then changes no pixel is left out."""
-    intact = quantise(result.levels, [result], reading)
+    intact = quantise(result.data, [result], reading)
     for step in distortion.steps:
-        stored = quantise(255 * distortion.apply(result.levels / 255, step), [result], reading)
+        stored = quantise(255 * distortion.apply(result.data / 255, step), [result], reading)
         if not np.array_equal(stored, intact):
             settings = {distortion.parameter: show(step)}
             variant = Variant(name="files", stem=distortion.name, settings=settings, parameters=settings)
-            copy = Input(Encoded(variant.label, encode(stored)), variant.label, is_ours=True)
-            yield MethodEntry(variant, Saved(Files(variant.label, {scene: copy})))
+            copy = Input(EncodedFile(variant.label, encode(stored)), variant.label, is_saved_by_us=True)
+            yield MethodEntry(variant, Saved(SavedResults(variant.label, {scene: copy})))

@@ -18,7 +18,6 @@ from fusebench.core.parameters import split_call
 from fusebench.experiment.choosing import choose_method
 from fusebench.experiment.from_flags import one_result
 from fusebench.experiment.options import Options
-from fusebench.kernels import jit
 from fusebench.scores.pooling import series_in
 
 Location = str | PathLike[str]
@@ -150,10 +149,9 @@ def score(
     experiment = one_result(sources, fused, reference, options)
     # Only threads are started for one result. Workers would need a guard in the calling script.
     record = run_experiment(experiment, Execution(jobs=None if len(experiment.scenes) == 1 else 1)).record
-    jit.expect_more()  # A second call is likely to be one of many, as in a training loop.
     if record.failures:
         raise RuntimeError("; ".join(dict.fromkeys(failure.cause for failure in record.failures)))
-    _report([*record.notes, *experiment.remarks], record.doubts, strict=options.strict)
+    _report([*record.notes, *experiment.footnotes], record.doubts, strict=options.strict)
     _log(
         (f"{row.metric} is undefined: {row.as_row().note}" for row in record.rows if row.value is None),
         logging.INFO,
@@ -221,7 +219,7 @@ def run(
     spec = read_experiment(fspath(experiment), options, data_dir=base, allow_commands=allow_commands)
     record = run_experiment(spec, Execution(None if out is None else Path(out), jobs, scheduler)).record
     _report([*record.notes, *(f"failed: {failure}" for failure in record.failures)], record.doubts)
-    return Results(record, [verdict.message for verdict in spec.judge(record) if not verdict.passed])
+    return Results(record, [verdict.message for verdict in spec.check_gates(record) if not verdict.passed])
 
 
 def _options(given: ImageOptions) -> Options:

@@ -18,8 +18,8 @@ from fusebench.experiment.options import Options
 from fusebench.images.metadata import Metadata
 from fusebench.images.opening import close_files
 from fusebench.images.reading import split_suffix
-from fusebench.images.writing import Stored, check_suffix, encode, write_group
-from fusebench.scenes.finder import Finder
+from fusebench.images.writing import StoredArray, check_suffix, encode, write_group
+from fusebench.scenes.finder import SceneFinder
 from fusebench.scenes.inputs import Input, refuse_overwriting
 
 
@@ -37,26 +37,26 @@ class Fusion:
         if not isinstance(method, str):
             raise InputError(f"give the method by its name, as in 'dwt', not {quoted(method)}")
         name, inline = split_call(method)
-        choice, self._handling = choose_method(name, merged(inline, parameters)), options.handling()
-        finder = Finder(Path(), self._handling)
+        choice, self._input_options = choose_method(name, merged(inline, parameters)), options.input_options()
+        finder = SceneFinder(Path(), self._input_options)
         whole = whole_scene(sources, None, options, finder)
-        choice.check(whole.source_count, has_sensor=bool(self._handling.sensor))
-        self._handling.check_roles(whole.source_count, has_reference=False)
-        self._scenes = finder.framed([whole], keep_blank=True)
+        choice.check(whole.source_count, has_sensor=bool(self._input_options.sensor))
+        self._input_options.check_roles(whole.source_count, has_reference=False)
+        self._scenes = finder.split_into_frames([whole], keep_blank=True)
         if finder.unpaired:
             raise Problems(map(str, finder.unpaired))
-        self._handling.check_sizes(self._scenes[0].cast)
+        self._input_options.check_sizes(self._scenes[0].inputs_with_roles)
         # No scene name goes into the seed: a file and its array must give the same picture.
-        self._method = Registered(choice).for_scene("", seed, Input.pinned)
+        self._method = Registered(choice).for_scene("", seed, Input.with_digest)
         self.is_group = self._scenes[0].name != whole.name
         self.notes, self.metadata = Diagnostics(finder.notes), Metadata()
 
-    def frames(self) -> Iterator[Stored]:
+    def frames(self) -> Iterator[StoredArray]:
         """Fuse one frame at a time, so that memory grows with neither a clip nor a stack."""
         for scene in self._scenes:
-            loaded = open_scene(scene, self._handling, keep=False)
+            loaded = open_scene(scene, self._input_options, keep=False)
             fused = self._method.make(loaded)
-            for (item, role), notes in zip(scene.cast, loaded.notes, strict=True):
+            for (item, role), notes in zip(scene.inputs_with_roles, loaded.notes, strict=True):
                 self.notes.add(role, (item.name, item.file_name), notes, is_frame=self.is_group)
             self.notes.add(
                 "fused",
@@ -66,14 +66,14 @@ class Fusion:
             )
             if scene is self._scenes[0]:
                 self.metadata = loaded.metadata
-            yield cast(Stored, fused.stored)
+            yield cast(StoredArray, fused.stored)
         close_files()
 
     def save(self, output: Path) -> None:
         """A group goes into one file or, if `output` has no extension, into a folder."""
         names = file_names(scene.name.rpartition("/")[2] for scene in self._scenes).values()
         is_folder = self.is_group and (output.is_dir() or not output.suffix)
-        suffix = ".tif" if self._handling.keeps_bands else ".png"
+        suffix = ".tif" if self._input_options.keeps_bands else ".png"
         paths = [output / f"{name}{suffix}" for name in names] if is_folder else [output]
         if is_folder:
             _refuse_other_frames(output, paths)

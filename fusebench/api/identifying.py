@@ -11,7 +11,7 @@ from fusebench.analysis.identifying.outcome import Identification
 from fusebench.analysis.identifying.pruning import estimate_mean, sample_sizes
 from fusebench.analysis.identifying.reported import ReportedValue
 from fusebench.analysis.identifying.settings import MetricSetting
-from fusebench.api.running import Execution, carry_out
+from fusebench.api.running import Execution, run_experiment
 from fusebench.core.errors import InputError, listed
 from fusebench.experiment.choosing import metric_entry
 from fusebench.experiment.spec import Experiment
@@ -66,10 +66,12 @@ class Trials:
         if done >= size:
             return
         experiment = self._experiment
-        entries = [metric_entry(each.choice(), experiment.handling, experiment.methods) for each in settings]
+        entries = [
+            metric_entry(each.choice(), experiment.input_options, experiment.methods) for each in settings
+        ]
         by_label = {entry.variant.label: each for entry, each in zip(entries, settings, strict=True)}
         scenes = self.scenes[done:size] if self.first else experiment.scenes
-        record = carry_out(replace(experiment, scenes=scenes, metrics=entries), self._how).record
+        record = run_experiment(replace(experiment, scenes=scenes, metrics=entries), self._how).record
         if self.first is None:
             self.first, self.scenes = record, _without_failed(self.scenes, record)
         names = {scene.name for scene in self.scenes}

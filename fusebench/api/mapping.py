@@ -32,7 +32,7 @@ def write_maps(experiment: Experiment, folder: Path) -> list[str]:
 
     written: dict[str, object] = {}
     for scene, place in _places(experiment, folder):
-        loaded = open_scene(scene, experiment.handling)
+        loaded = open_scene(scene, experiment.input_options)
         scorer, _, fused = loaded.scorer_for(loaded.read(experiment.first_result(scene)).image)
         for choice in (
             entry.choice for entry in experiment.metrics

@@ -56,9 +56,6 @@ def run_experiment(experiment: Experiment, how: Execution) -> RunOutcome:
     return RunOutcome(record, statistics, computed=were_stored.count(False), reused=were_stored.count(True))
 
 
-carry_out, Run = run_experiment, RunOutcome  # ALIAS
-
-
 def _suggest_references(plan: Plan) -> None:
     if (size := plan.bytes_to_copy) > _MANY_BYTES:
         logging.getLogger("fusebench").warning(

@@ -8,10 +8,10 @@ from pathlib import Path
 import click
 
 from fusebench.api.presenting import Statistics, tables_of
-from fusebench.api.running import Execution, Run, carry_out
+from fusebench.api.running import Execution, RunOutcome, run_experiment
 from fusebench.cli import console
 from fusebench.cli.console import Exit
-from fusebench.cli.verdict import conclude, list_failures
+from fusebench.cli.outcome import finish, list_failures
 from fusebench.core.cells import Format
 from fusebench.core.errors import InputError, counted, listed, unknown
 from fusebench.engine.checking import check, foreseen
@@ -48,7 +48,7 @@ class Batch:
             return _dry_run(experiment)
         try:
             with console.progress_bar("Scoring") as progress:
-                run = carry_out(
+                run = run_experiment(
                     experiment, Execution(self.out, self.jobs, self.scheduler, progress, statistics)
                 )
         except KeyboardInterrupt as interrupt:
@@ -59,7 +59,7 @@ class Batch:
             raise
         self._print(run.record, run.statistics)
         self._report_folder(run)
-        return conclude(run.record, experiment, self.form)
+        return finish(run.record, experiment, self.form)
 
     def _statistics(self, experiment: Experiment) -> Statistics:
         """Check `--table` and `--against`, and return the statistics that the flags ask for."""
@@ -89,7 +89,7 @@ class Batch:
         else:
             console.show([*shown_tables(record), *extra.values()], self.form, self.headings)
 
-    def _report_folder(self, run: Run) -> None:
+    def _report_folder(self, run: RunOutcome) -> None:
         if self.out:
             console.say(
                 f"saved in {self.out}: {counted(run.computed, 'result')} computed, {run.reused:,} reused"
@@ -114,7 +114,7 @@ def _dry_run(experiment: Experiment) -> None:
         lines.append(f"  {counted(len(names), noun)}: {listed(names, most=50)}")
     console.emit_lines(lines)
     said = Diagnostics(experiment.notes)
-    console.notes([*said.notes, *experiment.remarks], said.doubts)
+    console.notes([*said.notes, *experiment.footnotes], said.doubts)
     failures = [*experiment.unpaired, *filter(None, foreseen(experiment))]
     if failures:
         list_failures(failures, "would fail")

@@ -45,7 +45,7 @@ def _by_role(
 ) -> dict[str, str] | None:
     if not texts:
         return None
-    from fusebench.scenes.handling import roles_in
+    from fusebench.scenes.input_options import roles_in
 
     return roles_in(texts)
 

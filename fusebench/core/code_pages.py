@@ -29,7 +29,7 @@ def decoded(data: bytes, encoding: str) -> str | None:
 
 
 def code_page_of(words: bytes, names: Collection[str] = ()) -> str:
-    """Choose the code page in which the most expected `names` appear, or else the one that the words look like."""
+    """Choose the code page that shows the most of `names`, or else the one that the words look like."""
     words = words[:100_000].rpartition(b" ")[0] if len(words) > 100_000 else words
     readings = {page: text.casefold() for page in CODE_PAGES if (text := decoded(words, page))}
     if re.search("[\u4e00-\u9fff]", readings.get("cp949", "")):  # Korean has dropped these.

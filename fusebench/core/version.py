@@ -12,7 +12,6 @@ _LIBRARIES = (
     "pillow",
     "tifffile",
     "imagecodecs",
-    "imageio",
     "pydicom",
     "nibabel",
     "h5py",

@@ -69,14 +69,15 @@ class RunDiagnostics:
         """Take in one scene's results."""
         first_with: dict[str, str] = {}  # It gives the first method that has a picture's fingerprint.
         is_unfair = (
-            self._experiment.handling.region == "valid" and len({*map(_part_of, filter(None, stored))}) > 1
+            self._experiment.input_options.region == "valid"
+            and len({*map(_part_of, filter(None, stored))}) > 1
         )
         for slot, result in zip(slots, stored, strict=True):
             if result is None:
                 continue
             method, (*on_inputs, on_result) = str(slot.method), result.notes
             if any(on_inputs):
-                for (item, role), notes in zip(scene.cast, on_inputs, strict=False):
+                for (item, role), notes in zip(scene.inputs_with_roles, on_inputs, strict=False):
                     self._add(slot, role, (item.name, item.file_name), notes, is_frame=bool(scene.group))
             if is_unfair and _part_of(result):
                 on_result = [*on_result, _OTHER_PIXELS]

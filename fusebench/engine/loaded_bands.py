@@ -10,16 +10,16 @@ from fusebench.core.errors import InputError
 from fusebench.experiment.fusion import FusedImage, LoadedScene
 from fusebench.images.image import Image
 from fusebench.images.metadata import Metadata
-from fusebench.images.reading import Encoded, load
-from fusebench.images.writing import Stored, encode, from_stored
+from fusebench.images.reading import EncodedFile, load
+from fusebench.images.writing import StoredArray, encode, from_stored
 from fusebench.methods.choice import MethodChoice
 from fusebench.methods.fuser import Fuser
 from fusebench.metrics.scorer import Scorer
 from fusebench.scenes.bands.loading import BandScene
 from fusebench.scenes.bands.views import Viewer
 from fusebench.scenes.doubts import Inspector
-from fusebench.scenes.handling import FUSED, OURS, Handling
 from fusebench.scenes.inputs import Input
+from fusebench.scenes.options import FUSED, SAVED, InputOptions
 from fusebench.scenes.scene import Scene
 from fusebench.store.layout import MAPS
 
@@ -29,10 +29,10 @@ class LoadedBands(LoadedScene):
 
     suffix = ".tif"
 
-    def __init__(self, scene: Scene, handling: Handling) -> None:
-        self.scene, self._handling = scene, handling
-        self._bands = bands = BandScene(scene, handling)
-        self._scorer = Scorer(bands.sources, bands.reference, handling.sensor)
+    def __init__(self, scene: Scene, options: InputOptions) -> None:
+        self.scene, self._options = scene, options
+        self._bands = bands = BandScene(scene, options)
+        self._scorer = Scorer(bands.sources, bands.reference, options.sensor)
         self._inspector = Inspector(bands.sources)
 
     @property
@@ -51,23 +51,23 @@ class LoadedBands(LoadedScene):
         """The bands were read when the scene was made."""
 
     def fuse(self, choice: MethodChoice, seed: int) -> FusedImage:
-        if not self._handling.sensor:
+        if not self._options.sensor:
             raise InputError(f"{choice.label} fuses grey or colour pictures; give --bands one band or three")
         fused = Fuser(self._bands.pair).run(choice, np.random.default_rng(seed))
         return self._as_saved(fused.pixels, fused.seconds)
 
     def read(self, file: Input) -> FusedImage:
-        return FusedImage(file.load(self._handling.reading(OURS if file.is_ours else FUSED)))
+        return FusedImage(file.load(self._options.reading(SAVED if file.is_saved_by_us else FUSED)))
 
-    def source_files(self) -> list[Encoded]:
+    def source_files(self) -> list[EncodedFile]:
         sources = self._bands.sources
-        return [Encoded("source.tif", encode(each.levels, ".tif", each.metadata)) for each in sources]
+        return [EncodedFile("source.tif", encode(each.data, ".tif", each.metadata)) for each in sources]
 
-    def read_output(self, output: Encoded, seconds: float) -> FusedImage:
-        return self._as_saved(load(output, self._handling.reading(FUSED)).levels.astype(np.float32), seconds)
+    def read_output(self, output: EncodedFile, seconds: float) -> FusedImage:
+        return self._as_saved(load(output, self._options.reading(FUSED)).data.astype(np.float32), seconds)
 
     def scorer_for(self, fused: Image) -> tuple[Scorer, Inspector, Image]:
-        return self._scorer, self._inspector, self._bands.place(fused)
+        return self._scorer, self._inspector, self._bands.align_result(fused)
 
     def source_pictures(self) -> list[bytes]:
         """The views of the sources and the reference are followed by the pair, if it was degraded here."""
@@ -80,11 +80,11 @@ class LoadedBands(LoadedScene):
 
     def _picture(self, fused: Image, path: str) -> bytes:
         if path.endswith(".tif"):
-            return encode(fused.levels, ".tif", self.metadata)
+            return encode(fused.data, ".tif", self.metadata)
         return encode(self._viewer.angles(fused) if path.startswith(MAPS) else self._viewer.view(fused))
 
-    def _as_saved(self, stored: Stored, seconds: float) -> FusedImage:
-        image = from_stored(stored, self._handling.reading(OURS), name="the result")
+    def _as_saved(self, stored: StoredArray, seconds: float) -> FusedImage:
+        image = from_stored(stored, self._options.reading(SAVED), name="the result")
         return FusedImage(image, stored, seconds)
 
     @cached_property

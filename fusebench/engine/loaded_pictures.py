@@ -15,18 +15,18 @@ from fusebench.experiment.fusion import FusedImage, LoadedScene
 from fusebench.images.aligning import align
 from fusebench.images.image import Image
 from fusebench.images.metadata import Metadata
-from fusebench.images.reading import Encoded, load
+from fusebench.images.reading import EncodedFile, load
 from fusebench.images.synthetic import defocus
-from fusebench.images.writing import Stored, encode, from_stored, quantise, to_stored
+from fusebench.images.writing import StoredArray, encode, from_stored, quantise, to_stored
 from fusebench.kernels import jit
 from fusebench.kernels.threads import threads_for
 from fusebench.methods.choice import MethodChoice
 from fusebench.methods.fuser import Fuser
 from fusebench.metrics.scorer import Scorer
 from fusebench.scenes.doubts import Inspector
-from fusebench.scenes.handling import FUSED, OURS, Handling
 from fusebench.scenes.inputs import Input
 from fusebench.scenes.loading import SceneImages
+from fusebench.scenes.options import FUSED, SAVED, InputOptions
 from fusebench.scenes.scene import Scene
 
 _PNG = b"\x89PNG"
@@ -37,9 +37,9 @@ class LoadedPictures(LoadedScene):
 
     suffix = ".png"
 
-    def __init__(self, scene: Scene, handling: Handling, *, keep: bool = True) -> None:
-        self.scene, self._handling, self._keep = scene, handling, keep
-        self._inputs = SceneImages(scene, handling, keep=keep)
+    def __init__(self, scene: Scene, options: InputOptions, *, keep: bool = True) -> None:
+        self.scene, self._options, self._keep = scene, options, keep
+        self._inputs = SceneImages(scene, options, keep=keep)
         self._view: tuple[object, Scorer, Inspector] | None = None
         self._read_ahead: dict[Input, FusedImage] = {}
 
@@ -49,12 +49,12 @@ class LoadedPictures(LoadedScene):
 
     @property
     def metadata(self) -> Metadata:
-        return self._inputs.facts[0].metadata
+        return self._inputs.without_pixels[0].metadata
 
     @cached_property
     def notes(self) -> list[tuple[Diagnostic, ...]]:
-        notes = [image.notes for image in self._inputs.facts]
-        if (value := self._handling.nodata) is not None and not self._inputs.has_gaps:
+        notes = [image.notes for image in self._inputs.without_pixels]
+        if (value := self._options.nodata) is not None and not self._inputs.has_gaps:
             unused = "--nodata {value:g} matches no pixel of the scene's sources"
             notes[0] += (note("unused nodata", unused, value=value),)
         if self.scene.reference and self.scene.defocus is None:
@@ -67,8 +67,7 @@ class LoadedPictures(LoadedScene):
                 self._read_ahead = {first: self.read(first)} if first else {}
 
         if threads_for(pixels) > 1:
-            jit.expect(pixels)
-            self._inputs.read_ahead([jit.load, read_first], pixels)
+            self._inputs.read_ahead([jit.preload, read_first], pixels)
         _ = self._images
 
     def fuse(self, choice: MethodChoice, seed: int) -> FusedImage:
@@ -78,7 +77,7 @@ class LoadedPictures(LoadedScene):
     def read(self, file: Input) -> FusedImage:
         if file in self._read_ahead:
             return self._read_ahead.pop(file)
-        reading = self._handling.reading(OURS if file.is_ours else FUSED)
+        reading = self._options.reading(SAVED if file.is_saved_by_us else FUSED)
         if not file.is_file:
             return FusedImage(file.load(reading))
         encoded = file.encoded()
@@ -87,25 +86,25 @@ class LoadedPictures(LoadedScene):
         is_plain = not reading.bands and reading.orientation == "exif" and not is_rescaled
         return FusedImage(image, _if_shown_as_scored(encoded.data, image) if is_plain else None)
 
-    def source_files(self) -> list[Encoded]:
+    def source_files(self) -> list[EncodedFile]:
         if self._is_as_given:
             return [item.encoded() for item in self.scene.images]
-        return [Encoded("source.png", encode(self._quantised(source.levels))) for source in self._sources]
+        return [EncodedFile("source.png", encode(self._quantised(source.data))) for source in self._sources]
 
-    def read_output(self, output: Encoded, seconds: float) -> FusedImage:
-        reading = self._handling.reading(OURS)
-        bands = self._handling.bands.get(FUSED, reading.bands)
+    def read_output(self, output: EncodedFile, seconds: float) -> FusedImage:
+        reading = self._options.reading(SAVED)
+        bands = self._options.bands.get(FUSED, reading.bands)
         image = load(output, replace(reading, bands=bands))
         if output.data.startswith(_PNG) and bands == reading.bands:
             return FusedImage(image, output.data, seconds)
-        return self._as_saved(quantise(image.levels, [image], reading), seconds)
+        return self._as_saved(quantise(image.data, [image], reading), seconds)
 
     def scorer_for(self, fused: Image) -> tuple[Scorer, Inspector, Image]:
-        fused, view, placed = self._inputs.place(fused)
+        fused, view, placed = self._inputs.align_result(fused)
         if self._view is None or self._view[0] != view:
             images = list(placed)
             if self.scene.defocus is not None:
-                images = align([*self._images[:2], *images], self._handling.align)
+                images = align([*self._images[:2], *images], self._options.align)
             sources, reference = images[: len(self._sources)], images[-1] if self.scene.reference else None
             self._view = view, Scorer(sources, reference), Inspector(sources)
         return self._view[1], self._view[2], fused
@@ -145,14 +144,16 @@ class LoadedPictures(LoadedScene):
     def _is_as_given(self) -> bool:
         """Say whether the images are whole files, of which nothing was made or changed here."""
         are_files = all(item.is_file for item in self.scene.inputs)
-        return are_files and self.scene.defocus is None and not self._handling.signed
+        return are_files and self.scene.defocus is None and not self._options.signature_fields
 
-    def _quantised(self, pixels: NDArray[Any]) -> Stored:
-        return quantise(pixels, self._inputs.facts[: self.scene.source_count], self._handling.reading(OURS))
+    def _quantised(self, pixels: NDArray[Any]) -> StoredArray:
+        return quantise(
+            pixels, self._inputs.without_pixels[: self.scene.source_count], self._options.reading(SAVED)
+        )
 
-    def _as_saved(self, stored: Stored, seconds: float, notes: Sequence[Diagnostic] = ()) -> FusedImage:
+    def _as_saved(self, stored: StoredArray, seconds: float, notes: Sequence[Diagnostic] = ()) -> FusedImage:
         """We score what would be saved, so that the saved file gives the same numbers."""
-        image = from_stored(stored, self._handling.reading(OURS), name="the result")
+        image = from_stored(stored, self._options.reading(SAVED), name="the result")
         return FusedImage(replace(image, notes=(*image.notes, *notes)), stored, seconds)
 
 

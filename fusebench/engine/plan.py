@@ -6,8 +6,8 @@ from fusebench.core.errors import InputError
 from fusebench.engine.work import Job, Task
 from fusebench.experiment.fusion import Saved
 from fusebench.experiment.spec import Experiment, MethodEntry
-from fusebench.scenes.handling import FUSED
 from fusebench.scenes.inputs import Input
+from fusebench.scenes.options import FUSED
 from fusebench.scenes.scene import Scene
 from fusebench.scores.record import Original
 from fusebench.store.database import Store
@@ -44,15 +44,15 @@ class Plan:
         self.digests: dict[str, str] = {}  # These are the hashes of the input files, by name.
         self.originals: dict[str, Original] = {}  # Each stands in for the picture of that path.
         self.store, self.folder = store, folder
-        self._keys, self._paths = Keys(experiment.handling), PicturePaths(experiment)
-        self._fused_reading = reading_of(experiment.handling, FUSED)
+        self._keys, self._paths = Keys(experiment.input_options), PicturePaths(experiment)
+        self._fused_reading = reading_of(experiment.input_options, FUSED)
         choices = [metric.choice for metric in experiment.metrics]
         with store.transaction():  # Very many look-ups are quicker within one transaction.
             for listed in experiment.scenes:
                 first = len(self.slots)
                 scene = self._add_scene(listed)
                 if jobs := [slot.job for slot in self.slots[first:] if slot.job]:
-                    self.tasks.append(Task(scene, jobs, choices, experiment.handling))
+                    self.tasks.append(Task(scene, jobs, choices, experiment.input_options))
 
     @property
     def bytes_to_copy(self) -> int:
@@ -118,14 +118,14 @@ class Plan:
     def _refers_to_scene(self, scene: Scene, pictures: tuple[str, ...]) -> bool:
         if scene.defocus is not None:
             return False
-        handling = self.experiment.handling
-        cast = zip(scene.cast, pictures, strict=False)
-        return all(self._refers(item, (name,), reading_of(handling, role)) for (item, role), name in cast)
+        options = self.experiment.input_options
+        cast = zip(scene.inputs_with_roles, pictures, strict=False)
+        return all(self._refers(item, (name,), reading_of(options, role)) for (item, role), name in cast)
 
     def _refers(self, item: Input, pictures: tuple[str, ...], reading: dict[str, str]) -> bool:
         """Let the user's file stand in for a picture if it can. One that is cut or resized is saved."""
-        handling = self.experiment.handling
-        is_changed = handling.keeps_bands or handling.align or handling.region
+        options = self.experiment.input_options
+        is_changed = options.keeps_bands or options.align or options.region
         wanted = self.experiment.pictures == "reference" and not is_changed
         if original := original_of(item, reading) if wanted else None:
             self.originals[pictures[-1]] = original
@@ -134,7 +134,7 @@ class Plan:
     def _pinned(self, item: Input) -> Input:
         if not self.folder:
             return item
-        item = item.pinned()
+        item = item.with_digest()
         if item.digest:
             self.digests[str(item.source) if item.is_part else item.name] = item.digest
         return item

@@ -147,7 +147,7 @@ class _Recorder:
             failures=list(experiment.unpaired),
             groups={scene.name: scene.group for scene in experiment.scenes if scene.group},
             source_names=experiment.source_names,
-            remarks=[*experiment.remarks, *footnotes_on([metric.choice for metric in experiment.metrics])],
+            remarks=[*experiment.footnotes, *footnotes_on([metric.choice for metric in experiment.metrics])],
             originals=self.plan.originals,
             workers=self._workers,
         )
@@ -187,7 +187,7 @@ class _Recorder:
                 for row, outcome in zip(vectors, relate(metric.choice, list(vectors.values())), strict=True):
                     grid[row][index] = outcome
                 among = [str(slots[row].method) for row in vectors]
-                signatures[index] = signature_among(metric.choice, self.experiment.handling, among)
+                signatures[index] = signature_among(metric.choice, self.experiment.input_options, among)
         for slot, outcomes in zip(slots, grid, strict=True):
             for label, signature, outcome in zip(labels, signatures, outcomes, strict=True):
                 value, note, _, failed = outcome

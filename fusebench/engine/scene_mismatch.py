@@ -12,8 +12,8 @@ from fusebench.core.errors import InputError
 from fusebench.engine.plan import PlannedResult
 from fusebench.experiment.spec import Experiment
 from fusebench.scenes.doubts import Thumbnail, better_scene, likeness, thumbnail
-from fusebench.scenes.handling import FUSED
 from fusebench.scenes.loading import SceneImages
+from fusebench.scenes.options import FUSED
 from fusebench.store.database import Store
 from fusebench.store.encoding import as_text, read_diagnostic
 
@@ -26,7 +26,7 @@ def better_scenes(
     suspects: Sequence[PlannedResult], experiment: Experiment, store: Store
 ) -> list[Diagnostic | None]:
     """Return a doubt or None for each. The search reads every scene again, so the store keeps its answer."""
-    if not suspects or len(experiment.scenes) < 2 or experiment.handling.keeps_bands:
+    if not suspects or len(experiment.scenes) < 2 or experiment.input_options.keeps_bands:
         return [None] * len(suspects)
     key = key_of([(slot.scene, slot.key) for slot in suspects], [scene.name for scene in experiment.scenes])
     answers = json.loads(store.state(_STATE) or "{}")
@@ -63,11 +63,11 @@ def _thumbnails(
         if slot.file and taken[slot.method] < each:
             taken[slot.method] += 1
             with suppress(InputError):
-                yield index, thumbnail([slot.file.load(experiment.handling.reading(FUSED))])
+                yield index, thumbnail([slot.file.load(experiment.input_options.reading(FUSED))])
 
 
 def _scenes(experiment: Experiment) -> Iterator[tuple[str, Thumbnail]]:
-    whole = replace(experiment.handling, region=None)
+    whole = replace(experiment.input_options, region=None)
     for scene in experiment.scenes:
         with suppress(InputError):
             images = SceneImages(replace(scene, reference=None) if scene.images else scene, whole, keep=False)

@@ -15,7 +15,7 @@ from fusebench.experiment.fusion import FusionMethod, LoadedScene
 from fusebench.metrics.choice import MetricChoice
 from fusebench.metrics.scorer import Outcome
 from fusebench.scenes.doubts import Findings
-from fusebench.scenes.handling import Handling
+from fusebench.scenes.options import InputOptions
 from fusebench.scenes.scene import Scene
 from fusebench.store.encoding import PARTIAL
 
@@ -38,13 +38,13 @@ class Task:
     scene: Scene
     jobs: Sequence[Job]
     metrics: Sequence[MetricChoice]
-    handling: Handling
+    options: InputOptions
 
     @property
     def pixels(self) -> int:
         """Return the size of the scene's pictures, or 0 where the header does not tell."""
         try:
-            found = self.scene.inputs[0].outline(self.handling.reading(self.scene.cast[0][1]))
+            found = self.scene.inputs[0].read_info(self.options.reading(self.scene.inputs_with_roles[0][1]))
         except InputError:
             return 0
         return math.prod(found.size) if found else 0
@@ -54,10 +54,10 @@ class Task:
 
     def embedded(self) -> "Task":
         """Return the task with its images in it, for a worker that cannot see the files."""
-        handling, count = self.handling, len(self.scene.images)
-        inputs = [item.embedded(handling.reading(role)) for item, role in self.scene.cast]
+        options, count = self.options, len(self.scene.images)
+        inputs = [item.embedded(options.reading(role)) for item, role in self.scene.inputs_with_roles]
         scene = replace(self.scene, images=tuple(inputs[:count]), reference=next(iter(inputs[count:]), None))
-        jobs = [replace(job, method=job.method and job.method.embedded(handling)) for job in self.jobs]
+        jobs = [replace(job, method=job.method and job.method.embedded(options)) for job in self.jobs]
         return replace(self, scene=scene, jobs=jobs)
 
 
@@ -76,16 +76,14 @@ class JobResult:
     worker: dict[str, str] | None = None  # A cluster's worker reports its versions here.
 
 
-def open_scene(scene: Scene, handling: Handling, *, keep: bool = True) -> LoadedScene:
-    return (
-        LoadedBands(scene, handling) if handling.keeps_bands else LoadedPictures(scene, handling, keep=keep)
-    )
+def open_scene(scene: Scene, options: InputOptions, *, keep: bool = True) -> LoadedScene:
+    return LoadedBands(scene, options) if options.keeps_bands else LoadedPictures(scene, options, keep=keep)
 
 
 def perform(task: Task) -> Iterator[JobResult]:
     """Do the jobs in order. A failure costs its own job only."""
     try:
-        loaded = open_scene(task.scene, task.handling)
+        loaded = open_scene(task.scene, task.options)
         loaded.load(next((job.method.file for job in task.jobs if job.method), None), task.pixels)
     except Exception as error:
         yield from (failed(job, error) for job in task.jobs)

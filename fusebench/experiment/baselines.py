@@ -7,7 +7,7 @@ from fusebench.core.errors import listed
 from fusebench.experiment.choosing import metric_entry
 from fusebench.experiment.spec import Experiment, MetricEntry
 from fusebench.metrics.choice import choose
-from fusebench.metrics.profiles import GAINED, STANDARD
+from fusebench.metrics.profiles import ADDED_METRICS, STANDARD
 from fusebench.scores.rows import Score
 
 
@@ -16,7 +16,7 @@ def with_standard_metrics(experiment: Experiment, rows: list[Score]) -> tuple[Ex
     signed = {(row.metric, row.signature) for row in rows}
     standards: dict[str, MetricEntry] = {}
     for entry in experiment.metrics:
-        if entry.choice.metric.name in GAINED.get(entry.choice.profile.name, ()):
+        if entry.choice.metric.name in ADDED_METRICS.get(entry.choice.profile.name, ()):
             standard = _standard_entry(entry, experiment)
             if (entry.variant.label, standard.variant.signature) in signed:
                 standards[entry.variant.label] = standard
@@ -38,6 +38,6 @@ def with_standard_metrics(experiment: Experiment, rows: list[Score]) -> tuple[Ex
 def _standard_entry(entry: MetricEntry, experiment: Experiment) -> MetricEntry:
     own = {"profile": STANDARD.name}
     [choice] = choose(entry.choice.metric.name, entry.choice.settings | own, channels=entry.choice.channels)
-    standard = metric_entry(choice, experiment.handling, experiment.methods)
+    standard = metric_entry(choice, experiment.input_options, experiment.methods)
     labelled = replace(standard.variant, stem=entry.variant.stem, settings=entry.variant.settings | own)
     return replace(standard, variant=labelled)

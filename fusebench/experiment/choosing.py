@@ -20,8 +20,8 @@ from fusebench.metrics.choice import MetricChoice
 from fusebench.metrics.profiles import STANDARD, TOOLBOXES, Profile, load_profile
 from fusebench.metrics.registry import METRICS, Metric
 from fusebench.metrics.suites import suite
-from fusebench.scenes.handling import Handling
-from fusebench.scenes.scene import Files
+from fusebench.scenes.input_options import InputOptions
+from fusebench.scenes.scene import SavedResults
 from fusebench.scores.record import MetricVariant, Variant
 
 DEFAULT_METRICS = ("ivif", "qgrad", "qquat")
@@ -36,7 +36,7 @@ class MetricChooser:
     channels: str | None = None
     shared: Mapping[str, Sequence[object]] = field(default_factory=dict)
     base: Path = Path()
-    handling: Handling = field(default_factory=Handling)
+    input_options: InputOptions = field(default_factory=InputOptions)
 
     @property
     def side_by_side(self) -> bool:
@@ -44,7 +44,7 @@ class MetricChooser:
 
     @cached_property
     def profiles(self) -> list[Profile]:
-        toolboxes = ("vivone",) if self.handling.keeps_bands else TOOLBOXES
+        toolboxes = ("vivone",) if self.input_options.keeps_bands else TOOLBOXES
         names = [STANDARD.name, *toolboxes] if self.side_by_side else [self.profile or STANDARD.name]
         return [load_profile(name, self.base) for name in names]
 
@@ -57,16 +57,16 @@ class MetricChooser:
     def default_names(self, *, has_reference: bool) -> list[str]:
         """Return the profile's own metrics, or else our defaults."""
         own = dict.fromkeys(name for profile in self.profiles for name in profile.metrics)
-        if self.handling.keeps_bands:
+        if self.input_options.keeps_bands:
             usual = self._band_metrics(has_reference=has_reference)
             return [name for name in own if name in usual] or usual
         return list(own) or [*DEFAULT_METRICS, *(DEFAULT_WITH_REFERENCE if has_reference else ())]
 
     def _band_metrics(self, *, has_reference: bool) -> list[str]:
         """Return the protocol's metrics. If none is named, a pair with a reference counts as degraded."""
-        if not self.handling.sensor:
+        if not self.input_options.sensor:
             return ["sam", "ergas"]
-        protocol = self.handling.protocol or ("reduced" if has_reference else "full")
+        protocol = self.input_options.protocol or ("reduced" if has_reference else "full")
         return suite(f"pan_{protocol}")
 
     def choose_all(self, texts: Iterable[str]) -> list[MetricChoice]:
@@ -119,12 +119,12 @@ def choose_metrics(
     profile: str | None = None,
     channels: str | None = None,
     block_size: int | None = None,
-    handling: Handling | None = None,
+    input_options: InputOptions | None = None,
     has_reference: bool = False,
 ) -> list[MetricChoice]:
     """Choose the metrics that `-m`, `--profile`, `--channels` and `--block-size` ask for, each once."""
     shared = {} if block_size is None else {"block_size": [block_size]}
-    chooser = MetricChooser(profile, channels, shared, handling=handling or Handling())
+    chooser = MetricChooser(profile, channels, shared, input_options=input_options or InputOptions())
     chosen = chooser.choose_all(names or chooser.default_names(has_reference=has_reference))
     if block_size is not None and not any("block_size" in choice.parameters for choice in chosen):
         having = ", ".join(name for name in suite("all") if "block_size" in METRICS[name].parameters)
@@ -139,17 +139,19 @@ def metric_variant(choice: MetricChoice, signature: str | None = None) -> Metric
     )
 
 
-def metric_entry(choice: MetricChoice, handling: Handling, methods: Sequence[MethodEntry]) -> MetricEntry:
+def metric_entry(
+    choice: MetricChoice, input_options: InputOptions, methods: Sequence[MethodEntry]
+) -> MetricEntry:
     among = [method.variant.label for method in methods]
-    return MetricEntry(metric_variant(choice, signature_among(choice, handling, among)), choice)
+    return MetricEntry(metric_variant(choice, signature_among(choice, input_options, among)), choice)
 
 
-def signature_among(choice: MetricChoice, handling: Handling, methods: Sequence[str]) -> str:
+def signature_among(choice: MetricChoice, input_options: InputOptions, methods: Sequence[str]) -> str:
     """A relative metric's signature names the set of results: their count, and a hash of their labels."""
     if not choice.metric.is_relative:
-        return choice.signature(**handling.signed)
+        return choice.signature(**input_options.signature_fields)
     labels = hashlib.sha256("\0".join(sorted(methods)).encode(errors="replace")).hexdigest()[:8]
-    return choice.signature(**handling.signed, among=f"{len(methods)}-{labels}")
+    return choice.signature(**input_options.signature_fields, among=f"{len(methods)}-{labels}")
 
 
 def choose_method(name: str, settings: Mapping[str, object]) -> MethodChoice:
@@ -163,7 +165,7 @@ def method_entry(choice: MethodChoice) -> MethodEntry:
     )
 
 
-def files_entry(label: str, files: Files) -> MethodEntry:
+def files_entry(label: str, files: SavedResults) -> MethodEntry:
     return MethodEntry(
         Variant(name="files", stem=label, summary=f"Fused elsewhere: {files.place}"), Saved(files)
     )

@@ -18,7 +18,7 @@ from typing import IO
 from fusebench.core.caching import cached_property, key_of
 from fusebench.core.errors import CommandError, InputError, quoted, unknown
 from fusebench.experiment.fusion import FusedImage, FusionMethod, LoadedScene, Pin
-from fusebench.images.reading import Encoded, read_file
+from fusebench.images.reading import EncodedFile, read_file
 
 _PLACEHOLDER = re.compile(r"\{(sources|output|scene|source[1-9]\d?)\}")
 _SHOWN_BYTES = 2000
@@ -82,7 +82,9 @@ def _file_digest(path: Path) -> str:
         return "unreadable"
 
 
-def _run(command: Command, scene: str, sources: Sequence[Encoded], suffix: str) -> tuple[Encoded, float]:
+def _run(
+    command: Command, scene: str, sources: Sequence[EncodedFile], suffix: str
+) -> tuple[EncodedFile, float]:
     """Return the file that the program wrote, and its time. It gets copies, so it cannot harm the sources."""
     with tempfile.TemporaryDirectory(prefix="fusebench-", ignore_cleanup_errors=True) as scratch:
         output = Path(scratch, f"fused{suffix}")
@@ -106,7 +108,7 @@ def _run(command: Command, scene: str, sources: Sequence[Encoded], suffix: str) 
                 raise CommandError(
                     f"{command.arguments[0]} {problem or 'wrote no {output} file'}{_end_of_log(log)}"
                 )
-        return Encoded(f"the output of {command.arguments[0]}", read_file(output).data), seconds
+        return EncodedFile(f"the output of {command.arguments[0]}", read_file(output).data), seconds
 
 
 def _program(command: Command) -> str:

@@ -18,15 +18,15 @@ from fusebench.experiment.choosing import (
 )
 from fusebench.experiment.options import Options
 from fusebench.experiment.spec import Experiment, MethodEntry
-from fusebench.scenes.finder import Finder
+from fusebench.scenes.finder import SceneFinder
 from fusebench.scenes.inputs import Input, as_input, split_array
 from fusebench.scenes.pairing.places import name_of
-from fusebench.scenes.scene import Files, Scene
+from fusebench.scenes.scene import SavedResults, Scene
 from fusebench.scores.gates import Baseline, requirement
 from fusebench.scores.rows import read_scores
 
 
-def whole_scene(sources: Sequence[object], reference: object, options: Options, finder: Finder) -> Scene:
+def whole_scene(sources: Sequence[object], reference: object, options: Options, finder: SceneFinder) -> Scene:
     """Make a scene of paths or arrays, named after its first file. They may still be clips or volumes."""
     if isinstance(sources, str | Path) or not hasattr(sources, "__len__"):
         raise InputError("give a list of at least two source images, or a stack as stack=")
@@ -43,10 +43,10 @@ def whole_scene(sources: Sequence[object], reference: object, options: Options, 
 
 
 def one_result(sources: Sequence[object], fused: object, reference: object, options: Options) -> Experiment:
-    finder = Finder(Path(), options.handling())
+    finder = SceneFinder(Path(), options.input_options())
     whole, result = whole_scene(sources, reference, options, finder), as_input(fused, "the fused image")
-    scenes = finder.framed([whole])
-    method = files_entry(_stem(result, "fused"), Files(result.name, finder.result(whole.name, result)))
+    scenes = finder.split_into_frames([whole])
+    method = files_entry(_stem(result, "fused"), SavedResults(result.name, finder.result(whole.name, result)))
     return _experiment("score", scenes, [method], options, finder)
 
 
@@ -58,16 +58,18 @@ def comparison(
     methods: Sequence[str] = (),
 ) -> Experiment:
     """Build the experiment of `compare`. `results` are places, and `methods` are built-in methods."""
-    finder = Finder(Path(), options.handling())
+    finder = SceneFinder(Path(), options.input_options())
     choices = [choose_method(*split_call(method)) for method in methods]
     wholes = (
         finder.stacks(options.stack, reference, results)
         if options.stack
         else finder.scenes(sources, reference)
     )
-    scenes = finder.framed(wholes)
+    scenes = finder.split_into_frames(wholes)
     for choice in choices:
-        choice.check(min(scene.source_count for scene in scenes), has_sensor=bool(finder.handling.sensor))
+        choice.check(
+            min(scene.source_count for scene in scenes), has_sensor=bool(finder.input_options.sensor)
+        )
     found = [pair for place in results for pair in finder.results(place).items()]
     entries = [
         *(files_entry(*pair) for pair in _with_distinct_labels(found)),
@@ -84,7 +86,7 @@ def comparison(
     return _experiment("comparison", scenes, entries, options, finder)
 
 
-def _with_distinct_labels(found: list[tuple[str, Files]]) -> Iterator[tuple[str, Files]]:
+def _with_distinct_labels(found: list[tuple[str, SavedResults]]) -> Iterator[tuple[str, SavedResults]]:
     """Label the results that share a file after their arrays."""
     uses = Counter(label for label, _ in found)
     for label, files in found:
@@ -92,17 +94,17 @@ def _with_distinct_labels(found: list[tuple[str, Files]]) -> Iterator[tuple[str,
 
 
 def _experiment(
-    name: str, scenes: list[Scene], methods: list[MethodEntry], options: Options, finder: Finder
+    name: str, scenes: list[Scene], methods: list[MethodEntry], options: Options, finder: SceneFinder
 ) -> Experiment:
     choices = choose_metrics(
         options.metrics,
         profile=options.profile,
         channels=options.channels,
         block_size=options.block_size,
-        handling=finder.handling,
+        input_options=finder.input_options,
         has_reference=scenes[0].reference is not None,
     )
-    metrics = [metric_entry(choice, finder.handling, methods) for choice in choices]
+    metrics = [metric_entry(choice, finder.input_options, methods) for choice in choices]
     variants = [method.variant for method in methods], [metric.variant for metric in metrics]
     requirements = [requirement(text, *variants) for text in options.require]
     return Experiment(
@@ -110,7 +112,7 @@ def _experiment(
         scenes=scenes,
         methods=methods,
         metrics=metrics,
-        handling=finder.handling,
+        input_options=finder.input_options,
         requirements=requirements,
     ).completed(finder, options)
 

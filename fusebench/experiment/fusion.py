@@ -10,14 +10,14 @@ from fusebench.core.names import normalised
 from fusebench.experiment.plugins import code_digest, is_plugin
 from fusebench.images.image import Image
 from fusebench.images.metadata import Metadata
-from fusebench.images.reading import Encoded
-from fusebench.images.writing import Stored
+from fusebench.images.reading import EncodedFile
+from fusebench.images.writing import StoredArray
 from fusebench.methods.choice import MethodChoice
 from fusebench.metrics.scorer import Scorer
 from fusebench.scenes.doubts import Inspector
-from fusebench.scenes.handling import FUSED, Handling
 from fusebench.scenes.inputs import Input
-from fusebench.scenes.scene import Files, Scene
+from fusebench.scenes.options import FUSED, InputOptions
+from fusebench.scenes.scene import SavedResults, Scene
 
 Pin = Callable[[Input], Input]  # It gives an input the hash of its content, where the run needs one.
 
@@ -27,7 +27,7 @@ class FusedImage:
     """A fused image as it is scored. `stored` is what is saved: its samples, or the bytes of a PNG file."""
 
     image: Image
-    stored: Stored | bytes | None = None
+    stored: StoredArray | bytes | None = None
     seconds: float | None = None
 
 
@@ -58,10 +58,10 @@ class LoadedScene(Protocol):
     def read(self, file: Input) -> FusedImage:
         """Read a fused image that was saved earlier."""
 
-    def source_files(self) -> list[Encoded]:
+    def source_files(self) -> list[EncodedFile]:
         """Return the sources as files for a program."""
 
-    def read_output(self, output: Encoded, seconds: float) -> FusedImage:
+    def read_output(self, output: EncodedFile, seconds: float) -> FusedImage:
         """Read the file that a program wrote."""
 
     def scorer_for(self, fused: Image) -> tuple[Scorer, Inspector, Image]:
@@ -78,7 +78,7 @@ class FusionMethod(Protocol):
     """A method of the registry, the user's program, or files that were saved earlier."""
 
     @property
-    def files(self) -> Files | None:
+    def files(self) -> SavedResults | None:
         """Return the saved results of all scenes, if that is what the method consists of."""
         return None
 
@@ -112,7 +112,7 @@ class FusionMethod(Protocol):
     def make(self, scene: LoadedScene) -> FusedImage:
         """Make one fused image. Its time leaves out the set-up, such as imports or loading a network."""
 
-    def embedded(self, handling: Handling) -> "FusionMethod":
+    def embedded(self, options: InputOptions) -> "FusionMethod":
         """Return the method with its files' content, for a worker on another machine."""
         return self
 
@@ -143,7 +143,7 @@ class Registered(FusionMethod):
     def make(self, scene: LoadedScene) -> FusedImage:
         return scene.fuse(self.chosen, self.seed)
 
-    def embedded(self, handling: Handling) -> "Registered":
+    def embedded(self, options: InputOptions) -> "Registered":
         return replace(self, chosen=self.chosen.embedded())
 
 
@@ -151,24 +151,24 @@ class Registered(FusionMethod):
 class Saved(FusionMethod):
     """Fused images that were made elsewhere: those of all scenes, or after `for_scene` that of one."""
 
-    files: Files | None = None
+    files: SavedResults | None = None
     file: Input | None = None
 
     @property
     def needs_inspection(self) -> bool:
-        return not self._file.is_ours
+        return not self._file.is_saved_by_us
 
     def for_scene(self, scene: str, seed: int, pin: Pin) -> "Saved":
         return Saved(file=pin(self.files.result(scene))) if self.files else self
 
     def key(self) -> list[object]:
-        return ["file", self._file.content]
+        return ["file", self._file.content_key]
 
     def make(self, scene: LoadedScene) -> FusedImage:
         return scene.read(self._file)
 
-    def embedded(self, handling: Handling) -> "Saved":
-        return Saved(file=self._file.embedded(handling.reading(FUSED)))
+    def embedded(self, options: InputOptions) -> "Saved":
+        return Saved(file=self._file.embedded(options.reading(FUSED)))
 
     @property
     def _file(self) -> Input:

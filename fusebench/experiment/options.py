@@ -10,7 +10,7 @@ from fusebench.images.bands import parse_bands
 from fusebench.images.ranges import parse_data_range
 from fusebench.images.valid import parse_nodata
 from fusebench.ops.bands.sensors import Protocol, parse_sensor
-from fusebench.scenes.handling import Handling, by_role, parse_region
+from fusebench.scenes.input_options import InputOptions, by_role, parse_region
 
 Pictures = Literal["copy", "reference"]
 
@@ -49,10 +49,10 @@ class Options:
         """Return these options, filled from `others` where one was not given."""
         return replace(others, **{name: value for name, value in vars(self).items() if value is not None})
 
-    def handling(self) -> Handling:
+    def input_options(self) -> InputOptions:
         if self.protocol and self.sensor is None:
             raise InputError("--protocol is for pansharpening, and goes with --sensor")
-        return Handling(
+        return InputOptions(
             data_range=by_role(self.data_range, parse_data_range),
             bands=by_role(self.bands, parse_bands),
             nodata=None if self.nodata is None else parse_nodata(self.nodata),
@@ -61,8 +61,8 @@ class Options:
             region=parse_region(self.region),
             sensor=None if self.sensor is None else parse_sensor(self.sensor),
             protocol=one_of("protocol", self.protocol, get_args(Protocol)),
-            max_pixels=_limit("max_pixels", self.max_pixels, Handling.max_pixels),
-            max_frames=_limit("max_frames", self.max_frames, Handling.max_frames),
+            max_pixels=_limit("max_pixels", self.max_pixels, InputOptions.max_pixels),
+            max_frames=_limit("max_frames", self.max_frames, InputOptions.max_frames),
         )
 
 

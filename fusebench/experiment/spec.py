@@ -9,8 +9,8 @@ from fusebench.core.errors import Problems, counted
 from fusebench.experiment.fusion import FusionMethod
 from fusebench.experiment.options import Options, Pictures, one_of
 from fusebench.metrics.choice import MetricChoice
-from fusebench.scenes.finder import Finder
-from fusebench.scenes.handling import Handling
+from fusebench.scenes.finder import SceneFinder
+from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.inputs import Input
 from fusebench.scenes.scene import Scene
 from fusebench.scenes.subset import wanted_scenes
@@ -36,7 +36,7 @@ class Experiment:
     scenes: list[Scene]
     methods: list[MethodEntry]
     metrics: list[MetricEntry]
-    handling: Handling = field(default_factory=Handling)
+    input_options: InputOptions = field(default_factory=InputOptions)
     seed: int = 0
     tables: list[TableSpec] = field(default_factory=list)
     viewers: Viewers | None = None
@@ -44,21 +44,21 @@ class Experiment:
     baseline: Baseline | None = None
     unpaired: list[Failure] = field(default_factory=list)  # Some source folder lacks these scenes.
     notes: list[Diagnostic] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)  # They stand under every table.
+    footnotes: list[str] = field(default_factory=list)  # They stand under every table.
     source_names: list[str] = field(default_factory=list)
     strict: bool = False  # If it is set, a doubt fails the run.
     pictures: Pictures = "copy"
 
-    def completed(self, finder: Finder, options: Options, base: Path = Path()) -> Self:
+    def completed(self, finder: SceneFinder, options: Options, base: Path = Path()) -> Self:
         """Add the finder's notes, and keep only the scenes that the options ask for."""
         results = [files for entry in self.methods if (files := entry.method.files)]
         scenes = [finder.apart_from(results, scene) for scene in self.scenes]
-        unpaired, remarks = finder.unpaired, finder.remarks
+        unpaired, footnotes = finder.unpaired, finder.footnotes
         if options.scenes is not None and scenes:
             is_wanted, remark = wanted_scenes(
                 options.scenes, scenes, [f.scene for f in unpaired], results, base
             )
-            scenes, remarks = [scene for scene in scenes if is_wanted(scene.name)], [*remarks, remark]
+            scenes, footnotes = [scene for scene in scenes if is_wanted(scene.name)], [*footnotes, remark]
             unpaired = [failure for failure in unpaired if is_wanted(failure.scene)]
             if not scenes:
                 raise Problems(map(str, unpaired))
@@ -67,8 +67,8 @@ class Experiment:
             scenes=scenes,
             unpaired=unpaired,
             notes=finder.notes,
-            remarks=remarks,
-            source_names=finder.source_names or (["pan", "ms"] if self.handling.sensor else []),
+            footnotes=footnotes,
+            source_names=finder.source_names or (["pan", "ms"] if self.input_options.sensor else []),
             strict=bool(options.strict),
             pictures=one_of("way to keep pictures", options.pictures, get_args(Pictures)) or "copy",
         )
@@ -87,7 +87,7 @@ class Experiment:
         assert files is not None
         return files.result(scene.name)
 
-    def judge(self, record: Record) -> list[Verdict]:
+    def check_gates(self, record: Record) -> list[Verdict]:
         """Return every gate's verdict on a run."""
         gates: list[Requirement | Baseline | None] = [*self.requirements, self.baseline]
         verdicts = [verdict for gate in gates if gate for verdict in gate.judge(record)]

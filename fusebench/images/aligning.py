@@ -78,7 +78,7 @@ def cropped(image: Image, box: Box) -> Image:
     valid = None if image.valid is None or image.valid[box.slices].all() else image.valid[box.slices].copy()
     return replace(
         image,
-        levels=image.levels[box.slices].copy(),
+        data=image.data[box.slices].copy(),
         valid=valid,
         notes=tuple(each for each in image.notes if valid is not None or each.kind != NO_DATA),
         metadata=image.metadata.shifted(box.left, box.top),
@@ -91,15 +91,13 @@ def shown(size: Size) -> str:
 
 def _resized(image: Image, size: Size) -> Image:
     """Whole levels stay whole. A pixel is valid if no invalid one went into it."""
-    levels = np.dstack([_bicubic(band, size) for band in np.moveaxis(np.atleast_3d(image.levels), 2, 0)])
+    levels = np.dstack([_bicubic(band, size) for band in np.moveaxis(np.atleast_3d(image.data), 2, 0)])
     if not image.in_own_units:
         levels = levels.clip(0, 255)
-        levels = (np.floor(levels + 0.5) if image.levels.dtype == np.uint8 else levels).astype(
-            image.levels.dtype
-        )
+        levels = (np.floor(levels + 0.5) if image.data.dtype == np.uint8 else levels).astype(image.data.dtype)
     return replace(
         image,
-        levels=levels.reshape(size + image.levels.shape[2:]),
+        data=levels.reshape(size + image.data.shape[2:]),
         valid=None if image.valid is None else _bicubic(~image.valid, size) == 0,
         metadata=replace(image.metadata, resolution=None, georeference=(), affine=None),
     )

@@ -61,7 +61,7 @@ def select(raster: Raster, bands: Bands | None, role: str) -> Raster:
             "or keep all, with --sensor to pansharpen or --bands all for sam and ergas. Frames are N×1×H×W"
         )
     if raster.model == "rgb+" and raster.values[..., 3].min() != raster.values[..., 3].max():
-        raster = raster.noting(doubt("bands", "its fourth band was left out; {hint}", hint=_hint(role)))
+        raster = raster.with_note(doubt("bands", "its fourth band was left out; {hint}", hint=_hint(role)))
     return replace(raster, values=raster.values[..., : 3 if samples >= 3 else 1])
 
 
@@ -86,13 +86,13 @@ def _with_transparency(raster: Raster, role: str, *, is_chosen: bool) -> Raster:
         return raster
     if raster.values.shape[2] == 4 and _looks_like_a_band(alpha):
         text = "its fourth sample was ignored as transparency, but looks like a band; {hint}"
-        return raster if is_chosen else raster.noting(doubt("bands", text, hint=_hint(role)))
+        return raster if is_chosen else raster.with_note(doubt("bands", text, hint=_hint(role)))
     is_shown = alpha != 0
     if is_shown.any():  # some writers fill the alpha that they do not use with zeros
         raster = restricted(raster, is_shown)
         if np.concatenate([is_shown[0], is_shown[-1], is_shown[:, 0], is_shown[:, -1]]).mean() < 0.95:
-            return raster.noting(missing_data("it has a border of transparency"))
-    return raster.noting(note("transparency", "its transparency was ignored"))
+            return raster.with_note(missing_data("it has a border of transparency"))
+    return raster.with_note(note("transparency", "its transparency was ignored"))
 
 
 def _from_cmyk(raster: Raster, role: str) -> Raster:
@@ -105,7 +105,7 @@ def _from_cmyk(raster: Raster, role: str) -> Raster:
     if inks.min(axis=2).any() and _looks_like_a_band(black[..., 0]):
         text = "converted from CMYK to RGB, but it may be four bands under a wrong label; if so, {hint}"
         conversion = doubt("bands", text, hint=_hint(role))
-    return replace(raster, values=np.rint(light).astype(inks.dtype)).noting(conversion)
+    return replace(raster, values=np.rint(light).astype(inks.dtype)).with_note(conversion)
 
 
 def _looks_like_a_band(plane: NDArray[Any]) -> bool:

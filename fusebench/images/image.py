@@ -1,6 +1,5 @@
 """The `Image` class is what the rest of the package sees, whatever file or array the pixels came from."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.core.diagnostics import Diagnostic
-from fusebench.core.strips import strips as row_strips
+from fusebench.core.strips import strips
 from fusebench.images.metadata import Metadata
 
 MATLAB_LUMA = (0.298936021293775, 0.587043074451121, 0.114020904255103)
@@ -18,11 +17,11 @@ MATLAB_LUMA = (0.298936021293775, 0.587043074451121, 0.114020904255103)
 class Image:
     """An image is H×W grey or H×W×3 RGB, on the 0..255 scale. Grey that was saved as RGB is grey.
 
-    `levels` is uint8 where that loses nothing, which keeps large images small, and float64 otherwise. Under
+    `data` is uint8 where that loses nothing, which keeps large images small, and float64 otherwise. Under
     `--bands all` the image is `in_own_units`: it is H×W or H×W×N, keeps its stored type, and is not scaled.
     """
 
-    levels: NDArray[Any]
+    data: NDArray[Any]
     name: str = "image"
     depth: int = 8  # bits that a result fused from it is rounded to: 8 or 16
     notes: tuple[Diagnostic, ...] = ()  # what was converted on the way in
@@ -34,47 +33,43 @@ class Image:
     @property
     def size(self) -> tuple[int, int]:
         """The size is the height and the width."""
-        return self.levels.shape[0], self.levels.shape[1]
+        return self.data.shape[0], self.data.shape[1]
 
     @property
     def is_colour(self) -> bool:
-        return self.levels.ndim == 3
+        return self.data.ndim == 3
 
     @property
     def is_nearly_grey(self) -> bool:
         """Tell whether at most a few pixels have colour, as when a grey image went through a colour JPEG."""
         if not self.is_colour:
             return True
-        sample = self.levels[:: max(1, self.size[0] // 64)].astype(np.float32)
+        sample = self.data[:: max(1, self.size[0] // 64)].astype(np.float32)
         red, green, blue = np.moveaxis(sample, 2, 0)
         tint = np.maximum(np.abs(red - green), np.abs(blue - green))
         slack = 4 if green.mean() > 16 else 0  # a few levels are all the colour that a dark exposure has
         return bool(np.mean(tint > slack) < 0.005)
 
-    def own_values(self) -> NDArray[Any]:
+    def values_in_file_units(self) -> NDArray[Any]:
         """Return the pixels in the file's units, such as Hounsfield units. Clipped values stay clipped."""
         black, white = self.limits
-        return self.levels if self.in_own_units else black + self.levels * ((white - black) / 255)
+        return self.data if self.in_own_units else black + self.data * ((white - black) / 255)
 
     def channel(self, index: int) -> NDArray[Any]:
         """Return the red, green or blue channel. A grey image stands for all three."""
-        return np.ascontiguousarray(self.levels[..., index]) if self.is_colour else self.levels
+        return np.ascontiguousarray(self.data[..., index]) if self.is_colour else self.data
 
     def luma(self, weights: tuple[float, float, float] = MATLAB_LUMA) -> NDArray[Any]:
         """Return the weighted sum of R, G and B. The result is rounded half up if the image is uint8."""
         if not self.is_colour:
-            return self.levels
-        grey = np.empty(self.size, self.levels.dtype)
+            return self.data
+        grey = np.empty(self.size, self.data.dtype)
         half = 0.5 if grey.dtype == np.uint8 else 0
-        for rows in row_strips(*self.size):
-            strip = self.levels[rows]
+        for rows in strips(*self.size):
+            strip = self.data[rows]
             total = weights[0] * strip[..., 0]
             total += weights[1] * strip[..., 1]
             total += weights[2] * strip[..., 2]
             total += half
             grey[rows] = total  # a cast to uint8 rounds down
         return grey
-
-
-def strips(values: NDArray[Any]) -> Iterator[slice]:
-    return row_strips(*values.shape[:2])

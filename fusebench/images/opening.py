@@ -37,7 +37,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Encoded:
+class EncodedFile:
     """This holds a file's bytes, for a worker that cannot see the file."""
 
     name: str
@@ -46,7 +46,7 @@ class Encoded:
 
 def _identity_of(source: object) -> Hashable | None:
     """Return a value that changes whenever the file's content does, or None if the source is no file."""
-    if isinstance(source, Encoded):
+    if isinstance(source, EncodedFile):
         return len(source.data), hash(source.data)
     if isinstance(source, str | os.PathLike):
         with suppress(OSError, ValueError):
@@ -113,7 +113,7 @@ def _opened(source: object, array: str | None, stack: ExitStack) -> Header:
     if isinstance(source, str | os.PathLike):
         return _opened_path(Path(source), array, stack)
     with _decoder_errors():
-        if isinstance(source, Encoded):
+        if isinstance(source, EncodedFile):
             header = formats.read_header(io.BytesIO(source.data), array)
         elif "PIL.Image" in sys.modules and isinstance(source, sys.modules["PIL.Image"].Image):
             from fusebench.images.formats import pillow

@@ -39,7 +39,7 @@ class Raster:
         dtype = self.values.dtype
         return self.white or (256**dtype.itemsize - 1 if dtype.kind == "u" and dtype.itemsize <= 2 else None)
 
-    def noting(self, note: Diagnostic) -> "Raster":
+    def with_note(self, note: Diagnostic) -> "Raster":
         return self if note in self.notes else replace(self, notes=(*self.notes, note))
 
 

@@ -19,7 +19,7 @@ from fusebench.images.image import Image
 from fusebench.images.limits import ValueStats
 from fusebench.images.metadata import Metadata
 from fusebench.images.opening import MAX_FILE_BYTES, cached_for_file, header_of
-from fusebench.images.opening import Encoded as Encoded
+from fusebench.images.opening import EncodedFile as EncodedFile
 from fusebench.images.ranges import DataRange
 from fusebench.images.raster import Header, Raster, Unsupported, turned
 from fusebench.images.scaling import RangeOptions, in_own_units, to_image, value_stats
@@ -27,7 +27,7 @@ from fusebench.images.valid import without_nodata
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """These are the user's options for reading one image."""
 
     data_range: DataRange | None = None
@@ -41,7 +41,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Outline:
+class ImageInfo:
     """This describes the image that `load` would return, as far as the header tells."""
 
     size: tuple[int, int]  # height and width
@@ -51,7 +51,7 @@ class Outline:
     metadata: Metadata
 
 
-_DEFAULT = Reading()
+_DEFAULT = ReadOptions()
 
 
 def split_suffix(name: str) -> tuple[str, str]:
@@ -60,19 +60,19 @@ def split_suffix(name: str) -> tuple[str, str]:
     return stem, name[len(stem) :]
 
 
-def read_file(path: Path) -> Encoded:
-    return Encoded(str(path), read_bytes(path, max_bytes=MAX_FILE_BYTES))
+def read_file(path: Path) -> EncodedFile:
+    return EncodedFile(str(path), read_bytes(path, max_bytes=MAX_FILE_BYTES))
 
 
 def load(
     source: object,
-    reading: Reading = _DEFAULT,
+    reading: ReadOptions = _DEFAULT,
     *,
     name: str | None = None,
     array: str | None = None,
     frame: int | None = None,
 ) -> Image:
-    """Read a path, an `Encoded`, an array, a tensor or a Pillow image. Its notes say what was converted.
+    """Read a path, an `EncodedFile`, an array, a tensor or a Pillow image. Its notes say what was converted.
 
     `array` names one array in a file of several. `frame` counts from 0, and a clip or a volume needs it.
     """
@@ -94,17 +94,17 @@ def load(
     return replace(image, metadata=header.metadata)
 
 
-def outline(
-    source: object, reading: Reading = _DEFAULT, *, name: str | None = None, array: str | None = None
-) -> Outline:
+def read_info(
+    source: object, reading: ReadOptions = _DEFAULT, *, name: str | None = None, array: str | None = None
+) -> ImageInfo:
     with _named_errors(name or _name_of(source)), header_of(source, array) as stored:
         header = _checked(stored, reading)
     size = header.size[::-1] if header.orientation >= 5 else header.size
-    return Outline(size, header.frames, header.bands, header.is_volume, header.metadata)
+    return ImageInfo(size, header.frames, header.bands, header.is_volume, header.metadata)
 
 
 def _name_of(source: object) -> str:
-    if isinstance(source, Encoded):
+    if isinstance(source, EncodedFile):
         return source.name
     return os.fsdecode(source) if isinstance(source, str | os.PathLike) else "image"
 
@@ -125,7 +125,7 @@ def _wrong_frame(frames: int, frame: int | None) -> str:
     return f"it has {counted(frames, 'frame')}, and so no frame {frame + 1}"
 
 
-def _checked(header: Header, reading: Reading) -> Header:
+def _checked(header: Header, reading: ReadOptions) -> Header:
     """Apply the user's options to the header, and refuse an image that is over their limits."""
     if reading.bands == "all" and header.may_be_bands:
         header = replace(header, decode=partial(_pages_as_bands, header), frames=1, bands=header.frames)
@@ -158,7 +158,7 @@ def _pages_as_bands(header: Header, _: int) -> Raster:
     return Raster(values, notes=(joined,), model="bands")
 
 
-def _picture(raster: Raster, header: Header, reading: Reading) -> Raster:
+def _picture(raster: Raster, header: Header, reading: ReadOptions) -> Raster:
     """Turn the raster upright, select its bands, and mark its valid area."""
     values = np.atleast_3d(raster.values)
     if values.dtype == bool:
@@ -166,7 +166,7 @@ def _picture(raster: Raster, header: Header, reading: Reading) -> Raster:
     if header.orientation > 1:
         values = turned(values, header.orientation)
         text = "turned upright, as its EXIF orientation is {orientation}"
-        raster = raster.noting(note("orientation", text, orientation=header.orientation))
+        raster = raster.with_note(note("orientation", text, orientation=header.orientation))
     picture = select(replace(raster, values=values), reading.bands, reading.role)
     if header.nodata is not None:
         picture = without_nodata(picture, header.nodata)
@@ -177,7 +177,7 @@ def _picture(raster: Raster, header: Header, reading: Reading) -> Raster:
     return picture
 
 
-def _group_stats(source: object, array: str | None, reading: Reading) -> ValueStats:
+def _group_stats(source: object, array: str | None, reading: ReadOptions) -> ValueStats:
     """Measure the values of all frames, so that they share one range. The file is opened anew for this."""
 
     def measure() -> ValueStats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fusebench.core.parameters import Param
 from fusebench.images.image import Image
-from fusebench.images.reading import Reading
+from fusebench.images.reading import ReadOptions
 from fusebench.images.writing import from_stored, quantise
 
 
@@ -18,11 +18,11 @@ def defocus(
     """Make a multi-focus pair. The first image has its left half blurred, and the second its right half."""
     from scipy.ndimage import gaussian_filter
 
-    blurred = gaussian_filter(image.levels, sigma, output=np.float64, mode="reflect", axes=(0, 1))
+    blurred = gaussian_filter(image.data, sigma, output=np.float64, mode="reflect", axes=(0, 1))
     middle = image.size[1] // 2
 
     def joined(left: np.ndarray, right: np.ndarray, side: str) -> Image:
-        stored = quantise(np.hstack([left[:, :middle], right[:, middle:]]), [image], Reading())
-        return from_stored(stored, Reading(), name=f"{image.name} ({side} half blurred)")
+        stored = quantise(np.hstack([left[:, :middle], right[:, middle:]]), [image], ReadOptions())
+        return from_stored(stored, ReadOptions(), name=f"{image.name} ({side} half blurred)")
 
-    return joined(blurred, image.levels, "left"), joined(image.levels, blurred, "right")
+    return joined(blurred, image.data, "left"), joined(image.data, blurred, "right")

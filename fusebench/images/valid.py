@@ -54,7 +54,7 @@ def without_nodata(picture: Raster, nodata: float, *, as_border: bool = False) -
         is_missing = _border_of(is_missing)
     if not is_missing.any():
         return picture
-    return restricted(picture, ~is_missing).noting(
+    return restricted(picture, ~is_missing).with_note(
         missing_data("it has pixels of the no-data value {value}", value=f"{nodata:g}")
     )
 

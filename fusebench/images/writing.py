@@ -16,16 +16,16 @@ from fusebench.images.encoders import ENCODERS, write_tiff
 from fusebench.images.image import Image
 from fusebench.images.metadata import Metadata
 from fusebench.images.raster import Raster
-from fusebench.images.reading import Reading, split_suffix
+from fusebench.images.reading import ReadOptions, split_suffix
 from fusebench.images.scaling import RangeOptions, in_own_units, to_image
 
-Stored = NDArray[Any]  # uint8 or uint16, or float32 for bands in their own units
+StoredArray = NDArray[Any]  # uint8 or uint16, or float32 for bands in their own units
 
 GROUP_SUFFIXES = (".tif", ".tiff", ".nii", ".nii.gz")
 _LONGEST_SIDES = {".webp": 16_383, ".jpg": 65_500, ".jpeg": 65_500, ".png": 1_000_000}
 
 
-def quantise(pixels: NDArray[Any], sources: Sequence[Image], reading: Reading) -> Stored:
+def quantise(pixels: NDArray[Any], sources: Sequence[Image], reading: ReadOptions) -> StoredArray:
     """Clip and round a fused image on 0..255 to the sources' bit depth.
 
     `reading` holds the options with which the saved image will be read. A data range that 16 bits cannot hold
@@ -45,7 +45,7 @@ def quantise(pixels: NDArray[Any], sources: Sequence[Image], reading: Reading) -
     return _rounded(pixels, 0, 255)
 
 
-def from_stored(stored: Stored, reading: Reading, *, name: str = "image") -> Image:
+def from_stored(stored: StoredArray, reading: ReadOptions, *, name: str = "image") -> Image:
     """Return the image that `load` would read from the saved file, with no selection of bands."""
     picture = Raster(np.atleast_3d(stored))
     if reading.bands == "all" or stored.dtype == np.float32:
@@ -53,11 +53,11 @@ def from_stored(stored: Stored, reading: Reading, *, name: str = "image") -> Ima
     return to_image(picture, name, RangeOptions(reading.data_range, reading.is_range_shared, reading.role))
 
 
-def to_stored(image: Image) -> Stored:
+def to_stored(image: Image) -> StoredArray:
     """Return the image as integers over the full range of their type, for display."""
     if image.in_own_units:
         return _rounded(_stretched(image), 0, 255)
-    return image.levels if image.levels.dtype == np.uint8 else _rounded(image.levels, 0, 65535)
+    return image.data if image.data.dtype == np.uint8 else _rounded(image.data, 0, 65535)
 
 
 def check_suffix(path: Path, *, group: bool = False) -> str:
@@ -65,7 +65,7 @@ def check_suffix(path: Path, *, group: bool = False) -> str:
     return _known(split_suffix(path.name)[1] or path.suffix, GROUP_SUFFIXES if group else tuple(ENCODERS))
 
 
-def encode(stored: Stored, suffix: str = ".png", metadata: Metadata | None = None) -> bytes:
+def encode(stored: StoredArray, suffix: str = ".png", metadata: Metadata | None = None) -> bytes:
     """Return the bytes of an image file. They are reproducible, and only JPEG is lossy."""
     suffix = _known(suffix, tuple(ENCODERS))
     if stored.dtype.kind == "f" and suffix not in (".tif", ".tiff", ".npy"):
@@ -79,7 +79,9 @@ def encode(stored: Stored, suffix: str = ".png", metadata: Metadata | None = Non
     return ENCODERS[suffix](stored if stored.flags.c_contiguous else stored.copy(), metadata or Metadata())
 
 
-def write_group(path: Path, frames: Iterable[Stored], count: int, metadata: Metadata | None = None) -> None:
+def write_group(
+    path: Path, frames: Iterable[StoredArray], count: int, metadata: Metadata | None = None
+) -> None:
     """Write a multi-page TIFF or a NIfTI volume atomically, with one frame in memory at a time.
 
     The frames wait in a temporary file, since only the last one shows whether all are grey.
@@ -103,7 +105,7 @@ def write_group(path: Path, frames: Iterable[Stored], count: int, metadata: Meta
             nifti.write(file, alike, count, metadata, compressed=suffix.endswith(".gz"))
 
 
-def _read_back(file: BinaryIO, count: int, *, is_colour: bool) -> Iterator[Stored]:
+def _read_back(file: BinaryIO, count: int, *, is_colour: bool) -> Iterator[StoredArray]:
     file.seek(0)
     for _ in range(count):
         frame = np.load(file)
@@ -121,13 +123,13 @@ def _known(suffix: str, choice: Sequence[str]) -> str:
 
 def _stretched(image: Image) -> NDArray[Any]:
     """Stretch the valid values of the first three bands, or of the first one, to 0..255."""
-    bands = np.atleast_3d(image.levels)
+    bands = np.atleast_3d(image.data)
     shown = (bands[..., :3] if bands.shape[2] >= 3 else bands[..., 0]).astype(np.float64)
     valid = shown if image.valid is None or not image.valid.any() else shown[image.valid]
     return np.asarray((shown - valid.min()) * (255 / (np.ptp(valid) or 1)))
 
 
-def _rounded(levels: NDArray[Any], low: float, high: float) -> Stored:
+def _rounded(levels: NDArray[Any], low: float, high: float) -> StoredArray:
     """Map 0..255 to low..high and round half up, as MATLAB does."""
     stored: NDArray[Any] = np.empty(levels.shape, np.uint8 if high == 255 else np.uint16)
     for rows in strips(*levels.shape[:2]):

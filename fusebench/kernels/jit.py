@@ -221,10 +221,3 @@ def _kind(value: Any) -> Hashable:
 
 def _origin(function: Function | None) -> object:
     return function and (function.__module__, function.__qualname__)
-
-
-load = preload
-
-
-def expect_more() -> None:
-    """Do nothing. A second `expect` now tells as much."""

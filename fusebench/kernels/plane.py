@@ -45,36 +45,36 @@ class Features(dict[Hashable, Any]):
 
 
 class Plane:
-    """An H×W array on the 0..255 scale. `levels` is uint8 where that loses nothing, else float64."""
+    """An H×W array on the 0..255 scale. `data` is uint8 where that loses nothing, else float64."""
 
     def __init__(self, levels: NDArray[Any]) -> None:
-        self.levels = levels
+        self.data = levels
         self.shape: tuple[int, int] = levels.shape
         self.features = Features()
         self.summaries: dict[Hashable, Any] = {}
 
     @property
-    def is_whole(self) -> bool:
-        return self.levels.dtype == np.uint8
+    def is_uint8(self) -> bool:
+        return self.data.dtype == np.uint8
 
     @property
     def pixels(self) -> Array:
         """The float64 values, read-only because every metric and method shares them."""
-        return self.recall("pixels", self._as_floats)
+        return self.cached("pixels", self._as_floats)
 
-    def recall(self, key: Hashable, compute: Callable[[], Feature]) -> Feature:
+    def cached(self, key: Hashable, compute: Callable[[], Feature]) -> Feature:
         """The feature stored under `key`, computed on first use."""
         if key not in self.features:
             self.features[key] = compute()
         return self.features[key]
 
-    def recall_summary(self, key: Hashable, compute: Callable[[], Feature]) -> Feature:
+    def cached_summary(self, key: Hashable, compute: Callable[[], Feature]) -> Feature:
         if key not in self.summaries:
             self.summaries[key] = compute()
         return self.summaries[key]
 
     def _as_floats(self) -> Array:
-        pixels = np.ascontiguousarray(self.levels, dtype=np.float64).view()
+        pixels = np.ascontiguousarray(self.data, dtype=np.float64).view()
         pixels.flags.writeable = False
         return pixels
 
@@ -84,7 +84,7 @@ def bytes_in(value: object) -> int:
     if isinstance(value, np.ndarray):
         return value.nbytes
     if isinstance(value, Plane):
-        own = value.levels.nbytes if value.levels.flags.c_contiguous else 0
+        own = value.data.nbytes if value.data.flags.c_contiguous else 0
         return own + value.features.bytes
     return sum(map(bytes_in, value)) if isinstance(value, tuple | list) else 0
 

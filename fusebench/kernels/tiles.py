@@ -26,7 +26,7 @@ def tiles(plane: Plane, window: int = 1) -> Iterator[Plane]:
     rows = _even_share(height, TILE_PIXELS // columns)
     for top in range(0, height, rows):
         for left in range(0, width, columns):
-            yield Plane(plane.levels[top : top + rows + window - 1, left : left + columns + window - 1])
+            yield Plane(plane.data[top : top + rows + window - 1, left : left + columns + window - 1])
 
 
 def summed(
@@ -49,7 +49,7 @@ def summed(
         return totals
 
     parts = zip(tiles(fused, window), *(cut(source, window) for source in sources), strict=True)
-    return np.sum(in_threads(sums, parts, pixels=fused.levels.size), axis=0).tolist()
+    return np.sum(in_threads(sums, parts, pixels=fused.data.size), axis=0).tolist()
 
 
 def averaged(

@@ -42,20 +42,20 @@ def window_terms(
     `moments` holds each source's means and variances. Every FOLDED_ROWS rows of terms are joined into one
     row, by np.add or np.multiply.
     """
-    height, width = whole_windows(fused.levels, window)
+    height, width = whole_windows(fused.data, window)
     shapes = [(source.shape, *map(np.shape, own)) for source, own in zip(sources, moments, strict=True)]
     if set(shapes) != {(fused.shape, (height, width), (height, width))}:  # The loop would read past an end.
         raise ValueError(
             "the sources must be of one size with the result, and have the moments of each window"
         )
-    kind = np.uint8 if all(plane.is_whole for plane in (fused, *sources)) else np.float64
+    kind = np.uint8 if all(plane.is_uint8 for plane in (fused, *sources)) else np.float64
     out = np.full((len(sources), -(-height // FOLDED_ROWS), width), float(join.identity))
-    image, fallback = np.ascontiguousarray(fused.levels, kind), partial(_fill_with_numpy, function)
+    image, fallback = np.ascontiguousarray(fused.data, kind), partial(_fill_with_numpy, function)
     numbers = tuple(map(float, window)), tuple(map(float, constants)), join is np.multiply
     # Sources go two at a time, so that one compiled loop serves any number. A last one alone is given twice.
     for first in range(0, len(sources), 2):
         pair = first, min(first + 1, len(sources) - 1)
-        images = tuple(np.ascontiguousarray(sources[index].levels, kind) for index in pair)
+        images = tuple(np.ascontiguousarray(sources[index].data, kind) for index in pair)
         means, variances = zip(*(moments[index] for index in pair), strict=True)
         arguments: tuple[Any, ...] = out[first : first + 2], image, images, means, variances, *numbers
         if len(window) > LONGEST_UNROLLED:

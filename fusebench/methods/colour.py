@@ -30,7 +30,7 @@ def colourfulness(image: Image) -> Colourfulness:
     """Saturation is the channels' spread over the room for it, which is small near black and white."""
     if not image.is_colour:
         return Colourfulness(False, True, True, 0)
-    sample = image.levels[:: max(1, image.size[0] // 64), :: max(1, image.size[1] // 64)].astype(np.float64)
+    sample = image.data[:: max(1, image.size[0] // 64), :: max(1, image.size[1] // 64)].astype(np.float64)
     low, high = sample.min(axis=2), sample.max(axis=2)
     room = np.minimum(low + high, 510 - low - high)
     saturation = (high - low).sum() / max(room.sum(), 1)

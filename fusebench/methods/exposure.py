@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 
 from fusebench.core.parameters import Param
-from fusebench.images.image import strips
+from fusebench.core.strips import strips
 from fusebench.kernels.plane import Array
 from fusebench.methods.colour import luma
 from fusebench.methods.registry import method
@@ -71,4 +71,4 @@ def mertens(
 
 def _at_each_pixel(measure: Callable[[Array], Array], source: Array) -> Array:
     """Apply a measure to the source on a 0..1 scale, strip by strip to spare time and memory."""
-    return np.concatenate([measure(source[rows] / 255) for rows in strips(source)])
+    return np.concatenate([measure(source[rows] / 255) for rows in strips(*source.shape[:2])])

@@ -27,7 +27,7 @@ class SourcePlane(Plane):
         """They are converted beforehand, so that they are never dropped and count in no method's time."""
         return self._pixels
 
-    def recall(self, key: Hashable, compute: Callable[[], Feature]) -> Feature:
+    def cached(self, key: Hashable, compute: Callable[[], Feature]) -> Feature:
         if key in self.features:
             self.features[key] = self.features.pop(key)  # The dict is in the order of last use.
             if key not in self._used:

@@ -49,8 +49,6 @@ class Method(Operation):
     check: Check | None = None
 
 
-Step = Operation
-
 METHODS: Registry[Method] = Registry("method")
 DEGRADATIONS: Registry[Operation] = Registry("degradation")
 

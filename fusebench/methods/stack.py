@@ -41,7 +41,7 @@ class Stack:
         self._count, self._corners, colours = len(sources), [], []
         for source in sources:
             colours.append(colourfulness(source))
-            self._corners.append(Image(source.levels[:16, :16].copy()))
+            self._corners.append(Image(source.data[:16, :16].copy()))
         self._size, self._has_colour = source.size, have_colour(colours)
         self._depth = 3 if all(self._has_colour) else 1
         values = self._count * self._depth * math.prod(self._size)
@@ -82,7 +82,7 @@ class Stack:
         fused = results.pop() if len(results) == 1 else np.stack(results, axis=-1)
         results.clear()  # A large scene has no room for the channels beside the image.
         if self._depth == 1 and any(self._has_colour):
-            images = (self._source(index).levels for index in range(self._count) if self._has_colour[index])
+            images = (self._source(index).data for index in range(self._count) if self._has_colour[index])
             fused = fused[..., None] + mean_of(image - luma(image)[..., None] for image in images)
         if degrade:
             fused = 255 * np.clip(degrade(np.clip(fused / 255, 0, 1)), 0, 1)
@@ -96,10 +96,10 @@ class Stack:
         return -reading
 
     def _whole_image(self, source: Image) -> Array:
-        return np.array(source.levels if self._depth == 3 else luma(source.levels), float)
+        return np.array(source.data if self._depth == 3 else luma(source.data), float)
 
     def _plane(self, channel: int, source: Image) -> SourcePlane:
-        return SourcePlane(source.channel(channel) if self._depth == 3 else luma(source.levels))
+        return SourcePlane(source.channel(channel) if self._depth == 3 else luma(source.data))
 
     def _each(self, convert: Callable[[Image], Form]) -> Sequence[Form]:
         def read(index: int) -> Form:

@@ -50,7 +50,7 @@ class Planes:
 
     @cached_property
     def cube(self) -> Cube:
-        return Cube(self.image.own_values())
+        return Cube(self.image.values_in_file_units())
 
     def passes(self, channels: str, *, among_colour: bool) -> list[Plane] | list[Colour]:
         """What a metric is given for this image on each of its passes: three for mean and sum, else one."""
@@ -63,14 +63,14 @@ class Planes:
     def bytes_held(self) -> int:
         return bytes_in(list(self._made.values()))
 
-    def shed(self) -> None:
+    def clear_cache(self) -> None:
         """Let go of the features that are as large as the image."""
         for plane in self._made.values():
             plane.features.clear()
 
     def forget(self) -> None:
         """Let go of the planes and of all that was computed from them."""
-        self.shed()  # a pair's features can refer back to the plane
+        self.clear_cache()  # a pair's features can refer back to the plane
         for plane in self._made.values():
             plane.summaries.clear()
         self._made.clear()

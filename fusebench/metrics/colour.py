@@ -83,7 +83,7 @@ def _kept_strength(s_source: Array, alpha_source: Array, s_fused: Array, alpha_f
 def _colour_edges(red: Plane, green: Plane, blue: Plane) -> Edges:
     """Quaternion norms multiply, so ‖E‖² = ‖i + j + k‖² · Σ over channels of (real convolution)²."""
     channels = (red, green, blue)
-    sobels = {plane: sobel(padded(plane, "edge").levels, centre=3) for plane in set(channels)}
+    sobels = {plane: sobel(padded(plane, "edge").data, centre=3) for plane in set(channels)}
     return Edges(*_polar(*sobels[red], *sobels[green], *sobels[blue]))
 
 

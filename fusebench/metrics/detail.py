@@ -42,7 +42,7 @@ def _four_way_frequency(*planes: Plane) -> float:
     """SF₄ of the largest difference that any of the planes has at each place."""
 
     def energy(here: tuple[slice, slice], there: tuple[slice, slice]) -> float:
-        return reduce(np.maximum, (squared_difference(p.levels[here], p.levels[there]) for p in planes)).sum()
+        return reduce(np.maximum, (squared_difference(p.data[here], p.data[there]) for p in planes)).sum()
 
     straight = energy(np.s_[:, 1:], np.s_[:, :-1]) + energy(np.s_[1:, :], np.s_[:-1, :])
     diagonal = energy(np.s_[1:, 1:], np.s_[:-1, :-1]) + energy(np.s_[1:, :-1], np.s_[:-1, 1:])
@@ -89,7 +89,7 @@ def _detail_energy(plane: Plane, level: int) -> Array:
 @feature
 def _haar(plane: Plane, level: int) -> tuple[Array, ...]:
     """A level's approximation and its three detail bands, orthonormal."""
-    return _haar_bands(*quarters(plane.levels if level == 1 else _haar(plane, level - 1)[0]))
+    return _haar_bands(*quarters(plane.data if level == 1 else _haar(plane, level - 1)[0]))
 
 
 @pointwise

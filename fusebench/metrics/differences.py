@@ -79,7 +79,7 @@ def rmse(
 
     The mean over sources of √mean (S − F)².
     """
-    divisor = fused.levels.size if error == "root_sum" else 1
+    divisor = fused.data.size if error == "root_sum" else 1
     return combined((math.sqrt(mean_squared_error(source, fused) / divisor) for source in sources), combine)
 
 
@@ -102,7 +102,7 @@ def psnr(
         noise = rmse(sources, fused, error=error) * scale / 255
     else:
         noise = mse(sources, fused, scale=scale)
-    signal = float(fused.levels.max()) if peak == "max" else peak
+    signal = float(fused.data.max()) if peak == "max" else peak
     if signal <= 0:
         raise Undefined("the result is black, so it has no peak")
     return 20 * math.log10(signal) - 10 * math.log10(noise) if noise else math.inf

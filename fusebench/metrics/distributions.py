@@ -28,7 +28,7 @@ class JointHistogram(NamedTuple):
 @summary
 def histogram(plane: Plane) -> Array:
     """The share of the pixels at each of the 256 whole levels."""
-    return count_levels(plane.levels) / plane.levels.size
+    return count_levels(plane.data) / plane.data.size
 
 
 def joint_histogram(x: Plane, y: Plane) -> JointHistogram:
@@ -37,7 +37,7 @@ def joint_histogram(x: Plane, y: Plane) -> JointHistogram:
 
 @summary
 def _joint_histogram(y: Plane, x: Plane) -> JointHistogram:
-    cells, counts = occurring_pairs(x.levels, y.levels)
+    cells, counts = occurring_pairs(x.data, y.data)
     return JointHistogram(cells >> 8, cells & 255, counts)
 
 
@@ -66,7 +66,7 @@ def _joint_entropy(y: Plane, x: Plane, top: int) -> float:
         return entropy(counts)
     cells = np.bincount(counts)  # that hold each count, which then needs one logarithm
     [held] = cells.nonzero()
-    p = held / x.levels.size
+    p = held / x.data.size
     return abs(float((cells[held] * p * np.log2(p)).sum()))
 
 
@@ -79,23 +79,23 @@ def cross_entropy(x: Plane, y: Plane) -> float:
 
 def average(term: Callable[[Any, Any], Array], x: Plane, y: Plane) -> float:
     """The mean of `term(x, y)` over the pixels. Whole levels need one term per pair that occurs."""
-    if x.levels.size <= FEW_PIXELS:
-        return float(term(x.pixels, y.pixels).sum() / x.levels.size)
-    if x.is_whole and y.is_whole:
+    if x.data.size <= FEW_PIXELS:
+        return float(term(x.pixels, y.pixels).sum() / x.data.size)
+    if x.is_uint8 and y.is_uint8:
         i, j, counts = joint_histogram(x, y)
-        return float((term(i, j) * counts).sum() / x.levels.size)
+        return float((term(i, j) * counts).sum() / x.data.size)
     parts = zip(tiles(x), tiles(y), strict=True)
-    sums = in_threads(lambda pair: term(*map(_floats, pair)).sum(), parts, pixels=x.levels.size)
-    return math.fsum(sums) / x.levels.size
+    sums = in_threads(lambda pair: term(*map(_floats, pair)).sum(), parts, pixels=x.data.size)
+    return math.fsum(sums) / x.data.size
 
 
 def _floats(tile: Plane) -> Array:
-    return np.ascontiguousarray(tile.levels, np.float64)
+    return np.ascontiguousarray(tile.data, np.float64)
 
 
 @summary
 def mean(plane: Plane) -> float:
-    if plane.is_whole:
+    if plane.is_uint8:
         return float((histogram(plane) * np.arange(LEVELS)).sum())
     return average(lambda x, _: x, plane, plane)
 
@@ -104,7 +104,7 @@ def mean(plane: Plane) -> float:
 def variance(plane: Plane) -> float:
     """Of the population."""
     centre = mean(plane)
-    if plane.is_whole:
+    if plane.is_uint8:
         return float((histogram(plane) * (np.arange(LEVELS) - centre) ** 2).sum())
     spread = average(lambda x, _: (x - centre) ** 2, plane, plane)
     return spread if spread >= NO_VARIANCE else 0.0

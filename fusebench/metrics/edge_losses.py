@@ -83,7 +83,7 @@ def _roles(sources: Sequence[Plane], fused: Plane, rotated: bool) -> tuple[Seque
     if not rotated:
         return sources, fused
     # A plane of its own, so that the source does not remember every result that it was scored with.
-    return [*sources[1:], fused], Plane(sources[0].levels)
+    return [*sources[1:], fused], Plane(sources[0].data)
 
 
 def _mirrored(sources: Sequence[Plane], fused: Plane) -> tuple[list[Plane], Plane]:
@@ -118,7 +118,7 @@ def preserved(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array) -> Array:
 
 @feature
 def edges(plane: Plane) -> Edges:
-    return Edges(*_polar(Windows3x3(plane.levels)))
+    return Edges(*_polar(Windows3x3(plane.data)))
 
 
 @pointwise

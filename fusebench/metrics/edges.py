@@ -89,7 +89,7 @@ def _strength_and_direction(window: Pixels3x3, inverse_of_zero: float) -> tuple[
 
 @feature
 def _edges(plane: Plane, zero_sx: str) -> Edges:
-    return Edges(*_strength_and_direction(Windows3x3(plane.levels), _INVERSE_OF_ZERO[zero_sx]))
+    return Edges(*_strength_and_direction(Windows3x3(plane.data), _INVERSE_OF_ZERO[zero_sx]))
 
 
 def _kept_strengths(sources: Sequence[Plane], fused: Plane, equal_strength: str, zero_sx: str) -> list[Array]:

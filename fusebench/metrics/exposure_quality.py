@@ -115,7 +115,7 @@ def _scales(sources: Sequence[Colour], fused: Colour) -> Iterator[tuple[float, l
 
 @feature
 def _luma(red: Plane, green: Plane, blue: Plane) -> Plane:
-    return Plane(Image(np.dstack([red.levels, green.levels, blue.levels])).luma())
+    return Plane(Image(np.dstack([red.data, green.data, blue.data])).luma())
 
 
 def _chroma(image: Sequence[Plane]) -> Array:

@@ -27,14 +27,14 @@ class Moments(NamedTuple):
 @feature
 def local_moments(plane: Plane, window: Window) -> Moments:
     """The weighted mean and variance of each whole window. Rounding can leave a variance near ±1e-11."""
-    mean = filter_valid(plane.levels, window)
-    return Moments(mean, window_covariance(plane.levels, plane.levels, mean, mean, window))
+    mean = filter_valid(plane.data, window)
+    return Moments(mean, window_covariance(plane.data, plane.data, mean, mean, window))
 
 
 def local_covariance(x: Plane, y: Plane, window: Window) -> Array:
     """The weighted covariance of each whole window."""
     means = local_moments(x, window).mean, local_moments(y, window).mean
-    return window_covariance(x.levels, y.levels, *means, window)
+    return window_covariance(x.data, y.data, *means, window)
 
 
 def local_terms(
@@ -53,13 +53,13 @@ def local_terms(
 @feature
 def padded(plane: Plane, border: Border, margin: int = 1) -> Plane:
     """The plane with a border, so that a whole window lies around each of its pixels."""
-    return Plane(np.pad(plane.levels, margin, mode=border))
+    return Plane(np.pad(plane.data, margin, mode=border))
 
 
 @feature
 def halved(plane: Plane) -> Plane:
     """The means of 2×2 blocks. An odd last row or column is repeated."""
-    return Plane(_mean_of_four(*quarters(plane.levels)))
+    return Plane(_mean_of_four(*quarters(plane.data)))
 
 
 @pointwise
@@ -69,7 +69,7 @@ def _mean_of_four(a: Array, b: Array, c: Array, d: Array) -> Array:
 
 def edge_strength(plane: Plane, *, centre: int = 2) -> Array:
     """The Sobel magnitude of each whole 3×3 window."""
-    return magnitude(*sobel(plane.levels, centre=centre))
+    return magnitude(*sobel(plane.data, centre=centre))
 
 
 def share(part: Array, whole: Array) -> Array:

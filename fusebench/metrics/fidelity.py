@@ -98,7 +98,7 @@ def _scales(sources: Sequence[Plane], fused: Plane) -> Iterator[tuple[Window, Se
 
 @feature
 def _reduced(plane: Plane, window: Window) -> Plane:
-    return Plane(filter_valid(plane.levels, window, step=2))
+    return Plane(filter_valid(plane.data, window, step=2))
 
 
 def _vif_terms(sources: Sequence[Plane], fused: Plane, window: Window) -> list[Array]:

@@ -113,7 +113,7 @@ def d_lambda_k(
 
         return 1 - q2n_of(bands, fused.size, pair.ms, block_size, rounding, flat)
 
-    return fused.recall((d_lambda_k, pair, block_size, clip_bits, flat, rounding), compute)
+    return fused.cached((d_lambda_k, pair, block_size, clip_bits, flat, rounding), compute)
 
 
 @metric(
@@ -160,7 +160,7 @@ def _mean_change(
     def after() -> Array:
         return _likenesses(pair, clipped(fused, clip_bits).bands, partial(pair.pan.band, 0), size, flat)
 
-    change = fused.recall((pair, size, flat, clip_bits), after) - pair.pan.recall(
+    change = fused.cached((pair, size, flat, clip_bits), after) - pair.pan.cached(
         (pair.ms, size, flat), before
     )
     if np.isnan(mean := np.abs(change[among]).mean()):

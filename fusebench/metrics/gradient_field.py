@@ -143,7 +143,7 @@ def _covariance(x: Spread, y: Spread) -> Array:
 
 @feature
 def _field(plane: Plane, size: int) -> Field:
-    pixels = plane.levels.astype(np.int16) if plane.is_whole else plane.levels
+    pixels = plane.data.astype(np.int16) if plane.is_uint8 else plane.data
     dx = blocks(np.diff(pixels, axis=1, append=pixels[:, -1:]), size)
     dy = blocks(np.diff(pixels, axis=0, append=pixels[-1:]), size)
     return Field(_spread(dx), _spread(dy), _spread(magnitude(dx, dy)), angle(dx, dy))

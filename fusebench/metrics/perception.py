@@ -150,8 +150,8 @@ def _transfer(sensitivity: Callable[[Array], Array], shape: tuple[int, int]) -> 
 
 def stretched(plane: Plane) -> Array:
     """To 0..255, rounded half up; all zero if the plane is constant."""
-    low, high = float(plane.levels.min()), float(plane.levels.max())
-    return _rescaled(plane.levels, low, high - low or 1)
+    low, high = float(plane.data.min()), float(plane.data.max())
+    return _rescaled(plane.data, low, high - low or 1)
 
 
 @pointwise

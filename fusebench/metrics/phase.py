@@ -126,7 +126,7 @@ def _moments(energy: Array, amplitude: Array, a: Array, b: Array, c: Array) -> t
 def _for_each_shape(build: Callable[[tuple[int, int]], FilterBank]) -> Callable[[Plane], FilterBank]:
     """A bank is kept with its plane; a small one also for the next scene, which is often of the same size."""
     kept = lru_cache(maxsize=1)(build)
-    return feature(lambda plane: (kept if plane.levels.size < 1_000_000 else build)(plane.shape))
+    return feature(lambda plane: (kept if plane.data.size < 1_000_000 else build)(plane.shape))
 
 
 @_for_each_shape
@@ -174,7 +174,7 @@ def _closeness(x: Array, y: Array, stabiliser: float) -> Array:
 
 @feature
 def _reduced(plane: Plane) -> Plane:
-    return Plane(blocks(plane.levels, max(1, round(min(plane.shape) / 256))).mean(axis=0))
+    return Plane(blocks(plane.data, max(1, round(min(plane.shape) / 256))).mean(axis=0))
 
 
 @feature

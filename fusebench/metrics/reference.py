@@ -58,7 +58,7 @@ def ref_psnr(reference: Plane, fused: Plane, *, peak: Peak = 255) -> float:
     error = ref_rmse(reference, fused)
     if error == 0:
         return math.inf
-    top = float(reference.levels.max() if peak == "max" else peak)
+    top = float(reference.data.max() if peak == "max" else peak)
     if top == 0:
         raise Undefined("the reference is black, so it has no peak")
     return 20 * (math.log10(top) - math.log10(error))
@@ -81,7 +81,7 @@ def ref_corr(reference: Plane, fused: Plane) -> float:
 )
 def ref_ddr(reference: Plane, fused: Plane) -> float:
     """Relative deviation from the reference: mean |R − F| / F, over the pixels where F > 0."""
-    lit = np.count_nonzero(fused.levels) / fused.levels.size
+    lit = np.count_nonzero(fused.data) / fused.data.size
     if lit == 0:
         raise Undefined("the result is black")
     return average(lambda r, f: np.abs(r - f) / np.where(f > 0, f, np.inf), reference, fused) / lit

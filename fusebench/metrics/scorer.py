@@ -94,7 +94,7 @@ class Scorer:
         for planes in (*self._sources, *self._reference, result):
             more = planes.bytes_held()
             if is_large(result.image.size) or held + more > KEPT_BYTES:
-                planes.shed()
+                planes.clear_cache()
             else:
                 held += more
 

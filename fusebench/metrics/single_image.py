@@ -72,7 +72,7 @@ def sf(
     √((Σ row differences² + Σ column differences²) / (H·W)).
     """
     height, width = fused.shape
-    across, down = squared_steps(fused.levels)
+    across, down = squared_steps(fused.data)
     if divisor == "differences":
         return math.sqrt(across / (height * (width - 1)) + down / ((height - 1) * width))
     return math.sqrt((across + down) / (height * width))
@@ -109,7 +109,7 @@ def ag(
         [total], terms = summed(_forward_gradient, [], fused, 2), inner
     else:
         # Continuing the image in a straight line makes the border's central differences one-sided.
-        levels = fused.levels.astype(np.int16) if fused.is_whole else fused.levels
+        levels = fused.data.astype(np.int16) if fused.is_uint8 else fused.data
         continued = Plane(np.pad(levels, 1, mode="reflect", reflect_type="odd"))
         [total], terms = summed(_central_gradient, [], continued, 3), height * width
     return total / math.sqrt(2) / (inner if divisor == "inner" else terms)
@@ -132,12 +132,12 @@ def ei(fused: Plane) -> float:
 
 
 def _forward_gradient(_: Sequence[Plane], tile: Plane) -> list[Array]:
-    x = tile.levels
+    x = tile.data
     return [_gradient(x[:-1, :-1], x[:-1, 1:], x[:-1, :-1], x[1:, :-1], 1)]
 
 
 def _central_gradient(_: Sequence[Plane], tile: Plane) -> list[Array]:
-    x = tile.levels
+    x = tile.data
     return [_gradient(x[1:-1, :-2], x[1:-1, 2:], x[:-2, 1:-1], x[2:, 1:-1], 2)]
 
 

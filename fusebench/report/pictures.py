@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError, counted, listed, quoted, unknown
 from fusebench.core.names import Spellings
-from fusebench.images.reading import Reading, load, outline
+from fusebench.images.reading import ReadOptions, load, read_info
 from fusebench.images.writing import encode, to_stored
 from fusebench.report.png_files import PngFiles
 from fusebench.report.source_names import names_of_sources, source_captions
@@ -45,7 +45,7 @@ class Picture:
         if self.fault or not isinstance(self.origin, Original):
             return self.saved_size
         if _is_plain(self.origin):
-            height, width = outline(Path(self.origin.path), Reading()).size
+            height, width = read_info(Path(self.origin.path), ReadOptions()).size
         else:
             height, width = load_original(self.origin).size
         return width, height

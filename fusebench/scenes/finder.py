@@ -7,12 +7,12 @@ from pathlib import Path
 from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError, Problems, counted
 from fusebench.scenes.groups import Group, frames_in, group_of, is_blank, is_folder, is_group, planes_in
-from fusebench.scenes.handling import Handling
+from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.inputs import Input, expand_home, split_array
 from fusebench.scenes.pairing.results import find_results
 from fusebench.scenes.pairing.sources import FoundScenes, find_scenes
 from fusebench.scenes.pairing.stacks import find_stacks
-from fusebench.scenes.scene import Files, Scene
+from fusebench.scenes.scene import SavedResults, Scene
 from fusebench.scores.record import Failure
 
 _NOT_A_SOURCE = note("no source", "a reference or a result in a stack's folder was not counted as a source")
@@ -20,13 +20,13 @@ _FEW_SCENES = 100  # Up to so many scenes, every file is opened to see whether i
 
 
 @dataclass
-class Finder:
-    """Call `scenes` or `stacks` first, in which a clip is still one scene, then `framed`, then `results`."""
+class SceneFinder:
+    """Call `scenes` or `stacks` first, then `split_into_frames`, then `results`."""
 
     base: Path
-    handling: Handling
+    input_options: InputOptions
     notes: list[Diagnostic] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+    footnotes: list[str] = field(default_factory=list)
     unpaired: list[Failure] = field(default_factory=list)
     source_names: list[str] | None = None
     _prefixes: list[str] = field(default_factory=list)
@@ -36,7 +36,7 @@ class Finder:
     _sources: set[Path] = field(default_factory=set)
 
     def scenes(self, sources: Sequence[str], reference: str | None) -> list[Scene]:
-        places, reading = [*map(expand_home, sources)], self.handling.reading("1")
+        places, reading = [*map(expand_home, sources)], self.input_options.reading("1")
         found = find_scenes(
             places, reference and expand_home(reference), self.base, lambda item: is_group(item, reading)
         )
@@ -53,7 +53,7 @@ class Finder:
         """Return the sources of one scene, from a folder or from a file's pages."""
         if len(layers := self._layers(item)) < 2:
             if not is_folder(item):
-                item.outline(self.handling.reading("1"))  # This refuses a missing or unreadable file.
+                item.read_info(self.input_options.reading("1"))  # This refuses a missing or unreadable file.
             raise InputError(f"{item.name} holds only one image, and a stack needs two or more")
         return tuple(layers)
 
@@ -62,7 +62,7 @@ class Finder:
         self._prefixes.append(f"{prefix}/")
         return [replace(scene, name=f"{prefix}/{scene.name}") for scene in scenes]
 
-    def framed(self, found: Sequence[Scene], *, keep_blank: bool = False) -> list[Scene]:
+    def split_into_frames(self, found: Sequence[Scene], *, keep_blank: bool = False) -> list[Scene]:
         """Replace each clip or volume by its frames."""
         self._names = [*(scene.name for scene in found), *(failure.scene for failure in self.unpaired)]
         inputs = (item for scene in found for item in scene.inputs)
@@ -72,7 +72,9 @@ class Finder:
             try:
                 frames = self._frames(whole)
                 are_slices = not keep_blank and self._is_volume(whole)
-                shown = [frame for frame in frames if not (are_slices and is_blank(frame, self.handling))]
+                shown = [
+                    frame for frame in frames if not (are_slices and is_blank(frame, self.input_options))
+                ]
                 if not shown:
                     raise InputError(f"every slice of {whole.inputs[0].name} is blank; check --data-range")
             except InputError as error:
@@ -83,17 +85,17 @@ class Finder:
             blank += len(frames) - len(shown)
         if causes and not scenes:
             raise Problems(causes)
-        self.remarks += [f"Left out: {counted(blank, 'blank slice')}."] * bool(blank)
+        self.footnotes += [f"Left out: {counted(blank, 'blank slice')}."] * bool(blank)
         return scenes
 
-    def results(self, place: str) -> dict[str, Files]:
+    def results(self, place: str) -> dict[str, SavedResults]:
         """Find each method's results in a place."""
         by_prefix: dict[str, list[str]] = {}
         for name in self._names:
             prefix = next((prefix for prefix in self._prefixes if name.startswith(prefix)), "")
             by_prefix.setdefault(prefix, []).append(name.removeprefix(prefix))
 
-        results: dict[str, Files] = {}
+        results: dict[str, SavedResults] = {}
         text, array = split_array(expand_home(place))
         for prefix, names in by_prefix.items():
             groups = [name for name in names if prefix + name in self._groups]
@@ -104,7 +106,7 @@ class Finder:
             for method, files in found.files.items():
                 if self._prefixes and "{method}" not in place:
                     method = Path(place.partition("{scene}")[0]).name or place
-                by_scene = results.setdefault(method, Files(place, {})).by_scene
+                by_scene = results.setdefault(method, SavedResults(place, {})).by_scene
                 for name, path in files.items():
                     by_scene |= self.result(prefix + name, Input.of(path, array))
         return results
@@ -113,11 +115,11 @@ class Finder:
         """Return a result by its scene's name or, for a clip or a volume, its frames by theirs."""
         if whole not in self._groups:
             return {whole: item}
-        frames, notes = self._groups[whole].results(item, self.handling)
+        frames, notes = self._groups[whole].results(item, self.input_options)
         self.notes += notes
         return frames
 
-    def apart_from(self, results: Sequence[Files], scene: Scene) -> Scene:
+    def apart_from(self, results: Sequence[SavedResults], scene: Scene) -> Scene:
         """Remove from a stack its own reference and results, which may lie in its folder."""
         if not self._from_folders or self._from_folders.isdisjoint(scene.images):
             return scene
@@ -131,7 +133,7 @@ class Finder:
         return replace(scene, images=tuple(item for item in scene.images if item not in outsiders))
 
     def _layers(self, item: Input) -> list[Input]:
-        reading = self.handling.reading("1")
+        reading = self.input_options.reading("1")
         layers = frames_in(item, reading) if is_group(item, reading) else planes_in(item, reading)
         self._from_folders.update(layers if is_folder(item) else ())
         return layers
@@ -143,13 +145,13 @@ class Finder:
         return list(found.scenes.values())
 
     def _frames(self, whole: Scene) -> list[Scene]:
-        if (group := group_of(whole, self.handling, in_batch=len(self._names) > _FEW_SCENES)) is None:
+        if (group := group_of(whole, self.input_options, in_batch=len(self._names) > _FEW_SCENES)) is None:
             return [whole]
         self._groups[whole.name] = group
         self.notes += group.notes
         self.unpaired += [Failure(f"{whole.name}/{name}", "", why) for name, why in group.incomplete.items()]
         # A test set of many-band images has scenes along its first axis, and they are independent.
-        if self.handling.sensor or (self.handling.keeps_bands and whole.inputs[0].array):
+        if self.input_options.sensor or (self.input_options.keeps_bands and whole.inputs[0].array):
             return [replace(frame, group=None) for frame in group.frames.values()]
         return list(group.frames.values())
 
@@ -158,7 +160,9 @@ class Finder:
             return False
         first = next(iter(self._groups[whole.name].frames.values()))
         outlines = (
-            item.outline(self.handling.reading(r)) for item, r in first.cast if item.frame is not None
+            item.read_info(self.input_options.reading(r))
+            for item, r in first.inputs_with_roles
+            if item.frame is not None
         )
         return any(found and found.is_volume for found in outlines)
 

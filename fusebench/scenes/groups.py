@@ -13,8 +13,8 @@ from fusebench.core.names import Spellings
 from fusebench.images.formats import is_series, series_files
 from fusebench.images.formats.names import ARRAY_SUFFIXES, may_hold_frames
 from fusebench.images.ranges import DataRange
-from fusebench.images.reading import Reading, split_suffix
-from fusebench.scenes.handling import FUSED, Handling
+from fusebench.images.reading import ReadOptions, split_suffix
+from fusebench.scenes.input_options import FUSED, InputOptions
 from fusebench.scenes.inputs import Input
 from fusebench.scenes.pairing.names import by_name
 from fusebench.scenes.pairing.places import list_place
@@ -34,7 +34,7 @@ class Group:
     incomplete: dict[str, str] = field(default_factory=dict)  # a frame that some source lacks -> the cause
     notes: list[Diagnostic] = field(default_factory=list)
 
-    def results(self, whole: Input, options: Handling) -> tuple[dict[str, Input], list[Diagnostic]]:
+    def results(self, whole: Input, options: InputOptions) -> tuple[dict[str, Input], list[Diagnostic]]:
         """Return a result's frames by scene, and notes. If they do not fit, each frame holds the reason."""
         reading = options.reading(FUSED)
         try:
@@ -53,9 +53,11 @@ class Group:
         return {scene.name: item for scene, item in zip(self.frames.values(), inputs, strict=True)}, []
 
 
-def group_of(scene: Scene, options: Handling, *, in_batch: bool) -> Group | None:
+def group_of(scene: Scene, options: InputOptions, *, in_batch: bool) -> Group | None:
     """Split a scene into its frames, or return None if it is made of single pictures."""
-    if not any(is_group(item, options.reading(role), in_batch=in_batch) for item, role in scene.cast):
+    if not any(
+        is_group(item, options.reading(role), in_batch=in_batch) for item, role in scene.inputs_with_roles
+    ):
         return None
     first = scene.inputs[0]
     if all(map(is_folder, scene.inputs)):
@@ -63,20 +65,23 @@ def group_of(scene: Scene, options: Handling, *, in_batch: bool) -> Group | None
         found = find_scenes(places[: len(scene.images)], places[-1] if scene.reference else None, Path())
         given = zip(*(frame.inputs for frame in found.scenes.values()), strict=True)
         columns = [
-            _with_shared_range(c, options.reading(r)) for c, (_, r) in zip(given, scene.cast, strict=True)
+            _with_shared_range(c, options.reading(r))
+            for c, (_, r) in zip(given, scene.inputs_with_roles, strict=True)
         ]
         rows = zip(found.scenes, zip(*columns, strict=True), strict=True)
         frames = {name: _frame_scene(scene, name, inputs) for name, inputs in rows}
         return Group(scene.name, first, frames, True, found.incomplete, found.notes)
-    count = len(frames_in(first, options.reading(scene.cast[0][1])))
-    columns = [_frames_like(item, options.reading(role), first, count) for item, role in scene.cast]
+    count = len(frames_in(first, options.reading(scene.inputs_with_roles[0][1])))
+    columns = [
+        _frames_like(item, options.reading(role), first, count) for item, role in scene.inputs_with_roles
+    ]
     frames = {
         str(n): _frame_scene(scene, str(n), inputs) for n, inputs in enumerate(zip(*columns, strict=True), 1)
     }
     return Group(scene.name, first, frames)
 
 
-def is_group(item: Input, reading: Reading, *, in_batch: bool = False) -> bool:
+def is_group(item: Input, reading: ReadOptions, *, in_batch: bool = False) -> bool:
     """Say whether an input has several frames. An unreadable file fails later, as a picture would.
 
     In a batch, which may be very large, a file is opened only if its extension suggests frames.
@@ -86,7 +91,7 @@ def is_group(item: Input, reading: Reading, *, in_batch: bool = False) -> bool:
     if item.source.is_dir() or "{scene}" in item.name:
         return True
     try:
-        found = item.outline(reading) if not in_batch or may_hold_frames(item.source) else None
+        found = item.read_info(reading) if not in_batch or may_hold_frames(item.source) else None
     except InputError:
         return False
     return found is not None and found.frames > 1
@@ -98,7 +103,7 @@ def is_folder(item: Input) -> bool:
     return isinstance(path, Path) and ("{scene}" in item.name or (path.is_dir() and not is_series(path)))
 
 
-def frames_in(item: Input, reading: Reading) -> list[Input]:
+def frames_in(item: Input, reading: ReadOptions) -> list[Input]:
     """Return a file's frames, or a folder's pictures in natural order."""
     if not is_folder(item):
         return item.frames(reading)
@@ -106,26 +111,33 @@ def frames_in(item: Input, reading: Reading) -> list[Input]:
     return [Input.of(path, item.array) for path in paths.values()]
 
 
-def planes_in(item: Input, reading: Reading) -> list[Input]:
+def planes_in(item: Input, reading: ReadOptions) -> list[Input]:
     """Split a stack's array of N×H×W into N grey images. Three planes stay one colour picture."""
     is_array = isinstance(item.source, Path) and item.source.suffix.lower() in (*ARRAY_SUFFIXES, ".npy")
     with suppress(InputError):
-        if is_array and not reading.bands and (found := item.outline(reading)) and found.bands not in (1, 3):
+        if (
+            is_array
+            and not reading.bands
+            and (found := item.read_info(reading))
+            and found.bands not in (1, 3)
+        ):
             planes = range(1, found.bands + 1)
             return [replace(item, name=f"{item.name}, frame {n}", overrides={"bands": (n,)}) for n in planes]
     return [item]
 
 
-def is_blank(scene: Scene, options: Handling) -> bool:
+def is_blank(scene: Scene, options: InputOptions) -> bool:
     """Say whether no source shows anything, as in a slice above or below the body."""
     try:
-        images = (item.load(options.reading(role)) for item, role in scene.cast[: len(scene.images)])
-        return all(image.levels.min() == image.levels.max() for image in images)
+        images = (
+            item.load(options.reading(role)) for item, role in scene.inputs_with_roles[: len(scene.images)]
+        )
+        return all(image.data.min() == image.data.max() for image in images)
     except InputError:
         return False
 
 
-def _frames_like(item: Input, reading: Reading, first: Input, count: int) -> list[Input]:
+def _frames_like(item: Input, reading: ReadOptions, first: Input, count: int) -> list[Input]:
     """Return the frames of an input that must have as many as the first source."""
     array: Any = item.source
     if getattr(array, "ndim", 0) > 2 and len(array) == count:  # as `fuse` gives for a group
@@ -144,7 +156,7 @@ def _frames_like(item: Input, reading: Reading, first: Input, count: int) -> lis
     return _with_shared_range(frames, reading)
 
 
-def _with_shared_range(files: Sequence[Input], reading: Reading) -> list[Input]:
+def _with_shared_range(files: Sequence[Input], reading: ReadOptions) -> list[Input]:
     """Under `auto`, a clip's files share one range, as one file's frames do. Otherwise it would flicker."""
     if reading.data_range != DataRange(None):
         return list(files)

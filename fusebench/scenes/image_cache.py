@@ -30,10 +30,10 @@ class ImageCache:
 
     def put(self, index: int, image: Image) -> None:
         """Keep the image, unless neither memory nor disk has room for it."""
-        if image.levels.nbytes <= self._free_bytes:
+        if image.data.nbytes <= self._free_bytes:
             self._in_memory[index] = image
-            self._free_bytes -= image.levels.nbytes
-        elif image.levels.dtype == np.uint8 and image.valid is None:
+            self._free_bytes -= image.data.nbytes
+        elif image.data.dtype == np.uint8 and image.valid is None:
             with suppress(OSError):
                 self._write(index, image)
 
@@ -42,15 +42,15 @@ class ImageCache:
             return self._in_memory.get(index)
         image, start = self._on_disk[index]
         self._file.seek(start)
-        levels = np.fromfile(self._file, np.uint8, image.levels.size)
-        return replace(image, levels=levels.reshape(image.levels.shape))
+        levels = np.fromfile(self._file, np.uint8, image.data.size)
+        return replace(image, data=levels.reshape(image.data.shape))
 
     def _write(self, index: int, image: Image) -> None:
         if self._file and shutil.disk_usage(tempfile.gettempdir()).free > SPARE_DISK_BYTES:
             start = self._file.seek(0, os.SEEK_END)
-            np.ascontiguousarray(image.levels).tofile(self._file)
-            blank = np.broadcast_to(np.uint8(0), image.levels.shape)
-            self._on_disk[index] = replace(image, levels=blank), start
+            np.ascontiguousarray(image.data).tofile(self._file)
+            blank = np.broadcast_to(np.uint8(0), image.data.shape)
+            self._on_disk[index] = replace(image, data=blank), start
 
     @cached_property
     def _file(self) -> IO[bytes] | None:

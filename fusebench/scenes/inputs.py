@@ -12,7 +12,7 @@ from typing import Any, cast
 from fusebench.core.errors import InputError
 from fusebench.images.formats.revisions import reader_revision
 from fusebench.images.image import Image
-from fusebench.images.reading import Encoded, Outline, Reading, load, outline, read_file
+from fusebench.images.reading import EncodedFile, ImageInfo, ReadOptions, load, read_file, read_info
 from fusebench.images.samples import sample_path
 
 SAMPLE = "sample:"
@@ -22,16 +22,16 @@ _WITH_ARRAY = re.compile(r"(?is)(.*\.(?:mat|npz|h5|hdf5?|he5)):(.+)")
 
 @dataclass(eq=False, slots=True)
 class Input:
-    source: Path | Encoded | Image | InputError | Any  # an error stands for what could not be had
+    source: Path | EncodedFile | Image | InputError | Any  # an error stands for what could not be had
     name: str
     digest: str | None = None
     revision: str = ""  # of the format's reader, such as "video 2"; empty for its first revision
     array: str | None = None  # NAME in file.mat:NAME
     frame: int | None = None  # from 0
-    is_ours: bool = False  # a result that we saved, in which the user's options have been applied
-    overrides: Mapping[str, Any] | None = None  # of its role's `Reading`, such as its clip's range
+    is_saved_by_us: bool = False  # a result that we saved, in which the user's options have been applied
+    overrides: Mapping[str, Any] | None = None  # of its role's `ReadOptions`, such as its clip's range
     clip_name: str | None = None  # the name of the clip or volume, if this is one of its frames
-    _outline: Outline | InputError | None = None
+    _info: ImageInfo | InputError | None = None
 
     @staticmethod
     def of(path: Path, array: str | None = None) -> "Input":
@@ -49,34 +49,34 @@ class Input:
 
     @property
     def is_file(self) -> bool:
-        return isinstance(self.source, Path | Encoded | InputError) and not self.is_part
+        return isinstance(self.source, Path | EncodedFile | InputError) and not self.is_part
 
     @property
-    def content(self) -> str:
+    def content_key(self) -> str:
         """The text that stands for it in the store's keys. Without a digest, that is its identity."""
         if self.digest is None:
             return f"unread {self.name} {id(self)}"
         part = f" {self.array} {self.frame} {self.overrides}" if self.is_part or self.overrides else ""
         return f"{self.digest}{part} {self.revision}".rstrip()
 
-    def outline(self, reading: Reading) -> Outline | None:
+    def read_info(self, reading: ReadOptions) -> ImageInfo | None:
         """Return what a file's header says, which is read once. An array has no header."""
-        if self._outline is None and isinstance(self.source, Path):
+        if self._info is None and isinstance(self.source, Path):
             try:
-                self._outline = outline(self.source, reading, name=self.file_name, array=self.array)
+                self._info = read_info(self.source, reading, name=self.file_name, array=self.array)
             except InputError as error:
-                self._outline = error
-        if isinstance(self._outline, InputError):
-            raise InputError(str(self._outline))
-        return self._outline
+                self._info = error
+        if isinstance(self._info, InputError):
+            raise InputError(str(self._info))
+        return self._info
 
-    def frames(self, reading: Reading) -> list["Input"]:
-        count = found.frames if (found := self.outline(reading)) else 1
+    def frames(self, reading: ReadOptions) -> list["Input"]:
+        count = found.frames if (found := self.read_info(reading)) else 1
         if count == 1:
             return [self]
         return [replace(self, name=f"{self.name}, frame {index + 1}", frame=index) for index in range(count)]
 
-    def pinned(self) -> "Input":
+    def with_digest(self) -> "Input":
         """Return a copy with the hash of its content. An unreadable file stays as it is, and fails later."""
         try:
             content = cast(Path, self.source) if self.is_part else self.encoded().data
@@ -85,22 +85,22 @@ class Input:
         except (InputError, OSError):
             return self
 
-    def embedded(self, reading: Reading) -> "Input":
+    def embedded(self, reading: ReadOptions) -> "Input":
         """Return a copy that holds the file's bytes or the part's pixels, for a worker elsewhere."""
         try:
             return replace(self, source=self.encoded() if self.is_file else self.load(reading))
         except InputError as error:
             return replace(self, source=error)
 
-    def encoded(self) -> Encoded:
+    def encoded(self) -> EncodedFile:
         if isinstance(self.source, InputError):
             raise self.source
-        file = self.source if isinstance(self.source, Encoded) else read_file(cast(Path, self.source))
+        file = self.source if isinstance(self.source, EncodedFile) else read_file(cast(Path, self.source))
         if self.digest:
             self._require_unchanged(digest_of(file.data))
         return file
 
-    def load(self, reading: Reading) -> Image:
+    def load(self, reading: ReadOptions) -> Image:
         if isinstance(self.source, Image):
             return self.source
         if self.overrides:

@@ -14,8 +14,8 @@ from fusebench.images.aligning import align, cropped, fitted
 from fusebench.images.image import Image
 from fusebench.images.valid import Box, largest_valid_box
 from fusebench.kernels.threads import in_threads
-from fusebench.scenes.handling import Handling
 from fusebench.scenes.image_cache import ImageCache
+from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.scene import Scene
 
 _KEPT_BYTES = 100_000_000  # in memory, of a stack that is only fused
@@ -25,8 +25,8 @@ _AFFINE_TOLERANCE = 1e-3  # millimetres; headers hold 32-bit floats
 class SceneImages(Sequence[Image]):
     """The sources, and then any reference. With `keep=False`, memory does not grow with their number."""
 
-    def __init__(self, scene: Scene, options: Handling, *, keep: bool = True) -> None:
-        self._inputs, self._options = scene.cast, options
+    def __init__(self, scene: Scene, options: InputOptions, *, keep: bool = True) -> None:
+        self._inputs, self._options = scene.inputs_with_roles, options
         self._cache = ImageCache(np.inf if keep else _KEPT_BYTES)
         self.has_gaps = False  # whether an image that has been read lacks data somewhere
         self._facts: dict[int, Image] = {}
@@ -42,11 +42,11 @@ class SceneImages(Sequence[Image]):
             return [self[each] for each in range(len(self))[index]]
         index = range(len(self))[index]
         image = _cut(self._aligned(index), self._box)
-        self._facts[index] = replace(image, levels=image.levels[:1, :1].copy(), valid=None)
+        self._facts[index] = replace(image, data=image.data[:1, :1].copy(), valid=None)
         return image
 
     @property
-    def facts(self) -> list[Image]:
+    def without_pixels(self) -> list[Image]:
         """The images without their pixels, for their notes, depth and metadata."""
         for index in set(range(len(self))) - self._facts.keys():
             _ = self[index]
@@ -57,7 +57,7 @@ class SceneImages(Sequence[Image]):
         reads: list[Callable[[], object]] = [partial(self._read, index) for index in range(len(self))]
         in_threads(lambda step: step(), [*alongside, *reads], pixels=pixels)
 
-    def place(self, fused: Image) -> tuple[Image, tuple[object, ...], Iterator[Image]]:
+    def align_result(self, fused: Image) -> tuple[Image, tuple[object, ...], Iterator[Image]]:
         """Return a result as it is scored, a key for the part of the scene that it covers, and that part.
 
         A result may be of the whole scene, or of the region alone, as ours are.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fusebench.core.errors import InputError
-from fusebench.scenes.handling import REFERENCE, Handling
+from fusebench.scenes.input_options import REFERENCE, InputOptions
 from fusebench.scenes.inputs import Input
 
 
@@ -27,18 +27,18 @@ class Scene:
         return (*self.images, self.reference) if self.reference else self.images
 
     @property
-    def cast(self) -> list[tuple[Input, str]]:
+    def inputs_with_roles(self) -> list[tuple[Input, str]]:
         """Return each input with its role."""
         sources = [(item, str(number)) for number, item in enumerate(self.images, 1)]
         return [*sources, (self.reference, REFERENCE)] if self.reference else sources
 
-    def is_degraded(self, handling: Handling) -> bool:
+    def is_degraded(self, input_options: InputOptions) -> bool:
         """Tell whether Wald's protocol degrades it. A pair with a reference has been degraded already."""
-        return handling.protocol == "reduced" and not self.reference
+        return input_options.protocol == "reduced" and not self.reference
 
 
 @dataclass(frozen=True)
-class Files:
+class SavedResults:
     """Results that were fused elsewhere, by scene."""
 
     place: str

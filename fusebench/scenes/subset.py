@@ -8,7 +8,7 @@ from fusebench.core.errors import InputError, Problems, counted, listed, unknown
 from fusebench.core.names import Spellings
 from fusebench.core.text import read_text
 from fusebench.images.reading import split_suffix
-from fusebench.scenes.scene import Files, Scene
+from fusebench.scenes.scene import SavedResults, Scene
 
 COMMON = "common"
 _MAX_BYTES = 10_000_000
@@ -18,7 +18,7 @@ def wanted_scenes(
     given: str | Sequence[str],
     scenes: Sequence[Scene],
     unpaired: Sequence[str],
-    results: Sequence[Files],
+    results: Sequence[SavedResults],
     base: Path,
 ) -> tuple[Callable[[str], bool], str]:
     """Return a test of a scene's name, and the footnote that says which scenes were chosen."""

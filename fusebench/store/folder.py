@@ -99,7 +99,7 @@ class RunFolder:
         )
 
     def saved(self, name: str) -> Input:
-        return Input(self.path / name, str(self.path / name), self._own[name].digest, is_ours=True)
+        return Input(self.path / name, str(self.path / name), self._own[name].digest, is_saved_by_us=True)
 
     def is_up_to_date(self, shown: str) -> bool:
         """Say whether the plots and pages are whole, and made from the same scores and the same `shown`."""

@@ -4,33 +4,33 @@ from fusebench.core.caching import cached, key_of
 from fusebench.experiment.fusion import FusionMethod
 from fusebench.experiment.plugins import code_digest
 from fusebench.experiment.spec import MetricEntry
-from fusebench.scenes.handling import Handling
+from fusebench.scenes.options import InputOptions
 from fusebench.scenes.scene import Scene
 
 
 class Keys:
     """The keys of one run. An input's `content` covers its bytes and the revision of its reader."""
 
-    def __init__(self, handling: Handling) -> None:
-        self.handling = handling
+    def __init__(self, options: InputOptions) -> None:
+        self.options = options
         self._metrics: dict[int, str] = {}
 
     def sources(self, scene: Scene) -> str:
-        handling = self.handling
-        shapes_sources = handling.align or handling.region == "valid" or handling.keeps_bands
+        options = self.options
+        shapes_sources = options.align or options.region == "valid" or options.keeps_bands
         reference_matters = scene.defocus is not None or shapes_sources
         inputs = scene.inputs if reference_matters else scene.images
-        return key_of([item.content for item in inputs], scene.defocus, self.handling.signed)
+        return key_of([item.content_key for item in inputs], scene.defocus, self.options.signature_fields)
 
     def scene_pictures(self, scene: Scene) -> str:
-        return key_of(self.sources(scene), scene.reference and scene.reference.content)
+        return key_of(self.sources(scene), scene.reference and scene.reference.content_key)
 
     def result(self, sources: str, method: FusionMethod) -> str:
         return key_of(sources, *method.key())
 
     def metric(self, scene: Scene, entry: MetricEntry) -> str:
         metric = entry.choice.metric
-        reference = scene.reference.content if scene.reference and metric.needs_reference else None
+        reference = scene.reference.content_key if scene.reference and metric.needs_reference else None
 
         def key() -> str:
             return key_of(entry.choice.signature(), code_digest(metric.function), reference)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fusebench.core.names import file_names
 from fusebench.experiment.spec import Experiment, MethodEntry
-from fusebench.scenes.handling import OURS
+from fusebench.scenes.input_options import SAVED
 from fusebench.scenes.scene import Scene
 
 MAPS = "maps/"
@@ -18,7 +18,7 @@ class PicturePaths:
 
     def scene(self, scene: Scene) -> tuple[str, ...]:
         """Name the sources, then the reference if there is one, then a pair that was degraded here."""
-        stem, is_degraded = self._scenes[scene.name], scene.is_degraded(self.experiment.handling)
+        stem, is_degraded = self._scenes[scene.name], scene.is_degraded(self.experiment.input_options)
         names = [
             *range(1, scene.source_count + 1),
             *(["reference"] if scene.reference or is_degraded else []),
@@ -29,12 +29,12 @@ class PicturePaths:
     def result(self, scene: Scene, entry: MethodEntry) -> tuple[str, ...]:
         """Name the fused image first, and last the picture to show, as a narrow data range looks black."""
         stem = f"{self._scenes[scene.name]}/{self._methods[entry.variant.label]}"
-        handling, is_ours = self.experiment.handling, entry.method.files is None
-        if handling.keeps_bands:
-            has_map = bool(handling.sensor or scene.reference)
+        input_options, is_ours = self.experiment.input_options, entry.method.files is None
+        if input_options.keeps_bands:
+            has_map = bool(input_options.sensor or scene.reference)
             return *[f"fused/{stem}.tif"] * is_ours, *[f"{MAPS}{stem}.png"] * has_map, f"views/{stem}.png"
         return f"fused/{stem}.png", *[f"views/{stem}.png"] * bool(
-            is_ours and handling.reading(OURS).data_range
+            is_ours and input_options.reading(SAVED).data_range
         )
 
     def paths(self) -> Iterator[str]:

@@ -61,7 +61,7 @@ def manifest_of(record: Record, experiment: Experiment, began: datetime, **facts
             for scene in experiment.scenes
         },
         "require": [requirement.text for requirement in experiment.requirements],
-        **experiment.handling.signed,
+        **experiment.input_options.signature_fields,
     }
     elapsed = round((datetime.now(UTC) - began).total_seconds(), 3)
     return {

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.stats import rankdata
 
 from fusebench.analysis.ranks import mean_ranks, ranks
-from fusebench.scores.series import mean
+from fusebench.scores.pooling import mean
 
 
 @pytest.mark.parametrize(

@@ -188,11 +188,11 @@ def test_many_scenes_are_scored_only_for_settings_that_may_still_fit(cli, tmp_pa
         for folder, pixels in {"ir": a, "vi": b, "F": a // 2 + b // 2}.items():
             save(f"{folder}/{scene}.png", pixels)
         sums.append(sum(np.mean(((a // 2 + b // 2) / 255 - s / 255) ** 2) for s in (a, b)))
-    work, carry_out = [], identifying.carry_out
+    work, run_experiment = [], identifying.run_experiment
     monkeypatch.setattr(
         identifying,
-        "carry_out",
-        lambda e, how: work.append(len(e.scenes) * len(e.metrics)) or carry_out(e, how),
+        "run_experiment",
+        lambda e, how: work.append(len(e.scenes) * len(e.metrics)) or run_experiment(e, how),
     )
     result = cli("identify", *FOLDERS, "F", *flags(f"mse={np.mean(sums):.7f}"), "-j", "1")
     assert "mse:combine=sum:scale=1 gives this value." in result.stdout

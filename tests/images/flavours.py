@@ -9,7 +9,7 @@ import numpy as np
 import PIL.Image
 import tifffile
 
-from fusebench.images.reading import Encoded, Reading, load
+from fusebench.images.reading import EncodedFile, ReadOptions, load
 
 _RANDOM = np.random.default_rng(0)
 GREY = _RANDOM.integers(0, 256, (37, 45), np.uint8)
@@ -24,7 +24,7 @@ _ADAM7 = [(0, 0, 8, 8), (0, 4, 8, 8), (4, 0, 8, 4), (0, 2, 4, 4), (2, 0, 4, 2), 
 
 
 def read(data, name="file", **choices):
-    return load(Encoded(name, data), Reading(**choices))
+    return load(EncodedFile(name, data), ReadOptions(**choices))
 
 
 def chunk(kind, content=b""):

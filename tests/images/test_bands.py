@@ -6,7 +6,7 @@ import pytest
 
 from fusebench.core.errors import InputError
 from fusebench.images.bands import parse_bands
-from fusebench.images.reading import Reading, load
+from fusebench.images.reading import ReadOptions, load
 from fusebench.images.samples import sample_path
 from tests.images.flavours import (
     COLOUR,
@@ -38,7 +38,7 @@ def test_four_bands_under_a_wrong_label_are_doubted_and_can_be_picked(name):
     assert (doubt_kind(note), "--bands 2=1,2,3" in note.text) == ("bands", True)
     for bands, expected in {(1, 2, 3): COLOUR, (3, 2, 1): COLOUR[..., ::-1], (4,): GREY}.items():
         image = read(MISLABELLED[name], bands=bands)
-        np.testing.assert_array_equal(image.levels, expected, strict=True)
+        np.testing.assert_array_equal(image.data, expected, strict=True)
         assert (image.notes, image.valid) == ((), None)
 
 
@@ -67,21 +67,21 @@ def test_true_inks_and_true_alpha_raise_no_doubt():
 def test_many_bands_are_picked_or_kept_in_their_own_units(data):
     with pytest.raises(InputError, match="it has 6 bands; choose three, as in --bands 1,2,3"):
         read(data)
-    np.testing.assert_allclose(read(data, bands=(6, 1, 2)).levels, SIX[..., [5, 0, 1]] / 257)
+    np.testing.assert_allclose(read(data, bands=(6, 1, 2)).data, SIX[..., [5, 0, 1]] / 257)
     image = read(data, bands="all")
-    np.testing.assert_array_equal(image.levels, SIX, strict=True)
+    np.testing.assert_array_equal(image.data, SIX, strict=True)
     assert (image.in_own_units, image.notes) == (True, ())
 
 
 def test_own_units_are_not_scaled_clipped_copied_or_made_grey():
     values = np.dstack([np.float32(GREY) * 9 - 40] * 3)
-    assert np.shares_memory(load(values, Reading(bands="all")).levels, values)
-    assert load(values, Reading(bands="all")).levels.shape == values.shape
-    assert load(values[..., 0], Reading(bands="all")).levels.shape == GREY.shape
+    assert np.shares_memory(load(values, ReadOptions(bands="all")).data, values)
+    assert load(values, ReadOptions(bands="all")).data.shape == values.shape
+    assert load(values[..., 0], ReadOptions(bands="all")).data.shape == GREY.shape
 
 
 def test_grey_stands_for_any_order_of_colours_but_has_no_fourth_band():
-    np.testing.assert_array_equal(read(png(GREY), bands=(3, 2, 1)).levels, GREY)
+    np.testing.assert_array_equal(read(png(GREY), bands=(3, 2, 1)).data, GREY)
     with pytest.raises(InputError, match=r"it has 1 band, too few for --bands 4; .* --bands fused=1"):
         read(png(GREY), bands=(4,), role="fused")
 
@@ -106,7 +106,7 @@ def test_bad_bands_are_refused(given):
 
 
 def test_grey_but_for_a_few_pixels_or_levels_is_nearly_grey_and_a_dark_photograph_is_not():
-    photograph = load(sample_path("astronaut")).levels
+    photograph = load(sample_path("astronaut")).data
     grey = np.dstack([photograph[..., 1].clip(2, 250)] * 3)
     speck = grey.copy()
     speck[:4, :4] = 255, 0, 0

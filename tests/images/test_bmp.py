@@ -46,14 +46,14 @@ def test_any_palette_depth_and_packing_gives_the_palettes_colours(name, bits, fo
     )
     size = (-9 if form == "top down" else 9, 27)
     data = bmp(pixels, size, bits, palette, packing=8 // bits * (form == "runs"), os2=form == "os2")
-    np.testing.assert_array_equal(read(data).levels, shown(indices, palette))
+    np.testing.assert_array_equal(read(data).data, shown(indices, palette))
     with pytest.raises(InputError, match="truncated or damaged"):
         read(data[:-7])
 
 
 def test_repeats_jumps_and_an_early_end():
     pixels = bytes([3, 0x12, 0, 2, 1, 1, 1, 0x70, 0, 1])
-    levels = read(bmp(pixels, (3, 5), 4, PALETTES["0 to 15"], packing=2)).levels
+    levels = read(bmp(pixels, (3, 5), 4, PALETTES["0 to 15"], packing=2)).data
     assert levels.tolist() == [[0, 0, 0, 0, 0], [0, 0, 0, 0, 7], [1, 2, 1, 0, 0]]
 
 

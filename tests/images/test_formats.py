@@ -16,7 +16,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fusebench.core.errors import InputError
-from fusebench.images.reading import load, outline
+from fusebench.images.reading import load, read_info
 from tests.images import flavours
 from tests.images.flavours import COLOUR, DEEP, DEEP_COLOUR, DEEP_GREY, GREY, SAME, pillow, png, read, tiff
 from tests.refusals import attempt
@@ -41,15 +41,15 @@ def test_the_way_of_saving_changes_no_pixel_and_earns_no_note(name, tmp_path):
     path = tmp_path / "image.JPG"  # the wrong extension for all of them
     path.write_bytes(save(pixels))
     image = load(path)
-    np.testing.assert_array_equal(image.levels, pixels, strict=True)
-    assert (image.notes, outline(path).size) == ((), pixels.shape[:2])
+    np.testing.assert_array_equal(image.data, pixels, strict=True)
+    assert (image.notes, read_info(path).size) == ((), pixels.shape[:2])
 
 
 @pytest.mark.parametrize("pixels", [DEEP_GREY, DEEP_COLOUR], ids=["grey", "colour"])
 @pytest.mark.parametrize("name", DEEP)
 def test_sixteen_bits_keep_their_low_bits(name, pixels):
     image = read(DEEP[name](pixels))
-    np.testing.assert_allclose(image.levels, pixels / 257, rtol=1e-15)
+    np.testing.assert_allclose(image.data, pixels / 257, rtol=1e-15)
     assert (image.depth, image.notes) == (16, ())
 
 
@@ -60,7 +60,7 @@ def test_sixteen_bits_keep_their_low_bits(name, pixels):
 )
 def test_a_file_that_states_its_white_needs_no_data_range(data):
     image = read(data)
-    np.testing.assert_allclose(image.levels, (DEEP_GREY >> 4) / 4095 * 255, rtol=1e-15)
+    np.testing.assert_allclose(image.data, (DEEP_GREY >> 4) / 4095 * 255, rtol=1e-15)
     assert image.notes == ()
 
 
@@ -72,27 +72,25 @@ def test_a_file_that_states_its_white_needs_no_data_range(data):
 )
 def test_jpeg_gives_pillows_pixels(pixels, options):
     data = pillow(pixels, "JPEG", **options)
-    np.testing.assert_array_equal(read(data + b"a camera's trailer").levels, by_pillow(data), strict=True)
+    np.testing.assert_array_equal(read(data + b"a camera's trailer").data, by_pillow(data), strict=True)
 
 
 @pytest.mark.parametrize("mode", ["RGB", "YCbCr"])
 def test_jpeg_inside_a_tiff_gives_pillows_pixels(mode):
     data = pillow(PIL.Image.fromarray(COLOUR).convert(mode), "TIFF", compression="jpeg")
-    np.testing.assert_array_equal(read(data).levels, PIL.Image.open(io.BytesIO(data)).convert("RGB"))
+    np.testing.assert_array_equal(read(data).data, PIL.Image.open(io.BytesIO(data)).convert("RGB"))
 
 
 @pytest.mark.parametrize(("bits", "lossless"), [(12, False), (16, True)])
 def test_a_deep_jpeg_is_read_on_its_own_scale(bits, lossless):
     values = DEEP_GREY >> (16 - bits)
     data = bytes(imagecodecs.jpeg8_encode(values, level=100, bitspersample=bits, lossless=lossless))
-    np.testing.assert_allclose(
-        read(data).levels, values / (2**bits - 1) * 255, atol=1e-9 if lossless else 0.2
-    )
+    np.testing.assert_allclose(read(data).data, values / (2**bits - 1) * 255, atol=1e-9 if lossless else 0.2)
 
 
 def test_a_phones_second_picture_is_no_second_page():
     data = pillow(COLOUR, "MPO", save_all=True, append_images=[PIL.Image.fromarray(GREY[:9, :9])])
-    np.testing.assert_array_equal(read(data).levels, by_pillow(data))
+    np.testing.assert_array_equal(read(data).data, by_pillow(data))
 
 
 @pytest.mark.parametrize("form", ["JPEG", "TIFF"])
@@ -100,7 +98,7 @@ def test_cmyk_is_converted_with_a_note(form):
     inks = PIL.Image.new("CMYK", (16, 16), (255, 102, 0, 51))
     image = read(pillow(inks, form, **({"quality": 100} if form == "JPEG" else {})))
     # 255 (1 − ink)(1 − black), with inks of 1, 0.4 and 0, and 0.2 of black.
-    assert (image.levels == (0, 122, 204)).all()
+    assert (image.data == (0, 122, 204)).all()
     assert [note.text for note in image.notes] == ["converted from CMYK to RGB"]
 
 
@@ -112,11 +110,11 @@ def test_an_exif_rotation_is_applied_with_a_note(form, orientation, tmp_path):
     data = pillow(COLOUR, form, exif=exif)
     (path := tmp_path / "photo").write_bytes(data)
     image = load(path)
-    np.testing.assert_array_equal(image.levels, by_pillow(data))
+    np.testing.assert_array_equal(image.data, by_pillow(data))
     assert [note.text for note in image.notes] == [
         f"turned upright, as its EXIF orientation is {orientation}"
     ]
-    assert outline(path).size == image.size
+    assert read_info(path).size == image.size
 
 
 @pytest.mark.parametrize(
@@ -134,16 +132,16 @@ def test_an_exif_rotation_is_applied_with_a_note(form, orientation, tmp_path):
 )
 def test_transparency_is_ignored_with_a_note(pixels, data):
     image = read(data)
-    np.testing.assert_array_equal(image.levels, pixels)
+    np.testing.assert_array_equal(image.data, pixels)
     assert [note.text for note in image.notes] == ["its transparency was ignored"]
 
 
 def test_a_black_and_white_mask_saved_as_an_8_bit_bmp():
     mask = flavours.BILEVEL
-    np.testing.assert_array_equal(read(pillow(flavours.with_palette(mask), "BMP")).levels, mask)
+    np.testing.assert_array_equal(read(pillow(flavours.with_palette(mask), "BMP")).data, mask)
     picture = PIL.Image.fromarray(mask // 255)
     picture.putpalette([0, 0, 0, 255, 255, 255])
-    np.testing.assert_array_equal(read(pillow(picture, "BMP")).levels, mask)
+    np.testing.assert_array_equal(read(pillow(picture, "BMP")).data, mask)
 
 
 @pytest.mark.parametrize("form", ["TIFF", "GIF", "PNG", "WEBP"])
@@ -174,7 +172,7 @@ def test_what_is_not_one_picture_is_refused(data, message):
 @pytest.mark.parametrize("order", [1, -1], ids=["after", "before"])
 def test_a_tiffs_thumbnail_is_no_second_page(order):
     image = read(flavours.tiff_pages(*[(GREY, {}), (GREY[::4, ::4], {"subfiletype": 1})][::order]))
-    np.testing.assert_array_equal(image.levels, GREY)
+    np.testing.assert_array_equal(image.data, GREY)
     assert [note.text for note in image.notes] == ["its smaller preview pages were ignored"]
 
 
@@ -305,12 +303,12 @@ def test_a_damaged_file_gives_an_image_or_a_refusal(name, damage):
     for position, value in damage:
         data[position] = value
     if image := attempt(read, bytes(data), max_pixels=100_000):
-        assert 0 <= image.levels.min() <= image.levels.max() <= 255
-        assert image.levels.shape[2:] in ((), (3,))
+        assert 0 <= image.data.min() <= image.data.max() <= 255
+        assert image.data.shape[2:] in ((), (3,))
         assert image.size[0] * image.size[1] <= 100_000
 
 
 def test_the_classic_scenes_give_their_palettes_greys(public_data):
     for name in ("gun_a.gif", "gun_b.gif", "pepsi_a.tif", "clock_a.bmp"):
         with PIL.Image.open(path := public_data / "classic" / name) as picture:
-            np.testing.assert_array_equal(load(path).levels, picture.convert("L"))
+            np.testing.assert_array_equal(load(path).data, picture.convert("L"))

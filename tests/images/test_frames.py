@@ -9,7 +9,7 @@ import pytest
 from fusebench.core.errors import InputError
 from fusebench.images import formats, opening
 from fusebench.images.ranges import DataRange
-from fusebench.images.reading import Encoded, Reading, load, outline
+from fusebench.images.reading import EncodedFile, ReadOptions, load, read_info
 from tests.images.flavours import COLOUR, GREY, pillow, tiff, tiff_pages, widened
 
 FRAMES = np.stack([GREY // divisor for divisor in range(1, 6)])
@@ -52,25 +52,25 @@ def openings(monkeypatch):
 
 @pytest.mark.parametrize("name", GROUPS)
 def test_each_frame_is_read_in_any_order(name):
-    file = Encoded("file", GROUPS[name])
-    assert (outline(file).frames, outline(file).size) == (5, GREY.shape)
+    file = EncodedFile("file", GROUPS[name])
+    assert (read_info(file).frames, read_info(file).size) == (5, GREY.shape)
     for frame in (0, 1, 1, 3, 2, 4, 0, 4):
-        np.testing.assert_array_equal(load(file, frame=frame).levels, FRAMES[frame], strict=True)
+        np.testing.assert_array_equal(load(file, frame=frame).data, FRAMES[frame], strict=True)
     with pytest.raises(InputError, match="it has 5 frames, and so no frame 6"):
         load(file, frame=5)
     with pytest.raises(InputError, match=r"it has 5 frames, over the limit of 4; .* --max-frames"):
-        outline(file, Reading(max_frames=4))
+        read_info(file, ReadOptions(max_frames=4))
 
 
 @pytest.mark.parametrize("name", ["tiff truncated", "tiff imagej truncated", "png"])
 def test_a_missing_last_frame_is_refused(name):
     with pytest.raises(InputError, match="truncated or damaged"):
-        load(Encoded("file", GROUPS[name][:-600]), frame=4)
+        load(EncodedFile("file", GROUPS[name][:-600]), frame=4)
 
 
 def test_pages_may_be_grey_or_colour_but_have_one_size():
-    file = Encoded("file", tiff_pages((GREY, {}), (COLOUR, {}), (GREY[1:], {})))
-    np.testing.assert_array_equal(load(file, frame=1).levels, COLOUR)
+    file = EncodedFile("file", tiff_pages((GREY, {}), (COLOUR, {}), (GREY[1:], {})))
+    np.testing.assert_array_equal(load(file, frame=1).data, COLOUR)
     with pytest.raises(InputError, match="its pages differ in size"):
         load(file, frame=2)
 
@@ -93,7 +93,7 @@ def test_groups_that_are_left_unfinished_do_not_pile_up(tmp_path, openings):
 
 
 def test_a_file_that_changed_is_opened_and_measured_anew(tmp_path):
-    path, auto = tmp_path / "stack.tif", Reading(DataRange(None))
+    path, auto = tmp_path / "stack.tif", ReadOptions(DataRange(None))
     for factor in (1, 2):
         path.write_bytes(tiff(np.uint16(FRAMES) * factor))
         os.utime(path, (factor, factor))
@@ -103,19 +103,19 @@ def test_a_file_that_changed_is_opened_and_measured_anew(tmp_path):
 
 def test_a_range_from_the_values_is_the_whole_groups_and_is_found_once(tmp_path, openings):
     (path := tmp_path / "stack.tif").write_bytes(tiff(np.float32(FRAMES[::-1]) * 4 + 100))
-    images = [load(path, Reading(DataRange(None)), frame=frame) for frame in range(5)]
-    np.testing.assert_array_equal([image.levels for image in images], FRAMES[::-1])
+    images = [load(path, ReadOptions(DataRange(None)), frame=frame) for frame in range(5)]
+    np.testing.assert_array_equal([image.data for image in images], FRAMES[::-1])
     assert len(openings) == 2
     assert len({(image.notes, image.depth) for image in images}) == 1
 
 
 def test_a_dark_frame_is_read_on_its_groups_scale():
-    file = Encoded("file", tiff(np.stack([GREY / 255, GREY * 1.0])))
+    file = EncodedFile("file", tiff(np.stack([GREY / 255, GREY * 1.0])))
     with pytest.raises(InputError, match="run from 0 to 255"):
         load(file, frame=0)
-    image = load(file, Reading(DataRange((0, 255))), frame=0)
-    np.testing.assert_allclose(image.levels, GREY / 255)
-    assert image.notes == load(Encoded("file", tiff(np.stack([GREY % 2, GREY]))), frame=0).notes == ()
+    image = load(file, ReadOptions(DataRange((0, 255))), frame=0)
+    np.testing.assert_allclose(image.data, GREY / 255)
+    assert image.notes == load(EncodedFile("file", tiff(np.stack([GREY % 2, GREY]))), frame=0).notes == ()
 
 
 def test_a_group_may_be_larger_than_a_picture(tmp_path, monkeypatch):

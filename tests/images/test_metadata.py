@@ -27,7 +27,7 @@ def photograph(form, orientation=1):
 
 
 def saved(image, suffix):
-    return io.BytesIO(encode(image.levels, suffix, image.metadata))
+    return io.BytesIO(encode(image.data, suffix, image.metadata))
 
 
 @pytest.mark.parametrize("suffix", [".png", ".jpg", ".tif"])

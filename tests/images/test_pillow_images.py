@@ -27,13 +27,13 @@ def test_it_keeps_the_bits_and_the_sense_of_its_file(name, state, tmp_path):
     with PIL.Image.open(io.BytesIO(data) if state == "from a stream" else path) as picture:
         if state == "loaded":
             picture.load()
-        np.testing.assert_allclose(load(picture).levels, levels)
+        np.testing.assert_allclose(load(picture).data, levels)
 
 
 def test_one_that_was_drawn_on_is_read_as_it_now_is():
     picture = PIL.Image.open(io.BytesIO(png(GREY)))
     picture.paste(7, (0, 0, 45, 37))
-    assert (load(picture).levels == 7).all()
+    assert (load(picture).data == 7).all()
 
 
 def test_a_misread_tiff_whose_file_is_gone_is_refused(tmp_path):
@@ -51,4 +51,4 @@ def test_a_stack_is_not_its_first_frame(form):
     picture = PIL.Image.open(io.BytesIO(data))
     with pytest.raises(InputError, match=r"it has 2 pages or frames; give its path .* copy\(\)"):
         load(picture)
-    np.testing.assert_array_equal(load(picture.copy()).levels, GREY)
+    np.testing.assert_array_equal(load(picture.copy()).data, GREY)

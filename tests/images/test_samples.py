@@ -26,5 +26,5 @@ def test_a_misspelt_sample_is_refused_with_the_nearest():
 def test_defocus_blurs_one_half_of_each():
     blurred = gaussian(COLOUR, 2, mode="reflect", preserve_range=True, channel_axis=-1).round()
     first, second = defocus(Image(COLOUR), sigma=2)
-    np.testing.assert_array_equal(first.levels, np.hstack([blurred[:, :22], COLOUR[:, 22:]]))
-    np.testing.assert_array_equal(second.levels, np.hstack([COLOUR[:, :22], blurred[:, 22:]]))
+    np.testing.assert_array_equal(first.data, np.hstack([blurred[:, :22], COLOUR[:, 22:]]))
+    np.testing.assert_array_equal(second.data, np.hstack([COLOUR[:, :22], blurred[:, 22:]]))

@@ -9,13 +9,13 @@ from hypothesis.extra import numpy as arrays
 
 from fusebench.core.errors import InputError
 from fusebench.images.ranges import parse_data_range
-from fusebench.images.reading import Reading, load
+from fusebench.images.reading import ReadOptions, load
 from tests.images.flavours import COLOUR, DEEP_GREY, GREY, doubt_kind, opaque, planes, widened, with_palette
 from tests.refusals import attempt
 
 
 def read(values, data_range=None):
-    return load(values, Reading(None if data_range is None else parse_data_range(data_range)))
+    return load(values, ReadOptions(None if data_range is None else parse_data_range(data_range)))
 
 
 class Tensor:
@@ -62,7 +62,7 @@ SAME_ARRAYS = {
 def test_the_form_of_an_array_changes_no_pixel(name):
     pixels, form = SAME_ARRAYS[name]
     image = read(form)
-    np.testing.assert_array_equal(image.levels, pixels, strict=True)
+    np.testing.assert_array_equal(image.data, pixels, strict=True)
     assert image.notes == ()
 
 
@@ -120,13 +120,13 @@ def test_an_unknown_scale_is_refused_with_the_likely_range(values, suggestion):
 )
 def test_a_data_range_gives_the_8_bit_image_back(values, data_range):
     image = read(values, data_range)
-    np.testing.assert_array_equal(image.levels, GREY, strict=True)
+    np.testing.assert_array_equal(image.data, GREY, strict=True)
     assert image.notes == ()
 
 
 def test_values_beyond_the_range_are_clipped_and_counted():
     image = read(np.array([[-0.02, 0.5], [1.0, 1.03]]), 1)
-    assert image.levels.tolist() == [[0, 127.5], [255, 255]]
+    assert image.data.tolist() == [[0, 127.5], [255, 255]]
     assert [note.text for note in image.notes] == [
         "2 pixels (50%) clipped to --data-range 1; its values run from -0.02 to 1.03"
     ]
@@ -135,16 +135,16 @@ def test_values_beyond_the_range_are_clipped_and_counted():
 @pytest.mark.parametrize("data_range", [4095, "100:200", "-1:1", "auto"])
 def test_a_data_range_leaves_8_bits_alone(data_range):
     image = read(GREY // 2, data_range)
-    np.testing.assert_array_equal(image.levels, GREY // 2, strict=True)
+    np.testing.assert_array_equal(image.data, GREY // 2, strict=True)
     assert image.notes == ()
 
 
 def test_auto_stretches_each_image_and_says_so():
     image = read(np.uint16([[7000, 7100], [7200, 7400]]), "auto")
-    assert image.levels.tolist() == [[0, 63.75], [127.5, 255]]
+    assert image.data.tolist() == [[0, 63.75], [127.5, 255]]
     assert "7000 to 7400" in image.notes[0].text
     flat = read(np.full((2, 2), 7.5), "auto")
-    assert not flat.levels.any()
+    assert not flat.data.any()
     assert "made it black" in flat.notes[0].text
 
 
@@ -160,7 +160,7 @@ def test_auto_stretches_each_image_and_says_so():
 )
 def test_sixteen_bits_that_are_hardly_used_get_a_note(values, advice):
     image = read(values)
-    np.testing.assert_allclose(image.levels, values / 257)
+    np.testing.assert_allclose(image.data, values / 257)
     assert (doubt_kind(image.notes[0]), advice in image.notes[0].text) == ("range", True)
 
 
@@ -180,7 +180,7 @@ def test_a_real_thermal_frame_gets_the_note(public_data):
 @pytest.mark.parametrize("values", [GREY / 255, widened(GREY)], ids=["floats on 0..1", "8 bits × 257"])
 def test_a_result_on_its_own_plain_scale_escapes_the_sources_range(values):
     image = read(values, 4095)
-    np.testing.assert_array_equal(image.levels, GREY)
+    np.testing.assert_array_equal(image.data, GREY)
     assert "--data-range 4095" in image.notes[0].text
 
 
@@ -255,9 +255,9 @@ _REALS = arrays.unsigned_integer_dtypes() | arrays.integer_dtypes() | arrays.flo
 def test_any_array_is_refused_or_lands_on_0_to_255_and_is_left_untouched(values, data_range):
     before = values.tobytes()
     if image := attempt(read, values, data_range):
-        assert image.levels.dtype in (np.uint8, np.float64)
-        assert image.levels.shape[2:] in ((), (3,))
-        assert 0 <= image.levels.min() <= image.levels.max() <= 255
+        assert image.data.dtype in (np.uint8, np.float64)
+        assert image.data.shape[2:] in ((), (3,))
+        assert 0 <= image.data.min() <= image.data.max() <= 255
         assert 0 <= image.luma().min() <= image.luma().max() < 255 + 1e-9
     assert values.tobytes() == before
 
@@ -265,7 +265,7 @@ def test_any_array_is_refused_or_lands_on_0_to_255_and_is_left_untouched(values,
 @given(arrays.arrays(_REALS, st.tuples(_SIDE, _SIDE)), st.none() | _RANGES)
 def test_a_greater_value_is_never_darker(values, data_range):
     if image := attempt(read, values, data_range):
-        ordered = image.levels.flat[np.argsort(values, axis=None)]
+        ordered = image.data.flat[np.argsort(values, axis=None)]
         assert (ordered[:-1] <= ordered[1:]).all()
 
 
@@ -281,7 +281,7 @@ def test_a_greater_value_is_never_darker(values, data_range):
 )
 def test_values_on_no_usual_scale_are_offered_their_own(values, suggestion):
     with pytest.raises(InputError, match=f"give --data-range {suggestion},"):
-        load(values, Reading(role="2"))
+        load(values, ReadOptions(role="2"))
 
 
 @pytest.mark.parametrize(
@@ -290,15 +290,15 @@ def test_values_on_no_usual_scale_are_offered_their_own(values, suggestion):
     ids=["flat", "below", "black and white"],
 )
 def test_a_shared_range_that_ruins_a_source_is_doubted(values, data_range, suggestion):
-    (note,) = load(values, Reading(parse_data_range(data_range), role="2")).notes
+    (note,) = load(values, ReadOptions(parse_data_range(data_range), role="2")).notes
     assert (doubt_kind(note), note.text.endswith(f"--data-range {suggestion}")) == ("range", True)
 
 
 def test_a_range_for_one_role_is_always_applied():
-    image = load(GREY / 255, Reading(parse_data_range(255), is_range_shared=False))
-    np.testing.assert_allclose(image.levels, GREY / 255)
+    image = load(GREY / 255, ReadOptions(parse_data_range(255), is_range_shared=False))
+    np.testing.assert_allclose(image.data, GREY / 255)
 
 
 def test_levels_map_back_to_the_files_units():
     hounsfield = np.int16(GREY) * 4 - 200
-    np.testing.assert_array_equal(read(hounsfield, "-200:820").own_values(), hounsfield)
+    np.testing.assert_array_equal(read(hounsfield, "-200:820").values_in_file_units(), hounsfield)

@@ -14,7 +14,7 @@ import tifffile
 
 from fusebench.core.errors import InputError
 from fusebench.images.ranges import DataRange
-from fusebench.images.reading import Encoded, Reading, load, outline
+from fusebench.images.reading import EncodedFile, ReadOptions, load, read_info
 from tests.images.flavours import COLOUR, DEEP_GREY, GREY, doubt_kind, pillow, planes, read, retagged, tiff
 
 LAYOUTS = [{}, {"rowsperstrip": 8}, {"tile": (16, 16)}, {"byteorder": ">", "bigtiff": True}]
@@ -84,7 +84,7 @@ def test_every_kind_of_tiff_is_read_as_it_was_written_or_refused():
         data, shown = made
         tolerance = 0.04 * float(shown.max()) if kind[3] in ("jpeg", "jpegxr", "webp") else 0
         try:
-            levels = np.atleast_3d(read(data, bands="all").levels)
+            levels = np.atleast_3d(read(data, bands="all").data)
         except InputError as error:
             wrong += [(kind, str(error))] * ("damaged" in str(error))
             continue
@@ -126,19 +126,19 @@ def test_a_stack_that_lost_its_later_pages_is_not_its_first():
     with tifffile.TiffFile(io.BytesIO(data)) as opened:
         second = opened.pages[1].offset
     with pytest.raises(InputError, match="later pages are missing"):
-        outline(Encoded("file", data[:second]))
+        read_info(EncodedFile("file", data[:second]))
 
 
 def test_a_palette_of_16_bits_keeps_them_and_takes_a_range():
     ramp = np.tile(np.arange(2**16, dtype=np.uint16), (3, 1))
     data = tiff(DEEP_GREY >> 4, photometric="palette", colormap=ramp)
-    levels = read(data, data_range=DataRange((0, 4095))).levels
+    levels = read(data, data_range=DataRange((0, 4095))).data
     np.testing.assert_allclose(levels, (DEEP_GREY >> 4) / 4095 * 255)
 
 
 def test_an_unlabelled_fourth_band_is_not_called_transparency():
     image = read(tiff(np.dstack([COLOUR, GREY]), photometric="rgb", extrasamples=["unspecified"]))
-    np.testing.assert_array_equal(image.levels, COLOUR)
+    np.testing.assert_array_equal(image.data, COLOUR)
     assert [(doubt_kind(note), "fourth band was left out" in note.text) for note in image.notes] == [
         ("bands", True)
     ]
@@ -152,7 +152,7 @@ def test_a_fax_is_decoded_by_libtiff(compression, white_is_zero, orientation, mo
     tags = {274: orientation, 262: int(not white_is_zero)}
     data = pillow(GREY > 127, "TIFF", compression=compression, tiffinfo=tags)
     monkeypatch.delattr(tifffile.TiffPage, "asarray")
-    np.testing.assert_array_equal(read(data, orientation="stored").levels, 255 * (GREY > 127))
+    np.testing.assert_array_equal(read(data, orientation="stored").data, 255 * (GREY > 127))
 
 
 @pytest.mark.parametrize("compression", ["group3", "group4", "tiff_ccitt"])
@@ -164,7 +164,7 @@ def test_a_short_fax_is_refused(compression):
 def test_a_whole_fax_needs_no_end_mark():
     data = pillow(GREY > 127, "TIFF", compression="group4")
     length = PIL.Image.open(io.BytesIO(data)).tag_v2[279][0]
-    np.testing.assert_array_equal(read(retagged(data, StripByteCounts=length - 3)).levels, 255 * (GREY > 127))
+    np.testing.assert_array_equal(read(retagged(data, StripByteCounts=length - 3)).data, 255 * (GREY > 127))
 
 
 def test_old_style_jpeg_is_read():
@@ -192,7 +192,7 @@ def test_old_style_jpeg_is_read():
         + entries
         + bytes(4)
     )
-    np.testing.assert_allclose(read(data).levels.astype(int), picture, atol=5)
+    np.testing.assert_allclose(read(data).data.astype(int), picture, atol=5)
 
 
 def test_a_compression_that_is_not_read_is_no_damage():
@@ -212,6 +212,6 @@ def test_the_gaps_of_a_sparse_geotiff_are_no_data():
 @pytest.mark.parametrize("first", [False, True], ids=["H×W×8", "8×H×W"])
 def test_bands_that_tifffile_saved_as_pages_are_bands(first):
     bands = np.dstack([DEEP_GREY >> shift for shift in range(8)])
-    file = Encoded("file", tiff(planes(bands) if first else bands))
-    np.testing.assert_array_equal(load(file, Reading(bands="all")).levels, bands, strict=True)
-    assert outline(file).frames == (8 if first else 1)
+    file = EncodedFile("file", tiff(planes(bands) if first else bands))
+    np.testing.assert_array_equal(load(file, ReadOptions(bands="all")).data, bands, strict=True)
+    assert read_info(file).frames == (8 if first else 1)

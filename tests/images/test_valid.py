@@ -11,7 +11,7 @@ from hypothesis.extra.numpy import arrays
 from fusebench.core.errors import InputError
 from fusebench.images.aligning import cropped, fitted
 from fusebench.images.ranges import DataRange
-from fusebench.images.reading import Reading, load
+from fusebench.images.reading import ReadOptions, load
 from fusebench.images.valid import Box, largest_valid_box, parse_nodata
 from tests.images.flavours import COLOUR, GREY, npy, png, read, tiff
 
@@ -45,10 +45,10 @@ def test_what_is_no_data_bears_on_no_range_and_is_doubted_until_it_is_cut_off(na
     data, nodata = MARKED[name]
     image = read(data, nodata=nodata, data_range=DataRange(data_range))
     np.testing.assert_array_equal(image.valid, VALID)
-    assert np.isfinite(image.levels).all()
+    assert np.isfinite(image.data).all()
     assert (image.notes[0].kind, "--region valid" in image.notes[0].text) == ("no data", True)
     part = cropped(image, largest_valid_box(image.valid))
-    np.testing.assert_array_equal(part.levels, GREY[BOX.slices], strict=True)
+    np.testing.assert_array_equal(part.data, GREY[BOX.slices], strict=True)
     assert (part.valid, len(part.notes)) == (None, 0 if data_range else 1)
 
 
@@ -63,18 +63,30 @@ def test_nan_among_the_valid_pixels_is_still_refused():
     values = marked(-1, "f4") / 255
     values[20, 20] = np.nan
     with pytest.raises(InputError, match="it has 1 NaN or infinite pixel"):
-        load(values, Reading(nodata=-1 / 255))
+        load(values, ReadOptions(nodata=-1 / 255))
 
 
 def test_black_is_no_data_only_in_all_bands_and_another_marker_in_any():
     colours = np.int16([[[0, 0, 0], [9, 0, 0], [9, -1, 9], [9, 9, 9], [9, 9, 9]]] * 2)
-    assert load(colours, Reading(bands="all", nodata=0)).valid[0].tolist() == [False, True, True, True, True]
-    assert load(colours, Reading(bands="all", nodata=-1)).valid[0].tolist() == [True, True, False, True, True]
+    assert load(colours, ReadOptions(bands="all", nodata=0)).valid[0].tolist() == [
+        False,
+        True,
+        True,
+        True,
+        True,
+    ]
+    assert load(colours, ReadOptions(bands="all", nodata=-1)).valid[0].tolist() == [
+        True,
+        True,
+        False,
+        True,
+        True,
+    ]
 
 
 def test_a_marker_that_does_not_occur_changes_nothing_and_one_that_fills_the_image_is_no_refusal():
     assert (read(png(GREY), nodata=-9999.0).valid, read(png(GREY), nodata=np.nan).notes) == (None, ())
-    assert not load(np.full((5, 5), np.nan), Reading(nodata=np.nan)).valid.any()
+    assert not load(np.full((5, 5), np.nan), ReadOptions(nodata=np.nan)).valid.any()
 
 
 @pytest.mark.parametrize("bands", [None, (3, 2, 1)])
@@ -85,9 +97,9 @@ def test_a_transparent_border_is_no_data(bands):
 
 
 def test_after_resizing_no_valid_pixel_holds_any_no_data():
-    image = load(np.where(VALID, 0.5, -1), Reading(nodata=-1))
+    image = load(np.where(VALID, 0.5, -1), ReadOptions(nodata=-1))
     resized = fitted(image, (20, 70), "resize")
-    np.testing.assert_allclose(resized.levels[resized.valid], 127.5, rtol=1e-6)
+    np.testing.assert_allclose(resized.data[resized.valid], 127.5, rtol=1e-6)
     assert resized.valid.mean() > 0.4
 
 

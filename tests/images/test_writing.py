@@ -13,7 +13,7 @@ from fusebench.core.errors import InputError
 from fusebench.images.image import Image
 from fusebench.images.metadata import Metadata
 from fusebench.images.ranges import parse_data_range
-from fusebench.images.reading import Encoded, Reading, load
+from fusebench.images.reading import EncodedFile, ReadOptions, load
 from fusebench.images.writing import check_suffix, encode, from_stored, quantise, write_group
 from tests.images.flavours import COLOUR, DEEP_COLOUR, DEEP_GREY, GREY, as_rgb
 
@@ -21,7 +21,7 @@ EIGHT, SIXTEEN = Image(GREY), Image(GREY, depth=16)
 
 
 def reading(data_range):
-    return Reading(data_range and parse_data_range(data_range))
+    return ReadOptions(data_range and parse_data_range(data_range))
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_a_result_is_clipped_and_rounded_half_up_to_the_sources_depth(sources, d
 
 def test_a_result_with_nan_is_refused():
     with pytest.raises(InputError, match="the result has 2 NaN or infinite pixels"):
-        quantise(np.array([[np.nan, 1, np.inf]]), [EIGHT], Reading())
+        quantise(np.array([[np.nan, 1, np.inf]]), [EIGHT], ReadOptions())
 
 
 @pytest.mark.parametrize("pixels", [GREY, COLOUR], ids=["grey", "colour"])
@@ -57,7 +57,9 @@ def test_pillow_reads_back_what_was_written(suffix, pixels):
 @pytest.mark.parametrize("pixels", [DEEP_GREY, DEEP_COLOUR], ids=["grey", "colour"])
 @pytest.mark.parametrize("suffix", [".png", ".tiff", ".ppm", ".npy"])
 def test_sixteen_bits_are_written_whole(suffix, pixels):
-    np.testing.assert_allclose(load(Encoded("file", encode(pixels, suffix))).levels, pixels / 257, rtol=1e-15)
+    np.testing.assert_allclose(
+        load(EncodedFile("file", encode(pixels, suffix))).data, pixels / 257, rtol=1e-15
+    )
 
 
 @pytest.mark.parametrize(
@@ -82,9 +84,9 @@ def test_a_format_that_cannot_hold_the_result_is_refused(pixels, suffix, message
 def test_a_saved_result_is_read_back_as_it_was_scored(pixels, source, data_range):
     choices = reading(data_range)
     stored = quantise(pixels, [source], choices)
-    scored, saved = from_stored(stored, choices), load(Encoded("file", encode(stored)), choices)
-    np.testing.assert_array_equal(saved.levels, scored.levels, strict=True)
-    assert np.abs(np.atleast_3d(scored.levels) - np.atleast_3d(pixels).clip(0, 255)).max() <= 0.5 + 1e-9
+    scored, saved = from_stored(stored, choices), load(EncodedFile("file", encode(stored)), choices)
+    np.testing.assert_array_equal(saved.data, scored.data, strict=True)
+    assert np.abs(np.atleast_3d(scored.data) - np.atleast_3d(pixels).clip(0, 255)).max() <= 0.5 + 1e-9
 
 
 @pytest.mark.parametrize("bands", [1, 3, 4, 8])
@@ -92,11 +94,11 @@ def test_a_saved_result_is_read_back_as_it_was_scored(pixels, source, data_range
 def test_a_result_in_its_own_units_is_saved_as_floats(suffix, bands):
     pixels, whole = (
         np.dstack([DEEP_GREY / (band + 1) - 99 for band in range(bands)]).squeeze(),
-        Reading(bands="all"),
+        ReadOptions(bands="all"),
     )
     stored = quantise(pixels, [Image(pixels, in_own_units=True)], whole)
-    for image in (from_stored(stored, whole), load(Encoded("file", encode(stored, suffix)), whole)):
-        np.testing.assert_array_equal(image.levels, np.float32(pixels), strict=True)
+    for image in (from_stored(stored, whole), load(EncodedFile("file", encode(stored, suffix)), whole)):
+        np.testing.assert_array_equal(image.data, np.float32(pixels), strict=True)
     with pytest.raises(InputError, match=r"\.png cannot hold bands in their own units"):
         encode(stored)
 
@@ -121,7 +123,7 @@ def test_a_volume_keeps_its_affine(tmp_path):
     affine = ((2, 0, 0, 10), (0, 3, 0, 20), (0, 0, 4, 30), (0, 0, 0, 1))
     write_group(path := tmp_path / "out.nii.gz", iter([DEEP_GREY, ~DEEP_GREY]), 2, Metadata(affine=affine))
     image = load(path, frame=1)
-    np.testing.assert_allclose(image.levels, ~DEEP_GREY / 257)
+    np.testing.assert_allclose(image.data, ~DEEP_GREY / 257)
     assert image.metadata.affine == affine
 
 

@@ -7,12 +7,12 @@ from fusebench.kernels.plane import Plane, bytes_in, feature
 
 @feature
 def halves(plane):
-    return [Plane(half.copy()) for half in np.split(plane.levels, 2)]
+    return [Plane(half.copy()) for half in np.split(plane.data, 2)]
 
 
 @feature
 def difference(plane, other):
-    return plane.levels - other.levels
+    return plane.data - other.data
 
 
 def test_memory_is_counted_as_features_of_features_come_and_go():

@@ -16,6 +16,6 @@ def test_each_whole_window_lies_in_exactly_one_tile(window, more_rows, more_colu
         return values[: len(values) - window + 1, : values.shape[1] - window + 1].ravel().tolist()
 
     with patch.multiple(tiles, TILE_PIXELS=200, TILE_WIDTH=16):
-        parts = [corners(tile.levels) for tile in tiles.tiles(Plane(places), window)]
+        parts = [corners(tile.data) for tile in tiles.tiles(Plane(places), window)]
     assert sorted(place for part in parts for place in part) == corners(places)
     assert max(map(len, parts)) <= 200

@@ -11,7 +11,7 @@ from tests.methods.fusing import fuse
 
 @pytest.fixture(scope="module")
 def photograph():
-    return load(sample_path("astronaut")).levels[::4, ::4].astype(float)
+    return load(sample_path("astronaut")).data[::4, ::4].astype(float)
 
 
 @pytest.fixture

@@ -121,7 +121,7 @@ def test_a_plug_in_gets_a_list_of_its_own_or_is_refused(free):
         return np.median([*sources[:1], *sources[1:]], axis=0)
 
     try:
-        expected = np.median([np.zeros((HEIGHT, WIDTH)), *(frames(9)[i].levels for i in range(1, 9))], axis=0)
+        expected = np.median([np.zeros((HEIGHT, WIDTH)), *(frames(9)[i].data for i in range(1, 9))], axis=0)
         np.testing.assert_array_equal(run(frames(9), "deep_median").pixels, expected)
         with pytest.raises(InputError, match="deep_median holds all sources"):
             run(frames(9, 3), "deep_median")

@@ -41,7 +41,7 @@ def reason(call, sources, fused, reference=None):
 
 def case(folder, name, roles=("a", "b", "f")):
     """The images of one of the bundled cases."""
-    return [load(folder / "cases" / f"{name}_{role}.png").levels for role in roles]
+    return [load(folder / "cases" / f"{name}_{role}.png").data for role in roles]
 
 
 def noise(seed, *shape):

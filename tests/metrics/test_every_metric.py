@@ -18,8 +18,8 @@ from tests.metrics.measuring import image, outcomes, reason, value
 ORDINARY = [metric for metric in METRICS if not metric.bands]
 BUILT_IN = [metric for metric in ORDINARY if metric.function.__module__.startswith("fusebench.metrics")]
 SIDE = max(metric.shortest_side() for metric in BUILT_IN)
-SHARP = load(sample_path("camera")).levels[100 : 100 + 2 * SIDE : 2, 100 : 106 + 2 * SIDE : 2]
-A, B = (source.levels for source in defocus(image(SHARP), sigma=2))
+SHARP = load(sample_path("camera")).data[100 : 100 + 2 * SIDE : 2, 100 : 106 + 2 * SIDE : 2]
+A, B = (source.data for source in defocus(image(SHARP), sigma=2))
 MEAN = np.round(A / 2 + B / 2)
 
 
@@ -129,7 +129,7 @@ def test_sharing_a_scorer_with_other_metrics_and_results_changes_no_value():
 def test_whole_levels_score_as_their_floats_do():
     """So nothing wraps around in 8 bits."""
     whole = [image(pixels) for pixels in (A, B, noisy(MEAN, 30), SHARP)]
-    floats = [type(each)(each.levels.astype(np.float64)) for each in whole]
+    floats = [type(each)(each.data.astype(np.float64)) for each in whole]
     choices = [choose(metric.name)[0] for metric in BUILT_IN]
     first, second = (Scorer([a, b], sharp).score(fused, choices) for a, b, fused, sharp in (whole, floats))
     for choice, one, other in zip(choices, first, second, strict=True):

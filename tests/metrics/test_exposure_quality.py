@@ -12,7 +12,7 @@ from fusebench.metrics.scorer import Scorer
 from tests.metrics.measuring import image, noise, value
 
 K = 7.65
-PHOTO = load(sample_path("coffee")).levels[::4, ::4].astype(float)
+PHOTO = load(sample_path("coffee")).data[::4, ::4].astype(float)
 EXPOSURES = [np.minimum(PHOTO * gain, 255).round() for gain in (0.4, 1, 2.5)]
 
 

@@ -24,7 +24,7 @@ def test_fsim_agrees_with_piq(free_data, name):
 
 
 def test_fsim_agrees_with_piq_on_an_image_that_is_reduced_first():
-    source = load(sample_path("camera")).levels[:401, :450]
+    source = load(sample_path("camera")).data[:401, :450]
     assert value("fsim", [source, source], source // 32 * 32) == pytest.approx(0.9082852832917825, abs=1e-5)
 
 

@@ -74,8 +74,8 @@ def test_the_sources_moments_are_taken_once_for_all_results_and_metrics(monkeypa
 
 def test_nothing_of_a_result_is_kept_once_it_is_scored(triple):
     a, b, fused = triple
-    scorer, result = Scorer([a, b], a), Image(fused.levels.copy())
-    pixels = weakref.ref(result.levels)
+    scorer, result = Scorer([a, b], a), Image(fused.data.copy())
+    pixels = weakref.ref(result.data)
     gc.disable()  # a cycle would hold megabytes for a long time
     try:
         list(scorer.score(result, choose("all") + EVERY_CONVENTION))
@@ -87,7 +87,7 @@ def test_nothing_of_a_result_is_kept_once_it_is_scored(triple):
 
 def test_ivif_on_a_large_image_needs_a_few_bytes_a_pixel():
     images = [Image(noise(seed, 1500, 1500).astype(np.uint8)) for seed in range(3)]
-    values([Image(each.levels[:50, :50]) for each in images], choose("ivif"))
+    values([Image(each.data[:50, :50]) for each in images], choose("ivif"))
     with jit.forced(compiled=False):
         tracemalloc.start()
         values(images, choose("ivif"))

@@ -32,7 +32,7 @@ SEWAR = {
 
 @pytest.mark.parametrize("size", PIQ, ids=str)
 def test_ms_ssim_agrees_with_piq(size):
-    source = load(sample_path("camera")).levels[80 : 80 + size[0], 150 : 150 + size[1]]
+    source = load(sample_path("camera")).data[80 : 80 + size[0], 150 : 150 + size[1]]
     ours = [value("ms_ssim", [source, source], spoil(source)) for spoil in SPOILT.values()]
     assert ours == pytest.approx(PIQ[size], abs=1e-10)
 
@@ -45,7 +45,7 @@ def test_uiqi_agrees_with_sewar(free_data, name):
 
 
 def test_ssim_agrees_with_scikit_image_on_an_image_of_several_tiles():
-    source = load(sample_path("camera")).levels
+    source = load(sample_path("camera")).data
     fused = SPOILT["shifted"](source)
     expected = structural_similarity(source, fused, gaussian_weights=True, use_sample_covariance=False)
     assert value("ssim", [source, source], fused) == pytest.approx(expected, rel=1e-10)

@@ -46,7 +46,7 @@ def test_frames_beyond_the_room_take_no_memory_and_come_back_in_any_order():
     assert held < 3 * FRAMES[0].nbytes
     for index in (19, 0, 7, 2, 7):
         assert cache.get(index).name == f"frame {index}"
-        np.testing.assert_array_equal(cache.get(index).levels, FRAMES[index, ::-1])
+        np.testing.assert_array_equal(cache.get(index).data, FRAMES[index, ::-1])
 
 
 @pytest.mark.parametrize("disk", ["full", "in memory", "read-only"])

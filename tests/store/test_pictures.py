@@ -43,7 +43,7 @@ def test_an_original_is_read_as_it_was_scored_unless_it_has_changed(cli):
     cli(*COMPARE, "--pictures", "reference", "--data-range", "fused=1020")
     with RunFolder.open(Path("out")) as folder:
         original = folder.read().originals["fused/1/Ours.png"]
-    assert np.array_equal(load_original(original).levels, triple(0)[2])
+    assert np.array_equal(load_original(original).data, triple(0)[2])
     save("Ours/1.png", triple(1)[2])
     with pytest.raises(InputError, match="has changed"):
         load_original(original)

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from fusebench.cli import console, options
-from fusebench.cli.looks import headings_option
+from fusebench.cli.style_options import headings_option
 from fusebench.core.cells import Format
 
 

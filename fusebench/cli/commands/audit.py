@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from fusebench.cli import console, options
-from fusebench.cli.looks import headings_option
+from fusebench.cli.style_options import headings_option
 from fusebench.core.cells import Format
 
 
@@ -42,8 +42,8 @@ def command(
       fusebench audit A.png B.png F.png -m qabf,mi,sf --table steps
     """
     from fusebench.analysis.audit import with_distortions
-    from fusebench.api.running import Execution, carry_out
-    from fusebench.cli.verdict import conclude
+    from fusebench.api.running import Execution, run_experiment
+    from fusebench.cli.outcome import finish
     from fusebench.engine.diagnostics import Diagnostics
     from fusebench.experiment.from_flags import one_result
     from fusebench.experiment.options import Options
@@ -52,7 +52,7 @@ def command(
 
     experiment = with_distortions(one_result(images[:-1], images[-1], reference, Options(**flags)))
     with console.progress_bar("Scoring") as progress:
-        record = carry_out(experiment, Execution(progress=progress)).record
+        record = run_experiment(experiment, Execution(progress=progress)).record
     if table is None and form in ROW_FORMATS:
         console.emit(ROW_FORMATS[form](record.rows))
     else:
@@ -61,4 +61,4 @@ def command(
         console.hint("For the values behind these verdicts, add --table steps.")
     # The run's own notes would repeat those on the given images for every degraded copy.
     said = Diagnostics(experiment.notes)
-    conclude(replace(record, notes=said.notes, doubts=said.doubts), experiment, form)
+    finish(replace(record, notes=said.notes, doubts=said.doubts), experiment, form)

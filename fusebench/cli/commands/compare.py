@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from fusebench.cli import options
-from fusebench.cli.looks import headings_option
+from fusebench.cli.style_options import headings_option
 
 
 @click.command("compare", short_help="Score folders of results and rank the methods.")

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from fusebench.cli import console, looks, options
+from fusebench.cli import console, options, style_options
 
 
 @click.command("figure", short_help="Make a paper's figure of sources and results from a run's folder.")
@@ -35,12 +35,12 @@ from fusebench.cli import console, looks, options
 )
 @click.option("--show", multiple=True, metavar="METRICS", help="Print these values under each result.")
 @click.option("--columns", type=click.IntRange(min=1), metavar="N", help="Wrap each scene at N pictures.")
-@looks.source_names_option
+@style_options.source_names_option
 @click.option(
     "--rename", "renames", multiple=True, metavar="METHOD=NAME", help="Caption a method so; repeatable."
 )
-@looks.style_options
-@looks.headings("papers")
+@style_options.style_options
+@style_options.headings("papers")
 def command(
     folder: Path,
     output: Path,
@@ -66,7 +66,7 @@ def command(
     from fusebench.report.figure.making import format_of, make_figure
     from fusebench.store.folder import RunFolder
 
-    form, style = format_of(output), looks.style_of(width, font, font_size, headings)
+    form, style = format_of(output), style_options.style_of(width, font, font_size, headings)
     with RunFolder.open(folder) as opened:
         figure = make_figure(opened.read(), folder, Choices(**choices), style, form)
     write_atomically(output, figure.data)

@@ -60,7 +60,7 @@ def command(
     from fusebench.analysis.identifying.reported import read_values
     from fusebench.api.identifying import Trials, identify
     from fusebench.api.running import Execution
-    from fusebench.cli.verdict import conclude
+    from fusebench.cli.outcome import finish
     from fusebench.experiment.from_flags import comparison, one_result
     from fusebench.experiment.options import Options
 
@@ -86,9 +86,9 @@ def command(
         _save(found, save)
     assert trials.first is not None
     if not found.misses:
-        return conclude(trials.first, experiment, form)
+        return finish(trials.first, experiment, form)
     with suppress(click.exceptions.Exit):  # like a failed gate, a miss outranks failed results
-        conclude(trials.first, experiment, form)
+        finish(trials.first, experiment, form)
     raise click.exceptions.Exit(console.Exit.GATE_FAILED)
 
 

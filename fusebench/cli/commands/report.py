@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from fusebench.cli import console, looks, options
+from fusebench.cli import console, options, style_options
 
 
 @click.command("report", short_help="Make tables, plots and report.html from a run's folder.")
@@ -13,9 +13,9 @@ from fusebench.cli import console, looks, options
 @click.option(
     "--against", metavar="METHOD", help="Add paired Wilcoxon tests of each method against this one."
 )
-@looks.headings_option
-@looks.source_names_option
-@looks.style_options
+@style_options.headings_option
+@style_options.source_names_option
+@style_options.style_options
 def command(folder: Path, against: str | None, source_names: list[str], **style: Any) -> None:
     """Add tables, plots and report.html to DIR, the folder that --out named, and print the page's path.
 
@@ -33,7 +33,7 @@ def command(folder: Path, against: str | None, source_names: list[str], **style:
 
     with RunFolder.open(folder) as opened:
         notes = write_report(
-            opened, against=against, source_names=source_names, style=looks.style_of(**style)
+            opened, against=against, source_names=source_names, style=style_options.style_of(**style)
         )
     for note in notes:
         console.note(note.text)

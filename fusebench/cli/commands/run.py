@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from fusebench.cli import options
-from fusebench.cli.looks import headings_option
+from fusebench.cli.style_options import headings_option
 
 
 @click.command("run", short_help="Run an experiment file, or a bundled experiment.")

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from fusebench.cli import console, options
-from fusebench.cli.looks import headings_option
+from fusebench.cli.style_options import headings_option
 from fusebench.core.cells import Format
 
 
@@ -42,8 +42,8 @@ def command(
       fusebench score ir.png vi.png F.png -m mi,psnr --profile all
     """
     from fusebench.api.mapping import check_maps, write_maps
-    from fusebench.api.running import Execution, carry_out
-    from fusebench.cli.verdict import conclude
+    from fusebench.api.running import Execution, run_experiment
+    from fusebench.cli.outcome import finish
     from fusebench.experiment.from_flags import one_result, with_baseline
     from fusebench.experiment.options import Options
     from fusebench.report.tables.of_run import values_table
@@ -53,11 +53,11 @@ def command(
     experiment = with_baseline(experiment, baseline, tolerance, one_result=True)
     if maps:
         check_maps(experiment, maps)
-    record = carry_out(experiment, Execution(jobs=None)).record
+    record = run_experiment(experiment, Execution(jobs=None)).record
     if form in ROW_FORMATS:
         console.emit(ROW_FORMATS[form](record.rows))
     else:
         console.show([values_table(record)], form, headings)
     if maps and not record.failures:
         console.say(f"saved in {maps}: the maps of {', '.join(write_maps(experiment, maps)) or 'no metric'}")
-    conclude(record, experiment, form)
+    finish(record, experiment, form)

@@ -16,7 +16,7 @@ import cloudpickle
 from fusebench.core.errors import InputError
 from fusebench.core.machine import spare_the_collector
 from fusebench.engine.work import Job, JobResult, Task, failed, perform
-from fusebench.kernels.jit import expect
+from fusebench.kernels import jit
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 MOST_WORKERS = 61 if sys.platform == "win32" else sys.maxsize  # Windows waits on only so many pipes at once
@@ -115,6 +115,8 @@ class _Worker:
         if isinstance(message, JobResult):
             self.jobs.popleft()
             yield message
+        elif isinstance(message, jit.Notice):
+            jit.announce(message)
         elif isinstance(message, InputError):
             yield from (failed(job, message) for job in self.jobs)
             self.jobs.clear()
@@ -153,7 +155,8 @@ def _serve(pipe: Connection, pixels: int) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwinding stops a command too.
     spare_the_collector()
     os.dup2(2, 1)  # What a plug-in prints must not mix with the results.
-    expect(pixels)
+    jit.expect(pixels)
+    jit.relay_notices(pipe.send)
     with suppress(EOFError, OSError, KeyboardInterrupt):
         pipe.send("ready")
         while True:

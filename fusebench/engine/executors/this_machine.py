@@ -18,13 +18,14 @@ _FUSING_BYTES_PER_PIXEL = 200  # Each source needs this much.
 def on_this_machine(tasks: Sequence[Task], jobs: int | None) -> Generator[JobResult, None, None]:
     """With no number of jobs, short work stays in this process and long work gets the usable cores."""
     cores = jobs or usable_cores()
+    sizes = [task.pixels for task in tasks]
+    pixels = sum(size for size, task in zip(sizes, tasks, strict=True) for job in task.jobs if job.metrics)
     if (total := sum(bool(job.method) for task in tasks for job in task.jobs)) <= 1:
+        expect(pixels)
         yield from in_this_process(tasks, cores)
         return
     from threadpoolctl import threadpool_limits
 
-    sizes = [task.pixels for task in tasks]
-    pixels = sum(size for size, task in zip(sizes, tasks, strict=True) for job in task.jobs if job.metrics)
     wanted = min(cores, total)
     # Threads serve it better than workers, which would each decode it again.
     is_one_large_scene = len(tasks) == 1 and sizes[0] >= WORTH_PIXELS and not _fuses(tasks[0])

@@ -25,8 +25,8 @@ from fusebench.experiment.file.schema import CommandKeys, FilesKeys, NamedKeys
 from fusebench.experiment.plugins import load_installed
 from fusebench.experiment.spec import MethodEntry, MetricEntry
 from fusebench.metrics.registry import METRICS
-from fusebench.scenes.finder import Finder
-from fusebench.scenes.handling import Handling
+from fusebench.scenes.finder import SceneFinder
+from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.scene import Scene
 from fusebench.scores.record import Variant
 
@@ -40,7 +40,7 @@ _KINDS = ("name", "files", "command")
 @dataclass(frozen=True)
 class MethodReader:
     checker: Checker
-    finder: Finder
+    finder: SceneFinder
     scenes: Sequence[Scene]
     scenes_are_valid: bool  # Otherwise results cannot be looked for.
     folder: Path
@@ -74,7 +74,7 @@ class MethodReader:
         for settings in combinations:
             choice = choose_method(name, settings)
             for count in {scene.source_count for scene in self.scenes}:
-                choice.check(count, has_sensor=bool(self.finder.handling.sensor))
+                choice.check(count, has_sensor=bool(self.finder.input_options.sensor))
             methods.append(_labelled(method_entry(choice), keys.label, swept))
         return methods
 
@@ -109,7 +109,7 @@ class MethodReader:
 def read_metrics(
     entries: list[Any],
     chooser: MetricChooser,
-    handling: Handling,
+    input_options: InputOptions,
     methods: list[MethodEntry],
     checker: Checker,
 ) -> list[MetricEntry]:
@@ -118,7 +118,7 @@ def read_metrics(
         with checker.at("metrics", index):
             for one in split_list([entry]) if isinstance(entry, str) else [entry]:
                 keys, name, given = _named(one, ("metrics", index), checker, ["name"])
-                for metric in _metrics(name, given, keys.label, chooser, handling, methods):
+                for metric in _metrics(name, given, keys.label, chooser, input_options, methods):
                     if metrics.setdefault(metric.variant.label, metric).variant != metric.variant:
                         raise InputError(
                             f"two metrics have the label {quoted(metric.variant.label)}; rename one"
@@ -135,7 +135,7 @@ def _metrics(
     given: dict[str, Any],
     label: str | None,
     chooser: MetricChooser,
-    handling: Handling,
+    input_options: InputOptions,
     methods: list[MethodEntry],
 ) -> Iterator[MetricEntry]:
     load_installed()
@@ -145,7 +145,7 @@ def _metrics(
     swept += ["profile"] if chooser.side_by_side else []
     for settings in combinations:
         for choice in chooser.choose(name, settings):
-            yield _labelled(metric_entry(choice, handling, methods), label, swept)
+            yield _labelled(metric_entry(choice, input_options, methods), label, swept)
 
 
 def _sweep(

@@ -9,7 +9,7 @@ from typing import Any
 from fusebench.core.diagnostics import note
 from fusebench.core.names import bare, inside_number
 from fusebench.core.yaml_paths import path_as_typed
-from fusebench.scenes.finder import Finder
+from fusebench.scenes.finder import SceneFinder
 from fusebench.scenes.inputs import expand_home
 from fusebench.scenes.pairing.places import list_place
 from fusebench.scenes.scene import Scene
@@ -27,7 +27,7 @@ def with_paths_chosen(tree: Any, base: Path) -> Any:
     return tree
 
 
-def named_after(place: str, scenes: Sequence[Scene], finder: Finder) -> list[Scene]:
+def named_after(place: str, scenes: Sequence[Scene], finder: SceneFinder) -> list[Scene]:
     """Each scene takes the longest name in `place` that its own begins with, case and punctuation aside."""
     names = {name for name, _ in list_place(expand_home(place), finder.base).named}
     new = {}

@@ -19,15 +19,15 @@ from fusebench.experiment.options import Options
 from fusebench.experiment.spec import Experiment
 from fusebench.metrics.channels import CHANNELS
 from fusebench.metrics.registry import METRICS
-from fusebench.scenes.finder import Finder
-from fusebench.scenes.handling import Handling
+from fusebench.scenes.finder import SceneFinder
+from fusebench.scenes.input_options import InputOptions
 from fusebench.scores.gates import requirement
 from fusebench.scores.record import TableSpec, Viewers
 from fusebench.scores.selection import select
 from fusebench.scores.viewers import read_viewers
 
 MAX_VALUES = 10_000_000
-_OPTION_KEYS = [*(field.name for field in fields(Handling)), "scenes", "strict", "pictures"]
+_OPTION_KEYS = [*(field.name for field in fields(InputOptions)), "scenes", "strict", "pictures"]
 
 
 def read_experiment(
@@ -82,8 +82,8 @@ class _Reader:
                 if not getattr(keys, key):
                     checker.report((key,), f"the experiment has no {key}")
         options = self._options()
-        handling = options.handling()
-        finder = Finder(self.base, handling, notes=self.notes)
+        input_options = options.input_options()
+        finder = SceneFinder(self.base, input_options, notes=self.notes)
         before = checker.count
         scenes = read_scenes(keys.sources, finder, checker)
         valid = self.found_scenes = bool(scenes) and checker.count == before
@@ -91,9 +91,9 @@ class _Reader:
             keys.methods
         )
 
-        chooser = self._metric_chooser(handling)
+        chooser = self._metric_chooser(input_options)
         names = keys.metrics or chooser.default_names(has_reference=any(scene.reference for scene in scenes))
-        metrics = read_metrics(names, chooser, handling, methods, checker)
+        metrics = read_metrics(names, chooser, input_options, methods, checker)
         if (count := len(scenes) * len(methods) * len(metrics)) > MAX_VALUES:
             checker.report(
                 (), f"the sweeps give {count:,} values, over the limit of {MAX_VALUES:,}; split the run"
@@ -103,7 +103,7 @@ class _Reader:
             scenes=scenes,
             methods=methods,
             metrics=metrics,
-            handling=handling,
+            input_options=input_options,
             seed=keys.seed,
         )
         # A list of scenes on the command line is looked for where the user stands.
@@ -121,18 +121,18 @@ class _Reader:
     def _options(self) -> Options:
         """Return the command line's options, filled from those keys of the file that are valid."""
         valid = Options(sensor=self.options.sensor)
-        replace(self.options, protocol=None).handling()  # The file is not blamed for a bad flag.
+        replace(self.options, protocol=None).input_options()  # The file is not blamed for a bad flag.
         for key in _OPTION_KEYS:
             with self.checker.at(key):
                 with_key = Options(**{key: getattr(self.keys, key)}).over(valid)
-                with_key.handling()
+                with_key.input_options()
                 valid = with_key
         return self.options.over(valid)
 
-    def _metric_chooser(self, handling: Handling) -> MetricChooser:
+    def _metric_chooser(self, input_options: InputOptions) -> MetricChooser:
         """Check each of the file's settings on its own line, and let the command line outrank them."""
         keys, options = self.keys, self.options
-        chooser = MetricChooser(base=self.path.parent, handling=handling)
+        chooser = MetricChooser(base=self.path.parent, input_options=input_options)
         with self.checker.at("profile"):
             chooser = chooser.with_profile(keys.profile)
         with self.checker.at("channels"):
@@ -164,7 +164,7 @@ class _Reader:
         if not self.options.metrics:
             return experiment
         choices = chooser.choose_all(self.options.metrics)
-        metrics = [metric_entry(choice, experiment.handling, experiment.methods) for choice in choices]
+        metrics = [metric_entry(choice, experiment.input_options, experiment.methods) for choice in choices]
         return replace(experiment, metrics=metrics)
 
     def _with_presentation(self, experiment: Experiment) -> Experiment:

@@ -12,16 +12,16 @@ from fusebench.experiment.file.layouts import named_after
 from fusebench.experiment.file.schema import SceneKeys
 from fusebench.images.synthetic import defocus
 from fusebench.scenes.bands.simulation import SIMULATED
-from fusebench.scenes.finder import Finder
+from fusebench.scenes.finder import SceneFinder
 from fusebench.scenes.groups import is_folder
-from fusebench.scenes.handling import Handling
+from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.inputs import as_input
 from fusebench.scenes.scene import Scene
 
 _SIGMA = parameters_of(defocus)["sigma"]
 
 
-def read_scenes(sources: dict[str, Any], finder: Finder, checker: Checker) -> list[Scene]:
+def read_scenes(sources: dict[str, Any], finder: SceneFinder, checker: Checker) -> list[Scene]:
     entries: dict[str, list[Scene]] = {}
     from_folders = set()
     if any(isinstance(sources.get(key), str) for key in ("stack", "stacks")):  # One entry needs no name.
@@ -45,7 +45,7 @@ def read_scenes(sources: dict[str, Any], finder: Finder, checker: Checker) -> li
                 from_folders.add(name)
             elif keys.images or keys.defocus or keys.simulate or keys.stack:
                 entries[name] = [_listed_scene(name, keys, finder)]
-                for problem in _problems(entries[name][0], finder.handling):
+                for problem in _problems(entries[name][0], finder.input_options):
                     checker.report(("sources", name), problem)
             if keys.named_after and name in entries:
                 entries[name] = named_after(keys.named_after, entries[name], finder)
@@ -59,7 +59,7 @@ def read_scenes(sources: dict[str, Any], finder: Finder, checker: Checker) -> li
     if twice := [name for name, count in Counter(scene.name for scene in scenes).items() if count > 1]:
         checker.report(("sources",), f"two scenes would be called {listed(twice)}; rename one")
     with checker.at("sources"):
-        return finder.framed(scenes)
+        return finder.split_into_frames(scenes)
     return []
 
 
@@ -76,14 +76,14 @@ def _check_kind(keys: SceneKeys, *, reported: bool) -> None:
         raise InputError("sigma goes with defocus only")
 
 
-def _listed_scene(name: str, keys: SceneKeys, finder: Finder) -> Scene:
+def _listed_scene(name: str, keys: SceneKeys, finder: SceneFinder) -> Scene:
     if keys.simulate:
-        if not finder.handling.sensor:
+        if not finder.input_options.sensor:
             raise InputError("simulate needs a sensor; add `sensor: generic`")
-        finder.remarks += [SIMULATED] * (SIMULATED not in finder.remarks)
+        finder.footnotes += [SIMULATED] * (SIMULATED not in finder.footnotes)
         return Scene(name, (), as_input(keys.simulate, name, finder.base), simulated=True)
     if keys.defocus:
-        if finder.handling.keeps_bands:
+        if finder.input_options.keeps_bands:
             raise InputError("defocus makes ordinary pictures; for a sensor's pair, use simulate")
         sigma = _SIGMA.default if keys.sigma is None else _SIGMA.parse(keys.sigma)
         return Scene(name, (), as_input(keys.defocus, name, finder.base), cast(float, sigma))
@@ -93,18 +93,18 @@ def _listed_scene(name: str, keys: SceneKeys, finder: Finder) -> Scene:
     return Scene(name, images, as_input(keys.reference, name, finder.base) if keys.reference else None)
 
 
-def _problems(scene: Scene, handling: Handling) -> list[str]:
+def _problems(scene: Scene, input_options: InputOptions) -> list[str]:
     """Name the images that are missing or of unequal size. An unreadable one fails only its scene, later."""
     problems, readable = [], []
-    for item, role in scene.cast:
+    for item, role in scene.inputs_with_roles:
         try:
             if not is_folder(item):
-                item.outline(handling.reading(role))
+                item.read_info(input_options.reading(role))
                 readable.append((item, role))
         except InputError as error:
             problems += [] if os.path.exists(str(item.source)) else [str(error)]
     try:
-        handling.check_sizes(readable)
+        input_options.check_sizes(readable)
     except InputError as error:
         problems.append(str(error))
     return problems

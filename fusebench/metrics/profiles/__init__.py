@@ -23,7 +23,7 @@ TOOLBOXES = ("vifb", "mfif", "tang", "cddfuse", "huili", "mefb", "liu", "ivif_zo
 PROFILE_NAMES = (*TOOLBOXES, "vivone")
 
 # A released profile lacked these metrics, so baselines of that time hold their standard values.
-GAINED = {"tang": ("ssim", "fmi_pixel", "fmi_wavelet")}
+ADDED_METRICS = {"tang": ("ssim", "fmi_pixel", "fmi_wavelet")}
 
 STANDARD = Profile("standard", "The sound definition of each metric, as its paper gives it.")
 

@@ -46,7 +46,7 @@ class Cube:
         in_range = self.values.min() >= 0 and self.peak < 2**16
         return bool(in_range) and not any((band % 1).any() for band in self.bands())
 
-    def recall(self, key: Hashable, compute: Callable[[], Summary]) -> Summary:
+    def cached(self, key: Hashable, compute: Callable[[], Summary]) -> Summary:
         """Something far smaller than the image, computed on first use."""
         if key not in self._summaries:
             self._summaries[key] = compute()

@@ -28,7 +28,7 @@ def export(table: Table) -> str:
     pieces = _pieces(table)
     body = []
     for number, piece in enumerate(pieces, 1):
-        body += _float(piece, is_first=number == 1, notes=table.small_print if number == len(pieces) else [])
+        body += _float(piece, is_first=number == 1, notes=table.all_notes if number == len(pieces) else [])
         body += [r"\clearpage"] * (number % _MOST_WAITING == 0)
     comments = [r"Needs \usepackage{booktabs}; with graphicx, a wide table shrinks to fit."]
     if not suits_pdflatex("\n".join(body)):
@@ -75,7 +75,7 @@ def _even_runs(start: int, stop: int, count: int) -> list[slice]:
 
 
 def _float(table: Table, *, is_first: bool, notes: list[str]) -> list[str]:
-    title = table.spelt_caption(_spelt).strip().removesuffix(".") or escape(table.name.capitalize())
+    title = table.written_caption(_spelt).strip().removesuffix(".") or escape(table.name.capitalize())
     if is_first:
         caption = [rf"\caption{{{f'{title}. {table.legend}'.strip()}}}", rf"\label{{tab:{_key(table.name)}}}"]
     else:

@@ -21,10 +21,10 @@ _BLOCK_START = re.compile(r"^(\d*)([#+=-]|(?<=\d)[.)])")
 
 
 def export(table: Table) -> str:
-    caption = table.spelt_caption(_spelt).strip()
+    caption = table.written_caption(_spelt).strip()
     blocks = [f"**{caption}**"] if caption else []
     blocks.append(_grid(table))
-    notes = [table.legend, *table.small_print]
+    notes = [table.legend, *table.all_notes]
     blocks += [_BLOCK_START.sub(r"\1\\\2", escape(note)) for note in notes if note]
     if table.signatures:
         # Nothing is escaped in a comment, and ">" alone can end one.

@@ -45,7 +45,7 @@ def export(table: Table, *, width: int, colour: bool) -> str:
     for number, part in enumerate(_even_parts(columns, 1 + table.label_columns, width)):
         lines += [""] * bool(number)
         lines += ["".join(paint(*piece) for piece in line).rstrip() for line in _grid(part)]
-    notes = [", ".join(_LEGEND[place] for place in table.places), *table.small_print]
+    notes = [", ".join(_LEGEND[place] for place in table.places), *table.all_notes]
     lines += [paint(line, _DIM) for note in notes if note for line in wrap(printable(note), width)]
     return "\n".join(lines) + "\n"
 

@@ -28,7 +28,7 @@ Points = NDArray[np.float64]
 
 
 @dataclass(frozen=True, slots=True)
-class Outline:
+class ImageInfo:
     """A closed line through `points`."""
 
     points: Points
@@ -55,7 +55,7 @@ class Text:
 
 @dataclass
 class Canvas:
-    marks: list[Outline | Bitmap | Text] = field(default_factory=list)
+    marks: list[ImageInfo | Bitmap | Text] = field(default_factory=list)
 
     def text(self, x: float, y: float, line: str, size: float) -> None:
         """Write one line with its centre at (x, y). Users' text must have gone through `sanitize_label`."""
@@ -69,7 +69,7 @@ class Canvas:
     def frame(self, left: float, top: float, width: float, height: float, colour: str, line: float) -> None:
         """Draw a line round the outside of a rectangle."""
         corners = np.multiply(Path.unit_rectangle().vertices, (width + line, height + line))
-        self.marks.append(Outline(corners + np.subtract((left, top), line / 2), colour, line))
+        self.marks.append(ImageInfo(corners + np.subtract((left, top), line / 2), colour, line))
 
     def picture(self, left: float, top: float, width: float, height: float, pixels: Pixels) -> None:
         self.marks.append(Bitmap(np.array([(left, top), (left + width, top + height)]), pixels))
@@ -104,7 +104,7 @@ class _Painter(Artist):
             pen, points = renderer.new_gc(), to_page.transform(mark.points)
             if isinstance(mark, Bitmap):
                 self._draw_bitmap(renderer, pen, mark.pixels, points)
-            elif isinstance(mark, Outline):
+            elif isinstance(mark, ImageInfo):
                 pen.set_foreground(mark.colour)
                 pen.set_linewidth(mark.width)
                 pen.set_joinstyle("miter")

@@ -9,7 +9,7 @@ import numpy as np
 from fusebench.core.cells import csv_text
 from fusebench.core.errors import InputError, counted, listed
 from fusebench.core.text import printable
-from fusebench.images.reading import Encoded, load
+from fusebench.images.reading import EncodedFile, load
 from fusebench.images.writing import encode
 from fusebench.report.page.assets import embedded, render_page
 from fusebench.report.pictures import Gallery, Picture, png_of, scene_finder
@@ -89,5 +89,5 @@ def _scene(scene: str, pictures: list[Picture]) -> dict[str, Any]:
 
 def _pixels(picture: Picture) -> str:
     """Encode a picture anew, as a file's depth, comments and encoder could all give its method away."""
-    levels = load(Encoded(picture.caption, png_of(picture))).levels
+    levels = load(EncodedFile(picture.caption, png_of(picture))).data
     return embedded(encode(np.round(levels.astype(np.float32)).astype(np.uint8)))

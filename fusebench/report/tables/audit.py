@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from fusebench.analysis.audit import NEGLIGIBLE, UNSPOILT, responses
+from fusebench.analysis.audit import NEGLIGIBLE, ORIGINAL, responses
 from fusebench.report.tables.entries import entries_of
 from fusebench.report.tables.footnotes import footnotes_of
 from fusebench.report.tables.gaps import gap_notes
@@ -23,11 +23,11 @@ _MEANINGS = {
 def audit_table(record: Record) -> Table:
     """Give a verdict for each metric and each damage."""
     value_of = {(row.metric, row.method): row.value for row in record.rows}
-    steps = [method for method in record.methods if method.stem != UNSPOILT]
+    steps = [method for method in record.methods if method.stem != ORIGINAL]
     damages = list(dict.fromkeys(step.stem for step in steps))
     cells = []
     for metric in record.metrics:
-        unspoilt, spoilt = value_of[metric.label, UNSPOILT], defaultdict(list)
+        unspoilt, spoilt = value_of[metric.label, ORIGINAL], defaultdict(list)
         for step in steps:
             if (value := value_of[metric.label, step.label]) is not None:
                 spoilt[step.stem].append(value)

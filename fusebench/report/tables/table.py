@@ -82,16 +82,16 @@ class Table:
     @property
     def caption(self) -> str:
         """Return the title, and the metric if no heading names it."""
-        return self.spelt_caption(str)
+        return self.written_caption(str)
 
-    def spelt_caption(self, spell: Spelling) -> str:
+    def written_caption(self, spell: Spelling) -> str:
         if not (metric := self.quantity):
             return spell(Piece(self.title))
         pieces = [Piece(f"{self.title} ("), *metric.pieces(metric.label), Piece(f"{metric.arrow})")]
         return "".join(map(spell, pieces))
 
     @property
-    def small_print(self) -> list[str]:
+    def all_notes(self) -> list[str]:
         """Return all that people read under the table: notes, the profile and options, and footnotes."""
         if any(column.label == "signature" and not column.direction for column in self.columns):
             return [*self.notes, *self.footnotes]

@@ -14,7 +14,7 @@ from fusebench.ops.bands.sensors import Sensor
 
 
 def band_count(image: Image) -> int:
-    return np.atleast_3d(image.levels).shape[2]
+    return np.atleast_3d(image.data).shape[2]
 
 
 def check_pair(sources: Sequence[Image], sensor: Sensor) -> list[Image]:
@@ -27,8 +27,8 @@ def check_pair(sources: Sequence[Image], sensor: Sensor) -> list[Image]:
     pan, ms = sources
     if band_count(pan) > 1 and (band_count(ms) == 1 or math.prod(pan.size) < math.prod(ms.size)):
         raise InputError(f"the sources are swapped: give the panchromatic {ms.name} first, then {pan.name}")
-    if band_count(pan) == 3 and (pan.levels == pan.levels[..., :1]).all():
-        pan = replace(pan, levels=pan.levels[..., 0])
+    if band_count(pan) == 3 and (pan.data == pan.data[..., :1]).all():
+        pan = replace(pan, data=pan.data[..., 0])
     if band_count(pan) > 1:
         raise InputError(
             f"{pan.name} has {band_count(pan)} bands, but under --sensor the first source is panchromatic; "
@@ -65,7 +65,7 @@ def check_bands_like(model: Image, image: Image) -> Image:
 
 def border_doubts(image: Image) -> list[Diagnostic]:
     """Satellite products fill what they did not see with one value, and often do not say so."""
-    values = np.atleast_3d(image.levels)
+    values = np.atleast_3d(image.data)
     for edge in (values[0], values[-1], values[:, 0], values[:, -1]) if image.valid is None else ():
         for fill in (min(float(edge.min()), 0), 65535):
             if (edge == np.float64(fill)).all(axis=1).mean() >= 0.2:
@@ -77,4 +77,4 @@ def border_doubts(image: Image) -> list[Diagnostic]:
 
 def _mean_level(image: Image) -> float:
     step = 1 + max(image.size) // 256
-    return float(np.abs(image.levels[::step, ::step], dtype=np.float64).mean())
+    return float(np.abs(image.data[::step, ::step], dtype=np.float64).mean())

@@ -12,14 +12,14 @@ from fusebench.ops.bands.resampling import is_power_of_two
 from fusebench.scenes.bands import checks
 from fusebench.scenes.bands.simulation import simulated
 from fusebench.scenes.bands.sizes import grid_of, ratio_doubts, ratio_of
-from fusebench.scenes.handling import Handling
+from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.scene import Scene
 
 
 class BandScene:
     """Under the reduced protocol `sources` are the degraded pair, and `reference` is the given bands."""
 
-    def __init__(self, scene: Scene, options: Handling) -> None:
+    def __init__(self, scene: Scene, options: InputOptions) -> None:
         self.sensor, self.is_degraded = options.sensor, scene.is_degraded(options)
         images, count = _read(scene, options), scene.source_count
         fine, coarse = (pick(images[:count], key=lambda image: math.prod(image.size)) for pick in (max, min))
@@ -51,14 +51,14 @@ class BandScene:
     @property
     def pair(self) -> Pair:
         assert self.sensor is not None
-        return Pair(Cube(self.sources[0].levels), Cube(self.sources[1].levels), self.sensor)
+        return Pair(Cube(self.sources[0].data), Cube(self.sources[1].data), self.sensor)
 
     @property
     def size(self) -> tuple[int, int]:
         """The height and width of a result."""
         return max((source.size for source in self.sources), key=math.prod)
 
-    def place(self, fused: Image) -> Image:
+    def align_result(self, fused: Image) -> Image:
         """Return a result as it is scored. It may cover the whole scene, or only the region, as ours do."""
         if fused.size != self.size:
             if not self.is_degraded:
@@ -81,7 +81,7 @@ class BandScene:
                 f"{image.name} is {shown(image.size)}, and should have the panchromatic size; {remedy}"
             )
 
-    def _general_notes(self, options: Handling) -> Iterator[Diagnostic]:
+    def _general_notes(self, options: InputOptions) -> Iterator[Diagnostic]:
         if options.data_range:
             yield note("range ignored", "--data-range was ignored, as bands keep their own units")
         if self.sensor and not is_power_of_two(self.ratio):
@@ -103,9 +103,12 @@ class BandScene:
         ]
 
 
-def _read(scene: Scene, options: Handling) -> list[Image]:
+def _read(scene: Scene, options: InputOptions) -> list[Image]:
     """Read the sources, and then any reference."""
-    images, count = [item.load(options.reading(role)) for item, role in scene.cast], scene.source_count
+    images, count = (
+        [item.load(options.reading(role)) for item, role in scene.inputs_with_roles],
+        scene.source_count,
+    )
     if scene.simulated:
         return simulated(images[0], options.sensor)
     if options.sensor:

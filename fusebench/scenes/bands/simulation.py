@@ -25,11 +25,11 @@ def simulated(photo: Image, sensor: Sensor | None) -> list[Image]:
     if sensor is None or len(sensor.gains) not in (1, 3):
         raise InputError("a simulated scene has three bands; give the sensor generic, or three gains")
     height, width = (side // BLOCK * BLOCK for side in photo.size)
-    if band_count(photo) not in (3, 4) or photo.levels.min() == photo.levels.max() or not height * width:
+    if band_count(photo) not in (3, 4) or photo.data.min() == photo.data.max() or not height * width:
         raise InputError(f"{photo.name}: a sensor is simulated from a colour photograph of at least 32×32")
-    colours = photo.levels[:height, :width, 2::-1].astype(np.float64)
+    colours = photo.data[:height, :width, 2::-1].astype(np.float64)
     truth = np.interp(colours, (colours.min(), colours.max()), (DARKEST, BRIGHTEST)).round()
     gains = enumerate(sensor.gains_for(3))
     ms = np.dstack([decimate(mtf_filter(truth[..., band], gain, RATIO), RATIO) for band, gain in gains])
     photo = replace(photo, depth=16, valid=None, metadata=Metadata())
-    return [replace(photo, levels=x.round().astype(np.uint16)) for x in (truth @ PAN_SHARES, ms, truth)]
+    return [replace(photo, data=x.round().astype(np.uint16)) for x in (truth @ PAN_SHARES, ms, truth)]

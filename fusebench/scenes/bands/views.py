@@ -44,9 +44,9 @@ class Viewer:
         stops, *ramps = np.transpose([(degrees, *levels) for degrees, _, levels in _ANGLE_COLOURS])
         for rows in strips(*fused.size):
             ideal = (
-                scene.reference.levels[rows] if scene.reference else np.dstack([*scene.pair.upsampled(rows)])
+                scene.reference.data[rows] if scene.reference else np.dstack([*scene.pair.upsampled(rows)])
             )
-            degrees = np.nan_to_num(spectral_angles(Cube(ideal), Cube(fused.levels[rows])))
+            degrees = np.nan_to_num(spectral_angles(Cube(ideal), Cube(fused.data[rows])))
             pixels[rows] = np.dstack([np.interp(degrees, stops, ramp) for ramp in ramps])
         return pixels
 
@@ -55,7 +55,7 @@ class _Stretch:
     """A stretch spreads a model's red, green and blue over 0..255, and treats other images alike."""
 
     def __init__(self, model: Image) -> None:
-        values = np.atleast_3d(model.levels)
+        values = np.atleast_3d(model.data)
         self._bands = _red_green_blue(values.shape[2], is_8_bit=values.dtype == np.uint8)
         step = 1 + max(model.size) // 1000
         sample = values[::step, ::step, self._bands].reshape(-1, len(self._bands))
@@ -68,7 +68,7 @@ class _Stretch:
         self._gamma = np.log(0.4) / np.log(middle)
 
     def view(self, image: Image) -> Pixels:
-        values, pixels = np.atleast_3d(image.levels), np.empty((*image.size, len(self._bands)), np.uint8)
+        values, pixels = np.atleast_3d(image.data), np.empty((*image.size, len(self._bands)), np.uint8)
         for rows in strips(*image.size):
             shares = ((values[rows, :, self._bands] - self._lows) / self._spans).clip(0, 1)
             pixels[rows] = 255 * shares**self._gamma + 0.5

@@ -26,7 +26,7 @@ def copy_of_source(comparison: Comparison) -> Diagnostic | None:
     """The result is one source, although another source had something to add."""
     result, sources = comparison.result, comparison.sources.images
     copied = [is_copy(result, source) for source in sources]
-    others = (source.levels for source, same in zip(sources, copied, strict=True) if not same)
+    others = (source.data for source, same in zip(sources, copied, strict=True) if not same)
     if not any(copied) or all(levels.min() == levels.max() for levels in others):
         return None
     index = copied.index(True)
@@ -67,7 +67,7 @@ def wrong_colours(comparison: Comparison) -> Diagnostic | None:
     """The result's colours follow no source's, as red and blue are swapped or a colour map was applied."""
     if not comparison.result.is_colour:
         return None
-    pixels, sources = sample_pixels(comparison.result.levels), comparison.sources
+    pixels, sources = sample_pixels(comparison.result.data), comparison.sources
     chroma = colours.chroma(pixels)
     if any(colours.follows(chroma, source) for source in sources.chromas):
         return None
@@ -92,7 +92,7 @@ def reversed_bands(comparison: Comparison) -> Diagnostic | None:
     source = max(comparison.sources.images, key=band_count)
     if band_count(comparison.result) != band_count(source):
         return None
-    own, wanted = band_means(comparison.result.levels), band_means(source.levels)
+    own, wanted = band_means(comparison.result.data), band_means(source.data)
     error, error_if_reversed = (np.abs(means - wanted).mean() for means in (own, own[::-1]))
     if error < 0.05 * np.abs(wanted).mean() or error_if_reversed > error / 4:
         return None

@@ -29,12 +29,12 @@ class Sources:
 
     @cached_property
     def in_place_test(self) -> InPlaceTest:
-        return InPlaceTest([picture.levels for picture in self.pictures])
+        return InPlaceTest([picture.data for picture in self.pictures])
 
     @cached_property
     def colour_samples(self) -> list[Floats]:
         """N×3 pixels of each source that has colour."""
-        return [sample_pixels(image.levels) for image in self.images if image.is_colour]
+        return [sample_pixels(image.data) for image in self.images if image.is_colour]
 
     @cached_property
     def chromas(self) -> list[Floats]:
@@ -55,17 +55,17 @@ class Comparison:
     @cached_property
     def move(self) -> Move | None:
         """Where the result lies on the sources, or None if it fits nowhere. Few results need the search."""
-        levels = self.picture.levels
+        levels = self.picture.data
         if min(self.result.size) < SMALLEST_SIDE or self.sources.in_place_test.passes(levels):
             return IN_PLACE
-        return find_move(levels, [picture.levels for picture in self.sources.pictures])
+        return find_move(levels, [picture.data for picture in self.sources.pictures])
 
 
 def _as_picture(image: Image) -> Image:
     """Average bands that are in their own units, and spread all but their extremes over 8 bits."""
     if not image.in_own_units:
         return image
-    values, grey = np.atleast_3d(image.levels), np.empty(image.size, np.uint8)
+    values, grey = np.atleast_3d(image.data), np.empty(image.size, np.uint8)
     step = 1 + max(image.size) // 512
     low, high = np.percentile(values[::step, ::step].mean(axis=2, dtype=np.float64), [0.5, 99.5])
     for rows in strips(*image.size):

@@ -24,7 +24,7 @@ def thumbnail(images: Sequence[Image]) -> Thumbnail:
 
 
 def _greys(images: Sequence[Image]) -> Floats:
-    return np.array([downsample(image.levels, (_SIDE, _SIDE)) for image in choose_evenly(images)])
+    return np.array([downsample(image.data, (_SIDE, _SIDE)) for image in choose_evenly(images)])
 
 
 def likeness(result: Thumbnail, scene: Thumbnail) -> float:

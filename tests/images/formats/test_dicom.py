@@ -12,7 +12,7 @@ from pydicom.pixels import apply_color_lut, apply_modality_lut, apply_windowing
 from fusebench.core.errors import InputError
 from fusebench.images.formats import is_dicom, is_series, series_files
 from fusebench.images.ranges import DataRange
-from fusebench.images.reading import Reading, load, outline
+from fusebench.images.reading import ReadOptions, load, read_info
 from tests.images.formats.making import PATIENT, dicom, item, noise, stored
 
 BUNDLED = Path(pydicom.__file__).parent / "data"
@@ -85,12 +85,12 @@ def test_a_file_without_preamble_or_meta(tmp_path, implicit):
     dataset = pydicom.Dataset(pydicom.dcmread(dicom(tmp_path / "a", GREY)))
     pydicom.dcmwrite(tmp_path / "b", dataset, implicit_vr=implicit, little_endian=True)
     assert b"DICM" not in (tmp_path / "b").read_bytes()
-    assert np.array_equal(load(tmp_path / "b").levels, GREY)
+    assert np.array_equal(load(tmp_path / "b").data, GREY)
 
 
 def test_a_preamble_that_looks_like_tiff(free_data):
-    image = load(free_data / "faults/formats/IM0001", Reading(DataRange((-224, 286))))
-    assert np.array_equal(image.levels, load(free_data / "cases/brain_a.png").levels)
+    image = load(free_data / "faults/formats/IM0001", ReadOptions(DataRange((-224, 286))))
+    assert np.array_equal(image.data, load(free_data / "cases/brain_a.png").data)
 
 
 @pytest.mark.parametrize("function", ["LINEAR", "LINEAR_EXACT"])
@@ -102,13 +102,13 @@ def test_the_files_window_is_the_default_range(tmp_path, model, function):
     shown = apply_windowing(DEEP * 0.5 - 1000, pydicom.dcmread(path))  # on the whole span of 12 bits
     expected = 255 * (shown + 1000) / (4095 * 0.5)
     image = load(path)
-    assert image.levels == pytest.approx(255 - expected if model == "MONOCHROME1" else expected)
+    assert image.data == pytest.approx(255 - expected if model == "MONOCHROME1" else expected)
     assert "its own window" in image.notes[0].text
 
 
 def test_without_a_window_white_is_the_top_of_the_stored_bits(tmp_path):
     image = load(dicom(tmp_path / "a", DEEP, BitsStored=12, HighBit=11))
-    assert image.levels == pytest.approx(DEEP / 4095 * 255)
+    assert image.data == pytest.approx(DEEP / 4095 * 255)
 
 
 def test_an_enhanced_file_rescales_each_frame_by_its_own_tags(tmp_path):
@@ -121,7 +121,7 @@ def test_an_enhanced_file_rescales_each_frame_by_its_own_tags(tmp_path):
     ]
     path = dicom(tmp_path / "a", np.stack([DEEP, DEEP]), PerFrameFunctionalGroupsSequence=groups)
     assert np.array_equal(stored(path), [DEEP - 5.0, 3.0 * DEEP - 5])
-    assert outline(path).is_volume
+    assert read_info(path).is_volume
 
 
 @pytest.mark.parametrize(
@@ -161,8 +161,8 @@ def test_a_series_is_a_volume_in_order_of_position_on_one_range(tmp_path):
     assert is_series(tmp_path)
     assert [path.name for path in series_files(tmp_path)] == ["IM1", "IM2", "IM0"]
     for frame, slope in enumerate([1, 4, 7]):
-        assert load(tmp_path, frame=frame).levels == pytest.approx(DEEP % 20 * slope * (255 / 205))
-    found = outline(tmp_path)
+        assert load(tmp_path, frame=frame).data == pytest.approx(DEEP % 20 * slope * (255 / 205))
+    found = read_info(tmp_path)
     assert (found.frames, found.is_volume) == (3, True)
     assert found.metadata.affine == ((0, 0, 3, 0), (0, -5, 0, -10), (-2, 0, 0, 20), (0, 0, 0, 1))
 
@@ -172,7 +172,7 @@ def test_a_gap_in_a_series_is_noted(tmp_path):
 
 
 def test_a_film_of_one_place_is_in_order_of_number(tmp_path):
-    assert not outline(series(tmp_path, (0, 0, 0))).is_volume
+    assert not read_info(series(tmp_path, (0, 0, 0))).is_volume
     assert [path.name for path in series_files(tmp_path)] == ["IM0", "IM1", "IM2"]
 
 
@@ -187,7 +187,7 @@ def test_a_film_of_one_place_is_in_order_of_number(tmp_path):
 def test_a_folder_that_is_no_single_volume_is_refused(tmp_path, tags, message):
     series(series(tmp_path), [9], **tags)
     with pytest.raises(InputError, match=message):
-        outline(tmp_path)
+        read_info(tmp_path)
     assert is_series(tmp_path) == ("SeriesInstanceUID" not in tags)
 
 

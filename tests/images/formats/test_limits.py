@@ -19,7 +19,7 @@ from pydicom import uid
 
 from fusebench.core.errors import InputError
 from fusebench.images.formats.names import may_hold_frames, suffix_of
-from fusebench.images.reading import Encoded, Reading, load
+from fusebench.images.reading import EncodedFile, ReadOptions, load
 from tests.images.formats.making import dicom, noise, video
 
 WIDE, LONG, WHOLE = (30_000, 30_000), (200_000, 1, 64, 64), (900, 1, 1000, 1000)
@@ -105,13 +105,13 @@ def test_each_kind_of_webp_is_measured_before_pillow_opens_it(monkeypatch, optio
     PIL.Image.fromarray(noise(20, 30, 3)).save(file := io.BytesIO(), "WEBP", **options)
     monkeypatch.setattr("fusebench.images.formats.pillow._MAX_WEBP_PIXELS", 599)
     with pytest.raises(InputError, match="30×20 is more pixels"):
-        load(Encoded("a", file.getvalue()))
+        load(EncodedFile("a", file.getvalue()))
 
 
 @pytest.mark.parametrize("limit", ["pixels", "frames"])
 def test_the_limits_hold_for_video(tmp_path, limit):
     with pytest.raises(InputError, match=f"raise --max-{limit}"):
-        load(video(tmp_path / "a.avi", noise(4, 8, 8)), Reading(**{f"max_{limit}": 3}), frame=0)
+        load(video(tmp_path / "a.avi", noise(4, 8, 8)), ReadOptions(**{f"max_{limit}": 3}), frame=0)
 
 
 @pytest.mark.parametrize(
@@ -126,7 +126,7 @@ def test_without_the_extra_the_refusal_gives_the_command(monkeypatch, library, r
     monkeypatch.setitem(sys.modules, library, None)
     monkeypatch.delitem(sys.modules, f"fusebench.images.formats.{reader}", raising=False)
     with pytest.raises(InputError, match=r"pip install '\.\[formats\]'"):
-        load(Encoded("a", start))
+        load(EncodedFile("a", start))
 
 
 @pytest.mark.parametrize(

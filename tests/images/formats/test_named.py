@@ -6,7 +6,7 @@ import pytest
 import scipy.io
 
 from fusebench.core.errors import InputError
-from fusebench.images.reading import Reading, load, outline
+from fusebench.images.reading import ReadOptions, load, read_info
 from tests.images.formats.making import noise, stored
 
 GREY, COLOUR = noise(10, 12), noise(10, 12, 3)
@@ -54,12 +54,12 @@ def save(request, tmp_path):
 
 def test_a_name_picks_an_array(save):
     path = save(A=GREY, B=COLOUR)
-    assert np.array_equal(load(path, array="A").levels, GREY)
-    assert np.array_equal(load(path, array="B").levels, COLOUR)
+    assert np.array_equal(load(path, array="A").data, GREY)
+    assert np.array_equal(load(path, array="B").data, COLOUR)
 
 
 def test_one_image_needs_no_name(save):
-    assert np.array_equal(load(save(ratio=4, weights=np.ones(3), A=GREY / 255)).levels, GREY)
+    assert np.array_equal(load(save(ratio=4, weights=np.ones(3), A=GREY / 255)).data, GREY)
 
 
 @pytest.mark.parametrize(
@@ -74,10 +74,10 @@ def test_otherwise_the_images_are_listed(save, name, cause):
 def test_a_pansharpening_set_is_frames_of_bands(save, bands):
     scenes = noise(20, bands, 16, 16, top=2048, dtype=float)
     path = save(gt=scenes, pan=scenes[:, :1])
-    found = outline(path, array="gt")
+    found = read_info(path, array="gt")
     assert (found.frames, found.bands, found.size) == (20, bands, (16, 16))
     for frame in (0, 7, 2):
-        levels = load(path, Reading(bands="all"), array="gt", frame=frame).levels
+        levels = load(path, ReadOptions(bands="all"), array="gt", frame=frame).data
         assert np.array_equal(levels, np.moveaxis(scenes[frame], 0, -1).squeeze())
 
 
@@ -147,7 +147,7 @@ def test_no_other_file_is_read_through_hdf5(tmp_path, name):
 
 def test_an_array_in_an_hdf5_group(tmp_path):
     hdf5(tmp_path / "a.h5", **{"test/A": GREY, "B": COLOUR})
-    assert np.array_equal(load(tmp_path / "a.h5", array="/test/A").levels, GREY)
+    assert np.array_equal(load(tmp_path / "a.h5", array="/test/A").data, GREY)
 
 
 def test_a_name_for_a_file_that_has_none(free_data):

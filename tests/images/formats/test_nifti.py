@@ -5,7 +5,7 @@ import pytest
 from fusebench.core.errors import InputError
 from fusebench.images.formats import nifti, read_header
 from fusebench.images.metadata import Metadata
-from fusebench.images.reading import load, outline
+from fusebench.images.reading import load, read_info
 from tests.images.formats.making import Counting, noise, stored
 
 AFFINE = np.array([[0, -2, 0, 9], [1.5, 0, 0, -4], [0, 0, 3, 1], [0, 0, 0, 1]])
@@ -22,7 +22,7 @@ def test_slices_are_nibabels_with_its_scaling(tmp_path, name, kind, dtype, order
     image.header.extensions.append(nibabel.nifti1.Nifti1Extension("comment", b"a remark" * 99))
     nibabel.save(image, path := tmp_path / name)
     assert np.array_equal(stored(path), np.moveaxis(nibabel.load(path).get_fdata(), 2, 0))
-    found = outline(path)
+    found = read_info(path)
     assert (found.size, found.frames, found.is_volume) == ((10, 12), 5, True)
     assert np.array_equal(found.metadata.affine, AFFINE)
 
@@ -68,7 +68,7 @@ def test_damage_anywhere_refuses_even_the_first_slice(tmp_path, spoil):
 def test_what_is_no_single_real_volume_is_refused(tmp_path, data, name, message):
     nibabel.save(nibabel.Nifti1Image(data, AFFINE), tmp_path / name)
     with pytest.raises(InputError, match=message):
-        outline(tmp_path / name)
+        read_info(tmp_path / name)
 
 
 def test_a_real_head_scan(public_data):

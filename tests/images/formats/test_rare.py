@@ -7,7 +7,7 @@ import PIL.Image
 import pytest
 
 from fusebench.core.errors import InputError
-from fusebench.images.reading import Encoded, load
+from fusebench.images.reading import EncodedFile, load
 from tests.images.formats.making import noise
 
 GREY, COLOUR = noise(36, 44), noise(36, 44, 3)
@@ -59,16 +59,16 @@ FILES = {
 def test_a_file_gives_the_picture_that_was_saved_and_its_first_part_is_refused(name, capfd):
     make, expected = FILES[name]
     data = bytes(make())
-    assert np.allclose(load(Encoded(name, data)).levels, expected, rtol=0, atol=1e-9)
+    assert np.allclose(load(EncodedFile(name, data)).data, expected, rtol=0, atol=1e-9)
     with pytest.raises(InputError, match="truncated or damaged"):
-        load(Encoded(name, data[: len(data) * 2 // 3]))
+        load(EncodedFile(name, data[: len(data) * 2 // 3]))
     assert capfd.readouterr() == ("", "")
 
 
 def test_other_channels_of_an_exr_are_named():
     plane = np.float32(GREY / 255)
-    image = load(Encoded("a", exr(R=plane, G=plane, B=plane, Z=plane + 5)))
-    assert np.array_equal(image.levels, GREY)
+    image = load(EncodedFile("a", exr(R=plane, G=plane, B=plane, Z=plane + 5)))
+    assert np.array_equal(image.data, GREY)
     assert [note.text for note in image.notes] == ["its channels 'Z' were left out"]
 
 
@@ -84,4 +84,4 @@ def test_other_channels_of_an_exr_are_named():
 )
 def test_what_would_be_misread_is_refused_for_what_it_is(data, message):
     with pytest.raises(InputError, match=message):
-        load(Encoded("a", data))
+        load(EncodedFile("a", data))

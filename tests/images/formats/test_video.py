@@ -6,7 +6,7 @@ import pytest
 
 from fusebench.core.errors import InputError
 from fusebench.images.formats import read_header
-from fusebench.images.reading import Reading, load, outline
+from fusebench.images.reading import ReadOptions, load, read_info
 from tests.images.formats.making import Counting, noise, stored, video
 
 STEPS = [np.full((32, 48), 10 * step, np.uint8) for step in range(25)]  # a frame's level tells its number
@@ -32,9 +32,9 @@ def test_lossless_video_gives_its_frames(tmp_path, name, frames, given, kept):
 def test_any_frame_is_the_right_one_though_the_rate_varies(tmp_path, name, codec):
     times = [step + 7 * (step > 9) for step in range(25)]
     path = video(tmp_path / name, STEPS, codec, kept="yuv420p", times=times)
-    assert outline(path).frames == 25
+    assert read_info(path).frames == 25
     for frame in (0, 1, 12, 12, 3, 24):
-        assert load(path, frame=frame).levels.mean() == pytest.approx(10 * frame, abs=4)
+        assert load(path, frame=frame).data.mean() == pytest.approx(10 * frame, abs=4)
 
 
 def test_frames_in_order_cost_one_pass(tmp_path):
@@ -58,8 +58,8 @@ def test_a_phones_rotation_is_applied(tmp_path):
     upright = struct.pack(">9i", 1 << 16, 0, 0, 0, 1 << 16, 0, 0, 0, 1 << 30)
     clockwise = struct.pack(">9i", 0, 1 << 16, 0, -1 << 16, 0, 0, 0, 0, 1 << 30)
     path.write_bytes(clockwise.join(path.read_bytes().rsplit(upright, 1)))  # the track's, not the movie's
-    assert np.array_equal(load(path, frame=0).levels, np.rot90(frames[0], -1))
-    assert np.array_equal(load(path, Reading(orientation="stored"), frame=0).levels, frames[0])
+    assert np.array_equal(load(path, frame=0).data, np.rot90(frames[0], -1))
+    assert np.array_equal(load(path, ReadOptions(orientation="stored"), frame=0).data, frames[0])
 
 
 @pytest.mark.parametrize("name", ["a.mp4", "fast.mp4", "a.avi", "a.mkv"])
@@ -71,7 +71,7 @@ def test_a_cut_clip_is_not_taken_for_a_shorter_one(tmp_path, name, at_a_frame):
         end = list(container.demux())[12].pos + (0 if at_a_frame else 100)
     path.write_bytes(path.read_bytes()[:end])
     with pytest.raises(InputError, match="truncated or damaged"):
-        outline(path)
+        read_info(path)
 
 
 def test_a_hole_is_not_painted_over(tmp_path):
@@ -79,9 +79,9 @@ def test_a_hole_is_not_painted_over(tmp_path):
     data = path.read_bytes()
     path.write_bytes(data[: len(data) // 2] + bytes(200) + data[len(data) // 2 + 200 :])
     with pytest.raises(InputError, match="truncated or damaged"):
-        outline(path)
+        read_info(path)
 
 
 def test_a_real_clip(public_data):
-    found = outline(public_data / "video/infrared/1230_1202.mp4")
+    found = read_info(public_data / "video/infrared/1230_1202.mp4")
     assert (found.frames, found.size) == (205, (480, 640))

@@ -6,7 +6,7 @@ import numpy as np
 import PIL.Image
 import pytest
 
-from fusebench.api.running import Execution, carry_out
+from fusebench.api.running import Execution, run_experiment
 from fusebench.experiment.file.reading import read_experiment
 
 HOSTILE = ["=cmd()", "</script><script>alert(1)</script>", "[red] a_b & 50% a|b", "../x #1?", "我们的方法"]
@@ -34,4 +34,4 @@ def interrupt(experiment, out, *, after):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        carry_out(read_experiment(str(experiment)), Execution(out, progress=progress))
+        run_experiment(read_experiment(str(experiment)), Execution(out, progress=progress))

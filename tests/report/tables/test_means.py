@@ -59,7 +59,7 @@ def test_a_volumes_table_has_the_means_and_says_what_they_lack():
     )
     table = values_table(volume)
     assert [row[0] for row in values(table)] == [3, pytest.approx(0.3), None]
-    assert table.small_print == [
+    assert table.all_notes == [
         "Mean over 3 frames.",
         "Note on cc: mean over 2 of 3; no value on s2: flat.",
         "– No value for qy: small.",

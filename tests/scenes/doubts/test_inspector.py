@@ -44,7 +44,7 @@ def shifted(values, down, right):
 
 def jpeg(values):
     file = io.BytesIO()
-    PIL.Image.fromarray(image(values).levels).save(file, "JPEG", quality=85)
+    PIL.Image.fromarray(image(values).data).save(file, "JPEG", quality=85)
     return np.asarray(PIL.Image.open(file))
 
 
@@ -54,7 +54,7 @@ def mapped(grey, name):
 
 @pytest.fixture(scope="module")
 def case(free_data):
-    return lambda name: [load(free_data / f"cases/{name}_{part}.png").levels.astype(float) for part in "abf"]
+    return lambda name: [load(free_data / f"cases/{name}_{part}.png").data.astype(float) for part in "abf"]
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +74,7 @@ def test_a_sound_result_raises_nothing(case, name):
 )
 @pytest.mark.parametrize("name", ["astronaut", "brain"])
 def test_our_methods_raise_nothing(case, name, method):
-    sources = [image(source).levels for source in case(name)[:2]]
+    sources = [image(source).data for source in case(name)[:2]]
     assert notes(sources, fusebench.fuse(sources, method)) == []
 
 
@@ -107,7 +107,7 @@ def test_poor_fusion_is_no_doubt(case, name, fault):
     ],
 )
 def test_the_faulty_files(case, free_data, name, file, words):
-    (note,) = notes(case(name)[:2], load(free_data / f"faults/doubts/{file}.png").levels)
+    (note,) = notes(case(name)[:2], load(free_data / f"faults/doubts/{file}.png").data)
     assert words in note
 
 
@@ -136,7 +136,7 @@ def test_a_shift_is_measured(case, name, down, right, words):
 )
 def test_a_turn_is_named_even_on_a_nearly_symmetric_head(case, turn, words):
     a, b, f = (values[:, :120] for values in case("brain"))
-    (note,) = notes([a, b], np.asarray(PIL.Image.fromarray(image(f).levels).transpose(turn)))
+    (note,) = notes([a, b], np.asarray(PIL.Image.fromarray(image(f).data).transpose(turn)))
     assert words in note
     assert "--orientation" not in note
 
@@ -179,7 +179,7 @@ def test_any_size_and_flat_images_pass(shape):
 
 
 def test_a_shift_in_24_megapixels_is_exact_and_takes_little_memory(photo):
-    a = np.asarray(PIL.Image.fromarray(photo("camera").levels).resize((6000, 4000)))
+    a = np.asarray(PIL.Image.fromarray(photo("camera").data).resize((6000, 4000)))
     inspector = Inspector([Image(a), Image(255 - a)])
     result = Image(np.roll(a // 2, (-3, 70), (0, 1)))
     tracemalloc.start()
@@ -212,7 +212,7 @@ def test_false_colour_fusion_is_no_doubt(case):
 
 
 def test_red_and_blue_are_judged_against_the_colour_source(photo):
-    visible = photo("coffee").levels.astype(float)
+    visible = photo("coffee").data.astype(float)
     infrared = 255 - visible.mean(axis=2)
     result = 0.7 * visible + 0.3 * infrared[..., None]
     assert kinds([infrared, visible], result) == []
@@ -220,7 +220,7 @@ def test_red_and_blue_are_judged_against_the_colour_source(photo):
 
 
 def test_another_cast_is_not_a_swap(photo):
-    grey = photo("camera").levels[..., None] * 0.7 + 30
+    grey = photo("camera").data[..., None] * 0.7 + 30
     warm = grey + np.array([20, 0, -20])
     assert kinds([warm, warm / 2], grey + np.array([-20, 0, 20])) == []
 
@@ -228,7 +228,7 @@ def test_another_cast_is_not_a_swap(photo):
 def test_a_source_given_as_the_result(case):
     a, b, _ = case("astronaut")
     assert "it is source 2," in notes([a, b], b)[0]
-    grey = np.asarray(PIL.Image.fromarray(image(a).levels).convert("L"))
+    grey = np.asarray(PIL.Image.fromarray(image(a).data).convert("L"))
     assert "it is source 1 in grey," in notes([a, b], grey)[0]
 
 

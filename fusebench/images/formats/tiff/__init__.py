@@ -26,7 +26,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
         page, plane = pages[frame]
         check_colours(page)
         raster = interpreted(decoder.samples(page, plane), page)
-        return raster.noting(_PREVIEWS) if pages.has_previews else raster
+        return raster.with_note(_PREVIEWS) if pages.has_previews else raster
 
     header = Header(
         (int(main.imagelength), int(main.imagewidth)),

@@ -28,7 +28,7 @@ LOWER_MINUS_UPPER = RIGHT_MINUS_LEFT.T
 @formula("sd", "root_sum")
 def root_sum_sd(fused: Plane) -> float:
     """√Σ (F − mean F)² on the 0..1 scale, not divided by the number of pixels, so it grows with the image."""
-    return sd(fused) * math.sqrt(fused.levels.size) / 255
+    return sd(fused) * math.sqrt(fused.data.size) / 255
 
 
 @formula("mi", "twice_entropy")
@@ -59,7 +59,7 @@ def fmi_of_edge_maps(sources: Sequence[Plane], fused: Plane) -> float:
 @feature
 def _edge_map(plane: Plane) -> Plane:
     """MATLAB's `edge`: where the squared Sobel magnitude is over 4 times its mean, and peaks."""
-    across, down = (np.abs(response) for response in sobel(padded(plane, "edge").levels))
+    across, down = (np.abs(response) for response in sobel(padded(plane, "edge").data))
     power = across**2 + down**2
     around = np.pad(power, 1, constant_values=-1)
     in_row = (across >= down) & (power >= around[1:-1, :-2]) & (power > around[1:-1, 2:])

@@ -36,7 +36,7 @@ def unit_constants_ms_ssim(sources: Sequence[Plane], fused: Plane, *, combine: C
 
 @feature
 def _halved(plane: Plane) -> Plane:
-    return halved(Plane(np.pad(plane.levels, [(side % 2, 0) for side in plane.shape])))
+    return halved(Plane(np.pad(plane.data, [(side % 2, 0) for side in plane.shape])))
 
 
 @formula("vif", "off_centre", min_size=1, bytes_per_pixel=120)

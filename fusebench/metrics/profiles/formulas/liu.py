@@ -66,7 +66,7 @@ def _local_qabf(sources: Sequence[Plane], fused: Plane) -> list[Array]:
 
 @feature
 def _edges(plane: Plane) -> Edges:
-    sx, sy = sobel(plane.levels)
+    sx, sy = sobel(plane.data)
     g = magnitude(sx, sy)
     return Edges(np.where(g == 0, 1e-5, g), arctan(-sy / np.where(sx == 0, 1e-5, sx)))
 
@@ -77,7 +77,7 @@ def band_sum_qm(sources: Sequence[Plane], fused: Plane) -> float:
 
     def level(number: int) -> float:
         height, width = (side - side % 2**number for side in fused.shape)
-        *cut, result = (Plane(plane.levels[:height, :width]) for plane in (*sources, fused))
+        *cut, result = (Plane(plane.data[:height, :width]) for plane in (*sources, fused))
         return 3 * preservation(cut, result, number)
 
     return level(1) ** (2 / 3) * level(2) ** (1 / 3)

@@ -11,8 +11,8 @@ from fusebench.scores.record import Failure, Record
 from fusebench.scores.rows import ROW_FORMATS
 
 
-def conclude(record: Record, experiment: Experiment, form: Format) -> None:
-    remarks = experiment.remarks if form in ROW_FORMATS else []  # Other formats have them under the table.
+def finish(record: Record, experiment: Experiment, form: Format) -> None:
+    remarks = experiment.footnotes if form in ROW_FORMATS else []  # Other formats have them under the table.
     console.notes([*record.notes, *remarks], record.doubts)
     list_failures(record.failures)
     for warning in filter(None, (requirement.warning for requirement in experiment.requirements)):
@@ -20,7 +20,7 @@ def conclude(record: Record, experiment: Experiment, form: Format) -> None:
     if experiment.baseline and (names := experiment.baseline.uncovered(record)):
         console.note(f"not in the baseline, so not tested against it: {listed(names)}")
 
-    verdicts = experiment.judge(record)
+    verdicts = experiment.check_gates(record)
     if failed := [verdict for verdict in verdicts if not verdict.passed]:
         for verdict in failed:
             console.say(f"gate failed: {verdict.message}")

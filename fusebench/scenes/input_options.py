@@ -11,7 +11,7 @@ from fusebench.core.parameters import show
 from fusebench.images.aligning import Align, common_size
 from fusebench.images.bands import Bands
 from fusebench.images.ranges import DataRange
-from fusebench.images.reading import Reading
+from fusebench.images.reading import ReadOptions
 from fusebench.images.valid import Box
 from fusebench.ops.bands.sensors import Protocol, Sensor
 from fusebench.scenes.inputs import Input
@@ -19,11 +19,11 @@ from fusebench.scenes.inputs import Input
 Setting = TypeVar("Setting")
 
 FUSED, REFERENCE, OTHERS = "fused", "reference", "others"  # a source's role is its number, from 1
-OURS = "ours"  # a result that we saved: it has the fused image's range, and nothing else to undo
+SAVED = "ours"  # a result that we saved: it has the fused image's range, and nothing else to undo
 
 
 @dataclass(frozen=True, kw_only=True)
-class Handling:
+class InputOptions:
     data_range: dict[str, DataRange] = field(default_factory=dict)  # by role
     bands: dict[str, Bands] = field(default_factory=dict)  # by role
     nodata: float | None = None
@@ -32,8 +32,8 @@ class Handling:
     region: Box | Literal["valid"] | None = None
     sensor: Sensor | None = None
     protocol: Protocol | None = None
-    max_pixels: int = Reading.max_pixels
-    max_frames: int = Reading.max_frames
+    max_pixels: int = ReadOptions.max_pixels
+    max_frames: int = ReadOptions.max_frames
 
     def __post_init__(self) -> None:
         if self.keeps_bands and set(self.bands.values()) - {"all"}:
@@ -46,11 +46,11 @@ class Handling:
         """Whether images are taken with all their bands, in their own units."""
         return self.sensor is not None or "all" in self.bands.values()
 
-    def reading(self, role: str) -> Reading:
-        if role == OURS:
+    def reading(self, role: str) -> ReadOptions:
+        if role == SAVED:
             fused = self.reading(FUSED)
             return replace(fused, bands="all" if fused.bands == "all" else None, nodata=None)
-        return Reading(
+        return ReadOptions(
             data_range=self.data_range.get(role, self.data_range.get(OTHERS)),
             bands="all" if self.keeps_bands else self.bands.get(role, self.bands.get(OTHERS)),
             nodata=self.nodata,
@@ -62,7 +62,7 @@ class Handling:
         )
 
     @cached_property
-    def signed(self) -> dict[str, str]:
+    def signature_fields(self) -> dict[str, str]:
         """The settings that can change a value, for signatures and cache keys."""
         settings = {
             "align": self.align,
@@ -79,7 +79,7 @@ class Handling:
     def check_sizes(self, inputs: Iterable[tuple[Input, str]]) -> None:
         """Refuse, from the headers alone, files that cannot be read or cannot be laid over one another."""
         outlines = [
-            (item.file_name, found) for item, role in inputs if (found := item.outline(self.reading(role)))
+            (item.file_name, found) for item, role in inputs if (found := item.read_info(self.reading(role)))
         ]
         if outlines and not self.keeps_bands:
             turned = [name for name, found in outlines if found.metadata.turned >= 5]
