@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fusebench.core.errors import InputError, Problems
 from fusebench.experiment.spec import Experiment
-from fusebench.scenes.options import FUSED
+from fusebench.scenes.input_options import FUSED
 from fusebench.scores.record import Failure
 
 

@@ -18,8 +18,8 @@ from fusebench.metrics.scorer import Scorer
 from fusebench.scenes.bands.loading import BandScene
 from fusebench.scenes.bands.views import Viewer
 from fusebench.scenes.doubts import Inspector
+from fusebench.scenes.input_options import FUSED, SAVED, InputOptions
 from fusebench.scenes.inputs import Input
-from fusebench.scenes.options import FUSED, SAVED, InputOptions
 from fusebench.scenes.scene import Scene
 from fusebench.store.layout import MAPS
 

@@ -24,9 +24,9 @@ from fusebench.methods.choice import MethodChoice
 from fusebench.methods.fuser import Fuser
 from fusebench.metrics.scorer import Scorer
 from fusebench.scenes.doubts import Inspector
+from fusebench.scenes.input_options import FUSED, SAVED, InputOptions
 from fusebench.scenes.inputs import Input
 from fusebench.scenes.loading import SceneImages
-from fusebench.scenes.options import FUSED, SAVED, InputOptions
 from fusebench.scenes.scene import Scene
 
 _PNG = b"\x89PNG"

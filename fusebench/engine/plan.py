@@ -6,8 +6,8 @@ from fusebench.core.errors import InputError
 from fusebench.engine.work import Job, Task
 from fusebench.experiment.fusion import Saved
 from fusebench.experiment.spec import Experiment, MethodEntry
+from fusebench.scenes.input_options import FUSED
 from fusebench.scenes.inputs import Input
-from fusebench.scenes.options import FUSED
 from fusebench.scenes.scene import Scene
 from fusebench.scores.record import Original
 from fusebench.store.database import Store

@@ -12,8 +12,8 @@ from fusebench.core.errors import InputError
 from fusebench.engine.plan import PlannedResult
 from fusebench.experiment.spec import Experiment
 from fusebench.scenes.doubts import Thumbnail, better_scene, likeness, thumbnail
+from fusebench.scenes.input_options import FUSED
 from fusebench.scenes.loading import SceneImages
-from fusebench.scenes.options import FUSED
 from fusebench.store.database import Store
 from fusebench.store.encoding import as_text, read_diagnostic
 

@@ -15,7 +15,7 @@ from fusebench.experiment.fusion import FusionMethod, LoadedScene
 from fusebench.metrics.choice import MetricChoice
 from fusebench.metrics.scorer import Outcome
 from fusebench.scenes.doubts import Findings
-from fusebench.scenes.options import InputOptions
+from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.scene import Scene
 from fusebench.store.encoding import PARTIAL
 

@@ -15,8 +15,8 @@ from fusebench.images.writing import StoredArray
 from fusebench.methods.choice import MethodChoice
 from fusebench.metrics.scorer import Scorer
 from fusebench.scenes.doubts import Inspector
+from fusebench.scenes.input_options import FUSED, InputOptions
 from fusebench.scenes.inputs import Input
-from fusebench.scenes.options import FUSED, InputOptions
 from fusebench.scenes.scene import SavedResults, Scene
 
 Pin = Callable[[Input], Input]  # It gives an input the hash of its content, where the run needs one.

@@ -93,14 +93,14 @@ def feature(
     compute: Callable[Concatenate[Plane, Arguments], Feature],
 ) -> Callable[Concatenate[Plane, Arguments], Feature]:
     """Compute once per plane and arguments. For a pair, put the shorter-lived plane (the result) first."""
-    return _remembered(compute, lambda plane: plane.recall)
+    return _remembered(compute, lambda plane: plane.cached)
 
 
 def summary(
     compute: Callable[Concatenate[Plane, Arguments], Feature],
 ) -> Callable[Concatenate[Plane, Arguments], Feature]:
     """A `feature` that does not grow with the image, and so is kept for large images too."""
-    return _remembered(compute, lambda plane: plane.recall_summary)
+    return _remembered(compute, lambda plane: plane.cached_summary)
 
 
 def _remembered(

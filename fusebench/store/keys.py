@@ -4,7 +4,7 @@ from fusebench.core.caching import cached, key_of
 from fusebench.experiment.fusion import FusionMethod
 from fusebench.experiment.plugins import code_digest
 from fusebench.experiment.spec import MetricEntry
-from fusebench.scenes.options import InputOptions
+from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.scene import Scene
 
 
