@@ -1,4 +1,4 @@
-"""The first table of docs/performance.md: `make bench`. It needs a quiet machine with two cores.
+"""This is `make bench`, which benchmarks/README.md explains. It needs a quiet machine with two cores.
 
 `python -m benchmarks.speed ivif large` measures those groups of rows alone.
 """
@@ -7,24 +7,27 @@ import argparse
 import compileall
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache
 from importlib import import_module
 from pathlib import Path
 
 import fusebench
-from benchmarks.commands import FUSEBENCH, Usage, compare, in_turn, least, usage
-from benchmarks.yardstick import METHODS, SIZE, save_scenes, use_cores, yardstick
-
-Row = tuple[str, str, str, str]  # what, measured, must, aim
-
-# `-m all` as it was when its target was set, so that a new metric does not count as a loss of speed.
-FIFTY_THREE = """
-en sd sf ag ei mi nmi te ncie ce fmi_pixel fmi_dct fmi_wavelet cc scd mse rmse psnr ssim ms_ssim uiqi qs qw
-qe qy qc mef_ssim qabf nabf labf qgrad qgrad_vector qsf qm qp fsim qquat idm vif viff qcb qcv ref_ce ref_mae
-ref_rmse ref_psnr ref_corr ref_ddr ref_dc ref_mi ref_ssim mspsnr mspsnr_nr
-"""
+from benchmarks import previous
+from benchmarks.commands import (
+    FIFTY_THREE,
+    FUSEBENCH,
+    ROOT,
+    Row,
+    Usage,
+    compare,
+    in_turn,
+    least,
+    new_folder,
+    scenes,
+    score,
+    usage,
+)
+from benchmarks.yardstick import METHODS, use_cores, yardstick
 
 READ_AND_TAKE_Y = """
 import sys, numpy, PIL.Image
@@ -41,22 +44,6 @@ for number in range(23):
     times.append(best(lambda: fusebench.score([a, b], fused, "ivif"), 1))
 print(statistics.mean(times[3:]))
 """
-
-ROOT = tempfile.TemporaryDirectory()
-
-
-@cache
-def scenes(count: int, size: tuple[int, int] = SIZE, mode: str = "L", methods: int = METHODS) -> Path:
-    use_cores(2)
-    return save_scenes(new_folder(), count, size, mode, methods)
-
-
-def new_folder() -> Path:
-    return Path(tempfile.mkdtemp(dir=ROOT.name))
-
-
-def score(folder: Path, *flags: object) -> list[object]:
-    return [*FUSEBENCH, "score", *(folder / name / "0.png" for name in ("a", "b", "m0")), *flags]
 
 
 def in_y(seconds: Callable[[], float]) -> str:
@@ -90,7 +77,6 @@ def batch() -> Iterator[Row]:
 def every_metric() -> Iterator[Row]:
     folder, metrics = scenes(3), ("-m", ",".join(FIFTY_THREE.split()))
     command = compare(folder, *metrics, "--reference", folder / "reference", "-j1")
-    # The first round also compiles whatever is not yet cached.
     each = in_y(lambda: in_turn(command, rounds=2)[0].seconds / (3 * METHODS))
     yield "53 metrics per result, 3 scenes", each, "5 Y", "3 Y"
     peak = usage(*score(folder, *metrics, "--reference", folder / "reference/0.png")).peak_bytes
@@ -159,7 +145,12 @@ def stacks() -> Iterable[Row]:
     return import_module("benchmarks.stacks").rows()
 
 
+PREVIOUS = ("cold", "batch", "metrics", "memory")
 GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
+    "cold": previous.empty_cache,
+    "batch": previous.long_batch,
+    "metrics": previous.every_metric,
+    "memory": previous.peak_memory,
     "stacks": stacks,
     "ivif": batch,
     "all": every_metric,
@@ -174,13 +165,14 @@ GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("groups", nargs="*", help=f"of {', '.join(GROUPS)}; by default, every one")
-    chosen = parser.parse_args().groups or GROUPS
+    parser.add_argument("groups", nargs="*", help=f"of previous, {', '.join(GROUPS)}; by default, every one")
+    named = parser.parse_args().groups or GROUPS
+    chosen = [group for name in named for group in (PREVIOUS if name == "previous" else [name])]
     if unknown := set(chosen) - set(GROUPS):
         parser.error(f"no group {', '.join(unknown)}; there are {', '.join(GROUPS)}")
     compileall.compile_dir(Path(fusebench.__file__).parent, quiet=1)  # as pip does for the peers
     with ROOT:
-        usage(*compare(scenes(3), "-m", "ivif", "-j1"))  # fills the cache of compiled kernels
+        usage(sys.executable, "-c", "from fusebench.cli.commands.compile import command; command()")
         use_cores(1)
         print(f"| What | Measured | Must | Aim |\n|---|--:|--:|--:|\n| Y | {yardstick():.3f} s | | |")
         for name in chosen:
