@@ -79,7 +79,7 @@ def test_hostile_labels_put_nothing_outside_the_folder(cli, tmp_path):
     [
         ("run.json", lambda data: data[:200], "run.json is damaged"),
         ("run.json", lambda data: data.replace(b'"higher"', b'"sideways"'), "run.json is damaged"),
-        ("run.json", lambda data: data.replace(b'"format": 1', b'"format": 99'), "a newer fusebench"),
+        ("run.json", lambda data: data.replace(b'"format": 2', b'"format": 99'), "a newer fusebench"),
         ("run.json", None, "holds no finished run"),
         ("scores.csv", lambda data: b"".join(data.splitlines(keepends=True)[:-1]), "scores.csv is damaged"),
         ("scores.csv", None, "scores.csv: no such file"),
