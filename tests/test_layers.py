@@ -13,6 +13,7 @@ LEVELS = [
     ["kernels"],
     ["ops"],
     ["images"],
+    ["networks", "tasks"],
     ["metrics", "methods"],
     ["scores"],
     ["scenes"],

@@ -4,7 +4,14 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Bad usage or input. The message names the cause and, where there is one, the remedy."""
+    """Bad usage or input. The message names the cause and, where there is one, the remedy.
+
+    Errors of one `kind`, such as "size", are said once however many scenes they are about.
+    """
+
+    def __init__(self, *args: object, kind: str = "") -> None:
+        super().__init__(*args)
+        self.kind = kind
 
 
 class Problems(InputError):
