@@ -23,6 +23,7 @@ COMMANDS = (
     "audit",
     "list",
     "init",
+    "compile",
 )
 
 

@@ -102,10 +102,14 @@ def logging_notes() -> Iterator[None]:
 
     logger, handler = logging.getLogger("fusebench"), Notes()
     logger.addHandler(handler)
+    compiler = logging.getLogger("fusebench.compiler")
+    level = compiler.level
+    compiler.setLevel(logging.INFO if is_terminal(sys.stderr) else level)
     try:
         yield
     finally:
         logger.removeHandler(handler)
+        compiler.setLevel(level)
 
 
 @contextmanager

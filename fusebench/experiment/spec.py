@@ -48,6 +48,14 @@ class Experiment:
     source_names: list[str] = field(default_factory=list)
     strict: bool = False  # If it is set, a doubt fails the run.
     pictures: Pictures = "copy"
+    # Each data set is an experiment of its own. This one then has the union of their scenes, methods and
+    # metrics, and alone has tables, gates and notes.
+    datasets: dict[str, "Experiment"] = field(default_factory=dict)
+
+    @property
+    def parts(self) -> list["Experiment"]:
+        """Return the experiments in which every method meets every scene and every metric."""
+        return list(self.datasets.values()) or [self]
 
     def completed(self, finder: SceneFinder, options: Options, base: Path = Path()) -> Self:
         """Add the finder's notes, and keep only the scenes that the options ask for."""

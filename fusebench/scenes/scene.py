@@ -17,6 +17,14 @@ class Scene:
     defocus: float | None = None  # This is the sigma of the blur.
     group: str | None = None  # The scene is a frame of this clip or volume.
     simulated: bool = False  # The sources are what the sensor would take.
+    dataset: str | None = None  # The scene's name and its group's then begin with this one and a slash.
+    position: int | None = None  # A frame has this place in its whole clip, from 0.
+    is_volume: bool = False  # The group's frames are slices, and not moments in time.
+
+    @property
+    def own_name(self) -> str:
+        """Return the name that the scene has in a run on its data set alone."""
+        return self.name.removeprefix(f"{self.dataset}/") if self.dataset else self.name
 
     @property
     def source_count(self) -> int:
@@ -49,7 +57,7 @@ class SavedResults:
 
     def result(self, scene: str) -> Input:
         if scene not in self.by_scene:
-            raise InputError(f"no file for this scene in {self.place}")
+            raise InputError(f"no file for this scene in {self.place}", kind="missing result")
         if isinstance(error := self.by_scene[scene].source, InputError):
-            raise InputError(str(error))
+            raise InputError(str(error), kind=error.kind)
         return self.by_scene[scene]
