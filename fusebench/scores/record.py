@@ -1,12 +1,14 @@
 """A record holds what a run produced. Every table, plot and report is made from it alone."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 from fusebench.core.caching import cached_property
 from fusebench.core.directions import Direction
 from fusebench.core.parameters import join_call
 from fusebench.scores.rows import Score
+
+ALL = "all"  # the scene in a pooled metric's row, if the run has no data sets
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +22,7 @@ class Variant:
     signature: str = ""
     summary: str = ""
     citation: str = ""
+    facts: dict[str, Any] = field(default_factory=dict)  # JSON values, such as a network's size
 
     @cached_property
     def label(self) -> str:
@@ -29,6 +32,7 @@ class Variant:
 @dataclass(frozen=True, kw_only=True)
 class MetricVariant(Variant):
     direction: Direction = "higher"
+    pooled: bool = False  # it has one row for a whole data set, and is no mean over scenes
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,18 @@ class TableSpec:
     note: str = ""
 
 
+@dataclass(frozen=True, kw_only=True)
+class TableStyle:
+    """How the user wants the tables to look. The keys are the run's own labels; no value depends on this."""
+
+    digits: dict[str, int] = field(default_factory=dict)  # decimals by metric, and under "" for all others
+    methods: tuple[str, ...] = ()  # the methods to show, in order; empty for all
+    rename: dict[str, str] = field(default_factory=dict)  # for methods, metrics and data sets
+    cite: dict[str, str] = field(default_factory=dict)  # each method's BibTeX key
+    marks: Literal["bold", "colour"] = "bold"
+    layout: Literal["auto", "side", "stacked"] = "auto"  # of the data sets
+
+
 @dataclass(frozen=True)
 class Failure:
     """A result, or one of its metrics, that could not be computed. With no `method`, a whole scene."""
@@ -65,6 +81,7 @@ class Failure:
     scene: str
     method: str
     cause: str
+    kind: str = field(default="", compare=False)  # failures of one kind are reported together
 
     def __str__(self) -> str:
         return (
@@ -116,3 +133,39 @@ class Record:
     doubts: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)  # sentences that stand under every table
     originals: dict[str, Original] = field(default_factory=dict)  # by the picture that each stands in for
+    datasets: dict[str, str] = field(default_factory=dict)  # scene -> its data set; empty without sets
+    style: TableStyle = field(default_factory=TableStyle)
+
+    @property
+    def dataset_names(self) -> list[str]:
+        return list(dict.fromkeys(self.datasets.values()))
+
+    def parts(self) -> "dict[str, Record]":
+        """Return a record for each data set, with the methods and metrics that have rows in it.
+
+        Scenes keep their whole names, such as MSRS/00004N. A run without sets is its own part, named "".
+        """
+        if not self.datasets:
+            return {"": self}
+        rows: dict[str, list[Score]] = {name: [] for name in self.dataset_names}
+        for row in self.rows:
+            rows[self.datasets.get(row.scene, row.scene)].append(row)
+        return {name: self._part(name, own) for name, own in rows.items()}
+
+    def _part(self, name: str, rows: list[Score]) -> "Record":
+        def own(by_scene: dict[str, Any]) -> dict[str, Any]:
+            return {scene: item for scene, item in by_scene.items() if self.datasets.get(scene) == name}
+
+        methods, metrics = {row.method for row in rows}, {row.metric for row in rows}
+        return replace(
+            self,
+            scenes=list(own(self.datasets)),
+            methods=[method for method in self.methods if method.label in methods],
+            metrics=[metric for metric in self.metrics if metric.label in metrics],
+            rows=rows,
+            viewers=self.viewers and replace(self.viewers, values=own(self.viewers.values)),
+            seconds=own(self.seconds),
+            pictures=own(self.pictures),
+            groups=own(self.groups),
+            datasets=own(self.datasets),
+        )

@@ -20,6 +20,7 @@ MAX_BYTES = 250_000_000
 
 _REQUIRED = COLUMNS[:4]
 FAILED = "failed: "
+_EXEMPT = "end frame: "
 _DOUBT = "doubt: "
 
 
@@ -51,11 +52,12 @@ class Score:
     note: str = ""  # the metric's own remark, or the cause of the failure
     failed: bool = False
     doubts: tuple[str, ...] = ()  # each names an image and says what is doubtful about it
+    exempt: bool = False  # a clip's end frame has no value by design, and leaves the mean complete
 
     @property
     def reason(self) -> str:
-        """Return the note, marked as a failure if it is one."""
-        return FAILED + self.note if self.failed else self.note
+        """Return the note, marked as a failure or an end frame if it is one."""
+        return (FAILED if self.failed else _EXEMPT if self.exempt else "") + self.note
 
     def as_row(self) -> ScoreRow:
         note = "; ".join(filter(None, [self.reason, *(_DOUBT + doubt for doubt in self.doubts)]))
@@ -63,11 +65,14 @@ class Score:
 
 
 def _parsed(row: ScoreRow) -> Score:
-    """Undo `Score.as_row`. The two prefixes are a part of the file format, so they never change."""
+    """Undo `Score.as_row`. The prefixes are a part of the file format, so they never change."""
     note, *doubts = re.split(f"(?:^|; ){_DOUBT}", row.note)
     failed = row.value is None and note.startswith(FAILED)
-    note = note.removeprefix(FAILED) if failed else note
-    return Score(row.scene, row.method, row.metric, row.value, row.signature, note, failed, tuple(doubts))
+    exempt = row.value is None and note.startswith(_EXEMPT)
+    note = note.removeprefix(FAILED if failed else _EXEMPT if exempt else "")
+    return Score(
+        row.scene, row.method, row.metric, row.value, row.signature, note, failed, tuple(doubts), exempt
+    )
 
 
 def scores_csv(rows: Iterable[Score]) -> str:
