@@ -9,7 +9,7 @@ from typing import Any
 
 from fusebench.core.diagnostics import Diagnostic
 from fusebench.core.errors import InputError, counted
-from fusebench.core.names import Spellings
+from fusebench.core.names import Spellings, natural_key
 from fusebench.images.formats import is_series, series_files
 from fusebench.images.formats.names import ARRAY_SUFFIXES, may_hold_frames
 from fusebench.images.ranges import DataRange
@@ -55,30 +55,28 @@ class Group:
 
 def group_of(scene: Scene, options: InputOptions, *, in_batch: bool) -> Group | None:
     """Split a scene into its frames, or return None if it is made of single pictures."""
-    if not any(
-        is_group(item, options.reading(role), in_batch=in_batch) for item, role in scene.inputs_with_roles
-    ):
+    given = [(item, options.reading(role)) for item, role in scene.inputs_with_roles]
+    if not any(is_group(item, reading, in_batch=in_batch) for item, reading in given):
         return None
-    first = scene.inputs[0]
     if all(map(is_folder, scene.inputs)):
-        places = [f"{item.source}:{item.array}" if item.array else str(item.source) for item in scene.inputs]
-        found = find_scenes(places[: len(scene.images)], places[-1] if scene.reference else None, Path())
-        given = zip(*(frame.inputs for frame in found.scenes.values()), strict=True)
-        columns = [
-            _with_shared_range(c, options.reading(r))
-            for c, (_, r) in zip(given, scene.inputs_with_roles, strict=True)
-        ]
-        rows = zip(found.scenes, zip(*columns, strict=True), strict=True)
-        frames = {name: _frame_scene(scene, name, inputs) for name, inputs in rows}
-        return Group(scene.name, first, frames, True, found.incomplete, found.notes)
-    count = len(frames_in(first, options.reading(scene.inputs_with_roles[0][1])))
-    columns = [
-        _frames_like(item, options.reading(role), first, count) for item, role in scene.inputs_with_roles
-    ]
-    frames = {
-        str(n): _frame_scene(scene, str(n), inputs) for n, inputs in enumerate(zip(*columns, strict=True), 1)
-    }
-    return Group(scene.name, first, frames)
+        return _group_by_name(scene, [reading for _, reading in given])
+    first, count = scene.inputs[0], len(frames_in(*given[0]))
+    columns = [_frames_like(item, reading, first, count) for item, reading in given]
+    infos = (item.read_info(reading) for item, reading in given if not is_folder(item))
+    scene = replace(scene, is_volume=any(info and info.is_volume for info in infos))
+    rows = enumerate(zip(*columns, strict=True))
+    return Group(scene.name, first, {str(n + 1): _frame_scene(scene, str(n + 1), n, row) for n, row in rows})
+
+
+def _group_by_name(scene: Scene, readings: Sequence[ReadOptions]) -> Group:
+    places = [f"{item.source}:{item.array}" if item.array else str(item.source) for item in scene.inputs]
+    found = find_scenes(places[: len(scene.images)], places[-1] if scene.reference else None, Path())
+    files = zip(*(frame.inputs for frame in found.scenes.values()), strict=True)
+    rows = zip(found.scenes, zip(*map(_with_shared_range, files, readings), strict=True), strict=True)
+    names = sorted([*found.scenes, *found.incomplete], key=natural_key)
+    positions = {name: position for position, name in enumerate(names)}
+    frames = {name: _frame_scene(scene, name, positions[name], row) for name, row in rows}
+    return Group(scene.name, scene.inputs[0], frames, True, found.incomplete, found.notes)
 
 
 def is_group(item: Input, reading: ReadOptions, *, in_batch: bool = False) -> bool:
@@ -178,6 +176,7 @@ def _in_series_order(frames: list[Input], series: Path) -> list[Input]:
     return [named[name] for name in names if name] if set(names) == set(named) else frames
 
 
-def _frame_scene(whole: Scene, name: str, inputs: Sequence[Input]) -> Scene:
+def _frame_scene(whole: Scene, name: str, position: int, inputs: Sequence[Input]) -> Scene:
     images, reference = tuple(inputs[: len(whole.images)]), inputs[-1] if whole.reference else None
-    return replace(whole, name=f"{whole.name}/{name}", images=images, reference=reference, group=whole.name)
+    frame = replace(whole, name=f"{whole.name}/{name}", group=whole.name, position=position)
+    return replace(frame, images=images, reference=reference)
