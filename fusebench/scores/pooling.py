@@ -32,6 +32,7 @@ class Series:
     reasons: dict[str, str] = field(default_factory=dict)  # why a scene has no value
     signatures: dict[str, None] = field(default_factory=dict)  # an ordered set
     groups: Groups = field(default_factory=dict)
+    exempt: set[str] = field(default_factory=set)  # These have no value by design, as a clip's end frames.
     statistics: Mapping[str, Any] = field(default_factory=dict)
     pooling: Pooling | None = None
 
@@ -43,7 +44,7 @@ class Series:
     def lacking(self, scenes: Iterable[str]) -> list[str]:
         """Return those of the scenes that should contribute to the pooled value, but do not."""
         known = self.statistics if self.pooling else self.values
-        return [scene for scene in scenes if scene not in known]
+        return [scene for scene in scenes if scene not in known and scene not in self.exempt]
 
     def pooled(self, scenes: Iterable[str] | None = None) -> float | None:
         """Pool those of the scenes (by default, all) that are covered. Return None if there is no value."""
@@ -76,6 +77,8 @@ def series_of(rows: Iterable[Score], groups: Groups = NO_GROUPS) -> AllSeries:
         series.signatures[row.signature] = None
         if row.value is None:
             series.reasons[row.scene] = row.reason
+            if row.exempt:
+                series.exempt.add(row.scene)
         else:
             series.values[row.scene] = row.value
     return found

@@ -97,6 +97,8 @@ class Pictures:
     reference: str | None = None
     fused: dict[str, str] = field(default_factory=dict)  # by method label
     maps: dict[str, str] = field(default_factory=dict)  # likewise: a map to show beside the result
+    labels: str | None = None  # the true boxes or mask
+    predictions: dict[str, str] = field(default_factory=dict)  # by method label
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,6 +137,7 @@ class Record:
     originals: dict[str, Original] = field(default_factory=dict)  # by the picture that each stands in for
     datasets: dict[str, str] = field(default_factory=dict)  # scene -> its data set; empty without sets
     style: TableStyle = field(default_factory=TableStyle)
+    classes: dict[str, list[str]] = field(default_factory=dict)  # of the labels, by data set or under ""
 
     @property
     def dataset_names(self) -> list[str]:

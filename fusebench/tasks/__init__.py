@@ -1,0 +1,1 @@
+"""Detection and segmentation: labels and predictions, their files, and how they are matched."""
