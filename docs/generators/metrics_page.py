@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from importlib import import_module
 from pathlib import Path
 
+from docs.generators.formulas import FORMULAS
 from docs.generators.markdown_parts import parameter_table, prose, table
 from fusebench.cli.catalogue import needs_of, range_of
 from fusebench.core.directions import ARROWS, BETTER
@@ -52,8 +53,8 @@ fusebench list metrics qgrad
 
 S is any of the sources A, B, …, F the fused result and R a reference. Pixels are float64 on 0..255, and
 histograms round them to the 256 whole levels. G(n, σ) is an n×n Gaussian window of sum 1. A whole window is
-one that lies inside the image. Local means μ, variances and covariances are weighted by the window, with no
-sample correction.
+one that lies inside the image. Local means μ, variances σ² and covariances are weighted by the window, with
+no sample correction.
 
 ## Colour
 
@@ -101,7 +102,9 @@ def _overview(metric: Metric) -> tuple[str, ...]:
 def _entry(metric: Metric) -> str:
     parts = [
         f"### {metric.name}",
-        prose(f"{metric.summary}\n{metric.description}".strip()),
+        prose(metric.summary),
+        metric.name in FORMULAS and f"```math\n{FORMULAS[metric.name]}\n```",
+        prose(metric.description),
         "\n".join(f"- {fact}." for fact in _facts(metric)),
         metric.parameters and parameter_table(metric.parameters.values()),
     ]

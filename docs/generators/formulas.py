@@ -1,0 +1,70 @@
+"""Each metric's main formula, in LaTeX. Its docstring explains the symbols and gives the details."""
+
+_MEAN = r"\mathrm{mean}\,"
+_OVER_SOURCES = r"\mathrm{mean}_S\,"
+_UIQI = r"\frac{2\mu_X\mu_F}{\mu_X^2+\mu_F^2}\cdot\frac{2\,\mathrm{cov}(X,F)}{\sigma_X^2+\sigma_F^2}"
+_EDGE_ERROR = r"\frac{\sum_{\text{WHERE}} (1-Q)\,w}{\sum w}"
+_BLEND = r"\lambda\,\mathrm{sim}(A,F)+(1-\lambda)\,\mathrm{sim}(B,F)"
+_FEATURES = _MEAN + r"\frac{2\,(H_p+H_q-H_{\text{joint}})}{H_p+H_q}"
+_SSIM = (
+    r"\frac{(2\mu_X\mu_F+C_1)\,(2\,\mathrm{cov}(X,F)+C_2)}"
+    r"{(\mu_X^2+\mu_F^2+C_1)\,(\sigma_X^2+\sigma_F^2+C_2)}"
+)
+
+FORMULAS = {
+    "en": r"-\sum_{l=0}^{255} p(l)\log_2 p(l)",
+    "sd": rf"\sqrt{{{_MEAN}(F-{_MEAN}F)^2}}",
+    "sf": r"\sqrt{\frac{\sum d_x^2+\sum d_y^2}{H\,W}}",
+    "ag": _MEAN + r"\sqrt{\frac{d_x^2+d_y^2}{2}}",
+    "ei": _MEAN + r"\sqrt{s_x^2+s_y^2}",
+    "mi": r"\sum_S \left(H(S)+H(F)-H(S,F)\right)",
+    "nmi": r"\sum_S \frac{2\,I(S;F)}{H(S)+H(F)}",
+    "te": r"\sum_S \frac{1}{1-q}\left(1-\sum \frac{p_{SF}^q}{(p_S\,p_F)^{q-1}}\right)",
+    "ncie": r"1+\frac{1}{8}\sum_{i=1}^{K}\frac{\lambda_i}{K}\log_2\frac{\lambda_i}{K}",
+    "ce": _OVER_SOURCES + r"\sum_l p_S(l)\log_2\frac{p_S(l)}{p_F(l)}",
+    "fmi_pixel": _FEATURES,
+    "cc": _OVER_SOURCES + r"\mathrm{corr}(S,F)",
+    "scd": r"\mathrm{corr}(F-B,\,A)+\mathrm{corr}(F-A,\,B)",
+    "mse": _OVER_SOURCES + _MEAN + "(S-F)^2",
+    "rmse": _OVER_SOURCES + rf"\sqrt{{{_MEAN}(S-F)^2}}",
+    "psnr": r"10\log_{10}\frac{255^2}{\mathrm{MSE}}",
+    "ssim": _MEAN + _SSIM.replace("X", "S"),
+    "uiqi": _MEAN + _UIQI.replace("X", "S"),
+    "qs": _MEAN + r"\sum_S \lambda_S\,\mathrm{sim}(S,F),\qquad \lambda_S=\frac{\sigma_S^2}{\sum \sigma^2}",
+    "qw": r"\frac{\sum c\sum_S \lambda_S\,\mathrm{sim}(S,F)}{\sum c},\qquad c=\max_S \sigma_S^2",
+    "qe": r"Q_W^{1-\alpha}\cdot Q_W(\text{edges})^{\alpha}",
+    "qc": _MEAN + rf"\left({_BLEND}\right)",
+    "qabf": r"\frac{\sum_S\sum \mathrm{keep}(r,a)\,g_S}{\sum_S\sum g_S},\qquad "
+    r"\mathrm{keep}(r,a)=\frac{0.9994}{1+e^{-15(r-0.5)}}\cdot\frac{0.9879}{1+e^{-22(a-0.8)}}",
+    "nabf": _EDGE_ERROR.replace(r"\text{WHERE}", r"g_F>\max g_S"),
+    "labf": _EDGE_ERROR.replace(r"\text{WHERE}", r"g_F\le\max g_S"),
+    "qgrad": rf"\sum_S \left|{_MEAN}\omega_S\,q_S\right|,\qquad "
+    rf"q_S=Q(g_S,g_F)\cdot{_MEAN}\left(1-\frac{{\delta}}{{\pi/2}}\right)",
+    "qsf": r"\frac{\mathrm{SF}_4(F)}{\mathrm{SF}_4(\text{ideal})}-1",
+    "qquat": r"\frac{\sum_S\sum \mathrm{keep}(r,a)\,s_S}{\sum_S\sum s_S}",
+    "idm": _OVER_SOURCES + _MEAN + r"\left|S-F\right|",
+    "vif": r"\sum_S \frac{\sum\log\left(1+\frac{g^2\sigma_S^2}{v+2}\right)}"
+    r"{\sum\log\left(1+\frac{\sigma_S^2}{2}\right)}",
+    "qcb": _MEAN + r"\sum_S \frac{{c'_S}^2}{\sum {c'}^2}\cdot\frac{\min(c'_S,c'_F)}{\max(c'_S,c'_F)}",
+    "mef_quality": r"\text{purity}^{2.6}\cdot\text{contrast}^{1.4}\cdot\text{colour}^{0.25}",
+    "ref_ce": r"\sum_l p_R(l)\log_2\frac{p_R(l)}{p_F(l)}",
+    "ref_mae": _MEAN + r"\left|R-F\right|",
+    "ref_rmse": rf"\sqrt{{{_MEAN}(R-F)^2}}",
+    "ref_psnr": r"20\log_{10}\frac{\text{peak}}{\mathrm{RMSE}_{\text{ref}}}",
+    "ref_corr": r"\frac{\mathrm{cov}(R,F)}{\sigma_R\,\sigma_F}",
+    "ref_ddr": _MEAN + r"\frac{\left|R-F\right|}{F}",
+    "ref_dc": r"\sigma_R-\sigma_F",
+    "ref_mi": "H(R)+H(F)-H(R,F)",
+    "ref_ssim": _MEAN + _SSIM.replace("X", "R"),
+    "mspsnr": _MEAN + r"\frac{\zeta\,\Delta_{\max}}{\Delta+\zeta\,\Delta_{\max}}",
+    "q2n": _MEAN + r"\frac{2\,\|\mu_z\|\,\|\mu_y\|}{\|\mu_z\|^2+\|\mu_y\|^2}\cdot"
+    r"\frac{2\,\|\mathrm{cov}(z,y^*)\|}{\sigma_z^2+\sigma_y^2}",
+    "q_avg": _MEAN + _UIQI.replace("X", "R"),
+    "sam": _MEAN + r"\arccos\frac{\langle R,F\rangle}{\|R\|\,\|F\|}",
+    "ergas": r"\frac{100}{r}\sqrt{\mathrm{mean}_k\,\frac{\mathrm{MSE}(R_k,F_k)}{(\mathrm{mean}\,R_k)^2}}",
+    "scc": r"\frac{\sum a\,b}{\sqrt{\sum a^2\,\sum b^2}}",
+    "d_lambda": r"\mathrm{mean}_{i<j}\,\left|Q(F_i,F_j)-Q(U_i,U_j)\right|",
+    "d_s": r"\mathrm{mean}_k\,\left|Q(F_k,P)-Q(U_k,P')\right|",
+    "qnr": r"(1-D_\lambda)\,(1-D_s)",
+    "hqnr": r"(1-D_\lambda^K)\,(1-D_s)",
+}
