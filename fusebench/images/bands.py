@@ -28,9 +28,9 @@ def parse_bands(given: object) -> Bands:
         bands = tuple(map(int, text.split(",")))
     except ValueError:
         bands = ()
-    if len(bands) not in (1, 3) or min(bands) < 1:
+    if not bands or min(bands) < 1:
         raise InputError(
-            f"the bands must be one number or three, counted from 1 (4, or 3,2,1), or all, not {quoted(text)}"
+            f"the bands must be numbers, counted from 1 (4, or 3,2,1), or all, not {quoted(text)}"
         )
     return bands
 
@@ -39,12 +39,22 @@ def show_bands(bands: Bands) -> str:
     return bands if isinstance(bands, str) else ",".join(map(str, bands))
 
 
-def select(raster: Raster, bands: Bands | None, role: str) -> Raster:
-    """Select the given bands of an H×W×C raster. By default they are grey or RGB, without alpha."""
-    if bands:
+def select(raster: Raster, bands: Bands | None, role: str, *, keep: bool = False) -> Raster:
+    """Select the given bands of an H×W×C raster. By default they are grey or RGB, without alpha.
+
+    With `keep`, the result need not be a picture: it may have any number of bands, and has all by default.
+    """
+    if bands or keep:
         raster = replace(raster, notes=tuple(each for each in raster.notes if each != TAKEN_FOR_RGB))
-    if bands == "all":
+    if bands == "all" or (keep and bands is None):
         return raster
+    if keep and bands:
+        return _picked(raster, bands, role)
+    if bands and len(bands) not in (1, 3):
+        raise Unsupported(
+            f"--bands {show_bands(bands)} names {len(bands)} bands, but a picture has one or three; "
+            "to keep more, also give --sensor or --bands all"
+        )
     samples = raster.values.shape[2]
     has_alpha = (raster.model, samples) in (("picture", 2), ("picture", 4), ("cmyk", 5))
     if bands and sorted(bands) == [1, 2, 3] and samples - has_alpha == 1:

@@ -10,9 +10,13 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.images.metadata import CAMERA_TAGS, GEO_TAGS, ORIENTATION_TAG, Metadata
+from fusebench.images.metadata import CAMERA_TAGS, FUSED_MARK, GEO_TAGS, ORIENTATION_TAG, Metadata
 
 _PNG_HEADER_BYTES = 33
+_FUSED_XMP = (
+    '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
+    f'<rdf:Description xmlns:xmp="http://ns.adobe.com/xap/1.0/" xmp:CreatorTool="{FUSED_MARK}"/></rdf:RDF>'
+).encode()
 
 
 def write_tiff(
@@ -32,7 +36,7 @@ def write_tiff(
                 iccprofile=_profile(metadata, page) or None,
                 extratags=_tiff_tags(metadata),
                 metadata=None,
-                software=False,
+                software=metadata.is_fused and FUSED_MARK,
             )
 
 
@@ -67,6 +71,8 @@ def _png(stored: NDArray[Any], metadata: Metadata) -> bytes:
         chunks.append(b"pHYs" + struct.pack(">IIB", *(round(dpi / 0.0254) for dpi in metadata.resolution), 1))
     if exif := _exif(metadata):
         chunks.append(b"eXIf" + exif.removeprefix(b"Exif\0\0"))
+    if metadata.is_fused:
+        chunks.append(b"tEXtSoftware\0" + FUSED_MARK.encode())
     framed = [(len(chunk) - 4).to_bytes(4) + chunk + zlib.crc32(chunk).to_bytes(4) for chunk in chunks]
     return b"".join([data[:_PNG_HEADER_BYTES], *framed, data[_PNG_HEADER_BYTES:]]) if chunks else data
 
@@ -77,9 +83,10 @@ def _npy(stored: NDArray[Any], _: Metadata) -> bytes:
     return file.getvalue()
 
 
-def _netpbm(stored: NDArray[Any], _: Metadata) -> bytes:
+def _netpbm(stored: NDArray[Any], metadata: Metadata) -> bytes:
     height, width = stored.shape[:2]
-    header = f"P{6 if stored.ndim == 3 else 5}\n{width} {height}\n{256**stored.itemsize - 1}\n"
+    comment = f"# {FUSED_MARK}\n" if metadata.is_fused else ""
+    header = f"P{6 if stored.ndim == 3 else 5}\n{comment}{width} {height}\n{256**stored.itemsize - 1}\n"
     return header.encode() + stored.astype(stored.dtype.newbyteorder(">")).tobytes()
 
 
@@ -88,11 +95,20 @@ def _pillow(stored: NDArray[Any], metadata: Metadata, **options: Any) -> bytes:
 
     dpi = metadata.resolution if max(metadata.resolution or [0]) < 65_535 else None  # JPEG holds no more.
     carried: dict[str, Any] = {"icc_profile": _profile(metadata, stored), "dpi": dpi, "exif": _exif(metadata)}
+    if metadata.is_fused:  # JPEG takes a comment, and WebP takes XMP.
+        carried |= {"comment": FUSED_MARK} if options["format"] == "JPEG" else {"xmp": _FUSED_XMP}
     file = io.BytesIO()
     PIL.Image.fromarray(stored).save(
         file, **options, **{key: value for key, value in carried.items() if value}
     )
     return file.getvalue()
+
+
+def _bmp(stored: NDArray[Any], metadata: Metadata) -> bytes:
+    data = _pillow(stored, metadata, format="BMP")
+    return (
+        data[:6] + FUSED_MARK[:4].encode() + data[10:] if metadata.is_fused else data
+    )  # These are reserved.
 
 
 def _profile(metadata: Metadata, stored: NDArray[Any]) -> bytes:
@@ -124,7 +140,7 @@ ENCODERS: dict[str, Callable[[NDArray[Any], Metadata], bytes]] = {
     ".tif": _tiff,
     ".tiff": _tiff,
     ".npy": _npy,
-    ".bmp": partial(_pillow, format="BMP"),
+    ".bmp": _bmp,
     ".pgm": _netpbm,
     ".ppm": _netpbm,
     ".jpg": _jpeg,

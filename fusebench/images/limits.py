@@ -83,7 +83,8 @@ def default_limits(stats: ValueStats, dtype: np.dtype[Any], white: int | None, r
         hint = f"if the lowest marks missing data, give --nodata {stats.minimum:g}; else {hint}"
     raise Unsupported(
         f"its {dtype.name} values run from {stats}, so black and white are unknown; "
-        f"{hint} (in Python, data_range=)"
+        f"{hint} (in Python, data_range=)",
+        kind="range",
     )
 
 
@@ -118,7 +119,8 @@ def given_limits(stats: ValueStats, low: float, high: float, role: str) -> Limit
     if stats.maximum > high + span and 2 * stats.whitened > stats.pixels:
         raise Unsupported(
             f"its values reach {stats.maximum:g}, and --data-range {given} would turn most of it white; "
-            + hint
+            + hint,
+            kind="range",
         )
     fields = {"values": str(stats), "range": given}
     kept = min(stats.maximum, high) - max(stats.minimum, low)

@@ -1,6 +1,7 @@
 """A file's metadata is kept, so that a fused image can be saved with it."""
 
-import warnings
+import struct
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,6 +15,19 @@ PIXEL_SCALE, TIE_POINTS, TRANSFORMATION = 33550, 33922, 34264
 GEO_TAGS = {PIXEL_SCALE: "d", TIE_POINTS: "d", TRANSFORMATION: "d", 34735: "H", 34736: "d", 34737: "s"}
 
 
+FUSED_MARK = "fusebench fused image"
+
+
+@dataclass(frozen=True)
+class NiftiSpace:
+    """A NIfTI file says this of its coordinates, besides the affine."""
+
+    unit: str  # "meter", "mm", "micron" or "unknown"
+    qform_code: int
+    sform_code: int
+    to_qform: tuple[tuple[float, ...], ...]  # from the affine's world to the qform's, which may be another
+
+
 @dataclass(frozen=True)
 class Metadata:
     """All of this may be written to a fused image, so it must never hold a patient's details."""
@@ -24,6 +38,8 @@ class Metadata:
     georeference: tuple[tuple[int, Any], ...] = ()  # GeoTIFF's tags, by number
     affine: tuple[tuple[float, ...], ...] | None = None  # 4×4, from (row, column, frame) to RAS millimetres
     turned: int = 1  # the EXIF orientation by which the pixels were turned upright; 1 if they were not
+    nifti_space: NiftiSpace | None = None
+    is_fused: bool = False  # fusebench made the image by fusion, so a stack in the same folder skips it
 
     def __post_init__(self) -> None:
         # Writers that know no resolution put 0 or 1 there.
@@ -32,9 +48,17 @@ class Metadata:
 
     @property
     def orientation(self) -> int:
-        """The EXIF orientation, from 1 to 8. A missing or invalid one is 1, which is upright."""
-        orientation = self.exif_tags().get(ORIENTATION_TAG, 1)
-        return int(orientation) if orientation in range(1, 9) else 1
+        """The EXIF orientation is 1 to 8. It is read here, as Pillow warns of flaws in any other tag."""
+        data = self.exif.replace(b"Exif\0\0", b"", 2) if self.exif.startswith(b"Exif") else self.exif
+        with suppress(KeyError, struct.error):
+            order = {b"II": "<", b"MM": ">"}[data[:2]]
+            (start,) = struct.unpack_from(order + "I", data, 4)
+            for entry in range(*struct.unpack_from(order + "H", data, start)):
+                tag, kind, value = struct.unpack_from(order + "HH4x4s", data, start + 2 + 12 * entry)
+                if tag == ORIENTATION_TAG:
+                    (orientation,) = struct.unpack_from(order + {3: "H", 4: "I", 8: "h", 9: "i"}[kind], value)
+                    return int(orientation) if 1 <= orientation <= 8 else 1
+        return 1
 
     def exif_tags(self) -> Any:
         """Parse the EXIF data. Damaged data gives no tags, since it does not spoil the pixels."""
@@ -44,9 +68,8 @@ class Metadata:
 
         tags = Exif()
         try:
-            with warnings.catch_warnings(action="ignore"):
-                tags.load(self.exif)
-                dict(tags)
+            tags.load(self.exif)
+            dict(tags)
         except Exception:
             return {}
         return tags

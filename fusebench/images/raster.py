@@ -10,11 +10,17 @@ from numpy.typing import NDArray
 from fusebench.core.diagnostics import Diagnostic
 from fusebench.images.metadata import Metadata
 
+Window = tuple[float, float]
+Curve = Callable[[NDArray[Any], Window], "Raster"]  # It maps values to others within the window.
 Model = Literal["picture", "cmyk", "rgb+", "bands"]
 
 
 class Unsupported(Exception):
     """The image cannot be used. The message gives the cause and a hint, and the caller adds the name."""
+
+    def __init__(self, message: str, kind: str = "") -> None:
+        super().__init__(message)
+        self.kind = kind
 
 
 @dataclass(frozen=True)
@@ -31,7 +37,7 @@ class Raster:
     notes: tuple[Diagnostic, ...] = ()
     model: Model = "picture"
     is_inverted: bool = False  # the low end of the range is white
-    valid: NDArray[np.bool_] | None = None  # set after decoding, from alpha and no-data values
+    valid: NDArray[np.bool_] | None = None  # H×W, False where there is no data
 
     @property
     def full_scale(self) -> int | None:
@@ -54,10 +60,14 @@ class Header:
     bands: int = 1  # samples in a pixel
     is_volume: bool = False  # the frames are slices in space
     metadata: Metadata = field(default_factory=Metadata)
-    window: tuple[float, float] | None = None  # the file's own black and white, as in DICOM
+    window: Window | None = None  # the file's own black and white, as in DICOM
     nodata: float | None = None
     frames_in_memory: int = 1  # frames that must be in memory to decode one
     may_be_bands: bool = False  # some writers give each band a page, so `--bands all` joins the frames
+    has_channel_pages: bool = False  # the file labels its pages as channels, so any `--bands` joins them
+    stack_depth: int | None = None  # in a hyperstack, the Z slices that follow each other among the frames
+    times: tuple[float, ...] | None = None  # when a video shows each frame, in seconds
+    curve: Curve | None = None  # the file's own tone curve, which goes with its window
     close: Callable[[], object] = lambda: None  # for what a reader holds besides the file
 
 

@@ -38,6 +38,11 @@ class ReadOptions:
     max_frames: int = 100_000
     role: str = ""  # "1", "2", "fused" or "reference", for the wording of remedies
     is_range_shared: bool = True  # one that was given for this role alone is always applied
+    own_units: bool = False  # the chosen bands, of any number, keep their stored values
+
+    @property
+    def keeps_bands(self) -> bool:
+        return self.own_units or self.bands == "all"
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,8 @@ class ImageInfo:
     bands: int  # as stored
     is_volume: bool
     metadata: Metadata
+    times: tuple[float, ...] | None = None  # when a video shows each frame, in seconds
+    stack_depth: int | None = None  # in a hyperstack, each run of so many frames is one Z stack
 
 
 _DEFAULT = ReadOptions()
@@ -84,13 +91,14 @@ def load(
                 raise Unsupported(_wrong_frame(header.frames, frame))
             raster = header.decode(frame or 0)
         picture = _picture(raster, header, reading)
+        if header.curve and header.window and reading.data_range is None and not reading.keeps_bands:
+            shown = header.curve(picture.values, header.window)
+            picture = replace(picture, values=shown.values, white=None, notes=picture.notes + shown.notes)
         group = partial(_group_stats, source, array, reading) if header.frames > 1 else None
         range_options = RangeOptions(
             reading.data_range, reading.is_range_shared, reading.role, header.window, group
         )
-        image = (
-            in_own_units(picture, name) if reading.bands == "all" else to_image(picture, name, range_options)
-        )
+        image = in_own_units(picture, name) if reading.keeps_bands else to_image(picture, name, range_options)
     return replace(image, metadata=header.metadata)
 
 
@@ -100,7 +108,9 @@ def read_info(
     with _named_errors(name or _name_of(source)), header_of(source, array) as stored:
         header = _checked(stored, reading)
     size = header.size[::-1] if header.orientation >= 5 else header.size
-    return ImageInfo(size, header.frames, header.bands, header.is_volume, header.metadata)
+    return ImageInfo(
+        size, header.frames, header.bands, header.is_volume, header.metadata, header.times, header.stack_depth
+    )
 
 
 def _name_of(source: object) -> str:
@@ -114,7 +124,7 @@ def _named_errors(name: str) -> Iterator[None]:
     try:
         yield
     except Unsupported as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{name}: {error}", kind=error.kind) from None
     except MemoryError:
         raise InputError(f"{name} does not fit in the memory that is free") from None
 
@@ -127,7 +137,7 @@ def _wrong_frame(frames: int, frame: int | None) -> str:
 
 def _checked(header: Header, reading: ReadOptions) -> Header:
     """Apply the user's options to the header, and refuse an image that is over their limits."""
-    if reading.bands == "all" and header.may_be_bands:
+    if (reading.keeps_bands and header.may_be_bands) or (reading.bands and header.has_channel_pages):
         header = replace(header, decode=partial(_pages_as_bands, header), frames=1, bands=header.frames)
     height, width = header.size
     # Further bands take more memory than RGBA.
@@ -153,9 +163,10 @@ def _checked(header: Header, reading: ReadOptions) -> Header:
 
 
 def _pages_as_bands(header: Header, _: int) -> Raster:
-    values = np.dstack([header.decode(page).values for page in range(header.frames)])
+    pages = [header.decode(page) for page in range(header.frames)]
+    values = np.dstack([page.values for page in pages])
     joined = note("pages as bands", "its {pages} pages were read as bands", pages=header.frames)
-    return Raster(values, notes=(joined,), model="bands")
+    return Raster(values, pages[0].white, (joined,), "bands")
 
 
 def _picture(raster: Raster, header: Header, reading: ReadOptions) -> Raster:
@@ -165,9 +176,11 @@ def _picture(raster: Raster, header: Header, reading: ReadOptions) -> Raster:
         values, raster = values.astype(np.uint8), replace(raster, white=1)
     if header.orientation > 1:
         values = turned(values, header.orientation)
+        if raster.valid is not None:
+            raster = replace(raster, valid=turned(raster.valid, header.orientation))
         text = "turned upright, as its EXIF orientation is {orientation}"
         raster = raster.with_note(note("orientation", text, orientation=header.orientation))
-    picture = select(replace(raster, values=values), reading.bands, reading.role)
+    picture = select(replace(raster, values=values), reading.bands, reading.role, keep=reading.keeps_bands)
     if header.nodata is not None:
         picture = without_nodata(picture, header.nodata)
     if reading.nodata is not None and repr(reading.nodata) != repr(header.nodata):
@@ -186,4 +199,6 @@ def _group_stats(source: object, array: str | None, reading: ReadOptions) -> Val
             pictures = (_picture(header.decode(frame), header, reading) for frame in range(header.frames))
             return sum((value_stats(picture, reading.data_range) for picture in pictures), ValueStats())
 
-    return cached_for_file(source, (array, reading.bands, repr(reading.nodata), reading.data_range), measure)
+    return cached_for_file(
+        source, (array, reading.bands, reading.own_units, repr(reading.nodata), reading.data_range), measure
+    )

@@ -18,10 +18,12 @@ from fusebench.images.metadata import Metadata
 from fusebench.images.raster import Raster
 from fusebench.images.reading import ReadOptions, split_suffix
 from fusebench.images.scaling import RangeOptions, in_own_units, to_image
+from fusebench.images.video_writing import FORMATS as VIDEO_FORMATS
+from fusebench.images.video_writing import write_video
 
 StoredArray = NDArray[Any]  # uint8 or uint16, or float32 for bands in their own units
 
-GROUP_SUFFIXES = (".tif", ".tiff", ".nii", ".nii.gz")
+GROUP_SUFFIXES = (".tif", ".tiff", ".nii", ".nii.gz", *VIDEO_FORMATS)
 _LONGEST_SIDES = {".webp": 16_383, ".jpg": 65_500, ".jpeg": 65_500, ".png": 1_000_000}
 
 
@@ -48,7 +50,7 @@ def quantise(pixels: NDArray[Any], sources: Sequence[Image], reading: ReadOption
 def from_stored(stored: StoredArray, reading: ReadOptions, *, name: str = "image") -> Image:
     """Return the image that `load` would read from the saved file, with no selection of bands."""
     picture = Raster(np.atleast_3d(stored))
-    if reading.bands == "all" or stored.dtype == np.float32:
+    if reading.keeps_bands or stored.dtype == np.float32:
         return in_own_units(picture, name)
     return to_image(picture, name, RangeOptions(reading.data_range, reading.is_range_shared, reading.role))
 
@@ -80,13 +82,23 @@ def encode(stored: StoredArray, suffix: str = ".png", metadata: Metadata | None 
 
 
 def write_group(
-    path: Path, frames: Iterable[StoredArray], count: int, metadata: Metadata | None = None
+    path: Path,
+    frames: Iterable[StoredArray],
+    count: int,
+    metadata: Metadata | None = None,
+    *,
+    times: Sequence[float] | None = None,
+    crf: int | None = None,
 ) -> None:
-    """Write a multi-page TIFF or a NIfTI volume atomically, with one frame in memory at a time.
+    """Write a video, a multi-page TIFF or a NIfTI volume atomically, with one frame in memory at a time.
 
-    The frames wait in a temporary file, since only the last one shows whether all are grey.
+    `times` and `crf` are for `write_video`. For the other formats the frames wait in a temporary file, since
+    only the last one shows whether all are grey.
     """
     suffix, metadata = check_suffix(path, group=True), metadata or Metadata()
+    if suffix in VIDEO_FORMATS:
+        write_video(path, frames, times, crf=crf)
+        return
     with drafted(path) as file, tempfile.TemporaryFile(dir=path.parent) as waiting:
         forms, is_colour = set(), False
         for frame in frames:

@@ -99,9 +99,9 @@ def test_bands_are_parsed(given, bands):
     assert parse_bands(given) == bands
 
 
-@pytest.mark.parametrize("given", ["0,1,2", "1,2", "", "red", "1.5", True])
+@pytest.mark.parametrize("given", ["0,1,2", "", "red", "1.5", True])
 def test_bad_bands_are_refused(given):
-    with pytest.raises(InputError, match="one number or three, counted from 1"):
+    with pytest.raises(InputError, match="numbers, counted from 1"):
         parse_bands(given)
 
 

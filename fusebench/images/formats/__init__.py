@@ -25,7 +25,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
     file.seek(0)
     if (reader := reader_of(start)) is None:
         raise Unsupported(refusal_of(start))
-    if array is not None and not reader.startswith("named."):
+    if array is not None and not reader.startswith(("named.", "video")):
         raise Unsupported(f"only .mat, HDF5 and .npz files hold named arrays; give it without ':{array}'")
     try:  # Reading a PNG should not pay for the other formats' libraries
         module = import_module(f"{__name__}.{reader}")

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.images.metadata import Metadata
+from fusebench.images.metadata import FUSED_MARK, Metadata
 from fusebench.images.raster import Header, Raster, Unsupported, read_values
 
 _PLAIN, _RLE8, _RLE4 = 0, 1, 2
@@ -16,7 +16,7 @@ _HEADERS = (_OS2_HEADER, 16, 40, 52, 56, 64, 108, 124)  # their lengths
 
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
-    pixels_start, length = struct.unpack("<10xII", file.read(18))
+    reserved, pixels_start, length = struct.unpack("<6x4sII", file.read(18))
     if length not in _HEADERS:
         raise ValueError("bad BMP header")
     form = "<HH2xH" if length == _OS2_HEADER else "<ii2xH"
@@ -25,7 +25,8 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
         struct.unpack_from(form, fields),
         struct.unpack_from("<12xI4xiiI", fields),
     )
-    metadata = Metadata(resolution=(per_metre[0] * 0.0254, per_metre[1] * 0.0254))
+    resolution = per_metre[0] * 0.0254, per_metre[1] * 0.0254
+    metadata = Metadata(resolution=resolution, is_fused=reserved == FUSED_MARK[:4].encode())
     if bits > 8:
         return replace(_by_pillow(file), metadata=metadata)
     if (packing, bits) not in ((_PLAIN, 1), (_PLAIN, 2), (_PLAIN, 4), (_PLAIN, 8), (_RLE8, 8), (_RLE4, 4)):

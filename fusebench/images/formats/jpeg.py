@@ -8,11 +8,11 @@ from typing import BinaryIO
 import imagecodecs
 
 from fusebench.core.diagnostics import doubt
-from fusebench.images.metadata import Metadata
+from fusebench.images.metadata import FUSED_MARK, Metadata
 from fusebench.images.raster import Header, Raster, Unsupported
 
 _END = b"\xff\xd9"
-_SCAN, _JFIF, _EXIF, _PROFILE = 0xDA, 0xE0, 0xE1, 0xE2
+_SCAN, _JFIF, _EXIF, _PROFILE, _COMMENT = 0xDA, 0xE0, 0xE1, 0xE2, 0xFE
 _FRAME_MARKERS = {*range(0xC0, 0xD0), 0xF7} - {0xC4, 0xC8, 0xCC}  # the marker tells the kind of coding
 _READ = {0xC0, 0xC1, 0xC2, 0xC3, 0xC9, 0xCA}
 _BARE = {0x00, 0x01, *range(0xD0, 0xDA)}  # markers without content
@@ -57,7 +57,11 @@ def read_markers(file: BinaryIO) -> Markers:
     bits, height, width, bands = struct.unpack_from(">BHHB", found[coding][0])
     profile = sorted(part[12:] for part in found.get(_PROFILE, []) if part.startswith(b"ICC_PROFILE\0"))
     exif = b"".join(part[6:] for part in found.get(_EXIF, []) if part.startswith(b"Exif\0\0"))
-    metadata = Metadata(b"".join(part[2:] for part in profile), _resolution(found.get(_JFIF, [b""])[0]), exif)
+    resolution, is_fused = (
+        _resolution(found.get(_JFIF, [b""])[0]),
+        FUSED_MARK.encode() in found.get(_COMMENT, []),
+    )
+    metadata = Metadata(b"".join(part[2:] for part in profile), resolution, exif, is_fused=is_fused)
     return Markers(coding, bits, (height, width), bands, metadata, file.tell())
 
 

@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from fusebench.images.metadata import FUSED_MARK, Metadata
 from fusebench.images.raster import Header, Raster, Unsupported, read_values
 
 _FIELD = rb"(?:\s|#[^\r\n]*+)++([0-9]{1,10})"
@@ -31,7 +32,8 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
             raise ValueError(f"values beyond the stated maximum of {white}")
         return Raster(values.astype(stored, copy=False).reshape(shape), white)
 
-    return Header((height, width), decode, bands=shape[2])
+    metadata = Metadata(is_fused=FUSED_MARK.encode() in header[0])
+    return Header((height, width), decode, bands=shape[2], metadata=metadata)
 
 
 def _binary(file: BinaryIO, stored: np.dtype[np.generic], count: int, header: bytes) -> np.ndarray:

@@ -16,7 +16,7 @@ from PIL.GifImagePlugin import GifImageFile
 from fusebench.core.strips import strips
 from fusebench.images.bands import FROM_CMYK
 from fusebench.images.formats.signatures import UNKNOWN
-from fusebench.images.metadata import Metadata
+from fusebench.images.metadata import FUSED_MARK, Metadata
 from fusebench.images.raster import Header, Raster, Unsupported
 
 _PLUGINS: dict[bytes | tuple[bytes, ...], str] = {
@@ -101,7 +101,10 @@ def _check_webp_size(start: bytes) -> None:
 
 def header_of(picture: PIL.Image.Image) -> Header:
     info = picture.info
-    metadata = Metadata(info.get("icc_profile") or b"", info.get("dpi"), info.get("exif") or b"")
+    is_fused = FUSED_MARK in str(info.get("xmp"))
+    metadata = Metadata(
+        info.get("icc_profile") or b"", info.get("dpi"), info.get("exif") or b"", is_fused=is_fused
+    )
     orientation, bands = metadata.orientation, len(picture.getbands())
     return Header(picture.size[::-1], lambda _: decode(picture), 1, orientation, bands, metadata=metadata)
 

@@ -7,12 +7,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import BinaryIO
 
-from fusebench.images.metadata import Metadata
+from fusebench.images.metadata import FUSED_MARK, Metadata
 from fusebench.images.raster import Header, Raster, Unsupported
 
 _START = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
 _END = b"\0\0\0\0IEND\xaeB`\x82"
 _HEADER_CHUNKS = (b"IHDR", b"acTL", b"eXIf", b"iCCP", b"pHYs")
+_FUSED = b"Software\0" + FUSED_MARK.encode()
 _MAX_METADATA_BYTES = 4_000_000
 _BANDS_BY_COLOUR_TYPE = {0: 1, 4: 2, 2: 3, 3: 3, 6: 4}
 
@@ -20,7 +21,7 @@ _BANDS_BY_COLOUR_TYPE = {0: 1, 4: 2, 2: 3, 3: 3, 6: 4}
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
     chunks: dict[bytes, bytes] = {}
     for kind, length in _chunks(file):
-        if kind in _HEADER_CHUNKS:
+        if kind in _HEADER_CHUNKS or (kind, length) == (b"tEXt", len(_FUSED)):
             chunks.setdefault(kind, file.read(min(length, _MAX_METADATA_BYTES)))
     width, height, bits, colour_type = struct.unpack_from(">IIBB", chunks[b"IHDR"])
     bands, metadata = _BANDS_BY_COLOUR_TYPE[colour_type], _metadata(chunks)
@@ -88,4 +89,9 @@ def _metadata(chunks: dict[bytes, bytes]) -> Metadata:
         across, down = struct.unpack_from(">II", chunks[b"pHYs"])
         resolution = across * 0.0254, down * 0.0254
     is_complete = len(profile) < _MAX_METADATA_BYTES
-    return Metadata(profile if is_complete else b"", resolution, chunks.get(b"eXIf", b""))
+    return Metadata(
+        profile if is_complete else b"",
+        resolution,
+        chunks.get(b"eXIf", b""),
+        is_fused=chunks.get(b"tEXt") == _FUSED,
+    )

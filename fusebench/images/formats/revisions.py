@@ -9,7 +9,7 @@ from pathlib import Path
 from fusebench.images.formats.signatures import START_BYTES, reader_of
 
 # The keys are those of `signatures.py`. A reader that is not listed has revision 1.
-REVISIONS: dict[str, int] = {}
+REVISIONS = {"video": 2, "tiff": 2}
 
 
 def reader_revision(source: Path | bytes) -> str:

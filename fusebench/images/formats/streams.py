@@ -2,6 +2,7 @@
 
 import io
 import zlib
+from collections import deque
 from collections.abc import Callable, Generator
 from typing import Any, BinaryIO, Generic, TypeVar
 
@@ -10,29 +11,31 @@ BUFFER_BYTES = 1 << 16
 
 
 class SequentialFrames(Generic[Frame]):
-    """This gives any frame of a generator by its index. Going back starts the generator again."""
+    """This gives any frame of a generator. Going back beyond the `keep` latest ones starts it again."""
 
-    def __init__(self, start: Callable[[], Generator[Frame, None, None]]) -> None:
+    def __init__(self, start: Callable[[], Generator[Frame, None, None]], keep: int = 1) -> None:
         self._start = start
         self._frames: Generator[Frame, None, None] | None = None
+        self._latest: deque[Frame] = deque(maxlen=keep)
         self._index = -1
 
     def __getitem__(self, index: int) -> Frame:
-        if self._frames is None or index < self._index:
+        if self._frames is None or index <= self._index - len(self._latest):
             self.close()
             self._frames, self._index = self._start(), -1
         try:
             while self._index < index:
-                self._latest = next(self._frames)
+                self._latest.append(next(self._frames))
                 self._index += 1
         except BaseException as error:
             self.close()
             if isinstance(error, StopIteration):
                 raise ValueError(f"it ends after frame {self._index + 1}") from None
             raise
-        return self._latest
+        return self._latest[index - self._index - 1]
 
     def close(self) -> None:
+        self._latest.clear()
         if self._frames is not None:
             self._frames.close()
             self._frames = None

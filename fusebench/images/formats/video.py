@@ -1,37 +1,77 @@
-"""Video is read by FFmpeg. Frames are never sought by time, since that can miss by one."""
+"""Video is read by FFmpeg, through PyAV. Frames are never sought by time, since that can miss by one."""
 
+import os
 import re
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 import av
-from numpy.typing import NDArray
+import numpy as np
+from av.video.reformatter import ColorRange, Interpolation
 
+from fusebench.core.diagnostics import note
+from fusebench.core.errors import counted, quoted
 from fusebench.images.formats.streams import SequentialFrames
 from fusebench.images.raster import Header, Raster, Unsupported
 
 # FFmpeg also knows playlists, which open other files and addresses.
 _CONTAINERS = "mov,avi,matroska,mpeg,mpegts,asf,flv,yuv4mpegpipe,mpegvideo"
 _OPTIONS: dict[str, Any] = {"container_options": {"format_whitelist": _CONTAINERS}}
-if int(av.__version__.split(".")[0]) < 19:  # these fail on a title that is not UTF-8
+if int(av.__version__.split(".")[0]) < 19:  # These versions fail on a title that is not UTF-8.
     _OPTIONS["metadata_errors"] = "ignore"
-_ORIENTATIONS = {90: 8, 180: 3, 270: 6}  # by degrees anticlockwise
+
+# FFmpeg's default conversion is faster, but makes 4:2:0 video a level too dark.
+_EXACT = (
+    Interpolation.POINT | Interpolation.ACCURATE_RND | Interpolation.BITEXACT | Interpolation.FULL_CHR_H_INT
+)
+
+# The signs of a display matrix's upper left corner give the EXIF orientation.
+_ORIENTATIONS = {
+    (-1, 0, 0, 1): 2,
+    (-1, 0, 0, -1): 3,
+    (1, 0, 0, -1): 4,
+    (0, 1, 1, 0): 5,
+    (0, 1, -1, 0): 6,
+    (0, -1, -1, 0): 7,
+    (0, -1, 1, 0): 8,
+}
 # Beyond these a clip is likely to be refused, and that must not wait for all of it to be decoded.
 _MAX_FRAMES_TO_TRY, _MAX_PIXELS_TO_TRY = 100_000, 8192 * 4320
+_LIMITED = note("video range", "it is tagged as limited range, so its grey levels 16..235 became 0..255")
+
+
+@dataclass(frozen=True)
+class _Scan:
+    """A pass over the whole clip finds these facts. A header's count of frames is often wrong."""
+
+    frames: int
+    orientation: int = 1
+    times: tuple[float, ...] | None = None
+
+
+_scans: dict[tuple[int, ...], _Scan] = {}
 
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
+    """Describe one video track. `array` is its number, as in `clip.mkv:2`."""
     with _opened(file) as container:
-        stream = _video_of(container)
-        size = stream.codec_context.height, stream.codec_context.width
-        pixel_format, bands, white = _lossless_format(stream.codec_context.format)
-        count, orientation = _count_packets(container, stream), 1
-    if count <= _MAX_FRAMES_TO_TRY and size[0] * size[1] <= _MAX_PIXELS_TO_TRY:
-        count, orientation = _count_frames(file, size)
-    frames = SequentialFrames(lambda: _frames(file, pixel_format))
-    return Header(
-        size, lambda frame: Raster(frames[frame], white), count, orientation, bands, close=frames.close
-    )
+        tracks = [s for s in container.streams.video if not s.disposition & s.disposition.attached_pic]
+        stream, count = _chosen(tracks, array), len(tracks)
+        index, size = stream.index, (stream.codec_context.height, stream.codec_context.width)
+        bands = 1 if _is_grey(stream.codec_context.format) else 3
+    scan = _cached_scan(file, index, size)
+    frames = SequentialFrames(lambda: _frames(file, index), keep=3)
+    text = "it has {tracks} video tracks, and the first was read; add :2 to its name for the second"
+
+    def decode(frame: int) -> Raster:
+        raster = _raster(frames[frame])
+        return (
+            raster.with_note(note("video tracks", text, tracks=count)) if count > 1 and not array else raster
+        )
+
+    return Header(size, decode, scan.frames, scan.orientation, bands, times=scan.times, close=frames.close)
 
 
 def _opened(file: BinaryIO) -> Any:
@@ -39,10 +79,12 @@ def _opened(file: BinaryIO) -> Any:
     return av.open(file, "r", **_OPTIONS)
 
 
-def _video_of(container: Any) -> Any:
-    if not container.streams.video:
+def _chosen(tracks: list[Any], number: str | None) -> Any:
+    if not tracks:
         raise Unsupported("it holds no video, perhaps only sound; give a clip")
-    stream = container.streams.video[0]
+    if number not in (None, *map(str, range(1, len(tracks) + 1))):
+        raise Unsupported(f"it has {counted(len(tracks), 'video track')}, and so no track {quoted(number)}")
+    stream = tracks[int(number or 1) - 1]
     if stream.codec_context is None:
         raise Unsupported("its video codec is not known; convert it to H.264 or to a folder of frames")
     if stream.codec_context.format is None:
@@ -50,12 +92,37 @@ def _video_of(container: Any) -> Any:
     return stream
 
 
-def _lossless_format(stored: Any) -> tuple[str, int, int | None]:
-    """Return the pixel format that loses no bits, its number of bands, and its white."""
-    bits = max(component.bits for component in stored.components)
-    if re.fullmatch(r"gray(\d+[bl]e)?", stored.name):
-        return stored.name.replace("be", "le"), 1, 2**bits - 1
-    return "rgb24" if bits <= 8 else "rgb48le", 3, None
+def _cached_scan(file: BinaryIO, index: int, size: tuple[int, int]) -> _Scan:
+    """Scan a file on disk only once, however often it is opened."""
+    try:
+        status = os.fstat(file.fileno())
+    except OSError:
+        return _scan(file, index, size)
+    key = status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns, index
+    if (scan := _scans.get(key)) is None:
+        if len(_scans) >= 256:
+            _scans.clear()
+        scan = _scans[key] = _scan(file, index, size)
+    return scan
+
+
+def _scan(file: BinaryIO, index: int, size: tuple[int, int]) -> _Scan:
+    with _opened(file) as container:
+        packets = _count_packets(container, container.streams[index])
+    if packets > _MAX_FRAMES_TO_TRY or size[0] * size[1] > _MAX_PIXELS_TO_TRY:
+        return _Scan(packets)
+    times: list[Any] = []
+    orientation = 1
+    with _opened(file) as container:
+        for number, frame in enumerate(_decoded(container, index), 1):
+            if frame.is_corrupt:
+                raise ValueError(f"frame {number} is not whole")
+            if (frame.height, frame.width) != size:
+                raise Unsupported(f"its size changes at frame {number}; cut it into clips of one size")
+            orientation = _orientation(frame) if number == 1 else orientation
+            times.append(frame.time)
+    # AVI stamps its packets in the order of decoding, whereas frames come in the order of display.
+    return _Scan(len(times), orientation, None if None in times else tuple(sorted(times)))
 
 
 def _count_packets(container: Any, video: Any) -> int:
@@ -71,29 +138,63 @@ def _count_packets(container: Any, video: Any) -> int:
     is_avi = container.format.name == "avi"
     stated = video.frames * video.time_base if is_avi else (container.duration or 0) / av.time_base
     is_short = stated - (last - min(first, 0)) > max(0.1, 1.5 / (video.guessed_rate or 1))
-    if is_short and re.match("avi|mov|matroska", container.format.name):  # the others only estimate it
+    if is_short and re.match("avi|mov|matroska", container.format.name):  # The others only estimate it.
         raise ValueError(f"it ends after {float(last):.1f} of its {float(stated):.1f} seconds")
     return count
 
 
-def _count_frames(file: BinaryIO, size: tuple[int, int]) -> tuple[int, int]:
-    """Count the frames by decoding them, as headers are often wrong, and find their orientation."""
-    count, degrees = 0, 0
-    with _opened(file) as container:
-        stream = container.streams.video[0]
-        stream.codec_context.thread_count = 1
-        stream.codec_context.options = {"err_detect": "crccheck+explode"}  # or damage is painted over
-        for count, frame in enumerate(container.decode(stream), 1):
-            if frame.is_corrupt:
-                raise ValueError(f"frame {count} is not whole")
-            if (frame.height, frame.width) != size:
-                raise Unsupported(f"its size changes at frame {count}; cut it into clips of one size")
-            degrees = frame.rotation if count == 1 else degrees
-    return count, _ORIENTATIONS.get(degrees % 360, 1)
+def _decoded(container: Any, index: int) -> Iterator[Any]:
+    """Yield the frames that a player shows, and raise on damage, which FFmpeg would paint over.
+
+    A clip that was cut without re-encoding may start with frames that refer to the part before the cut.
+    """
+    stream = container.streams[index]
+    stream.codec_context.thread_count = 1
+    stream.codec_context.options = {"err_detect": "crccheck+explode"}
+    start = None
+    for packet in container.demux(stream):
+        if start is None and packet.is_keyframe:
+            start = packet.pts
+        if start is None or packet.pts is None or packet.pts >= start:
+            yield from packet.decode()
 
 
-def _frames(file: BinaryIO, pixel_format: str) -> Generator[NDArray[Any], None, None]:
+def _orientation(frame: Any) -> int:
+    with suppress(KeyError):
+        corner = np.frombuffer(frame.side_data["DISPLAYMATRIX"], np.int32)[[0, 1, 3, 4]]
+        signs = np.rint(corner / (np.abs(corner).max() or 1)).astype(int)
+        return _ORIENTATIONS.get(tuple(signs.tolist()), 1)
+    return 1
+
+
+def _frames(file: BinaryIO, index: int) -> Generator[Any, None, None]:
     with _opened(file) as container:
-        container.streams.video[0].codec_context.thread_count = 1
-        for frame in container.decode(video=0):
-            yield frame.to_ndarray(format=pixel_format)
+        yield from _decoded(container, index)
+
+
+def _is_grey(pixel_format: Any) -> bool:
+    return bool(re.fullmatch(r"gray(\d+[bl]e)?", pixel_format.name))
+
+
+def _raster(frame: Any) -> Raster:
+    """Convert a frame to grey or RGB of full range, without losing bits."""
+    bits = max(component.bits for component in frame.format.components)
+    if _is_grey(frame.format):
+        return _grey(frame, bits)
+    target = "rgb24" if bits <= 8 else "rgb48le"
+    values = frame.reformat(format=target, interpolation=_EXACT, threads=1).to_ndarray()
+    if bits <= 8 or frame.format.is_rgb:
+        return Raster(values)
+    # FFmpeg widens deep YUV by shifting it, so white becomes 255 × 256.
+    return Raster(np.minimum(values, 255 * 256), 255 * 256)
+
+
+def _grey(frame: Any, bits: int) -> Raster:
+    """Read the plane itself, as PyAV makes no array of 10 or 12 bits and ignores the range of grey."""
+    plane, white = frame.planes[0], 2**bits - 1
+    dtype = "u1" if bits <= 8 else ">u2" if frame.format.is_big_endian else "<u2"
+    values = np.frombuffer(plane, dtype).reshape(plane.height, -1)[:, : plane.width].copy()
+    if frame.color_range != ColorRange.MPEG:
+        return Raster(values, white)
+    levels = (values / 2 ** (bits - 8) - 16) / 219
+    return Raster(np.rint(levels.clip(0, 1) * white).astype(dtype), white, (_LIMITED,))

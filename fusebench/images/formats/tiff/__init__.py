@@ -8,16 +8,18 @@ from tifffile import TiffFile
 
 from fusebench.core.diagnostics import note
 from fusebench.images.formats.tiff.colours import check_colours, interpreted
+from fusebench.images.formats.tiff.hyperstacks import by_axes
 from fusebench.images.formats.tiff.pages import Pages
 from fusebench.images.formats.tiff.pixels import Decoder
 from fusebench.images.formats.tiff.tags import metadata_of, nodata_of
 from fusebench.images.raster import Header, Raster
+from fusebench.images.valid import missing_data, restricted
 
 _PREVIEWS = note("previews", "its smaller preview pages were ignored")
 
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
-    tiff = TiffFile(file, name="image", is_lsm=False, is_ndpi=False, is_scanimage=False)
+    tiff = TiffFile(file, name="image", is_lsm=False, is_ndpi=False, is_scanimage=False, _multifile=False)
     pages, decoder = Pages(tiff), Decoder(file)
     main = pages.main
     check_colours(main)
@@ -26,6 +28,10 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
         page, plane = pages[frame]
         check_colours(page)
         raster = interpreted(decoder.samples(page, plane), page)
+        if (mask := pages.mask_of(page)) is not None and not (
+            valid := decoder.samples(mask, 0)[..., 0] != 0
+        ).all():
+            raster = restricted(raster, valid).with_note(missing_data("its mask marks pixels without data"))
         return raster.with_note(_PREVIEWS) if pages.has_previews else raster
 
     header = Header(
@@ -38,7 +44,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
         nodata=nodata_of(main),
         may_be_bands=len(pages) > 1 and main.samplesperpixel == 1,
     )
-    return _with_pages_as_rows(header) if pages.are_rows else header
+    return _with_pages_as_rows(header) if pages.are_rows else by_axes(header, tiff, pages)
 
 
 def _with_pages_as_rows(header: Header) -> Header:

@@ -28,9 +28,12 @@ class Pages:
             raise Unsupported(
                 "it is a camera's raw file, of which only the preview is readable; export a TIFF"
             )
-        self.has_previews = any(map(self._is_preview, seen.values()))
+        self.description = _shaped(self.main)
+        extras = [page for page in seen.values() if self._is_preview(page)]
+        self._mask = next((page for page in extras if page.is_mask and _size(page) == _size(self.main)), None)
+        self.has_previews = any(page is not self._mask for page in extras)
         self._indices: Sequence[int] = range(total)
-        if self.has_previews:
+        if extras:
             self._indices = [index for index in range(total) if not self._is_preview(self._page(index))]
         self._planes = _planes_of(self.main, is_alone=len(self._indices) == 1)
         if len(self._indices) > 1 and any(_planes_of(page, is_alone=False) > 1 for page in seen.values()):
@@ -49,6 +52,13 @@ class Pages:
             raise Unsupported("its pages differ in their bands; save each as a file of its own")
         return page, 0
 
+    def frame_of(self, page: Any) -> int:
+        return self._indices.index(page.index)
+
+    def mask_of(self, page: TiffPage) -> TiffPage | None:
+        """Return the page in which GDAL marks the pixels that hold data, if the file has one."""
+        return self._mask if page is self.main and len(self) == 1 else None
+
     @property
     def are_rows(self) -> bool:
         """Unless told otherwise, tifffile saves H×W×8 as H pages of W×8."""
@@ -56,7 +66,7 @@ class Pages:
         is_narrow = (
             1 < bands <= min(_MAX_BANDS, width // 2, len(self) // 2) and self.main.samplesperpixel == 1
         )
-        return is_narrow and _shaped(self.main).get("shape") == [len(self), width, bands]
+        return is_narrow and self.description.get("shape") == [len(self), width, bands]
 
     def _page(self, index: int) -> TiffPage:
         return self._tiff.pages[index].aspage()

@@ -8,6 +8,7 @@ from tifffile import PHOTOMETRIC, TiffPage
 
 from fusebench.images.metadata import (
     CAMERA_TAGS,
+    FUSED_MARK,
     GEO_TAGS,
     ORIENTATION_TAG,
     PIXEL_SCALE,
@@ -24,7 +25,11 @@ _MALFORMED = (ValueError, TypeError, LookupError, AttributeError, ArithmeticErro
 def metadata_of(page: TiffPage) -> Metadata:
     profile = page.tags.valueof("InterColorProfile")
     return Metadata(
-        profile if isinstance(profile, bytes) else b"", _resolution(page), _exif(page), _georeference(page)
+        profile if isinstance(profile, bytes) else b"",
+        _resolution(page),
+        _exif(page),
+        _georeference(page),
+        is_fused=page.software == FUSED_MARK,
     )
 
 
