@@ -13,16 +13,16 @@ if TYPE_CHECKING:
     from fusebench.api.functions import fuse, run, score
     from fusebench.api.results import Results
     from fusebench.core.errors import InputError, Undefined
-    from fusebench.experiment.plugins import method, metric
+    from fusebench.experiment.plugins import flow, method, metric
 
 __version__ = VERSION
-__all__ = ["InputError", "Results", "Undefined", "fuse", "method", "metric", "run", "score"]
+__all__ = ["InputError", "Results", "Undefined", "flow", "fuse", "method", "metric", "run", "score"]
 
 _HOMES = {
     "fusebench.api.functions": ("fuse", "run", "score"),
     "fusebench.api.results": ("Results",),
     "fusebench.core.errors": ("InputError", "Undefined"),
-    "fusebench.experiment.plugins": ("method", "metric"),
+    "fusebench.experiment.plugins": ("flow", "method", "metric"),
 }
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
@@ -47,7 +48,7 @@ class Fusion:
             raise Problems(map(str, finder.unpaired))
         self._input_options.check_sizes(self._scenes[0].inputs_with_roles)
         # No scene name goes into the seed: a file and its array must give the same picture.
-        self._method = Registered(choice).for_scene("", seed, Input.with_digest)
+        self._method = Registered(choice).for_scene(replace(whole, name=""), seed, Input.with_digest)
         self.is_group = self._scenes[0].name != whole.name
         self.notes, self.metadata = Diagnostics(finder.notes), Metadata()
 

@@ -40,8 +40,10 @@ class Diagnostics:
         for each in found:
             if each.is_doubt:
                 self._doubts[whose, each.kind][subject] = each
-            else:  # Frames differ in their counts and extremes, which is not worth a line each.
-                self._notes[(whose, each.kind) if is_frame else each.text][subject] = each
+            elif is_frame or each.kind == PARTIAL:  # Their numbers differ, which is not worth a line each.
+                self._notes[whose, each.kind][subject] = each
+            else:  # How a method's images were aligned is said for each method.
+                self._notes[each.kind == "alignment" and whose, each.text][subject] = each
 
     @property
     def notes(self) -> list[str]:
@@ -64,12 +66,12 @@ class RunDiagnostics:
         self._unmatched: list[tuple[PlannedResult, Diagnostic | None]] = []
 
     def read(
-        self, scene: Scene, slots: Sequence[PlannedResult], stored: Sequence[StoredResult | None]
+        self, part: Experiment, scene: Scene, slots: Sequence[PlannedResult], stored: Sequence[StoredResult | None]
     ) -> None:
         """Take in one scene's results."""
         first_with: dict[str, str] = {}  # It gives the first method that has a picture's fingerprint.
         is_unfair = (
-            self._experiment.input_options.region == "valid"
+            part.input_options.region == "valid"
             and len({*map(_part_of, filter(None, stored))}) > 1
         )
         for slot, result in zip(slots, stored, strict=True):

@@ -1,41 +1,63 @@
 """From an experiment and what is already stored to the jobs that remain."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
+from fusebench.core.caching import key_of
 from fusebench.core.errors import InputError
-from fusebench.engine.work import Job, Task
-from fusebench.experiment.fusion import Saved
+from fusebench.engine.jobs import Job, Task
+from fusebench.experiment.fusion import FusionMethod, Saved
 from fusebench.experiment.spec import Experiment, MethodEntry
+from fusebench.metrics.scorer import Outcome
 from fusebench.scenes.input_options import FUSED
 from fusebench.scenes.inputs import Input
 from fusebench.scenes.scene import Scene
-from fusebench.scores.record import Original
+from fusebench.scores.record import Failure, Original
 from fusebench.store.database import Store
 from fusebench.store.folder import RunFolder
 from fusebench.store.keys import Keys
 from fusebench.store.layout import PicturePaths
 from fusebench.store.originals import original_of, reading_of
 
+# A task reads the frames beside its own too. A longer one wastes less on them, but is harder to share out.
+_FRAMES_PER_TASK = 32
+
 
 @dataclass(slots=True)
 class PlannedResult:
-    """One fused image of the run. With no `method`, it stands for the pictures of a scene itself."""
+    """One fused image of the run. With no `method`, it stands for the pictures of a scene itself.
+
+    `metric_keys` has a key for each metric, or its outcome where that is known without any work.
+    """
 
     scene: str
     method: str | None
     key: str
-    metric_keys: list[str]
+    metric_keys: Sequence[str | Outcome]
     pictures: tuple[str, ...] = ()
     name: str = ""  # Notes call it by this name.
     file: Input | None = None  # It has a file if it was fused elsewhere.
     job: Job | None = None
     is_reused: bool = False
     is_remade: bool = False  # A program makes it anew, and may give other pixels than before.
-    failure: str | None = None
+    failure: Failure | None = None
+
+
+@dataclass(slots=True)
+class _Draft:
+    """A result whose job is not settled yet, because that may depend on its neighbours."""
+
+    number: int
+    slot: PlannedResult
+    method: FusionMethod | None = None
+    stored: frozenset[str] | None = None  # These metrics are in the store. None says that the result is not.
+    inspect: bool = False
+    pictures: tuple[str, ...] = ()
 
 
 class Plan:
-    """The `slots` are in the order scene, method. A job's number is its slot's position."""
+    """The `slots` are in the order data set, scene, method. A job's number is its slot's position."""
 
     def __init__(self, experiment: Experiment, store: Store, folder: RunFolder | None) -> None:
         self.experiment = experiment
@@ -44,15 +66,10 @@ class Plan:
         self.digests: dict[str, str] = {}  # These are the hashes of the input files, by name.
         self.originals: dict[str, Original] = {}  # Each stands in for the picture of that path.
         self.store, self.folder = store, folder
-        self._keys, self._paths = Keys(experiment.input_options), PicturePaths(experiment)
-        self._fused_reading = reading_of(experiment.input_options, FUSED)
-        choices = [metric.choice for metric in experiment.metrics]
+        self.paths = PicturePaths(experiment)
         with store.transaction():  # Very many look-ups are quicker within one transaction.
-            for listed in experiment.scenes:
-                first = len(self.slots)
-                scene = self._add_scene(listed)
-                if jobs := [slot.job for slot in self.slots[first:] if slot.job]:
-                    self.tasks.append(Task(scene, jobs, choices, experiment.input_options))
+            for part in experiment.parts:
+                self.tasks += _Planner(self, part).tasks()
 
     @property
     def bytes_to_copy(self) -> int:
@@ -68,73 +85,138 @@ class Plan:
     def results(self) -> list[PlannedResult]:
         return [slot for slot in self.slots if slot.method is not None]
 
-    def _add_scene(self, scene: Scene) -> Scene:
-        reference = scene.reference and self._pinned(scene.reference)
-        scene = replace(scene, images=tuple(map(self._pinned, scene.images)), reference=reference)
-        if self.folder:
-            slot = PlannedResult(
-                scene.name, None, self._keys.scene_pictures(scene), [], self._paths.scene(scene)
-            )
-            if not (
-                self._refers_to_scene(scene, slot.pictures) or self.folder.holds(slot.pictures, slot.key)
-            ):
-                slot.job = Job(len(self.slots), None, pictures=slot.pictures)
-            self.slots.append(slot)
-        sources = self._keys.sources(scene)
-        metric_keys = [self._keys.metric(scene, metric) for metric in self.experiment.metrics]
-        for method in self.experiment.methods:
-            self.slots.append(self._result_slot(scene, method, sources, metric_keys))
-        return scene
 
-    def _result_slot(
-        self, scene: Scene, entry: MethodEntry, sources: str, metric_keys: list[str]
-    ) -> PlannedResult:
-        slot = PlannedResult(scene.name, entry.variant.label, "", metric_keys)
+class _Planner:
+    """Adds the results of one data set to a plan."""
+
+    def __init__(self, plan: Plan, part: Experiment) -> None:
+        self._plan, self._part, self._options = plan, part, part.input_options
+        self._keys = Keys(part.input_options)
+        self._choices = [metric.choice for metric in part.metrics]
+        self._fused_reading = reading_of(part.input_options, FUSED)
+
+    def tasks(self) -> Iterator[Task]:
+        is_temporal = any(choice.metric.frames for choice in self._choices)
+        for clip, listed in groupby(self._part.scenes, lambda scene: is_temporal and scene.group):
+            if clip:
+                yield from self._tasks_of([*listed])
+            else:
+                yield from (task for scene in listed for task in self._tasks_of([scene]))
+
+    def _tasks_of(self, listed: list[Scene]) -> Iterator[Task]:
+        """Plan one scene, or the frames of one clip. Frames are numbered by their place in the clip."""
+        scenes = {scene.position or 0: self._with_digests(scene) for scene in listed}
+        jobs: dict[int, list[Job]] = {}
+        drafts: dict[int, list[_Draft]] = {}
+        for index, scene in scenes.items():
+            jobs[index] = self._picture_jobs(index, scene)
+            sources, keys = self._keys.sources(scene), [self._keys.metric(scene, m) for m in self._part.metrics]
+            drafts[index] = [self._draft(scene, entry, sources, keys) for entry in self._part.methods]
+        for column in range(len(self._part.methods)):
+            clip = {index: row[column] for index, row in drafts.items()}
+            for index, scene in scenes.items():
+                jobs[index] += self._result_jobs(index, scene, clip)
+        busy = [own for own in jobs.values() if own]
+        whole = Task(scenes, (), self._choices, self._options)
+        for start in range(0, len(busy), _FRAMES_PER_TASK):
+            yield whole.only([job for own in busy[start : start + _FRAMES_PER_TASK] for job in own])
+
+    def _picture_jobs(self, index: int, scene: Scene) -> list[Job]:
+        plan = self._plan
+        if not plan.folder:
+            return []
+        pictures = plan.paths.scene(scene, self._options)
+        slot = PlannedResult(scene.name, None, self._keys.scene_pictures(scene), [], pictures)
+        if not (self._refers_to_scene(scene, pictures) or plan.folder.holds(pictures, slot.key)):
+            slot.job = Job(len(plan.slots), index, None, pictures=pictures)
+        plan.slots.append(slot)
+        return [slot.job] if slot.job else []
+
+    def _draft(self, scene: Scene, entry: MethodEntry, sources: str, metric_keys: list[str]) -> _Draft:
+        plan, label = self._plan, entry.variant.label
+        slot = PlannedResult(scene.name, label, "", metric_keys)
+        draft = _Draft(len(plan.slots), slot)
+        plan.slots.append(slot)
         try:
-            method = entry.method.for_scene(scene.name, self.experiment.seed, self._pinned)
+            draft.method = method = entry.method.for_scene(scene, self._part.seed, self._with_digest)
         except InputError as error:
-            slot.failure = str(error)
-            return slot
+            slot.failure = Failure(scene.name, label, str(error), error.kind)
+            return draft
 
         slot.key, slot.file = self._keys.result(sources, method), method.file
-        slot.name = slot.file.name if slot.file else f"{slot.method} on {scene.name}"
-        scored, is_inspected = self.store.scored(slot.key)
-        inspect = method.needs_inspection and not is_inspected
-        pictures: tuple[str, ...] = ()
-        if self.folder:
-            slot.pictures = self._paths.result(scene, entry)
+        slot.name = slot.file.name if slot.file else f"{label} on {scene.name}"
+        draft.stored, is_inspected = plan.store.scored(slot.key)
+        draft.inspect = method.needs_inspection and not is_inspected
+        if plan.folder:
+            slot.pictures = plan.paths.result(scene, entry, self._options)
             if slot.file and self._refers(slot.file, slot.pictures, self._fused_reading):
                 pass
-            elif not (scored and self.folder.holds(slot.pictures, slot.key)):
-                pictures, slot.is_remade = slot.pictures, not method.is_repeatable
+            elif draft.stored is None or not plan.folder.holds(slot.pictures, slot.key):
+                draft.pictures, slot.is_remade = slot.pictures, not method.is_repeatable
             elif not slot.file:  # A new metric does not need the image to be fused again.
-                method = Saved(file=self.folder.saved(slot.pictures[0]))
-        missing = tuple(index for index, key in enumerate(metric_keys) if slot.is_remade or key not in scored)
-        slot.is_reused = not (missing or pictures)
-        if inspect or not slot.is_reused:
-            slot.job = Job(len(self.slots), method, missing, pictures, inspect or slot.is_remade)
-        return slot
+                draft.method = Saved(file=plan.folder.saved(slot.pictures[0]))
+        return draft
+
+    def _result_jobs(self, index: int, scene: Scene, clip: dict[int, _Draft]) -> list[Job]:
+        """Settle what is left to do for one result. `clip` holds its method's results on all frames."""
+        draft, slot = clip[index], clip[index].slot
+        if slot.failure:
+            return []
+        missing, neighbours = [], {}
+        for position, choice in enumerate(self._choices):
+            key, is_stale = slot.metric_keys[position], slot.is_remade
+            if offsets := choice.metric.frames:
+                around = {offset: clip.get(index + offset) for offset in offsets if offset}
+                key = _temporal_key(scene, str(key), [*around.values()])
+                slot.metric_keys = [*slot.metric_keys[:position], key, *slot.metric_keys[position + 1 :]]
+                is_stale |= any(other and other.slot.is_remade for other in around.values())
+            if isinstance(key, str) and (is_stale or key not in (draft.stored or ())):
+                missing.append(position)
+                neighbours |= {o: method for o in offsets if o and (method := clip[index + o].method)}
+        slot.is_reused = draft.stored is not None and not (missing or draft.pictures)
+        if slot.is_reused and not draft.inspect:
+            return []
+        work = tuple(missing), draft.pictures, draft.inspect or slot.is_remade, neighbours or None
+        slot.job = Job(draft.number, index, draft.method, str(slot.method), *work)
+        return [slot.job]
 
     def _refers_to_scene(self, scene: Scene, pictures: tuple[str, ...]) -> bool:
         if scene.defocus is not None:
             return False
-        options = self.experiment.input_options
-        cast = zip(scene.inputs_with_roles, pictures, strict=False)
-        return all(self._refers(item, (name,), reading_of(options, role)) for (item, role), name in cast)
+        pairs = zip(scene.inputs_with_roles, pictures, strict=False)
+        return all(self._refers(item, (name,), reading_of(self._options, role)) for (item, role), name in pairs)
 
     def _refers(self, item: Input, pictures: tuple[str, ...], reading: dict[str, str]) -> bool:
         """Let the user's file stand in for a picture if it can. One that is cut or resized is saved."""
-        options = self.experiment.input_options
-        is_changed = options.keeps_bands or options.align or options.region
-        wanted = self.experiment.pictures == "reference" and not is_changed
+        is_changed = self._options.keeps_bands or self._options.align or self._options.region
+        wanted = self._part.pictures == "reference" and not is_changed
         if original := original_of(item, reading) if wanted else None:
-            self.originals[pictures[-1]] = original
+            self._plan.originals[pictures[-1]] = original
         return bool(original)
 
-    def _pinned(self, item: Input) -> Input:
-        if not self.folder:
+    def _with_digests(self, scene: Scene) -> Scene:
+        if not self._plan.folder:
+            return scene
+        reference = scene.reference and self._with_digest(scene.reference)
+        return replace(scene, images=tuple(map(self._with_digest, scene.images)), reference=reference)
+
+    def _with_digest(self, item: Input) -> Input:
+        """Only a run with a folder needs its files' hashes."""
+        if not self._plan.folder:
             return item
         item = item.with_digest()
         if item.digest:
-            self.digests[str(item.source) if item.is_part else item.name] = item.digest
+            self._plan.digests[str(item.source) if item.is_part else item.name] = item.digest
         return item
+
+
+def _temporal_key(scene: Scene, key: str, neighbours: list[_Draft | None]) -> str | Outcome:
+    """Key a temporal metric by the neighbours too, so that a changed frame outdates the values beside it."""
+    if scene.group is None or scene.is_volume:
+        return Outcome(None, "needs a video or a folder of frames")
+    slots = [draft.slot for draft in neighbours if draft]
+    if len(slots) < len(neighbours):
+        return Outcome(None, "it lacks a neighbouring frame that the metric needs", exempt=True)
+    if any(slot.failure for slot in slots):
+        return Outcome(None, "a neighbouring frame has no fused image")
+    return key_of(key, [slot.key for slot in slots])

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 from pathlib import Path
 
-from fusebench.core.errors import Problems
 from fusebench.core.files import write_atomically
 from fusebench.engine.diagnostics import RunDiagnostics
 from fusebench.engine.plan import Plan, PlannedResult
-from fusebench.engine.work import JobResult
+from fusebench.engine.checking import refusal
+from fusebench.engine.jobs import JobResult
+from fusebench.experiment.spec import Experiment
 from fusebench.experiment.choosing import signature_among
 from fusebench.metrics.footnotes import footnotes_on
 from fusebench.metrics.scorer import Outcome, relate
@@ -39,7 +40,7 @@ def record_of(plan: Plan, finished: Iterable[JobResult], progress: Progress) -> 
         recorder.save()
     if 0 < len(recorder.refusals) == sum(bool(slot.job or not slot.failure) for slot in recorder.results):
         plan.store.set_state(PENDING, None)  # An earlier run in this folder stays valid.
-        raise Problems(recorder.refusals)
+        raise refusal(recorder.refusals)
     with plan.store.transaction():
         return recorder.record()
 
@@ -48,21 +49,28 @@ class _Recorder:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.store, self.folder = plan, plan.store, plan.folder
         self.experiment, self.results = plan.experiment, plan.results
-        self.refusals: list[str] = []
+        self.refusals: list[Failure] = []
         self._waiting: list[JobResult] = []
         self._saved_at = -math.inf
         self._workers: list[dict[str, str]] = []
         # Failures are not stored, so that the next run tries again.
-        self._failed_metrics: dict[tuple[str, str], Outcome] = {}
+        self._failed_metrics: dict[tuple[str, object], Outcome] = {}
 
     def begin(self) -> None:
         """Leave enough in the store to report on the run if it never ends."""
+        places: dict[tuple[str, ...], int] = {}
+
+        def place_of(slot: PlannedResult) -> int:
+            keys = tuple(key if isinstance(key, str) else "" for key in slot.metric_keys)
+            return places.setdefault(keys, len(places))
+
         begun = describe(self._outline()) | {
-            "results": [(slot.scene, slot.method, slot.key) for slot in self.results],
-            "metrics": [
-                (metric.variant.label, metric.variant.signature) for metric in self.experiment.metrics
-            ],
-            "metric_keys": {slot.scene: slot.metric_keys for slot in self.results},
+            "results": [(slot.scene, slot.method, slot.key, place_of(slot)) for slot in self.results],
+            "metric_keys": list(places),
+            "metrics": {
+                name: [(variant.label, variant.signature) for variant in part.metric_variants]
+                for name, part in (self.experiment.datasets or {"": self.experiment}).items()
+            },
         }
         self.store.set_state(PENDING, as_json(begun))
 
@@ -72,9 +80,9 @@ class _Recorder:
         if done.worker and done.worker not in self._workers:
             self._workers.append(done.worker)
         if done.failure is not None:
-            slot.failure = done.failure
-            if done.refused and slot.method is not None:
-                self.refusals.append(done.failure)
+            slot.failure = Failure(slot.scene, str(slot.method), done.failure, done.refusal or "")
+            if done.refusal is not None and slot.method is not None:
+                self.refusals.append(slot.failure)
             return
         self._waiting.append(done)
         # A method or a program may take any time, so nothing waits for one.
@@ -100,9 +108,11 @@ class _Recorder:
         if slot.is_remade:
             self.store.forget(slot.key)
         if slot.method is not None:
-            self.store.save(
-                slot.key, StoredResult(done.seconds, done.notes, self._storable(slot, done), done.findings)
-            )
+            notes, method = done.notes, slot.job.method
+            # Our saved picture was read in place of a new one. It lacks what was noted when it was made.
+            if method and method.file and not slot.file and (earlier := self.store.result(slot.key)):
+                notes = [*notes[:-1], tuple(earlier.notes[-1])]
+            self.store.save(slot.key, StoredResult(done.seconds, notes, self._storable(slot, done), done.findings))
         for name, data in zip(slot.job.pictures, done.pictures, strict=True):
             if self.folder and self.folder.claim(name, data, slot.key):
                 yield self.folder.path / name, data
@@ -114,20 +124,20 @@ class _Recorder:
             if outcome.failed:
                 self._failed_metrics[slot.key, slot.metric_keys[index]] = outcome
             else:
-                outcomes[slot.metric_keys[index]] = outcome
+                outcomes[str(slot.metric_keys[index])] = outcome
         return outcomes
 
     def record(self) -> Record:
         """Fresh and resumed runs both read their rows from the store, so they cannot differ."""
         record, diagnostics = self._outline(), RunDiagnostics(self.experiment)
-        scenes = {scene.name: scene for scene in self.experiment.scenes}
+        scenes = {scene.name: (scene, part) for part in self.experiment.parts for scene in part.scenes}
         for name, group in groupby(self.results, lambda slot: slot.scene):
-            slots = list(group)
+            slots, (scene, part) = list(group), scenes[name]
             stored = [None if slot.failure else self.store.result(slot.key) for slot in slots]
-            record.rows.extend(self._rows(slots, stored))
-            diagnostics.read(scenes[name], slots, stored)
+            record.rows.extend(self._rows(part, slots, stored))
+            diagnostics.read(part, scene, slots, stored)
             for slot, result in zip(slots, stored, strict=True):
-                record.failures.extend(Failure(name, str(slot.method), cause) for cause in self._causes(slot))
+                record.failures.extend(self._failures(part, slot))
                 if result and result.seconds is not None:
                     record.seconds.setdefault(name, {})[str(slot.method)] = result.seconds
         return diagnostics.added_to(record, self.store)
@@ -146,6 +156,7 @@ class _Recorder:
             pictures=self._pictures() if self.folder else {},
             failures=list(experiment.unpaired),
             groups={scene.name: scene.group for scene in experiment.scenes if scene.group},
+            datasets={scene.name: scene.dataset for scene in experiment.scenes if scene.dataset},
             source_names=experiment.source_names,
             remarks=[*experiment.footnotes, *footnotes_on([metric.choice for metric in experiment.metrics])],
             originals=self.plan.originals,
@@ -165,17 +176,17 @@ class _Recorder:
                     pictures[slot.scene].maps[slot.method] = maps[0]
         return pictures
 
-    def _causes(self, slot: PlannedResult) -> Iterator[str]:
+    def _failures(self, part: Experiment, slot: PlannedResult) -> Iterator[Failure]:
         if slot.failure is not None:
             yield slot.failure
         elif self._failed_metrics:
-            for metric, key in zip(self.experiment.metrics, slot.metric_keys, strict=True):
+            for metric, key in zip(part.metrics, slot.metric_keys, strict=True):
                 if outcome := self._failed_metrics.get((slot.key, key)):
-                    yield f"{metric.variant.label}: {outcome.note}"
+                    yield Failure(slot.scene, str(slot.method), f"{metric.variant.label}: {outcome.note}")
 
-    def _rows(self, slots: list[PlannedResult], stored: list[StoredResult | None]) -> Iterator[Score]:
+    def _rows(self, part: Experiment, slots: list[PlannedResult], stored: list[StoredResult | None]) -> Iterator[Score]:
         """Give one scene's rows."""
-        metrics = self.experiment.metrics
+        metrics = part.metrics
         grid = list(map(self._outcomes, slots, stored))
         labels = [metric.variant.label for metric in metrics]
         signatures = [metric.variant.signature for metric in metrics]
@@ -187,14 +198,17 @@ class _Recorder:
                 for row, outcome in zip(vectors, relate(metric.choice, list(vectors.values())), strict=True):
                     grid[row][index] = outcome
                 among = [str(slots[row].method) for row in vectors]
-                signatures[index] = signature_among(metric.choice, self.experiment.input_options, among)
+                signatures[index] = signature_among(metric.choice, part.input_options, among)
         for slot, outcomes in zip(slots, grid, strict=True):
             for label, signature, outcome in zip(labels, signatures, outcomes, strict=True):
-                value, note, _, failed = outcome
-                yield Score(slot.scene, str(slot.method), label, value, signature, note, failed)
+                value, note, _, failed, exempt = outcome
+                yield Score(slot.scene, str(slot.method), label, value, signature, note, failed, exempt=exempt)
 
     def _outcomes(self, slot: PlannedResult, stored: StoredResult | None) -> list[Outcome]:
         if slot.failure is not None:
-            return [Outcome(None, " ".join(slot.failure.split()), failed=True)] * len(slot.metric_keys)
+            return [Outcome(None, " ".join(slot.failure.cause.split()), failed=True)] * len(slot.metric_keys)
         assert stored is not None
-        return [stored.outcomes.get(key) or self._failed_metrics[slot.key, key] for key in slot.metric_keys]
+        return [
+            stored.outcomes.get(key) or self._failed_metrics[slot.key, key] if isinstance(key, str) else key
+            for key in slot.metric_keys
+        ]

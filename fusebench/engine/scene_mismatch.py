@@ -26,13 +26,17 @@ def better_scenes(
     suspects: Sequence[PlannedResult], experiment: Experiment, store: Store
 ) -> list[Diagnostic | None]:
     """Return a doubt or None for each. The search reads every scene again, so the store keeps its answer."""
-    if not suspects or len(experiment.scenes) < 2 or experiment.input_options.keeps_bands:
+    if not suspects or len(experiment.scenes) < 2:
         return [None] * len(suspects)
     key = key_of([(slot.scene, slot.key) for slot in suspects], [scene.name for scene in experiment.scenes])
     answers = json.loads(store.state(_STATE) or "{}")
     if key in answers:
         return [answer and read_diagnostic(answer) for answer in answers[key]]
-    doubts = _search(suspects, experiment)
+    doubts = []
+    for part in experiment.parts:  # The suspects are in the order of the data sets.
+        names = {scene.name for scene in part.scenes}
+        own = [slot for slot in suspects if slot.scene in names]
+        doubts += _search(own, part) if own and not part.input_options.keeps_bands else [None] * len(own)
     store.set_state(_STATE, as_text({key: doubts}))
     return doubts
 

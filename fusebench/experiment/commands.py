@@ -19,6 +19,7 @@ from fusebench.core.caching import cached_property, key_of
 from fusebench.core.errors import CommandError, InputError, quoted, unknown
 from fusebench.experiment.fusion import FusedImage, FusionMethod, LoadedScene, Pin
 from fusebench.images.reading import EncodedFile, read_file
+from fusebench.scenes.scene import Scene
 
 _PLACEHOLDER = re.compile(r"\{(sources|output|scene|source[1-9]\d?)\}")
 _SHOWN_BYTES = 2000
@@ -37,15 +38,15 @@ class Command(FusionMethod):
     def is_repeatable(self) -> bool:
         return False
 
-    def for_scene(self, scene: str, seed: int, pin: Pin) -> "Command":
+    def for_scene(self, scene: Scene, seed: int, pin: Pin) -> "Command":
         is_told_the_scene = any("{scene}" in argument for argument in self.arguments)
-        return replace(self, scene_key=(self._digest, is_told_the_scene and scene))
+        return replace(self, scene_key=(self._digest, is_told_the_scene and scene.own_name))
 
     def key(self) -> list[object]:
         return ["command", *self.scene_key]
 
     def make(self, scene: LoadedScene) -> FusedImage:
-        return scene.read_output(*_run(self, scene.scene.name, scene.source_files(), scene.suffix))
+        return scene.read_output(*_run(self, scene.scene.own_name, scene.source_files(), scene.suffix))
 
     @cached_property
     def _digest(self) -> str:

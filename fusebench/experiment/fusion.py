@@ -102,7 +102,7 @@ class FusionMethod(Protocol):
         """Say whether the image may raise a doubt, which one of our own making cannot."""
         return True
 
-    def for_scene(self, scene: str, seed: int, pin: Pin) -> "FusionMethod":
+    def for_scene(self, scene: Scene, seed: int, pin: Pin) -> "FusionMethod":
         """Return the method with all that one scene decides, such as its file or its random seed."""
         return self
 
@@ -132,9 +132,11 @@ class Registered(FusionMethod):
     def needs_inspection(self) -> bool:
         return not (self.chosen.is_built_in or is_plugin(self.chosen.method.function))
 
-    def for_scene(self, scene: str, seed: int, pin: Pin) -> "Registered":
+    def for_scene(self, scene: Scene, seed: int, pin: Pin) -> "Registered":
+        if not self.chosen.is_random:
+            return self
         # The seed follows from names alone, so that the order of work cannot matter.
-        own = int(key_of(seed, normalised(scene), self.chosen.signature), 16) if self.chosen.is_random else 0
+        own = int(key_of(seed, normalised(scene.own_name), self.chosen.signature), 16)
         return replace(self, seed=own)
 
     def key(self) -> list[object]:
@@ -158,8 +160,8 @@ class Saved(FusionMethod):
     def needs_inspection(self) -> bool:
         return not self._file.is_saved_by_us
 
-    def for_scene(self, scene: str, seed: int, pin: Pin) -> "Saved":
-        return Saved(file=pin(self.files.result(scene))) if self.files else self
+    def for_scene(self, scene: Scene, seed: int, pin: Pin) -> "Saved":
+        return Saved(file=pin(self.files.result(scene.name))) if self.files else self
 
     def key(self) -> list[object]:
         return ["file", self._file.content_key]

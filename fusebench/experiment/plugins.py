@@ -19,6 +19,7 @@ from fusebench.core.registry import Registry
 from fusebench.kernels.plane import Array, Plane
 from fusebench.methods import registry as methods
 from fusebench.metrics import registry as metrics
+from fusebench.metrics.frames import FLOWS, Flow, Frame
 from fusebench.metrics.suites import SUITES
 
 GROUP = "fusebench.plugins"
@@ -29,7 +30,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _COPIES = 3
 
 # These words mean something else in an experiment file, a table or a gate.
-_TAKEN_NAMES = {*SUITES, "time", "viewers", "files", "command"}
+# A suite that is added later must leave its name to the plug-ins that have it.
+_TAKEN_NAMES = {*SUITES.keys() - {"video"}, "time", "viewers", "files", "command"}
 _TAKEN_PARAMETERS = {"name", "label", "files", "command", "degrade", "scene", "method", "metric", "seed"}
 
 
@@ -40,6 +42,7 @@ def metric(
     range: tuple[float, float] = (-math.inf, math.inf),
     citation: str = "",
     revision: int = 1,
+    frames: Sequence[int] = (),
 ) -> Callable[[Function], Function]:
     """Register a function as a metric.
 
@@ -59,6 +62,9 @@ def metric(
         The paper that defines the metric.
     revision : int
         A number for the signature, which you raise whenever a value changes.
+    frames : sequence of int, optional
+        For a metric of video, the frames that it needs, as steps from the scored one: (-1, 0) adds the frame
+        before. Each image is then an array of T×H×W grey frames, and there is no `reference`.
 
     Returns
     -------
@@ -73,12 +79,11 @@ def metric(
     """
 
     def register(function: Function) -> Function:
-        def on_planes(*inputs: Plane | Sequence[Plane], **parameters: object) -> float:
-            arrays = [each.pixels if isinstance(each, Plane) else [p.pixels for p in each] for each in inputs]
-            return float(function(*arrays, **parameters))
+        def on_planes(*inputs: Any, **parameters: object) -> float:
+            return float(function(*map(_as_arrays, inputs), **parameters))
 
         decorator = metrics.metric(
-            name, direction=direction, range=range, citation=citation, revision=revision
+            name, direction=direction, range=range, citation=citation, revision=revision, frames=tuple(frames)
         )
         decorator(_adapted(on_planes, function, name, metrics.METRICS))
         return function
@@ -140,6 +145,50 @@ def method(
         return function
 
     return register
+
+
+def flow(name: str) -> Callable[[Function], Function]:
+    """Register a function as an optical flow for the metrics of video, as in `biswe:flow=NAME`.
+
+    The function takes two grey H×W uint8 frames. It returns an H×W×2 array that holds, for each pixel of the
+    first frame, the step (dx, dy) to its place in the second.
+
+    Parameters
+    ----------
+    name : str
+        The value of the setting `flow` that asks for this function.
+
+    Returns
+    -------
+    callable
+        A decorator, which returns the function unchanged.
+
+    Examples
+    --------
+    >>> @fusebench.flow("farneback")
+    ... def farneback(first, second):
+    ...     return cv2.calcOpticalFlowFarneback(first, second, None, 0.5, 3, 15, 3, 5, 1.2, 0)
+    """
+
+    def register(function: Function) -> Function:
+        def on_copies(first: Array, second: Array) -> Any:
+            return function(first.copy(), second.copy())
+
+        FLOWS.add(Flow(name, _adapted(on_copies, function, name, FLOWS)))
+        return function
+
+    return register
+
+
+def _as_arrays(given: Any) -> Any:
+    """Turn a metric's argument into what a plug-in sees: an array for each image."""
+    if isinstance(given, Plane):
+        return given.pixels
+    if isinstance(given, Flow):
+        return lambda first, second: given.function(first.astype(np.uint8), second.astype(np.uint8))
+    if isinstance(given[0], Frame):
+        return np.array([frame.data for frame in given], np.float64)
+    return [*map(_as_arrays, given)]
 
 
 def _adapted(adapter: Function, function: Callable[..., Any], name: str, registry: Registry[Any]) -> Function:

@@ -1,9 +1,9 @@
 """How a colour image becomes the planes that a metric sees."""
 
-from functools import cached_property
-
 import numpy as np
 
+from fusebench.core.caching import cached_property
+from fusebench.metrics.frames import FLOW
 from fusebench.core.parameters import Param, Parameter
 from fusebench.images.image import MATLAB_LUMA, Image
 from fusebench.kernels.plane import Plane, bytes_in
@@ -32,13 +32,13 @@ GREYS = {
 
 
 def settable(metric: Metric) -> dict[str, Parameter]:
-    """The metric's own parameters, and `channels`."""
-    return {**metric.parameters, "channels": CHANNELS}
+    """Return the metric's own parameters, `flow` if it takes one, and `channels`."""
+    return {**metric.parameters, **({"flow": FLOW} if "flow" in metric.inputs else {}), "channels": CHANNELS}
 
 
 def fixed_channels(metric: Metric) -> str | None:
-    """What the metric sees whatever `channels` says, if anything."""
-    return ALL_BANDS if metric.bands else WHOLE_COLOUR if metric.colour else None
+    """Return what the metric sees whatever `channels` says, if anything."""
+    return ALL_BANDS if metric.bands else WHOLE_COLOUR if metric.colour else "luma" if metric.frames else None
 
 
 class Planes:
@@ -53,7 +53,7 @@ class Planes:
         return Cube(self.image.values_in_file_units())
 
     def passes(self, channels: str, *, among_colour: bool) -> list[Plane] | list[Colour]:
-        """What a metric is given for this image on each of its passes: three for mean and sum, else one."""
+        """Return what a metric is given on each of its passes. Mean and sum have three, the others one."""
         if channels == WHOLE_COLOUR:
             return [(self._plane(0), self._plane(1), self._plane(2))]
         if channels in ("mean", "sum"):
@@ -70,7 +70,7 @@ class Planes:
 
     def forget(self) -> None:
         """Let go of the planes and of all that was computed from them."""
-        self.clear_cache()  # a pair's features can refer back to the plane
+        self.clear_cache()  # A pair's features can refer back to the plane.
         for plane in self._made.values():
             plane.summaries.clear()
         self._made.clear()

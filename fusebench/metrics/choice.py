@@ -1,6 +1,6 @@
 """A metric with all of its parameters settled: its label, and the signature that goes with its values."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from types import MappingProxyType
@@ -8,6 +8,7 @@ from types import MappingProxyType
 from fusebench.core.errors import InputError, unknown
 from fusebench.core.parameters import Value, join_call, parse_settings, show
 from fusebench.metrics.channels import CHANNELS, fixed_channels, settable
+from fusebench.metrics.frames import FLOWS, Flow, require_installed
 from fusebench.metrics.profiles import STANDARD, Profile, load_profile
 from fusebench.metrics.profiles.settings import FORMULA, accepted, record_for
 from fusebench.metrics.registry import METRICS, Convention, Metric
@@ -22,6 +23,12 @@ class MetricChoice:
     parameters: dict[str, Value]  # These include the defaults, channels, profile and any formula.
     bugs: tuple[str, ...] = ()  # These parameters reproduce a toolbox's bug.
     asked: Profile = STANDARD  # This profile was asked for, even if it lacks the metric.
+    flow: Flow | None = None  # A plug-in's flow travels to the workers here.
+
+    @property
+    def functions(self) -> list[Callable[..., object]]:
+        """List the functions that compute the value, any of which may be a plug-in."""
+        return [self.metric.function, *([self.flow.function] if self.flow else [])]
 
     @property
     def label(self) -> str:
@@ -41,7 +48,7 @@ class MetricChoice:
         shown = {
             name: show(self.parameters[name]) for name in ("channels", FORMULA) if name in self.parameters
         }
-        shown |= extra
+        shown |= extra | ({"flow": self.flow.name} if self.flow else {})
         for name, parameter in self.metric.parameters.items():
             if self.parameters[name] != parameter.default or not isinstance(parameter.about, Convention):
                 shown[name] = show(self.parameters[name])
@@ -116,7 +123,10 @@ def _settle(
         for name, value in departure.settings.items()
         if departure.bug and parameters.get(name) == value
     }
-    return MetricChoice(record, settings, parameters, tuple(sorted(bugs)), asked)
+    flow = FLOWS[str(parameters["flow"])] if "flow" in record.inputs else None
+    if flow:
+        require_installed(flow)
+    return MetricChoice(record, settings, parameters, tuple(sorted(bugs)), asked, flow)
 
 
 def _covers(profile: Profile, metric: Metric, settings: Mapping[str, Value]) -> bool:

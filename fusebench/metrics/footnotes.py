@@ -11,7 +11,21 @@ NOTICEABLE = 0.005  # a relative error
 
 
 def footnotes_on(choices: Sequence[MetricChoice]) -> list[str]:
-    """Write the lines for under a table. Toolboxes that are set side by side get none."""
+    """Write the lines for under a table."""
+    return [*_on_flows(choices), *_on_profile(choices)]
+
+
+def _on_flows(choices: Sequence[MetricChoice]) -> Iterator[str]:
+    for flow in dict.fromkeys(choice.flow.name for choice in choices if choice.flow):
+        names = dict.fromkeys(c.metric.name for c in choices if c.flow and c.flow.name == flow)
+        yield (
+            f"Optical flow for {', '.join(names)}: {flow}. The papers use a flow network, "
+            "so these values do not compare with printed ones."
+        )
+
+
+def _on_profile(choices: Sequence[MetricChoice]) -> list[str]:
+    """Toolboxes that are set side by side get no lines."""
     asked = {choice.asked.name: choice.asked for choice in choices if choice.asked is not STANDARD}
     if len(asked) != 1:
         return []

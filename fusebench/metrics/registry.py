@@ -41,6 +41,7 @@ FAMILIES = (
     "perception",
     "reference",
     "multiscale_psnr",
+    "temporal",
     "reduced_resolution",
     "full_resolution",
 )
@@ -76,6 +77,7 @@ class Metric:
     quality_map: Callable[..., Array] | None = None  # It takes the same images and parameters.
     map_range: tuple[float, float] = (0.0, 1.0)
     relate: Callable[..., Iterable[float]] | None = None  # It turns all results' vectors into scores.
+    frames: tuple[int, ...] = ()  # A temporal metric sees each image at these steps from the scored frame.
     bytes_per_pixel: int = 100  # This is the rough peak working memory, with two grey sources.
 
     @cached_property
@@ -84,7 +86,7 @@ class Metric:
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:
-        """Say which of sources (or pair), fused and reference the function takes, in its order."""
+        """Say which of sources (or pair), fused, reference and flow the function takes, in its order."""
         arguments = inspect.signature(self.function).parameters.values()
         return tuple(argument.name for argument in arguments if argument.kind is not argument.KEYWORD_ONLY)
 
@@ -104,6 +106,11 @@ class Metric:
     @property
     def needs_sensor(self) -> bool:
         return "pair" in self.inputs
+
+    @property
+    def is_ordinary(self) -> bool:
+        """Say whether the metric scores one grey or colour picture."""
+        return not (self.bands or self.frames)
 
     @property
     def is_relative(self) -> bool:
@@ -151,7 +158,12 @@ def combined(values: Iterable[float], how: str) -> float:
 
 
 def _check(record: Metric) -> None:
-    if "fused" not in record.inputs or set(record.inputs) - {*INPUTS, *(["pair"] if record.bands else [])}:
+    if record.frames:
+        if 0 not in record.frames or list(record.frames) != sorted({*map(int, record.frames)}):
+            raise InputError(f"{record.name}: frames must be rising whole numbers with 0, such as (-1, 0, 1)")
+        if "fused" not in record.inputs or set(record.inputs) - {"sources", "fused", "flow"}:
+            raise InputError(f"{record.name}: a temporal metric takes 'fused', and may take 'sources' and 'flow'")
+    elif "fused" not in record.inputs or set(record.inputs) - {*INPUTS, *(["pair"] if record.bands else [])}:
         raise InputError(f"{record.name}: a metric takes 'fused', and may take 'sources' and 'reference'")
     if taken := [name for name in record.parameters if name in RESERVED]:
         raise InputError(f"{record.name}: the parameter name '{taken[0]}' is reserved; choose another")

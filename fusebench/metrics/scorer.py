@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fusebench.core.caching import cached_property
 from fusebench.core.errors import Undefined, cause_of
 from fusebench.images.image import Image
 from fusebench.kernels.jit import start_result
@@ -15,6 +16,7 @@ from fusebench.kernels.plane import Array
 from fusebench.kernels.tiles import is_large
 from fusebench.metrics.channels import Planes
 from fusebench.metrics.choice import MetricChoice
+from fusebench.metrics.frames import Frame, Instant
 from fusebench.metrics.registry import combined
 from fusebench.ops.bands.cube import Pair
 from fusebench.ops.bands.sensors import Sensor
@@ -30,6 +32,7 @@ class Outcome(NamedTuple):
     note: str = ""
     vector: Array | None = None
     failed: bool = False
+    exempt: bool = False  # A clip's end frame has no value by design.
 
 
 @dataclass(frozen=True)
@@ -54,14 +57,20 @@ class Scorer:
         self._reference = [] if reference is None else [Planes(reference)]
         self._pair = sensor and Pair(self._sources[0].cube, self._sources[1].cube, sensor)
 
-    def score(self, fused: Image, choices: Sequence[MetricChoice]) -> Iterator[Outcome]:
-        """Give one outcome for each choice, in order."""
+    def score(
+        self, fused: Image, choices: Sequence[MetricChoice], clip: Callable[[int], Instant] | None = None
+    ) -> Iterator[Outcome]:
+        """Give one outcome for each choice, in order. `clip` gives the frames so many steps from this one."""
         for choice, result in self._each(fused, choices):
             try:
-                outcome = self._measure(choice, result)
+                outcome = self._in_time(choice, fused, clip) if choice.metric.frames else self._measure(choice, result)
             except Exception as error:
                 outcome = _stopped(error)
             yield outcome
+
+    def instant(self, fused: Image) -> Instant:
+        """Return the frames that temporal metrics see. All results share the sources', and so their flows."""
+        return Instant(self._source_frames, Frame(fused))
 
     def maps(self, fused: Image, choices: Sequence[MetricChoice]) -> dict[str, QualityMap]:
         """Return the quality map of each choice that has one, averaged over the channels."""
@@ -103,6 +112,24 @@ class Scorer:
         if choice.metric.is_relative:
             return Outcome(None, vector=np.array(passes, dtype=np.float64))
         return _joined(passes, choice)
+
+    def _in_time(self, choice: MetricChoice, fused: Image, clip: Callable[[int], Instant] | None) -> Outcome:
+        self._check_needs(choice, fused)
+        if clip is None:
+            raise Undefined("needs a video or a folder of frames")
+        instants = [clip(offset) for offset in choice.metric.frames]
+        if len({instant.fused.data.shape for instant in instants}) > 1:
+            raise Undefined("a neighbouring frame has another size")
+        inputs = {
+            "sources": [*zip(*(instant.sources for instant in instants), strict=True)],
+            "fused": [instant.fused for instant in instants],
+            "flow": choice.flow,
+        }
+        return _joined([_call(choice.metric.function, choice, *map(inputs.get, choice.metric.inputs))], choice)
+
+    @cached_property
+    def _source_frames(self) -> list[Frame]:
+        return [Frame(source.image) for source in self._sources]
 
     def _passes(self, function: Callable[..., Any], choice: MetricChoice, result: Planes) -> list[Any]:
         """Call `function` on each channel that the choice scores."""

@@ -9,6 +9,7 @@ SUITES = {
     "ivif": "the usual table of infrared and visible fusion",
     "multifocus": "the usual table of multi-focus fusion",
     "exposure": "the usual table of multi-exposure fusion",
+    "video": "the temporal metrics, which see flicker, jitter and lag in a clip",
     "reference": "every metric of ordinary scenes that compares the result with a reference",
     "all": "every metric of ordinary scenes",
     "pan_reduced": "the usual table of pansharpening at reduced resolution, against a reference",
@@ -20,6 +21,7 @@ _LISTED = {
     "ivif": "en sd sf mi scd vif qabf ssim",
     "multifocus": "nmi ncie qabf qp qe qy qcb qcv",
     "exposure": "mef_ssim qabf nmi viff qcb en sd sf",
+    "video": "biswe ms2r flowd ifd_mi",
     "pan_reduced": "q2n q_avg sam ergas scc",
     "pan_full": "d_lambda d_s qnr d_lambda_k hqnr",
 }
@@ -32,5 +34,5 @@ def suite(name: str) -> list[str]:
         raise InputError(unknown("suite", name, SUITES))
     if key in _LISTED:
         return _LISTED[key].split()
-    ordinary = (metric for metric in METRICS if not metric.bands)
+    ordinary = (metric for metric in METRICS if metric.is_ordinary)
     return [metric.name for metric in ordinary if key == "all" or metric.needs_reference]

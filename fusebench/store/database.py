@@ -5,6 +5,7 @@ import os
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ COMMIT;
 
 
 _SCORES_OF = "SELECT metric, value, note, vector FROM scores WHERE result = ?"
+_METRICS_OF = "SELECT (SELECT group_concat(metric) FROM scores WHERE result = key) FROM results WHERE key = ?"
 # The findings are kept among a result's scores. A new number here has all results inspected again.
 _INSPECTION = "inspection 1"
 
@@ -99,11 +101,11 @@ class Store:
                 outcomes[metric] = Outcome(value, note, vector and np.load(io.BytesIO(vector)))
         return StoredResult(found[0][0], read_notes(found[0][1]), outcomes, findings)
 
-    def scored(self, result: str) -> tuple[set[str], bool]:
-        """Return the keys of the metrics that a result has, and whether it has been inspected."""
-        [(joined,)] = self._select("SELECT group_concat(metric) FROM scores WHERE result = ?", result)
-        keys = set(joined.split(",") if joined else ())
-        return keys, _INSPECTION in keys
+    def scored(self, result: str) -> tuple[frozenset[str] | None, bool]:
+        """Return the keys of a result's metrics, or None if it is not stored, and whether it was inspected."""
+        found = self._select(_METRICS_OF, result)
+        keys = _split(found[0][0] or "") if found else None
+        return keys, _INSPECTION in (keys or ())
 
     def forget(self, key: str) -> None:
         with self.transaction():
@@ -205,6 +207,11 @@ def _explain(error: sqlite3.DatabaseError, path: Path | None) -> str:
     if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
         return f"cannot write {path}: the disk is full or failing; free some space. Finished work is kept"
     return f"{path} is damaged ({error}); move it away to compute everything afresh"
+
+
+@lru_cache(16)  # Most results have the same metrics.
+def _split(keys: str) -> frozenset[str]:
+    return frozenset(keys.split(","))
 
 
 def _packed(outcome: Outcome) -> bytes | None:

@@ -9,7 +9,7 @@ from fusebench.scenes.scene import Scene
 
 
 class Keys:
-    """The keys of one run. An input's `content` covers its bytes and the revision of its reader."""
+    """The keys of one run. An input's `content_key` covers its bytes and the revision of its reader."""
 
     def __init__(self, options: InputOptions) -> None:
         self.options = options
@@ -33,6 +33,7 @@ class Keys:
         reference = scene.reference.content_key if scene.reference and metric.needs_reference else None
 
         def key() -> str:
-            return key_of(entry.choice.signature(), code_digest(metric.function), reference)
+            code = [code_digest(function) for function in entry.choice.functions]
+            return key_of(entry.choice.signature(), *code, reference)
 
         return key() if reference else cached(self._metrics, id(entry), key)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fusebench.core.names import file_names
 from fusebench.experiment.spec import Experiment, MethodEntry
-from fusebench.scenes.input_options import SAVED
+from fusebench.scenes.input_options import SAVED, InputOptions
 from fusebench.scenes.scene import Scene
 
 MAPS = "maps/"
@@ -16,9 +16,9 @@ class PicturePaths:
         self._scenes = file_names(scene.name for scene in experiment.scenes)
         self._methods = file_names(method.variant.label for method in experiment.methods)
 
-    def scene(self, scene: Scene) -> tuple[str, ...]:
+    def scene(self, scene: Scene, options: InputOptions) -> tuple[str, ...]:
         """Name the sources, then the reference if there is one, then a pair that was degraded here."""
-        stem, is_degraded = self._scenes[scene.name], scene.is_degraded(self.experiment.input_options)
+        stem, is_degraded = self._scenes[scene.name], scene.is_degraded(options)
         names = [
             *range(1, scene.source_count + 1),
             *(["reference"] if scene.reference or is_degraded else []),
@@ -26,19 +26,20 @@ class PicturePaths:
         degraded = [f"degraded/{source}/{stem}.tif" for source in ("pan", "ms") if is_degraded]
         return *(f"sources/{stem}/{name}.png" for name in names), *degraded
 
-    def result(self, scene: Scene, entry: MethodEntry) -> tuple[str, ...]:
+    def result(self, scene: Scene, entry: MethodEntry, options: InputOptions) -> tuple[str, ...]:
         """Name the fused image first, and last the picture to show, as a narrow data range looks black."""
         stem = f"{self._scenes[scene.name]}/{self._methods[entry.variant.label]}"
-        input_options, is_ours = self.experiment.input_options, entry.method.files is None
-        if input_options.keeps_bands:
-            has_map = bool(input_options.sensor or scene.reference)
+        is_ours = entry.method.files is None
+        if options.keeps_bands:
+            has_map = bool(options.sensor or scene.reference)
             return *[f"fused/{stem}.tif"] * is_ours, *[f"{MAPS}{stem}.png"] * has_map, f"views/{stem}.png"
         return f"fused/{stem}.png", *[f"views/{stem}.png"] * bool(
-            is_ours and input_options.reading(SAVED).data_range
+            is_ours and options.reading(SAVED).data_range
         )
 
     def paths(self) -> Iterator[str]:
-        for scene in self.experiment.scenes:
-            yield from self.scene(scene)
-            for method in self.experiment.methods:
-                yield from self.result(scene, method)
+        for part in self.experiment.parts:
+            for scene in part.scenes:
+                yield from self.scene(scene, part.input_options)
+                for method in part.methods:
+                    yield from self.result(scene, method, part.input_options)

@@ -1,7 +1,7 @@
 """run.json: the resolved experiment, input hashes, versions and times; all of a Record but its rows."""
 
 import json
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,12 @@ PENDING = "pending"  # The store has this entry while a run has begun and not en
 
 _EXPERIMENT = ("name", "seed", "scenes", "methods", "metrics", "tables", "viewers")
 _OUTCOME = ("seconds", "pictures", "failures", "notes")
-_ADDED = ("groups", "source_names", "doubts", "remarks", "originals")  # Earlier releases lack these.
+# Earlier releases lack the other fields of a record.
+_ADDED = tuple(
+    field.name
+    for field in fields(Record)
+    if field.name not in (*_EXPERIMENT, *_OUTCOME, "rows", "finished", "workers")
+)
 
 
 class NotOurs(InputError):
@@ -50,6 +55,7 @@ def as_json(content: dict[str, Any]) -> str:
 
 def manifest_of(record: Record, experiment: Experiment, began: datetime, **facts: object) -> dict[str, Any]:
     manifest = describe(record)
+    options = {name: part.input_options.signature_fields for name, part in experiment.datasets.items()}
     manifest["experiment"] |= {
         "sources": {
             scene.name: {
@@ -62,6 +68,7 @@ def manifest_of(record: Record, experiment: Experiment, began: datetime, **facts
         },
         "require": [requirement.text for requirement in experiment.requirements],
         **experiment.input_options.signature_fields,
+        **({"datasets": options} if options else {}),
     }
     elapsed = round((datetime.now(UTC) - began).total_seconds(), 3)
     return {
@@ -112,12 +119,7 @@ def read_record(folder: Path, store: Store) -> Record:
         return replace(_record(begun, folder), rows=_stored_rows(begun, store), finished=False)
     record = described_in(folder)
     rows = read_scores(folder / SCORES)
-    scenes, methods, metrics = (
-        set(record.scenes),
-        *({each.label for each in v} for v in (record.methods, record.metrics)),
-    )
-    are_known = all(row.scene in scenes and row.method in methods and row.metric in metrics for row in rows)
-    if not are_known or len(rows) != len(scenes) * len(methods) * len(metrics):  # No row comes twice.
+    if not _are_whole(rows, record):
         raise InputError(
             f"{folder / SCORES} is damaged: its rows are not those of {MANIFEST}. "
             "Run the experiment again with the same --out"
@@ -129,24 +131,35 @@ def _record(manifest: dict[str, Any], folder: Path) -> Record:
     from pydantic import TypeAdapter
 
     try:
-        fields = {name: manifest["experiment"][name] for name in _EXPERIMENT}
-        fields |= {name: manifest[name] for name in _OUTCOME} | {
+        found = {name: manifest["experiment"][name] for name in _EXPERIMENT}
+        found |= {name: manifest[name] for name in _OUTCOME} | {
             name: manifest[name] for name in _ADDED if name in manifest
         }
-        return TypeAdapter(Record).validate_python({**fields, "rows": []})
+        return TypeAdapter(Record).validate_python({**found, "rows": []})
     except (ValueError, LookupError, TypeError):
         raise NotOurs(
             f"{folder / MANIFEST} is damaged; run the experiment again with the same --out"
         ) from None
 
 
+def _are_whole(rows: list[Score], record: Record) -> bool:
+    """Say whether, within each data set, every scene, method and metric meet. No row comes twice."""
+    scenes, methods, metrics = ({getattr(row, axis) for row in rows} for axis in ("scene", "method", "metric"))
+    labels = ({variant.label for variant in variants} for variants in (record.methods, record.metrics))
+    return [scenes, methods, metrics] == [set(record.scenes), *labels] and all(
+        len(part.rows) == len(part.scenes) * len(part.methods) * len(part.metrics)
+        for part in replace(record, rows=rows).parts().values()
+    )
+
+
 def _stored_rows(begun: dict[str, Any], store: Store) -> list[Score]:
+    """Each result names its metrics' keys by their place in a list. Format 1 had a list for each scene."""
     rows = []
-    for scene, method, key in begun["results"]:
+    for scene, method, key, *place in begun["results"]:
         outcomes = stored.outcomes if (stored := store.result(key)) else {}
-        for (metric, signature), metric_key in zip(
-            begun["metrics"], begun["metric_keys"][scene], strict=True
-        ):
+        metrics = begun["metrics"][begun["datasets"].get(scene, "")] if place else begun["metrics"]
+        keys = begun["metric_keys"][place[0] if place else scene]
+        for (metric, signature), metric_key in zip(metrics, keys, strict=True):
             # A score that is relative to the other results waits until they are all there.
             if (outcome := outcomes.get(metric_key)) and outcome.vector is None:
                 rows.append(Score(scene, method, metric, outcome.value, signature, outcome.note))

@@ -15,7 +15,7 @@ from fusebench.metrics.registry import METRICS
 from fusebench.metrics.scorer import Scorer, relate
 from tests.metrics.measuring import image, outcomes, reason, value
 
-ORDINARY = [metric for metric in METRICS if not metric.bands]
+ORDINARY = [metric for metric in METRICS if metric.is_ordinary]
 BUILT_IN = [metric for metric in ORDINARY if metric.function.__module__.startswith("fusebench.metrics")]
 SIDE = max(metric.shortest_side() for metric in BUILT_IN)
 SHARP = load(sample_path("camera")).data[100 : 100 + 2 * SIDE : 2, 100 : 106 + 2 * SIDE : 2]

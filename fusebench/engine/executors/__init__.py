@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from fusebench.engine.executors.this_machine import on_this_machine
-from fusebench.engine.work import JobResult, Task
+from fusebench.engine.jobs import JobResult, Task
 
 Executor = Callable[[Sequence[Task]], Generator[JobResult, None, None]]
 

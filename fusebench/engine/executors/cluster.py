@@ -1,6 +1,5 @@
 """Tasks on a Dask cluster. Each carries its images' bytes, so the workers need no shared disk."""
 
-import logging
 import pickle
 import socket
 import time
@@ -16,11 +15,13 @@ import cloudpickle
 
 from fusebench.core.errors import InputError
 from fusebench.core.version import VERSION, versions
-from fusebench.engine.work import JobResult, Task, failed, perform
+from fusebench.engine.jobs import JobResult, Task, failed
+from fusebench.engine.work import perform
 
 CONNECT_SECONDS = 4
 FIRST_WORKER_SECONDS = 15
 NO_WORKER_SECONDS = 60
+_LARGE_BYTES = 5_000_000
 _JOBS_PER_TASK = 10  # These share the sources' features, yet little is lost with a worker.
 
 
@@ -34,9 +35,6 @@ def connected(address: str) -> Iterator[Any]:
             "--scheduler needs Dask: install fusebench with its extra, as in pip install '.[cluster]'"
         ) from None
 
-    # Whatever goes wrong is reported once, by us.
-    for name in ("distributed", "distributed.client"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
@@ -56,7 +54,7 @@ def _check_workers(client: Any, address: str) -> None:
         raise InputError(
             f"the scheduler at {address} has no workers; start some with `dask worker {address}`"
         ) from None
-    for answer in client.run(_if_same_version(list), on_error="ignore").values():
+    for answer in client.run(_if_same_version(), cloudpickle.dumps(list), on_error="ignore").values():
         _refuse_other_version(answer)
 
 
@@ -64,11 +62,8 @@ def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[JobResult, None,
     """Keep a few tasks per worker in flight, so that memory does not grow with the run."""
     from distributed import KilledWorker
 
-    waiting = deque(
-        task.only(task.jobs[start : start + _JOBS_PER_TASK])
-        for task in tasks
-        for start in range(0, len(task.jobs), _JOBS_PER_TASK)
-    )
+    # A run of frames stays whole, as each piece of it would need the frames beside it too.
+    waiting = deque(piece for task in tasks for piece in task.split(_JOBS_PER_TASK * len(task.scenes)))
     # Dask blames a death on every task that the worker held, so their jobs run again, each on its own.
     suspects: deque[Task] = deque()
     is_alone = False
@@ -76,7 +71,10 @@ def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[JobResult, None,
     ended: SimpleQueue[Any] = SimpleQueue()
 
     def submit(task: Task) -> None:
-        future = client.submit(_if_same_version(_perform_all, task.embedded()), pure=False)
+        packed = cloudpickle.dumps(partial(_perform_all, task.embedded()))
+        # Dask warns of a large graph, so large images go to the workers apart from it.
+        data = client.scatter(packed, hash=False) if len(packed) > _LARGE_BYTES else packed
+        future = client.submit(_if_same_version(), data, pure=False)
         running[future] = task
         future.add_done_callback(ended.put)
 
@@ -117,15 +115,15 @@ def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[JobResult, None,
         yield from answer
 
 
-def _if_same_version(function: Callable[..., object], *arguments: object) -> Callable[[], object]:
-    """Pack a call for a worker, which returns its own host and version instead if that is not ours.
+def _if_same_version() -> Callable[[bytes], object]:
+    """Make the function that runs a packed call, or returns the worker's host and version if they differ.
 
     A worker may join at any time. The check is nested and the call is packed, so that neither needs
     fusebench to arrive.
     """
-    ours, packed = VERSION, cloudpickle.dumps(partial(function, *arguments))
+    ours = VERSION
 
-    def checked() -> object:
+    def checked(packed: bytes) -> object:
         try:
             from fusebench.core.version import VERSION as theirs
         except ImportError:
@@ -150,7 +148,4 @@ def _threads(client: Any) -> int | None:
 
 
 def _perform_all(task: Task) -> list[JobResult]:
-    from threadpoolctl import threadpool_limits
-
-    threadpool_limits(1)
     return [replace(done, worker=versions()) for done in perform(task)]

@@ -12,10 +12,12 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 
 import cloudpickle
+from threadpoolctl import threadpool_limits
 
 from fusebench.core.errors import InputError
 from fusebench.core.machine import spare_the_collector
-from fusebench.engine.work import Job, JobResult, Task, failed, perform
+from fusebench.engine.jobs import Job, JobResult, Task, failed
+from fusebench.engine.work import perform
 from fusebench.kernels import jit
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -59,10 +61,7 @@ def _split(tasks: Sequence[Task], count: int) -> list[Task]:
     left_over = len(tasks) % count
     whole, last = tasks[: len(tasks) - left_over], tasks[len(tasks) - left_over :]
     parts = -(-count // max(left_over, 1))
-    return [
-        *whole,
-        *(task.only(jobs) for task in last for part in range(parts) if (jobs := task.jobs[part::parts])),
-    ]
+    return [*whole, *(piece for task in last for piece in task.split(-(-len(task.jobs) // parts)))]
 
 
 def _recover(
@@ -95,7 +94,7 @@ class _Worker:
         context = multiprocessing.get_context("spawn")  # It is the same everywhere, and safe beside threads.
         self.pipe, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(theirs, pixels), name="fusebench-worker")
-        with _inherited_settings():
+        with _deaf_to_interrupts():
             self.process.start()
         theirs.close()
         self.is_ready = False
@@ -132,21 +131,18 @@ class _Worker:
 
 
 @contextmanager
-def _inherited_settings() -> Iterator[None]:
-    """A worker starts with one thread per library, and deaf to Ctrl-C, which is the parent's to handle."""
-    earlier = {name: os.environ[name] for name in _ONE_THREAD if name in os.environ}
-    os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))
-    if sys.platform != "win32":
-        resource_tracker.ensure_running()  # Starting it later would lift the mask.
-        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+def _deaf_to_interrupts() -> Iterator[None]:
+    """A worker inherits this thread's signal mask, and so starts deaf to Ctrl-C, which its parent handles."""
+    if sys.platform == "win32":
+        yield
+        return
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, [])
+    resource_tracker.ensure_running()  # Starting it later would lift the mask.
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
     finally:
-        for name in _ONE_THREAD:
-            del os.environ[name]
-        os.environ.update(earlier)
-        if sys.platform != "win32":
-            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
 
 
 def _serve(pipe: Connection, pixels: int) -> None:
@@ -154,6 +150,8 @@ def _serve(pipe: Connection, pixels: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwinding stops a command too.
     spare_the_collector()
+    threadpool_limits(1)
+    os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))  # Libraries that load later read these.
     os.dup2(2, 1)  # What a plug-in prints must not mix with the results.
     jit.expect(pixels)
     jit.relay_notices(pipe.send)

@@ -5,7 +5,7 @@ from collections.abc import Generator, Sequence
 
 from fusebench.engine.executors.capacity import usable_cores, workers_that_fit
 from fusebench.engine.executors.this_process import in_this_process
-from fusebench.engine.work import JobResult, Task
+from fusebench.engine.jobs import JobResult, Task
 from fusebench.experiment.plugins import is_plugin
 from fusebench.kernels.jit import expect
 from fusebench.kernels.threads import WORTH_PIXELS
@@ -24,27 +24,21 @@ def on_this_machine(tasks: Sequence[Task], jobs: int | None) -> Generator[JobRes
         expect(pixels)
         yield from in_this_process(tasks, cores)
         return
-    from threadpoolctl import threadpool_limits
-
     wanted = min(cores, total)
     # Threads serve it better than workers, which would each decode it again.
-    is_one_large_scene = len(tasks) == 1 and sizes[0] >= WORTH_PIXELS and not _fuses(tasks[0])
+    is_one_large_scene = len(tasks) == len(tasks[0].scenes) == 1 and sizes[0] >= WORTH_PIXELS and not _fuses(tasks[0])
 
     # A plug-in may crash, which a worker survives and this process would not.
     if jobs == 1 or ((jobs is None or is_one_large_scene) and not any(map(_uses_plugin, tasks))):
         finished: set[int] = set()
         expect(pixels)
         pace = _Pace()
-        with threadpool_limits(1):  # as in a worker: a library's sums can depend on its number of threads
-            for done in in_this_process(tasks, cores):
-                yield done
-                finished.add(done.number)
-                if (
-                    wanted > 1
-                    and not is_one_large_scene
-                    and pace.seconds_per_job() * (total - len(finished)) > _WORTH_SECONDS
-                ):
-                    break
+        for done in in_this_process(tasks, cores):
+            yield done
+            finished.add(done.number)
+            may_move = wanted > 1 and not is_one_large_scene
+            if may_move and pace.seconds_per_job() * (total - len(finished)) > _WORTH_SECONDS:
+                break
         tasks = [
             task.only(left) for task in tasks if (left := [j for j in task.jobs if j.number not in finished])
         ]
@@ -73,7 +67,7 @@ class _Pace:
 
 def _uses_plugin(task: Task) -> bool:
     methods = [job.method.choice.method.function for job in task.jobs if job.method and job.method.choice]
-    return any(map(is_plugin, [*methods, *(choice.metric.function for choice in task.metrics)]))
+    return any(map(is_plugin, [*methods, *(f for choice in task.metrics for f in choice.functions)]))
 
 
 def _fuses(task: Task) -> bool:
@@ -82,4 +76,4 @@ def _fuses(task: Task) -> bool:
 
 def _bytes_per_pixel(task: Task) -> int:
     scoring = sum({choice.metric.name: choice.metric.bytes_per_pixel for choice in task.metrics}.values())
-    return scoring + _fuses(task) * _FUSING_BYTES_PER_PIXEL * task.scene.source_count
+    return scoring + _fuses(task) * _FUSING_BYTES_PER_PIXEL * task.first_scene.source_count

@@ -1,10 +1,9 @@
 """Tasks in the calling process."""
 
-import sys
 from collections.abc import Generator, Sequence
-from contextlib import redirect_stdout
 
-from fusebench.engine.work import JobResult, Task, perform
+from fusebench.engine.jobs import JobResult, Task
+from fusebench.engine.work import perform
 from fusebench.kernels.threads import threads
 
 
@@ -12,7 +11,6 @@ def in_this_process(tasks: Sequence[Task], cores: int) -> Generator[JobResult, N
     for task in tasks:
         work = perform(task)
         for _ in task.jobs:
-            # What a plug-in prints must not mix with the results.
-            with redirect_stdout(sys.stderr), threads(cores):
+            with threads(cores):
                 done = next(work)
             yield done
