@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # Without compiled files, each process that a test starts would compile the package anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-versions test-lowest test-newest lint docs images conformance bench
+.PHONY: demo test test-versions test-lowest test-newest lint docs site images conformance bench
 
 demo: $(VENV)/.runs
 	$(BIN)/fusebench run demo
@@ -39,6 +39,10 @@ lint: $(VENV)/.tests
 
 docs: $(VENV)/.tests
 	$(BIN)/python -m docs.generators
+
+# Open build/site/index.html afterwards.
+site: $(VENV)/.tests
+	$(BIN)/sphinx-build -q -W -E -c docs -d build/doctrees . build/site
 
 images: $(VENV)/.tests
 	$(BIN)/python -m docs.generators.images

@@ -44,7 +44,9 @@ def refusal(failures: Iterable[Failure]) -> Problems:
     for first, *others in by_kind.values():
         others = [other for other in others if other.cause != first.cause]
         scenes = dict.fromkeys(other.scene for other in others if other.scene != first.scene)
-        names, noun = (scenes, "more scene") if scenes else ({other.method: None for other in others}, "more method")
+        names, noun = (
+            (scenes, "more scene") if scenes else ({other.method: None for other in others}, "more method")
+        )
         likewise = f" (likewise {counted(len(names), noun)}: {listed(names, most=3)})" if names else ""
         lines.append(first.cause + likewise)
     return Problems(lines)

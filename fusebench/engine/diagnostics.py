@@ -66,14 +66,15 @@ class RunDiagnostics:
         self._unmatched: list[tuple[PlannedResult, Diagnostic | None]] = []
 
     def read(
-        self, part: Experiment, scene: Scene, slots: Sequence[PlannedResult], stored: Sequence[StoredResult | None]
+        self,
+        part: Experiment,
+        scene: Scene,
+        slots: Sequence[PlannedResult],
+        stored: Sequence[StoredResult | None],
     ) -> None:
         """Take in one scene's results."""
         first_with: dict[str, str] = {}  # It gives the first method that has a picture's fingerprint.
-        is_unfair = (
-            part.input_options.region == "valid"
-            and len({*map(_part_of, filter(None, stored))}) > 1
-        )
+        is_unfair = part.input_options.region == "valid" and len({*map(_part_of, filter(None, stored))}) > 1
         for slot, result in zip(slots, stored, strict=True):
             if result is None:
                 continue

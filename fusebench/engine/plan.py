@@ -110,7 +110,10 @@ class _Planner:
         drafts: dict[int, list[_Draft]] = {}
         for index, scene in scenes.items():
             jobs[index] = self._picture_jobs(index, scene)
-            sources, keys = self._keys.sources(scene), [self._keys.metric(scene, m) for m in self._part.metrics]
+            sources, keys = (
+                self._keys.sources(scene),
+                [self._keys.metric(scene, m) for m in self._part.metrics],
+            )
             drafts[index] = [self._draft(scene, entry, sources, keys) for entry in self._part.methods]
         for column in range(len(self._part.methods)):
             clip = {index: row[column] for index, row in drafts.items()}
@@ -162,7 +165,8 @@ class _Planner:
         draft, slot = clip[index], clip[index].slot
         if slot.failure:
             return []
-        missing, neighbours = [], {}
+        missing: list[int] = []
+        neighbours: dict[int, FusionMethod] = {}
         for position, choice in enumerate(self._choices):
             key, is_stale = slot.metric_keys[position], slot.is_remade
             if offsets := choice.metric.frames:
@@ -184,7 +188,9 @@ class _Planner:
         if scene.defocus is not None:
             return False
         pairs = zip(scene.inputs_with_roles, pictures, strict=False)
-        return all(self._refers(item, (name,), reading_of(self._options, role)) for (item, role), name in pairs)
+        return all(
+            self._refers(item, (name,), reading_of(self._options, role)) for (item, role), name in pairs
+        )
 
     def _refers(self, item: Input, pictures: tuple[str, ...], reading: dict[str, str]) -> bool:
         """Let the user's file stand in for a picture if it can. One that is cut or resized is saved."""

@@ -7,12 +7,12 @@ from itertools import groupby
 from pathlib import Path
 
 from fusebench.core.files import write_atomically
-from fusebench.engine.diagnostics import RunDiagnostics
-from fusebench.engine.plan import Plan, PlannedResult
 from fusebench.engine.checking import refusal
+from fusebench.engine.diagnostics import RunDiagnostics
 from fusebench.engine.jobs import JobResult
-from fusebench.experiment.spec import Experiment
+from fusebench.engine.plan import Plan, PlannedResult
 from fusebench.experiment.choosing import signature_among
+from fusebench.experiment.spec import Experiment
 from fusebench.metrics.footnotes import footnotes_on
 from fusebench.metrics.scorer import Outcome, relate
 from fusebench.scores.record import Failure, Pictures, Record
@@ -112,7 +112,9 @@ class _Recorder:
             # Our saved picture was read in place of a new one. It lacks what was noted when it was made.
             if method and method.file and not slot.file and (earlier := self.store.result(slot.key)):
                 notes = [*notes[:-1], tuple(earlier.notes[-1])]
-            self.store.save(slot.key, StoredResult(done.seconds, notes, self._storable(slot, done), done.findings))
+            self.store.save(
+                slot.key, StoredResult(done.seconds, notes, self._storable(slot, done), done.findings)
+            )
         for name, data in zip(slot.job.pictures, done.pictures, strict=True):
             if self.folder and self.folder.claim(name, data, slot.key):
                 yield self.folder.path / name, data
@@ -184,7 +186,9 @@ class _Recorder:
                 if outcome := self._failed_metrics.get((slot.key, key)):
                     yield Failure(slot.scene, str(slot.method), f"{metric.variant.label}: {outcome.note}")
 
-    def _rows(self, part: Experiment, slots: list[PlannedResult], stored: list[StoredResult | None]) -> Iterator[Score]:
+    def _rows(
+        self, part: Experiment, slots: list[PlannedResult], stored: list[StoredResult | None]
+    ) -> Iterator[Score]:
         """Give one scene's rows."""
         metrics = part.metrics
         grid = list(map(self._outcomes, slots, stored))
@@ -202,7 +206,9 @@ class _Recorder:
         for slot, outcomes in zip(slots, grid, strict=True):
             for label, signature, outcome in zip(labels, signatures, outcomes, strict=True):
                 value, note, _, failed, exempt = outcome
-                yield Score(slot.scene, str(slot.method), label, value, signature, note, failed, exempt=exempt)
+                yield Score(
+                    slot.scene, str(slot.method), label, value, signature, note, failed, exempt=exempt
+                )
 
     def _outcomes(self, slot: PlannedResult, stored: StoredResult | None) -> list[Outcome]:
         if slot.failure is not None:

@@ -32,7 +32,7 @@ def better_scenes(
     answers = json.loads(store.state(_STATE) or "{}")
     if key in answers:
         return [answer and read_diagnostic(answer) for answer in answers[key]]
-    doubts = []
+    doubts: list[Diagnostic | None] = []
     for part in experiment.parts:  # The suspects are in the order of the data sets.
         names = {scene.name for scene in part.scenes}
         own = [slot for slot in suspects if slot.scene in names]

@@ -19,7 +19,7 @@ from fusebench.core.registry import Registry
 from fusebench.kernels.plane import Array, Plane
 from fusebench.methods import registry as methods
 from fusebench.metrics import registry as metrics
-from fusebench.metrics.frames import FLOWS, Flow, Frame
+from fusebench.metrics.frames import FLOWS, Flow, Frame, Grey
 from fusebench.metrics.suites import SUITES
 
 GROUP = "fusebench.plugins"
@@ -171,7 +171,7 @@ def flow(name: str) -> Callable[[Function], Function]:
     """
 
     def register(function: Function) -> Function:
-        def on_copies(first: Array, second: Array) -> Any:
+        def on_copies(first: Grey, second: Grey) -> Any:
             return function(first.copy(), second.copy())
 
         FLOWS.add(Flow(name, _adapted(on_copies, function, name, FLOWS)))

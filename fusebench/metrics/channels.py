@@ -3,10 +3,10 @@
 import numpy as np
 
 from fusebench.core.caching import cached_property
-from fusebench.metrics.frames import FLOW
 from fusebench.core.parameters import Param, Parameter
 from fusebench.images.image import MATLAB_LUMA, Image
 from fusebench.kernels.plane import Plane, bytes_in
+from fusebench.metrics.frames import FLOW
 from fusebench.metrics.registry import Colour, Metric
 from fusebench.ops.bands.cube import Cube
 

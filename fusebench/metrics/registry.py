@@ -162,7 +162,9 @@ def _check(record: Metric) -> None:
         if 0 not in record.frames or list(record.frames) != sorted({*map(int, record.frames)}):
             raise InputError(f"{record.name}: frames must be rising whole numbers with 0, such as (-1, 0, 1)")
         if "fused" not in record.inputs or set(record.inputs) - {"sources", "fused", "flow"}:
-            raise InputError(f"{record.name}: a temporal metric takes 'fused', and may take 'sources' and 'flow'")
+            raise InputError(
+                f"{record.name}: a temporal metric takes 'fused', and may take 'sources' and 'flow'"
+            )
     elif "fused" not in record.inputs or set(record.inputs) - {*INPUTS, *(["pair"] if record.bands else [])}:
         raise InputError(f"{record.name}: a metric takes 'fused', and may take 'sources' and 'reference'")
     if taken := [name for name in record.parameters if name in RESERVED]:

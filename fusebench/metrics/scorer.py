@@ -63,7 +63,11 @@ class Scorer:
         """Give one outcome for each choice, in order. `clip` gives the frames so many steps from this one."""
         for choice, result in self._each(fused, choices):
             try:
-                outcome = self._in_time(choice, fused, clip) if choice.metric.frames else self._measure(choice, result)
+                outcome = (
+                    self._in_time(choice, fused, clip)
+                    if choice.metric.frames
+                    else self._measure(choice, result)
+                )
             except Exception as error:
                 outcome = _stopped(error)
             yield outcome
@@ -125,7 +129,9 @@ class Scorer:
             "fused": [instant.fused for instant in instants],
             "flow": choice.flow,
         }
-        return _joined([_call(choice.metric.function, choice, *map(inputs.get, choice.metric.inputs))], choice)
+        return _joined(
+            [_call(choice.metric.function, choice, *map(inputs.get, choice.metric.inputs))], choice
+        )
 
     @cached_property
     def _source_frames(self) -> list[Frame]:

@@ -16,7 +16,9 @@ from fusebench.ops.flow import FlowField, warp
 
 Clip = Sequence[Frame]
 
-_VF_BENCH = "Zhao et al. (2025), A Unified Solution to Video Fusion: From Multi-Frame Learning to Benchmarking"
+_VF_BENCH = (
+    "Zhao et al. (2025), A Unified Solution to Video Fusion: From Multi-Frame Learning to Benchmarking"
+)
 _STEPS = 511  # The difference of two 8-bit frames has so many values.
 
 

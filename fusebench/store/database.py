@@ -102,7 +102,7 @@ class Store:
         return StoredResult(found[0][0], read_notes(found[0][1]), outcomes, findings)
 
     def scored(self, result: str) -> tuple[frozenset[str] | None, bool]:
-        """Return the keys of a result's metrics, or None if it is not stored, and whether it was inspected."""
+        """Return the keys of a result's metrics (None if it is not stored), and whether it was inspected."""
         found = self._select(_METRICS_OF, result)
         keys = _split(found[0][0] or "") if found else None
         return keys, _INSPECTION in (keys or ())

@@ -144,7 +144,9 @@ def _record(manifest: dict[str, Any], folder: Path) -> Record:
 
 def _are_whole(rows: list[Score], record: Record) -> bool:
     """Say whether, within each data set, every scene, method and metric meet. No row comes twice."""
-    scenes, methods, metrics = ({getattr(row, axis) for row in rows} for axis in ("scene", "method", "metric"))
+    scenes, methods, metrics = (
+        {getattr(row, axis) for row in rows} for axis in ("scene", "method", "metric")
+    )
     labels = ({variant.label for variant in variants} for variants in (record.methods, record.metrics))
     return [scenes, methods, metrics] == [set(record.scenes), *labels] and all(
         len(part.rows) == len(part.scenes) * len(part.methods) * len(part.metrics)

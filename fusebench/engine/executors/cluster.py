@@ -5,6 +5,7 @@ import socket
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -73,7 +74,8 @@ def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[JobResult, None,
     def submit(task: Task) -> None:
         packed = cloudpickle.dumps(partial(_perform_all, task.embedded()))
         # Dask warns of a large graph, so large images go to the workers apart from it.
-        data = client.scatter(packed, hash=False) if len(packed) > _LARGE_BYTES else packed
+        is_large = len(packed) > _LARGE_BYTES and _threads(client)
+        data = client.scatter(packed, hash=False) if is_large else packed
         future = client.submit(_if_same_version(), data, pure=False)
         running[future] = task
         future.add_done_callback(ended.put)
@@ -98,14 +100,11 @@ def on_cluster(client: Any, tasks: Sequence[Task]) -> Generator[JobResult, None,
         except Empty:
             continue
         task = running.pop(future)
-        if future.cancelled():  # The scheduler has gone or restarted.
-            (suspects if is_alone else waiting).append(task)
-            continue
         try:
             answer = future.result(NO_WORKER_SECONDS)  # Its worker may have died since.
-        except KilledWorker:
+        except (KilledWorker, CancelledError):  # A call is cancelled when its scattered images are lost.
             if not is_alone:
-                suspects.extend(task.only([job]) for job in task.jobs)
+                suspects.extend(task.split(1))
                 continue
             cause = "every worker that took this result died: a crash, or too little memory"
             answer = [JobResult(job.number, failure=cause) for job in task.jobs]

@@ -26,7 +26,9 @@ def on_this_machine(tasks: Sequence[Task], jobs: int | None) -> Generator[JobRes
         return
     wanted = min(cores, total)
     # Threads serve it better than workers, which would each decode it again.
-    is_one_large_scene = len(tasks) == len(tasks[0].scenes) == 1 and sizes[0] >= WORTH_PIXELS and not _fuses(tasks[0])
+    is_one_large_scene = (
+        len(tasks) == len(tasks[0].scenes) == 1 and sizes[0] >= WORTH_PIXELS and not _fuses(tasks[0])
+    )
 
     # A plug-in may crash, which a worker survives and this process would not.
     if jobs == 1 or ((jobs is None or is_one_large_scene) and not any(map(_uses_plugin, tasks))):
