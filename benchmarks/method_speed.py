@@ -28,7 +28,7 @@ def milliseconds(fuser: Fuser, method: str) -> float:
 def main() -> None:
     textures = gaussian_filter(np.random.default_rng(0).normal(128, 150, (2, 480, 640)), (0, 2, 2))
     sources = [Image(texture.clip(0, 255).astype(np.uint8)) for texture in textures]
-    ordinary = (method.name for method in METHODS if not method.pansharpens)
+    ordinary = (method.name for method in METHODS if not (method.pansharpens or method.is_network))
     methods = [*ordinary, *(f"dwt:rule={rule}" for rule in RULES)]
     trials: dict[str, list[list[float]]] = {method: [] for method in methods}
     with threadpool_limits(1):

@@ -7,6 +7,7 @@ Values arrive as text (command line, YAML) or as Python objects; both go through
 
 import inspect
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from types import NoneType, UnionType
@@ -15,6 +16,11 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from fusebench.core.errors import InputError, quoted, unknown
 
 Value = bool | int | float | str | tuple[float, ...] | None
+
+# A part of a call ends at the next colon, but the path of a model may hold colons, as C:\net.onnx does.
+_PART = re.compile(
+    r":(\s*model\s*=(?:.*?\.onnx\s*(?=:\s*\w+\s*=|$)|.*?(?=:\s*\w+\s*=|$))|[^:]*)", re.I | re.S
+)
 
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
@@ -149,7 +155,7 @@ def parse_settings(
 
 def split_call(text: str) -> tuple[str, dict[str, str]]:
     """Split 'dwt:rule=burt:levels=2' into 'dwt' and {'rule': 'burt', 'levels': '2'}."""
-    name, *parts = (part.strip() for part in text.split(":"))
+    name, *parts = (part.strip() for part in _PART.findall(f":{text}"))
     settings: dict[str, str] = {}
     for part in parts:
         key, equals, value = (piece.strip() for piece in part.partition("="))

@@ -12,6 +12,7 @@ from fusebench.methods import (  # noqa: F401
     pyramids,
     singular,
     targets,
+    trained,
     transfer,
     two_scale,
     wavelets,

@@ -44,6 +44,7 @@ class Method(Operation):
     idempotent: bool = True  # An image that is fused with itself comes back.
     whole_colour: bool = False  # It takes H×W or H×W×3 arrays, not one channel's planes at a time.
     pansharpens: bool = False  # It takes a sensor's `Pair`, and yields the result's bands.
+    is_network: bool = False  # It takes the folder of relative paths, and returns a `Network` to run.
     is_random: bool = False
     copies: int = 0  # It holds this many float64 copies of every source at once, or takes them in turn.
     check: Check | None = None

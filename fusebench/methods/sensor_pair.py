@@ -38,16 +38,19 @@ class SensorPair:
                 fused[..., index] = band
         return fused
 
-    def finish(self, choice: MethodChoice, results: list[Bands], degrade: Callable[..., Any] | None) -> Bands:
+    def finish(self, choice: MethodChoice, results: list[Bands]) -> Bands:
         for number, band in enumerate(np.moveaxis(results[0], -1, 0), 1):
             if not np.isfinite(band).all():
                 raise InputError(
                     f"{choice.label} divides by 0 in band {number}, as that or the panchromatic image is "
                     "flat; check the sources, or choose another method"
                 )
-            if degrade:
-                band[:] = self.pair.ms.peak * degrade(band / self.pair.ms.peak)
         return results[0]
+
+    def degraded(self, fused: Bands, degrade: Callable[..., Any]) -> Bands:
+        for band in np.moveaxis(fused, -1, 0):
+            band[:] = self.pair.ms.peak * degrade(band / self.pair.ms.peak)
+        return fused
 
     def pop_saved_seconds(self) -> float:
         return 0.0

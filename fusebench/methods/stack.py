@@ -77,16 +77,18 @@ class Stack:
     def call(self, method: Method, sources: Any, /, *random: object, **arguments: object) -> Any:
         return method.function(list(sources) if method.copies else sources, *random, **arguments)
 
-    def finish(self, choice: MethodChoice, results: list[Array], degrade: Callable[..., Any] | None) -> Array:
-        """Join the channels, give a fused luma the colour sources' mean chroma, and degrade the result."""
+    def finish(self, choice: MethodChoice, results: list[Array]) -> Array:
+        """Join the channels, and give a fused luma the colour sources' mean chroma."""
         fused = results.pop() if len(results) == 1 else np.stack(results, axis=-1)
         results.clear()  # A large scene has no room for the channels beside the image.
         if self._depth == 1 and any(self._has_colour):
             images = (self._source(index).data for index in range(self._count) if self._has_colour[index])
             fused = fused[..., None] + mean_of(image - luma(image)[..., None] for image in images)
-        if degrade:
-            fused = 255 * np.clip(degrade(np.clip(fused / 255, 0, 1)), 0, 1)
-        return fused.round(DECIMALS)
+        # Noise is added to the exact values, and `degraded` rounds afterwards.
+        return fused if choice.degradation else fused.round(DECIMALS)
+
+    def degraded(self, fused: Array, degrade: Callable[..., Array]) -> Array:
+        return (255 * np.clip(degrade(np.clip(fused / 255, 0, 1)), 0, 1)).round(DECIMALS)
 
     def pop_saved_seconds(self) -> float:
         """Return the seconds that caching has saved since the last call, less those spent on reading."""

@@ -11,7 +11,7 @@ from fusebench.methods.registry import METHODS
 from fusebench.methods.rules import RULES
 from tests.methods.fusing import choice_of, fuse, noise
 
-ORDINARY = [method for method in METHODS if not method.pansharpens]
+ORDINARY = [method for method in METHODS if not (method.pansharpens or method.is_network)]
 BUILT_IN = [method for method in ORDINARY if method.function.__module__.startswith("fusebench.methods")]
 MULTISCALE = [method for method in BUILT_IN if "rule" in method.parameters]
 WITH_RULES = [(method, rule) for method in MULTISCALE for rule in RULES if rule != "max_abs"]

@@ -1,0 +1,1 @@
+"""Running a trained network as a fusion method: its settings, the steps around it, and its cost."""
