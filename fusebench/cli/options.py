@@ -222,6 +222,7 @@ batch_options = all_of(
         type=_word("copy", "reference"),
         help="Whether --out copies your images (the default), or keeps only their paths and hashes.",
     ),
+    click.option("--datasets", metavar="NAMES", help="Only these data sets, in this order: MSRS,TNO."),
     scenes_option,
     click.option("--dry-run", is_flag=True, help="Check everything and say what would be done."),
     jobs_option,

@@ -11,7 +11,7 @@ from fusebench.core.errors import InputError, quoted
 from fusebench.core.parameters import show, split_call
 from fusebench.experiment.fusion import Registered, Saved
 from fusebench.experiment.plugins import load_installed
-from fusebench.experiment.spec import MethodEntry, MetricEntry
+from fusebench.experiment.spec import Entry, MethodEntry, MetricEntry
 from fusebench.methods import choice as methods
 from fusebench.methods.choice import MethodChoice
 from fusebench.methods.registry import Method
@@ -163,6 +163,21 @@ def method_entry(choice: MethodChoice) -> MethodEntry:
     return MethodEntry(
         Variant(**_variant_fields(choice.method, choice), signature=choice.signature), Registered(choice)
     )
+
+
+def labelled(entry: Entry, label: str | None, swept: Sequence[str] = ()) -> Entry:
+    """The user's label stands for the name and the fixed parameters; only the swept ones are added to it."""
+    if label is None:
+        return entry
+    settings = {key: value for key, value in entry.variant.settings.items() if key in swept}
+    return replace(entry, variant=replace(entry.variant, stem=label, settings=settings))
+
+
+def files_entries(found: Mapping[str, SavedResults], label: str | None) -> list[MethodEntry]:
+    """Make the methods that one place holds. The user's label can stand for only one."""
+    if label and len(found) > 1:
+        raise InputError(f"{{method}} gives each method its label; remove the label {quoted(label)}")
+    return [files_entry(label or own, files) for own, files in found.items()]
 
 
 def files_entry(label: str, files: SavedResults) -> MethodEntry:

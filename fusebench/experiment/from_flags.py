@@ -2,27 +2,33 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from fusebench.core.diagnostics import note
 from fusebench.core.errors import InputError
+from fusebench.core.names import normalised
 from fusebench.core.parameters import split_call
 from fusebench.experiment.baselines import with_standard_metrics
 from fusebench.experiment.choosing import (
     choose_method,
     choose_metrics,
+    files_entries,
     files_entry,
+    labelled,
     method_entry,
     metric_entry,
 )
+from fusebench.experiment.datasets import chosen_datasets, find_datasets, joined, sets_without_sources
 from fusebench.experiment.options import Options
 from fusebench.experiment.spec import Experiment, MethodEntry
 from fusebench.scenes.finder import SceneFinder
 from fusebench.scenes.inputs import Input, as_input, split_array
+from fusebench.scenes.pairing.datasets import DATASET, by_dataset, exists
 from fusebench.scenes.pairing.places import name_of
 from fusebench.scenes.scene import SavedResults, Scene
-from fusebench.scores.gates import Baseline, requirement
+from fusebench.scores.gates import Baseline
 from fusebench.scores.rows import read_scores
 
 
@@ -47,7 +53,9 @@ def one_result(sources: Sequence[object], fused: object, reference: object, opti
     whole, result = whole_scene(sources, reference, options, finder), as_input(fused, "the fused image")
     scenes = finder.split_into_frames([whole])
     method = files_entry(_stem(result, "fused"), SavedResults(result.name, finder.result(whole.name, result)))
-    return _experiment("score", scenes, [method], options, finder)
+    return _with_gates(
+        _experiment("score", scenes, [method], options, finder).narrowed(options.scenes), options
+    )
 
 
 def comparison(
@@ -57,40 +65,99 @@ def comparison(
     options: Options,
     methods: Sequence[str] = (),
 ) -> Experiment:
-    """Build the experiment of `compare`. `results` are places, and `methods` are built-in methods."""
-    finder = SceneFinder(Path(), options.input_options())
-    choices = [choose_method(*split_call(method)) for method in methods]
-    wholes = (
-        finder.stacks(options.stack, reference, results)
-        if options.stack
-        else finder.scenes(sources, reference)
+    """Build the experiment of `compare`. `results` are places, and `methods` are built-in methods.
+
+    Both may begin with `LABEL=`.
+    """
+    places = [split_label(text) for text in results]
+    built_in = [_built_in(text) for text in methods]
+    inputs = [options.stack] if options.stack else list(sources)
+    if not any(DATASET in place for place in inputs):
+        chosen_datasets(options.datasets, [])
+        whole = _on_one_set(None, sources, reference, places, built_in, options)
+        return _with_gates(whole.narrowed(options.scenes), options)
+
+    names, incomplete = find_datasets(inputs, Path())
+    places = [(label, by_dataset(place, names, Path())) for label, place in places]
+    reference = reference and by_dataset(reference, names, Path())
+    parts = {
+        name: _on_one_set(name, sources, reference, places, built_in, options)
+        for name in chosen_datasets(options.datasets, names)
+    }
+    whole = joined(parts, options.scenes)
+    if options.datasets is None:
+        known = [*names, *(failure.scene for failure in incomplete)]
+        whole.notes.extend(each for _, place in places for each in sets_without_sources(place, known, Path()))
+        whole.unpaired.extend(incomplete)
+    return _with_gates(whole, options)
+
+
+def split_label(text: str) -> tuple[str | None, str]:
+    """Split LABEL=PLACE. A path that exists wins over that reading, and a label may hold = and / too."""
+    if "=" not in text or exists(text, Path()):
+        return None, text
+    splits = [(text[:at].strip(), text[at + 1 :]) for at, letter in enumerate(text) if letter == "="]
+    splits = [(label, place) for label, place in splits if label and place]
+    found = next((split for split in splits if exists(split[1], Path())), None)
+    # If nothing exists, the error should name what was probably meant as the path.
+    is_path = "/" in text.partition("=")[0] and exists(text.partition("=")[0].rpartition("/")[0], Path())
+    label, place = found or (splits[0] if splits and not is_path else (None, text))
+    return label and normalised(label), place
+
+
+def _built_in(text: str) -> MethodEntry:
+    """Read LABEL=NAME:PARAMETERS, in which the label and the parameters may be left out."""
+    head, colon, parameters = text.partition(":")
+    label, _, name = head.rpartition("=")
+    choice = choose_method(*split_call(name + colon + parameters))
+    return labelled(method_entry(choice), normalised(label.strip()) or None)
+
+
+def _on_one_set(
+    dataset: str | None,
+    sources: Sequence[str],
+    reference: str | None,
+    places: Sequence[tuple[str | None, str]],
+    built_in: Sequence[MethodEntry],
+    options: Options,
+) -> Experiment:
+    def own(place: str) -> str:
+        return place.replace(DATASET, dataset) if dataset else place
+
+    finder = SceneFinder(Path(), options.input_options(), dataset)
+    if reference and dataset and not exists(reference := own(reference), Path()):
+        finder.notes.append(note("no reference", "{name} has no {place}", name=dataset, place=reference))
+        reference = None
+    if options.stack:
+        results = [own(place) for _, place in places if not dataset or exists(own(place), Path())]
+        found = finder.stacks(own(options.stack), reference, results)
+    else:
+        found = finder.scenes([*map(own, sources)], reference)
+    scenes = finder.split_into_frames(found)
+    fewest = min(scene.source_count for scene in scenes)
+    for choice in filter(None, (entry.method.choice for entry in built_in)):
+        choice.check(fewest, has_sensor=bool(finder.input_options.sensor))
+    saved = [entry for label, place in places for entry in files_entries(finder.results(place), label)]
+    distinct = {(entry.variant.label, entry.variant.signature): entry for entry in built_in}
+    return _experiment(
+        "comparison", scenes, _with_distinct_labels([*saved, *distinct.values()]), options, finder
     )
-    scenes = finder.split_into_frames(wholes)
-    for choice in choices:
-        choice.check(
-            min(scene.source_count for scene in scenes), has_sensor=bool(finder.input_options.sensor)
-        )
-    found = [pair for place in results for pair in finder.results(place).items()]
-    entries = [
-        *(files_entry(*pair) for pair in _with_distinct_labels(found)),
-        *{c.label: method_entry(c) for c in choices}.values(),
-    ]
-    for label, count in Counter(entry.variant.label for entry in entries).items():
-        if count > 1:
-            places = [files.place for name, files in found if name == label]
+
+
+def _with_distinct_labels(entries: list[MethodEntry]) -> list[MethodEntry]:
+    """Label the results that share a file after their arrays, and refuse any other label that is shared."""
+    uses = Counter(entry.variant.label for entry in entries)
+    by_label: dict[str, MethodEntry] = {}
+    for entry in entries:
+        if uses[entry.variant.label] > 1 and (files := entry.method.files):
+            entry = labelled(entry, split_array(files.place)[1])
+        if (other := by_label.setdefault(entry.variant.label, entry)) is not entry:
+            places = [each.method.files.place if each.method.files else "--method" for each in (other, entry)]
             raise InputError(
-                f"{' and '.join([*places, '--method'][:count])} would share the label '{label}'; "
-                "rename one, or mark the part of the path that tells them apart, "
-                "as in 'runs/{method}/out/{scene}.png'"
+                f"{' and '.join(places)} would share the label '{entry.variant.label}'; "
+                "give one another label, as in 'Ours=runs/v2/out'"
             )
-    return _experiment("comparison", scenes, entries, options, finder)
-
-
-def _with_distinct_labels(found: list[tuple[str, SavedResults]]) -> Iterator[tuple[str, SavedResults]]:
-    """Label the results that share a file after their arrays."""
-    uses = Counter(label for label, _ in found)
-    for label, files in found:
-        yield (split_array(files.place)[1] or label) if uses[label] > 1 else label, files
+    return list(by_label.values())
 
 
 def _experiment(
@@ -105,16 +172,13 @@ def _experiment(
         has_reference=scenes[0].reference is not None,
     )
     metrics = [metric_entry(choice, finder.input_options, methods) for choice in choices]
-    variants = [method.variant for method in methods], [metric.variant for metric in metrics]
-    requirements = [requirement(text, *variants) for text in options.require]
     return Experiment(
-        name=name,
-        scenes=scenes,
-        methods=methods,
-        metrics=metrics,
-        input_options=finder.input_options,
-        requirements=requirements,
+        name=name, scenes=scenes, methods=methods, metrics=metrics, input_options=finder.input_options
     ).completed(finder, options)
+
+
+def _with_gates(experiment: Experiment, options: Options) -> Experiment:
+    return replace(experiment, requirements=[experiment.requirement(text) for text in options.require])
 
 
 def _stem(item: Input, otherwise: str) -> str:
@@ -138,7 +202,8 @@ def with_baseline(
     # One result against one result: `score` names both after files, which may have been renamed.
     if one_result and len({(row.scene, row.method) for row in rows}) == 1:
         rows = [replace(row, scene=scenes[0], method=experiment.methods[0].variant.label) for row in rows]
-    experiment, rows = with_standard_metrics(experiment, rows)
+    if not experiment.datasets:  # The baselines of earlier releases have none.
+        experiment, rows = with_standard_metrics(experiment, rows)
     baseline = Baseline(str(file), rows, tolerance or 0.0)
     baseline.check(scenes, experiment.method_variants, experiment.metric_variants)
     return replace(experiment, baseline=baseline)

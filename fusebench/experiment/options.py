@@ -27,6 +27,7 @@ class Options:
     strict: bool | None = None
     stack: str | None = None
     scenes: str | Sequence[str] | None = None
+    datasets: str | Sequence[str] | None = None
     pictures: str | None = None
     # The rest say how images are read.
     data_range: Any = None

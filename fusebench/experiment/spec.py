@@ -1,8 +1,9 @@
 """A resolved experiment, which `run`, `score`, `compare` and the Python functions hand to the engine."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Self, get_args
+from typing import Self, TypeVar, get_args
 
 from fusebench.core.diagnostics import Diagnostic
 from fusebench.core.errors import Problems, counted
@@ -12,10 +13,10 @@ from fusebench.metrics.choice import MetricChoice
 from fusebench.scenes.finder import SceneFinder
 from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.inputs import Input
-from fusebench.scenes.scene import Scene
+from fusebench.scenes.scene import SavedResults, Scene
 from fusebench.scenes.subset import wanted_scenes
-from fusebench.scores.gates import Baseline, Requirement, Verdict
-from fusebench.scores.record import Failure, MetricVariant, Record, TableSpec, Variant, Viewers
+from fusebench.scores.gates import Baseline, Requirement, Verdict, requirement
+from fusebench.scores.record import Failure, MetricVariant, Record, TableSpec, TableStyle, Variant, Viewers
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class MetricEntry:
     choice: MetricChoice
 
 
+Entry = TypeVar("Entry", MethodEntry, MetricEntry)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Experiment:
     name: str
@@ -39,6 +43,7 @@ class Experiment:
     input_options: InputOptions = field(default_factory=InputOptions)
     seed: int = 0
     tables: list[TableSpec] = field(default_factory=list)
+    style: TableStyle = field(default_factory=TableStyle)
     viewers: Viewers | None = None
     requirements: list[Requirement] = field(default_factory=list)
     baseline: Baseline | None = None
@@ -57,29 +62,42 @@ class Experiment:
         """Return the experiments in which every method meets every scene and every metric."""
         return list(self.datasets.values()) or [self]
 
-    def completed(self, finder: SceneFinder, options: Options, base: Path = Path()) -> Self:
-        """Add the finder's notes, and keep only the scenes that the options ask for."""
-        results = [files for entry in self.methods if (files := entry.method.files)]
-        scenes = [finder.apart_from(results, scene) for scene in self.scenes]
-        unpaired, footnotes = finder.unpaired, finder.footnotes
-        if options.scenes is not None and scenes:
-            is_wanted, remark = wanted_scenes(
-                options.scenes, scenes, [f.scene for f in unpaired], results, base
-            )
-            scenes, footnotes = [scene for scene in scenes if is_wanted(scene.name)], [*footnotes, remark]
-            unpaired = [failure for failure in unpaired if is_wanted(failure.scene)]
-            if not scenes:
-                raise Problems(map(str, unpaired))
+    def completed(self, finder: SceneFinder, options: Options) -> Self:
+        """Add what the finder has found out, and the options that only the engine reads."""
         return replace(
             self,
-            scenes=scenes,
-            unpaired=unpaired,
+            scenes=[finder.apart_from(self.saved_results, scene) for scene in self.scenes],
+            unpaired=finder.unpaired,
             notes=finder.notes,
-            footnotes=footnotes,
+            footnotes=finder.footnotes,
             source_names=finder.source_names or (["pan", "ms"] if self.input_options.sensor else []),
             strict=bool(options.strict),
             pictures=one_of("way to keep pictures", options.pictures, get_args(Pictures)) or "copy",
         )
+
+    def narrowed(self, given: str | Sequence[str] | None, base: Path = Path()) -> Self:
+        """Keep only the scenes that `--scenes` asks for."""
+        if given is None or not self.scenes:
+            return self
+        unpaired = [failure.scene for failure in self.unpaired]
+        is_wanted, footnote = wanted_scenes(given, self.scenes, unpaired, self.saved_results, base)
+        narrowed = replace(
+            self,
+            scenes=[scene for scene in self.scenes if is_wanted(scene.name)],
+            unpaired=[failure for failure in self.unpaired if is_wanted(failure.scene)],
+            footnotes=[*self.footnotes, footnote],
+        )
+        if not narrowed.scenes:
+            raise Problems(map(str, narrowed.unpaired))
+        return narrowed
+
+    def requirement(self, text: str) -> Requirement:
+        """Parse a gate, and refuse one that names nothing in this experiment."""
+        return requirement(text, self.method_variants, self.metric_variants)
+
+    @property
+    def saved_results(self) -> list[SavedResults]:
+        return [files for entry in self.methods if (files := entry.method.files)]
 
     @property
     def method_variants(self) -> list[Variant]:

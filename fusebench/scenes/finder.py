@@ -9,6 +9,7 @@ from fusebench.core.errors import InputError, Problems, counted
 from fusebench.scenes.groups import Group, frames_in, group_of, is_blank, is_folder, is_group, planes_in
 from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.inputs import Input, expand_home, split_array
+from fusebench.scenes.pairing.datasets import DATASET, exists, in_subfolder, label_of
 from fusebench.scenes.pairing.results import find_results
 from fusebench.scenes.pairing.sources import FoundScenes, find_scenes
 from fusebench.scenes.pairing.stacks import find_stacks
@@ -25,6 +26,7 @@ class SceneFinder:
 
     base: Path
     input_options: InputOptions
+    dataset: str | None = None  # It stands for {dataset} in the places of results.
     notes: list[Diagnostic] = field(default_factory=list)
     footnotes: list[str] = field(default_factory=list)
     unpaired: list[Failure] = field(default_factory=list)
@@ -71,14 +73,14 @@ class SceneFinder:
         for whole in found:
             try:
                 frames = self._frames(whole)
-                are_slices = not keep_blank and self._is_volume(whole)
+                are_slices = not keep_blank and frames[0].is_volume
                 shown = [
                     frame for frame in frames if not (are_slices and is_blank(frame, self.input_options))
                 ]
                 if not shown:
                     raise InputError(f"every slice of {whole.inputs[0].name} is blank; check --data-range")
             except InputError as error:
-                self.unpaired.append(Failure(whole.name, "", str(error)))
+                self.unpaired.append(Failure(whole.name, "", str(error), error.kind))
                 causes.append(str(error))
                 continue
             scenes += shown
@@ -89,7 +91,17 @@ class SceneFinder:
         return scenes
 
     def results(self, place: str) -> dict[str, SavedResults]:
-        """Find each method's results in a place."""
+        """Find each method's results in a place. There are none if it lacks this data set."""
+        if self.dataset and DATASET in place:
+            own = place.replace(DATASET, self.dataset)
+            found_here = self.results(own) if exists(own, self.base) else {}
+            return (
+                found_here
+                if "{method}" in place
+                else {label_of(place): files for files in found_here.values()}
+            )
+        if DATASET in place:
+            raise InputError(f"{place} has {DATASET}, so the places of the sources need it too")
         by_prefix: dict[str, list[str]] = {}
         for name in self._names:
             prefix = next((prefix for prefix in self._prefixes if name.startswith(prefix)), "")
@@ -99,9 +111,8 @@ class SceneFinder:
         text, array = split_array(expand_home(place))
         for prefix, names in by_prefix.items():
             groups = [name for name in names if prefix + name in self._groups]
-            found = find_results(
-                _with_prefix(text, prefix), names, self.base, skip=self._sources, groups=groups
-            )
+            own = in_subfolder(text, prefix.removesuffix("/")) if prefix else text
+            found = find_results(own, names, self.base, skip=self._sources, groups=groups)
             self.notes += found.notes
             for method, files in found.files.items():
                 if self._prefixes and "{method}" not in place:
@@ -140,7 +151,7 @@ class SceneFinder:
 
     def _accept(self, found: FoundScenes) -> list[Scene]:
         self.notes += found.notes
-        self.unpaired += [Failure(scene, "", cause) for scene, cause in found.incomplete.items()]
+        self.unpaired += [Failure(scene, "", cause, "unpaired") for scene, cause in found.incomplete.items()]
         self.source_names = found.source_names if self.source_names in (None, found.source_names) else []
         return list(found.scenes.values())
 
@@ -149,24 +160,10 @@ class SceneFinder:
             return [whole]
         self._groups[whole.name] = group
         self.notes += group.notes
-        self.unpaired += [Failure(f"{whole.name}/{name}", "", why) for name, why in group.incomplete.items()]
+        self.unpaired += [
+            Failure(f"{whole.name}/{name}", "", why, "unpaired") for name, why in group.incomplete.items()
+        ]
         # A test set of many-band images has scenes along its first axis, and they are independent.
         if self.input_options.sensor or (self.input_options.keeps_bands and whole.inputs[0].array):
             return [replace(frame, group=None) for frame in group.frames.values()]
         return list(group.frames.values())
-
-    def _is_volume(self, whole: Scene) -> bool:
-        if whole.name not in self._groups:
-            return False
-        first = next(iter(self._groups[whole.name].frames.values()))
-        outlines = (
-            item.read_info(self.input_options.reading(r))
-            for item, r in first.inputs_with_roles
-            if item.frame is not None
-        )
-        return any(found and found.is_volume for found in outlines)
-
-
-def _with_prefix(place: str, prefix: str) -> str:
-    field = "{group}" if "{group}" in place else "{scene}"
-    return place.replace(field, prefix + field) if field in place or not prefix else f"{place}/{prefix}"

@@ -1,7 +1,8 @@
 """Chooses the scenes that `--scenes` asks for."""
 
+import itertools
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from fusebench.core.errors import InputError, Problems, counted, listed, unknown
@@ -23,7 +24,7 @@ def wanted_scenes(
 ) -> tuple[Callable[[str], bool], str]:
     """Return a test of a scene's name, and the footnote that says which scenes were chosen."""
     everything = [*(scene.name for scene in scenes), *unpaired]
-    if isinstance(given, str) and given.strip().casefold() == COMMON:
+    if _is_common(given):
         chosen = [scene.name for scene in scenes if all(files.has(scene.name) for files in results)]
         if not chosen:
             raise InputError("--scenes common leaves nothing: no scene has a result of every method")
@@ -37,6 +38,30 @@ def wanted_scenes(
         why = "chosen by name"
     footnote = f"On {len(chosen):,} of {counted(len(everything), 'scene')}, {why}: {listed(names, most=20)}."
     return set(chosen).__contains__, footnote
+
+
+def scenes_by_dataset(
+    given: str | Sequence[str], known: Mapping[str, Sequence[str]], base: Path
+) -> dict[str, str | list[str] | None]:
+    """Share out the names among the data sets, whose scenes are `known`. None stands for a whole set.
+
+    A name is a set's, or a scene's in one set (MSRS/01), or a scene's in whichever set has it (01).
+    """
+    if _is_common(given):
+        return dict.fromkeys(known, COMMON)
+    full = [f"{dataset}/{name}" for dataset, names in known.items() for name in names]
+    chosen = _match_names(_given_names(given, base), [*known, *full, *itertools.chain(*known.values())])
+    shares: dict[str, str | list[str] | None] = {}
+    for dataset, names in known.items():
+        has = set(names)
+        own = [name for each in chosen if (name := each.removeprefix(f"{dataset}/")) in has]
+        if own or dataset in chosen:
+            shares[dataset] = None if dataset in chosen else own
+    return shares
+
+
+def _is_common(given: str | Sequence[str]) -> bool:
+    return isinstance(given, str) and given.strip().casefold() == COMMON
 
 
 def _given_names(given: str | Sequence[str], base: Path) -> list[str]:
@@ -58,7 +83,7 @@ def _given_names(given: str | Sequence[str], base: Path) -> list[str]:
 
 
 def _match_names(typed: list[str], known: list[str]) -> list[str]:
-    spellings = Spellings(known)
+    spellings = Spellings(set(known))
     found = {
         name: spellings.find(name) or spellings.find(split_suffix(name.replace("\\", "/"))[0])
         for name in typed

@@ -1,5 +1,6 @@
 """Gathers an experiment file's problems with their lines, so that all are listed at once."""
 
+import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,13 +25,20 @@ class Checker:
     def __init__(self, path: Path, document: Document) -> None:
         self._path, self._document = path, document
         self._problems: list[tuple[int, str]] = []
+        self._above: Place = ()
+
+    def within(self, *place: str | int) -> "Checker":
+        """Return a checker that adds to the same list, and whose places start from this one."""
+        inner = copy.copy(self)
+        inner._above = (*self._above, *place)
+        return inner
 
     @property
     def count(self) -> int:
         return len(self._problems)
 
     def report(self, place: Place, problem: str) -> None:
-        self._problems.append((self._document.line_of(place), problem))
+        self._problems.append((self._document.line_of((*self._above, *place)), problem))
 
     @contextmanager
     def at(self, *place: str | int) -> Iterator[None]:

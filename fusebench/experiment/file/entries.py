@@ -3,9 +3,9 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from fusebench.core.errors import InputError, listed, quoted
 from fusebench.core.parameters import Parameter, merged, split_call
@@ -14,23 +14,24 @@ from fusebench.core.yaml_tree import Place
 from fusebench.experiment.choosing import (
     MetricChooser,
     choose_method,
-    files_entry,
+    files_entries,
+    labelled,
     method_entry,
     metric_entry,
     split_list,
 )
 from fusebench.experiment.commands import Command, check_command
 from fusebench.experiment.file.checker import Checker
+from fusebench.experiment.file.layouts import in_dataset
 from fusebench.experiment.file.schema import CommandKeys, FilesKeys, NamedKeys
 from fusebench.experiment.plugins import load_installed
 from fusebench.experiment.spec import MethodEntry, MetricEntry
 from fusebench.metrics.registry import METRICS
 from fusebench.scenes.finder import SceneFinder
 from fusebench.scenes.input_options import InputOptions
+from fusebench.scenes.pairing.datasets import by_dataset, exists
 from fusebench.scenes.scene import Scene
 from fusebench.scores.record import Variant
-
-AnyEntry = TypeVar("AnyEntry", MethodEntry, MetricEntry)
 
 MAX_METHODS = 10_000
 MAX_METRICS = 1_000
@@ -45,6 +46,7 @@ class MethodReader:
     scenes_are_valid: bool  # Otherwise results cannot be looked for.
     folder: Path
     allow_commands: bool
+    shared_by: Sequence[str] = ()  # The entries are for all these data sets.
 
     def read(self, entries: list[Any]) -> list[MethodEntry]:
         methods: dict[str, MethodEntry] = {}
@@ -59,9 +61,10 @@ class MethodReader:
 
     def _entry(self, entry: Any, place: Place, room: int) -> list[MethodEntry]:
         if isinstance(entry, dict) and "command" in entry:
-            return [self._command(entry, place)]
+            return [self._command(in_dataset(entry, self.finder.dataset), place)]
         if isinstance(entry, dict) and "files" in entry:
             return self._files(self.checker.keys(FilesKeys, entry, place))
+        entry = in_dataset(entry, self.finder.dataset)
         keys, name, given = _named(entry, place, self.checker, _KINDS)
         if isinstance(degrade := given.get("degrade"), dict):
             if "name" not in degrade:
@@ -75,14 +78,18 @@ class MethodReader:
             choice = choose_method(name, settings)
             for count in {scene.source_count for scene in self.scenes}:
                 choice.check(count, has_sensor=bool(self.finder.input_options.sensor))
-            methods.append(_labelled(method_entry(choice), keys.label, swept))
+            methods.append(labelled(method_entry(choice), keys.label, swept))
         return methods
 
     def _files(self, keys: FilesKeys) -> list[MethodEntry]:
-        found = self.finder.results(keys.files) if self.scenes_are_valid else {}
-        if keys.label and len(found) > 1:
-            raise InputError("{method} gives each method its label; remove the label")
-        return [files_entry(keys.label or label, files) for label, files in found.items()]
+        if not self.scenes_are_valid:
+            return []
+        place, base = keys.files, self.finder.base
+        if keys.optional and not exists(in_dataset(place, self.finder.dataset), base):
+            return []
+        if self.shared_by:
+            place = by_dataset(place, self.shared_by, base)
+        return files_entries(self.finder.results(place), keys.label)
 
     def _command(self, entry: dict[str, Any], place: Place) -> MethodEntry:
         if isinstance(entry["command"], str):
@@ -145,7 +152,7 @@ def _metrics(
     swept += ["profile"] if chooser.side_by_side else []
     for settings in combinations:
         for choice in chooser.choose(name, settings):
-            yield _labelled(metric_entry(choice, input_options, methods), label, swept)
+            yield labelled(metric_entry(choice, input_options, methods), label, swept)
 
 
 def _sweep(
@@ -178,11 +185,3 @@ def _named(
     keys = checker.keys(NamedKeys, {"name": entry} if isinstance(entry, str) else entry, place)
     name, inline = split_call(keys.name)
     return keys, name, merged(inline, keys.model_extra or {})
-
-
-def _labelled(entry: AnyEntry, label: str | None, swept: Sequence[str]) -> AnyEntry:
-    """The user's label stands for the name and the fixed parameters; only the swept ones are added to it."""
-    if label is None:
-        return entry
-    settings = {key: value for key, value in entry.variant.settings.items() if key in swept}
-    return replace(entry, variant=replace(entry.variant, stem=label, settings=settings))

@@ -1,6 +1,5 @@
 """Lets one experiment file read a data set in the several layouts in which it circulates."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,19 +10,33 @@ from fusebench.core.names import bare, inside_number
 from fusebench.core.yaml_paths import path_as_typed
 from fusebench.scenes.finder import SceneFinder
 from fusebench.scenes.inputs import expand_home
+from fusebench.scenes.pairing.datasets import DATASET, exists
 from fusebench.scenes.pairing.places import list_place
 from fusebench.scenes.scene import Scene
 
 
-def with_paths_chosen(tree: Any, base: Path) -> Any:
+def with_paths_chosen(tree: Any, base: Path, dataset: str | None = None) -> Any:
     """Each `{either: [a, b]}` becomes the first of its paths that exists, or else its first."""
     match tree:
         case {"either": [*paths], **rest} if paths and not rest and all(isinstance(p, str) for p in paths):
-            return next((path for path in paths if _exists(path, base)), paths[0])
+            there = (path for path in paths if exists(path_as_typed(in_dataset(path, dataset)), base))
+            return next(there, paths[0])
         case dict():
-            return {key: with_paths_chosen(value, base) for key, value in tree.items()}
+            return {key: with_paths_chosen(value, base, dataset) for key, value in tree.items()}
         case list():
-            return [with_paths_chosen(item, base) for item in tree]
+            return [with_paths_chosen(item, base, dataset) for item in tree]
+    return tree
+
+
+def in_dataset(tree: Any, dataset: str | None) -> Any:
+    """Replace {dataset} by a set's name in every text of a tree."""
+    match tree:
+        case str() if dataset and DATASET in tree:
+            return path_as_typed(tree).replace(DATASET, dataset)
+        case dict():
+            return {key: in_dataset(value, dataset) for key, value in tree.items()}
+        case list():
+            return [in_dataset(item, dataset) for item in tree]
     return tree
 
 
@@ -44,9 +57,3 @@ def named_after(place: str, scenes: Sequence[Scene], finder: SceneFinder) -> lis
 
 def _begins(text: str, start: str) -> bool:
     return bool(start) and text.startswith(start) and not inside_number(text, len(start))
-
-
-def _exists(path: str, base: Path) -> bool:
-    """Tell whether a path exists. For a pattern, look at the folder before its first placeholder."""
-    fixed, placeholder, _ = expand_home(path_as_typed(path)).partition("{")
-    return os.path.exists(base / (fixed.rpartition("/")[0] if placeholder else fixed))

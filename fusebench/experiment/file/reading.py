@@ -1,33 +1,27 @@
 """Checks an experiment file as a whole, and resolves it into an Experiment."""
 
+from collections.abc import Sequence
 from contextlib import nullcontext
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from fusebench.core.diagnostics import note
-from fusebench.core.errors import InputError, Problems, quoted
+from fusebench.core.errors import InputError, Problems, listed, quoted
 from fusebench.core.yaml_tree import read_yaml
-from fusebench.experiment.choosing import MetricChooser, metric_entry
+from fusebench.experiment.datasets import chosen_datasets, find_datasets, joined
 from fusebench.experiment.file.bundled import FOLDER, locate, needs_data
 from fusebench.experiment.file.checker import Checker
-from fusebench.experiment.file.entries import MAX_METRICS, MethodReader, read_metrics
-from fusebench.experiment.file.layouts import with_paths_chosen
-from fusebench.experiment.file.scenes import read_scenes
-from fusebench.experiment.file.schema import FileKeys, SubjectiveKeys, TableKeys, as_list
+from fusebench.experiment.file.parts import File, PartReader
+from fusebench.experiment.file.scenes import source_places
+from fusebench.experiment.file.schema import SubjectiveKeys, TableKeys, as_list
 from fusebench.experiment.options import Options
 from fusebench.experiment.spec import Experiment
-from fusebench.metrics.channels import CHANNELS
-from fusebench.metrics.registry import METRICS
-from fusebench.scenes.finder import SceneFinder
-from fusebench.scenes.input_options import InputOptions
-from fusebench.scores.gates import requirement
-from fusebench.scores.record import TableSpec, Viewers
+from fusebench.scenes.pairing.datasets import DATASET
+from fusebench.scores.record import Failure, TableSpec, Viewers
 from fusebench.scores.selection import select
 from fusebench.scores.viewers import read_viewers
 
 MAX_VALUES = 10_000_000
-_OPTION_KEYS = [*(field.name for field in fields(InputOptions)), "scenes", "strict", "pictures"]
 
 
 def read_experiment(
@@ -66,106 +60,70 @@ class _Reader:
     found_scenes = False
 
     def __init__(self, path: Path, options: Options, data_dir: Path | None, allow_commands: bool) -> None:
-        self.path, self.options, self.allow_commands = path, options, allow_commands
         document = read_yaml(path)
         if not isinstance(document.tree, dict):
             raise InputError(f"{path} is not an experiment; `fusebench init` writes one to start from")
-        self.checker = Checker(path, document)
+        self.path, self.options, self.checker = path, options, Checker(path, document)
         self.notes = [note("encoding", "{text}", text=text) for text in document.notes]
         self.base = data_dir or (Path() if path.parent == FOLDER else path.parent)
-        self.keys = self.checker.keys(FileKeys, with_paths_chosen(document.tree, self.base), ())
+        self.file = File(document.tree, self.checker, path.parent, self.base, options, allow_commands)
+        self.keys = self.file.keys()
 
     def experiment(self) -> Experiment:
-        keys, checker = self.keys, self.checker
-        if not checker.count:
-            for key in ("sources", "methods"):
-                if not getattr(keys, key):
-                    checker.report((key,), f"the experiment has no {key}")
-        options = self._options()
-        input_options = options.input_options()
-        finder = SceneFinder(self.base, input_options, notes=self.notes)
-        before = checker.count
-        scenes = read_scenes(keys.sources, finder, checker)
-        valid = self.found_scenes = bool(scenes) and checker.count == before
-        methods = MethodReader(checker, finder, scenes, valid, self.path.parent, self.allow_commands).read(
-            keys.methods
-        )
+        keys, checker, flags = self.keys, self.checker, self.options
+        names, incomplete = list(keys.datasets), list[Failure]()
+        if not names and any(DATASET in place for place in source_places(keys.sources)):
+            with checker.at("sources"):
+                names, incomplete = find_datasets(source_places(keys.sources), self.base)
+            checker.raise_any()
+        chosen = chosen_datasets(flags.datasets, names)
+        parts = self._parts(chosen, names) if chosen else {"": self._read(PartReader(self.file, keys))}
 
-        chooser = self._metric_chooser(input_options)
-        names = keys.metrics or chooser.default_names(has_reference=any(scene.reference for scene in scenes))
-        metrics = read_metrics(names, chooser, input_options, methods, checker)
-        if (count := len(scenes) * len(methods) * len(metrics)) > MAX_VALUES:
+        # A list of scenes on the command line is looked for where the user stands.
+        scenes, base = (keys.scenes, self.base) if flags.scenes is None else (flags.scenes, Path())
+        experiment = next(iter(parts.values()))
+        with checker.at("scenes") if flags.scenes is None and scenes else nullcontext():
+            if chosen:
+                experiment = joined(parts, scenes, base)
+            elif self.found_scenes:
+                experiment = experiment.narrowed(scenes, base)
+        count = sum(len(part.scenes) * len(part.methods) * len(part.metrics) for part in parts.values())
+        if count > MAX_VALUES:
             checker.report(
                 (), f"the sweeps give {count:,} values, over the limit of {MAX_VALUES:,}; split the run"
             )
-        experiment = Experiment(
+        experiment = replace(
+            experiment,
             name=keys.name or self.path.stem,
-            scenes=scenes,
-            methods=methods,
-            metrics=metrics,
-            input_options=input_options,
-            seed=keys.seed,
+            notes=[*self.notes, *experiment.notes],
+            unpaired=[*experiment.unpaired, *(incomplete if flags.datasets is None else ())],
         )
-        # A list of scenes on the command line is looked for where the user stands.
-        with checker.at("scenes") if self.options.scenes is None else nullcontext():
-            base = self.base if self.options.scenes is None else Path()
-            experiment = experiment.completed(
-                finder, options if valid else replace(options, scenes=None), base
-            )
-        experiment = self._with_presentation(self._with_chosen_metrics(experiment, chooser))
+        experiment = self._with_presentation(experiment)
         checker.raise_any()
-        variants = experiment.method_variants, experiment.metric_variants
-        experiment.requirements.extend(requirement(text, *variants) for text in self.options.require)
+        experiment.requirements.extend(map(experiment.requirement, flags.require))
         return experiment
 
-    def _options(self) -> Options:
-        """Return the command line's options, filled from those keys of the file that are valid."""
-        valid = Options(sensor=self.options.sensor)
-        replace(self.options, protocol=None).input_options()  # The file is not blamed for a bad flag.
-        for key in _OPTION_KEYS:
-            with self.checker.at(key):
-                with_key = Options(**{key: getattr(self.keys, key)}).over(valid)
-                with_key.input_options()
-                valid = with_key
-        return self.options.over(valid)
+    def _parts(self, chosen: list[str], names: list[str]) -> dict[str, Experiment]:
+        """Read each data set. An optional one is left out if it is absent, unless it was asked for."""
+        parts, absent = {}, []
+        for name in chosen:
+            with self.checker.at("datasets", name):
+                reader = PartReader(self.file, self.keys, name)
+                if reader.is_absent and self.options.datasets is None:
+                    absent.append(name)
+                else:
+                    parts[name] = self._read(reader, names)
+        if len(absent) == len(chosen):
+            self.checker.report(("datasets",), f"none of the data sets ({listed(absent)}) is in {self.base}")
+        elif absent:
+            self.notes.append(note("skipped", "not found, so left out: {names}", names=listed(absent)))
+        self.checker.raise_any()
+        return parts
 
-    def _metric_chooser(self, input_options: InputOptions) -> MetricChooser:
-        """Check each of the file's settings on its own line, and let the command line outrank them."""
-        keys, options = self.keys, self.options
-        chooser = MetricChooser(base=self.path.parent, input_options=input_options)
-        with self.checker.at("profile"):
-            chooser = chooser.with_profile(keys.profile)
-        with self.checker.at("channels"):
-            chooser = replace(chooser, channels=keys.channels and str(CHANNELS.parse(keys.channels)))
-        shared: dict[str, list[Any]] = {}
-        for key, metric, parameter in (
-            ("block_sizes", "qgrad", "block_size"),
-            ("max_scale", "mspsnr", "max_scale"),
-        ):
-            with self.checker.at(key):
-                if len(values := getattr(keys, key) or ()) > MAX_METRICS:
-                    raise InputError(f"{key} has more values than the limit of {MAX_METRICS:,} metrics")
-                if values:
-                    shared[parameter] = [
-                        METRICS[metric].parameters[parameter].parse(value) for value in values
-                    ]
-        if options.block_size is not None:
-            shared["block_size"] = [options.block_size]
-        if options.profile:
-            is_file = Path(options.profile).is_file()
-            chooser = chooser.with_profile(
-                str(Path(options.profile).absolute()) if is_file else options.profile
-            )
-        channels = options.channels and str(CHANNELS.parse(options.channels))
-        return replace(chooser, channels=channels or chooser.channels, shared=shared)
-
-    def _with_chosen_metrics(self, experiment: Experiment, chooser: MetricChooser) -> Experiment:
-        """`-m` replaces the file's metrics."""
-        if not self.options.metrics:
-            return experiment
-        choices = chooser.choose_all(self.options.metrics)
-        metrics = [metric_entry(choice, experiment.input_options, experiment.methods) for choice in choices]
-        return replace(experiment, metrics=metrics)
+    def _read(self, reader: PartReader, datasets: Sequence[str] = ()) -> Experiment:
+        part = reader.read(datasets)
+        self.found_scenes |= reader.found_scenes
+        return part
 
     def _with_presentation(self, experiment: Experiment) -> Experiment:
         """Add viewers, gates and tables. What they name is checked only if the rest of the file is valid."""
@@ -188,11 +146,11 @@ class _Reader:
                         experiment.notes.extend(note("viewers", "{text}", text=text) for text in notes)
         for index, text in enumerate(self.keys.require if valid else ()):
             with checker.at("require", index):
-                experiment.requirements.append(requirement(text, *variants))
+                experiment.requirements.append(experiment.requirement(text))
 
         names, opinions = set(), None if self.keys.subjective is None else Viewers("score", {})
         flags = self.options
-        is_narrowed = flags.metrics or flags.block_size or flags.profile or flags.scenes
+        is_narrowed = flags.metrics or flags.block_size or flags.profile or flags.scenes or flags.datasets
         for index, entry in enumerate(self.keys.tables):
             with checker.at("tables", index):
                 spec = _table(checker.keys(TableKeys, entry, ("tables", index)))

@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from fusebench.core.errors import InputError, listed
 from fusebench.core.parameters import parameters_of
+from fusebench.core.yaml_paths import path_as_typed
 from fusebench.experiment.file.checker import Checker
 from fusebench.experiment.file.layouts import named_after
 from fusebench.experiment.file.schema import SceneKeys
@@ -61,6 +62,15 @@ def read_scenes(sources: dict[str, Any], finder: SceneFinder, checker: Checker) 
     with checker.at("sources"):
         return finder.split_into_frames(scenes)
     return []
+
+
+def source_places(tree: Any) -> list[str]:
+    """Return the paths and patterns of the sources in the tree of `sources`."""
+    if isinstance(tree, dict):
+        tree = [value for key, value in tree.items() if key not in ("reference", "named_after", "sigma")]
+    if isinstance(tree, list):
+        return [place for item in tree for place in source_places(item)]
+    return [path_as_typed(tree)] if isinstance(tree, str) else []
 
 
 def _check_kind(keys: SceneKeys, *, reported: bool) -> None:

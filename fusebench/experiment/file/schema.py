@@ -14,6 +14,17 @@ def as_list(value: object) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
+def _as_entry(value: object) -> object:
+    """A list of sources stands for their folders."""
+    return {"folders": {"folders": value}} if isinstance(value, list) else value
+
+
+def _as_names(value: object) -> object:
+    """A list of data sets stands for sets that have no keys of their own."""
+    are_names = isinstance(value, list) and all(isinstance(name, str) for name in value)
+    return dict.fromkeys(as_list(value)) if are_names or isinstance(value, str) else value
+
+
 Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(normalised)]
 # This runs first, since pydantic drops the type in which the parser remembers how a path was typed.
 _AS_TYPED = BeforeValidator(lambda value: path_as_typed(value) if isinstance(value, str) else value)
@@ -30,11 +41,11 @@ class Open(BaseModel):
     model_config = ConfigDict(extra="allow")
 
 
-class FileKeys(Closed):
-    name: str | None = None
+class SharedKeys(Closed):
+    """The keys that a file gives for all its data sets, and a set for itself."""
+
     profile: FilePath | None = None
-    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
-    sources: dict[Name, Any] = {}
+    sources: Annotated[dict[Name, Any], BeforeValidator(_as_entry)] = {}
     methods: Entries = []
     metrics: Entries = []
     block_sizes: Texts | None = None
@@ -51,11 +62,22 @@ class FileKeys(Closed):
     max_pixels: Annotated[float, Field(ge=1, le=1e12)] | None = None
     max_frames: Annotated[float, Field(ge=1, le=1e12)] | None = None
     scenes: FilePath | list[str] | None = None
+
+
+class DatasetKeys(SharedKeys):
+    optional: bool = False
+
+
+class FileKeys(SharedKeys):
+    datasets: Annotated[dict[Name, Any], BeforeValidator(_as_names)] = {}
+    name: str | None = None
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
     strict: bool | None = None
     pictures: Literal["copy", "reference"] | None = None
     subjective: Any = None
     require: Annotated[list[str], BeforeValidator(as_list)] = []
     tables: Entries = []
+    style: Any = None
 
 
 class SceneKeys(Closed):
@@ -79,6 +101,7 @@ class NamedKeys(Open):
 
 class FilesKeys(Closed):
     files: FilePath
+    optional: bool = False
     label: Name | None = None
 
 
@@ -92,6 +115,15 @@ class SubjectiveKeys(Closed):
     file: FilePath
     kind: Literal["rank", "score"]
     label: Name = "viewers"
+
+
+class StyleKeys(Closed):
+    digits: Any = ()
+    rename: Any = ()
+    methods: Texts | tuple[()] = ()
+    cite: Any = ()
+    marks: str | None = None
+    set_layout: str | None = None
 
 
 class TableKeys(Open):

@@ -131,8 +131,8 @@ def _groups(root: Path, parts: tuple[str, ...]) -> list[Match]:
 
 
 def _pattern_hint(text: str) -> str:
-    if misspelt := re.search(r"\{(?!scene\}|method\}|group\})(\w*)\}", text):
-        return unknown("placeholder", misspelt[1], ["scene", "method", "group"])
+    if misspelt := re.search(r"\{(?!scene\}|method\}|group\}|dataset\})(\w*)\}", text):
+        return unknown("placeholder", misspelt[1], ["scene", "method", "group", "dataset"])
     return "write {scene} or {method} in place of the wildcard" if re.search(r"(?<!\.)\*|\?", text) else ""
 
 

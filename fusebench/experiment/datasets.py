@@ -1,0 +1,130 @@
+"""Finds an experiment's data sets, and joins the experiments on the single sets into one."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from fusebench.core.diagnostics import Diagnostic, note
+from fusebench.core.errors import InputError, listed, quoted, unknown
+from fusebench.core.names import Spellings, loose, natural_key
+from fusebench.experiment.fusion import Saved
+from fusebench.experiment.spec import Entry, Experiment, MethodEntry
+from fusebench.scenes.pairing.datasets import DATASET, datasets_at, exists
+from fusebench.scenes.scene import SavedResults
+from fusebench.scenes.subset import scenes_by_dataset
+from fusebench.scores.record import Failure
+
+
+def find_datasets(sources: Sequence[str], base: Path) -> tuple[list[str], list[Failure]]:
+    """Return the data sets that every source's place has, and a failure for each that some place lacks."""
+    if plain := [place for place in sources if DATASET not in place]:
+        raise InputError(f"{plain[0]} needs {DATASET} too, as the other sources have it")
+    found = {loose(name): name for place in reversed(sources) for name in datasets_at(place, base)}
+    names, failures = [], []
+    for name in sorted(found.values(), key=natural_key):
+        places = [place.replace(DATASET, name) for place in sources]
+        if lacking := [place for place in places if not exists(place, base)]:
+            failures.append(Failure(name, "", f"this data set has no {' or '.join(lacking)}"))
+        else:
+            names.append(name)
+    if not names:
+        causes = [*map(str, failures)] or ["check the paths"]
+        raise InputError(f"no data set has all of {listed(sources)}; {listed(causes, most=3)}")
+    return names, failures
+
+
+def chosen_datasets(given: str | Sequence[str] | None, names: Sequence[str]) -> list[str]:
+    """Return the data sets that `--datasets` asks for, in its order."""
+    if given is None:
+        return list(names)
+    if not names:
+        raise InputError(f"--datasets needs data sets: {DATASET} in the sources' places, or the key datasets")
+    spellings, chosen = Spellings(names), []
+    for text in given.split(",") if isinstance(given, str) else given:
+        if (name := spellings.find(text.strip())) is None:
+            raise InputError(unknown("data set", text, names))
+        chosen.append(name)
+    return list(dict.fromkeys(chosen))
+
+
+def sets_without_sources(place: str, names: Iterable[str], base: Path) -> list[Diagnostic]:
+    """Say so if a place of results has data sets for which no sources were found."""
+    known = set(map(loose, names))
+    if not (others := [name for name in datasets_at(place, base) if name and loose(name) not in known]):
+        return []
+    return [
+        note("skipped", "{place}: skipped {names}, for lack of sources", place=place, names=listed(others))
+    ]
+
+
+def joined(
+    parts: Mapping[str, Experiment], scenes: str | Sequence[str] | None = None, base: Path = Path()
+) -> Experiment:
+    """Join the experiments on single data sets, each narrowed to its share of the `scenes`."""
+    text = "the data set {name} is left out, as no method has results for it"
+    notes = [note("skipped", text, name=name) for name, part in parts.items() if not part.methods]
+    if len(notes) == len(parts):
+        raise InputError(f"no method has results for {listed(parts)}")
+    parts = {name: part for name, part in parts.items() if part.methods}
+    if scenes is not None:
+        shares = scenes_by_dataset(scenes, {name: _names_in(part) for name, part in parts.items()}, base)
+        parts = {name: parts[name].narrowed(share) for name, share in shares.items()}
+    datasets = {name: _prefixed(name, part) for name, part in parts.items()}
+    first, *others = every = list(datasets.values())
+    _check_metrics(every)
+    notes = [*(each for part in every for each in part.notes), *notes]
+    return replace(
+        first,
+        scenes=[scene for part in every for scene in part.scenes],
+        methods=_union([part.methods for part in every]),
+        metrics=_union([part.metrics for part in every]),
+        unpaired=[failure for part in every for failure in part.unpaired],
+        notes=list({each.text: each for each in notes}.values()),
+        footnotes=[f"{name}: {footnote}" for name, part in datasets.items() for footnote in part.footnotes],
+        source_names=first.source_names * all(part.source_names == first.source_names for part in others),
+        datasets=datasets,
+    )
+
+
+def _names_in(part: Experiment) -> list[str]:
+    names = (name for scene in part.scenes for name in (scene.name, scene.group) if name)
+    return [*dict.fromkeys(names), *(failure.scene for failure in part.unpaired)]
+
+
+def _prefixed(dataset: str, part: Experiment) -> Experiment:
+    """Put the data set's name in front of the names of its scenes and groups."""
+
+    def renamed(entry: MethodEntry) -> MethodEntry:
+        if not (files := entry.method.files):
+            return entry
+        by_scene = {f"{dataset}/{scene}": item for scene, item in files.by_scene.items()}
+        return replace(entry, method=Saved(SavedResults(files.place, by_scene)))
+
+    scenes = [
+        replace(s, name=f"{dataset}/{s.name}", group=s.group and f"{dataset}/{s.group}", dataset=dataset)
+        for s in part.scenes
+    ]
+    unpaired = [replace(failure, scene=f"{dataset}/{failure.scene}") for failure in part.unpaired]
+    return replace(part, scenes=scenes, methods=list(map(renamed, part.methods)), unpaired=unpaired)
+
+
+def _check_metrics(parts: Sequence[Experiment]) -> None:
+    names: dict[str, str] = {}
+    for metric in (variant for part in parts for variant in part.metric_variants):
+        if names.setdefault(metric.label, metric.name) != metric.name:
+            raise InputError(f"two data sets give the label {quoted(metric.label)} to different metrics")
+
+
+def _union(lists: Sequence[Sequence[Entry]]) -> list[Entry]:
+    """Merge lists by label. A new entry goes before the next one of its list that is known already."""
+    order: list[str] = []
+    entries: dict[str, Entry] = {}
+    for own in lists:
+        position = len(order)
+        for entry in reversed(own):
+            if (label := entry.variant.label) in entries:
+                position = order.index(label)
+            else:
+                order.insert(position, label)
+                entries[label] = entry
+    return [entries[label] for label in order]
