@@ -22,7 +22,7 @@ from fusebench.store.manifest import MANIFEST, PENDING, SCORES, manifest_of
 class Statistics:
     """The tables of statistics that are wanted, and the method that the others are tested against."""
 
-    NAMES: ClassVar = ("intervals", "friedman", "wilcoxon")
+    NAMES: ClassVar = ("intervals", "friedman", "wilcoxon", "swap")
 
     names: tuple[str, ...] = ()
     against: str | None = None
@@ -33,7 +33,7 @@ class Statistics:
         from fusebench.report.tables.statistics import statistics_tables
 
         tables = statistics_tables(record, against=self.against)
-        return {name: tables[name] for name in self.names}
+        return {name: tables[name] for name in self.names if name in tables}
 
 
 def tables_of(experiment: Experiment) -> list[str]:

@@ -27,6 +27,22 @@ _WRITTEN = {
     "d_lambda": "D_λ",
     "d_lambda_k": "D_λ^K",
     "d_s": "D_s",
+    "biswe": "BiSWE",
+    "ms2r": "MS2R",
+    "flowd": "flowD",
+    "ifd_mi": "IFD-MI",
+    "map": "mAP_50:95",
+    "map50": "mAP_50",
+    "map75": "mAP_75",
+    "map_small": "AP_S",
+    "map_medium": "AP_M",
+    "map_large": "AP_L",
+    **{f"mar{count}": f"AR_{count}" for count in (1, 10, 100)},
+    "precision": "P",
+    "recall": "R",
+    "miou": "mIoU",
+    "macc": "mAcc",
+    "pixel_accuracy": "PA",
 }
 _CAPITALS = (
     "en sd sf ag ei mi ce cc scd mse rmse psnr ssim uiqi fsim idm vif viff mspsnr sam ergas scc qnr hqnr"
@@ -41,6 +57,9 @@ SYMBOLS = {
     **_WRITTEN,
 }
 
+# Each of these symbols looks like another metric's, so a table that has both uses a plainer one.
+LOOK_ALIKES = {"qgrad": ("qabf", "Q_grad")}
+
 _PARTS = re.compile(r"([^_^]+)(?:_([^^]+))?(?:\^(.+))?")
 
 
@@ -50,17 +69,22 @@ class Piece(NamedTuple):
     text: str
     lowered: str = ""
     raised: str = ""
+    cite: str = ""  # the BibTeX keys to cite after it
 
     def __str__(self) -> str:
-        return self.text + (self.lowered and f"_{self.lowered}") + (self.raised and f"^{self.raised}")
+        indices = (self.lowered and f"_{self.lowered}") + (self.raised and f"^{self.raised}")
+        return self.text + indices + (self.cite and f" [{self.cite}]")
 
 
-def pieces_of(label: str) -> Iterator[Piece]:
+def pieces_of(label: str, *, distinct: bool = False) -> Iterator[Piece]:
     """Yield a metric's symbol, then its settings in brackets. Any other label stays as it is."""
     name, *settings = label.split(":")
-    if parts := _PARTS.fullmatch(SYMBOLS.get(name, "")):
+    symbol = LOOK_ALIKES[name][1] if distinct and name in LOOK_ALIKES else SYMBOLS.get(name, "")
+    if any(each.startswith("class=") and each != "class=all" for each in settings):
+        symbol = symbol.removeprefix("m")  # one class has an AP or an IoU, and no mean of them
+    if parts := _PARTS.fullmatch(symbol):
         yield Piece(*parts.groups(""))
         if settings:
-            yield Piece(f" ({', '.join(settings)})")
+            yield Piece(f" ({', '.join(each.removeprefix('class=') for each in settings)})")
     else:
         yield Piece(label)

@@ -8,6 +8,9 @@ from fusebench.core.directions import Direction
 from fusebench.core.parameters import join_call
 from fusebench.scores.rows import Score
 
+Marks = Literal["bold", "colour"]
+SetLayout = Literal["auto", "side", "stacked"]
+
 ALL = "all"  # the scene in a pooled metric's row, if the run has no data sets
 
 
@@ -27,6 +30,11 @@ class Variant:
     @cached_property
     def label(self) -> str:
         return join_call(self.stem, self.settings)
+
+    @property
+    def is_unfused(self) -> bool:
+        """Tell whether this method is a source, or only predictions, and so has no fused image to score."""
+        return self.name in ("source", "predictions")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +58,7 @@ class Viewers:
 
 @dataclass(frozen=True)
 class TableSpec:
-    """A table to pivot from the rows. Axes and filters name scene, method, metric or a parameter."""
+    """A table to pivot. Axes and filters name dataset, scene, method, metric or a parameter."""
 
     name: str
     title: str = ""
@@ -70,8 +78,8 @@ class TableStyle:
     methods: tuple[str, ...] = ()  # the methods to show, in order; empty for all
     rename: dict[str, str] = field(default_factory=dict)  # for methods, metrics and data sets
     cite: dict[str, str] = field(default_factory=dict)  # each method's BibTeX key
-    marks: Literal["bold", "colour"] = "bold"
-    layout: Literal["auto", "side", "stacked"] = "auto"  # of the data sets
+    marks: Marks = "bold"
+    layout: SetLayout = "auto"  # of the data sets
 
 
 @dataclass(frozen=True)
@@ -138,6 +146,7 @@ class Record:
     datasets: dict[str, str] = field(default_factory=dict)  # scene -> its data set; empty without sets
     style: TableStyle = field(default_factory=TableStyle)
     classes: dict[str, list[str]] = field(default_factory=dict)  # of the labels, by data set or under ""
+    dataset_sources: dict[str, list[str]] = field(default_factory=dict)  # each set's source names
 
     @property
     def dataset_names(self) -> list[str]:
@@ -171,4 +180,5 @@ class Record:
             pictures=own(self.pictures),
             groups=own(self.groups),
             datasets=own(self.datasets),
+            source_names=self.dataset_sources.get(name, self.source_names),
         )

@@ -5,7 +5,7 @@ import math
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import itemgetter
 from pathlib import Path
 
@@ -53,6 +53,8 @@ class Score:
     failed: bool = False
     doubts: tuple[str, ...] = ()  # each names an image and says what is doubtful about it
     exempt: bool = False  # a clip's end frame has no value by design, and leaves the mean complete
+    # A pooled metric's row has an item for each scene of its set: the statistic, or why there is none.
+    statistics: tuple[bytes | str | None, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def reason(self) -> str:

@@ -1,12 +1,12 @@
 """This module selects the scenes, methods and metrics of a table, or says why it cannot be made."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from fusebench.core.errors import InputError, listed, quoted, unknown
 from fusebench.scores.naming import Owner, has_value, readings
-from fusebench.scores.record import MetricVariant, TableSpec, Variant, Viewers
+from fusebench.scores.record import MetricVariant, Record, TableSpec, Variant, Viewers
 
 OWNERS: tuple[Owner, ...] = ("scene", "method", "metric")
 
@@ -22,6 +22,9 @@ class Axis(NamedTuple):
     @property
     def name(self) -> str:
         return self.parameter or self.owner
+
+
+DATASET = Axis("scene", "dataset")
 
 
 @dataclass(frozen=True)
@@ -40,16 +43,24 @@ def viewers_metric(viewers: Viewers) -> MetricVariant:
     return MetricVariant(name="viewers", stem=viewers.label, direction=viewers.direction)
 
 
+def selection_in(record: Record, spec: TableSpec) -> Selection:
+    return select(spec, record.scenes, record.methods, record.metrics, record.viewers, record.datasets)
+
+
 def select(
     spec: TableSpec,
     scenes: Sequence[str],
     methods: Sequence[Variant],
     metrics: Sequence[MetricVariant],
     viewers: Viewers | None,
+    datasets: Mapping[str, str] | None = None,
 ) -> Selection:
     """Resolve the names in `spec`. The selection is of use only if it has no problems."""
     everything: dict[Owner, list[Variant]] = {
-        "scene": [Variant(name=scene, stem=scene) for scene in scenes],
+        "scene": [
+            Variant(name=scene, stem=scene, parameters={DATASET.name: datasets[scene]} if datasets else {})
+            for scene in scenes
+        ],
         "method": list(methods),
         "metric": list(metrics),
     }
@@ -65,6 +76,8 @@ def select(
     filters = {axis_named[name]: wanted for name, wanted in spec.filters.items() if name in axis_named}
     problems += _shape_problems(spec, rows, columns)
 
+    if Axis("scene") in rows + columns:  # one scene has no mAP
+        everything["metric"] = [metric for metric in metrics if not metric.pooled]
     if viewers and Axis("metric") in [*rows, *columns, *filters]:
         everything["metric"].append(viewers_metric(viewers))
     if Axis("metric") in filters:
@@ -72,6 +85,9 @@ def select(
     members = {
         owner: _passing(owner, everything[owner], rows + columns, filters, problems) for owner in OWNERS
     }
+    sets = {scene.parameters.get(DATASET.name) for scene in members["scene"]}
+    if datasets and DATASET not in rows + columns and not (DATASET in filters and len(sets) == 1):
+        (rows if Axis("scene") in rows else columns).insert(0, DATASET)  # sets are never pooled
     if not problems:
         problems += [f"no {owner} fits its axes and filters" for owner in OWNERS if not members[owner]]
     problems = [f"table {quoted(spec.name)}: {problem}" for problem in problems]
@@ -82,6 +98,8 @@ def _axis(name: str, everything: dict[Owner, list[Variant]]) -> Axis:
     members = [(owner, member) for owner in OWNERS for member in everything[owner]]
     known = [*map(Axis, OWNERS), *(Axis(owner, key) for owner, each in members for key in each.parameters)]
     fits = {axis for axis in known if name.casefold() in (axis.name, f"{axis.owner}.{axis.parameter}")}
+    if DATASET in fits:
+        return DATASET
     if len(fits) > 1:
         # A parameter that the user set is meant rather than a namesake left at its default.
         fits &= {*map(Axis, OWNERS), *(Axis(owner, key) for owner, each in members for key in each.settings)}
@@ -146,6 +164,9 @@ def _named(owner: Owner, wanted: str, members: list[Variant], *, whole_sweep: bo
     """Find members by name. `dwt` is all its sweeps only if the table uses the methods' parameters."""
     exact = [each for each in members if whole_sweep and wanted in (each.label, each.stem)]
     if found := exact or next(filter(None, readings(wanted, members, owner)), []):
+        return found
+    in_sets = [each for each in members if owner == "scene" and each.parameters]
+    if found := [scene for scene in in_sets if scene.stem.partition("/")[2] == wanted]:
         return found
     if (owner, wanted) == ("metric", "viewers"):
         raise InputError("a column of viewers needs 'subjective:' in the experiment")

@@ -49,7 +49,8 @@ def _described(table: Table) -> dict[str, Any]:
 
 
 def _heading(heading: Heading) -> dict[str, Any]:
-    return {"label": heading.label, "direction": heading.direction}
+    described = {"label": heading.label, "direction": heading.direction}
+    return described | {"dataset": heading.dataset} if heading.dataset else described
 
 
 def _cell(cell: Cell) -> dict[str, Any]:

@@ -4,18 +4,24 @@ import math
 import re
 import zlib
 from dataclasses import replace
-from itertools import groupby, pairwise, product
+from itertools import groupby, pairwise, product, zip_longest
 
 from fusebench.core.text import printable
-from fusebench.report.exporters.tex_text import escape, suits_pdflatex
+from fusebench.report.exporters.bands import bands_of
+from fusebench.report.exporters.tex_text import escape, points, suits_pdflatex
 from fusebench.report.exporters.widths import text_width
 from fusebench.report.symbols import Piece
-from fusebench.report.tables.table import PARTIAL, Cell, Table
+from fusebench.report.tables.table import COLOURS, PARTIAL, Cell, Table
+from fusebench.scores.record import TableStyle
 
 _MARKS = {None: "{}", 1: r"\textbf{{{}}}", 2: r"\underline{{{}}}"}
 _MOST_ROWS = 36
 _MOST_LETTERS = 140  # in a line; a wider table would shrink past reading
 _MOST_WAITING = 12  # LaTeX stops when too many floats wait for a place
+_MOST_LINES = 54  # of stacked bands in one float
+_COLUMN, _PAGE = 229, 469  # the widths of a two-column article, in points; journals' pages are wider
+_LEAST_GAP, _MOST_GAP = 2.5, 6.0  # on each side of a cell, in points
+_TWO_LINES = {"mean rank ↓": ["mean", "rank ↓"]}
 
 # With graphicx, a table that is wider than the text shrinks to fit. Without it, the table still compiles.
 _FIT = [
@@ -25,12 +31,14 @@ _FIT = [
 
 
 def export(table: Table) -> str:
-    pieces = _pieces(table)
+    floats = _fitted_floats(table) if _is_fitted(table) else [[piece] for piece in _pieces(table)]
     body = []
-    for number, piece in enumerate(pieces, 1):
-        body += _float(piece, is_first=number == 1, notes=table.all_notes if number == len(pieces) else [])
+    for number, bands in enumerate(floats, 1):
+        body += _float(table, bands, is_first=number == 1, is_last=number == len(floats))
         body += [r"\clearpage"] * (number % _MOST_WAITING == 0)
     comments = [r"Needs \usepackage{booktabs}; with graphicx, a wide table shrinks to fit."]
+    if table.style.marks == "colour":
+        comments.append(r"The colours need \usepackage{xcolor}.")
     if not suits_pdflatex("\n".join(body)):
         comments.append("Some labels need XeLaTeX or LuaLaTeX and a font that has them (for Chinese: ctex).")
     if table.signatures:
@@ -38,21 +46,68 @@ def export(table: Table) -> str:
     return "\n".join([*(f"% {comment}" for comment in comments), *body]) + "\n"
 
 
-def _pieces(table: Table) -> list[Table]:
-    labels = table.label_columns
-    row_runs = _even_runs(0, len(table.rows), math.ceil(len(table.rows) / _MOST_ROWS) or 1)
-    return [
-        replace(
-            table,
-            rows=table.rows[rows],
-            columns=table.columns[:labels] + table.columns[columns],
-            cells=[cells[:labels] + cells[columns] for cells in table.cells[rows]],
+def _is_fitted(table: Table) -> bool:
+    """A table with data sets or a style is meant for a paper, so it is fitted to a two-column page."""
+    return bool(table.datasets) or table.style != TableStyle()
+
+
+def _fitted_floats(table: Table) -> list[list[Table]]:
+    """Split a table into bands that fit the page's width, and stack as many in a float as fit its height."""
+
+    def fits(bands: list[Table]) -> bool:
+        return _gap(bands, _PAGE) >= _LEAST_GAP
+
+    whole = bands = bands_of(table, fits)
+    count, must_fit = 1, not (table.datasets and table.style.layout == "side")
+    while must_fit and not fits(bands) and any(len(band.columns) > 1 for band in bands):
+        count += 1
+        bands = [
+            band.with_columns(run) for band in whole for run in _even_runs(0, len(band.columns), count) if run
+        ]
+    pieces = [_with_rows(band, rows) for band in bands for rows in _row_runs(table)]
+    most = max(_MOST_LINES // (len(pieces[0].rows) + 3), 1)
+    return [pieces[start : start + most] for start in range(0, len(pieces), most)]
+
+
+def _gap(bands: list[Table], room: float) -> float:
+    """Return the space that is left on each side of a cell, if the bands share their columns."""
+    widths = [max(column) for column in zip_longest(*map(_widths, bands), fillvalue=0.0)]
+    return (room - sum(widths)) / (2 * len(widths))
+
+
+def _widths(band: Table) -> list[float]:
+    def plain(piece: Piece) -> str:
+        return (
+            piece.text
+            + max(piece.lowered, piece.raised, key=len)
+            + (piece.cite and " [000]" * (1 + piece.cite.count(",")))
         )
-        for rows, columns in product(row_runs, _column_runs(table))
+
+    widths = [max(map(points, [band.row_axis, *band.row_labels(plain)]))]
+    for index, column in enumerate(band.columns):
+        title = column.spelt(column.leaf, plain) + column.arrow
+        lines = _TWO_LINES.get(title, [title])
+        share = points(column.group) / sum(other.group == column.group for other in band.columns)
+        widths.append(max(share, *map(points, [*lines, *(cells[index].text for cells in band.cells)])))
+    return widths
+
+
+def _pieces(table: Table) -> list[Table]:
+    return [
+        _with_rows(table, rows).with_columns([*range(table.label_columns), *columns])
+        for rows, columns in product(_row_runs(table), _column_runs(table))
     ]
 
 
-def _column_runs(table: Table) -> list[slice]:
+def _row_runs(table: Table) -> list[range]:
+    return _even_runs(0, len(table.rows), math.ceil(len(table.rows) / _MOST_ROWS) or 1)
+
+
+def _with_rows(table: Table, rows: range) -> Table:
+    return replace(table, rows=[table.rows[row] for row in rows], cells=[table.cells[row] for row in rows])
+
+
+def _column_runs(table: Table) -> list[range]:
     """Split the columns into the fewest even runs that fit beside the row labels."""
     labels = table.label_columns
     sizes = [
@@ -61,29 +116,46 @@ def _column_runs(table: Table) -> list[slice]:
     ]
     stub = max(map(text_width, [table.row_axis, *table.row_labels()])) + sum(sizes[:labels])
     room = max(_MOST_LETTERS - stub, _MOST_LETTERS // 2)
-    runs = [slice(labels, None)]
+    runs = [range(labels, len(sizes))]
     while len(runs) < len(sizes) - labels and any(
-        len(sizes[run]) > 1 and sum(sizes[run]) > room for run in runs
+        len(run) > 1 and sum(sizes[run.start : run.stop]) > room for run in runs
     ):
         runs = _even_runs(labels, len(sizes), len(runs) + 1)
     return runs
 
 
-def _even_runs(start: int, stop: int, count: int) -> list[slice]:
+def _even_runs(start: int, stop: int, count: int) -> list[range]:
     cuts = [start + math.ceil((stop - start) * step / count) for step in range(count + 1)]
-    return [slice(*ends) for ends in pairwise(cuts)]
+    return [range(*ends) for ends in pairwise(cuts)]
 
 
-def _float(table: Table, *, is_first: bool, notes: list[str]) -> list[str]:
+def _float(table: Table, bands: list[Table], *, is_first: bool, is_last: bool) -> list[str]:
     title = table.written_caption(_spelt).strip().removesuffix(".") or escape(table.name.capitalize())
     if is_first:
-        caption = [rf"\caption{{{f'{title}. {table.legend}'.strip()}}}", rf"\label{{tab:{_key(table.name)}}}"]
+        legend = (table if _is_fitted(table) else bands[0]).legend
+        caption = [rf"\caption{{{f'{title}. {legend}'.strip()}}}", rf"\label{{tab:{_key(table.name)}}}"]
     else:
         caption = [r"\addtocounter{table}{-1}", rf"\caption[]{{{title} (continued).}}"]
-    lines = [r"\centering", *caption, r"\smallskip", *_FIT, *_tabular(table)]
-    if notes:
-        lines += [r"\par\smallskip\footnotesize", *(rf"{escape(note)}\par" for note in notes)]
-    return [r"\begin{table}[htbp]", *(f"  {line}" for line in lines), r"\end{table}"]
+    lines, kind, where = [r"\centering", *caption, r"\smallskip"], "table", "htbp"
+    notes = [_breakable(note) for note in table.all_notes] if is_last else []
+    if _is_fitted(table):
+        if (gap := _gap(bands, _COLUMN)) < _LEAST_GAP:
+            gap, kind, where = _gap(bands, _PAGE), "table*", "tp"
+        gap = math.floor(10 * min(max(gap, _LEAST_GAP), _MOST_GAP)) / 10
+        lines.append(rf"\footnotesize\setlength{{\tabcolsep}}{{{gap}pt}}%")
+        lines += [r"\providecommand{\textcolor}[2]{#2}%"] * (table.style.marks == "colour")
+        below = [r"\par\smallskip\scriptsize", *notes, r"\par"]
+    else:
+        below = [r"\par\smallskip\footnotesize", *(rf"{note}\par" for note in notes)]
+    lines += [*_FIT, *_tabular(bands), *(below if notes else [])]
+    return [rf"\begin{{{kind}}}[{where}]", *(f"  {line}" for line in lines), rf"\end{{{kind}}}"]
+
+
+def _breakable(note: str) -> str:
+    """Escape a note, and let a line end within a word that is longer than a column, such as a path."""
+    return r"\allowbreak{}".join(
+        map(escape, re.sub(r"\S{40}(?=\S)", "\\g<0>\0", printable(note)).split("\0"))
+    )
 
 
 def _key(name: str) -> str:
@@ -92,17 +164,29 @@ def _key(name: str) -> str:
     return name if plain == name else f"{plain}-{zlib.crc32(printable(name).encode()):08x}"
 
 
-def _tabular(table: Table) -> list[str]:
-    alignment = "".join("l" if table.is_text(column) else "r" for column in range(len(table.columns)))
-    titles = [escape(table.row_axis)]
-    titles += [column.spelt(column.leaf, _spelt) + escape(column.arrow) for column in table.columns]
-    lines = [r"\toprule", *_spanners(table), _row(titles), r"\midrule"]
+def _tabular(bands: list[Table]) -> list[str]:
+    widest = max(bands, key=lambda band: len(band.columns))
+    alignment = "".join("l" if widest.is_text(column) else "r" for column in range(len(widest.columns)))
+    lines = []
+    for band in bands:
+        lines += [r"\midrule" if lines else r"\toprule", *_band(band)]
+    lines.append(r"\bottomrule")
+    return [rf"\begin{{tabular}}{{l{alignment}}}", *(f"  {line}" for line in lines), r"\end{tabular}}"]
+
+
+def _band(table: Table) -> list[str]:
+    titles = [escape(table.row_axis.capitalize() if _is_fitted(table) else table.row_axis)]
+    for column in table.columns:
+        if _is_fitted(table) and (parts := _TWO_LINES.get(column.leaf + column.arrow)):
+            titles.append(r"\shortstack[r]{" + r"\\".join(map(escape, parts)) + "}")
+        else:
+            titles.append(column.spelt(column.leaf, _spelt) + escape(column.arrow))
+    lines = [*_spanners(table), _row(titles), r"\midrule"]
     for number, (label, cells) in enumerate(zip(table.row_labels(_spelt), table.cells, strict=True)):
         if number and label and table.label_columns:
             lines.append(r"\addlinespace")
-        lines.append(_row([label, *map(_cell, cells)]))
-    lines.append(r"\bottomrule")
-    return [rf"\begin{{tabular}}{{l{alignment}}}", *(f"  {line}" for line in lines), r"\end{tabular}}"]
+        lines.append(_row([label, *(_cell(cell, table.style) for cell in cells)]))
+    return lines
 
 
 def _spanners(table: Table) -> list[str]:
@@ -118,7 +202,7 @@ def _spanners(table: Table) -> list[str]:
 def _spelt(piece: Piece) -> str:
     """Write a piece. Only our own symbols have indices, so these need no escaping."""
     if not (piece.lowered or piece.raised):
-        return escape(piece.text)
+        return escape(piece.text) + (piece.cite and rf"~\cite{{{piece.cite}}}")
     base = piece.text if re.fullmatch(r"[A-Z]\d?", piece.text) else rf"\mathrm{{{piece.text}}}"
     lowered = piece.lowered and "_{" + piece.lowered.replace("λ", r"\lambda") + "}"
     return f"${base}{lowered}{piece.raised and '^{' + piece.raised + '}'}$"
@@ -128,9 +212,12 @@ def _row(texts: list[str]) -> str:
     return " & ".join(texts).strip() + r" \\"
 
 
-def _cell(cell: Cell) -> str:
+def _cell(cell: Cell, style: TableStyle) -> str:
     text = escape(cell.text)
     if isinstance(cell.value, float):
         text = text.replace("-", "$-$").replace("inf", r"$\infty$")
+    text = _MARKS[cell.place].format(text)
+    if cell.place and style.marks == "colour":
+        text = rf"\textcolor{{{COLOURS[cell.place]}}}{{{text}}}"
     # The dagger takes no room, so that the digits stay in line.
-    return _MARKS[cell.place].format(text) + rf"\rlap{{{escape(PARTIAL)}}}" * cell.partial
+    return text + rf"\rlap{{{escape(PARTIAL)}}}" * cell.partial

@@ -1,14 +1,18 @@
 """Markdown tables are GitHub-flavoured, and padded so that the source reads as a table too."""
 
 import re
+from dataclasses import replace
 
 from fusebench.core.text import printable
+from fusebench.report.exporters.bands import bands_of
 from fusebench.report.exporters.widths import text_width
 from fusebench.report.symbols import Piece
-from fusebench.report.tables.table import PARTIAL, Cell, Heading, Table
+from fusebench.report.tables.table import COLOURS, JOINT, PARTIAL, Cell, Heading, Table
 
 # GitHub drops <u> but keeps <ins>, which browsers underline.
 _MARKS = {None: "{}", 1: "**{}**", 2: "<ins>{}</ins>"}
+
+_MOST_COLUMNS = 20  # of data sets side by side
 
 _MARKUP = re.compile(
     r"""[\\`*\[\]<>|&~$]
@@ -23,7 +27,12 @@ _BLOCK_START = re.compile(r"^(\d*)([#+=-]|(?<=\d)[.)])")
 def export(table: Table) -> str:
     caption = table.written_caption(_spelt).strip()
     blocks = [f"**{caption}**"] if caption else []
-    blocks.append(_grid(table))
+    for band in bands_of(table, lambda bands: all(len(each.columns) <= _MOST_COLUMNS for each in bands)):
+        if len(band.datasets) == 1:  # its name need not stand over every column
+            [name] = band.datasets
+            blocks.append(f"*{escape(name)}*")
+            band = replace(band, columns=[_without_dataset(column) for column in band.columns])
+        blocks.append(_grid(band))
     notes = [table.legend, *table.all_notes]
     blocks += [_BLOCK_START.sub(r"\1\\\2", escape(note)) for note in notes if note]
     if table.signatures:
@@ -39,14 +48,19 @@ def escape(text: str) -> str:
 
 
 def _spelt(piece: Piece) -> str:
-    text, lowered, raised = (_MARKUP.sub(r"\\\g<0>", printable(part)) for part in piece)
-    return text + (lowered and f"<sub>{lowered}</sub>") + (raised and f"<sup>{raised}</sup>")
+    text, lowered, raised = (_MARKUP.sub(r"\\\g<0>", printable(part)) for part in piece[:3])
+    citation = piece.cite and f" [{'; '.join('@' + key for key in piece.cite.split(','))}]"  # as in Pandoc
+    return text + (lowered and f"<sub>{lowered}</sub>") + (raised and f"<sup>{raised}</sup>") + citation
+
+
+def _without_dataset(column: Heading) -> Heading:
+    return replace(column, label=column.label.removeprefix(column.dataset + JOINT), group="")
 
 
 def _grid(table: Table) -> str:
     lines = [[escape(table.row_axis), *map(_column_title, table.columns)]]
     for label, cells in zip(table.row_labels(_spelt), table.cells, strict=True):
-        lines.append([label.strip(), *map(_cell, cells)])
+        lines.append([label.strip(), *(_cell(cell, table) for cell in cells)])
     flush_left = [True, *map(table.is_text, range(len(table.columns)))]
     sizes = [max(3, *map(text_width, column)) for column in zip(*lines, strict=True)]
     rules = [
@@ -68,5 +82,8 @@ def _column_title(column: Heading) -> str:
     return column.spelt(title, _spelt).strip() + column.arrow
 
 
-def _cell(cell: Cell) -> str:
-    return _MARKS[cell.place].format(escape(cell.text)) + PARTIAL * cell.partial
+def _cell(cell: Cell, table: Table) -> str:
+    text = _MARKS[cell.place].format(escape(cell.text))
+    if cell.place and table.style.marks == "colour":
+        text = f'<span style="color:{COLOURS[cell.place]}">{text}</span>'
+    return text + PARTIAL * cell.partial

@@ -5,13 +5,15 @@ from itertools import groupby, zip_longest
 
 from fusebench.core.caching import cached_property
 from fusebench.core.text import printable
+from fusebench.report.exporters.bands import bands_of
 from fusebench.report.exporters.widths import text_width, wrap
 from fusebench.report.tables.table import PARTIAL, Cell, Table
 
 _GAP = "  "
 _SIGNS = {1: "*", 2: "+"}
 _LEGEND = {1: "* best", 2: "+ second best"}
-_BOLD, _DIM, _STYLES = "1", "2", {1: "1;32", 2: "4"}
+_BOLD, _DIM = "1", "2"
+_STYLES = {"bold": {1: "1;32", 2: "4"}, "colour": {1: "1;31", 2: "4;34"}}
 _LEAST_TEXT = 24  # a column of words is not wrapped narrower than this
 
 
@@ -40,9 +42,16 @@ def export(table: Table, *, width: int, colour: bool) -> str:
     longest = max(width * 2 // 3, _LEAST_TEXT)
     labels = [wrap(printable(label), longest, fold=True) for label in table.row_labels()]
     stub = _Column("", [printable(table.row_axis)], labels, [""] * len(labels), flush_left=True)
-    columns = [stub, *_columns(table, width - stub.width)]
+
+    def parts_of(band: Table) -> list[_Part]:
+        columns = [stub, *_columns(band, width - stub.width)]
+        if band.datasets and band.style.layout == "side":
+            return [_sized(columns)]
+        return _even_parts(columns, 1 + band.label_columns, width)
+
+    bands = bands_of(table, lambda bands: all(len(parts_of(band)) == 1 for band in bands))
     lines = [paint(line, _BOLD) for line in wrap(printable(table.caption), width) if line]
-    for number, part in enumerate(_even_parts(columns, 1 + table.label_columns, width)):
+    for number, part in enumerate(part for band in bands for part in parts_of(band)):
         lines += [""] * bool(number)
         lines += ["".join(paint(*piece) for piece in line).rstrip() for line in _grid(part)]
     notes = [", ".join(_LEGEND[place] for place in table.places), *table.all_notes]
@@ -67,7 +76,7 @@ def _columns(table: Table, room: int) -> list[_Column]:
         title = wrap(name + heading.arrow, max(room - len(_GAP), _LEAST_TEXT), fold=True)
         if not heading.arrow:  # sit over the digits rather than the marks
             title = [line + " " * margin for line in title]
-        styles = [_STYLES[cell.place] if cell.place else "" for cell in cells]
+        styles = [_STYLES[table.style.marks][cell.place] if cell.place else "" for cell in cells]
         columns.append(_Column(printable(heading.spelt(heading.group)), title, entries, styles, is_text))
     return columns
 

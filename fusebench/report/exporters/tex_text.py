@@ -40,6 +40,12 @@ _SPELLINGS = str.maketrans(
         "”": "''",
     }
 )
+_WIDTHS = {
+    " .,:/-()[]fijlI": 3.1,
+    "cersztabdghknopquvxy↑↓–": 4.5,
+    "0123456789": 4.9,
+    "ABCDEFGHJKLNOPQRSTUVXYZmw_=+": 6.7,
+}
 _LIGATURE = re.compile(r"([-',])(?=\1)")
 _WESTERN = re.compile(r"([ -~ßæÆœŒøØłŁ]|(?<=[A-Za-z])[\u0300-\u0303\u0308\u030a\u030c\u0327])*")
 
@@ -47,6 +53,11 @@ _WESTERN = re.compile(r"([ -~ßæÆœŒøØłŁ]|(?<=[A-Za-z])[\u0300-\u0303\u03
 def escape(text: str) -> str:
     spelt = _LIGATURE.sub("\\1\0", unicodedata.normalize("NFC", printable(text))).translate(_SPELLINGS)
     return spelt.replace("\0", "{}")
+
+
+def points(text: str) -> float:
+    """Estimate a text's width in 8-point Computer Modern, which is wider than Times. Digits count as bold."""
+    return sum(next((size for letters, size in _WIDTHS.items() if each in letters), 8.8) for each in text)
 
 
 def suits_pdflatex(source: str) -> bool:

@@ -44,7 +44,7 @@ def audit_table(record: Record) -> Table:
         rows=[Heading(metric.label, metric.direction) for metric in record.metrics],
         columns=[Heading(damage) for damage in damages],
         cells=cells,
-        notes=[*([" ".join(notes)] if notes else []), *gap_notes(record, entries, set(record.scenes))],
+        notes=[*([" ".join(notes)] if notes else []), *gap_notes(record, entries)],
         signatures=list(dict.fromkeys(row.signature for row in record.rows)),
         footnotes=footnotes_of(record),
     )

@@ -4,8 +4,15 @@ import math
 from collections.abc import Iterable
 
 from fusebench.report.tables.table import Cell
+from fusebench.scores.record import TableStyle
 
 _MOST_EXTRA = 2
+
+
+def fixed_digits(style: TableStyle, metric: str = "") -> str:
+    """Return the format specification that the user chose for a metric, or "" if there is none."""
+    count = style.digits.get(metric, style.digits.get(""))
+    return "" if count is None else f"z.{count}f"
 
 
 def digits_for(values: Iterable[float | None], apart: Iterable[tuple[float, float]] = ()) -> str:

@@ -7,23 +7,23 @@ from collections.abc import Iterator
 from fusebench.core.errors import counted, listed
 from fusebench.report.tables.entries import PivotEntry
 from fusebench.report.tables.table import MISSING, PARTIAL
-from fusebench.scores.record import Record
+from fusebench.scores.record import ALL, Record
 from fusebench.scores.rows import FAILED
 
 _MOST_NOTES = 12
 
 
-def gap_notes(record: Record, entries: list[PivotEntry], scenes: set[str]) -> list[str]:
-    """Write one note for each cause, naming whom it affects. A full mean covers `scenes`."""
+def gap_notes(record: Record, entries: list[PivotEntry]) -> list[str]:
+    """Write one note for each cause, naming whom it affects."""
     causes = {(failure.scene, failure.method): FAILED + failure.cause for failure in record.failures}
     touched: defaultdict[tuple[str, str, str], dict[str, dict[str, None]]] = defaultdict(dict)
     for entry in entries:
-        for (before, after), lacking in _gaps(entry, scenes, causes):
-            where = f" on {listed(lacking, most=3)}" if len(record.scenes) > 1 else ""
+        for (before, after), lacking in _gaps(entry, causes):
+            where = f" on {listed(lacking, most=3)}" if lacking and len(record.scenes) > 1 else ""
             touched[before, where, after].setdefault(entry.method, {})[entry.metric.label] = None
     method_count = len({entry.method for entry in entries})
     metric_count = len({entry.metric.label for entry in entries})
-    notes = []
+    notes = _absences(entries)
     for (before, where, after), metrics_of in touched.items():
         methods_of = defaultdict(list)
         for method, metrics in metrics_of.items():
@@ -38,22 +38,39 @@ def gap_notes(record: Record, entries: list[PivotEntry], scenes: set[str]) -> li
     return notes
 
 
+def _absences(entries: list[PivotEntry]) -> list[str]:
+    """Name the methods that lack a whole data set."""
+    present = {(entry.method, entry.dataset) for entry in entries}
+    sets, absent = dict.fromkeys(entry.dataset for entry in entries), defaultdict(list)
+    for method in dict.fromkeys(entry.method for entry in entries):
+        if lacking := [name for name in sets if (method, name) not in present]:
+            absent[listed(lacking)].append(method)
+    return [f"{MISSING} No results of {listed(methods)} on {names}." for names, methods in absent.items()]
+
+
 def _gaps(
-    entry: PivotEntry, scenes: set[str], causes: dict[tuple[str, str], str]
+    entry: PivotEntry, causes: dict[tuple[str, str], str]
 ) -> Iterator[tuple[tuple[str, str], list[str]]]:
     """Yield, for each gap, the words before and after a list of scenes, and that list."""
-    if len(entry.covered) > 1 and (entry.value is None or math.isinf(entry.value)):
-        infinite = [scene for scene in entry.covered if math.isinf(entry.series.values[scene])]
+    series, whole = entry.series, entry.dataset or ALL
+    if entry.metric.pooled and entry.value is None and (reason := series.reasons.get(whole)):
+        yield (f"{MISSING} No value for {{}}", f": {reason}"), [entry.dataset] if entry.dataset else []
+        return
+    if series.values and len(entry.covered) > 1 and (entry.value is None or math.isinf(entry.value)):
+        infinite = [scene for scene in entry.covered if math.isinf(series.values[scene])]
         yield ("{} is infinite", ", which leaves no finite mean"), infinite
     if not entry.covered:
         lead = f"{MISSING} No value"
-    elif len(entry.covered) < len(scenes):
-        lead = f"{PARTIAL} Mean over {len(entry.covered)} of {len(scenes)} scenes; no value"
+    elif entry.partial:
+        count, how = len(entry.covered), "Pooled" if entry.metric.pooled else "Mean"
+        lead = (
+            f"{PARTIAL} {how} over {count} of {count + len(series.lacking(entry.expected))} scenes; no value"
+        )
     else:
         lead = "No value"
     lacking = defaultdict(list)
-    for scene in entry.series.lacking(entry.scenes):
-        reason = entry.series.reasons.get(scene) or causes.get((scene, entry.method), "not computed")
+    for scene in series.lacking(entry.scenes) if entry.covered else entry.scenes:
+        reason = series.reasons.get(scene) or causes.get((scene, entry.method), "not computed")
         lacking[reason].append(scene)
     for reason, names in lacking.items():
         yield (lead + " for {}", f": {reason}"), names

@@ -1,6 +1,7 @@
 """The layout says where each scene, method and metric goes in a table, and under which heading."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fusebench.core.directions import Direction
@@ -8,7 +9,7 @@ from fusebench.core.parameters import join_call
 from fusebench.report.tables.table import JOINT, Heading
 from fusebench.scores.naming import Owner, by_value
 from fusebench.scores.record import Variant
-from fusebench.scores.selection import OWNERS, Axis, Selection
+from fusebench.scores.selection import DATASET, OWNERS, Axis, Selection
 
 Position = dict[Axis, str]  # a member's value on each axis of its owner
 Key = tuple[str, ...]  # a row's or column's value on each of its axes
@@ -23,6 +24,7 @@ class TableLayout:
     positions: dict[Owner, list[tuple[Variant, Position]]]
     order: dict[Axis, dict[str, int]]
     fixed: dict[Owner, str]  # what all cells share and no heading says
+    citations: dict[str, str]  # the BibTeX keys, by the methods' names on their axis
 
     def has(self, axis: Axis) -> bool:
         return axis in self.rows or axis in self.columns
@@ -31,20 +33,27 @@ class TableLayout:
         return sorted(keys, key=lambda key: [self.order[a][part] for a, part in zip(axes, key, strict=True)])
 
     def row_heading(self, key: Key, direction: Direction | None) -> Heading:
-        return Heading(JOINT.join(key), direction if Axis("metric") in self.rows else None)
+        direction = direction if Axis("metric") in self.rows else None
+        return Heading(JOINT.join(key), direction, cite=self._citation(key, self.rows))
 
     def column_heading(self, key: Key, direction: Direction | None) -> Heading:
         direction = direction if Axis("metric") in self.columns else None
+        cite, first = self._citation(key, self.columns), self.columns[0]
         if len(key) == 1:
-            return Heading(key[0], direction, group=self.columns[0].parameter)
+            return Heading(key[0], direction, group="" if first == DATASET else first.parameter, cite=cite)
         parts = [
-            f"{axis.parameter}={part}" if axis.parameter else part
+            f"{axis.parameter}={part}" if axis.parameter and axis != DATASET else part
             for axis, part in zip(self.columns, key, strict=True)
         ]
-        return Heading(JOINT.join(parts), direction, group=JOINT.join(parts[:-1]))
+        dataset = key[0] if first == DATASET else ""
+        return Heading(JOINT.join(parts), direction, group=JOINT.join(parts[:-1]), dataset=dataset, cite=cite)
+
+    def _citation(self, key: Key, axes: list[Axis]) -> tuple[str, str]:
+        method = dict(zip(axes, key, strict=True)).get(Axis("method"), "")
+        return (method, self.citations[method]) if method in self.citations else ("", "")
 
 
-def lay_out(selection: Selection) -> TableLayout:
+def lay_out(selection: Selection, cite: Mapping[str, str] | None = None) -> TableLayout:
     rows, positions, fixed = list(selection.rows), {}, {}
     for owner in OWNERS:
         members, whole = selection.members[owner], Axis(owner)
@@ -58,7 +67,12 @@ def lay_out(selection: Selection) -> TableLayout:
         shared = "" if whole in axes or owner == "scene" else _shared_label(members, hidden)
         fixed[owner] = join_call(shared, with_digest).removeprefix(":")
     order = {axis: _order(axis, positions[axis.owner], selection) for axis in rows + selection.columns}
-    return TableLayout(rows, selection.columns, positions, order, fixed)
+    citations = {
+        position[Axis("method")]: cite[method.label]
+        for method, position in positions["method"]
+        if cite and method.label in cite and Axis("method") in position
+    }
+    return TableLayout(rows, selection.columns, positions, order, fixed, citations)
 
 
 def _pinned(owner: Owner, selection: Selection) -> dict[str, str]:
@@ -102,6 +116,7 @@ def _positions(members: list[Variant], axes: list[Axis], hidden: set[str]) -> li
     claims: defaultdict[Key, dict[object, tuple[Variant, str]]] = defaultdict(dict)
     for member in members:
         name = join_call(member.stem, {k: v for k, v in member.settings.items() if k not in hidden})
+        name = name.partition("/")[2] if DATASET in axes else name  # its set has a heading of its own
         claims[tuple(position(member, name).values())].setdefault(_identity(member), (member, name))
     # Members whose shortened labels would put them in one cell keep their whole labels.
     return [
@@ -117,6 +132,6 @@ def _order(axis: Axis, positions: list[tuple[Variant, Position]], selection: Sel
     if axis.parameter and axis in selection.filters:
         wanted = [by_value(text) for text in selection.filters[axis]]
         parts.sort(key=lambda part: wanted.index(by_value(part)))
-    elif axis.parameter and all(isinstance(by_value(part), tuple) for part in parts):
+    elif axis.parameter and axis != DATASET and all(isinstance(by_value(part), tuple) for part in parts):
         parts.sort(key=by_value)
     return {part: place for place, part in enumerate(parts)}

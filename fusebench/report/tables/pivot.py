@@ -1,30 +1,33 @@
 """One pivot makes every table of scores."""
 
+from collections import defaultdict
 from dataclasses import replace
 
-from fusebench.core.errors import InputError
+from fusebench.core.errors import InputError, listed
 from fusebench.report.tables.entries import PivotEntry, contests_of, entries_of
 from fusebench.report.tables.footnotes import footnotes_of
 from fusebench.report.tables.gaps import gap_notes
-from fusebench.report.tables.layout import TableLayout, lay_out
-from fusebench.report.tables.marks import marked_cells, mean_rank_cells
-from fusebench.report.tables.means import is_nested, mean_note
+from fusebench.report.tables.layout import Key, TableLayout, lay_out
+from fusebench.report.tables.marks import marked_cells, tie_notes
+from fusebench.report.tables.mean_rank import with_mean_rank
+from fusebench.report.tables.means import extent, is_nested, mean_note
 from fusebench.report.tables.table import JOINT, PARTIAL, Cell, Heading, Table
 from fusebench.scores.record import Record, TableSpec
-from fusebench.scores.selection import TIME, Axis, Selection, select
-
-MEAN_RANK = Heading("mean rank", "lower")
-
-_EMPTY = Cell(None)
+from fusebench.scores.selection import DATASET, TIME, Axis, Selection, selection_in
 
 
 def pivot(record: Record, spec: TableSpec) -> Table:
-    """Make the table that `spec` describes. Scenes that are not on an axis are pooled; nothing else is."""
+    """Make the table that `spec` describes.
+
+    Scenes that are not on an axis are pooled, within each data set. Nothing else is.
+    """
     return _tabulate(record, spec, selection_of(record, spec))
 
 
 def pivot_by_metric(record: Record, spec: TableSpec) -> list[Table]:
     """Make a table for each metric, unless the metrics alone are the rows or the columns."""
+    if len(record.dataset_names) == 1:  # one set needs no axis
+        spec = replace(spec, filters={DATASET.name: tuple(record.dataset_names)} | spec.filters)
     selection = selection_of(record, spec)
     whole = Axis("metric")
     if [whole] in (selection.rows, selection.columns):
@@ -43,28 +46,31 @@ def pivot_by_metric(record: Record, spec: TableSpec) -> list[Table]:
 
 
 def selection_of(record: Record, spec: TableSpec) -> Selection:
-    selection = select(spec, record.scenes, record.methods, record.metrics, record.viewers)
+    selection = selection_in(record, spec)
     if selection.problems:
         raise InputError("\n".join(selection.problems))
     return selection
 
 
 def _tabulate(record: Record, spec: TableSpec, selection: Selection) -> Table:
-    layout = lay_out(selection)
+    layout = lay_out(selection, record.style.cite)
     entries = entries_of(record, layout)
     if Axis("metric") not in selection.filters:
         # Viewers that nobody asked for need not fill a column with dashes.
-        rated = any(entry.covered for entry in entries if entry.metric.name == "viewers")
-        entries = [entry for entry in entries if rated or entry.metric.name != "viewers"] or entries
+        rated = {entry.dataset for entry in entries if entry.metric.name == "viewers" and entry.covered}
+        entries = [
+            each for each in entries if each.dataset in rated or each.metric.name != "viewers"
+        ] or entries
     contests = contests_of(entries)
-    averaged = set() if layout.has(Axis("scene")) else {scene for each in entries for scene in each.covered}
-    cells = {
-        (each.row, each.column): cell for each, cell in marked_cells(entries, contests, len(averaged)).items()
-    }
+    marked = marked_cells(entries, contests, record.style)
+    cells = {(entry.row, entry.column): cell for entry, cell in marked.items()}
     row_directions = {entry.row: entry.metric.direction for entry in entries}
     column_directions = {entry.column: entry.metric.direction for entry in entries}
-    rows = layout.in_order(set(row_directions), layout.rows)
-    columns = layout.in_order(set(column_directions), layout.columns)
+    rows: list[Key] = layout.in_order(set(row_directions), layout.rows)
+    columns: list[Key] = layout.in_order(set(column_directions), layout.columns)
+    signatures: defaultdict[str, dict[str, None]] = defaultdict(dict)
+    for entry in entries:
+        signatures[entry.dataset] |= entry.signatures
     table = Table(
         name=spec.name,
         title=spec.title or spec.name,
@@ -72,28 +78,19 @@ def _tabulate(record: Record, spec: TableSpec, selection: Selection) -> Table:
         column_axis=JOINT.join(axis.name for axis in layout.columns),
         rows=[layout.row_heading(row, row_directions[row]) for row in rows],
         columns=[layout.column_heading(column, column_directions[column]) for column in columns],
-        cells=[[cells.get((row, column), _EMPTY) for column in columns] for row in rows],
+        cells=[[cells.get((row, column), Cell(None)) for column in columns] for row in rows],
         quantity=_quantity(layout, entries),
-        notes=[*_scope(record, layout, entries, averaged), *gap_notes(record, entries, averaged)],
-        signatures=list(dict.fromkeys(text for each in entries for text in each.series.signatures if text)),
+        notes=[*_scope(record, layout, entries), *gap_notes(record, entries)],
+        signatures=list(dict.fromkeys(text for own in signatures.values() for text in own if text)),
+        dataset_signatures={name: list(own) for name, own in signatures.items() if name},
         plot=spec.plot,
-        footnotes=footnotes_of(record),
+        footnotes=[*tie_notes(contests, marked), *footnotes_of(record)],
+        style=record.style,
     )
     if sum(map(len, contests)) < sum(entry.value is not None for entry in entries):
         table.notes.append(f"A mean ({PARTIAL}) that lacks a scene which another method has is not ranked.")
     if spec.mean_rank and len(layout.positions["method"]) > 1:
-        if any(axis.owner == "method" for axis in layout.columns):
-            ranked, notes = mean_rank_cells(contests, lambda entry: entry.column, record.groups)
-            table.rows.append(MEAN_RANK)
-            table.cells.append([ranked.get(column, _EMPTY) for column in columns])
-        else:
-            ranked, notes = mean_rank_cells(contests, lambda entry: entry.row, record.groups)
-            table.columns.append(MEAN_RANK)
-            for row, line in zip(rows, table.cells, strict=True):
-                line.append(ranked.get(row, _EMPTY))
-        table.notes.extend(notes)
-        if not averaged and is_nested({entry.scenes[0] for entry in entries}, record.groups):
-            table.notes.append("In the mean rank, each group's frames are averaged first.")
+        table = with_mean_rank(table, layout, rows, columns, contests, record.groups)
     if spec.note:
         table.notes.append(spec.note)
     return table
@@ -105,13 +102,13 @@ def _quantity(layout: TableLayout, entries: list[PivotEntry]) -> Heading | None:
     return Heading(layout.fixed["metric"], entries[0].metric.direction)
 
 
-def _scope(record: Record, layout: TableLayout, entries: list[PivotEntry], averaged: set[str]) -> list[str]:
+def _scope(record: Record, layout: TableLayout, entries: list[PivotEntry]) -> list[str]:
     """Say what all the cells have in common."""
     parts = []
-    if len(averaged) > 1:
-        parts.append(mean_note(averaged, record.groups))
-    elif averaged:
-        parts.append(f"Scene: {next(iter(averaged))}.")
+    if record.datasets and not layout.has(DATASET):
+        parts.append(f"Data set: {entries[0].dataset}.")
+    if not layout.has(Axis("scene")):
+        parts += _pooling(record, layout, entries)
     if layout.fixed["method"]:
         parts.append(f"Method: {layout.fixed['method']}.")
     if layout.fixed["metric"] and layout.has(Axis("metric")):
@@ -121,3 +118,29 @@ def _scope(record: Record, layout: TableLayout, entries: list[PivotEntry], avera
     if not record.finished:
         parts.append("The run is unfinished.")
     return [" ".join(parts)] if parts else []
+
+
+def _pooling(record: Record, layout: TableLayout, entries: list[PivotEntry]) -> list[str]:
+    """Say how many scenes the values are over, and how those were pooled."""
+    scenes = {entry.dataset: entry.expected for entry in entries if entry.expected}
+    scenes = {name: scenes[name] for name in record.dataset_names or [""] if name in scenes}
+    if not scenes:
+        return []
+    pooled = dict.fromkeys(entry.metric.stem for entry in entries if entry.metric.pooled)
+    has_means, first = not all(entry.metric.pooled for entry in entries), next(iter(scenes.values()))
+    if layout.has(DATASET):
+        sizes = ", ".join(f"{extent(own, record.groups)} of {name}" for name, own in scenes.items())
+        nested = has_means and any(is_nested(own, record.groups) for own in scenes.values())
+        parts = [f"{'Means' if has_means else 'Pooled'} over {sizes}."]
+        parts += ["Each group's frames are averaged first."] * nested
+    elif len(first) == 1:
+        return [f"Scene: {first[0]}."]
+    else:
+        parts = [
+            mean_note(first, record.groups) if has_means else f"Pooled over {extent(first, record.groups)}."
+        ]
+    if pooled and has_means:
+        parts.append(f"For {listed(pooled)}, the scenes are pooled and not averaged.")
+    if temporal := dict.fromkeys(entry.metric.stem for entry in entries if entry.series.exempt):
+        parts.append(f"A clip's end frames do not count for {listed(temporal)}.")
+    return parts

@@ -1,16 +1,24 @@
 """A finished table, ready for any exporter or plot."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from fusebench.core.directions import ARROWS, Direction
-from fusebench.report.symbols import Piece, pieces_of
+from fusebench.report.symbols import LOOK_ALIKES, SYMBOLS, Piece, pieces_of
 from fusebench.report.tables.footnotes import conditions
+from fusebench.scores.record import TableStyle
 
 JOINT = " / "  # between the parts of a heading that has several
 MISSING = "–"
 PARTIAL = "†"
+
+COLOURS = {1: "red", 2: "blue"}  # of the best and the second best
+
+_LEGENDS = {
+    "bold": ("best in bold", "second best underlined"),
+    "colour": ("best in bold red", "second best underlined in blue"),
+}
 
 Spelling = Callable[[Piece], str]
 
@@ -23,6 +31,9 @@ class Heading:
     direction: Direction | None = None
     group: str = ""  # spans neighbouring columns: the label's leading parts, or the parameter's name
     symbolic: bool = False  # people see a metric's symbol in place of its name
+    distinct: bool = False  # a symbol that looks like another in the table is replaced
+    dataset: str = ""  # the data set that spans this column
+    cite: tuple[str, str] = ("", "")  # the part of the label that is a method, and its BibTeX key
 
     @property
     def leaf(self) -> str:
@@ -36,9 +47,14 @@ class Heading:
 
     def pieces(self, text: str) -> list[Piece]:
         """Split `text`, which is the label or some of its parts, into the pieces that people see."""
-        if not (self.symbolic and self.direction):
-            return [Piece(text)]
-        return [piece for part in text.split(JOINT) for piece in (Piece(JOINT), *pieces_of(part))][1:]
+        method, key = self.cite
+        pieces = []
+        for part in [text] if text == method else text.split(JOINT):
+            if part == method or part == self.dataset or not (self.symbolic and self.direction):
+                pieces += [Piece(JOINT), Piece(part, cite=key if part == method else "")]
+            else:
+                pieces += [Piece(JOINT), *pieces_of(part, distinct=self.distinct)]
+        return pieces[1:]
 
     def spelt(self, text: str, spell: Spelling = str) -> str:
         """Write those pieces in one of the formats, with `spell` for each piece."""
@@ -78,6 +94,17 @@ class Table:
     plot: Literal["lines", "bars"] | None = None
     label_columns: int = 0  # leading columns of words that tell rows with one heading apart
     footnotes: list[str] = field(default_factory=list)  # further notes, for people alone
+    dataset_signatures: dict[str, list[str]] = field(default_factory=dict)
+    style: TableStyle = field(default_factory=TableStyle)
+
+    @property
+    def datasets(self) -> list[str]:
+        """Return the data sets that span the columns, if there are any."""
+        return list(dict.fromkeys(column.dataset for column in self.columns if column.dataset))
+
+    def with_columns(self, indices: Sequence[int]) -> "Table":
+        cells = [[line[index] for index in indices] for line in self.cells]
+        return replace(self, columns=[self.columns[index] for index in indices], cells=cells)
 
     @property
     def caption(self) -> str:
@@ -95,7 +122,9 @@ class Table:
         """Return all that people read under the table: notes, the profile and options, and footnotes."""
         if any(column.label == "signature" and not column.direction for column in self.columns):
             return [*self.notes, *self.footnotes]
-        return [*self.notes, *filter(None, [conditions(self.signatures, self.said)]), *self.footnotes]
+        signatures = self.dataset_signatures or {"": self.signatures}
+        stated = by_dataset({name: conditions(own, self.said) for name, own in signatures.items()})
+        return [*self.notes, *stated, *self.footnotes]
 
     @property
     def said(self) -> set[str]:
@@ -109,8 +138,8 @@ class Table:
 
     @property
     def legend(self) -> str:
-        """Say what bold and underlined mean, if they occur."""
-        marks = ", ".join({1: "best in bold", 2: "second best underlined"}[place] for place in self.places)
+        """Say what the marks for best and second best mean, if they occur."""
+        marks = ", ".join(_LEGENDS[self.style.marks][place - 1] for place in self.places)
         return marks and f"{marks.capitalize()}."
 
     def row_labels(self, spell: Spelling = str) -> list[str]:
@@ -134,17 +163,58 @@ class Table:
 
 def with_headings(tables: Iterable[Table], headings: str) -> list[Table]:
     """Under "papers", people see the metrics' symbols. Labels, and so CSV and JSON, stay as they are."""
-    if headings != "papers":
-        return list(tables)
-    return [
-        replace(
-            table,
-            rows=[replace(row, symbolic=True) for row in table.rows],
-            columns=[replace(column, symbolic=True) for column in table.columns],
-            quantity=table.quantity and replace(table.quantity, symbolic=True),
-        )
-        for table in tables
-    ]
+    return [_with_symbols(table) if headings == "papers" else table for table in tables]
+
+
+def _with_symbols(table: Table) -> Table:
+    names = {label.partition(":")[0] for label in table.said}
+    alike = {name: symbol for name, (other, symbol) in LOOK_ALIKES.items() if {name, other} <= names}
+    notes = [f"{symbol} is {name}, which its paper calls {SYMBOLS[name]}." for name, symbol in alike.items()]
+    return replace(
+        table,
+        rows=[replace(row, symbolic=True, distinct=bool(alike)) for row in table.rows],
+        columns=[replace(column, symbolic=True, distinct=bool(alike)) for column in table.columns],
+        quantity=table.quantity and replace(table.quantity, symbolic=True),
+        footnotes=[*notes, *table.footnotes],
+    )
+
+
+def by_dataset(sentences: Mapping[str, str]) -> list[str]:
+    """Given each data set's sentence, say each once. Name its sets unless it holds for all of them."""
+    sets: dict[str, list[str]] = {}
+    for name, sentence in sentences.items():
+        sets.setdefault(sentence, []).append(name)
+    return [text if len(sets) == 1 else f"{', '.join(own)}: {text}" for text, own in sets.items() if text]
+
+
+def stacked(tables: Mapping[str, Table]) -> Table:
+    """Put like tables, one for each data set, below each other. A run without sets has one, named ""."""
+    first = next(iter(tables.values()))
+    if "" in tables:
+        return first
+    columns = list(dict.fromkeys(column for table in tables.values() for column in table.columns))
+    rows, cells = [], []
+    for name, table in tables.items():
+        rows += [replace(row, label=name + JOINT + row.label, dataset=name) for row in table.rows]
+        lines = (dict(zip(table.columns, line, strict=True)) for line in table.cells)
+        cells += [[line.get(column, Cell(None)) for column in columns] for line in lines]
+
+    def joined(notes: Mapping[str, list[str]]) -> list[str]:
+        texts = dict.fromkeys(text for own in notes.values() for text in own)
+        said = (by_dataset({name: text * (text in own) for name, own in notes.items()}) for text in texts)
+        return [line for lines in said for line in lines]
+
+    return replace(
+        first,
+        row_axis=f"dataset{JOINT}{first.row_axis}",
+        rows=rows,
+        columns=columns,
+        cells=cells,
+        notes=joined({name: table.notes for name, table in tables.items()}),
+        footnotes=joined({name: table.footnotes for name, table in tables.items()}),
+        signatures=list(dict.fromkeys(text for table in tables.values() for text in table.signatures)),
+        dataset_signatures={name: table.signatures for name, table in tables.items()},
+    )
 
 
 def grouped(group: str, leaves: Iterable[str]) -> list[Heading]:
