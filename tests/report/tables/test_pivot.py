@@ -201,7 +201,8 @@ def test_a_runs_tables_have_the_names_that_were_promised():
     specs, viewers = [TableSpec("mine")], Viewers("score", {"s1": {"A": 1}})
     run = record_of({"qabf": {"A": [1]}}, tables=specs, viewers=viewers, seconds={"s1": {"A": 1.0}})
     names = ["mine", "scores", "time", "agreement"]
-    assert list(all_tables(run)) == table_names(specs, timed=True, has_viewers=True) == names
+    assert list(all_tables(run)) == names
+    assert table_names(specs, timed=True, has_viewers=True) == [*names, "efficiency"]
     assert [table.name for table in shown_tables(run)] == ["mine", "agreement"]
 
 
