@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from fusebench.cli import console
+from fusebench.cli.command import Command
 from fusebench.cli.console import Exit
 from fusebench.core.errors import InputError
 from fusebench.core.version import VERSION
@@ -36,7 +37,12 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"{__name__}.commands.{cmd_name}").command if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        own = import_module(f"{__name__}.commands.{cmd_name}").command
+        return Command(
+            own.name, callback=own.callback, params=own.params, help=own.help, short_help=own.short_help
+        )
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
@@ -68,18 +74,31 @@ class _Commands(click.Group):
             ctx.exit(Exit.BUG)
 
 
-@click.group("fusebench", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    "fusebench",
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
 @click.version_option(VERSION, "--version", prog_name="fusebench", message="%(prog)s %(version)s")
 def main() -> None:
     """Fuse images, score the results and compare methods.
 
     \b
     Examples:
-      fusebench run demo
       fusebench score A.png B.png F.png
-      fusebench compare --source ir/ --source vi/ results/Ours results/Rival
+      fusebench compare --source ir --source vi results/Ours results/Rival
+      fusebench run demo
 
     \b
-    Exit codes: 0 success, 1 a gate failed or nothing matched, 2 bad usage or
-    input, 3 some results failed (the rest are kept), 130 interrupted.
+    Exit codes:
+      0    success
+      1    --require, --baseline or --strict failed, or identify found no match
+      2    bad usage or input
+      3    some results failed, and the rest are kept
+      130  interrupted
+
+    \b
+    To complete commands with the Tab key, add this line to ~/.bashrc:
+      eval "$(_FUSEBENCH_COMPLETE=bash_source fusebench)"
+    For zsh or fish, write zsh_source or fish_source.
     """

@@ -2,8 +2,10 @@
 
 import math
 import shlex
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 import click
 
@@ -11,7 +13,7 @@ from fusebench.api.presenting import Statistics, tables_of
 from fusebench.api.running import Execution, RunOutcome, run_experiment
 from fusebench.cli import console
 from fusebench.cli.console import Exit
-from fusebench.cli.outcome import finish, list_failures
+from fusebench.cli.outcome import finish, for_tables, list_failures
 from fusebench.core.cells import Format
 from fusebench.core.errors import InputError, counted, listed, unknown
 from fusebench.engine.checking import check, foreseen
@@ -47,7 +49,7 @@ class Batch:
         if self.dry_run:
             return _dry_run(experiment)
         try:
-            with console.progress_bar("Scoring") as progress:
+            with console.progress_bar("Scoring") as progress, one_blas_thread():
                 run = run_experiment(
                     experiment, Execution(self.out, self.jobs, self.scheduler, progress, statistics)
                 )
@@ -57,7 +59,7 @@ class Batch:
                     f"finished work is kept in {self.out}; the same command goes on from there"
                 )
             raise
-        self._print(run.record, run.statistics)
+        self._print(for_tables(run.record, self.form), run.statistics)
         self._report_folder(run)
         return finish(run.record, experiment, self.form)
 
@@ -99,6 +101,13 @@ class Batch:
             )
         elif self.form == "table" and len(run.record.scenes) > 1:
             console.hint("For each scene's values and their signatures, add --format csv or --out DIR.")
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """Work as the workers do, since a library's sums can depend on its number of threads."""
+    from threadpoolctl import threadpool_limits
+
+    return cast(AbstractContextManager[object], threadpool_limits(1))
 
 
 def _dry_run(experiment: Experiment) -> None:

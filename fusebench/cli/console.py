@@ -4,7 +4,8 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from contextvars import ContextVar
 from enum import IntEnum
 from typing import TYPE_CHECKING, TextIO
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _PIPED_WIDTH = 120
 _SECONDS_BEFORE_BAR = 0.5
+_RESULTS: ContextVar[TextIO] = ContextVar("results")  # It is standard output while that is redirected.
 
 
 class Exit(IntEnum):
@@ -32,7 +34,7 @@ def show(tables: "Iterable[Table]", form: Format, headings: str = "names") -> No
     from fusebench.report.formats import render_all
     from fusebench.report.tables.table import with_headings
 
-    colour = is_terminal(sys.stdout) and not os.environ.get("NO_COLOR")
+    colour = is_terminal(_stdout()) and not os.environ.get("NO_COLOR")
     emit(render_all(with_headings(tables, headings), form, width=width(), colour=colour))
 
 
@@ -45,11 +47,11 @@ def width() -> int:
 def emit(text: str) -> None:
     """Print results. A closed pipe ends the output quietly, and gates still decide the exit code."""
     try:
-        _write(sys.stdout, text)
+        _write(_stdout(), text)
     except BrokenPipeError:
-        _discard(sys.stdout)
+        _discard(_stdout())
     except OSError as error:
-        _discard(sys.stdout)
+        _discard(_stdout())
         raise InputError(f"cannot write the results: {error.strerror}") from None
 
 
@@ -89,6 +91,30 @@ def say(text: str) -> None:
 
 def is_terminal(stream: TextIO | None) -> bool:
     return stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def is_one_screen() -> bool:
+    """Tell whether a person sees both the results and the messages."""
+    return is_terminal(_stdout()) and is_terminal(sys.stderr)
+
+
+@contextmanager
+def prints_to_stderr() -> Iterator[None]:
+    """Keep what plug-ins and libraries print apart from the results."""
+    token = _RESULTS.set(_stdout())
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        _RESULTS.reset(token)
+
+
+def silence_libraries() -> None:
+    """Mute Dask and the decoders, since we report once whatever goes wrong in them."""
+    import logging
+
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
 
 
 @contextmanager
@@ -135,6 +161,10 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
                 bar.update(bar.task_ids[0], completed=done, total=total)
 
         yield update
+
+
+def _stdout() -> TextIO:
+    return _RESULTS.get(sys.stdout)
 
 
 def _write(stream: TextIO | None, text: str) -> None:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar, get_args
 
 import click
 
+from fusebench.cli import console
 from fusebench.core.cells import Format
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -26,7 +27,8 @@ def _load_plugins(_context: click.Context, _option: click.Parameter, paths: tupl
     for path in paths:
         from fusebench.experiment.plugins import load_file
 
-        load_file(path)
+        with console.prints_to_stderr():
+            load_file(path)
 
 
 def _sources_and_result(
@@ -70,7 +72,7 @@ one_result_arguments = all_of(
         callback=_sources_and_result,
     ),
     stack_option,
-    click.option("--reference", metavar="FILE", help="The ideal result, for the ref_* metrics."),
+    click.option("--reference", metavar="FILE", help="The ground truth image, for the ref_* metrics."),
 )
 
 sources_option = click.option(
@@ -78,17 +80,22 @@ sources_option = click.option(
     "sources",
     multiple=True,
     metavar="PLACE",
-    help="One source of every scene: a folder, or a pattern with {scene}. Give it for each source.",
+    help="A folder of source images, or a pattern such as 'data/{scene}_ir.png'. Give it for each source.",
 )
 
 jobs_option = click.option(
-    "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Workers (default: the usable cores)."
+    "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="How many processes (default: all cores)."
+)
+
+datasets_option = click.option(
+    "--datasets", metavar="NAMES", help="Use only these data sets, in this order: MSRS,TNO."
 )
 
 scenes_option = click.option(
     "--scenes",
     metavar="WHICH",
-    help="Only these: names such as a,b, a file of names, or common to all methods.",
+    help="Use only these scenes: names such as a,b, a file of names, or `common` for those that every "
+    "method has.",
 )
 
 metric_options = all_of(
@@ -97,22 +104,24 @@ metric_options = all_of(
         "--metrics",
         multiple=True,
         metavar="NAMES",
-        help="Metrics or suites, comma-separated; repeatable. Parameters follow colons: qgrad:block_size=4. "
-        "See `fusebench list metrics`.",
+        help="Metrics or suites, with commas: qabf,ssim or qgrad:block_size=4. The default is the suite "
+        "ivif (en, sd, sf, mi, scd, vif, qabf, ssim), qgrad and qquat. A reference adds ref_rmse, ref_psnr "
+        "and ref_ssim. See `fusebench list metrics`.",
     ),
     click.option(
         "--profile",
         metavar="NAME",
-        help="Whose conventions to follow: standard (the default), a toolbox from `fusebench list profiles`, "
-        "your own file, or all to set them side by side.",
+        help="Compute the metrics as a toolbox does: standard (the default), a name from `fusebench list "
+        "profiles`, your own file, or all to see them side by side.",
     ),
     click.option(
         "--channels",
         metavar="RULE",
-        help="How colour is scored: luma (the default), or the mean or sum over R, G and B.",
+        help="How colour images are scored. As grey: luma (MATLAB's, the default), bt601 (OpenCV's) or "
+        "pillow. R, G and B apart: mean or sum. As one wide image: side_by_side.",
     ),
     click.option(
-        "--block-size", type=int, metavar="N", help="A block's side, for the metrics that have one."
+        "--block-size", type=int, metavar="N", help="The side of a block, for the metrics that use blocks."
     ),
 )
 
@@ -121,51 +130,63 @@ image_options = all_of(
         "--data-range",
         multiple=True,
         callback=_by_role,
-        metavar="[ROLE=]RANGE",
-        help="Black and white in files that are not 8-bit: 4095, LOW:HIGH or auto. Repeatable: "
-        "a ROLE is a source's number, fused or reference, as in 1=-160:240.",
+        metavar="[IMAGE=]RANGE",
+        help="The values of black and white in files that are not 8-bit: 4095, LOW:HIGH or auto. IMAGE is a "
+        "source's number, fused or reference, as in 1=-160:240. Repeatable.",
     ),
     click.option(
         "--bands",
         multiple=True,
         callback=_by_role,
-        metavar="[ROLE=]BANDS",
-        help="Which stored samples to take, from 1: 4, or 3,2,1, or all in their own units. Repeatable.",
+        metavar="[IMAGE=]BANDS",
+        help="Which bands to read, from 1: 4, or 3,2,1, or all to keep every band and its units. Repeatable.",
     ),
     click.option("--nodata", metavar="VALUE", help="The value that marks missing pixels: -9999, or nan."),
     click.option(
         "--region",
         metavar="BOX",
-        help="Use only X,Y,W,H; or valid, the largest box with data in every image.",
+        help="Use only the box X,Y,W,H; or valid, the largest box with data in every image.",
     ),
     click.option(
-        "--orientation", type=_word("exif", "stored"), help="Follow EXIF rotations (the default), or not."
+        "--orientation",
+        type=_word("exif", "stored"),
+        metavar="RULE",
+        help="Turn photos as their tags say (exif, the default), or leave them as they are (stored).",
     ),
     click.option(
         "--align",
-        type=_word("crop", "center", "resize"),
-        help="Accept unequal sizes: keep the top left, keep the centre, or resize.",
+        type=_word("auto", "world", "crop", "center", "resize"),
+        metavar="RULE",
+        help="Line up images that differ in size or position. auto decides from the content, and world from "
+        "the files' positions and times; crop keeps the top left, center the middle, and resize scales to "
+        "the first source.",
     ),
     click.option(
         "--sensor",
         metavar="NAME",
-        help="The sources are a panchromatic and a multispectral image of this sensor: quickbird, ikonos, "
-        "geoeye1, wv2, wv3, wv4, generic, or your own gains.",
+        help="For pansharpening, the sensor of the panchromatic and multispectral sources: quickbird, "
+        "ikonos, geoeye1, wv2, wv3, wv4, generic, or your own MTF gains.",
     ),
     click.option(
         "--protocol",
         type=_word("full", "reduced"),
-        help="With --sensor: work at full resolution (the default), or on a degraded pair.",
+        metavar="NAME",
+        help="With --sensor, work at full resolution (full, the default) or on a degraded pair (reduced).",
     ),
-    click.option("--strict", is_flag=True, default=None, help="Exit with 1 on any doubt about the inputs."),
+    click.option(
+        "--strict", is_flag=True, default=None, help="Exit with 1 if an input looks wrong (a `doubt:` line)."
+    ),
     click.option(
         "--max-pixels",
         type=click.IntRange(min=1),
         metavar="N",
-        help="Refuse larger images (default 250 million).",
+        help="Refuse larger images (default: 250 million).",
     ),
     click.option(
-        "--max-frames", type=click.IntRange(min=1), metavar="N", help="Refuse longer files (default 100,000)."
+        "--max-frames",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Refuse longer files (default: 100,000).",
     ),
 )
 
@@ -174,7 +195,8 @@ format_option = click.option(
     "form",
     type=click.Choice(get_args(Format), case_sensitive=False),
     default="table",
-    help="What to print. csv and json are at full precision.",
+    metavar="NAME",
+    help=f"How to print: {', '.join(get_args(Format))}. csv and json are at full precision.",
 )
 
 plugin_option = click.option(
@@ -184,15 +206,16 @@ plugin_option = click.option(
     metavar="FILE",
     expose_value=False,
     callback=_load_plugins,
-    help="Run a Python file that defines metrics or methods; repeatable.",
+    help="Run a Python file that defines your own metrics or methods. Repeatable.",
 )
 
 gate_options = all_of(
     click.option(
         "--require",
         multiple=True,
-        metavar="GATE",
-        help="Exit with 1 unless the means meet this: 'qabf>=0.6', or 'qabf@Ours>=0.6'; repeatable.",
+        metavar="CONDITION",
+        help="Exit with 1 unless this holds: 'qabf>=0.6', 'qabf@Ours>=0.6' or 'qabf@Ours/MSRS>=0.6'. "
+        "Repeatable.",
     ),
     click.option(
         "--baseline",
@@ -205,26 +228,36 @@ gate_options = all_of(
     ),
 )
 
+colour_option = click.option(
+    "--colour-from",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Save grey results with the colour of source N, as when Y is replaced in YCbCr.",
+)
+
 batch_options = all_of(
-    click.option("--table", metavar="NAME", help="Print this one table instead, in any format."),
-    click.option("--stats", is_flag=True, help="Add 95% intervals over the scenes, and Friedman's test."),
     click.option(
-        "--against", metavar="METHOD", help="Add paired Wilcoxon tests of each method against this one."
+        "--table",
+        metavar="NAME",
+        help="Print only this table: scores, time, efficiency, intervals, or one of the experiment's.",
     ),
+    click.option("--stats", is_flag=True, help="Add 95% confidence intervals, and Friedman's test."),
+    click.option("--against", metavar="METHOD", help="Test whether each method differs from this one."),
     click.option(
         "--out",
         type=PATH,
         metavar="DIR",
-        help="Keep scores, tables and pictures here. Running again computes only what is new or changed.",
+        help="Keep scores, tables and images here. Running again computes only what is new or changed.",
     ),
     click.option(
         "--pictures",
         type=_word("copy", "reference"),
-        help="Whether --out copies your images (the default), or keeps only their paths and hashes.",
+        metavar="HOW",
+        help="Whether --out copies your images (copy, the default), or keeps only their paths (reference).",
     ),
-    click.option("--datasets", metavar="NAMES", help="Only these data sets, in this order: MSRS,TNO."),
+    datasets_option,
     scenes_option,
-    click.option("--dry-run", is_flag=True, help="Check everything and say what would be done."),
+    click.option("--dry-run", is_flag=True, help="Check everything, and say what would be done."),
     jobs_option,
     click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster: tcp://HOST:8786."),
 )

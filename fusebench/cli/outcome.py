@@ -1,5 +1,7 @@
 """Ends a command that scores, with its notes, failures, gates and exit code."""
 
+from dataclasses import replace
+
 import click
 
 from fusebench.cli import console
@@ -31,14 +33,23 @@ def finish(record: Record, experiment: Experiment, form: Format) -> None:
         raise click.exceptions.Exit(Exit.SOME_FAILED)
 
 
+def for_tables(record: Record, form: Format) -> Record:
+    """On a terminal, `finish` prints the doubts just below the tables, which must not repeat them."""
+    return replace(record, doubts=[]) if form == "table" and console.is_one_screen() else record
+
+
 def list_failures(failures: list[Failure], lead: str = "failed") -> None:
-    """Print a line for each cause, so that one bad source does not fill the screen."""
-    by_cause: dict[str, list[Failure]] = {}
+    """Say each kind of failure once. Methods share a line if they fail on the same scenes."""
+    by_kind: dict[tuple[str, str], list[Failure]] = {}
     for failure in failures:
-        by_cause.setdefault(failure.cause, []).append(failure)
-    for cause, group in by_cause.items():
-        methods, scenes = dict.fromkeys(f.method for f in group), dict.fromkeys(f.scene for f in group)
-        if len(methods) * len(scenes) != len(group):
-            console.say("\n".join(f"{lead}: {failure}" for failure in group))
-        else:
-            console.say(f"{lead}: {Failure(listed(scenes, most=50), ', '.join(methods), cause)}")
+        by_kind.setdefault((failure.kind or failure.cause, failure.method), []).append(failure)
+    lines: dict[tuple[str, tuple[str, ...]], list[Failure]] = {}
+    for (kind, _), group in by_kind.items():
+        lines.setdefault((kind, tuple(dict.fromkeys(each.scene for each in group))), []).extend(group)
+    for (_, scenes), group in lines.items():
+        where = listed(scenes, most=5)
+        if len(scenes) > 5:
+            where = f"{counted(len(scenes), 'scene')} ({where})"
+        methods = listed(dict.fromkeys(each.method for each in group))
+        example = "for example, " if any(each.cause != group[0].cause for each in group) else ""
+        console.say(f"{lead}: {Failure(where, methods, example + group[0].cause)}")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -17,12 +17,68 @@ def headings(default: str) -> Callable[[Command], Command]:
         "--headings",
         type=click.Choice(["names", "papers"], case_sensitive=False),
         default=default,
-        show_default=True,
-        help="Show people the metrics' names (qabf), or the symbols of papers (Q^AB/F).",
+        metavar="KIND",
+        help=f"Show metrics as names (qabf) or as in papers (Q^AB/F). The default is {default}.",
     )
 
 
 headings_option = headings("names")
+
+
+def _table_option(flag: str, key: str, **settings: Any) -> Callable[[Command], Command]:
+    """Make an option that goes into the command's argument `table_flags`, under the key of `table_style`."""
+
+    def keep(context: click.Context, _option: click.Parameter, value: object) -> None:
+        context.params.setdefault("table_flags", {})[key] = value
+
+    return click.option(flag, f"table_{key}", expose_value=False, callback=keep, **settings)
+
+
+digits_option = _table_option(
+    "--digits",
+    "digits",
+    multiple=True,
+    metavar="[METRIC=]N",
+    help="How many decimals to print, for all metrics or for one: 2, or qabf=3. Repeatable.",
+)
+
+table_options = all_of(
+    digits_option,
+    _table_option(
+        "--rename",
+        "rename",
+        multiple=True,
+        metavar="OLD=NEW",
+        help="Show a method, a metric or a data set under another name. Repeatable.",
+    ),
+    _table_option(
+        "--methods",
+        "choice",
+        multiple=True,
+        metavar="NAMES",
+        help="Show only these, in this order: A,B,Ours.",
+    ),
+    _table_option(
+        "--cite",
+        "cite",
+        multiple=True,
+        metavar="METHOD=KEY",
+        help="Cite this BibTeX key after a method's name. Repeatable.",
+    ),
+    _table_option(
+        "--marks",
+        "marks",
+        metavar="KIND",
+        help="Mark the best and the second value: bold (and underlined, the default) or colour.",
+    ),
+    _table_option(
+        "--set-layout",
+        "layout",
+        metavar="KIND",
+        help="Put data sets side by side (side) or one below another (stacked). The default, auto, stacks "
+        "them when the table would be too wide.",
+    ),
+)
 
 
 # `style_of` takes the values of these.
@@ -33,9 +89,7 @@ style_options = all_of(
         help="A journal's column (88 mm) or page (180 mm), or a length such as 120mm, 3.5in or 252pt.",
     ),
     click.option("--font", metavar="NAME", help="serif (like Times), sans, or an installed family."),
-    click.option(
-        "--font-size", type=click.FloatRange(4, 40), metavar="POINTS", help="The size of the lettering."
-    ),
+    click.option("--font-size", type=click.FloatRange(4, 40), metavar="POINTS", help="The size of the text."),
 )
 
 

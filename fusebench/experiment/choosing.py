@@ -154,9 +154,9 @@ def signature_among(choice: MetricChoice, input_options: InputOptions, methods: 
     return choice.signature(**input_options.signature_fields, among=f"{len(methods)}-{labels}")
 
 
-def choose_method(name: str, settings: Mapping[str, object]) -> MethodChoice:
+def choose_method(name: str | Method, settings: Mapping[str, object], base: Path = Path()) -> MethodChoice:
     load_installed()
-    return methods.choose(name, settings)
+    return methods.choose(name, settings, base)
 
 
 def method_entry(choice: MethodChoice) -> MethodEntry:

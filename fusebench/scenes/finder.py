@@ -151,7 +151,7 @@ class SceneFinder:
 
     def _accept(self, found: FoundScenes) -> list[Scene]:
         self.notes += found.notes
-        self.unpaired += [Failure(scene, "", cause, "unpaired") for scene, cause in found.incomplete.items()]
+        self.unpaired += [Failure(scene, "", cause) for scene, cause in found.incomplete.items()]
         self.source_names = found.source_names if self.source_names in (None, found.source_names) else []
         return list(found.scenes.values())
 
@@ -160,9 +160,7 @@ class SceneFinder:
             return [whole]
         self._groups[whole.name] = group
         self.notes += group.notes
-        self.unpaired += [
-            Failure(f"{whole.name}/{name}", "", why, "unpaired") for name, why in group.incomplete.items()
-        ]
+        self.unpaired += [Failure(f"{whole.name}/{name}", "", why) for name, why in group.incomplete.items()]
         # A test set of many-band images has scenes along its first axis, and they are independent.
         if self.input_options.sensor or (self.input_options.keeps_bands and whole.inputs[0].array):
             return [replace(frame, group=None) for frame in group.frames.values()]

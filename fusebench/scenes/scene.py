@@ -57,7 +57,7 @@ class SavedResults:
 
     def result(self, scene: str) -> Input:
         if scene not in self.by_scene:
-            raise InputError(f"no file for this scene in {self.place}", kind="missing result")
+            raise InputError(f"no file for this scene in {self.place}")
         if isinstance(error := self.by_scene[scene].source, InputError):
             raise InputError(str(error), kind=error.kind)
         return self.by_scene[scene]

@@ -14,16 +14,17 @@ from fusebench.cli.style_options import headings_option
 @click.option(
     "--stack",
     metavar="PLACE",
-    help="Instead: a subfolder or multi-page file for each scene, with any number of sources.",
+    help="In place of --source: a folder with a subfolder or a multi-page file for each scene.",
 )
 @click.option(
     "--method",
     "methods",
     multiple=True,
-    metavar="NAME",
-    help="Add a built-in method as a baseline, such as gff; repeatable.",
+    metavar="[LABEL=]NAME",
+    help="Also fuse the sources with a built-in method, such as gff, or with your network: "
+    "Ours=onnx:model=net.onnx. Repeatable.",
 )
-@click.option("--reference", metavar="PLACE", help="The ideal results: a folder, or a pattern with {scene}.")
+@click.option("--reference", metavar="PLACE", help="The ground truth images: a folder, or a pattern.")
 @options.metric_options
 @options.format_option
 @headings_option
@@ -38,18 +39,19 @@ def command(
     reference: str | None,
     **flags: Any,
 ) -> None:
-    """Score results that were fused elsewhere, and print methods × metrics.
-
-    Each of RESULTS is a method's folder, whose name is its label, or a pattern with {scene} and perhaps
-    {method}. Files are paired by name. Videos, volumes and subfolders of frames are groups; in a
-    pattern, {group} stands for their names.
+    """Score folders of fused images, and print a table of methods and metrics.
 
     \b
     Examples:
-      fusebench compare --source ir/ --source vi/ results/SeAFusion results/Ours --method gff
-      fusebench compare --stack exposures/ results/Ours -m exposure
-      fusebench compare --source 'src/{scene}_1.tif' --source 'src/{scene}_2.tif' \\
-          'fused/{scene}_{method}.tif' --profile mfif --against Ours --out results
+      fusebench compare --source ir --source vi results/Ours
+      fusebench compare --source ir --source vi results/SeAFusion Ours=runs/v2 --method gff
+      fusebench compare --source 'data/{dataset}/ir' --source 'data/{dataset}/vi' \\
+          'results/{method}/{dataset}' -m ivif --digits 2 --format latex
+
+    Each of RESULTS is a folder with one method's fused images, which are paired with the sources by name.
+    The method is named after the folder, unless you write LABEL=FOLDER. A pattern can stand for any folder:
+    {scene} is an image's name, {method} a method's, {dataset} a data set's, and {group} that of a video or
+    a volume.
     """
     from fusebench.cli.batch import Batch
     from fusebench.experiment.from_flags import comparison

@@ -29,12 +29,13 @@ def command(experiment: str, data_dir: Path | None, allow_commands: bool, **flag
     """Fuse and score all that EXPERIMENT describes, and print its tables.
 
     EXPERIMENT is a YAML file (`fusebench init` writes one) or a name from `fusebench list configs`.
-    Options outrank the file's keys.
+    An option wins over the file's key of the same name.
 
     \b
     Examples:
       fusebench run demo
-      fusebench run experiment.yaml --out results --require 'qabf@Ours>=0.6'
+      fusebench run experiment.yaml --out results
+      fusebench run infrared --data-dir data --digits 2 --format latex
       fusebench run wang-ye --table table4 --format latex
     """
     from fusebench.cli.batch import Batch

@@ -43,7 +43,7 @@ def command(
     """
     from fusebench.api.mapping import check_maps, write_maps
     from fusebench.api.running import Execution, run_experiment
-    from fusebench.cli.outcome import finish
+    from fusebench.cli.outcome import finish, for_tables
     from fusebench.experiment.from_flags import one_result, with_baseline
     from fusebench.experiment.options import Options
     from fusebench.report.tables.of_run import values_table
@@ -57,7 +57,7 @@ def command(
     if form in ROW_FORMATS:
         console.emit(ROW_FORMATS[form](record.rows))
     else:
-        console.show([values_table(record)], form, headings)
+        console.show([values_table(for_tables(record, form))], form, headings)
     if maps and not record.failures:
         console.say(f"saved in {maps}: the maps of {', '.join(write_maps(experiment, maps)) or 'no metric'}")
     finish(record, experiment, form)

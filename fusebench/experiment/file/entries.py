@@ -75,7 +75,9 @@ class MethodReader:
         swept, combinations = _sweep(given, choose_method(name, {}).method.parameters, room, "method")
         methods = []
         for settings in combinations:
-            choice = choose_method(name, settings)
+            if isinstance(model := settings.get("model"), str):
+                settings["model"] = path_as_typed(model)
+            choice = choose_method(name, settings, self.folder)
             for count in {scene.source_count for scene in self.scenes}:
                 choice.check(count, has_sensor=bool(self.finder.input_options.sensor))
             methods.append(labelled(method_entry(choice), keys.label, swept))
