@@ -1,7 +1,7 @@
 """This module turns Excel's .xlsx into CSV text, so that one reader serves both."""
 
 import io
-import warnings
+import re
 import zipfile
 from datetime import date, time, timedelta
 from pathlib import Path
@@ -11,13 +11,15 @@ from fusebench.core.cells import csv_text
 from fusebench.core.errors import InputError
 
 _MOST_CELLS = 5_000_000
+_WORKBOOK = "xl/workbook.xml"
+_CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](1|true)""")  # openpyxl assumes it if absent
 
 
 def is_workbook(file: BinaryIO) -> bool:
     if not zipfile.is_zipfile(file):
         return False
     try:
-        return "xl/workbook.xml" in zipfile.ZipFile(file).namelist()
+        return _WORKBOOK in zipfile.ZipFile(file).namelist()
     except zipfile.BadZipFile:
         return False
 
@@ -31,16 +33,17 @@ def sheets_of(path: Path, file: BinaryIO, max_bytes: int) -> dict[str, str]:
     file.seek(0)
     data = file.read()
     try:
-        with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it does not know
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
-                for computed in (True, False)
-            )
-            texts = {
-                sheet.title: _text(path, sheet, formulas[sheet.title])
-                for sheet in values.worksheets
-                if sheet.sheet_state == "visible"
-            }
+        values, formulas = (
+            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
+            for computed in (True, False)
+        )
+        # XlsxWriter stores 0 for every formula, and asks the spreadsheet to calculate them on loading.
+        is_stale = _CALCULATE_ON_LOAD.search(zipfile.ZipFile(file).read(_WORKBOOK))
+        texts = {
+            sheet.title: _text(path, sheet, formulas[sheet.title], unset=(None, 0) if is_stale else (None,))
+            for sheet in values.worksheets
+            if sheet.sheet_state == "visible"
+        }
     except InputError:
         raise
     except Exception as error:
@@ -48,7 +51,7 @@ def sheets_of(path: Path, file: BinaryIO, max_bytes: int) -> dict[str, str]:
     return {title: text for title, text in texts.items() if text.strip(",\n")}
 
 
-def _text(path: Path, values: Any, formulas: Any) -> str:
+def _text(path: Path, values: Any, formulas: Any, unset: tuple[int | None, ...]) -> str:
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # some writers state a wrong size, and rows would be lost
     rows, count = [], 0
@@ -56,10 +59,10 @@ def _text(path: Path, values: Any, formulas: Any) -> str:
         if (count := count + len(row) + 1) > _MOST_CELLS:
             raise InputError(f"{path} has more than {_MOST_CELLS:,} cells; save the table alone as CSV")
         for cell, source in zip(row, written, strict=True):
-            if source.data_type == "f" and cell.value is None and cell.data_type != "str":
+            if source.data_type == "f" and cell.value in unset and cell.data_type != "str":
                 raise InputError(
                     f"{path}: the formula in {source.coordinate} has never been calculated; "
-                    "open the workbook in a spreadsheet and save it"
+                    "open the workbook in a spreadsheet, recalculate it and save it"
                 )
         rows.append([_shown(cell.value) for cell in row])
     return csv_text(rows)

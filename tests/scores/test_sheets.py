@@ -1,3 +1,4 @@
+import re
 import zipfile
 
 import openpyxl
@@ -43,6 +44,25 @@ def test_the_sheet_with_the_names_is_taken_and_named(tmp_path):
 def test_scores_are_never_quietly_left_out(tmp_path, sheets, message):
     with pytest.raises(InputError, match=message):
         read(workbook(tmp_path, **sheets))
+
+
+@pytest.mark.parametrize(
+    ("stored", "is_stale", "text"), [(0, True, None), (0, False, "DWT,0\n"), (3, True, "DWT,3\n")]
+)
+def test_a_formulas_zero_is_refused_if_the_workbook_awaits_calculation(tmp_path, stored, is_stale, text):
+    """XlsxWriter stores 0 and sets fullCalcOnLoad. A spreadsheet stores the result and drops that flag."""
+    with (
+        zipfile.ZipFile(workbook(tmp_path, s=[["DWT", "=A9"]])) as old,
+        zipfile.ZipFile(tmp_path / "w.xlsx", "w") as new,
+    ):
+        for name in old.namelist():
+            xml = re.sub(r"<v\s*/>|<v></v>", f"<v>{stored}</v>", old.read(name).decode())
+            new.writestr(name, xml if is_stale else xml.replace('fullCalcOnLoad="1"', ""))
+    if text:
+        assert read(tmp_path / "w.xlsx")[0] == text
+    else:
+        with pytest.raises(InputError, match="B1 has never been calculated"):
+            read(tmp_path / "w.xlsx")
 
 
 @pytest.mark.parametrize(("size", "message"), [(10, "damaged workbook"), (2_000_000, "once unpacked")])

@@ -18,7 +18,7 @@ _MARKS = {None: "{}", 1: r"\textbf{{{}}}", 2: r"\underline{{{}}}"}
 _MOST_ROWS = 36
 _MOST_LETTERS = 140  # in a line; a wider table would shrink past reading
 _MOST_WAITING = 12  # LaTeX stops when too many floats wait for a place
-_MOST_LINES = 54  # of stacked bands in one float
+_MOST_LINES = 50  # of stacked bands in one float
 _COLUMN, _PAGE = 229, 469  # the widths of a two-column article, in points; journals' pages are wider
 _LEAST_GAP, _MOST_GAP = 2.5, 6.0  # on each side of a cell, in points
 _TWO_LINES = {"mean rank ↓": ["mean", "rank ↓"]}
@@ -65,7 +65,7 @@ def _fitted_floats(table: Table) -> list[list[Table]]:
             band.with_columns(run) for band in whole for run in _even_runs(0, len(band.columns), count) if run
         ]
     pieces = [_with_rows(band, rows) for band in bands for rows in _row_runs(table)]
-    most = max(_MOST_LINES // (len(pieces[0].rows) + 3), 1)
+    most = max(_MOST_LINES // (len(pieces[0].rows) + 4), 1)
     return [pieces[start : start + most] for start in range(0, len(pieces), most)]
 
 
