@@ -37,6 +37,7 @@ class ValueStats:
     whitened: float = 0  # pixels above it, each counted by its share of samples
     has_fractions: bool = False  # between 0 and 1
     is_widened: bool = True  # 8-bit levels times 257
+    bulk: tuple[float, float] = (math.inf, -math.inf)  # the 5th and 95th percentiles; a clip has its widest
 
     @staticmethod
     def of(values: NDArray[Any], data_range: DataRange | None) -> "ValueStats":
@@ -54,7 +55,12 @@ class ValueStats:
             values.dtype.kind == "f" and _is_unit(minimum, maximum) and not _is_multiple(values, 1)
         )
         is_widened = (values.dtype.kind, values.itemsize) == ("u", 2) and _is_multiple(values, 257)
-        return ValueStats(minimum, maximum, values[..., 0].size, clipped, whitened, has_fractions, is_widened)
+        bulk = minimum, maximum
+        if data_range is None and values.dtype.kind == "f" and not _is_unit(minimum, maximum):
+            sample = values.flat[:: values.size // 100_000 * 6 + 1]  # This step meets every colour channel.
+            bulk = tuple(np.percentile(sample, [5, 95], method="nearest").tolist())
+        pixels = values[..., 0].size
+        return ValueStats(minimum, maximum, pixels, clipped, whitened, has_fractions, is_widened, bulk)
 
     def __add__(self, other: "ValueStats") -> "ValueStats":
         return ValueStats(
@@ -65,6 +71,7 @@ class ValueStats:
             self.whitened + other.whitened,
             self.has_fractions or other.has_fractions,
             self.is_widened and other.is_widened,
+            (min(self.bulk[0], other.bulk[0]), max(self.bulk[1], other.bulk[1])),
         )
 
     def __str__(self) -> str:
@@ -152,12 +159,18 @@ def _unused_bits_doubt(stats: ValueStats, role: str) -> Diagnostic | None:
 
 
 def _usual_range(stats: ValueStats) -> str:
-    """Return a common range that the values fill, or "". A network's output may overshoot it."""
+    """Return a common range that the values fill, or "".
+
+    The output of a network or of exposure fusion may overshoot its range. If it does so at the top, it cannot
+    be the bright half of -1..1, and its percentiles decide in place of its extremes.
+    """
     for low, high in ((0, 1), (-1, 1), (0, 255), (0, 4095), (0, 65535)):
-        quarter = (high - low) / 4
-        overshoot = quarter if high <= 255 else 0
-        is_inside = low - overshoot <= stats.minimum and stats.maximum <= high + overshoot
-        if is_inside and stats.minimum <= low + quarter and stats.maximum >= low + 2 * quarter:
+        span = high - low
+        overshoot = span / 4 if high <= 255 else 0
+        is_near = low - 3 * overshoot <= stats.minimum and high < stats.maximum <= high + 3 * overshoot
+        lowest, highest = stats.bulk if is_near else (stats.minimum, stats.maximum)
+        is_inside = low - overshoot <= lowest and highest <= high + overshoot
+        if is_inside and stats.minimum <= low + span / 4 and stats.maximum >= low + span / 2:
             return str(DataRange((low, high)))
     return ""
 

@@ -26,6 +26,7 @@ class NiftiSpace:
     qform_code: int
     sform_code: int
     to_qform: tuple[tuple[float, ...], ...]  # from the affine's world to the qform's, which may be another
+    voxel_size: tuple[float, ...]  # for a file without an affine
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,16 @@ import io
 import os
 import sys
 import threading
-import warnings
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
+import numpy as np
+
+from fusebench.core.caching import cached
 from fusebench.core.errors import InputError
 from fusebench.core.files import opened
 from fusebench.images import formats
@@ -20,9 +22,6 @@ from fusebench.images.arrays import array_header, as_array
 from fusebench.images.raster import Header, Unsupported
 
 MAX_FILE_BYTES = 2_000_000_000  # of one image; a group is read a frame at a time, and may be larger
-
-# Warning filters and the open files belong to the whole process, so threads take turns.
-_DECODING = threading.RLock()
 
 _Key = tuple[int, Hashable]  # the process and the file
 
@@ -32,6 +31,17 @@ _recent: deque[tuple[_Key, int]] = deque(maxlen=100)
 _open: dict[_Key, tuple[Header, ExitStack]] = {}
 _results: dict[Hashable, Any] = {}
 _MAX_RESULTS = 4096
+_lock = threading.Lock()  # It guards `_recent` and `_open`. A file that is being read is in neither.
+
+
+def _renew_lock() -> None:
+    """A forked child would wait for ever for a lock that another thread of its parent held."""
+    global _lock
+    _lock = threading.Lock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_lock)
 
 T = TypeVar("T")
 
@@ -63,11 +73,13 @@ def header_of(source: object, array: str | None, frame: int | None = None) -> It
     The file stays open afterwards if `frame` is given and is not its last.
     """
     identity = None if frame is None else _identity_of(source)
-    key = os.getpid(), (identity, array)  # a forked process must not move its parent's place in the file
-    with _DECODING, ExitStack() as stack:
-        if key in _open:
-            header, kept = _open.pop(key)
-            stack.enter_context(kept)
+    key = os.getpid(), (identity, array)  # A forked process must not move its parent's place in a file.
+    with _lock:
+        kept = _open.pop(key, None)
+    with ExitStack() as stack:
+        if kept:
+            header = kept[0]
+            stack.enter_context(kept[1])
         else:
             header = _opened(source, array, stack)
         with _decoder_errors():
@@ -79,28 +91,30 @@ def header_of(source: object, array: str | None, frame: int | None = None) -> It
 def cached_for_file(source: object, question: Hashable, find: Callable[[], T]) -> T:
     """Cache the result of a pass over all frames, for as long as the file stays the same."""
     key = _identity_of(source), question
-    with _DECODING:
-        if key[0] is None or key not in _results:
-            if len(_results) >= _MAX_RESULTS:
-                _results.clear()
-            _results[key] = find()
-        return cast(T, _results[key])
+    if key[0] is None:
+        return find()
+    if len(_results) >= _MAX_RESULTS:
+        _results.clear()
+    return cached(_results, key, find)
 
 
 @atexit.register
 def close_files() -> None:
     """Close the files that were not read to their end, and clear the cached results."""
-    with _DECODING:
+    _results.clear()
+    with _lock:
         _recent.clear()
-        _results.clear()
         _close_idle()
 
 
 def _keep(key: _Key, frame: int, header: Header, stack: ExitStack) -> None:
-    _open[key] = header, stack
-    if (key, frame) not in _recent:
-        _recent.append((key, frame))
-    _close_idle()
+    with _lock:
+        if key in _open:  # Another thread has opened the same file meanwhile.
+            _open[key][1].close()
+        _open[key] = header, stack
+        if (key, frame) not in _recent:
+            _recent.append((key, frame))
+        _close_idle()
 
 
 def _close_idle() -> None:
@@ -145,12 +159,18 @@ def _opened_path(path: Path, array: str | None, stack: ExitStack) -> Header:
 
 @contextmanager
 def _decoder_errors() -> Iterator[None]:
-    """Turn a decoder's error, of whatever type, into one message, and hide its harmless warnings."""
+    """Turn a decoder's error, of whatever type, into one message."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with np.errstate(all="ignore"):
             yield
     except (Unsupported, InputError, MemoryError, ImportError):
         raise
+    except Warning as warning:
+        raise Unsupported(
+            f"its decoder warns of a flaw, and this program makes a {type(warning).__name__} an error"
+        ) from None
     except Exception as error:
         detail = " ".join(str(error).split())[:80] or type(error).__name__
-        raise Unsupported(f"the image is truncated or damaged ({detail}); save or copy it again") from None
+        raise Unsupported(
+            f"the image is truncated or damaged ({detail}); save or copy it again", "unreadable"
+        ) from None

@@ -95,7 +95,7 @@ def _timing(path: Path, times: Sequence[float] | None) -> tuple[Fraction, Fracti
     rate = Fraction((len(times) - 1) / (times[-1] - times[0])).limit_denominator(1001)
     if path.suffix.lower() != ".avi":
         return rate, Fraction(1, 60_000), [round((time - min(times[0], 0)) * 60_000) for time in times]
-    if np.abs((np.subtract(times, times[0])) * float(rate) - np.arange(len(times))).max() > 0.25:
+    if np.abs((np.subtract(times, times[0])) * float(rate) - np.arange(len(times))).max() > 0.2:
         raise InputError(
             f"cannot write {path}: the frames are unevenly timed, which .avi cannot hold; use .mkv"
         )

@@ -11,7 +11,9 @@ import tifffile
 
 from fusebench.core.errors import InputError
 from fusebench.images.aligning import align, cropped
+from fusebench.images.encoders import ENCODERS
 from fusebench.images.metadata import Metadata
+from fusebench.images.reading import EncodedFile, read_info
 from fusebench.images.valid import Box
 from fusebench.images.writing import encode
 from tests.images.flavours import COLOUR, GREY, pillow, read, tiff
@@ -89,3 +91,12 @@ def test_a_part_keeps_its_place_on_the_map(tags, key, expected):
 def test_a_part_keeps_its_place_in_a_volume():
     affine = ((2, 0, 0, 10), (0, 3, 0, 20), (0, 0, 4, 30), (0, 0, 0, 1))
     assert np.array(Metadata(affine=affine).shifted(left=1, top=5).affine)[:3, 3].tolist() == [20, 23, 30]
+
+
+@pytest.mark.parametrize("suffix", sorted(ENCODERS.keys() - {".npy", ".pgm"}))
+@pytest.mark.parametrize("is_fused", [False, True])
+def test_a_fused_image_is_marked_and_still_opens_elsewhere(suffix, is_fused):
+    data = encode(COLOUR, suffix, Metadata(is_fused=is_fused))
+    assert read_info(EncodedFile("a", data)).metadata.is_fused == is_fused
+    unmarked = PIL.Image.open(io.BytesIO(encode(COLOUR, suffix)))
+    assert np.array_equal(PIL.Image.open(io.BytesIO(data)), unmarked)

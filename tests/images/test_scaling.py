@@ -302,3 +302,19 @@ def test_a_range_for_one_role_is_always_applied():
 def test_levels_map_back_to_the_files_units():
     hounsfield = np.int16(GREY) * 4 - 200
     np.testing.assert_array_equal(read(hounsfield, "-200:820").values_in_file_units(), hounsfield)
+
+
+@pytest.mark.parametrize(
+    ("bulk", "extremes", "hint"),
+    [
+        ((-0.12, 1.04), (-0.3, 1.26), "1"),
+        ((0, 1), (-0.6, 1.5), "1"),
+        ((-30, 265), (-80, 330), "255"),
+        ((-0.1, 0.9), (-0.9, 1), "-1:1"),  # This is a bright picture from a tanh.
+        ((-0.9, 1), (-1.1, 1.1), "-1:1"),
+    ],
+)
+def test_the_hint_for_an_overshoot_follows_the_bulk_of_the_values(bulk, extremes, hint):
+    values = np.append(np.linspace(*bulk, 398), extremes).reshape(20, 20)
+    with pytest.raises(InputError, match=f"give --data-range {hint}, "):
+        load(values)

@@ -2,10 +2,10 @@
 
 import io
 import itertools
-import logging
 import random
 import struct
 import warnings
+import zlib
 
 import numpy as np
 import PIL.Image
@@ -109,15 +109,14 @@ def test_a_short_strip_or_tile_is_refused(compression, layout):
         read(halved(tiff(GREY, compression=compression, **layout)))
 
 
-def test_a_decoder_that_only_logs_its_padding_is_heard_though_logging_is_off(monkeypatch):
-    def padding(page, **_):
-        logging.getLogger("tifffile").warning("<tifffile.TiffPage 0 @8> truncated strip padded")
-        return np.zeros(page.shaped, page.dtype)
-
-    monkeypatch.setattr(tifffile.TiffPage, "asarray", padding)
-    monkeypatch.setattr(logging.getLogger("tifffile"), "disabled", True)
-    with pytest.raises(InputError, match=r"damaged \(truncated strip padded\)"):
-        read(tiff(GREY))
+@pytest.mark.parametrize("layout", [{"rowsperstrip": 64}, {"tile": (48, 48)}])
+def test_a_segment_that_unpacks_to_too_little_is_refused_though_tifffile_would_pad_it(monkeypatch, layout):
+    data = tiff(GREY, compression="zlib", **layout)
+    page = tifffile.TiffFile(io.BytesIO(data)).pages[0]
+    start, short = page.dataoffsets[0], zlib.compress(bytes(100)).ljust(page.databytecounts[0], b"\0")
+    monkeypatch.setattr(tifffile.TiffPage, "asarray", lambda page, **_: np.zeros(page.shaped, page.dtype))
+    with pytest.raises(InputError, match="a part of the pixels is missing"):
+        read(data[:start] + short + data[start + len(short) :])
 
 
 def test_a_stack_that_lost_its_later_pages_is_not_its_first():

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import warnings
 from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO
@@ -14,9 +15,15 @@ from fusebench.images.raster import Header, Unsupported
 
 _IN_EXTRA = {"av": "video", "h5py": "HDF5 and MATLAB 7.3", "OpenEXR": "OpenEXR"}
 
-# Without a handler, the decoders' remarks on harmless flaws (a colour profile, say) would reach the terminal.
-logging.getLogger("imagecodecs").addHandler(logging.NullHandler())
-logging.getLogger("tifffile").addHandler(logging.NullHandler())
+
+def silence_decoders() -> None:
+    """Hide the decoders' remarks on harmless flaws, which in DICOM may quote a patient's details.
+
+    This changes the whole process, so only the command line and its workers may call it.
+    """
+    warnings.filterwarnings("ignore", module=r"(PIL|pydicom|tifffile|imagecodecs|nibabel|h5py|scipy\.io)\b")
+    for name in ("imagecodecs", "tifffile", "pydicom"):
+        logging.getLogger(name).disabled = True
 
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
@@ -24,7 +31,7 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
     start = file.read(START_BYTES)
     file.seek(0)
     if (reader := reader_of(start)) is None:
-        raise Unsupported(refusal_of(start))
+        raise Unsupported(refusal_of(start), "unreadable")
     if array is not None and not reader.startswith(("named.", "video")):
         raise Unsupported(f"only .mat, HDF5 and .npz files hold named arrays; give it without ':{array}'")
     try:  # Reading a PNG should not pay for the other formats' libraries

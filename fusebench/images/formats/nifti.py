@@ -4,7 +4,7 @@ import gzip
 import logging
 import re
 from collections.abc import Iterable
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import cache
 from itertools import chain
 from typing import Any, BinaryIO, cast
@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 
 from fusebench.core.errors import InputError
 from fusebench.images.formats.streams import check_complete
-from fusebench.images.metadata import Metadata
+from fusebench.images.metadata import Metadata, NiftiSpace
 from fusebench.images.raster import Header, Raster, Unsupported, read_values
 
 _RGB = np.dtype([("R", "u1"), ("G", "u1"), ("B", "u1")])
-_SILENT = logging.getLogger(__name__)
-_SILENT.addHandler(logging.NullHandler())
+_MILLIMETRES = {"meter": 1000, "mm": 1, "micron": 0.001, "unknown": 1}
+_SILENT = logging.Logger(__name__, logging.CRITICAL + 1)  # It is not registered, so it belongs to us alone.
 
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
@@ -53,8 +53,9 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
             values = values.astype(np.float64) * slope + intercept
         return Raster(values.reshape(width, height, bands).swapaxes(0, 1))
 
-    metadata = Metadata(affine=tuple(map(tuple, header.get_best_affine().tolist())))
-    return Header((height, width), decode, slices, bands=bands, is_volume=slices > 1, metadata=metadata)
+    return Header(
+        (height, width), decode, slices, bands=bands, is_volume=slices > 1, metadata=_metadata(header)
+    )
 
 
 def write(
@@ -70,14 +71,50 @@ def write(
     header = version()
     header.set_data_shape(shape)
     header.set_data_dtype(_RGB if first.ndim == 3 else first.dtype)
-    affine = np.array(metadata.affine or np.eye(4))
-    header.set_sform(affine, "aligned")
-    header.set_zooms(nibabel.affines.voxel_sizes(affine))
+    _set_space(header, metadata)
     # No name and no time, so that the same volume gives the same bytes.
     with gzip.GzipFile("", "wb", 6, file, mtime=0) if compressed else nullcontext(file) as stream:
         header.write_to(stream)
         for frame in chain([first], rest):
             stream.write(frame.swapaxes(0, 1).tobytes())
+
+
+def _metadata(header: Any) -> Metadata:
+    """Return the affine in millimetres. A file with neither form gives its voxels' size, but no position."""
+    unit = nibabel.nifti1.unit_codes.label.get(int(header["xyzt_units"]) % 8, "unknown")
+    affine, codes = header.get_best_affine(), (int(header["qform_code"]), int(header["sform_code"]))
+    to_qform = np.eye(4)
+    if all(codes):
+        with suppress(ValueError, nibabel.spatialimages.HeaderDataError):  # A broken qform is not in use.
+            to_qform = header.get_qform() @ np.linalg.inv(affine)
+    space = NiftiSpace(unit, *codes, _rows(to_qform), tuple(header["pixdim"][1:4].tolist()))
+    return Metadata(
+        affine=_rows(_scaled(affine, _MILLIMETRES[unit])) if any(codes) else None, nifti_space=space
+    )
+
+
+def _set_space(header: Any, metadata: Metadata) -> None:
+    """Write the position in the source's unit and with its codes. DICOM's is in the scanner's millimetres."""
+    space = metadata.nifti_space or NiftiSpace("mm", 0, 1, _rows(np.eye(4)), (1, 1, 1))
+    if metadata.affine is None:
+        if metadata.nifti_space and not (space.qform_code or space.sform_code):
+            header.set_xyzt_units(space.unit)
+            header.set_zooms(space.voxel_size)
+        return
+    affine = _scaled(np.array(metadata.affine), 1 / _MILLIMETRES[space.unit])
+    header.set_xyzt_units(space.unit)
+    header.set_zooms(nibabel.affines.voxel_sizes(affine))
+    header.set_sform(affine, space.sform_code)
+    if space.qform_code:
+        header.set_qform(np.array(space.to_qform) @ affine, space.qform_code)
+
+
+def _scaled(affine: NDArray[Any], factor: float) -> NDArray[Any]:
+    return np.diag([factor, factor, factor, 1]) @ affine
+
+
+def _rows(matrix: NDArray[Any]) -> tuple[tuple[float, ...], ...]:
+    return tuple(map(tuple, matrix.tolist()))
 
 
 def _parsed(start: bytes) -> Any:

@@ -1,6 +1,7 @@
 """Pillow reads GIF, WebP, PBM, TGA, PCX, SGI, Sun raster and QOI. Users may also pass its images."""
 
 import io
+import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -10,7 +11,6 @@ from typing import Any, BinaryIO
 
 import numpy as np
 import PIL.Image
-import PIL.ImageFile
 from PIL.GifImagePlugin import GifImageFile
 
 from fusebench.core.strips import strips
@@ -29,6 +29,7 @@ _PLUGINS: dict[bytes | tuple[bytes, ...], str] = {
     b"\x0a": "Pcx",
 }
 _MAX_WEBP_PIXELS = 178_956_970  # Pillow 13 has the same limit.
+_TOO_LARGE = "it claims more pixels than Pillow reads in this format; if that is right, save it as PNG"
 _PLAIN_MODES = ("1", "L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
 _MISREAD_FORMATS = ("PNG", "TIFF", "PPM", "BMP", "JPEG2000")  # Pillow may drop bits of these, or worse
 _STRIP_PIXELS = 1_000_000  # Converting a whole image at once would hold two more copies of it.
@@ -49,17 +50,16 @@ class Frames:
         self._picture: Any = None
 
     def header(self) -> Header:
-        with strict_pillow():
-            picture = self._reopened()
+        with _strictly(picture := self._reopened()):
             return replace(header_of(picture), decode=self.decode, frames=getattr(picture, "n_frames", 1))
 
     def decode(self, frame: int) -> Raster:
-        with strict_pillow():
-            picture = self._picture or self._reopened()
-            frame += getattr(picture, "default_image", 0)  # a PNG's cover, which is no frame
-            if frame < picture.tell():  # Pillow's own way back fails on PNG
-                picture = self._reopened()
-            size = picture.size
+        picture = self._picture or self._reopened()
+        frame += getattr(picture, "default_image", 0)  # A PNG's cover is no frame.
+        if frame < picture.tell():  # Pillow's own way back fails on PNG.
+            picture = self._reopened()
+        size = picture.size
+        with _strictly(picture):
             picture.seek(frame)
         if picture.size != size:
             raise Unsupported("its frames differ in size; save each as a file of its own")
@@ -67,7 +67,10 @@ class Frames:
 
     def _reopened(self) -> Any:
         self._file.seek(0)
-        self._picture = self._opener(self._file)
+        try:
+            self._picture = self._opener(self._file)
+        except PIL.Image.DecompressionBombError:  # The GIF and WebP readers apply that limit themselves.
+            raise Unsupported(_TOO_LARGE) from None
         return self._picture
 
 
@@ -126,7 +129,7 @@ def file_behind(picture: Any) -> bytes | None:
 
 
 def decode(picture: PIL.Image.Image) -> Raster:
-    with strict_pillow():
+    with _strictly(picture):
         picture.load()
     notes = (FROM_CMYK,) if picture.mode == "CMYK" else ()
     if picture.mode not in _PLAIN_MODES:
@@ -166,14 +169,24 @@ def _shows(picture: PIL.Image.Image, data: bytes) -> bool:
 
 
 @contextmanager
-def strict_pillow() -> Iterator[None]:
-    """Training scripts often tell Pillow, for the whole process, to fill a truncated image with grey."""
-    lenient, PIL.ImageFile.LOAD_TRUNCATED_IMAGES = PIL.ImageFile.LOAD_TRUNCATED_IMAGES, False
+def _strictly(picture: Any) -> Iterator[None]:
+    """Refuse a truncated image, even where a training script has set Pillow's LOAD_TRUNCATED_IMAGES.
+
+    That setting belongs to the process, so the picture gets a reader that raises at the end of the file.
+    """
+    read = getattr(picture, "load_read", lambda size: picture.fp.read(size))
+
+    def load_read(size: int) -> bytes:
+        with suppress(IndexError, struct.error):
+            data: bytes = read(size)
+            if data and not hasattr(picture, "_ended"):  # At the end of a JPEG, Pillow makes up an end mark.
+                return data
+        raise ValueError("a part of the pixels is missing")
+
+    picture.load_read = load_read
     try:
         yield
-    except PIL.Image.DecompressionBombError:  # the GIF and WebP readers apply that limit regardless
-        raise Unsupported(
-            "it claims more pixels than Pillow reads in this format; if that is right, save it as PNG"
-        ) from None
+    except PIL.Image.DecompressionBombError:
+        raise Unsupported(_TOO_LARGE) from None
     finally:
-        PIL.ImageFile.LOAD_TRUNCATED_IMAGES = lenient
+        vars(picture).pop("load_read", None)

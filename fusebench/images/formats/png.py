@@ -20,7 +20,10 @@ _BANDS_BY_COLOUR_TYPE = {0: 1, 4: 2, 2: 3, 3: 3, 6: 4}
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
     chunks: dict[bytes, bytes] = {}
+    profile = slice(0)
     for kind, length in _chunks(file):
+        if kind == b"iCCP":
+            profile = slice(file.tell() - 8, file.tell() + length + 4)
         if kind in _HEADER_CHUNKS or (kind, length) == (b"tEXt", len(_FUSED)):
             chunks.setdefault(kind, file.read(min(length, _MAX_METADATA_BYTES)))
     width, height, bits, colour_type = struct.unpack_from(">IIBB", chunks[b"IHDR"])
@@ -31,6 +34,8 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
 
         file.seek(0)
         data = file.read()
+        if profile.stop:  # The profile is not applied, and libpng would log a warning on many common ones.
+            data = data[: profile.start] + data[profile.stop :]
         # Viewers do without the end mark, and some versions of imagecodecs do not. Missing pixels still fail.
         return Raster(png_decode(data if data.endswith(_END) else data + _END))
 

@@ -9,7 +9,16 @@ from pathlib import Path
 from fusebench.images.formats.signatures import START_BYTES, reader_of
 
 # The keys are those of `signatures.py`. A reader that is not listed has revision 1.
-REVISIONS = {"video": 2, "tiff": 2}
+REVISIONS = {
+    "dicom.single": 2,
+    "named.hdf5": 2,
+    "named.matlab": 2,
+    "nifti": 2,
+    "rare.openexr": 2,
+    "rare.radiance": 2,
+    "tiff": 2,
+    "video": 2,
+}
 
 
 def reader_revision(source: Path | bytes) -> str:

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Generator, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
@@ -108,13 +108,16 @@ def _cached_scan(file: BinaryIO, index: int, size: tuple[int, int]) -> _Scan:
 
 def _scan(file: BinaryIO, index: int, size: tuple[int, int]) -> _Scan:
     with _opened(file) as container:
-        packets = _count_packets(container, container.streams[index])
-    if packets > _MAX_FRAMES_TO_TRY or size[0] * size[1] > _MAX_PIXELS_TO_TRY:
-        return _Scan(packets)
+        stamps = _packet_stamps(container, container.streams[index])
+    if len(stamps) > _MAX_FRAMES_TO_TRY or size[0] * size[1] > _MAX_PIXELS_TO_TRY:
+        return _Scan(len(stamps))
     times: list[Any] = []
     orientation = 1
-    with _opened(file) as container:
-        for number, frame in enumerate(_decoded(container, index), 1):
+    # A clip that was cut without re-encoding may have frames that come before its first key frame in time.
+    # They refer to the part that is gone, so FFmpeg drops them, and reports errors that do no harm.
+    is_cut = None not in stamps and stamps[:1] > [min(stamps, default=0)]
+    with closing(_frames(file, index, is_strict=not is_cut)) as frames:
+        for number, frame in enumerate(frames, 1):
             if frame.is_corrupt:
                 raise ValueError(f"frame {number} is not whole")
             if (frame.height, frame.width) != size:
@@ -125,13 +128,14 @@ def _scan(file: BinaryIO, index: int, size: tuple[int, int]) -> _Scan:
     return _Scan(len(times), orientation, None if None in times else tuple(sorted(times)))
 
 
-def _count_packets(container: Any, video: Any) -> int:
-    """FFmpeg takes a cut file for a shorter clip, so its end is compared with the length that it states."""
-    count, first, last = 0, float("inf"), 0.0
+def _packet_stamps(container: Any, video: Any) -> list[Any]:
+    """Return the track's time stamps. FFmpeg takes a truncated file for a shorter clip, so that is checked."""
+    stamps, first, last = [], float("inf"), 0.0
     for packet in container.demux():
         if packet.is_corrupt:
             raise ValueError("a frame is not whole")
-        count += packet.stream.index == video.index and packet.size > 0
+        if packet.stream.index == video.index and packet.size > 0:
+            stamps.append(packet.pts)
         if (time := packet.dts if packet.pts is None else packet.pts) is not None:
             first = min(first, time * packet.time_base)
             last = max(last, (time + (packet.duration or 0)) * packet.time_base)
@@ -140,23 +144,7 @@ def _count_packets(container: Any, video: Any) -> int:
     is_short = stated - (last - min(first, 0)) > max(0.1, 1.5 / (video.guessed_rate or 1))
     if is_short and re.match("avi|mov|matroska", container.format.name):  # The others only estimate it.
         raise ValueError(f"it ends after {float(last):.1f} of its {float(stated):.1f} seconds")
-    return count
-
-
-def _decoded(container: Any, index: int) -> Iterator[Any]:
-    """Yield the frames that a player shows, and raise on damage, which FFmpeg would paint over.
-
-    A clip that was cut without re-encoding may start with frames that refer to the part before the cut.
-    """
-    stream = container.streams[index]
-    stream.codec_context.thread_count = 1
-    stream.codec_context.options = {"err_detect": "crccheck+explode"}
-    start = None
-    for packet in container.demux(stream):
-        if start is None and packet.is_keyframe:
-            start = packet.pts
-        if start is None or packet.pts is None or packet.pts >= start:
-            yield from packet.decode()
+    return stamps
 
 
 def _orientation(frame: Any) -> int:
@@ -167,9 +155,13 @@ def _orientation(frame: Any) -> int:
     return 1
 
 
-def _frames(file: BinaryIO, index: int) -> Generator[Any, None, None]:
+def _frames(file: BinaryIO, index: int, *, is_strict: bool = False) -> Generator[Any, None, None]:
     with _opened(file) as container:
-        yield from _decoded(container, index)
+        stream = container.streams[index]
+        stream.codec_context.thread_count = 1
+        if is_strict:  # FFmpeg would otherwise paint over damage.
+            stream.codec_context.options = {"err_detect": "crccheck+explode"}
+        yield from container.decode(stream)
 
 
 def _is_grey(pixel_format: Any) -> bool:
@@ -185,8 +177,9 @@ def _raster(frame: Any) -> Raster:
     values = frame.reformat(format=target, interpolation=_EXACT, threads=1).to_ndarray()
     if bits <= 8 or frame.format.is_rgb:
         return Raster(values)
-    # FFmpeg widens deep YUV by shifting it, so white becomes 255 × 256.
-    return Raster(np.minimum(values, 255 * 256), 255 * 256)
+    # FFmpeg widens deep YUV by shifting its bits, so white stays below 65535.
+    white = (2**bits - 1) << (16 - bits) if frame.color_range == ColorRange.JPEG else 255 << 8
+    return Raster(np.minimum(values, white), white)
 
 
 def _grey(frame: Any, bits: int) -> Raster:

@@ -7,11 +7,11 @@ import numpy as np
 import pydicom
 import pytest
 from pydicom import uid
-from pydicom.pixels import apply_color_lut, apply_modality_lut, apply_windowing
+from pydicom.pixels import apply_color_lut, apply_modality_lut, apply_voi_lut, apply_windowing
 
 from fusebench.core.errors import InputError
 from fusebench.images.formats import is_dicom, is_series, series_files
-from fusebench.images.ranges import DataRange
+from fusebench.images.ranges import DataRange, parse_data_range
 from fusebench.images.reading import ReadOptions, load, read_info
 from tests.images.formats.making import PATIENT, dicom, item, noise, stored
 
@@ -41,7 +41,8 @@ def by_pydicom(path):
         apply = (
             apply_color_lut if dataset.PhotometricInterpretation == "PALETTE COLOR" else apply_modality_lut
         )
-        return apply(dataset.pixel_array, dataset)
+        values = apply(dataset.pixel_array, dataset)
+        return values * float(dataset.DoseGridScaling) if "DoseGridScaling" in dataset else values
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -197,3 +198,53 @@ def test_a_cut_slice_is_never_left_out(tmp_path, size):
     path.write_bytes(path.read_bytes()[:size])
     with pytest.raises(InputError, match="IM1"):
         load(tmp_path, frame=0)
+
+
+def voi_table(bits, entries):
+    (table,) = item(LUTDescriptor=[len(entries), 1000, bits])
+    table.add_new("LUTData", "US", entries.tolist())
+    return [table]
+
+
+CURVE = np.rint(np.linspace(0, 1, 1024) ** 0.6 * 4095).astype(int)
+
+
+@pytest.mark.parametrize(
+    ("tags", "white"),
+    [
+        ({"VOILUTSequence": voi_table(12, CURVE)}, 4095),
+        ({"VOILUTSequence": voi_table(12, CURVE), "WindowCenter": 1, "WindowWidth": 9}, 4095),
+        ({"WindowCenter": 1400, "WindowWidth": 400, "VOILUTFunction": "SIGMOID"}, 65535),
+    ],
+    ids=["table", "table and window", "sigmoid"],
+)
+@pytest.mark.parametrize("syntax", [uid.ExplicitVRLittleEndian, uid.ImplicitVRLittleEndian])
+def test_a_tone_curve_is_applied_as_pydicom_does_unless_a_range_is_given(tmp_path, tags, white, syntax):
+    path = dicom(tmp_path / "a", DEEP, syntax=syntax, **tags)
+    expected = apply_voi_lut(DEEP, pydicom.dcmread(path)) / white * 255
+    assert load(path).data == pytest.approx(expected)
+    assert "tone curve" in [note.kind for note in load(path).notes]
+    assert load(path, ReadOptions(parse_data_range(4095))).data == pytest.approx(DEEP / 4095 * 255)
+
+
+def enhanced(path, positions):
+    groups = [item(PlanePositionSequence=item(ImagePositionPatient=[0, 0, 3 * k]))[0] for k in positions]
+    return dicom(path, np.stack([DEEP + k for k in positions]), PerFrameFunctionalGroupsSequence=groups)
+
+
+def test_an_enhanced_file_is_read_in_order_of_position(tmp_path):
+    path = enhanced(tmp_path / "a", [2, 0, 3, 1])
+    assert np.array_equal(stored(path), [DEEP + k for k in range(4)])
+    assert read_info(path).metadata.affine[2] == (0, 0, 3, 0)
+
+
+def test_two_echoes_are_not_one_volume(tmp_path):
+    with pytest.raises(InputError, match="have one position"):
+        read_info(enhanced(tmp_path / "a", [0, 1, 2, 0, 1, 2]))
+
+
+def test_a_dose_is_in_gray_and_has_its_place(tmp_path):
+    place = {"ImagePositionPatient": [0, 0, 7], "PixelSpacing": [2, 2], "GridFrameOffsetVector": [0, 3]}
+    path = dicom(tmp_path / "a", np.stack([DEEP, DEEP]), DoseGridScaling=0.001, **place)
+    assert stored(path)[1] == pytest.approx(DEEP / 1000)
+    assert read_info(path).metadata.affine[2] == (0, 0, 3, 7)

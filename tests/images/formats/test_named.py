@@ -153,3 +153,18 @@ def test_an_array_in_an_hdf5_group(tmp_path):
 def test_a_name_for_a_file_that_has_none(free_data):
     with pytest.raises(InputError, match="give it without ':A'"):
         load(free_data / "cases/brain_a.png", array="A")
+
+
+@pytest.mark.parametrize(
+    "shape", [*((32, 32, 8, n) for n in (7, 8, 32, 40)), (16, 16, 31, 5), (24, 32, 8, 40)]
+)
+def test_matlab_keeps_many_bands_before_the_frames(tmp_path, shape):
+    WRITERS["mat"](tmp_path / "a.mat", cubes=(cubes := noise(*shape)))
+    image = load(tmp_path / "a.mat", ReadOptions(bands="all"), frame=shape[3] - 1)
+    assert np.array_equal(image.data, cubes[..., -1])
+
+
+def test_matlab_axes_that_can_be_read_in_two_ways_are_refused(tmp_path):
+    WRITERS["mat"](tmp_path / "a.mat", cubes=noise(40, 31, 8, 8))
+    with pytest.raises(InputError, match="40×31×8×8, is ambiguous"):
+        read_info(tmp_path / "a.mat")

@@ -6,6 +6,7 @@ from fusebench.core.errors import InputError
 from fusebench.images.formats import nifti, read_header
 from fusebench.images.metadata import Metadata
 from fusebench.images.reading import load, read_info
+from fusebench.images.writing import write_group
 from tests.images.formats.making import Counting, noise, stored
 
 AFFINE = np.array([[0, -2, 0, 9], [1.5, 0, 0, -4], [0, 0, 3, 1], [0, 0, 0, 1]])
@@ -74,3 +75,22 @@ def test_what_is_no_single_real_volume_is_refused(tmp_path, data, name, message)
 def test_a_real_head_scan(public_data):
     path = public_data / "volumes/t1.nii.gz"
     assert np.array_equal(stored(path), np.moveaxis(nibabel.load(path).get_fdata(), 2, 0))
+
+
+@pytest.mark.parametrize(("unit", "millimetres"), [("micron", 0.025), ("mm", 25), ("meter", 25_000)])
+@pytest.mark.parametrize("codes", [(1, 4), (1, 0), (0, 2), (0, 0)])
+def test_a_result_keeps_the_unit_and_both_forms(tmp_path, unit, millimetres, codes):
+    source = nibabel.Nifti1Image(voxels := noise(6, 7, 3), None)
+    source.set_qform(nibabel.affines.from_matvec(25 * np.eye(3), [1, 2, 3]), codes[0])
+    source.set_sform(nibabel.affines.from_matvec(25 * np.eye(3), [-50, 0, 75]), codes[1])
+    source.header.set_xyzt_units(unit)
+    source.to_filename(tmp_path / "a.nii")
+    metadata = read_info(tmp_path / "a.nii").metadata
+    assert metadata.affine[0][0] == pytest.approx(millimetres) if any(codes) else metadata.affine is None
+    write_group(tmp_path / "f.nii", np.moveaxis(voxels, 2, 0), 3, metadata)
+    header = nibabel.load(tmp_path / "f.nii").header
+    assert (header.get_xyzt_units()[0], header["qform_code"], header["sform_code"]) == (unit, *codes)
+    assert header.get_zooms() == (25, 25, 25)
+    for code, form in zip(codes, ["get_qform", "get_sform"], strict=True):
+        if code:
+            assert getattr(header, form)() == pytest.approx(getattr(source.header, form)())

@@ -1,7 +1,7 @@
 """This module works out where slices lie in the scanner."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,7 +40,14 @@ def geometry_of(tags: Tags, frame: int = 0) -> SliceGeometry | None:
     spacing = tags.numbers("PixelSpacing", "PixelMeasuresSequence", frame) or (1,)
     thickness = tags.numbers("SliceThickness", "PixelMeasuresSequence", frame) or (1,)
     plane = SliceGeometry(corner, down * spacing[0], across * spacing[-1], thickness[0] or 1)
-    return plane if np.cross(plane.across, plane.down).any() and np.isfinite(plane.depth) else None
+    if not (np.cross(plane.across, plane.down).any() and np.isfinite(plane.depth)):
+        return None
+    offsets = tags.numbers("GridFrameOffsetVector")  # RT Dose gives its frames' distances along the normal.
+    return replace(plane, corner=corner + (offsets[frame] - offsets[0]) * plane.normal) if offsets else plane
+
+
+def are_parallel(one: SliceGeometry | None, other: SliceGeometry | None) -> bool:
+    return one is None or other is None or bool(np.allclose(one.normal, other.normal, atol=0.01))
 
 
 def is_volume(planes: Sequence[SliceGeometry | None]) -> bool:

@@ -7,14 +7,12 @@ from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
-
 from fusebench.core.diagnostics import note
 from fusebench.images.formats.dicom import geometry, single
 from fusebench.images.formats.dicom.tags import Damaged, NoImage, Tags, hiding_patient_data, read_tags
 from fusebench.images.formats.signatures import START_BYTES, reader_of
 from fusebench.images.metadata import Metadata
-from fusebench.images.raster import Header, Raster, Unsupported
+from fusebench.images.raster import Header, Raster, Unsupported, Window
 
 _UNEVEN = note(
     "spacing", "its slices are unevenly spaced, so one may be missing; its affine has their mean spacing"
@@ -30,7 +28,7 @@ class SliceFile:
     position: float | None  # along the stack
     form: tuple[object, ...]  # what all slices must share
     frames: int
-    window: single.Window | None
+    window: Window | None
     is_rescaled: bool
 
 
@@ -61,7 +59,7 @@ def sorted_slices(paths: Sequence[Path]) -> list[SliceFile]:
     for file in slices:
         if file.frames > 1:
             raise Unsupported(f"{file.path.name} has {file.frames} frames of its own; give that file")
-        if file.form != first.form or not _are_parallel(file.plane, first.plane):
+        if file.form != first.form or not geometry.are_parallel(file.plane, first.plane):
             raise Unsupported(
                 f"{first.path.name} and {file.path.name} differ in size, kind or direction; "
                 "leave out what is no slice of the volume, such as a localiser"
@@ -134,10 +132,6 @@ def _read_slice_file(path: Path, version: tuple[int, ...]) -> SliceFile:
             window=header.window,
             is_rescaled=single.is_rescaled(tags),
         )
-
-
-def _are_parallel(one: geometry.SliceGeometry | None, other: geometry.SliceGeometry | None) -> bool:
-    return one is None or other is None or bool(np.allclose(one.normal, other.normal, atol=0.01))
 
 
 def _are_spread(slices: Sequence[SliceFile]) -> bool:

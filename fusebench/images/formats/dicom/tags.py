@@ -1,7 +1,6 @@
 """This module reads a DICOM file's tags, up to its pixels."""
 
 import io
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,12 +18,12 @@ from fusebench.images.raster import Unsupported
 _PIXELS = {0x7FE00008, 0x7FE00009, 0x7FE00010}
 _KEYWORDS = """
     SOPClassUID SeriesInstanceUID InstanceNumber ImagePositionPatient ImageOrientationPatient SliceLocation
-    SliceThickness SpacingBetweenSlices GridFrameOffsetVector NumberOfSlices PixelPresentation
+    SliceThickness SpacingBetweenSlices GridFrameOffsetVector NumberOfSlices DoseGridScaling PixelPresentation
     SharedFunctionalGroupsSequence PerFrameFunctionalGroupsSequence
     ExtendedOffsetTable ExtendedOffsetTableLengths
 """
 _NEEDED = ("Rows", "Columns", "SamplesPerPixel", "BitsAllocated", "PhotometricInterpretation")
-_IMAGE_GROUP = [*range(0x00280002, 0x00280121), *range(0x00281040, 0x00281225), 0x00283000]
+_IMAGE_GROUP = [*range(0x00280002, 0x00280121), *range(0x00281040, 0x00281225), 0x00283000, 0x00283010]
 _WANTED = [Tag(tag) for tag in (*_IMAGE_GROUP, *(tag_for_keyword(word) or 0 for word in _KEYWORDS.split()))]
 
 
@@ -70,11 +69,10 @@ class Tags:
 
 @contextmanager
 def hiding_patient_data() -> Iterator[None]:
-    """pydicom's errors and warnings quote the bytes that it stumbled on, which may be a patient's name."""
+    """pydicom's errors quote the bytes that it stumbled on, which may be a patient's name."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except (Unsupported, Damaged, MemoryError):
+        yield
+    except (Unsupported, Damaged, MemoryError, Warning):
         raise
     except Exception:
         raise Damaged("its DICOM tags or pixels cannot be decoded") from None

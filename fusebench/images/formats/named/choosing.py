@@ -39,9 +39,23 @@ def frame_axis(shape: Shape, *, is_matlab: bool = False) -> int | None:
     """Four axes are N×C×H×W or N×H×W×C, and in MATLAB more often H×W×C×N."""
     if len(shape) != 4:
         return None
-    side = min(shape[:2])
-    return (
-        3 if is_matlab and (shape[2] <= 4 < side or (max(shape[2:]) < side and shape[2] != shape[3])) else 0
+    if not is_matlab:
+        return 0
+    first, second, third, fourth = shape
+    side = min(first, second)
+    has_few_bands = third < side and (first == second or (third != fourth and (third <= 16 or fourth < side)))
+    if third <= 4 < side or has_few_bands:
+        return 3
+    # Otherwise a short axis is taken for colours, and two equal sides for the image, unless they are tiny.
+    if min(first, second, fourth) <= 4 or second == third or third == fourth > min(side, 8):
+        return 0
+    if first == second:
+        return 3
+    if second < min(third, fourth):
+        return 0
+    raise Unsupported(
+        f"its shape, {'×'.join(map(str, shape))}, is ambiguous, as the frames may come first or last; "
+        "save each frame as an array of its own, or all as N×C×H×W in HDF5 or .npz"
     )
 
 

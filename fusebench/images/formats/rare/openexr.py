@@ -1,9 +1,5 @@
 """OpenEXR is read as its linear values."""
 
-import io
-import os
-from contextlib import ExitStack, redirect_stdout
-from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -33,6 +29,10 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
     elif len(stored) > 1 and picture is None:
         notes = (note("channels", "its channels {names} were read", names=listed(map(quoted, names))),)
     (left, top), (right, bottom) = (map(int, corner) for corner in header["dataWindow"])
+    if not np.array_equal(header["dataWindow"], header["displayWindow"]):
+        text = "all of its data window was read, although its display window is another: {window}"
+        window = " to ".join(f"({x}, {y})" for x, y in header["displayWindow"])
+        notes += (note("display window", text, window=window),)
 
     def decode(_: int) -> Raster:
         image = _read(file, separate_channels=True)
@@ -43,14 +43,9 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
 
 
 def _read(file: BinaryIO, **options: bool) -> Any:
-    """The library tells of damage on both output streams, and then returns a file without parts."""
+    """On damage the library prints a line of its own, and returns a file without parts."""
     file.seek(0)
-    with ExitStack() as stack, redirect_stdout(io.StringIO()), Path(os.devnull).open("wb") as nowhere:
-        for stream in (1, 2):
-            stack.callback(os.close, kept := os.dup(stream))
-            stack.callback(os.dup2, kept, stream)
-            os.dup2(nowhere.fileno(), stream)
-        image = OpenEXR.File(file, **options)
+    image = OpenEXR.File(file, **options)
     if not image.parts:
         raise ValueError("a part of the pixels is missing")
     return image

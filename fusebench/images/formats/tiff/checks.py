@@ -4,6 +4,7 @@ import io
 import math
 import struct
 
+import imagecodecs
 import numpy as np
 from tifffile import COMPRESSION, PHOTOMETRIC, PLANARCONFIG, TIFF, TiffPage
 
@@ -67,6 +68,35 @@ def check_segments(page: TiffPage) -> None:
                 _check_inner_image(data, page)
             elif data and _is_cut_fax(data, page, index):
                 raise ValueError("a part of the pixels is missing")
+
+
+def check_lengths(page: TiffPage) -> None:
+    """Newer versions of tifffile pad a strip or tile that unpacks to too few bytes, and only log that."""
+    if (
+        page.is_contiguous
+        or page.compression in TIFF.IMAGE_COMPRESSIONS
+        or page.compression == COMPRESSION.LERC
+    ):
+        return
+    unpack, count = TIFF.DECOMPRESSORS[page.compression], math.prod(page.chunked)
+    bits = (
+        sum(page.bitspersample) / page.samplesperpixel
+        if isinstance(page.bitspersample, tuple)
+        else page.bitspersample
+    )
+    for data, index in page.parent.filehandle.read_segments(
+        page.dataoffsets[:count], page.databytecounts[:count]
+    ):
+        if not data:
+            continue
+        _, (_, _, top, left, _), (_, rows, columns, samples) = page.decode(None, index)
+        inner_rows, inner_columns = min(rows, page.imagelength - top), min(columns, page.imagewidth - left)
+        # Some writers leave out the part of a tile that lies beyond the image.
+        shapes = (rows, columns), (inner_rows, columns), (inner_rows, inner_columns)
+        full, *cut = (height * math.ceil(width * samples * bits / 8) for height, width in shapes)
+        data = imagecodecs.bitorder_decode(data) if page.fillorder == 2 else data
+        if (length := memoryview(unpack(data, out=full)).nbytes) < full and length not in cut:
+            raise ValueError("a part of the pixels is missing")
 
 
 def _check_inner_image(data: bytes, page: TiffPage) -> None:

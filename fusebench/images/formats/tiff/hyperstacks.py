@@ -19,18 +19,19 @@ def by_axes(header: Header, tiff: TiffFile, pages: Pages) -> Header:
     """Make the channels bands, and order the frames by position, then time, then depth."""
     axes, planes = _planes(tiff, pages)
     sizes = {axis: size for axis, size in zip(axes, planes.shape, strict=True) if size > 1}
-    if len(sizes) < 2:
+    count = planes.squeeze().ndim
+    if count < 2:
         # tifffile labels any plain stack as channels, so these become bands only when --bands is given.
         return replace(header, has_channel_pages=header.may_be_bands and "C" in sizes)
     if (
-        len(sizes) < planes.squeeze().ndim
+        len(sizes) < count
         or sizes.keys() - set(_ORDER)
         or ("C" in sizes and header.bands > 1)
     ):
         raise _unknown(axes, planes.shape)
     if planes.max() >= header.frames:
         raise ValueError("some planes of the hyperstack are missing")
-    order = sorted(range(len(sizes)), key=lambda axis: _ORDER.index([*sizes][axis]))
+    order = sorted(range(count), key=lambda axis: _ORDER.index([*sizes][axis]))
     table = planes.squeeze().transpose(order).reshape(-1, sizes.get("C", 1))
 
     def decode(frame: int) -> Raster:

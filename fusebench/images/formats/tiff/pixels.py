@@ -1,9 +1,6 @@
 """This module decodes a TIFF page's samples, and refuses a page that is incomplete."""
 
 import io
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -11,7 +8,8 @@ from numpy.typing import NDArray
 from tifffile import COMPRESSION, PHOTOMETRIC, PLANARCONFIG, TiffPage
 
 from fusebench.core.caching import cached_property
-from fusebench.images.formats.tiff.checks import FAX, RESAVE, check_coding, check_segments
+from fusebench.images.formats.tiff.checks import FAX, RESAVE, check_coding, check_lengths, check_segments
+from fusebench.images.formats.tiff.tags import nodata_of
 from fusebench.images.raster import Unsupported, turned
 
 
@@ -30,8 +28,12 @@ class Decoder:
         if _needs_libtiff(page):
             return self._by_libtiff(page)
         try:
-            with _refusing_padding():
-                return _samples_last(page.asarray(squeeze=False, maxworkers=1))
+            check_lengths(page)
+            _fill_gaps_with_nodata(page)
+            values = page.asarray(squeeze=False, maxworkers=1)
+            if page.compression == COMPRESSION.LERC and values.dtype.kind == "f":
+                _restore_lerc_gaps(values, page)
+            return _samples_last(values)
         except (NotImplementedError, ImportError) as error:
             raise Unsupported(f"this kind of TIFF is not read ({error}); {RESAVE}") from None
 
@@ -65,6 +67,17 @@ def _needs_libtiff(page: TiffPage) -> bool:
     return is_planar or page.compression in (*FAX, COMPRESSION.OJPEG)
 
 
+def _fill_gaps_with_nodata(page: TiffPage) -> None:
+    """tifffile fills a sparse file's gaps with 0 if it cannot parse the no-data value, as for -3.4e38."""
+    if (nodata := nodata_of(page)) is not None and page.dtype is not None and page.dtype.kind == "f":
+        limits = np.finfo(page.dtype)
+        page.nodata = (
+            float(np.clip(nodata, float(limits.min), float(limits.max))) if np.isfinite(nodata) else nodata
+        )
+    elif 0 in page.databytecounts and page.nodata != nodata:
+        raise Unsupported("it is a sparse file whose no-data value does not fit its pixels; save it whole")
+
+
 def _samples_last(values: NDArray[Any]) -> NDArray[Any]:
     planes = values[:, 0]  # planes × H × W × samples
     return planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
@@ -80,16 +93,13 @@ def _later_plane(page: TiffPage, plane: int) -> NDArray[Any]:
     return np.reshape(values, page.shaped)
 
 
-@contextmanager
-def _refusing_padding() -> Iterator[None]:
-    """Raise where newer versions of tifffile pad the pixels and only log a warning."""
-    logger = logging.getLogger("tifffile")
+def _restore_lerc_gaps(values: NDArray[Any], page: TiffPage) -> None:
+    """LERC stores NaN as a mask, which tifffile drops, so that those pixels would be 0."""
+    from imagecodecs import lerc_decode
 
-    def refuse(record: logging.LogRecord) -> None:
-        raise ValueError(record.getMessage().rpartition("> ")[2])
-
-    vars(logger).update(isEnabledFor=lambda level: level >= logging.WARNING, handle=refuse)
-    try:
-        yield
-    finally:
-        del vars(logger)["isEnabledFor"], vars(logger)["handle"]
+    for data, index in page.parent.filehandle.read_segments(page.dataoffsets, page.databytecounts):
+        if data and (masks := lerc_decode(data, masks=True)[1]) is not None:
+            _, (plane, _, top, left, _), (_, rows, columns, _) = page.decode(None, index)
+            part = values[plane, 0, top : top + rows, left : left + columns]
+            is_missing = ~np.reshape(masks, (-1, *masks.shape[-2:]))[:, : len(part), : part.shape[1]]
+            part[np.broadcast_to(np.moveaxis(is_missing, 0, -1), part.shape)] = np.nan
