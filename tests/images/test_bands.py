@@ -117,6 +117,8 @@ def test_grey_but_for_a_few_pixels_or_levels_is_nearly_grey_and_a_dark_photograp
 
 def test_a_list_of_any_length_needs_bands_in_their_own_units():
     values = np.arange(20 * 30 * 5, dtype=np.uint16).reshape(20, 30, 5)
-    assert np.array_equal(load(values, ReadOptions(bands=(3, 2, 1, 4), own_units=True)).data, values[..., [2, 1, 0, 3]])
+    assert np.array_equal(
+        load(values, ReadOptions(bands=(3, 2, 1, 4), own_units=True)).data, values[..., [2, 1, 0, 3]]
+    )
     with pytest.raises(InputError, match="names 4 bands, but a picture has one or three"):
         load(values, ReadOptions(bands=(3, 2, 1, 4)))

@@ -253,6 +253,8 @@ import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
 resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
 from fusebench.cli import main
+from fusebench.images.formats import silence_decoders
+silence_decoders()
 for path in sys.argv[1:]:
     try:
         main(["score", path, path, path, "-m", "en"])

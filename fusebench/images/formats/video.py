@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import Any, BinaryIO
@@ -129,7 +129,7 @@ def _scan(file: BinaryIO, index: int, size: tuple[int, int]) -> _Scan:
 
 
 def _packet_stamps(container: Any, video: Any) -> list[Any]:
-    """Return the track's time stamps. FFmpeg takes a truncated file for a shorter clip, so that is checked."""
+    """Return the track's time stamps. FFmpeg takes a cut file for a shorter clip, so that is checked."""
     stamps, first, last = [], float("inf"), 0.0
     for packet in container.demux():
         if packet.is_corrupt:

@@ -131,7 +131,7 @@ def test_colours_follow_the_itu_formulas(tmp_path, pixel_format, matrix, red, bl
     expected = 255 * np.dstack([r, (luma - red * r - blue * b) / (1 - red - blue), b]).clip(0, 1)
     whole = [plane.astype("u1" if bits == 8 else "<u2") for plane in planes]
     error = load(planar(tmp_path / "a.mkv", whole, pixel_format, matrix, 1 + is_full)).data - expected
-    # The conversion is in fixed point, for which a tenth of a level is allowed. Rounding to 8 bits adds a half.
+    # The conversion is in fixed point, for which a tenth of a level is allowed. 8 bits add a half.
     assert np.abs(error).max() < 0.1 + 0.5 * (bits == 8)
     assert abs(error.mean()) < 0.1
 

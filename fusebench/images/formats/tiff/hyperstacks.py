@@ -23,11 +23,7 @@ def by_axes(header: Header, tiff: TiffFile, pages: Pages) -> Header:
     if count < 2:
         # tifffile labels any plain stack as channels, so these become bands only when --bands is given.
         return replace(header, has_channel_pages=header.may_be_bands and "C" in sizes)
-    if (
-        len(sizes) < count
-        or sizes.keys() - set(_ORDER)
-        or ("C" in sizes and header.bands > 1)
-    ):
+    if len(sizes) < count or sizes.keys() - set(_ORDER) or ("C" in sizes and header.bands > 1):
         raise _unknown(axes, planes.shape)
     if planes.max() >= header.frames:
         raise ValueError("some planes of the hyperstack are missing")
