@@ -11,13 +11,14 @@ demo: $(VENV)/.runs
 	$(BIN)/fusebench run demo
 
 test: lint
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal $(PYTEST_FLAGS)
 
 # The kernels, readers, statistics and conformance on the lowest versions that pyproject.toml allows, and on the newest.
 # PYTHON should be the oldest that is supported, and NEWEST_PYTHON the newest at hand.
 NEWEST_PYTHON ?= $(PYTHON)
-VERSION_TESTS := tests/core tests/kernels tests/images tests/scores tests/analysis tests/metrics/test_conformance.py
-INSTALL := -m pip install --quiet --disable-pip-version-check --editable '.[formats]' hypothesis pytest scikit-image
+VERSION_TESTS := tests/core tests/kernels tests/images tests/scores tests/analysis \
+	tests/networks tests/tasks tests/metrics/test_conformance.py tests/metrics/test_temporal.py
+INSTALL := -m pip install --quiet --disable-pip-version-check --editable '.[formats,motion,networks]' hypothesis imageio pycocotools pytest scikit-image
 
 test-versions: test-lowest test-newest
 

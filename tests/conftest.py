@@ -1,4 +1,6 @@
 import os
+import signal
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -6,7 +8,7 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from fusebench.cli import main
-from tests.study import lay_out
+from tests.study import STARTED, lay_out
 
 settings.register_profile(
     "seeded",
@@ -18,6 +20,43 @@ settings.register_profile(
 )
 settings.register_profile("fuzz", settings.get_profile("seeded"), derandomize=False, max_examples=20_000)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+# With --no-skips a test fails if it skips, unless its reason begins with one of these.
+EXCUSED = (
+    "could not import 'torch'",  # PyTorch takes gigabytes, and we do not depend on it.
+    "FUSEBENCH_TEST_DATA is not set",  # The public sets are not ours to pass on.
+    "root cannot be kept from writing here",  # Some containers forbid giving that power up.
+)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail a test that skips without a listed reason")
+
+
+def _refuse_skip(report, config):
+    if report.skipped and config.getoption("no_skips") and not hasattr(report, "wasxfail"):
+        reason = report.longrepr[2].removeprefix("Skipped: ")
+        if not reason.startswith(EXCUSED):
+            report.outcome, report.longrepr = "failed", f"--no-skips allows no skip for this reason: {reason}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return _refuse_skip((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return _refuse_skip((yield), collector.config)
+
+
+@pytest.fixture(autouse=True)
+def _no_process_is_left_behind():
+    yield
+    while STARTED:
+        with STARTED.pop() as run, suppress(ProcessLookupError, PermissionError):
+            os.killpg(run.pid, signal.SIGKILL)
 
 
 @pytest.fixture(scope="session")

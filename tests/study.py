@@ -11,6 +11,7 @@ import numpy as np
 from PIL import Image
 
 FUSEBENCH = [sys.executable, "-m", "fusebench"]
+STARTED = []  # These runs are killed when their test ends.
 SCENES = ("1", "2", "10")
 
 
@@ -62,14 +63,21 @@ def process(*arguments, **options):
 
 
 def started(*arguments):
-    """A run in a process group of its own, as a shell would start it."""
-    return subprocess.Popen(
-        [*FUSEBENCH, *map(str, arguments)],
+    """Start a run as a shell's foreground job: in a process group of its own, and open to Ctrl-C.
+
+    The tests themselves may be a background job, which ignores that signal and passes this on.
+    """
+    listening = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    program = f"{listening}; from fusebench.__main__ import program; program()"
+    run = subprocess.Popen(
+        [sys.executable, "-c", program, *map(str, arguments)],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         encoding="utf-8",
         start_new_session=True,
     )
+    STARTED.append(run)
+    return run
 
 
 def wait_for(condition):

@@ -131,7 +131,7 @@ def test_a_crash_spares_the_job_on_the_workers_other_thread(study):
     assert worker["numpy"] == np.__version__
 
 
-class LateStranger:
+class LateWorker:
     """A client whose workers pass the first check, and whose tasks then meet another version."""
 
     status = "running"
@@ -142,15 +142,15 @@ class LateStranger:
     def nthreads(self):
         return {"worker": 1}
 
-    def submit(self, function, pure):
+    def submit(self, function, packed, pure):
         self.monkeypatch.setattr("fusebench.core.version.VERSION", "0.0.9")
         future = Future()
-        future.set_result(cloudpickle.loads(cloudpickle.dumps(function))())
+        future.set_result(cloudpickle.loads(cloudpickle.dumps(function))(packed))
         return future
 
 
 def test_a_worker_that_joins_late_with_another_version_stops_the_run(cli, study, monkeypatch):
-    client = LateStranger(monkeypatch)
+    client = LateWorker(monkeypatch)
     monkeypatch.setattr("fusebench.engine.executors.cluster.connected", lambda address: nullcontext(client))
     result = cli("run", experiment(), "--scheduler", "unused")
     assert result.exit_code == 2
