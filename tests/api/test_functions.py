@@ -9,7 +9,8 @@ A, B = picture(1) // 2 * 2, picture(2) // 2 * 2
 
 
 def test_the_public_names_are_these():
-    names = ["InputError", "Results", "Undefined", "fuse", "method", "metric", "run", "score"]
+    names = ["InputError", "Results", "Undefined"]
+    names += ["flow", "fuse", "method", "metric", "network", "predictor", "run", "score"]
     assert [name for name in dir(fusebench) if not name.startswith("_")] == names
     assert all(getattr(fusebench, name).__doc__ for name in names)
 

@@ -33,10 +33,15 @@ def folders(tmp_path, monkeypatch):
             save(f"{folder}/clip/{number}.png", frame)
 
 
-@pytest.mark.parametrize("row", EXPECTED, ids=lambda row: f"{row['case']}-{row['quantity']}-{row['settings']}")
+@pytest.mark.parametrize(
+    "row", EXPECTED, ids=lambda row: f"{row['case']}-{row['quantity']}-{row['settings']}"
+)
 def test_the_values_of_other_implementations(row):
     name = ":".join(filter(None, [row["quantity"], row["settings"]]))
-    value, expected = fusebench.score(SOURCES, CLIPS / row["inputs"].split()[-1], name)[name], float(row["value"])
+    value, expected = (
+        fusebench.score(SOURCES, CLIPS / row["inputs"].split()[-1], name)[name],
+        float(row["value"]),
+    )
     percent, _, absolute = row["tolerance"].rpartition("% + ")
     assert abs(value - expected) <= float(percent or 0) / 100 * expected + float(absolute)
 
@@ -44,7 +49,9 @@ def test_the_values_of_other_implementations(row):
 def test_warping_is_scipys_bilinear_interpolation_with_clamped_coordinates():
     pixels, random = picture(0), np.random.default_rng(1)
     dx, dy = random.uniform(-9, 9, (2, *pixels.shape)).astype(np.float32)
-    expected = map_coordinates(pixels.astype(float), np.indices(pixels.shape) + np.array([dy, dx]), order=1, mode="nearest")
+    expected = map_coordinates(
+        pixels.astype(float), np.indices(pixels.shape) + np.array([dy, dx]), order=1, mode="nearest"
+    )
     np.testing.assert_allclose(warp(pixels, (dx + 1j * dy).astype(np.complex64)), expected, atol=2e-3)
 
 
