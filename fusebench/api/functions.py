@@ -14,7 +14,8 @@ from fusebench.api.fusing import Fusion
 from fusebench.api.results import Results
 from fusebench.api.running import Execution, run_experiment
 from fusebench.core.errors import InputError, Problems, quoted, unknown
-from fusebench.core.parameters import split_call
+from fusebench.methods.choice import split_method
+from fusebench.methods.registry import Method
 from fusebench.experiment.choosing import choose_method
 from fusebench.experiment.from_flags import one_result
 from fusebench.experiment.options import Options
@@ -41,7 +42,7 @@ class ImageOptions(TypedDict, total=False):
 
 def fuse(
     sources: Sequence[Any] = (),
-    method: str | None = None,
+    method: str | Method | None = None,
     *,
     stack: Any = None,
     seed: int = 0,
@@ -53,8 +54,8 @@ def fuse(
     ----------
     sources : sequence
         The images, each a path, `sample:NAME`, an array, a CPU tensor or a Pillow image.
-    method : str
-        The method's name, such as "dwt".
+    method : str or method
+        The method's name, such as "dwt", or what `fusebench.network` returned.
     stack : path or sequence, optional
         A folder, file or array that holds all the sources, in place of `sources`.
     seed : int
@@ -74,7 +75,7 @@ def fuse(
     dtype('uint8')
     """
     # A plug-in's parameter outranks an option of the same name.
-    own = choose_method(split_call(method)[0], {}).method.parameters if isinstance(method, str) else {}
+    own = choose_method(split_method(method)[0], {}).method.parameters
     options_given = keywords.keys() & ImageOptions.__annotations__.keys() - own.keys()
     given = {name: keywords.pop(name) for name in options_given}
     sources, options = _with_stack(sources, stack, Options(**given))

@@ -14,7 +14,7 @@ from fusebench.core.errors import InputError, Undefined
 from fusebench.core.parameters import Param, Parameter
 from fusebench.core.registry import Registry
 from fusebench.images.image import Image
-from fusebench.ops.flow import FlowField, is_consistent
+from fusebench.ops.flow import Floats, warp, warp_by_opencv
 
 Grey = NDArray[np.uint8]
 
@@ -54,24 +54,29 @@ class Flow:
 
     name: str
     function: Callable[[Grey, Grey], NDArray[Any]]
+    warp: Callable[[NDArray[Any], Floats], Floats] = warp
     aliases: tuple[str, ...] = ()
 
-    def __call__(self, first: Frame, second: Frame) -> FlowField:
+    def __call__(self, first: Frame, second: Frame) -> Floats:
         """Return, for each pixel of the first frame, the step to its place in the second."""
 
-        def estimate() -> FlowField:
+        def estimate() -> Floats:
             steps = np.array(self.function(first.data, second.data), np.float32, order="C")
             if steps.shape != (*first.data.shape, 2) or not np.isfinite(steps).all():
                 raise ValueError(f"the flow {self.name} must return finite numbers of the shape H×W×2")
-            return steps.view(np.complex64)[..., 0]
+            return steps
 
         return first.cached(second, self.name, estimate)
 
     def valid(self, first: Frame, second: Frame) -> NDArray[np.bool_]:
-        """Find the pixels of the first frame at which the flows there and back agree."""
-        return first.cached(
-            second, (self.name, "valid"), lambda: is_consistent(self(first, second), self(second, first))
-        )
+        """Find the pixels of the first frame that the way there and back misses by less than one pixel."""
+
+        def check() -> NDArray[np.bool_]:
+            there = self(first, second)
+            squares = np.square(there + self.warp(self(second, first), there))
+            return squares[..., 0] + squares[..., 1] < 1
+
+        return first.cached(second, (self.name, "valid"), check)
 
 
 def _dis(first: Grey, second: Grey) -> NDArray[Any]:
@@ -84,7 +89,7 @@ def _dis(first: Grey, second: Grey) -> NDArray[Any]:
 
 
 FLOWS: Registry[Flow] = Registry("flow")
-FLOWS.add(Flow("dis", _dis))
+FLOWS.add(Flow("dis", _dis, warp_by_opencv))
 FLOWS.add(Flow("none", lambda first, second: np.zeros((*first.shape, 2), np.float32)))
 
 

@@ -12,7 +12,7 @@ from fusebench.core.errors import Undefined
 from fusebench.core.parameters import Param
 from fusebench.metrics.frames import Flow, Frame
 from fusebench.metrics.registry import metric
-from fusebench.ops.flow import FlowField, warp
+from fusebench.ops.flow import Floats
 
 Clip = Sequence[Frame]
 
@@ -35,7 +35,7 @@ def biswe(sources: Sequence[Clip], fused: Clip, flow: Flow) -> float:
     total = 0.0
     for k in (0, 2):
         valid = reduce(np.logical_and, (flow.valid(source[1], source[k]) for source in sources))
-        error = np.abs(fused[1].data - warp(fused[k].data, flow(fused[1], fused[k])))
+        error = np.abs(fused[1].data - flow.warp(fused[k].data, flow(fused[1], fused[k])))
         total += _mean(error[valid]) if valid.any() else 0.0
     return total
 
@@ -51,11 +51,11 @@ def ms2r(sources: Sequence[Clip], fused: Clip, flow: Flow) -> float:
     with these.
     """
 
-    def acceleration(clip: Clip) -> FlowField:
+    def acceleration(clip: Clip) -> Floats:
         return flow(clip[1], clip[2]) - flow(clip[0], clip[1])
 
     own = acceleration(fused)
-    errors = [_mean(np.abs((own - acceleration(source)).view(np.float32))) for source in sources]
+    errors = [_mean(np.abs(own - acceleration(source))) for source in sources]
     return math.fsum(errors) / len(errors)
 
 
@@ -86,7 +86,7 @@ def flowd(
     if source is not None and source > len(sources):
         raise Undefined(f"follows source {source}, but there are {len(sources)} sources")
     before, now = sources[-1 if source is None else source - 1]
-    return _mean(np.abs(fused[1].data - warp(fused[0].data, flow(now, before))))
+    return _mean(np.abs(fused[1].data - flow.warp(fused[0].data, flow(now, before))))
 
 
 @metric(

@@ -8,13 +8,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tifffile
-from scipy.ndimage import map_coordinates
 
 import fusebench
 from fusebench.engine import plan
 from fusebench.engine.loaded_pictures import LoadedPictures
 from fusebench.metrics.frames import FLOWS, Flow
-from fusebench.ops.flow import warp
+from fusebench.ops.flow import warp, warp_by_opencv
 from tests.study import picture, process, rows, save, values
 
 CLIPS = Path(__file__).parents[1] / "data/clips"
@@ -46,13 +45,11 @@ def test_the_values_of_other_implementations(row):
     assert abs(value - expected) <= float(percent or 0) / 100 * expected + float(absolute)
 
 
-def test_warping_is_scipys_bilinear_interpolation_with_clamped_coordinates():
-    pixels, random = picture(0), np.random.default_rng(1)
-    dx, dy = random.uniform(-9, 9, (2, *pixels.shape)).astype(np.float32)
-    expected = map_coordinates(
-        pixels.astype(float), np.indices(pixels.shape) + np.array([dy, dx]), order=1, mode="nearest"
-    )
-    np.testing.assert_allclose(warp(pixels, (dx + 1j * dy).astype(np.complex64)), expected, atol=2e-3)
+@pytest.mark.parametrize("function", [warp, warp_by_opencv])
+def test_warping_is_bilinear_with_clamped_coordinates(function):
+    flow = np.float32([[[0.5, 0], [9, 0.25]], [[-3, -3], [-0.5, -0.5]]])
+    assert function(np.uint8([[0, 40], [80, 200]]), flow).tolist() == [[20, 80], [0, 80]]
+    assert function(flow, flow)[0, 0].tolist() == [4.75, 0.125]
 
 
 def test_a_steady_brightening_by_hand(tmp_path):

@@ -1,0 +1,66 @@
+"""The library changes nothing that belongs to the process, and is safe from threads and after a fork."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import imagecodecs
+import nibabel
+import numpy as np
+import OpenEXR
+import pytest
+import scipy.io
+from PIL import Image
+
+from tests.images.formats.making import dicom, video
+from tests.study import experiment, picture
+
+PILLOWS = ("png", "jpg", "tif", "bmp", "gif", "webp", "pgm", "jp2", "tga")
+
+
+def save_every_format(folder):
+    folder.mkdir()
+    grey = picture(0)
+    floats = np.float32(grey / 255)
+    for ending in PILLOWS:
+        Image.fromarray(grey).save(folder / f"a.{ending}")
+    Image.fromarray(floats).save(folder / "a.pfm")
+    (folder / "a.avif").write_bytes(imagecodecs.avif_encode(grey, speed=10))
+    (folder / "a.hdr").write_bytes(imagecodecs.rgbe_encode(np.dstack([floats] * 3)))
+    OpenEXR.File({}, {"Y": floats}).write(str(folder / "a.exr"))
+    np.save(folder / "a.npy", grey)
+    np.savez(folder / "a.npz", a=grey)
+    scipy.io.savemat(folder / "a.mat", {"a": grey})
+    with h5py.File(folder / "a.h5", "w") as file:
+        file["a"] = grey
+    nibabel.save(nibabel.Nifti1Image(np.dstack([grey] * 2), np.eye(4)), folder / "a.nii.gz")
+    dicom(folder / "a.dcm", grey)
+    video(folder / "a.mkv", [grey, picture(1)])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks safely")
+def test_every_public_function_on_every_format_leaves_the_process_as_it_was(study, free_data):
+    save_every_format(study / "formats")
+    shutil.copy(free_data / "clips/a.tif", "clip.tif")
+    experiment("[mean, first, {files: Max}]", more="tables: [{name: plotted, plot: bars}]")
+    program = Path(__file__).with_name("host_program.py")
+    result = subprocess.run(
+        [sys.executable, program, "formats", free_data / "networks/two_inputs.onnx"],
+        # Numba itself holds back warnings while it compiles, and then puts the filters back.
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+    assert result.returncode == 0, result.stderr
+    assert json.loads(result.stdout) == {
+        "changed": [],
+        "changed for a while": [],
+        "threads agree": [True] * 3,
+        "children": [0] * 4,
+        "failures": 0,
+    }
