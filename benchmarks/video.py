@@ -30,7 +30,9 @@ for path in sys.argv[1:]:
 def frames_of(source: str, count: int) -> list[np.ndarray]:
     if Path(source).is_file():
         with av.open(source) as video:
-            return [frame.to_ndarray(format="gray") for frame in itertools.islice(video.decode(video=0), count)]
+            return [
+                frame.to_ndarray(format="gray") for frame in itertools.islice(video.decode(video=0), count)
+            ]
     picture = np.pad(load(sample_path(source)).luma(), 500, mode="reflect")
     return [picture[step : step + 480, 2 * step : 2 * step + 640] for step in range(count)]
 

@@ -18,6 +18,7 @@ from fusebench.core.errors import InputError
 from fusebench.core.machine import spare_the_collector
 from fusebench.engine.jobs import Job, JobResult, Task, failed
 from fusebench.engine.work import perform
+from fusebench.images.formats import silence_decoders
 from fusebench.kernels import jit
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -150,6 +151,7 @@ def _serve(pipe: Connection, pixels: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwinding stops a command too.
     spare_the_collector()
+    silence_decoders()
     threadpool_limits(1)
     os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))  # Libraries that load later read these.
     os.dup2(2, 1)  # What a plug-in prints must not mix with the results.
