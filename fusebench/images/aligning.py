@@ -1,55 +1,66 @@
 """Cutting an image to a box, and bringing images of unequal sizes to one size when the user asks for it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.core.diagnostics import note
+from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError
 from fusebench.images.image import Image
+from fusebench.images.position import Size, position_of, regridded, stretching
 from fusebench.images.valid import NO_DATA, Box
 
-Align = Literal["crop", "center", "resize"]
-Size = tuple[int, int]
+Align = Literal["auto", "world", "crop", "center", "resize"]
 
 
 def align(images: Sequence[Image], how: Align | None) -> list[Image]:
-    turned = {image.name for image in images if image.metadata.turned >= 5}
-    size = common_size([(image.name, image.size) for image in images], how, turned)
+    """Cut images to the smallest height and width, or under `resize` bring them to the first one's size."""
+    if how is None:
+        require_same_size(images)
+    heights, widths = zip(*(image.size for image in images), strict=True)
+    size = images[0].size if how == "resize" else (min(heights), min(widths))
     return [fitted(image, size, how) for image in images]
 
 
-def common_size(sizes: Sequence[tuple[str, Size]], how: Align | None, turned: Collection[str] = ()) -> Size:
-    """Return the smallest height and width to cut to, or under `resize` the first size.
-
-    `turned` names the images whose EXIF orientation swapped their sides.
-    """
-    first_name, first = sizes[0]
-    for name, size in sizes:
-        if how is None and size != first:
-            raise InputError(size_mismatch(first_name, first, name, size, turned))
-    if how == "resize":
-        return first
-    return min(size[0] for _, size in sizes), min(size[1] for _, size in sizes)
-
-
-def size_mismatch(name_a: str, size_a: Size, name_b: str, size_b: Size, turned: Collection[str] = ()) -> str:
-    """Word the refusal of unequal sizes, which are given as height and width."""
-    sizes = f"{name_b} is {shown(size_b)} but {name_a} is {shown(size_a)} (width×height)"
-    if size_a == size_b[::-1] and (name_a in turned) != (name_b in turned):
-        return (
-            f"{sizes}, as {name_a if name_a in turned else name_b} was rotated by its EXIF orientation; "
-            "if the program that made the other ignored that, give --orientation stored"
+def require_same_size(images: Sequence[Image]) -> None:
+    """Refuse images of unequal sizes, and offer the remedies that suit them."""
+    first = images[0]
+    if (other := next((image for image in images if image.size != first.size), None)) is None:
+        return
+    text = f"{other.name} is {shown(other.size)} but {first.name} is {shown(first.size)} (width×height)"
+    is_transposed = first.size == other.size[::-1]
+    rotated = [image.name for image in (first, other) if image.metadata.turned >= 5]
+    if is_transposed and len(rotated) == 1:
+        text += f", as {rotated[0]} was rotated by its EXIF orientation; "
+        raise InputError(
+            text + "if the program that made the other ignored that, give --orientation stored", kind="size"
         )
-    guess = " (is one of them rotated?)" if size_a == size_b[::-1] else ""
-    remedy = "give --align crop (keeps the top left), center or resize"
-    small, large = sorted([size_a, size_b])
-    if round(large[0] / small[0]) == round(large[1] / small[1]) >= 2:
+    if position_of(first.metadata) and position_of(other.metadata):
+        remedy = "both say where they lie, so give --align world"
+    elif has_same_shape(first.size, other.size):
+        remedy = "one seems to be at a smaller scale, so give --align auto"
+        remedy += " or resize" * (first.size > other.size)
+    else:
+        remedy = "give --align auto, which decides from the content, or crop (keeps the top left), center or resize"
+    small, large = sorted([first.size, other.size])
+    if round(large[0] / small[0]) == round(large[1] / small[1]) >= 2 and not first.metadata.affine:
         remedy += "; for a panchromatic and a multispectral image, give --sensor"
-    return f"{sizes}{guess}; {remedy}"
+    raise InputError(f"{text}{' (is one of them rotated?)' * is_transposed}; {remedy}", kind="size")
+
+
+def has_same_shape(size: Size, other: Size) -> bool:
+    """Say whether one size is the other at a clearly different scale, as no cut margin would make it."""
+    small, large = sorted([size, other])
+    scale = large[0] / small[0]
+    return scale >= 1.5 and abs(large[1] / scale - small[1]) <= 1 + small[1] / small[0]
+
+
+def blank(image: Image, size: Size | None = None) -> Image:
+    """Return an image with this one's name and metadata, whose pixels take no memory."""
+    return Image(np.broadcast_to(np.uint8(0), size or image.size), image.name, metadata=image.metadata)
 
 
 def fitted(image: Image, size: Size, how: Align | None) -> Image:
@@ -58,14 +69,14 @@ def fitted(image: Image, size: Size, how: Align | None) -> Image:
         return image
     (height, width), (old_height, old_width) = size, image.size
     if how == "resize":
-        changed = _resized(image, size)
+        changed = resized(image, size)
     elif how == "center":
         changed = cropped(image, Box((old_width - width) // 2, (old_height - height) // 2, width, height))
     else:
         changed = cropped(image, Box(0, 0, width, height))
     kind = "resized" if how == "resize" else "cropped"
     done = note(kind, kind + " from {old} to {new}", old=shown(image.size), new=shown(size))
-    return replace(changed, notes=(*changed.notes, done))
+    return with_notes(changed, [done])
 
 
 def cropped(image: Image, box: Box) -> Image:
@@ -75,6 +86,8 @@ def cropped(image: Image, box: Box) -> Image:
             f"the region {','.join(map(str, box))} (X,Y,W,H) does not lie within {image.name}, "
             f"which is {shown(image.size)} (width×height)"
         )
+    if (box.height, box.width) == image.size:
+        return image
     valid = None if image.valid is None or image.valid[box.slices].all() else image.valid[box.slices].copy()
     return replace(
         image,
@@ -85,12 +98,18 @@ def cropped(image: Image, box: Box) -> Image:
     )
 
 
+def with_notes(image: Image, notes: Sequence[Diagnostic]) -> Image:
+    return replace(image, notes=(*image.notes, *notes)) if notes else image
+
+
 def shown(size: Size) -> str:
     return f"{size[1]}×{size[0]}"
 
 
-def _resized(image: Image, size: Size) -> Image:
-    """Whole levels stay whole. A pixel is valid if no invalid one went into it."""
+def resized(image: Image, size: Size) -> Image:
+    """Resize by Pillow's bicubic. Whole levels stay whole, and a pixel is valid if all its parts are."""
+    if image.size == size:
+        return image
     levels = np.dstack([_bicubic(band, size) for band in np.moveaxis(np.atleast_3d(image.data), 2, 0)])
     if not image.in_own_units:
         levels = levels.clip(0, 255)
@@ -99,7 +118,7 @@ def _resized(image: Image, size: Size) -> Image:
         image,
         data=levels.reshape(size + image.data.shape[2:]),
         valid=None if image.valid is None else _bicubic(~image.valid, size) == 0,
-        metadata=replace(image.metadata, resolution=None, georeference=(), affine=None),
+        metadata=regridded(image.metadata, stretching(size, image.size)),
     )
 
 

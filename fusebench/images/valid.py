@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.core.diagnostics import Diagnostic, doubt
-from fusebench.core.errors import InputError, quoted
+from fusebench.core.diagnostics import Diagnostic, doubt, note
+from fusebench.core.errors import InputError, counted, quoted
 from fusebench.images.raster import Raster
 
 NO_DATA = "no data"  # the kind of doubt
+_LARGEST_FILLED_GAP, _MOST_FILLED = 4, 0.01  # These are pixels in one gap, and the share of all pixels.
 
 
 class Box(NamedTuple):
@@ -24,6 +25,12 @@ class Box(NamedTuple):
     @property
     def slices(self) -> tuple[slice, slice]:
         return slice(self.top, self.top + self.height), slice(self.left, self.left + self.width)
+
+    def intersection(self, other: "Box") -> "Box | None":
+        left, top = max(self.left, other.left), max(self.top, other.top)
+        right = min(self.left + self.width, other.left + other.width)
+        bottom = min(self.top + self.height, other.top + other.height)
+        return Box(left, top, right - left, bottom - top) if left < right and top < bottom else None
 
 
 def parse_nodata(given: object) -> float:
@@ -52,11 +59,38 @@ def without_nodata(picture: Raster, nodata: float, *, as_border: bool = False) -
     is_missing = np.asarray(marked.all(axis=2) if nodata == 0 or picture.full_scale else marked.any(axis=2))
     if as_border:
         is_missing = _border_of(is_missing)
+    if np.isnan(nodata) and is_missing.any():
+        picture, is_missing = _with_small_gaps_filled(picture, is_missing)
     if not is_missing.any():
         return picture
     return restricted(picture, ~is_missing).with_note(
         missing_data("it has pixels of the no-data value {value}", value=f"{nodata:g}")
     )
+
+
+def _with_small_gaps_filled(picture: Raster, missing: NDArray[np.bool_]) -> tuple[Raster, NDArray[np.bool_]]:
+    """Give isolated NaN pixels the mean of their neighbours, and return the picture and the gaps that remain.
+
+    A few such pixels, as from a division by zero, would otherwise cost most of the valid rectangle.
+    """
+    from scipy.ndimage import label
+
+    gaps, _ = label(missing, np.ones((3, 3)))
+    is_small = missing & (np.bincount(gaps.ravel()) <= _LARGEST_FILLED_GAP)[gaps]
+    rows, columns = np.nonzero(is_small)
+    if not 0 < len(rows) <= _MOST_FILLED * missing.size:
+        return picture, missing
+    down, across = np.indices((3, 3)).reshape(2, 9, 1) - 1
+    height, width = missing.shape
+    around = picture.values[(rows + down).clip(0, height - 1), (columns + across).clip(0, width - 1)]
+    means = np.ma.masked_invalid(around).mean(axis=0)
+    if np.ma.is_masked(means):  # A gap of 2×2 in a corner has a pixel with no neighbour.
+        return picture, missing
+    values, own = picture.values.copy(), picture.values[rows, columns]
+    values[rows, columns] = np.where(np.isnan(own), means, own)
+    text = "{count} had no value, and took the mean of the neighbours"
+    filled = note("gaps filled", text, count=counted(len(rows), "isolated pixel"))
+    return replace(picture, values=values).with_note(filled), missing & ~is_small
 
 
 def _border_of(marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -81,6 +115,16 @@ def missing_data(sign: str, **fields: str) -> Diagnostic:
     """Make the doubt about missing data. `sign` is a template that says what was seen."""
     remedy = ", which would be scored as a part of the picture; give --region valid"
     return doubt(NO_DATA, sign + remedy, **fields)
+
+
+def share_kept(box: Box, valid: NDArray[np.bool_]) -> Diagnostic:
+    """Say how much of a scene `--region valid` keeps, and doubt it if much that is valid goes too."""
+    kept = box.width * box.height
+    text, share = "--region valid keeps {share:.0%} of the scene", kept / valid.size
+    if kept >= 2 / 3 * valid.sum():
+        return note("valid region", text, share=share)
+    text += ", although {valid:.0%} has data; fill the gaps, or choose a part with --region X,Y,W,H"
+    return doubt("small region", text, share=share, valid=float(valid.mean()))
 
 
 def largest_valid_box(valid: NDArray[np.bool_]) -> Box | None:

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from fusebench.core.diagnostics import Diagnostic
+from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError, counted
 from fusebench.core.names import Spellings, natural_key
 from fusebench.images.formats import is_series, series_files
 from fusebench.images.formats.names import ARRAY_SUFFIXES, may_hold_frames
 from fusebench.images.ranges import DataRange
 from fusebench.images.reading import ReadOptions, split_suffix
+from fusebench.scenes.alignment.frames import frames_by_world, says_where_or_when, time_doubts
 from fusebench.scenes.input_options import FUSED, InputOptions
 from fusebench.scenes.inputs import Input
 from fusebench.scenes.pairing.names import by_name
@@ -33,6 +34,7 @@ class Group:
     by_name: bool = False
     incomplete: dict[str, str] = field(default_factory=dict)  # a frame that some source lacks -> the cause
     notes: list[Diagnostic] = field(default_factory=list)
+    count: int = 0  # of the first source's frames, of which `--align world` may leave out the last
 
     def results(self, whole: Input, options: InputOptions) -> tuple[dict[str, Input], list[Diagnostic]]:
         """Return a result's frames by scene, and notes. If they do not fit, each frame holds the reason."""
@@ -43,14 +45,16 @@ class Group:
                 (paths,) = found.files.values()
                 frames = _with_shared_range([Input.of(path, whole.array) for path in paths.values()], reading)
                 return dict(zip((f"{self.name}/{name}" for name in paths), frames, strict=True)), found.notes
-            inputs = _frames_like(whole, reading, self.first, len(self.frames) + len(self.incomplete))
+            inputs, notes = _frames_like(whole, FUSED, options, self.first, self.count, len(self.frames))
+            if len(inputs) < len(self.frames):
+                raise InputError(f"{whole.name} ends before its sources do", kind="frames")
             if self.incomplete:
                 raise InputError(
                     f"{whole.name} cannot be paired by position, as the sources' frames have gaps"
                 )
         except InputError as error:
-            inputs = [Input(error, whole.name)] * len(self.frames)
-        return {scene.name: item for scene, item in zip(self.frames.values(), inputs, strict=True)}, []
+            inputs, notes = [Input(error, whole.name)] * len(self.frames), []
+        return {scene.name: item for scene, item in zip(self.frames.values(), inputs, strict=False)}, notes
 
 
 def group_of(scene: Scene, options: InputOptions, *, in_batch: bool) -> Group | None:
@@ -61,11 +65,18 @@ def group_of(scene: Scene, options: InputOptions, *, in_batch: bool) -> Group | 
     if all(map(is_folder, scene.inputs)):
         return _group_by_name(scene, [reading for _, reading in given])
     first, count = scene.inputs[0], len(frames_in(*given[0]))
-    columns = [_frames_like(item, reading, first, count) for item, reading in given]
+    paired = [
+        _frames_like(item, role, options, first, count, count) for item, role in scene.inputs_with_roles
+    ]
+    columns, notes = [frames for frames, _ in paired], [each for _, found in paired for each in found]
+    if left_out := count - min(map(len, columns)):
+        text = "{name}: --align world left out its last {frames}, as another clip has ended by then"
+        notes.append(note("overlap", text, name=first.name, frames=counted(left_out, "frame")))
     infos = (item.read_info(reading) for item, reading in given if not is_folder(item))
     scene = replace(scene, is_volume=any(info and info.is_volume for info in infos))
-    rows = enumerate(zip(*columns, strict=True))
-    return Group(scene.name, first, {str(n + 1): _frame_scene(scene, str(n + 1), n, row) for n, row in rows})
+    rows = enumerate(zip(*columns, strict=False))
+    frames = {str(n + 1): _frame_scene(scene, str(n + 1), n, row) for n, row in rows}
+    return Group(scene.name, first, frames, notes=notes, count=count)
 
 
 def _group_by_name(scene: Scene, readings: Sequence[ReadOptions]) -> Group:
@@ -76,7 +87,7 @@ def _group_by_name(scene: Scene, readings: Sequence[ReadOptions]) -> Group:
     names = sorted([*found.scenes, *found.incomplete], key=natural_key)
     positions = {name: position for position, name in enumerate(names)}
     frames = {name: _frame_scene(scene, name, positions[name], row) for name, row in rows}
-    return Group(scene.name, scene.inputs[0], frames, True, found.incomplete, found.notes)
+    return Group(scene.name, scene.inputs[0], frames, True, found.incomplete, found.notes, len(names))
 
 
 def is_group(item: Input, reading: ReadOptions, *, in_batch: bool = False) -> bool:
@@ -124,34 +135,57 @@ def planes_in(item: Input, reading: ReadOptions) -> list[Input]:
     return [item]
 
 
+def with_bands_joined(scene: Scene, options: InputOptions) -> Scene:
+    """Under `--sensor`, several sources after the panchromatic one are the bands of one image."""
+    if options.sensor is None or len(scene.images) <= 2:
+        return scene
+    pan, *bands = scene.images
+    name = " + ".join(band.name for band in bands)
+    return replace(scene, images=(pan, Input(None, name, band_files=tuple(bands))))
+
+
 def is_blank(scene: Scene, options: InputOptions) -> bool:
-    """Say whether no source shows anything, as in a slice above or below the body."""
+    """Say whether no source shows anything, as above or below the body, or one does not reach the slice."""
     try:
-        images = (
-            item.load(options.reading(role)) for item, role in scene.inputs_with_roles[: len(scene.images)]
-        )
+        sources = scene.inputs_with_roles[: len(scene.images)]
+        if any(item.resampled and not item.resampled.reaches(item.frame or 0) for item, _ in sources):
+            return True
+        images = (item.load(options.reading(role)) for item, role in sources)
         return all(image.data.min() == image.data.max() for image in images)
     except InputError:
         return False
 
 
-def _frames_like(item: Input, reading: ReadOptions, first: Input, count: int) -> list[Input]:
-    """Return the frames of an input that must have as many as the first source."""
+def _frames_like(
+    item: Input, role: str, options: InputOptions, first: Input, count: int, kept: int
+) -> tuple[list[Input], list[Diagnostic]]:
+    """Pair an input's frames with the first source's `count`, of which the first `kept` are used."""
     array: Any = item.source
-    if getattr(array, "ndim", 0) > 2 and len(array) == count:  # as `fuse` gives for a group
-        return [Input(x, f"{item.name}, frame {n}", clip_name=item.name) for n, x in enumerate(array, 1)]
+    if getattr(array, "ndim", 0) > 2 and len(array) in (count, kept):  # as `fuse` gives for a group
+        return [Input(x, f"{item.name}, frame {n}", clip_name=item.name) for n, x in enumerate(array, 1)], []
+    reading = options.reading(role)
     frames = frames_in(item, reading)
-    if len(frames) != count:
-        is_lone = 1 in (len(frames), count)
-        raise InputError(
-            f"{item.name} has {counted(len(frames), 'frame')} but {first.name} has {count:,}; "
-            f"cut them to the same frames{', or give a scene of many sources as --stack' * is_lone}"
-        )
+    own = None if is_folder(item) else item.read_info(reading)
+    wanted = None if is_folder(first) else first.read_info(options.reading("1"))
     if not is_folder(item):
-        return [replace(frame, clip_name=item.name) for frame in frames]
+        frames = [replace(frame, clip_name=item.name) for frame in frames]
+    is_placed = own and wanted and says_where_or_when(own, wanted)
+    if own and wanted and is_placed and options.align == "world":
+        return frames_by_world(frames, own, first.name, wanted, is_result=role == FUSED)
+    if len(frames) not in (count, kept):
+        stack = ", or give a scene of many sources as --stack" * (1 in (len(frames), count))
+        remedy = (
+            "give --align world to pair them by place or time" if is_placed else "cut them to the same frames"
+        )
+        text = (
+            f"{item.name} has {counted(len(frames), 'frame')} but {first.name} has {count:,}; {remedy}{stack}"
+        )
+        raise InputError(text, kind="frames")
+    if not is_folder(item):
+        return frames, time_doubts(item.name, own, first.name, wanted) if own and wanted else []
     if not is_folder(first) and isinstance(first.source, Path) and first.source.is_dir():
         frames = _in_series_order(frames, first.source)
-    return _with_shared_range(frames, reading)
+    return _with_shared_range(frames, reading), []
 
 
 def _with_shared_range(files: Sequence[Input], reading: ReadOptions) -> list[Input]:

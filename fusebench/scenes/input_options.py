@@ -5,11 +5,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeVar
 
+import numpy as np
+
 from fusebench.core.caching import cached_property
 from fusebench.core.errors import InputError, counted, quoted
 from fusebench.core.parameters import show
-from fusebench.images.aligning import Align, common_size
+from fusebench.images.aligning import Align, blank, require_same_size
 from fusebench.images.bands import Bands
+from fusebench.images.image import Image
 from fusebench.images.ranges import DataRange
 from fusebench.images.reading import ReadOptions
 from fusebench.images.valid import Box
@@ -78,12 +81,12 @@ class InputOptions:
 
     def check_sizes(self, inputs: Iterable[tuple[Input, str]]) -> None:
         """Refuse, from the headers alone, files that cannot be read or cannot be laid over one another."""
-        outlines = [
-            (item.file_name, found) for item, role in inputs if (found := item.read_info(self.reading(role)))
+        infos = [(item.file_name, item.read_info(self.reading(role))) for item, role in inputs]
+        blanks = [
+            blank(Image(np.empty(0), name, metadata=info.metadata), info.size) for name, info in infos if info
         ]
-        if outlines and not self.keeps_bands:
-            turned = [name for name, found in outlines if found.metadata.turned >= 5]
-            common_size([(name, found.size) for name, found in outlines], self.align, turned)
+        if blanks and not (self.keeps_bands or self.align):
+            require_same_size(blanks)
 
     def check_roles(self, sources: int, *, has_reference: bool) -> None:
         """Refuse an option for an image that is not there, as it is probably a mistake."""

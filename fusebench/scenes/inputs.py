@@ -13,7 +13,9 @@ from fusebench.core.errors import InputError
 from fusebench.images.formats.revisions import reader_revision
 from fusebench.images.image import Image
 from fusebench.images.reading import EncodedFile, ImageInfo, ReadOptions, load, read_file, read_info
+from fusebench.images.resampling import ResampledVolume
 from fusebench.images.samples import sample_path
+from fusebench.scenes.bands.checks import joined_bands
 
 SAMPLE = "sample:"
 
@@ -31,6 +33,8 @@ class Input:
     is_saved_by_us: bool = False  # a result that we saved, in which the user's options have been applied
     overrides: Mapping[str, Any] | None = None  # of its role's `ReadOptions`, such as its clip's range
     clip_name: str | None = None  # the name of the clip or volume, if this is one of its frames
+    resampled: ResampledVolume | None = None  # if `frame` counts the slices of another grid
+    band_files: tuple["Input", ...] = ()  # if it is made of these, and has no source of its own
     _info: ImageInfo | InputError | None = None
 
     @staticmethod
@@ -57,6 +61,7 @@ class Input:
         if self.digest is None:
             return f"unread {self.name} {id(self)}"
         part = f" {self.array} {self.frame} {self.overrides}" if self.is_part or self.overrides else ""
+        part += f" {self.resampled.matrix} {self.resampled.size}" if self.resampled else ""
         return f"{self.digest}{part} {self.revision}".rstrip()
 
     def read_info(self, reading: ReadOptions) -> ImageInfo | None:
@@ -67,7 +72,7 @@ class Input:
             except InputError as error:
                 self._info = error
         if isinstance(self._info, InputError):
-            raise InputError(str(self._info))
+            raise InputError(str(self._info), kind=self._info.kind)
         return self._info
 
     def frames(self, reading: ReadOptions) -> list["Input"]:
@@ -78,6 +83,10 @@ class Input:
 
     def with_digest(self) -> "Input":
         """Return a copy with the hash of its content. An unreadable file stays as it is, and fails later."""
+        if self.band_files:
+            files = tuple(file.with_digest() for file in self.band_files)
+            digest = digest_of(" ".join(file.content_key for file in files).encode())
+            return replace(self, band_files=files, digest=digest)
         try:
             content = cast(Path, self.source) if self.is_part else self.encoded().data
             digest = _digest_at(content) if isinstance(content, Path) else digest_of(content)
@@ -103,11 +112,16 @@ class Input:
     def load(self, reading: ReadOptions) -> Image:
         if isinstance(self.source, Image):
             return self.source
+        if self.band_files:
+            return joined_bands([file.load(reading) for file in self.band_files], self.name)
         if self.overrides:
             reading = replace(reading, **self.overrides)
         if self.is_file or isinstance(self.source, InputError):
             return load(self.encoded(), reading)
-        image = load(self.source, reading, name=self.file_name, array=self.array, frame=self.frame)
+        if self.resampled:
+            image = self.resampled.read(self.frame or 0, reading)
+        else:
+            image = load(self.source, reading, name=self.file_name, array=self.array, frame=self.frame)
         if self.digest and isinstance(self.source, Path):
             self._require_unchanged(_digest_at(self.source))
         return image

@@ -3,30 +3,38 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fusebench.core.caching import cached_property
-from fusebench.core.diagnostics import doubt
+from fusebench.core.diagnostics import Diagnostic
 from fusebench.core.errors import InputError
-from fusebench.images.aligning import align, cropped, fitted
+from fusebench.images.aligning import cropped, with_notes
 from fusebench.images.image import Image
-from fusebench.images.valid import Box, largest_valid_box
+from fusebench.images.valid import Box, largest_valid_box, share_kept
 from fusebench.kernels.threads import in_threads
+from fusebench.scenes.alignment.canvas import Canvas
 from fusebench.scenes.image_cache import ImageCache
 from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.scene import Scene
 
 _KEPT_BYTES = 100_000_000  # in memory, of a stack that is only fused
-_AFFINE_TOLERANCE = 1e-3  # millimetres; headers hold 32-bit floats
+
+
+class View(NamedTuple):
+    """The part of a scene on which a result is scored. Results with equal views share their work."""
+
+    is_of_region: bool  # The result is of the region alone.
+    covered: Box  # The result covers this part of the scene, or of that region.
+    region: Box | None  # This lies within `covered`.
 
 
 class SceneImages(Sequence[Image]):
     """The sources, and then any reference. With `keep=False`, memory does not grow with their number."""
 
     def __init__(self, scene: Scene, options: InputOptions, *, keep: bool = True) -> None:
-        self._inputs, self._options = scene.inputs_with_roles, options
+        self._scene, self._inputs, self._options = scene, scene.inputs_with_roles, options
         self._cache = ImageCache(np.inf if keep else _KEPT_BYTES)
         self.has_gaps = False  # whether an image that has been read lacks data somewhere
         self._facts: dict[int, Image] = {}
@@ -41,7 +49,8 @@ class SceneImages(Sequence[Image]):
         if isinstance(index, slice):
             return [self[each] for each in range(len(self))[index]]
         index = range(len(self))[index]
-        image = _cut(self._aligned(index), self._box)
+        box, notes = self._region
+        image = _cut(self._canvas.input(index), box, notes if index == 0 else ())
         self._facts[index] = replace(image, data=image.data[:1, :1].copy(), valid=None)
         return image
 
@@ -57,46 +66,34 @@ class SceneImages(Sequence[Image]):
         reads: list[Callable[[], object]] = [partial(self._read, index) for index in range(len(self))]
         in_threads(lambda step: step(), [*alongside, *reads], pixels=pixels)
 
-    def align_result(self, fused: Image) -> tuple[Image, tuple[object, ...], Iterator[Image]]:
-        """Return a result as it is scored, a key for the part of the scene that it covers, and that part.
+    def align_result(self, fused: Image) -> tuple[Image, View, Iterator[Image]]:
+        """Return a result as it is scored, the part of the scene that it covers, and the images there.
 
         A result may be of the whole scene, or of the region alone, as ours are.
         """
-        how, region, box = self._options.align, self._options.region, self._box
-        is_cut = box is not None and fused.size == (box.height, box.width) != self._canvas.size
-        canvas, fused = align([_cut(self._canvas, box if is_cut else None), fused], how)
-        fused = _check_affine(canvas, fused)
-        images: Iterator[Image] = (
-            align([canvas, image], how)[1] for image in (self if is_cut else self._all_aligned())
-        )
+        region, (box, notes), whole = self._options.region, self._region, self._canvas.grid.size
+        is_cut = box is not None and fused.size == (box.height, box.width) != whole
+        fused, covered = self._canvas.result(fused, box if is_cut else None)
+        images: Iterator[Image] = (_cut(image, covered) for image in (self if is_cut else self._uncut()))
+        own: tuple[Diagnostic, ...] = ()
         if is_cut:
-            box = _region_box([fused], "valid") if region == "valid" else None
-        elif region and (canvas.size != self._canvas.size or fused.valid is not None):
+            box, own = _region_in([fused], "valid") if region == "valid" else (None, ())
+        elif region and (fused.size != whole or fused.valid is not None):
             images = iter(aligned := list(images))
-            box = _region_box([*aligned, fused], region)
-        return _cut(fused, box), (is_cut, canvas.size, box), (_cut(image, box) for image in images)
+            box, own = _region_in([*aligned, fused], region)
+        fused = _cut(fused, box, () if own == notes else own)
+        return fused, View(is_cut, covered, box), (_cut(image, box) for image in images)
 
     @cached_property
-    def _canvas(self) -> Image:
-        """A blank image with the size and position that all images are brought to."""
-        first = self._read(0)
-        sizes = [first.size]
-        if self._options.align in ("crop", "center"):
-            sizes += [self._read(index).size for index in range(1, len(self))]
-        size = min(height for height, _ in sizes), min(width for _, width in sizes)
-        metadata = fitted(first, size, self._options.align).metadata
-        return Image(np.broadcast_to(np.uint8(0), size), first.name, metadata=metadata)
+    def _canvas(self) -> Canvas:
+        return Canvas(self._scene, self._options.align, self._read)
 
     @cached_property
-    def _box(self) -> Box | None:
-        region = self._options.region
-        return region and _region_box(self._all_aligned(), region)
+    def _region(self) -> tuple[Box | None, tuple[Diagnostic, ...]]:
+        return _region_in(self._uncut(), self._options.region) if self._options.region else (None, ())
 
-    def _all_aligned(self) -> Iterator[Image]:
-        return map(self._aligned, range(len(self)))
-
-    def _aligned(self, index: int) -> Image:
-        return _check_affine(self._canvas, align([self._canvas, self._read(index)], self._options.align)[1])
+    def _uncut(self) -> Iterator[Image]:
+        return map(self._canvas.input, range(len(self)))
 
     def _read(self, index: int) -> Image:
         if (image := self._cache.get(index)) is None:
@@ -107,31 +104,18 @@ class SceneImages(Sequence[Image]):
         return image
 
 
-def _check_affine(first: Image, image: Image) -> Image:
-    """Add a doubt to the image if the two volumes say that they lie in different places."""
-    ours, theirs = image.metadata.affine, first.metadata.affine
-    if ours is None or theirs is None or np.allclose(ours, theirs, rtol=1e-5, atol=_AFFINE_TOLERANCE):
-        return image
-    found = doubt(
-        "affine",
-        "its affine differs from that of {name}, so the same voxel is not the same place; "
-        "register and resample one onto the other, or save a result with its source's affine",
-        name=first.name,
-    )
-    return replace(image, notes=(*image.notes, found))
-
-
-def _region_box(images: Iterable[Image], region: Box | str) -> Box | None:
-    """Return the box that a region stands for, or None if it is the whole image."""
+def _region_in(images: Iterable[Image], region: Box | str) -> tuple[Box | None, tuple[Diagnostic, ...]]:
+    """Return the box that a region stands for, or None for the whole image, and what to say about it."""
     if isinstance(region, Box):
-        return region
+        return region, ()
     masks = (image.valid for image in images if image.valid is not None)
     if (first := next(masks, None)) is None:
-        return None
-    if (box := largest_valid_box(reduce(np.logical_and, masks, first))) is None:
+        return None, ()
+    valid = reduce(np.logical_and, masks, first)
+    if (box := largest_valid_box(valid)) is None:
         raise InputError("--region valid leaves nothing: no pixel is valid in all of the scene's images")
-    return box
+    return box, (share_kept(box, valid),)
 
 
-def _cut(image: Image, box: Box | None) -> Image:
-    return image if box is None else cropped(image, box)
+def _cut(image: Image, box: Box | None, notes: Sequence[Diagnostic] = ()) -> Image:
+    return with_notes(image if box is None else cropped(image, box), notes)

@@ -6,15 +6,36 @@ from dataclasses import replace
 
 import numpy as np
 
-from fusebench.core.diagnostics import Diagnostic, doubt
+from fusebench.core.diagnostics import Diagnostic, doubt, note
 from fusebench.core.errors import InputError, counted
+from fusebench.images.aligning import shown, with_notes
 from fusebench.images.image import Image
 from fusebench.images.valid import NO_DATA
 from fusebench.ops.bands.sensors import Sensor
+from fusebench.scenes.alignment.world import position_doubts
 
 
 def band_count(image: Image) -> int:
     return np.atleast_3d(image.data).shape[2]
+
+
+def joined_bands(bands: Sequence[Image], name: str) -> Image:
+    """Stack files of one band each, as Landsat's are delivered, in the order in which they were given."""
+    first = bands[0]
+    for band in bands:
+        if band_count(band) > 1 or band.size != first.size:
+            raise InputError(
+                f"{band.name} is {shown(band.size)} with {counted(band_count(band), 'band')}; after the "
+                "panchromatic image, --sensor takes one file of all the other bands, or files of one band and one size"
+            )
+    notes = [note("band files", "the files were stacked as its bands, in this order")]
+    for band in bands:
+        notes += [each.about(band.name) for each in (*band.notes, *position_doubts(band, first))]
+    masks = [band.valid for band in bands if band.valid is not None]
+    valid = np.all(masks, axis=0) if masks else None
+    return replace(
+        first, data=np.dstack([band.data for band in bands]), name=name, valid=valid, notes=tuple(notes)
+    )
 
 
 def check_pair(sources: Sequence[Image], sensor: Sensor) -> list[Image]:
@@ -22,7 +43,7 @@ def check_pair(sources: Sequence[Image], sensor: Sensor) -> list[Image]:
     if len(sources) != 2:
         raise InputError(
             f"--sensor takes two sources, not {len(sources)}: the panchromatic image, "
-            "and then one that holds all the other bands"
+            "and then the other bands, in one file or in a file each"
         )
     pan, ms = sources
     if band_count(pan) > 1 and (band_count(ms) == 1 or math.prod(pan.size) < math.prod(ms.size)):
@@ -35,7 +56,9 @@ def check_pair(sources: Sequence[Image], sensor: Sensor) -> list[Image]:
             "to score other images of many bands, give --bands all instead"
         )
     if band_count(ms) == 1:
-        raise InputError(f"{ms.name} has 1 band; give all the multispectral bands in one file")
+        raise InputError(
+            f"{ms.name} has 1 band; give all the multispectral bands, in one file or in a file each"
+        )
     try:
         sensor.gains_for(band_count(ms))
     except InputError as error:
@@ -60,7 +83,7 @@ def check_bands_like(model: Image, image: Image) -> Image:
     # A network's output is often left in 0..1, or saved on all 16 bits.
     text = "its values average {own:.4g}, and those of {name} {expected:.4g}; give the same units"
     found = doubt("units", text, own=own, name=model.name, expected=expected)
-    return replace(image, notes=(*image.notes, found))
+    return with_notes(image, [found])
 
 
 def border_doubts(image: Image) -> list[Diagnostic]:

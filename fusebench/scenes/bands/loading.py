@@ -5,10 +5,13 @@ from collections.abc import Iterator
 
 from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError
-from fusebench.images.aligning import shown
+from fusebench.images.aligning import Align, blank, shown, with_notes
 from fusebench.images.image import Image
+from fusebench.images.position import position_of
 from fusebench.ops.bands.cube import Cube, Pair
 from fusebench.ops.bands.resampling import is_power_of_two
+from fusebench.scenes.alignment import world
+from fusebench.scenes.alignment.content import choice_doubts, choose_fit
 from fusebench.scenes.bands import checks
 from fusebench.scenes.bands.simulation import simulated
 from fusebench.scenes.bands.sizes import grid_of, ratio_doubts, ratio_of
@@ -21,29 +24,42 @@ class BandScene:
 
     def __init__(self, scene: Scene, options: InputOptions) -> None:
         self.sensor, self.is_degraded = options.sensor, scene.is_degraded(options)
-        images, count = _read(scene, options), scene.source_count
+        images, count, self._how = _read(scene, options), scene.source_count, options.align
+        self._originals = [blank(image) for image in images[:count]]
+        if self._how == "world" and all(position_of(image.metadata) for image in images[:count]):
+            images = world.onto_pair_grids(images, count, is_centred=self.is_degraded)
+        elif self._how == "world":
+            self._how, images[0] = None, with_notes(images[0], [world.NO_POSITION])
+        if options.sensor and not scene.simulated:
+            images[:count] = checks.check_pair(images[:count], options.sensor)
+            images[count:] = [checks.check_bands_like(images[1], reference) for reference in images[count:]]
+
         fine, coarse = (pick(images[:count], key=lambda image: math.prod(image.size)) for pick in (max, min))
-        self.ratio = ratio = ratio_of(fine, coarse, options.align)
+        self.ratio = ratio = ratio_of(fine, coarse, self._how)
         step = ratio if self.is_degraded else 1
-        self._grid = grid_of(fine, coarse, ratio, options.align, 1 if options.region else step)
+        how, chosen = self._choose(coarse, fine, ratio)
+        chosen = [each.about(coarse.name) for each in chosen]
+        self._grid = grid_of(fine, coarse, ratio, how, 1 if options.region else step)
         for reference in images[count:]:
             self._require_pan_size(
                 reference, "leave out --reference, and --protocol reduced degrades the pair"
             )
 
         scales = [1 if i < count and image.size == coarse.size else ratio for i, image in enumerate(images)]
-        fitted = list(map(self._grid.fit, images, scales))
+        fitted = [self._grid.fit(image, scale, how) for image, scale in zip(images, scales, strict=True)]
+        on_fine = [*chosen, *ratio_doubts(fine, coarse, ratio, how)]
+        self._before_region = fitted[images.index(coarse if self.is_degraded else fine)]
         if options.region:
-            self._grid = self._grid.within(options.region, fitted, ratio, step)
+            self._grid, kept = self._grid.within(options.region, fitted, ratio, step)
+            on_fine += kept
         fitted = list(map(self._grid.cut, fitted, scales))
         self.sources, self.reference = fitted[:count], next(iter(fitted[count:]), None)
         self.model = self.reference or max(self.sources, key=checks.band_count)  # A result has its bands.
 
-        notes = [(*image.notes, *checks.border_doubts(image)) for image in fitted]
-        notes[images.index(fine)] += (
-            *ratio_doubts(fine, coarse, ratio, options.align),
-            *self._general_notes(options),
-        )
+        notes = [
+            (*image.notes, *checks.border_doubts(image), *self._position_doubts(image)) for image in fitted
+        ]
+        notes[images.index(fine)] += (*on_fine, *self._general_notes(options))
         self.notes = notes[-len(scene.inputs) :]  # Simulated sources are not inputs.
         if self.is_degraded:
             self._degrade()
@@ -56,7 +72,7 @@ class BandScene:
     @property
     def size(self) -> tuple[int, int]:
         """The height and width of a result."""
-        return max((source.size for source in self.sources), key=math.prod)
+        return self._finest.size
 
     def align_result(self, fused: Image) -> Image:
         """Return a result as it is scored. It may cover the whole scene, or only the region, as ours do."""
@@ -70,9 +86,42 @@ class BandScene:
                     f"{fused.name} is {shown(fused.size)}, but under --protocol reduced a result has the "
                     f"multispectral size, {shown(self.size)}; fuse the degraded pair, which --out saves"
                 )
+        if self._how == "world":
+            fused = self._by_position(fused)
+        elif fused.size != self.size:
             scale = 1 if self.is_degraded else self.ratio
-            fused = self._grid.cut(self._grid.fit(fused, scale), scale)
+            how, notes = self._choose(fused, self._before_region, 1)
+            fused = with_notes(self._grid.cut(self._grid.fit(fused, scale, how), scale), notes)
+        fused = with_notes(fused, self._position_doubts(fused))
         return checks.check_bands_like(self.model, fused) if self.sensor or self.reference else fused
+
+    @property
+    def _finest(self) -> Image:
+        return max(self.sources, key=lambda image: math.prod(image.size))
+
+    def _choose(self, image: Image, target: Image, ratio: int) -> tuple[Align | None, list[Diagnostic]]:
+        """Return the way to align an image with a target, and what its content says about that."""
+        if self._how in (None, "world") or (image.size[0] * ratio, image.size[1] * ratio) == target.size:
+            return "crop" if self._how in ("auto", "world") else self._how, []
+        if self._how != "auto":
+            return self._how, choice_doubts(self._how, image, [target], ratio)
+        fit, chosen = choose_fit(image, [target], ratio)
+        return fit.how, [chosen]
+
+    def _by_position(self, fused: Image) -> Image:
+        fused = world.with_position(fused, [self._finest, *self._originals])
+        if (box := world.covered(self._finest, [fused])).slices != tuple(slice(0, n) for n in self.size):
+            raise InputError(
+                f"{fused.name} covers only {box.width}×{box.height} of the {shown(self.size)} pixels that "
+                "its sources share; give --region for that part"
+            )
+        return world.onto(self._finest, fused)
+
+    def _position_doubts(self, image: Image) -> list[Diagnostic]:
+        """Sensors lay their coarse pixels in several ways, all within half of one from the fine image."""
+        ratio = self.size[0] / image.size[0]
+        tolerance = world.SAME_PLACE if ratio == 1 else ratio / 2 - world.SAME_PLACE
+        return [] if self._how == "world" else world.position_doubts(image, self._finest, tolerance=tolerance)
 
     def _require_pan_size(self, image: Image, remedy: str) -> None:
         """Refuse an image of the multispectral size, which no way of aligning may enlarge."""
@@ -105,13 +154,5 @@ class BandScene:
 
 def _read(scene: Scene, options: InputOptions) -> list[Image]:
     """Read the sources, and then any reference."""
-    images, count = (
-        [item.load(options.reading(role)) for item, role in scene.inputs_with_roles],
-        scene.source_count,
-    )
-    if scene.simulated:
-        return simulated(images[0], options.sensor)
-    if options.sensor:
-        images[:count] = checks.check_pair(images[:count], options.sensor)
-        images[count:] = [checks.check_bands_like(images[1], reference) for reference in images[count:]]
-    return images
+    images = [item.load(options.reading(role)) for item, role in scene.inputs_with_roles]
+    return simulated(images[0], options.sensor) if scene.simulated else images

@@ -8,9 +8,10 @@ import numpy as np
 
 from fusebench.core.diagnostics import Diagnostic, doubt
 from fusebench.core.errors import InputError
-from fusebench.images.aligning import Align, Size, cropped, fitted, shown
+from fusebench.images.aligning import Align, cropped, fitted, shown
 from fusebench.images.image import Image
-from fusebench.images.valid import Box, largest_valid_box
+from fusebench.images.position import Size, position_of
+from fusebench.images.valid import Box, largest_valid_box, share_kept
 
 
 @dataclass(frozen=True)
@@ -18,22 +19,20 @@ class Grid:
     """The coarse pixels that all images cover. An image has `scale` pixels along each of these."""
 
     size: Size
-    align: Align | None
     box: Box | None = None  # the part that is kept
 
-    def fit(self, image: Image, scale: int) -> Image:
+    def fit(self, image: Image, scale: int, how: Align | None) -> Image:
         """Bring an image to the size of the whole grid."""
         size = self.size[0] * scale, self.size[1] * scale
         is_short = image.size[0] < size[0] or image.size[1] < size[1]
-        if image.size != size and (self.align is None or (is_short and self.align != "resize")):
-            remedy = (
-                "--region for the part that it covers" if self.align else "--align crop, center or resize"
-            )
+        if image.size != size and (how is None or (is_short and how != "resize")):
+            remedy = "--region for the part that it covers" if how else "--align auto, crop, center or resize"
             raise InputError(
                 f"{image.name} is {shown(image.size)}, but its sources call for {shown(size)} "
-                f"(width×height); give {remedy}"
+                f"(width×height); give {remedy}",
+                kind="size",
             )
-        return fitted(image, size, self.align)
+        return fitted(image, size, how)
 
     def cut(self, image: Image, scale: int) -> Image:
         """Cut an image of the whole grid to the part that is kept."""
@@ -41,7 +40,7 @@ class Grid:
 
     def within(
         self, region: Box | Literal["valid"], images: Sequence[Image], ratio: int, step: int
-    ) -> "Grid":
+    ) -> tuple["Grid", list[Diagnostic]]:
         """Keep the coarse pixels that lie wholly in a region of fine ones, in sides that `step` divides."""
         height, width = self.size
         if isinstance(region, Box):
@@ -60,7 +59,8 @@ class Grid:
         box = largest_valid_box(inside)
         if box is None or min(box.width, box.height) < step:
             raise InputError("--region leaves too little of the coarser source")
-        return replace(self, box=Box(box.left, box.top, box.width // step * step, box.height // step * step))
+        box = Box(box.left, box.top, box.width // step * step, box.height // step * step)
+        return replace(self, box=box), [share_kept(box, inside)] if masks and region == "valid" else []
 
 
 def ratio_of(fine: Image, coarse: Image, align: Align | None) -> int:
@@ -68,15 +68,15 @@ def ratio_of(fine: Image, coarse: Image, align: Align | None) -> int:
     down, across = (fine.size[axis] / coarse.size[axis] for axis in (0, 1))
     ratio = round(down)
     sizes = f"{fine.name} is {shown(fine.size)} and {coarse.name} is {shown(coarse.size)} (width×height)"
+    world = position_of(fine.metadata) and position_of(coarse.metadata)
     if ratio != round(across) or ratio == 0:
-        raise InputError(
-            f"{sizes}, which is a ratio of {across:.3g} across but {down:.3g} down; cut them to one area"
-        )
+        remedy = "give --align world" if world else "cut them to one area"
+        text = f"{sizes}, which is a ratio of {across:.3g} across but {down:.3g} down; {remedy}"
+        raise InputError(text, kind="size")
     if not down == across == ratio and align is None:
-        raise InputError(
-            f"{sizes}, which is no whole ratio; give --align crop (keeps the top left), center or resize "
-            f"for a ratio of {ratio}"
-        )
+        by_size = f"--align auto, crop (keeps the top left), center or resize for a ratio of {ratio}"
+        remedy = "both say where they lie, so give --align world" if world else f"give {by_size}"
+        raise InputError(f"{sizes}, which is no whole ratio; {remedy}", kind="size")
     return ratio
 
 
@@ -90,7 +90,7 @@ def grid_of(fine: Image, coarse: Image, ratio: int, align: Align | None, step: i
             f"{coarse.name} is {shown(coarse.size)} (width×height), and the reduced protocol needs sides "
             f"that are multiples of the ratio, {ratio}{'' if 0 in size else '; give --align crop'}"
         )
-    return Grid(size, align)
+    return Grid(size)
 
 
 def ratio_doubts(fine: Image, coarse: Image, ratio: int, align: Align | None) -> list[Diagnostic]:
