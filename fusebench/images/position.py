@@ -25,7 +25,7 @@ _PIXEL_IS_POINT, _USER_DEFINED = 2, 32767
 class Position:
     """The matrix takes the centre of a pixel to the coordinates of a system.
 
-    The system is `SCANNER`, a map's code such as "EPSG:32633", a map's own definition, or "" if none is given.
+    The system is `SCANNER`, a map's code such as "EPSG:32633", a map's own definition, or "" if unstated.
     """
 
     matrix: Matrix

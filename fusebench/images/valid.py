@@ -10,7 +10,7 @@ from fusebench.core.diagnostics import Diagnostic, doubt, note
 from fusebench.core.errors import InputError, counted, quoted
 from fusebench.images.raster import Raster
 
-NO_DATA = "no data"  # the kind of doubt
+NO_DATA, FILLED = "no data", "gaps filled"  # These are kinds of diagnostics.
 _LARGEST_FILLED_GAP, _MOST_FILLED = 4, 0.01  # These are pixels in one gap, and the share of all pixels.
 
 
@@ -89,7 +89,7 @@ def _with_small_gaps_filled(picture: Raster, missing: NDArray[np.bool_]) -> tupl
     values, own = picture.values.copy(), picture.values[rows, columns]
     values[rows, columns] = np.where(np.isnan(own), means, own)
     text = "{count} had no value, and took the mean of the neighbours"
-    filled = note("gaps filled", text, count=counted(len(rows), "isolated pixel"))
+    filled = note(FILLED, text, count=counted(len(rows), "isolated pixel"))
     return replace(picture, values=values).with_note(filled), missing & ~is_small
 
 

@@ -126,7 +126,7 @@ def planes_in(item: Input, reading: ReadOptions) -> list[Input]:
     with suppress(InputError):
         if (
             is_array
-            and not reading.bands
+            and not (reading.bands or reading.own_units)
             and (found := item.read_info(reading))
             and found.bands not in (1, 3)
         ):

@@ -38,12 +38,6 @@ class InputOptions:
     max_pixels: int = ReadOptions.max_pixels
     max_frames: int = ReadOptions.max_frames
 
-    def __post_init__(self) -> None:
-        if self.keeps_bands and set(self.bands.values()) - {"all"}:
-            raise InputError(
-                "--sensor and --bands all keep every band of every image; choose none with --bands"
-            )
-
     @property
     def keeps_bands(self) -> bool:
         """Whether images are taken with all their bands, in their own units."""
@@ -52,10 +46,11 @@ class InputOptions:
     def reading(self, role: str) -> ReadOptions:
         if role == SAVED:
             fused = self.reading(FUSED)
-            return replace(fused, bands="all" if fused.bands == "all" else None, nodata=None)
+            return replace(fused, bands=None, nodata=None)
         return ReadOptions(
             data_range=self.data_range.get(role, self.data_range.get(OTHERS)),
-            bands="all" if self.keeps_bands else self.bands.get(role, self.bands.get(OTHERS)),
+            bands=self.bands.get(role, self.bands.get(OTHERS)),
+            own_units=self.keeps_bands,
             nodata=self.nodata,
             orientation=self.orientation,
             max_pixels=self.max_pixels,
@@ -78,6 +73,11 @@ class InputOptions:
             "sensor": self.sensor and str(self.sensor),
         }
         return {name: value for name, value in settings.items() if value}
+
+    @cached_property
+    def key_fields(self) -> dict[str, str]:
+        """The settings as the store's keys have them. Since 0.3, isolated NaN pixels are filled."""
+        return self.signature_fields | ({"gaps": "filled"} if self.nodata and np.isnan(self.nodata) else {})
 
     def check_sizes(self, inputs: Iterable[tuple[Input, str]]) -> None:
         """Refuse, from the headers alone, files that cannot be read or cannot be laid over one another."""

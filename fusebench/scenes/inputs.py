@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from fusebench.core.errors import InputError
+from fusebench.images.formats.names import ARRAY_SUFFIXES, VIDEO_SUFFIXES
 from fusebench.images.formats.revisions import reader_revision
 from fusebench.images.image import Image
 from fusebench.images.reading import EncodedFile, ImageInfo, ReadOptions, load, read_file, read_info
@@ -19,7 +20,8 @@ from fusebench.scenes.bands.checks import joined_bands
 
 SAMPLE = "sample:"
 
-_WITH_ARRAY = re.compile(r"(?is)(.*\.(?:mat|npz|h5|hdf5?|he5)):(.+)")
+_SUFFIXES = sorted({*ARRAY_SUFFIXES, *VIDEO_SUFFIXES, ".hdf", ".he5"})
+_WITH_ARRAY = re.compile(rf"(?is)(.*(?:{'|'.join(map(re.escape, _SUFFIXES))})):(.+)")
 
 
 @dataclass(eq=False, slots=True)

@@ -12,7 +12,7 @@ from fusebench.core.diagnostics import Diagnostic
 from fusebench.core.errors import InputError
 from fusebench.images.aligning import cropped, with_notes
 from fusebench.images.image import Image
-from fusebench.images.valid import Box, largest_valid_box, share_kept
+from fusebench.images.valid import FILLED, Box, largest_valid_box, share_kept
 from fusebench.kernels.threads import in_threads
 from fusebench.scenes.alignment.canvas import Canvas
 from fusebench.scenes.image_cache import ImageCache
@@ -100,7 +100,7 @@ class SceneImages(Sequence[Image]):
             item, role = self._inputs[index]
             image = item.load(self._options.reading(role))
             self._cache.put(index, image)
-            self.has_gaps |= image.valid is not None
+            self.has_gaps |= image.valid is not None or any(each.kind == FILLED for each in image.notes)
         return image
 
 

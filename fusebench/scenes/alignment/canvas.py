@@ -38,7 +38,7 @@ class Placement:
 
 
 class Canvas:
-    """`grid` is a blank image with the size and position of all aligned images. `read` gives an input by its index."""
+    """`read` gives an input by its index. `grid` is blank, with the aligned images' size and position."""
 
     def __init__(self, scene: Scene, how: Align | None, read: Callable[[int], Image]) -> None:
         self._read, self._indices = read, range(len(scene.inputs))

@@ -1,4 +1,4 @@
-"""Under `--align world`, a clip's frames pair by time, and a volume is resampled to the first one's voxels."""
+"""Under `--align world`, a clip's frames pair by time, and a volume takes the first one's voxels."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -48,7 +48,7 @@ def frames_by_world(
     nearest = np.searchsorted((times[:-1] + times[1:]) / 2, wanted - _TICK / 2)
     found = []
     if (gap := float(np.abs(times[nearest] - wanted).max())) > _interval(times) + _TICK:
-        text = "{name}: it has a gap, so its nearest frame is up to {gap:.2f} s from that of {first}; cut the gap out"
+        text = "{name}: frames are missing, so some are {gap:.2f} s from those of {first}; cut that part out"
         found.append(doubt("timing", text, name=name, first=first_name, gap=gap))
     elif is_result and time_doubts(name, own, first_name, first):
         text = (
@@ -57,7 +57,7 @@ def frames_by_world(
         )
         found.append(doubt("timing", text, name=name, first=first_name))
     elif (nearest != np.arange(len(nearest))).any():
-        text = "{name}: --align world took its frame nearest in time to each of {first}, at most {gap:.2f} s away"
+        text = "{name}: --align world took its frame nearest to each of {first}, at most {gap:.2f} s away"
         found.append(note("timing", text, name=name, first=first_name, gap=gap))
     return [frames[index] for index in nearest], found
 

@@ -118,8 +118,8 @@ def onto(target: Image, image: Image) -> Image:
 def onto_pair_grids(images: Sequence[Image], sources: int, *, is_centred: bool) -> list[Image]:
     """Bring a scene's images onto a fine grid and a coarse one, whose pixels are blocks of the fine ones.
 
-    The methods take a coarse pixel to lie on fine pixel `ratio // 2` of its block, as their toolbox does. With
-    `is_centred` it lies in the block's middle. The blocks start where the coarse image needs the least shift.
+    The methods take a coarse pixel to lie on fine pixel `ratio // 2` of its block, as their toolbox does.
+    With `is_centred` it lies in the middle. The blocks start where the coarse image needs the least shift.
     """
     fine = finest(images[:sources])
     images = [with_position(image, [fine]) for image in images]
@@ -158,6 +158,6 @@ def _other_system(image: Image, own: Position, target: Image, wanted: Position) 
     before = "" if theirs else f'gdalsrsinfo -o wkt "{target.name}" > target.wkt, and then '
     return (
         f"it is in {ours or 'a projection of its own'} but {target.name} is in {theirs or 'another'}, and "
-        f'fusebench does not reproject; run {before}gdalwarp -t_srs {system} -r cubic "{image.name}" warped.tif, '
-        "and give that file with --align world"
+        f"fusebench does not reproject; run {before}gdalwarp -t_srs {system} -r cubic "
+        f'"{image.name}" warped.tif, and give that file with --align world'
     )

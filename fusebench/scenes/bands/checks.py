@@ -26,7 +26,7 @@ def joined_bands(bands: Sequence[Image], name: str) -> Image:
         if band_count(band) > 1 or band.size != first.size:
             raise InputError(
                 f"{band.name} is {shown(band.size)} with {counted(band_count(band), 'band')}; after the "
-                "panchromatic image, --sensor takes one file of all the other bands, or files of one band and one size"
+                "panchromatic image, --sensor takes one file of all bands, or one-band files of one size"
             )
     notes = [note("band files", "the files were stacked as its bands, in this order")]
     for band in bands:

@@ -95,6 +95,8 @@ def grid_of(fine: Image, coarse: Image, ratio: int, align: Align | None, step: i
 
 def ratio_doubts(fine: Image, coarse: Image, ratio: int, align: Align | None) -> list[Diagnostic]:
     """Doubt a cut of more than a margin, as the sources then probably have another ratio."""
+    if position_of(fine.metadata) and position_of(coarse.metadata):
+        return []  # Their positions tell more.
     sides = zip(coarse.size, fine.size, strict=True)
     if align == "resize" or all(abs(other / ratio - own) <= 2 + own / 50 for own, other in sides):
         return []
