@@ -44,7 +44,7 @@ def require_same_size(images: Sequence[Image]) -> None:
         remedy = "one seems to be at a smaller scale, so give --align auto"
         remedy += " or resize" * (first.size > other.size)
     else:
-        remedy = "give --align auto to decide by content, or crop (keeps the top left), center or resize"
+        remedy = "give --align auto, or choose --align crop (keeps the top left), center or resize"
     small, large = sorted([first.size, other.size])
     if round(large[0] / small[0]) == round(large[1] / small[1]) >= 2 and not first.metadata.affine:
         remedy += "; for a panchromatic and a multispectral image, give --sensor"

@@ -174,9 +174,10 @@ def test_aligning_makes_the_sides_of_the_reduced_protocol():
 
 
 def test_another_pixel_size_is_doubted_when_it_is_cut_and_not_when_it_is_resized():
+    pan = np.asarray(PIL.Image.fromarray(PAN.astype(np.float32)).resize((174, 116)))
     with pytest.raises(fusebench.InputError, match=r"3\.62 by 3\.62 times.*--align resize"):
-        fusebench.fuse([PAN[:116, :174], MS], "exp", sensor="generic", align="crop", strict=True)
-    resized = fusebench.fuse([PAN[:116, :174], MS], "exp", sensor="generic", align="resize", strict=True)
+        fusebench.fuse([pan, MS], "exp", sensor="generic", align="crop", strict=True)
+    resized = fusebench.fuse([pan, MS], "exp", sensor="generic", align="resize", strict=True)
     assert resized.shape == TRUTH.shape
 
 
@@ -273,7 +274,7 @@ def test_the_profiles_keep_to_the_scenes_kind_and_protocol(cli, scores):
             "degraded pair",
         ),
         ("score pan/a.tif ms/a.tif ms/b.tif --sensor generic --reference ms/a.tif", "leave out --reference"),
-        ("score pan/a.tif ms/a.tif truth/a.tif --sensor generic --bands 1,2,3", "every band"),
+        ("score pan/a.tif ms/a.tif truth/a.tif --sensor generic --bands 1,2,3", "give each image its own"),
         ("score pan/a.tif ms/a.tif truth/a.tif --sensor generic --region 0,0,200,8", "reaches beyond"),
         ("score pan/a.tif ms/a.tif truth/a.tif --sensor generic --region 1,1,5,5", "too little"),
         ("audit pan/a.tif ms/a.tif truth/a.tif --sensor generic", "grey or colour"),

@@ -38,7 +38,6 @@ class BandScene:
         self.ratio = ratio = ratio_of(fine, coarse, self._how)
         step = ratio if self.is_degraded else 1
         how, chosen = self._choose(coarse, fine, ratio)
-        chosen = [each.about(coarse.name) for each in chosen]
         self._grid = grid_of(fine, coarse, ratio, how, 1 if options.region else step)
         for reference in images[count:]:
             self._require_pan_size(
@@ -47,7 +46,7 @@ class BandScene:
 
         scales = [1 if i < count and image.size == coarse.size else ratio for i, image in enumerate(images)]
         fitted = [self._grid.fit(image, scale, how) for image, scale in zip(images, scales, strict=True)]
-        on_fine = [*chosen, *ratio_doubts(fine, coarse, ratio, how)]
+        on_fine = ratio_doubts(fine, coarse, ratio, how)
         self._before_region = fitted[images.index(coarse if self.is_degraded else fine)]
         if options.region:
             self._grid, kept = self._grid.within(options.region, fitted, ratio, step)
@@ -60,6 +59,7 @@ class BandScene:
             (*image.notes, *checks.border_doubts(image), *self._position_doubts(image)) for image in fitted
         ]
         notes[images.index(fine)] += (*on_fine, *self._general_notes(options))
+        notes[images.index(coarse)] += tuple(chosen)
         self.notes = notes[-len(scene.inputs) :]  # Simulated sources are not inputs.
         if self.is_degraded:
             self._degrade()
