@@ -1,4 +1,4 @@
-"""The tables of an audit show how each metric responds to each damage, and the values behind that."""
+"""The tables of an audit show how each metric responds to each distortion, and the values behind that."""
 
 from collections import defaultdict
 
@@ -9,36 +9,37 @@ from fusebench.report.tables.gaps import gap_notes
 from fusebench.report.tables.layout import lay_out
 from fusebench.report.tables.pivot import pivot, selection_of
 from fusebench.report.tables.table import Cell, Heading, Table
+from fusebench.scores.pooling import series_in
 from fusebench.scores.record import Record, TableSpec
 
-_STEPS = TableSpec("steps", title="Scores of the result and its spoilt copies")
+_STEPS = TableSpec("steps", title="Scores of the result and its degraded copies")
 _MEANINGS = {
-    "notices": "the damage scores worse than the unspoilt result",
+    "notices": "the distortion scores worse than the original",
     "blind": f"no step moves the score by {NEGLIGIBLE:.0%}",
-    "rewards": "the damage scores better",
+    "rewards": "the distortion scores better",
     "mixed": "one step scores better and another worse",
 }
 
 
 def audit_table(record: Record) -> Table:
-    """Give a verdict for each metric and each damage."""
-    value_of = {(row.metric, row.method): row.value for row in record.rows}
+    """Give a verdict for each metric and each distortion."""
+    series = series_in(record)
     steps = [method for method in record.methods if method.stem != ORIGINAL]
     damages = list(dict.fromkeys(step.stem for step in steps))
     cells = []
     for metric in record.metrics:
-        unspoilt, spoilt = value_of[metric.label, ORIGINAL], defaultdict(list)
+        original, degraded = value_of[metric.label, ORIGINAL], defaultdict(list)
         for step in steps:
-            if (value := value_of[metric.label, step.label]) is not None:
-                spoilt[step.stem].append(value)
-        found = {} if unspoilt is None else responses(unspoilt, spoilt, metric.direction)
+            if (value := series[metric.label][step.label].pooled()) is not None:
+                degraded[step.stem].append(value)
+        found = {} if original is None else responses(original, degraded, metric.direction)
         cells.append([Cell(found.get(damage)) for damage in damages])
     shown = {cell.value for line in cells for cell in line}
     notes = [f"{word.capitalize()}: {meaning}." for word, meaning in _MEANINGS.items() if word in shown]
     entries = entries_of(record, lay_out(selection_of(record, _STEPS)))
     return Table(
         name="audit",
-        title="How each metric responds to damage",
+        title="How each metric responds to distortion",
         row_axis="metric",
         column_axis="damage",
         rows=[Heading(metric.label, metric.direction) for metric in record.metrics],
