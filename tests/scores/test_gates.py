@@ -1,3 +1,5 @@
+import re
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -126,3 +128,13 @@ def test_a_run_that_is_called_score_is_still_matched_by_name(cli, study):
         cli("score", "ir/1.png", "vi/1.png", "Max/1.png", "-m", "sd", "--format", "csv").stdout
     )
     assert cli("run", experiment(more="name: score"), "--baseline", "base.csv").exit_code == 2
+
+
+def test_the_guide_to_ci_does_what_it_says(cli, tmp_path, monkeypatch):
+    guide = (Path(__file__).parents[2] / "docs/guides/ci.md").read_text("utf-8")
+    save_baseline, worsen = re.findall(r"^fusebench ([^>\n]*)", guide, re.MULTILINE)
+    monkeypatch.chdir(tmp_path)
+    Path("baseline.csv").write_text(cli(*shlex.split(save_baseline)).stdout)
+    result = cli(*shlex.split(worsen))
+    assert result.exit_code == 1
+    assert "gate failed: baseline: qabf of Ours was" in result.stderr

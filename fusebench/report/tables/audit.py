@@ -25,15 +25,15 @@ def audit_table(record: Record) -> Table:
     """Give a verdict for each metric and each distortion."""
     series = series_in(record)
     steps = [method for method in record.methods if method.stem != ORIGINAL]
-    damages = list(dict.fromkeys(step.stem for step in steps))
+    distortions = list(dict.fromkeys(step.stem for step in steps))
     cells = []
     for metric in record.metrics:
-        original, degraded = value_of[metric.label, ORIGINAL], defaultdict(list)
+        original, degraded = series[metric.label][ORIGINAL].pooled(), defaultdict(list)
         for step in steps:
             if (value := series[metric.label][step.label].pooled()) is not None:
                 degraded[step.stem].append(value)
         found = {} if original is None else responses(original, degraded, metric.direction)
-        cells.append([Cell(found.get(damage)) for damage in damages])
+        cells.append([Cell(found.get(each)) for each in distortions])
     shown = {cell.value for line in cells for cell in line}
     notes = [f"{word.capitalize()}: {meaning}." for word, meaning in _MEANINGS.items() if word in shown]
     entries = entries_of(record, lay_out(selection_of(record, _STEPS)))
@@ -43,7 +43,7 @@ def audit_table(record: Record) -> Table:
         row_axis="metric",
         column_axis="damage",
         rows=[Heading(metric.label, metric.direction) for metric in record.metrics],
-        columns=[Heading(damage) for damage in damages],
+        columns=[Heading(each) for each in distortions],
         cells=cells,
         notes=[*([" ".join(notes)] if notes else []), *gap_notes(record, entries)],
         signatures=list(dict.fromkeys(row.signature for row in record.rows)),
