@@ -132,7 +132,7 @@ def test_a_run_that_is_called_score_is_still_matched_by_name(cli, study):
 
 def test_the_guide_to_ci_does_what_it_says(cli, tmp_path, monkeypatch):
     guide = (Path(__file__).parents[2] / "docs/guides/ci.md").read_text("utf-8")
-    save_baseline, worsen = re.findall(r"^fusebench ([^>\n]*)", guide, re.MULTILINE)
+    save_baseline, worsen = re.findall(r"^fusebench (compare [^>\n]*)", guide, re.MULTILINE)
     monkeypatch.chdir(tmp_path)
     Path("baseline.csv").write_text(cli(*shlex.split(save_baseline)).stdout)
     result = cli(*shlex.split(worsen))
