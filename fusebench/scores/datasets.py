@@ -18,10 +18,10 @@ def merged(records: Mapping[str, Record]) -> Record:
     if twice := [name for name, count in counts.items() if count > 1]:
         raise InputError(f"several runs have the data set {listed(map(quoted, twice))}; give each set once")
 
-    def joined(field: str) -> dict[str, Any]:
+    def joined(field: str) -> Any:
         return {key: item for run in runs for key, item in getattr(run, field).items()}
 
-    def each_once(field: str) -> list[Any]:
+    def each_once(field: str) -> Any:
         return list(dict.fromkeys(item for run in runs for item in getattr(run, field)))
 
     first, viewers = runs[0], [run.viewers for run in runs if run.viewers]
@@ -68,10 +68,9 @@ def _as_dataset(run: Record, name: str) -> Record:
         pictures=prefixed(run.pictures),
         groups=prefixed({frame: f"{name}/{group}" for frame, group in run.groups.items()}),
         failures=[replace(failure, scene=f"{name}/{failure.scene}") for failure in run.failures],
-        **{
-            field: [f"{name}: {line}" for line in getattr(run, field)]
-            for field in ("notes", "doubts", "remarks")
-        },
+        notes=[f"{name}: {line}" for line in run.notes],
+        doubts=[f"{name}: {line}" for line in run.doubts],
+        remarks=[f"{name}: {line}" for line in run.remarks],
     )
 
 

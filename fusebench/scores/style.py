@@ -166,7 +166,12 @@ def styled(record: Record) -> Record:
         viewers=record.viewers and replace(record.viewers, values=of_results(record.viewers.values)),
         seconds=of_results(record.seconds),
         pictures={
-            scene: replace(own, fused=of_methods(own.fused), maps=of_methods(own.maps))
+            scene: replace(
+                own,
+                fused=of_methods(own.fused),
+                maps=of_methods(own.maps),
+                predictions=of_methods(own.predictions),
+            )
             for scene, own in record.pictures.items()
         },
         failures=[

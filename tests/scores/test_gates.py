@@ -1,5 +1,6 @@
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -130,11 +131,14 @@ def test_a_run_that_is_called_score_is_still_matched_by_name(cli, study):
     assert cli("run", experiment(more="name: score"), "--baseline", "base.csv").exit_code == 2
 
 
-def test_the_guide_to_ci_does_what_it_says(cli, tmp_path, monkeypatch):
+def test_the_guide_to_ci_does_what_it_says(cli, study):
     guide = (Path(__file__).parents[2] / "docs/guides/ci.md").read_text("utf-8")
-    save_baseline, worsen = re.findall(r"^fusebench (compare [^>\n]*)", guide, re.MULTILINE)
-    monkeypatch.chdir(tmp_path)
-    Path("baseline.csv").write_text(cli(*shlex.split(save_baseline)).stdout)
-    result = cli(*shlex.split(worsen))
+    record, check = map(shlex.split, re.findall(r"^fusebench (compare [^>\n]*)", guide, re.MULTILINE))
+    for old, new in {"ir": "data/MSRS/ir", "vi": "data/MSRS/vi", "Max": "runs/v2/MSRS"}.items():
+        shutil.copytree(old, new)
+    Path("baseline.csv").write_text(cli(*record).stdout)
+    assert cli(*check).exit_code == 0
+    shutil.copytree("Mean", "runs/v2/MSRS", dirs_exist_ok=True)
+    result = cli(*check)
     assert result.exit_code == 1
     assert "gate failed: baseline: qabf of Ours was" in result.stderr

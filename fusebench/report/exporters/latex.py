@@ -167,7 +167,7 @@ def _key(name: str) -> str:
 def _tabular(bands: list[Table]) -> list[str]:
     widest = max(bands, key=lambda band: len(band.columns))
     alignment = "".join("l" if widest.is_text(column) else "r" for column in range(len(widest.columns)))
-    lines = []
+    lines: list[str] = []
     for band in bands:
         lines += [r"\midrule" if lines else r"\toprule", *_band(band)]
     lines.append(r"\bottomrule")
