@@ -5,10 +5,11 @@ import shlex
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import click
 
+from fusebench.api.colouring import check_colouring, save_coloured
 from fusebench.api.presenting import Statistics, tables_of
 from fusebench.api.running import Execution, RunOutcome, run_experiment
 from fusebench.cli import console
@@ -21,7 +22,7 @@ from fusebench.engine.diagnostics import Diagnostics
 from fusebench.experiment.from_flags import with_baseline
 from fusebench.experiment.spec import Experiment
 from fusebench.report.formats import render_all
-from fusebench.report.tables.of_run import all_tables, shown_tables
+from fusebench.report.tables.of_run import shown_tables, table_named
 from fusebench.report.tables.table import Table
 from fusebench.scores.record import Record
 from fusebench.scores.rows import ROW_FORMATS
@@ -42,10 +43,14 @@ class Batch:
     scheduler: str | None
     baseline: Path | None
     tolerance: float | None
+    table_flags: dict[str, Any]
+    colour_from: int | None = None
 
     def run(self, experiment: Experiment) -> None:
         statistics = self._statistics(experiment)
-        experiment = with_baseline(experiment, self.baseline, self.tolerance)
+        experiment = with_baseline(experiment, self.baseline, self.tolerance).styled(**self.table_flags)
+        if self.colour_from:
+            check_colouring(experiment, self.out, self.colour_from)
         if self.dry_run:
             return _dry_run(experiment)
         try:
@@ -60,6 +65,8 @@ class Batch:
                 )
             raise
         self._print(for_tables(run.record, self.form), run.statistics)
+        if self.colour_from and self.out:
+            console.note(save_coloured(self.out, self.colour_from))
         self._report_folder(run)
         return finish(run.record, experiment, self.form)
 
@@ -73,16 +80,19 @@ class Batch:
         if self.against is not None:
             from fusebench.report.tables.statistics import rival_label
 
-            against, names = rival_label(self.against, experiment.method_variants), [*names, "wilcoxon"]
+            against, names = (
+                rival_label(self.against, experiment.method_variants),
+                [*names, "wilcoxon", "swap"],
+            )
         if self.table in Statistics.NAMES and self.table not in (*own, *names):
-            if self.table == "wilcoxon":
-                raise InputError("the table wilcoxon needs --against METHOD")
+            if self.table in ("wilcoxon", "swap"):
+                raise InputError(f"the table {self.table} needs --against METHOD")
             names.append(self.table)
         return Statistics(tuple(name for name in names if name not in own), against)
 
     def _print(self, record: Record, extra: dict[str, Table]) -> None:
         if self.table is not None:
-            console.show([extra.get(self.table) or all_tables(record)[self.table]], self.form, self.headings)
+            console.show([self._chosen_table(record, extra, self.table)], self.form, self.headings)
         elif self.form in ROW_FORMATS:
             console.emit(ROW_FORMATS[self.form](record.rows))
             if extra:  # The rows must stay one table.
@@ -90,6 +100,16 @@ class Batch:
                 console.note(f"for these statistics as {self.form}, add --table {' or '.join(extra)}")
         else:
             console.show([*shown_tables(record), *extra.values()], self.form, self.headings)
+
+    def _chosen_table(self, record: Record, extra: dict[str, Table], name: str) -> Table:
+        if name == "efficiency" and self.form in ROW_FORMATS:  # These formats have no place for notes.
+            from fusebench.report.tables.efficiency import gaps_in_counts
+
+            console.notes(gaps_in_counts(record.methods))
+        if name in Statistics.NAMES and name not in (*extra, *(spec.name for spec in record.tables)):
+            hint = "swap tests mAP and mIoU, and wilcoxon and friedman test means over scenes"
+            raise InputError(f"the table {name} does not apply to these metrics; {hint}")
+        return extra.get(name) or table_named(record, name)
 
     def _report_folder(self, run: RunOutcome) -> None:
         if self.out:

@@ -31,7 +31,7 @@ class Command(click.Command):
         records = {
             max(option.opts, key=len).lstrip("-"): record
             for option in self.get_params(ctx)
-            if (record := option.get_help_record(ctx))
+            if isinstance(option, click.Option) and (record := option.get_help_record(ctx))
         }
         if len(records) <= _FEW_OPTIONS:
             return super().format_options(ctx, formatter)

@@ -112,7 +112,12 @@ def prints_to_stderr() -> Iterator[None]:
 def silence_libraries() -> None:
     """Mute Dask and the decoders, since we report once whatever goes wrong in them."""
     import logging
+    import warnings
 
+    from fusebench.images.formats import silence_decoders
+
+    silence_decoders()
+    warnings.filterwarnings("ignore", module="openpyxl")
     for name in ("distributed", "distributed.client"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
 

@@ -255,6 +255,12 @@ batch_options = all_of(
         metavar="HOW",
         help="Whether --out copies your images (copy, the default), or keeps only their paths (reference).",
     ),
+    click.option(
+        "--size",
+        metavar="WxH",
+        help="The image size at which --table efficiency counts operations (default: that of your images).",
+    ),
+    colour_option,
     datasets_option,
     scenes_option,
     click.option("--dry-run", is_flag=True, help="Check everything, and say what would be done."),

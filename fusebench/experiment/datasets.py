@@ -69,17 +69,21 @@ def joined(
     if scenes is not None:
         shares = scenes_by_dataset(scenes, {name: _names_in(part) for name, part in parts.items()}, base)
         parts = {name: parts[name].narrowed(share) for name, share in shares.items()}
-    datasets = {name: _prefixed(name, part) for name, part in parts.items()}
+    whole = union({name: _prefixed(name, part) for name, part in parts.items()})
+    return replace(whole, notes=[*whole.notes, *notes])
+
+
+def union(datasets: dict[str, Experiment]) -> Experiment:
+    """Make the whole experiment of its data sets, whose scenes already have the sets' names in front."""
     first, *others = every = list(datasets.values())
     _check_metrics(every)
-    notes = [*(each for part in every for each in part.notes), *notes]
     return replace(
         first,
         scenes=[scene for part in every for scene in part.scenes],
-        methods=_union([part.methods for part in every]),
-        metrics=_union([part.metrics for part in every]),
+        methods=_merged([part.methods for part in every]),
+        metrics=_merged([part.metrics for part in every]),
         unpaired=[failure for part in every for failure in part.unpaired],
-        notes=list({each.text: each for each in notes}.values()),
+        notes=list({each.text: each for part in every for each in part.notes}.values()),
         footnotes=[f"{name}: {footnote}" for name, part in datasets.items() for footnote in part.footnotes],
         source_names=first.source_names * all(part.source_names == first.source_names for part in others),
         datasets=datasets,
@@ -115,7 +119,7 @@ def _check_metrics(parts: Sequence[Experiment]) -> None:
             raise InputError(f"two data sets give the label {quoted(metric.label)} to different metrics")
 
 
-def _union(lists: Sequence[Sequence[Entry]]) -> list[Entry]:
+def _merged(lists: Sequence[Sequence[Entry]]) -> list[Entry]:
     """Merge lists by label. A new entry goes before the next one of its list that is known already."""
     order: list[str] = []
     entries: dict[str, Entry] = {}

@@ -205,5 +205,6 @@ def with_baseline(
     if not experiment.datasets:  # The baselines of earlier releases have none.
         experiment, rows = with_standard_metrics(experiment, rows)
     baseline = Baseline(str(file), rows, tolerance or 0.0)
-    baseline.check(scenes, experiment.method_variants, experiment.metric_variants)
+    datasets = {name: part.metric_variants for name, part in experiment.datasets.items()}
+    baseline.check(scenes, experiment.method_variants, experiment.metric_variants, datasets=datasets)
     return replace(experiment, baseline=baseline)

@@ -1,5 +1,6 @@
 """The options that commands, the experiment file and Python share, under the same names."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, Self, get_args
@@ -13,6 +14,7 @@ from fusebench.ops.bands.sensors import Protocol, parse_sensor
 from fusebench.scenes.input_options import InputOptions, by_role, parse_region
 
 Pictures = Literal["copy", "reference"]
+_LONGEST_SIDE = 16384
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +31,7 @@ class Options:
     scenes: str | Sequence[str] | None = None
     datasets: str | Sequence[str] | None = None
     pictures: str | None = None
+    size: str | None = None
     # The rest say how images are read.
     data_range: Any = None
     bands: Any = None
@@ -71,6 +74,16 @@ def one_of(kind: str, word: str | None, words: Sequence[str]) -> Any:
     if word is not None and word not in words:
         raise InputError(unknown(kind, str(word), words))
     return word
+
+
+def parse_size(text: str | None) -> tuple[int, int] | None:
+    """Read WIDTHxHEIGHT, and return the height and the width."""
+    if text is None:
+        return None
+    found = re.fullmatch(r"\s*([0-9]{1,5})\s*[xX×*]\s*([0-9]{1,5})\s*", text)
+    if not (found and all(1 <= int(side) <= _LONGEST_SIDE for side in found.groups())):
+        raise InputError(f"the size must be WIDTHxHEIGHT, from 1 to {_LONGEST_SIDE}, not {quoted(text)}")
+    return int(found[2]), int(found[1])
 
 
 def _limit(name: str, given: float | None, default: int) -> int:

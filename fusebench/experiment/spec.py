@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Self, TypeVar, get_args
+from typing import Any, Self, TypeVar, get_args
 
 from fusebench.core.diagnostics import Diagnostic
 from fusebench.core.errors import Problems, counted
 from fusebench.experiment.fusion import FusionMethod
-from fusebench.experiment.options import Options, Pictures, one_of
+from fusebench.experiment.options import Options, Pictures, one_of, parse_size
 from fusebench.metrics.choice import MetricChoice
 from fusebench.scenes.finder import SceneFinder
 from fusebench.scenes.input_options import InputOptions
@@ -17,6 +17,7 @@ from fusebench.scenes.scene import SavedResults, Scene
 from fusebench.scenes.subset import wanted_scenes
 from fusebench.scores.gates import Baseline, Requirement, Verdict, requirement
 from fusebench.scores.record import Failure, MetricVariant, Record, TableSpec, TableStyle, Variant, Viewers
+from fusebench.scores.style import table_style
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Experiment:
     source_names: list[str] = field(default_factory=list)
     strict: bool = False  # If it is set, a doubt fails the run.
     pictures: Pictures = "copy"
+    size: tuple[int, int] | None = None  # A network's cost is counted at this height and width.
     # Each data set is an experiment of its own. This one then has the union of their scenes, methods and
     # metrics, and alone has tables, gates and notes.
     datasets: dict[str, "Experiment"] = field(default_factory=dict)
@@ -64,14 +66,18 @@ class Experiment:
 
     def completed(self, finder: SceneFinder, options: Options) -> Self:
         """Add what the finder has found out, and the options that only the engine reads."""
+        results = self.saved_results
+        scenes = [finder.apart_from(results, scene) for scene in self.scenes]
+        finder.note_stack_sizes(scenes)
         return replace(
             self,
-            scenes=[finder.apart_from(self.saved_results, scene) for scene in self.scenes],
+            scenes=scenes,
             unpaired=finder.unpaired,
             notes=finder.notes,
             footnotes=finder.footnotes,
             source_names=finder.source_names or (["pan", "ms"] if self.input_options.sensor else []),
             strict=bool(options.strict),
+            size=parse_size(options.size),
             pictures=one_of("way to keep pictures", options.pictures, get_args(Pictures)) or "copy",
         )
 
@@ -93,7 +99,12 @@ class Experiment:
 
     def requirement(self, text: str) -> Requirement:
         """Parse a gate, and refuse one that names nothing in this experiment."""
-        return requirement(text, self.method_variants, self.metric_variants)
+        return requirement(text, self.method_variants, self.metric_variants, datasets=list(self.datasets))
+
+    def styled(self, **flags: Any) -> Self:
+        """Add the user's wishes for the tables, whose names are checked now and not after the run."""
+        variants = self.method_variants, self.metric_variants
+        return replace(self, style=table_style(*variants, list(self.datasets), base=self.style, **flags))
 
     @property
     def saved_results(self) -> list[SavedResults]:

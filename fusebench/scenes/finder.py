@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fusebench.core.diagnostics import Diagnostic, note
-from fusebench.core.errors import InputError, Problems, counted
+from fusebench.core.errors import InputError, Problems, counted, listed
 from fusebench.scenes.groups import Group, frames_in, group_of, is_blank, is_folder, is_group, planes_in
-from fusebench.scenes.input_options import InputOptions
+from fusebench.scenes.input_options import REFERENCE, InputOptions
 from fusebench.scenes.inputs import Input, expand_home, split_array
 from fusebench.scenes.pairing.datasets import DATASET, exists, in_subfolder, label_of
 from fusebench.scenes.pairing.results import find_results
@@ -35,6 +35,8 @@ class SceneFinder:
     _names: list[str] = field(default_factory=list)  # It has the unpaired scenes too, to claim their files.
     _groups: dict[str, Group] = field(default_factory=dict)
     _from_folders: set[Input] = field(default_factory=set)  # These only lie in a stack's folder.
+    # Each source of a stack maps to the folder or file that holds it, and to a hyperstack's depth.
+    _stacked: dict[Input, tuple[Input, int | None]] = field(default_factory=dict)
     _sources: set[Path] = field(default_factory=set)
 
     def scenes(self, sources: Sequence[str], reference: str | None) -> list[Scene]:
@@ -143,11 +145,65 @@ class SceneFinder:
             self.notes.append(_NOT_A_SOURCE)
         return replace(scene, images=tuple(item for item in scene.images if item not in outsiders))
 
+    def note_stack_sizes(self, scenes: Sequence[Scene]) -> None:
+        """Say how many sources the stacks have, since a stray file among them changes every value."""
+        counts = [len(scene.images) for scene in scenes if scene.images and scene.images[0] in self._stacked]
+        if counts:
+            span = f"{min(counts)} to {max(counts)}" if min(counts) < max(counts) else str(counts[0])
+            text = (
+                "the stack has {sources} sources"
+                if len(counts) == 1
+                else "{count} stacks have {sources} sources"
+            )
+            self.notes.append(note("stack size", text, count=len(counts), sources=span))
+
     def _layers(self, item: Input) -> list[Input]:
-        reading = self.input_options.reading("1")
+        """Return the images in a folder or a file. Those of a hyperstack may form several stacks."""
+        reading, depth = self.input_options.reading("1"), None
         layers = frames_in(item, reading) if is_group(item, reading) else planes_in(item, reading)
-        self._from_folders.update(layers if is_folder(item) else ())
+        if is_folder(item):
+            layers = self._without_our_results(item, layers)
+            self._from_folders.update(layers)
+        elif len(layers) > 1 and (info := item.read_info(reading)) and (depth := info.stack_depth) == 1:
+            raise InputError(f"{item.name} has times or positions but no Z axis, so it holds no stack")
+        self._stacked |= dict.fromkeys(layers, (item, depth))
         return layers
+
+    def _without_our_results(self, folder: Input, layers: list[Input]) -> list[Input]:
+        """Skip what `fuse` has saved into a stack's folder, unless the stack consists of such images."""
+        ours = [item for item in layers if self._is_fused(item)]
+        if not ours or len(layers) - len(ours) < 2:
+            return layers
+        text = "{folder}: skipped {files}, which fusebench made by fusion"
+        files = listed(Path(item.name).name for item in ours)
+        self.notes.append(note("result in stack", text, folder=folder.name, files=files))
+        return [item for item in layers if item not in ours]
+
+    def _is_fused(self, item: Input) -> bool:
+        try:
+            info = item.read_info(self.input_options.reading("1"))
+        except InputError:  # It fails later, with its scene.
+            return False
+        return info is not None and info.metadata.is_fused
+
+    def _as_z_stacks(self, whole: Scene) -> Group | None:
+        """Make a group of a hyperstack that has a Z stack for each time or position."""
+        file, depth = self._stacked.get(whole.images[0], (None, None)) if whole.images else (None, None)
+        if not (file and depth) or len(whole.images) == depth:
+            return None
+        stacks = [whole.images[start : start + depth] for start in range(0, len(whole.images), depth)]
+        frames = {
+            str(n + 1): Scene(f"{whole.name}/{n + 1}", images, group=whole.name, position=n)
+            for n, images in enumerate(stacks)
+        }
+        if whole.reference:
+            references = frames_in(whole.reference, self.input_options.reading(REFERENCE))
+            if len(references) != len(frames):
+                raise InputError(f"{whole.reference.name} needs a frame for each of the {len(frames)} stacks")
+            frames = {
+                n: replace(frames[n], reference=each) for n, each in zip(frames, references, strict=True)
+            }
+        return Group(whole.name, file, frames)
 
     def _accept(self, found: FoundScenes) -> list[Scene]:
         self.notes += found.notes
@@ -156,7 +212,10 @@ class SceneFinder:
         return list(found.scenes.values())
 
     def _frames(self, whole: Scene) -> list[Scene]:
-        if (group := group_of(whole, self.input_options, in_batch=len(self._names) > _FEW_SCENES)) is None:
+        in_batch = len(self._names) > _FEW_SCENES
+        if (
+            group := self._as_z_stacks(whole) or group_of(whole, self.input_options, in_batch=in_batch)
+        ) is None:
             return [whole]
         self._groups[whole.name] = group
         self.notes += group.notes

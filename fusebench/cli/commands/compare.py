@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from fusebench.cli import options
-from fusebench.cli.style_options import headings_option
+from fusebench.cli.style_options import headings_option, table_options
 
 
 @click.command("compare", short_help="Score folders of results and rank the methods.")
@@ -28,6 +28,7 @@ from fusebench.cli.style_options import headings_option
 @options.metric_options
 @options.format_option
 @headings_option
+@table_options
 @options.batch_options
 @options.gate_options
 @options.image_options

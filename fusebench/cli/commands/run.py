@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from fusebench.cli import options
-from fusebench.cli.style_options import headings_option
+from fusebench.cli.style_options import headings_option, table_options
 
 
 @click.command("run", short_help="Run an experiment file, or a bundled experiment.")
@@ -21,6 +21,7 @@ from fusebench.cli.style_options import headings_option
 @options.metric_options
 @options.format_option
 @headings_option
+@table_options
 @options.batch_options
 @options.gate_options
 @options.image_options

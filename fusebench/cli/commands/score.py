@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from fusebench.cli import console, options
-from fusebench.cli.style_options import headings_option
+from fusebench.cli.style_options import digits_option, headings_option
 from fusebench.core.cells import Format
 
 
@@ -15,6 +15,7 @@ from fusebench.core.cells import Format
 @options.metric_options
 @options.format_option
 @headings_option
+@digits_option
 @click.option(
     "--maps", type=options.PATH, metavar="DIR", help="Write each local quality map here, as .png and .npy."
 )
@@ -30,6 +31,7 @@ def command(
     maps: Path | None,
     baseline: Path | None,
     tolerance: float | None,
+    table_flags: dict[str, Any],
     **flags: Any,
 ) -> None:
     """Score the last image as a fusion of the others.
@@ -50,7 +52,7 @@ def command(
     from fusebench.scores.rows import ROW_FORMATS
 
     experiment = one_result(images[:-1], images[-1], reference, Options(**flags))
-    experiment = with_baseline(experiment, baseline, tolerance, one_result=True)
+    experiment = with_baseline(experiment, baseline, tolerance, one_result=True).styled(**table_flags)
     if maps:
         check_maps(experiment, maps)
     record = run_experiment(experiment, Execution(jobs=None)).record

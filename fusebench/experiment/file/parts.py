@@ -13,7 +13,7 @@ from fusebench.experiment.file.entries import MAX_METRICS, MethodReader, read_me
 from fusebench.experiment.file.layouts import in_dataset, with_paths_chosen
 from fusebench.experiment.file.scenes import read_scenes, source_places
 from fusebench.experiment.file.schema import DatasetKeys, FileKeys, SceneKeys
-from fusebench.experiment.options import Options
+from fusebench.experiment.options import Options, parse_size
 from fusebench.experiment.spec import Experiment, MethodEntry
 from fusebench.metrics.channels import CHANNELS
 from fusebench.metrics.registry import METRICS
@@ -22,7 +22,7 @@ from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.pairing.datasets import exists
 from fusebench.scenes.scene import Scene
 
-_OPTION_KEYS = [*(field.name for field in fields(InputOptions)), "strict", "pictures"]
+_OPTION_KEYS = [*(field.name for field in fields(InputOptions)), "strict", "pictures", "size"]
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,10 @@ class PartReader:
 
     @property
     def is_absent(self) -> bool:
-        """Tell whether the set is optional, and the user has none of its sources."""
-        return self.own.optional and not any(exists(p, self.file.base) for p in source_places(self.sources))
+        """Tell whether the set is optional, and the user lacks its first source."""
+        return self.own.optional and not all(
+            exists(p, self.file.base) for p in source_places(self.sources)[:1]
+        )
 
     def read(self, all_datasets: Sequence[str] = ()) -> Experiment:
         keys, checker = self.keys, self.file.checker
@@ -126,6 +128,7 @@ class PartReader:
             with self._at(key):
                 with_key = Options(**{key: getattr(self.keys, key)}).over(valid)
                 with_key.input_options()
+                parse_size(with_key.size)
                 valid = with_key
         return flags.over(valid)
 

@@ -13,7 +13,7 @@ from fusebench.experiment.file.bundled import FOLDER, locate, needs_data
 from fusebench.experiment.file.checker import Checker
 from fusebench.experiment.file.parts import File, PartReader
 from fusebench.experiment.file.scenes import source_places
-from fusebench.experiment.file.schema import SubjectiveKeys, TableKeys, as_list
+from fusebench.experiment.file.schema import StyleKeys, SubjectiveKeys, TableKeys, as_list
 from fusebench.experiment.options import Options
 from fusebench.experiment.spec import Experiment
 from fusebench.scenes.pairing.datasets import DATASET
@@ -149,6 +149,7 @@ class _Reader:
                 experiment.requirements.append(experiment.requirement(text))
 
         names, opinions = set(), None if self.keys.subjective is None else Viewers("score", {})
+        datasets = {scene.name: scene.dataset for scene in experiment.scenes if scene.dataset}
         flags = self.options
         is_narrowed = flags.metrics or flags.block_size or flags.profile or flags.scenes or flags.datasets
         for index, entry in enumerate(self.keys.tables):
@@ -157,7 +158,7 @@ class _Reader:
                 if spec.name in names:
                     raise InputError(f"two tables are named {quoted(spec.name)}")
                 names.add(spec.name)
-                problems = select(spec, scenes, *variants, opinions).problems if valid else []
+                problems = select(spec, scenes, *variants, opinions, datasets).problems if valid else []
                 if problems and is_narrowed:
                     text = "the table {name} is left out with these options: {why}"
                     experiment.notes.append(note("table left out", text, name=spec.name, why=problems[0]))
@@ -165,6 +166,16 @@ class _Reader:
                 for problem in problems:
                     checker.report(("tables", index), problem)
                 experiment.tables.append(spec)
+        if self.keys.style is not None:
+            with checker.at("style"):
+                style = checker.keys(StyleKeys, self.keys.style, ("style",))
+                try:
+                    experiment = experiment.styled(**style.model_dump(by_alias=True)) if valid else experiment
+                except InputError as error:
+                    if not is_narrowed:
+                        raise
+                    text = "the file's style is left out with these options: {why}"
+                    experiment.notes.append(note("style left out", text, why=str(error)))
         return replace(experiment, viewers=viewers)
 
 

@@ -78,6 +78,7 @@ class FileKeys(SharedKeys):
     require: Annotated[list[str], BeforeValidator(as_list)] = []
     tables: Entries = []
     style: Any = None
+    size: str | None = None
 
 
 class SceneKeys(Closed):
@@ -120,10 +121,10 @@ class SubjectiveKeys(Closed):
 class StyleKeys(Closed):
     digits: Any = ()
     rename: Any = ()
-    methods: Texts | tuple[()] = ()
+    methods: Texts = Field([], serialization_alias="choice")
     cite: Any = ()
     marks: str | None = None
-    set_layout: str | None = None
+    set_layout: str | None = Field(None, serialization_alias="layout")
 
 
 class TableKeys(Open):
