@@ -47,4 +47,5 @@ def save_coloured(out: Path, number: int) -> str:
                 folder.write(f"{FOLDER}/{methods[picture.caption]}/{path}.png", data, key=f"colour {number}")
                 saved, changed = saved + 1, changed + (coloured is not grey)
     rest = "; the others have colour already, or their source has none" if changed < saved else ""
-    return f"saved in {out / FOLDER}: {changed:,} of {counted(saved, 'result')} got source {number}'s colour{rest}"
+    count = f"{changed:,} of {counted(saved, 'result')}"
+    return f"saved in {out / FOLDER}: {count} got the colour of source {number}{rest}"

@@ -113,7 +113,8 @@ class Fusion:
             _refuse_other_frames(output, paths)
         else:
             check_suffix(output, group=self.is_group)
-        refuse_overwriting([item.source for scene in self._scenes for item in scene.inputs], paths)
+        inputs = (item for scene in self._scenes for item in scene.inputs)
+        refuse_overwriting([file.source for item in inputs for file in item.band_files or [item]], paths)
         frames = self.frames()
         if self.is_group and not is_folder:
             first = next(frames)  # The first frame brings the metadata.

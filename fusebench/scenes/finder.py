@@ -6,7 +6,16 @@ from pathlib import Path
 
 from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError, Problems, counted, listed
-from fusebench.scenes.groups import Group, frames_in, group_of, is_blank, is_folder, is_group, planes_in
+from fusebench.scenes.groups import (
+    Group,
+    frames_in,
+    group_of,
+    is_blank,
+    is_folder,
+    is_group,
+    planes_in,
+    with_bands_joined,
+)
 from fusebench.scenes.input_options import REFERENCE, InputOptions
 from fusebench.scenes.inputs import Input, expand_home, split_array
 from fusebench.scenes.pairing.datasets import DATASET, exists, in_subfolder, label_of
@@ -85,8 +94,10 @@ class SceneFinder:
                 self.unpaired.append(Failure(whole.name, "", str(error), error.kind))
                 causes.append(str(error))
                 continue
-            scenes += shown
+            scenes += [with_bands_joined(frame, self.input_options) for frame in shown]
             blank += len(frames) - len(shown)
+        if scenes and len(self.source_names or ()) > scenes[0].source_count:  # Bands' files were joined.
+            self.source_names = []
         if causes and not scenes:
             raise Problems(causes)
         self.footnotes += [f"Left out: {counted(blank, 'blank slice')}."] * bool(blank)

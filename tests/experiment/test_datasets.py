@@ -56,7 +56,7 @@ def test_a_method_that_lacks_the_first_set_keeps_its_place(cli):
 
 
 @pytest.mark.parametrize(
-    "place, label",
+    ("place", "label"),
     [
         ("out/{dataset}/Ours", "Ours"),
         ("out/Ours_{dataset}", "Ours"),
@@ -75,7 +75,7 @@ def test_the_set_may_stand_anywhere_in_a_place(cli, place, label):
 
 
 @pytest.mark.parametrize(
-    "arguments, words",
+    ("arguments", "words"),
     [
         ((*SOURCES, "runs/v2/TNO"), "does not say which data set is where"),
         ((*SOURCES, "runs/v3/{dataset}"), "matches nothing"),
@@ -101,7 +101,7 @@ def test_a_set_that_lacks_a_source_fails_and_one_that_lacks_both_is_named(cli):
 
 
 @pytest.mark.parametrize(
-    "flags, scenes",
+    ("flags", "scenes"),
     [
         (("--datasets", "tno,MSRS"), ["TNO/1", "MSRS/1", "MSRS/2"]),
         (("--scenes", "MSRS/1,7"), ["MSRS/1", "Road_Scene/7"]),
@@ -120,7 +120,7 @@ def test_common_scenes_are_found_within_each_set(cli):
 
 
 @pytest.mark.parametrize(
-    "text, label", [("lr=0.1/out", "out"), ("w/o SE=lr=0.1/out", "w/o SE"), ("α=2=runs/v2/TNO", "α=2")]
+    ("text", "label"), [("lr=0.1/out", "out"), ("w/o SE=lr=0.1/out", "w/o SE"), ("α=2=runs/v2/TNO", "α=2")]
 )
 def test_a_path_that_exists_wins_over_a_label(cli, text, label):
     shutil.copytree("runs/v2/TNO", "lr=0.1/out")
@@ -169,8 +169,16 @@ metrics: [sd]
 
 
 def test_a_sets_problems_are_listed_with_their_lines(cli):
-    text = "methods: [mean]\ndatasets:\n  A: [data/TNO/ir, data/TNO/vis]\n  B:\n    folders: [data/TNO/ir, data/TNO/vi]\n"
-    result = run(cli, text + "    metrics: [qabff]\n    rnage: 3\n  C/D: {}\n")
+    text = """methods: [mean]
+datasets:
+  A: [data/TNO/ir, data/TNO/vis]
+  B:
+    folders: [data/TNO/ir, data/TNO/vi]
+    metrics: [qabff]
+    rnage: 3
+  C/D: {}
+"""
+    result = run(cli, text)
     lines = [line.split("line ")[1].split(":")[0] for line in result.stderr.splitlines()[1:]]
     assert (result.exit_code, lines) == (2, ["3", "6", "7", "8"])
 
