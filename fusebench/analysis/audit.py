@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from fusebench.analysis.distortions import Distortion, distortions
+from fusebench.analysis.distortions import Distortion, clip_distortions, distortions
 from fusebench.core.diagnostics import note
 from fusebench.core.directions import Direction, merit
 from fusebench.core.errors import InputError
@@ -27,42 +27,53 @@ from fusebench.scenes.scene import SavedResults
 from fusebench.scores.record import Variant
 
 ORIGINAL = "unspoilt"  # Users read this label by program.
+MOST_FRAMES = 16  # Each of a clip's frames is scored 13 times, and all are held in memory.
 NEGLIGIBLE = 0.02
 _ROUNDING = 1e-9
 
 Response = Literal["notices", "blind", "mixed", "rewards"]
 
 
+def is_clip(experiment: Experiment) -> bool:
+    return len(experiment.scenes) > 1 and not experiment.scenes[0].is_volume
+
+
 def with_distortions(experiment: Experiment) -> Experiment:
-    """Add the degraded copies of an experiment's one result as further methods."""
+    """Add the degraded copies of an experiment's one result, a picture or a clip, as further methods."""
     check(experiment)
-    scene, given, input_options = experiment.scenes[0], experiment.methods[0], experiment.input_options
-    if input_options.keeps_bands:
+    scenes, given, options = experiment.scenes[:MOST_FRAMES], experiment.methods[0], experiment.input_options
+    if options.keeps_bands:
         raise InputError(
             "audit degrades grey or colour pictures; for a sensor's pair, compare a method with a degraded "
             "one, such as gsa:degrade=gaussian_noise"
         )
-    if len(experiment.scenes) > 1:
-        raise InputError(
-            "audit degrades one picture; choose a frame with --scenes, as in --scenes " + scene.name
+    if len(scenes) > 1 and not is_clip(experiment):
+        raise InputError(f"audit degrades one slice of a volume; choose it, as in --scenes {scenes[0].name}")
+    frames, notes = {}, []
+    for scene in scenes:
+        file = experiment.first_result(scene)
+        frames[scene.name], _, placed = SceneImages(scene, options).align_result(
+            file.load(options.reading(FUSED))
         )
-    result, _, placed = SceneImages(scene, input_options).align_result(
-        experiment.first_result(scene).load(input_options.reading(FUSED))
-    )
-    images = [*placed, result]
-    notes = [each.about(image.name) for image in images for each in image.notes]
-    notes += [
-        each.about(result.name) for each in Inspector(images[: scene.source_count]).inspect(result).doubts
-    ]
+        if scene is scenes[0]:  # A clip's other frames would repeat these notes.
+            first, sources = frames[scene.name], list(placed)[: scene.source_count]
+            notes += [each.about(image.name) for image in (*placed, first) for each in image.notes]
+            notes += [each.about(first.name) for each in Inspector(sources).inspect(first).doubts]
+    if len(scenes) < len(experiment.scenes):
+        cut = "audit uses the first {count} frames; --scenes chooses others"
+        notes.append(note("first frames", cut, count=len(scenes)))
     methods = [replace(given, variant=replace(given.variant, stem=ORIGINAL))]
-    for distortion in distortions([source.data / 255 for source in images[: scene.source_count]]):
-        copies = list(_degraded_copies(distortion, images[-1], scene.name, input_options.reading(SAVED)))
+    kinds = (
+        clip_distortions(len(scenes)) if is_clip(experiment) else distortions([s.data / 255 for s in sources])
+    )
+    for distortion in kinds:
+        copies = list(_degraded_copies(distortion, frames, options.reading(SAVED)))
         if not copies:
             unused = "{name} is left out, as it changes no pixel of this result"
             notes.append(note("no effect", unused, name=distortion.name))
         methods += copies
-    metrics = [metric_entry(entry.choice, input_options, methods) for entry in experiment.metrics]
-    return replace(experiment, name="audit", methods=methods, metrics=metrics, notes=notes)
+    metrics = [metric_entry(entry.choice, options, methods) for entry in experiment.metrics]
+    return replace(experiment, name="audit", scenes=scenes, methods=methods, metrics=metrics, notes=notes)
 
 
 def responses(
@@ -90,14 +101,24 @@ def _response(gains: list[float], margin: float) -> Response:
 
 
 def _degraded_copies(
-    distortion: Distortion, result: Image, scene: str, reading: ReadOptions
+    distortion: Distortion, frames: Mapping[str, Image], reading: ReadOptions
 ) -> Iterator[MethodEntry]:
     """Each copy is rounded as a saved result would be. A step that then changes no pixel is left out."""
-    intact = quantise(result.data, [result], reading)
+    images = list(frames.values())
+    intact = [quantise(image.data, images, reading) for image in images]
+    has_colour = any(image.is_colour for image in images)  # A colour clip may have a grey frame.
+    clip = (
+        np.array([np.dstack([i.data] * 3) if has_colour and not i.is_colour else i.data for i in images])
+        / 255
+    )
     for step in distortion.steps:
-        stored = quantise(255 * distortion.apply(result.data / 255, step), [result], reading)
-        if not np.array_equal(stored, intact):
+        degraded = distortion.apply(clip, step) if len(clip) > 1 else [distortion.apply(clip[0], step)]
+        stored = [quantise(255 * frame, images, reading) for frame in degraded]
+        if not all(map(np.array_equal, stored, intact)):
             settings = {distortion.parameter: show(step)}
             variant = Variant(name="files", stem=distortion.name, settings=settings, parameters=settings)
-            copy = Input(EncodedFile(variant.label, encode(stored)), variant.label, is_saved_by_us=True)
-            yield MethodEntry(variant, Saved(SavedResults(variant.label, {scene: copy})))
+            files = {
+                scene: Input(EncodedFile(variant.label, encode(frame)), variant.label, is_saved_by_us=True)
+                for scene, frame in zip(frames, stored, strict=True)
+            }
+            yield MethodEntry(variant, Saved(SavedResults(variant.label, files)))

@@ -1,11 +1,11 @@
-"""Ways to degrade a fused image, each in three steps. Images are on the 0..1 scale, grey or colour."""
+"""Ways to degrade a fused image, each in three steps. Images are on 0..1, and a clip is an array of them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import gaussian_filter, shift
 
 from fusebench.kernels.plane import Array, Plane
 from fusebench.methods.degradations import gaussian_noise, salt_pepper, speckle
@@ -39,6 +39,16 @@ def distortions(sources: Sequence[Array]) -> list[Distortion]:
     ]
 
 
+def clip_distortions(length: int) -> list[Distortion]:
+    """The last step of freezing shows the first frame throughout."""
+    return [
+        Distortion("flicker", "gain", (0.01, 0.03, 0.1), flickering),
+        Distortion("jitter", "pixels", (0.25, 0.5, 1), jittering),
+        Distortion("lag", "frames", (1, 2, 4), lagging),
+        Distortion("freezing", "frames", (*(held for held in (2, 4) if held < length), length), freezing),
+    ]
+
+
 def blurred(image: Array, sigma: float) -> Array:
     return gaussian_filter(image, sigma, axes=(0, 1))
 
@@ -67,6 +77,29 @@ def faded_into(source: Array, image: Array, share: float) -> Array:
     """A share of 1 is the source alone. Where either has colour, so has the blend."""
     blend = share * np.atleast_3d(source) + (1 - share) * np.atleast_3d(image)
     return blend if blend.shape[2] == 3 else blend[..., 0]
+
+
+def flickering(clip: Array, gain: float) -> Array:
+    """Make the frames brighter and darker in turn."""
+    return np.array([frame * (1 + gain * (-1) ** time) for time, frame in enumerate(clip)])
+
+
+def jittering(clip: Array, pixels: float) -> Array:
+    """Move each frame this far, in a random direction."""
+    angles = np.random.default_rng(SEED).uniform(0, 2 * np.pi, len(clip))
+    steps = pixels * np.stack([np.sin(angles), np.cos(angles), 0 * angles], axis=1)
+    return np.array(
+        [shift(x, step[: x.ndim], order=1, mode="nearest") for x, step in zip(clip, steps, strict=True)]
+    )
+
+
+def lagging(clip: Array, frames: float) -> Array:
+    return clip[np.maximum(np.arange(len(clip)) - int(frames), 0)]
+
+
+def freezing(clip: Array, frames: float) -> Array:
+    """Show each frame for as long as this many, and drop those in between."""
+    return clip[np.arange(len(clip)) // int(frames) * int(frames)]
 
 
 def _noise(degrade: Callable[..., Array], parameter: str, steps: tuple[float, ...]) -> Distortion:

@@ -1,28 +1,23 @@
 """What `identify` found, as a table and in words."""
 
 import math
-from collections.abc import Iterator
+import shlex
+from collections.abc import Iterator, Sequence
 
 from fusebench.analysis.identifying.explanations import Explanation
 from fusebench.analysis.identifying.hypotheses import Hypothesis
+from fusebench.analysis.identifying.network import Attempt
 from fusebench.analysis.identifying.outcome import Identification
 from fusebench.analysis.identifying.reported import ReportedValue
 from fusebench.analysis.identifying.settings import MetricSetting
-from fusebench.core.errors import counted
+from fusebench.core.errors import counted, listed
 from fusebench.core.parameters import join_call
 from fusebench.metrics.profiles import STANDARD
 from fusebench.metrics.profiles.profile import ROUNDING
-from fusebench.report.tables.table import Cell, Heading, Table
+from fusebench.metrics.registry import METRICS
+from fusebench.report.tables.table import Cell, Heading, Table, applying
 
 Section = tuple[str, list[str]]  # A section is a sentence and the items under it.
-
-USUAL_CAUSES = [
-    "The value is a mean over other scenes than these, or over more of them.",
-    "The result was scored before it was rounded to 8 bits or saved as JPEG, or it came from other weights.",
-    "The images were cropped or resized to fit a network.",
-    "The script scored pixels in 0..1, the Y of YCbCr (16..235), or R and B in each other's place.",
-    "The script is one that we do not know, or the value was copied from another paper.",
-]
 
 
 def findings_table(found: Identification) -> Table:
@@ -104,9 +99,33 @@ def sections(found: Identification) -> Iterator[Section]:
             for printed in found.misses
             if MetricSetting(printed.metric) in found.reasons
         ]
-        yield "The usual causes:", [*reasons, *USUAL_CAUSES]
+        lead = "The matched values show that this is the paper's result. " if found.confirmed else ""
+        causes = _causes(found) if len(reasons) < len(found.misses) else []
+        yield f"{lead}The usual causes:", [*reasons, *causes]
     means = f", on the means of {found.scenes:,} scenes" if found.scenes > 1 else ""
     yield f"Tried {counted(found.tried, 'setting')}{means}.", []
+
+
+def _causes(found: Identification) -> list[str]:
+    """List what may explain a miss, but for what the sure matches rule out."""
+    is_same_result = bool(found.confirmed)
+    are_same_sources = any("sources" in METRICS[metric].inputs for metric in found.confirmed)
+    uses_sources = any("sources" in METRICS[printed.metric].inputs for printed in found.misses)
+    may_be_colour = found.has_colour and not is_same_result
+    return applying(
+        {
+            "The value is a mean over other scenes than these, or over more of them.": not is_same_result,
+            "The result was scored before it was rounded to 8 bits or saved as JPEG, or it came from other "
+            "weights.": not is_same_result,
+            "The images were cropped or resized to fit a network.": not is_same_result,
+            "The sources were other files than these.": is_same_result
+            and uses_sources
+            and not are_same_sources,
+            "The script scored the Y of YCbCr (16..235), or swapped R and B.": may_be_colour,
+            "That metric's script is one that we do not know, or it scored pixels in 0..1.": True,
+            "The value was mistyped, or copied from another paper.": True,
+        }
+    )
 
 
 def _differences(found: Identification) -> Iterator[str]:
@@ -128,3 +147,51 @@ def warnings(found: Identification) -> Iterator[str]:
                 f"{names} could match by chance, as {odds} numbers of this size and precision would; "
                 "give more digits, or more metrics"
             )
+
+
+def network_verdict(model: str, attempts: Sequence[Attempt]) -> list[str]:
+    """Say which settings give the saved result, or that none do."""
+    best = attempts[0]
+    call = shlex.quote(join_call("onnx", {"model": model, **best.changes}))
+    error = (
+        f"The mean error is {best.mean:.3f} grey levels and the largest {best.largest:.0f}; "
+        f"{math.floor(1000 * best.equal) / 10:.1f}% of the values are equal."
+    )
+    if not best.matches:
+        return [
+            f"No settings reproduce this result. The nearest are {call}.",
+            f"{error} A match may be off by {best.allowed:.2g} on average.",
+            "Check that these are the authors' weights and sources.",
+            "If their script has another step, such as resizing, put it into the model before you export it.",
+        ]
+    ties = [each.changes for each in attempts if each.mean == best.mean]
+    open_names = dict.fromkeys(
+        n for tie in ties for n in tie | best.changes if tie.get(n) != best.changes.get(n)
+    )
+    lines = [f"These settings {'' if best.is_exact else 'nearly '}reproduce the result:"]
+    lines += [f"  --method {call}", error]
+    if not best.is_exact:
+        lines.append("Another decoder, a rounded luma or another kind of padding can leave such an error.")
+    if open_names:
+        lines.append(f"This scene does not decide {listed(open_names)}: other values give the same error.")
+    if "pad" not in open_names:
+        lines.append("Any pad that gives the same padded size fits too; a scene of another size can tell.")
+    return lines
+
+
+def attempts_table(attempts: Sequence[Attempt]) -> Table:
+    """Tabulate the best few attempts."""
+    shown = attempts[:5]
+    matches = ["yes" if each.is_exact else "nearly" if each.matches else "no" for each in shown]
+    return Table(
+        name="identify",
+        title="",
+        row_axis="settings",
+        column_axis="",
+        rows=[Heading(join_call("onnx", each.changes)) for each in shown],
+        columns=[Heading(column) for column in ("mean_error", "largest_error", "match")],
+        cells=[
+            [Cell(each.mean, digits=".3f"), Cell(each.largest, digits=".0f"), Cell(match)]
+            for each, match in zip(shown, matches, strict=True)
+        ],
+    )

@@ -71,7 +71,7 @@ def test_every_formula_serves_a_toolbox():
         for profile in map(load_profile, TOOLBOXES)
         for name in profile.metrics
     }
-    assert set(CALLS) <= used
+    assert set(CALLS) - used == {"qabf:formula=petrovic"}  # It is met in papers, but in none of the toolboxes.
 
 
 @pytest.mark.parametrize("call", CALLS)

@@ -6,7 +6,13 @@ from dataclasses import dataclass
 from itertools import product
 
 from fusebench.analysis.identifying.reported import ReportedValue
-from fusebench.analysis.identifying.settings import COLOUR_RULES, MetricSetting, combinations, mistaken_for
+from fusebench.analysis.identifying.settings import (
+    COLOUR_RULES,
+    SAME_ON_GREY,
+    MetricSetting,
+    combinations,
+    mistaken_for,
+)
 from fusebench.metrics.choice import choose
 from fusebench.metrics.profiles import STANDARD, Profile, bundled_profiles
 from fusebench.metrics.profiles.profile import ROUNDING
@@ -58,17 +64,26 @@ def profiles(
         yield Hypothesis(settings, profile, channels, swapped)
 
 
-def varied_profiles(wanted: Sequence[ReportedValue]) -> Iterator[Hypothesis]:
+def varied_profiles(wanted: Sequence[ReportedValue], *, has_colour: bool) -> Iterator[Hypothesis]:
     """Yield each profile under each colour rule, with the sources in either order."""
     for swapped, channels in product((False, True), (None, *COLOUR_RULES)):
-        if swapped or channels:
+        if (swapped or channels) and (has_colour or channels not in (*SAME_ON_GREY, "luma")):
             yield from profiles(wanted, channels, swapped)
 
 
-def mixed(wanted: Sequence[ReportedValue]) -> Iterator[Hypothesis]:
-    return (Hypothesis({printed: each}) for printed in wanted for each in combinations(printed.metric))
+def mixtures(wanted: Sequence[ReportedValue], *, has_colour: bool) -> list[Hypothesis]:
+    """List each value's settings, and those of the metrics that are mistaken for its own, simplest first."""
+    found = [
+        Hypothesis({printed: setting})
+        for printed in wanted
+        for metric in (printed.metric, *mistaken_for(printed.metric))
+        for setting in combinations(metric)
+        if has_colour or setting.colour_rule not in SAME_ON_GREY
+    ]
+    return sorted(found, key=lambda each: sum(each.complexity))
 
 
-def mistaken(wanted: Sequence[ReportedValue]) -> Iterator[Hypothesis]:
-    others = ((printed, other) for printed in wanted for other in mistaken_for(printed.metric))
-    return (Hypothesis({printed: each}) for printed, other in others for each in combinations(other))
+def is_likely(mixture: Hypothesis) -> bool:
+    """Say whether a mixture makes just one change, in the formula, a convention or the metric."""
+    [setting] = mixture.settings.values()
+    return sum(mixture.complexity[1:]) <= 1 and not (setting.colour_rule or setting.swapped)

@@ -19,11 +19,18 @@ class Identification:
     reasons: dict[MetricSetting, str]  # These say why a setting has no mean.
     tried: int
     scenes: int
+    has_colour: bool
 
     @property
     def matches(self) -> dict[ReportedValue, Hypothesis]:
         found = {printed: each.hypothesis for each in self.explanations for printed in each.margins}
         return {printed: found[printed] for printed in self.wanted if printed in found}
+
+    @property
+    def confirmed(self) -> list[str]:
+        """Return the metrics whose matches are not by chance, and so show that the images are the same."""
+        sure = (each for each in self.explanations if each.is_sure)
+        return [each.hypothesis.settings[printed].metric for each in sure for printed in each.margins]
 
     @property
     def is_swapped(self) -> bool:

@@ -1,7 +1,7 @@
 """A number as a paper or a script printed it, under the name that it had there."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -34,9 +34,10 @@ class ReportedValue:
         return 0.5 * 10.0**-self.decimals + tolerance * abs(self.value)
 
 
-def read_values(texts: Sequence[str]) -> list[ReportedValue]:
-    """Read each `--value NAME=NUMBER`."""
+def read_values(texts: Sequence[str], skip: Callable[[str], None] = lambda why: None) -> list[ReportedValue]:
+    """Read each `--value NAME=NUMBER`. `skip` is told of each name that is not a known metric's."""
     values: dict[str, ReportedValue] = {}
+    unknown = []
     for text in texts:
         name, _, number = (part.strip() for part in text.replace("−", "-").partition("="))
         if not (name and _NUMBER.fullmatch(number)):
@@ -46,7 +47,14 @@ def read_values(texts: Sequence[str]) -> list[ReportedValue]:
             )
         if name.casefold() in values:
             raise InputError(f"{name} has two values; give those of one result, or of one method's folder")
-        values[name.casefold()] = ReportedValue(name, _metric_meant(name), number)
+        try:
+            values[name.casefold()] = ReportedValue(name, _metric_meant(name), number)
+        except InputError as error:
+            unknown.append((name, error))
+    if unknown and not values:
+        raise unknown[0][1]
+    for name, why in unknown:
+        skip(f"{name} is skipped: {why}")
     return list(values.values())
 
 

@@ -22,6 +22,9 @@ COLOUR_RULES = {
     "sum": "R, G and B are scored apart and added, a grey image standing for all three.",
 }
 
+# These rules all give a grey image its own value.
+SAME_ON_GREY = ("bt601", "pillow", "mean")
+
 # Papers print these metrics under one another's names.
 _MISTAKEN = (
     "vif viff",
@@ -57,6 +60,10 @@ class MetricSetting:
         return cls(metric.name, tuple(changes), swapped and order_matters)
 
     @property
+    def colour_rule(self) -> Value:
+        return dict(self.changes).get("channels")
+
+    @property
     def label(self) -> str:
         return join_call(self.metric, dict(self.changes))
 
@@ -86,6 +93,9 @@ class MetricSetting:
             return COLOUR_RULES[str(value)]
         if name == "combine":
             return f"The sources' values are {'added' if value == 'sum' else 'averaged'}."
+        if name == FORMULA:
+            function = formulas_of(METRICS[self.metric])[str(value)].function
+            return (function.__doc__ or "").partition("\n")[0]
         known = METRICS[self.metric].parameters[name]
         return f"{name} is {show(value)}, not {show(known.default)}: {known.about.help}."
 

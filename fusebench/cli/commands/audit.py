@@ -1,4 +1,4 @@
-"""fusebench audit"""
+"""The command `audit`."""
 
 from dataclasses import replace
 from typing import Any
@@ -34,14 +34,16 @@ def command(
     """Degrade the last image in graded steps, and say how each metric responds.
 
     The distortions are three kinds of noise, blur, lost contrast, reversed gradients, a shift, and fading
-    into one source alone. Start from a result that you think is good.
+    into one source alone. A clip gets flicker, jitter, lag and freezing, and by default the metrics of the
+    suite video. Start from a result that you think is good.
 
     \b
     Examples:
       fusebench audit A.png B.png F.png
       fusebench audit A.png B.png F.png -m qabf,mi,sf --table steps
+      fusebench audit ir.mp4 vi.mp4 fused.mkv
     """
-    from fusebench.analysis.audit import with_distortions
+    from fusebench.analysis.audit import is_clip, with_distortions
     from fusebench.api.running import Execution, run_experiment
     from fusebench.cli.outcome import finish
     from fusebench.engine.diagnostics import Diagnostics
@@ -50,7 +52,11 @@ def command(
     from fusebench.report.tables.audit import audit_table, steps_table
     from fusebench.scores.rows import ROW_FORMATS
 
-    experiment = with_distortions(one_result(images[:-1], images[-1], reference, Options(**flags)))
+    chosen = Options(**flags)
+    experiment = one_result(images[:-1], images[-1], reference, chosen)
+    if is_clip(experiment) and not (chosen.metrics or chosen.profile):
+        experiment = one_result(images[:-1], images[-1], reference, replace(chosen, metrics=["video"]))
+    experiment = with_distortions(experiment)
     with console.progress_bar("Scoring") as progress:
         record = run_experiment(experiment, Execution(progress=progress)).record
     if table is None and form in ROW_FORMATS:
