@@ -81,7 +81,7 @@ def write(
 
 def _metadata(header: Any) -> Metadata:
     """Return the affine in millimetres. A file with neither form gives its voxels' size, but no position."""
-    unit = nibabel.nifti1.unit_codes.label.get(int(header["xyzt_units"]) % 8, "unknown")
+    unit = {1: "meter", 2: "mm", 3: "micron"}.get(int(header["xyzt_units"]) % 8, "unknown")
     affine, codes = header.get_best_affine(), (int(header["qform_code"]), int(header["sform_code"]))
     to_qform = np.eye(4)
     if all(codes):

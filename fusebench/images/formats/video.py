@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 
 import av
 import numpy as np
-from av.video.reformatter import ColorRange, Interpolation
+from av.video.reformatter import ColorRange
 
 from fusebench.core.diagnostics import note
 from fusebench.core.errors import counted, quoted
@@ -19,13 +19,13 @@ from fusebench.images.raster import Header, Raster, Unsupported
 # FFmpeg also knows playlists, which open other files and addresses.
 _CONTAINERS = "mov,avi,matroska,mpeg,mpegts,asf,flv,yuv4mpegpipe,mpegvideo"
 _OPTIONS: dict[str, Any] = {"container_options": {"format_whitelist": _CONTAINERS}}
-if int(av.__version__.split(".")[0]) < 19:  # These versions fail on a title that is not UTF-8.
+_VERSION = int(av.__version__.split(".")[0])
+if _VERSION < 19:  # These versions fail on a title that is not UTF-8.
     _OPTIONS["metadata_errors"] = "ignore"
 
-# FFmpeg's default conversion is faster, but makes 4:2:0 video a level too dark.
-_EXACT = (
-    Interpolation.POINT | Interpolation.ACCURATE_RND | Interpolation.BITEXACT | Interpolation.FULL_CHR_H_INT
-)
+# FFmpeg's default conversion is faster, but makes 4:2:0 video a level too dark. These are its flags POINT,
+# FULL_CHR_H_INT, ACCURATE_RND and BITEXACT, for which PyAV 17.0 has no names.
+_EXACT = 0x10 | 0x2000 | 0x40000 | 0x80000
 
 # The signs of a display matrix's upper left corner give the EXIF orientation.
 _ORIENTATIONS = {
@@ -56,6 +56,8 @@ _scans: dict[tuple[int, ...], _Scan] = {}
 
 def read_header(file: BinaryIO, array: str | None = None) -> Header:
     """Describe one video track. `array` is its number, as in `clip.mkv:2`."""
+    if _VERSION < 17:
+        raise Unsupported(f"PyAV {av.__version__} reads wrong colours; run pip install --upgrade av")
     with _opened(file) as container:
         tracks = [s for s in container.streams.video if not s.disposition & s.disposition.attached_pic]
         stream, count = _chosen(tracks, array), len(tracks)

@@ -3,6 +3,7 @@
 import io
 import math
 import struct
+from collections.abc import Iterator
 
 import imagecodecs
 import numpy as np
@@ -78,25 +79,24 @@ def check_lengths(page: TiffPage) -> None:
         or page.compression == COMPRESSION.LERC
     ):
         return
-    unpack, count = TIFF.DECOMPRESSORS[page.compression], math.prod(page.chunked)
-    bits = (
-        sum(page.bitspersample) / page.samplesperpixel
-        if isinstance(page.bitspersample, tuple)
-        else page.bitspersample
-    )
-    for data, index in page.parent.filehandle.read_segments(
-        page.dataoffsets[:count], page.databytecounts[:count]
-    ):
-        if not data:
-            continue
-        _, (_, _, top, left, _), (_, rows, columns, samples) = page.decode(None, index)
+    unpack, bits = TIFF.DECOMPRESSORS[page.compression], np.mean(page.bitspersample)
+    for data, (_, _, top, left, _), (_, rows, columns, samples) in stored_segments(page):
         inner_rows, inner_columns = min(rows, page.imagelength - top), min(columns, page.imagewidth - left)
         # Some writers leave out the part of a tile that lies beyond the image.
         shapes = (rows, columns), (inner_rows, columns), (inner_rows, inner_columns)
-        full, *cut = (height * math.ceil(width * samples * bits / 8) for height, width in shapes)
-        data = imagecodecs.bitorder_decode(data) if page.fillorder == 2 else data
-        if (length := memoryview(unpack(data, out=full)).nbytes) < full and length not in cut:
+        full, *cut = (height * math.ceil(width * round(samples * bits) / 8) for height, width in shapes)
+        packed = imagecodecs.bitorder_decode(data) if page.fillorder == 2 else data
+        if (length := memoryview(unpack(packed, out=full)).nbytes) < full and length not in cut:
             raise ValueError("a part of the pixels is missing")
+
+
+def stored_segments(page: TiffPage) -> Iterator[tuple[bytes, tuple[int, ...], tuple[int, ...]]]:
+    """Yield each written strip or tile, with its position and shape in tifffile's order of axes."""
+    file = page.parent.filehandle
+    for index in range(math.prod(page.chunked)):
+        file.seek(page.dataoffsets[index])
+        if data := file.read(page.databytecounts[index]):
+            yield data, *page.decode(None, index)[1:]
 
 
 def _check_inner_image(data: bytes, page: TiffPage) -> None:

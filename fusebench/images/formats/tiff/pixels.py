@@ -8,7 +8,14 @@ from numpy.typing import NDArray
 from tifffile import COMPRESSION, PHOTOMETRIC, PLANARCONFIG, TiffPage
 
 from fusebench.core.caching import cached_property
-from fusebench.images.formats.tiff.checks import FAX, RESAVE, check_coding, check_lengths, check_segments
+from fusebench.images.formats.tiff.checks import (
+    FAX,
+    RESAVE,
+    check_coding,
+    check_lengths,
+    check_segments,
+    stored_segments,
+)
 from fusebench.images.formats.tiff.tags import nodata_of
 from fusebench.images.raster import Unsupported, turned
 
@@ -97,9 +104,8 @@ def _restore_lerc_gaps(values: NDArray[Any], page: TiffPage) -> None:
     """LERC stores NaN as a mask, which tifffile drops, so that those pixels would be 0."""
     from imagecodecs import lerc_decode
 
-    for data, index in page.parent.filehandle.read_segments(page.dataoffsets, page.databytecounts):
-        if data and (masks := lerc_decode(data, masks=True)[1]) is not None:
-            _, (plane, _, top, left, _), (_, rows, columns, _) = page.decode(None, index)
+    for data, (plane, _, top, left, _), (_, rows, columns, _) in stored_segments(page):
+        if (masks := lerc_decode(data, masks=True)[1]) is not None:
             part = values[plane, 0, top : top + rows, left : left + columns]
             is_missing = ~np.reshape(masks, (-1, *masks.shape[-2:]))[:, : len(part), : part.shape[1]]
             part[np.broadcast_to(np.moveaxis(is_missing, 0, -1), part.shape)] = np.nan
