@@ -1,0 +1,176 @@
+"""This module estimates how one frame of a stack has moved against another, by OpenCV's ECC.
+
+The method is that of Evangelidis and Psarakis (2008), run from coarse to fine. A transform is a 3×3 matrix
+that takes a pixel (x, y, 1) of the fixed frame to the same place in the moving one.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Model = Literal["shift", "similarity", "homography"]
+Transform = NDArray[np.float64]
+Grey = NDArray[np.float32]
+
+_LONGEST_SIDE, _COARSEST_SIDE = 1600, 64  # The pyramid's finest level is at most the first.
+_LEAST_CORRELATION = 0.5  # Unrelated pictures reach about 0.35, and real focus pairs 0.7 or more.
+
+
+class Match(NamedTuple):
+    transform: Transform
+    correlation: float
+    misfit: float  # A homography fits clearly better, and differs from the transform by so many pixels.
+
+
+class Frame:
+    """A frame is kept as a grey copy, whose size does not grow with the picture's."""
+
+    def __init__(self, values: NDArray[Any]) -> None:
+        import cv2
+
+        self.size = values.shape[:2]
+        grey: Any = np.atleast_3d(values).mean(axis=2, dtype=np.float32)
+        self.step = 1
+        while max(grey.shape) > _LONGEST_SIDE:
+            grey, self.step = cv2.pyrDown(grey), 2 * self.step
+        self.grey = grey
+        self.quantiles = np.quantile(grey[::2, ::2], np.linspace(0, 1, 257))
+
+
+def match(fixed: Frame, moving: Frame, model: Model) -> Match | None:
+    """Return the transform that lays the frames on each other, or None if no transform makes them alike."""
+    levels = list(zip(*map(_pyramid, _on_one_tone_curve(fixed, moving)), strict=True))
+    for start in _starts(levels):
+        if (found := _coarse_to_fine(levels, start, model)) and found.correlation > _LEAST_CORRELATION:
+            return found._replace(
+                transform=_scaled(found.transform, fixed.step), misfit=found.misfit * fixed.step
+            )
+    return None
+
+
+def warp(values: NDArray[Any], transform: Transform, size: tuple[int, int]) -> NDArray[Any]:
+    """Resample a moving frame on the fixed frame's pixels, in its own type."""
+    import cv2
+
+    is_native = values.dtype in (np.uint8, np.uint16, np.int16, np.float32, np.float64)
+    flags = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
+    bands = [
+        cv2.warpPerspective(
+            np.ascontiguousarray(band, None if is_native else np.float64),
+            transform,
+            size[::-1],
+            flags=flags,
+            borderMode=cv2.BORDER_REPLICATE,
+        )
+        for band in np.moveaxis(np.atleast_3d(values), 2, 0)
+    ]
+    return np.dstack(bands).reshape(size + values.shape[2:])
+
+
+def coverage(transform: Transform, size: tuple[int, int]) -> NDArray[np.bool_]:
+    """Mark the fixed frame's pixels that a moving frame of the same size also shows."""
+    import cv2
+
+    flags = cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP
+    return np.asarray(cv2.warpPerspective(np.ones(size, np.uint8), transform, size[::-1], flags=flags) > 0)
+
+
+def _on_one_tone_curve(a: Frame, b: Frame) -> list[Grey]:
+    """Give two exposures one histogram. What is clipped in either is then flat in both."""
+    rises = [np.diff(frame.quantiles) / (np.ptp(frame.quantiles) or 1) for frame in (a, b)]
+    shared = np.concatenate([[0], np.cumsum(np.minimum(*rises))])
+    shared *= 255 / (shared[-1] or 1)
+    return [np.interp(frame.grey, frame.quantiles, shared).astype(np.float32) for frame in (a, b)]
+
+
+def _pyramid(grey: Any) -> list[Grey]:
+    """Each level loses its local mean, so that what remains of the exposures' difference does not count."""
+    import cv2
+
+    levels = [grey]
+    while min(levels[-1].shape) >= 2 * _COARSEST_SIDE:
+        levels.append(cv2.pyrDown(levels[-1]))
+    return [level - cv2.GaussianBlur(level, (0, 0), 6) for level in levels]
+
+
+def _starts(levels: list[tuple[Grey, ...]]) -> Iterator[Transform]:
+    """Yield first guesses at the coarsest level: the best shift, no motion, and then matched features."""
+    import cv2
+
+    fixed, moving = levels[-1]
+    window = cv2.createHanningWindow(fixed.shape[::-1], cv2.CV_32F)
+    (right, down), _ = cv2.phaseCorrelate(fixed * window, moving * window)
+    yield np.array([[1, 0, right], [0, 1, down], [0, 0, 1]])
+    yield np.eye(3)
+    level = max(0, len(levels) - 3)
+    opencv: Any = cv2
+    pictures = ((128 + 32 * each / (each.std() or 1)).clip(0, 255).astype(np.uint8) for each in levels[level])
+    with suppress(cv2.error):  # A frame may have no features.
+        (ours, our_codes), (theirs, their_codes) = (
+            opencv.SIFT.create(2000).detectAndCompute(x, None) for x in pictures
+        )
+        pairs = cv2.BFMatcher(cv2.NORM_L2, crossCheck=True).match(our_codes, their_codes)
+        points = np.array([(ours[pair.queryIdx].pt, theirs[pair.trainIdx].pt) for pair in pairs]).reshape(
+            -1, 2, 2
+        )
+        found = cv2.estimateAffinePartial2D(points[:, 0].copy(), points[:, 1].copy())[0]
+        if found is not None:
+            yield _scaled(np.vstack([found, [0, 0, 1]]), 2.0 ** (level + 1 - len(levels)))
+
+
+def _coarse_to_fine(levels: list[tuple[Grey, ...]], start: Transform, model: Model) -> Match | None:
+    import cv2
+
+    transform = _scaled(start, 0.5)
+    try:
+        for fixed, moving in reversed(levels):
+            # A homography has too much freedom to be trusted with a first guess.
+            own: Model = "similarity" if model == "homography" and fixed is levels[-1][0] else model
+            correlation, transform = _ecc(fixed, moving, _scaled(transform, 2), own)
+        if own != model:
+            correlation, transform = _ecc(*levels[0], transform, model)
+    except cv2.error:  # It did not converge.
+        return None
+    size, misfit = levels[0][0].shape, 0.0
+    if coverage(transform, size).mean() < 0.25:
+        return None
+    with suppress(cv2.error):
+        best, free = _ecc(*levels[0], transform, "homography") if model != "homography" else (0, transform)
+        if 1 - best < 0.8 * (1 - correlation):
+            misfit = float(np.abs(_corners(free, size) - _corners(transform, size)).max())
+    return Match(transform, correlation, misfit)
+
+
+def _ecc(fixed: Grey, moving: Grey, start: Transform, model: Model) -> tuple[float, Transform]:
+    """ECC has no model of a similarity, so the nearest one to its affine transform is taken."""
+    import cv2
+
+    motion = {"shift": cv2.MOTION_TRANSLATION, "similarity": cv2.MOTION_AFFINE}.get(
+        model, cv2.MOTION_HOMOGRAPHY
+    )
+    matrix: Any = start[: 3 if model == "homography" else 2].astype(np.float32)
+    if model == "shift":
+        matrix[:, :2] = np.eye(2)
+    stop = cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 60, 1e-5
+    whole = np.ones(moving.shape, np.uint8)
+    correlation, matrix = cv2.findTransformECC(fixed, moving, matrix, motion, stop, whole, 5)
+    transform = np.vstack([matrix, [0, 0, 1]])[:3].astype(np.float64)
+    if model == "similarity":
+        (a, b), (c, d) = linear = transform[:2, :2].copy()
+        centre = (np.array(fixed.shape[::-1]) - 1) / 2
+        transform[:2, :2] = np.array([[a + d, b - c], [c - b, a + d]]) / 2
+        transform[:2, 2] += (linear - transform[:2, :2]) @ centre
+    return float(correlation), transform
+
+
+def _scaled(transform: Transform, factor: float) -> Transform:
+    """Return the same motion for a pyramid's level that is `factor` times as fine."""
+    return np.asarray(np.diag([factor, factor, 1]) @ transform @ np.diag([1 / factor, 1 / factor, 1]))
+
+
+def _corners(transform: Transform, size: tuple[int, ...]) -> NDArray[np.float64]:
+    points = transform @ np.array([[0, size[1], 0, size[1]], [0, 0, size[0], size[0]], [1, 1, 1, 1]])
+    return np.asarray(points[:2] / points[2])
