@@ -141,4 +141,4 @@ def test_the_guide_to_ci_does_what_it_says(cli, study):
     shutil.copytree("Mean", "runs/v2/MSRS", dirs_exist_ok=True)
     result = cli(*check)
     assert result.exit_code == 1
-    assert "gate failed: baseline: qabf of Ours was" in result.stderr
+    assert "gate failed: baseline: sd of Ours was" in result.stderr

@@ -7,18 +7,20 @@ from collections.abc import Iterator
 from fusebench.core.errors import counted, listed
 from fusebench.report.tables.entries import PivotEntry
 from fusebench.report.tables.table import MISSING, PARTIAL
-from fusebench.scores.record import ALL, Record
+from fusebench.scores.record import ALL, Failure, Record
 from fusebench.scores.rows import FAILED
 
 _MOST_NOTES = 12
 
+_ByResult = dict[tuple[str, str], str]  # by scene and method
+
 
 def gap_notes(record: Record, entries: list[PivotEntry]) -> list[str]:
     """Write one note for each cause, naming whom it affects."""
-    causes = {(failure.scene, failure.method): FAILED + failure.cause for failure in record.failures}
+    causes, examples = _causes(record.failures)
     touched: defaultdict[tuple[str, str, str], dict[str, dict[str, None]]] = defaultdict(dict)
     for entry in entries:
-        for (before, after), lacking in _gaps(entry, causes):
+        for (before, after), lacking in _gaps(entry, causes, examples):
             where = f" on {listed(lacking, most=3)}" if lacking and len(record.scenes) > 1 else ""
             touched[before, where, after].setdefault(entry.method, {})[entry.metric.label] = None
     method_count = len({entry.method for entry in entries})
@@ -38,6 +40,20 @@ def gap_notes(record: Record, entries: list[PivotEntry]) -> list[str]:
     return notes
 
 
+def _causes(failures: list[Failure]) -> tuple[_ByResult, _ByResult]:
+    """Return each failure's cause, and one example that stands for all the failures of its kind."""
+    of_kind = defaultdict(list)
+    for failure in failures:
+        of_kind[failure.kind].append(failure)
+    examples = {
+        (failure.scene, failure.method): f"{FAILED}for example, {alike[0].cause}"
+        for kind, alike in of_kind.items()
+        if kind and len({failure.cause for failure in alike}) > 1
+        for failure in alike
+    }
+    return {(failure.scene, failure.method): FAILED + failure.cause for failure in failures}, examples
+
+
 def _absences(entries: list[PivotEntry]) -> list[str]:
     """Name the methods that lack a whole data set."""
     present = {(entry.method, entry.dataset) for entry in entries}
@@ -49,7 +65,7 @@ def _absences(entries: list[PivotEntry]) -> list[str]:
 
 
 def _gaps(
-    entry: PivotEntry, causes: dict[tuple[str, str], str]
+    entry: PivotEntry, causes: _ByResult, examples: _ByResult
 ) -> Iterator[tuple[tuple[str, str], list[str]]]:
     """Yield, for each gap, the words before and after a list of scenes, and that list."""
     series, whole = entry.series, entry.dataset or ALL
@@ -70,7 +86,8 @@ def _gaps(
         lead = "No value"
     lacking = defaultdict(list)
     for scene in series.lacking(entry.scenes) if entry.covered else entry.scenes:
-        reason = series.reasons.get(scene) or causes.get((scene, entry.method), "not computed")
+        result = scene, entry.method
+        reason = examples.get(result) or series.reasons.get(scene) or causes.get(result, "not computed")
         lacking[reason].append(scene)
     for reason, names in lacking.items():
         yield (lead + " for {}", f": {reason}"), names

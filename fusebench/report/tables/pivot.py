@@ -131,7 +131,7 @@ def _pooling(record: Record, layout: TableLayout, entries: list[PivotEntry]) -> 
     if layout.has(DATASET):
         sizes = ", ".join(f"{extent(own, record.groups)} of {name}" for name, own in scenes.items())
         nested = has_means and any(is_nested(own, record.groups) for own in scenes.values())
-        parts = [f"{'Means' if has_means else 'Pooled'} over {sizes}."]
+        parts = [f"{'Mean' if has_means else 'Pooled'} over {sizes}."]
         parts += ["Each group's frames are averaged first."] * nested
     elif len(first) == 1:
         return [f"Scene: {first[0]}."]

@@ -40,7 +40,7 @@ def test_means_places_and_ranks_are_taken_within_each_set():
     ]
     assert not any(cell.partial for line in table.cells for cell in line)
     assert table.all_notes == [
-        "Means over 2 scenes of DAY, 3 scenes of NIGHT.",
+        "Mean over 2 scenes of DAY, 3 scenes of NIGHT.",
         "– No results of C on NIGHT.",
         "DAY: The mean rank is over sd.",
         "NIGHT: The mean rank is over sd, qcv.",

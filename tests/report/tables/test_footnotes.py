@@ -6,6 +6,7 @@ from fusebench.report.formats import render
 from fusebench.report.tables.footnotes import conditions
 from fusebench.report.tables.of_run import SCORES
 from fusebench.report.tables.pivot import pivot
+from fusebench.scores.record import Failure
 from tests.report.records import record_of
 
 COMPARE = ["compare", "--source", "ir", "--source", "vi", "Mean", "-j1"]
@@ -60,3 +61,11 @@ def test_doubts_and_remarks_reach_people_and_leave_programs_formats_alone():
 def test_json_has_no_line_on_the_profile(cli, study):
     printed = cli(*COMPARE, "-m", "sd", "--profile", "vifb", "--table", "scores", "--format", "json").stdout
     assert json.loads(printed)["tables"][0]["notes"] == ["Mean over 3 scenes."]
+
+
+def test_failures_of_one_kind_get_one_note():
+    causes = [f"{number}.png is too small" for number in range(1, 6)]
+    failures = [Failure(f"s{number}", "b", cause, "size") for number, cause in enumerate(causes, 1)]
+    run = record_of({"sd": {"a": [1] * 5, "b": causes}}, failures=failures)
+    [note] = pivot(run, SCORES).notes[1:]
+    assert note.endswith("and 2 more: failed: for example, 1.png is too small.")
