@@ -14,15 +14,31 @@ if TYPE_CHECKING:
     from fusebench.api.results import Results
     from fusebench.core.errors import InputError, Undefined
     from fusebench.experiment.plugins import flow, method, metric
+    from fusebench.experiment.predictors import predictor
+    from fusebench.methods.trained import network
 
 __version__ = VERSION
-__all__ = ["InputError", "Results", "Undefined", "flow", "fuse", "method", "metric", "run", "score"]
+__all__ = [
+    "InputError",
+    "Results",
+    "Undefined",
+    "flow",
+    "fuse",
+    "method",
+    "metric",
+    "network",
+    "predictor",
+    "run",
+    "score",
+]
 
 _HOMES = {
     "fusebench.api.functions": ("fuse", "run", "score"),
     "fusebench.api.results": ("Results",),
     "fusebench.core.errors": ("InputError", "Undefined"),
     "fusebench.experiment.plugins": ("flow", "method", "metric"),
+    "fusebench.experiment.predictors": ("predictor",),
+    "fusebench.methods.trained": ("network",),
 }
 
 

@@ -16,6 +16,7 @@ COMMANDS = (
     "score",
     "fuse",
     "compare",
+    "task",
     "identify",
     "report",
     "figure",

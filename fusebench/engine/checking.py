@@ -25,7 +25,8 @@ def foreseen(experiment: Experiment) -> Iterator[Failure | None]:
         options = part.input_options
         for scene, method in product(part.scenes, part.methods):
             try:
-                options.check_sizes(scene.inputs_with_roles)
+                if scene.inputs:
+                    options.check_sizes(scene.inputs_with_roles)
                 if files := method.method.files:
                     # A result may be of the region alone.
                     beside = [] if options.region else scene.inputs_with_roles[:1]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from fusebench.core.caching import cached
 from fusebench.core.diagnostics import Diagnostic
 from fusebench.core.errors import InputError, cause_of
+from fusebench.engine.predicting import Predicted, PredictionJob
 from fusebench.experiment.fusion import FusionMethod
 from fusebench.metrics.choice import MetricChoice
 from fusebench.metrics.scorer import Outcome
@@ -27,6 +28,8 @@ class Job:
     pictures: tuple[str, ...] = ()  # These are paths in the run's folder.
     inspect: bool = False
     neighbours: Mapping[int, FusionMethod] | None = None  # They make the frames so many steps away.
+    prediction: PredictionJob | None = None
+    needs_image: bool = True  # It is False if only saved predictions are left to measure.
 
     @property
     def scenes(self) -> list[int]:
@@ -49,12 +52,18 @@ class Task:
     @property
     def pixels(self) -> int:
         """Return the size of the scenes' pictures, or 0 where the header does not tell."""
+        if not self.first_scene.inputs:
+            return 0
         item, role = self.first_scene.inputs_with_roles[0]
         try:
             found = item.read_info(self.options.reading(role))
         except InputError:
             return 0
         return math.prod(found.size) if found else 0
+
+    @property
+    def runs_predictor(self) -> bool:
+        return any(job.prediction and job.prediction.needs_image for job in self.jobs)
 
     def only(self, jobs: Sequence[Job]) -> "Task":
         scenes = {index: self.scenes[index] for job in jobs for index in job.scenes}
@@ -79,7 +88,10 @@ class Task:
 
         def job_of(job: Job) -> Job:
             neighbours = {offset: method_of(job, offset, m) for offset, m in (job.neighbours or {}).items()}
-            return replace(job, method=job.method and method_of(job, 0, job.method), neighbours=neighbours)
+            method, prediction = job.method and method_of(job, 0, job.method), job.prediction
+            return replace(
+                job, method=method, neighbours=neighbours, prediction=prediction and prediction.embedded()
+            )
 
         scenes = {index: scene_of(scene) for index, scene in self.scenes.items()}
         return replace(self, scenes=scenes, jobs=[*map(job_of, self.jobs)])
@@ -95,7 +107,9 @@ class JobResult:
     notes: list[tuple[Diagnostic, ...]] = field(default_factory=list)
     pictures: list[bytes] = field(default_factory=list)
     findings: Findings | None = None
+    predicted: Predicted | None = None
     failure: str | None = None
+    only_prediction_failed: bool = False  # The fused image's own scores are sound.
     refusal: str | None = None  # If an input file caused the failure, this is the kind of its error.
     worker: dict[str, str] | None = None  # A cluster's worker reports its versions here.
 

@@ -86,6 +86,9 @@ class LoadedPictures(LoadedScene):
         is_plain = not reading.bands and reading.orientation == "exif" and not is_rescaled
         return FusedImage(image, _if_shown_as_scored(encoded.data, image) if is_plain else None)
 
+    def source(self, index: int) -> Image:
+        return self._sources[index]
+
     def source_files(self) -> list[EncodedFile]:
         if self._is_as_given:
             return [item.encoded() for item in self.scene.images]
@@ -104,7 +107,7 @@ class LoadedPictures(LoadedScene):
         if self._view is None or self._view[0] != view:
             images = list(placed)
             if self.scene.defocus is not None:
-                images = align([*self._images[:2], *images], self._options.align)
+                images = align([*self._images[:2], *images], "center" if any(view.covered[:2]) else "crop")
             sources, reference = images[: len(self._sources)], images[-1] if self.scene.reference else None
             self._view = view, Scorer(sources, reference), Inspector(sources)
         return self._view[1], self._view[2], fused
@@ -138,7 +141,7 @@ class LoadedPictures(LoadedScene):
 
     @cached_property
     def _fuser(self) -> Fuser:
-        return Fuser(self._sources)
+        return Fuser(self._sources, warm_up=self._keep)
 
     @property
     def _is_as_given(self) -> bool:

@@ -7,6 +7,7 @@ from itertools import groupby
 from fusebench.core.caching import key_of
 from fusebench.core.errors import InputError
 from fusebench.engine.jobs import Job, Task
+from fusebench.engine.predicting import Prediction, PredictionJob, PredictionPlanner
 from fusebench.experiment.fusion import FusionMethod, Saved
 from fusebench.experiment.spec import Experiment, MethodEntry
 from fusebench.metrics.scorer import Outcome
@@ -42,6 +43,8 @@ class PlannedResult:
     is_reused: bool = False
     is_remade: bool = False  # A program makes it anew, and may give other pixels than before.
     failure: Failure | None = None
+    prediction: Prediction | None = None
+    prediction_failure: Failure | None = None
 
 
 @dataclass(slots=True)
@@ -92,7 +95,9 @@ class _Planner:
     def __init__(self, plan: Plan, part: Experiment) -> None:
         self._plan, self._part, self._options = plan, part, part.input_options
         self._keys = Keys(part.input_options)
-        self._choices = [metric.choice for metric in part.metrics]
+        self._metrics = part.scene_metrics
+        self._choices = [metric.choice for metric in self._metrics]
+        self._predictions = part.task and PredictionPlanner(part, plan.store, plan.folder, plan.paths)
         self._fused_reading = reading_of(part.input_options, FUSED)
 
     def tasks(self) -> Iterator[Task]:
@@ -112,7 +117,7 @@ class _Planner:
             jobs[index] = self._picture_jobs(index, scene)
             sources, keys = (
                 self._keys.sources(scene),
-                [self._keys.metric(scene, m) for m in self._part.metrics],
+                [self._keys.metric(scene, m) for m in self._metrics],
             )
             drafts[index] = [self._draft(scene, entry, sources, keys) for entry in self._part.methods]
         for column in range(len(self._part.methods)):
@@ -126,7 +131,7 @@ class _Planner:
 
     def _picture_jobs(self, index: int, scene: Scene) -> list[Job]:
         plan = self._plan
-        if not plan.folder:
+        if not (plan.folder and scene.inputs):
             return []
         pictures = plan.paths.scene(scene, self._options)
         slot = PlannedResult(scene.name, None, self._keys.scene_pictures(scene), [], pictures)
@@ -150,7 +155,9 @@ class _Planner:
         slot.name = slot.file.name if slot.file else f"{label} on {scene.name}"
         draft.stored, is_inspected = plan.store.scored(slot.key)
         draft.inspect = method.needs_inspection and not is_inspected
-        if plan.folder:
+        if not method.is_fused:
+            slot.metric_keys = [Outcome(None, "this row is no fused image")] * len(metric_keys)
+        elif plan.folder:
             slot.pictures = plan.paths.result(scene, entry, self._options)
             if slot.file and self._refers(slot.file, slot.pictures, self._fused_reading):
                 pass
@@ -169,20 +176,33 @@ class _Planner:
         neighbours: dict[int, FusionMethod] = {}
         for position, choice in enumerate(self._choices):
             key, is_stale = slot.metric_keys[position], slot.is_remade
-            if offsets := choice.metric.frames:
+            if (offsets := choice.metric.frames) and isinstance(key, str):
                 around = {offset: clip.get(index + offset) for offset in offsets if offset}
-                key = _temporal_key(scene, str(key), [*around.values()])
+                key = _temporal_key(scene, key, [*around.values()])
                 slot.metric_keys = [*slot.metric_keys[:position], key, *slot.metric_keys[position + 1 :]]
                 is_stale |= any(other and other.slot.is_remade for other in around.values())
             if isinstance(key, str) and (is_stale or key not in (draft.stored or ())):
                 missing.append(position)
                 neighbours |= {o: method for o in offsets if o and (method := clip[index + o].method)}
-        slot.is_reused = draft.stored is not None and not (missing or draft.pictures)
+        prediction = self._prediction_job(scene, draft)
+        slot.is_reused = draft.stored is not None and not (missing or draft.pictures or prediction)
         if slot.is_reused and not draft.inspect:
             return []
         work = tuple(missing), draft.pictures, draft.inspect or slot.is_remade, neighbours or None
-        slot.job = Job(draft.number, index, draft.method, str(slot.method), *work)
+        is_new = draft.stored is None and bool(draft.method and draft.method.is_fused)
+        needs_image = any(work) or is_new or bool(prediction and prediction.needs_image)
+        slot.job = Job(draft.number, index, draft.method, str(slot.method), *work, prediction, needs_image)
         return [slot.job]
+
+    def _prediction_job(self, scene: Scene, draft: _Draft) -> PredictionJob | None:
+        slot, job = draft.slot, None
+        stored = frozenset() if slot.is_remade else draft.stored or frozenset()
+        try:
+            if self._predictions:
+                slot.prediction, job = self._predictions.plan(scene, str(slot.method), slot.key, stored)
+        except InputError as error:
+            slot.prediction_failure = Failure(scene.name, str(slot.method), str(error), error.kind)
+        return job
 
     def _refers_to_scene(self, scene: Scene, pictures: tuple[str, ...]) -> bool:
         if scene.defocus is not None:

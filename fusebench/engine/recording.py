@@ -1,8 +1,10 @@
 """Takes in finished jobs, stores them, and reads the run's rows back out of the store."""
 
+import json
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
@@ -11,6 +13,7 @@ from fusebench.engine.checking import refusal
 from fusebench.engine.diagnostics import RunDiagnostics
 from fusebench.engine.jobs import JobResult
 from fusebench.engine.plan import Plan, PlannedResult
+from fusebench.engine.pooled_rows import pooled_rows, predictor_doubts
 from fusebench.experiment.choosing import signature_among
 from fusebench.experiment.spec import Experiment
 from fusebench.metrics.footnotes import footnotes_on
@@ -19,7 +22,7 @@ from fusebench.scores.record import Failure, Pictures, Record
 from fusebench.scores.rows import Score
 from fusebench.store.database import StoredResult
 from fusebench.store.layout import MAPS
-from fusebench.store.manifest import PENDING, as_json, describe
+from fusebench.store.manifest import PENDING, STATISTICS, StatisticsIndex, as_json, describe
 
 _BATCH_SECONDS = 0.1  # Small results gather for this long, so that they share a transaction.
 
@@ -68,7 +71,7 @@ class _Recorder:
             "results": [(slot.scene, slot.method, slot.key, place_of(slot)) for slot in self.results],
             "metric_keys": list(places),
             "metrics": {
-                name: [(variant.label, variant.signature) for variant in part.metric_variants]
+                name: [(each.variant.label, each.variant.signature) for each in part.scene_metrics]
                 for name, part in (self.experiment.datasets or {"": self.experiment}).items()
             },
         }
@@ -80,16 +83,19 @@ class _Recorder:
         if done.worker and done.worker not in self._workers:
             self._workers.append(done.worker)
         if done.failure is not None:
-            slot.failure = Failure(slot.scene, str(slot.method), done.failure, done.refusal or "")
+            failure = Failure(slot.scene, str(slot.method), done.failure, done.refusal or "")
             if done.refusal is not None and slot.method is not None:
-                self.refusals.append(slot.failure)
-            return
+                self.refusals.append(failure)
+            if not done.only_prediction_failed:
+                slot.failure = failure
+                return
+            slot.prediction_failure = failure
         self._waiting.append(done)
-        # A method or a program may take any time, so nothing waits for one.
-        are_files = all(
-            each.file or not each.method for each in self.plan.slots[done.number : done.number + 2]
-        )
-        if not are_files or time.monotonic() - self._saved_at > _BATCH_SECONDS:
+        # A method, a program or a predictor may take any time, so nothing waits for one.
+        if (
+            any(map(_may_be_slow, self.plan.slots[done.number : done.number + 2]))
+            or time.monotonic() - self._saved_at > _BATCH_SECONDS
+        ):
             self.save()
 
     def save(self) -> None:
@@ -105,18 +111,25 @@ class _Recorder:
         """Put a job into the store, and give the pictures that must be written for it."""
         slot = self.plan.slots[done.number]
         assert slot.job is not None
+        statistics, files = done.predicted or ({}, {})
         if slot.is_remade:
             self.store.forget(slot.key)
         if slot.method is not None:
             notes, method = done.notes, slot.job.method
             # Our saved picture was read in place of a new one. It lacks what was noted when it was made.
-            if method and method.file and not slot.file and (earlier := self.store.result(slot.key)):
+            if (
+                notes
+                and method
+                and method.file
+                and not slot.file
+                and (earlier := self.store.result(slot.key))
+            ):
                 notes = [*notes[:-1], tuple(earlier.notes[-1])]
-            self.store.save(
-                slot.key, StoredResult(done.seconds, notes, self._storable(slot, done), done.findings)
-            )
-        for name, data in zip(slot.job.pictures, done.pictures, strict=True):
-            if self.folder and self.folder.claim(name, data, slot.key):
+            result = StoredResult(done.seconds, notes, self._storable(slot, done), done.findings)
+            self.store.save(slot.key, result, statistics)
+        keys = slot.prediction.file_keys if slot.prediction else {}
+        for name, data in (*zip(slot.job.pictures, done.pictures, strict=True), *files.items()):
+            if self.folder and self.folder.claim(name, data, keys.get(name, slot.key)):
                 yield self.folder.path / name, data
 
     def _storable(self, slot: PlannedResult, done: JobResult) -> dict[str, Outcome]:
@@ -142,7 +155,23 @@ class _Recorder:
                 record.failures.extend(self._failures(part, slot))
                 if result and result.seconds is not None:
                     record.seconds.setdefault(name, {})[str(slot.method)] = result.seconds
-        return diagnostics.added_to(record, self.store)
+        record = diagnostics.added_to(record, self.store)
+        self._add_pooled(record)
+        return record
+
+    def _add_pooled(self, record: Record) -> None:
+        index: StatisticsIndex = []
+        for part in filter(lambda part: part.task, self.experiment.parts):
+            names, doubts = {scene.name for scene in part.scenes}, {}
+            own = [slot for slot in self.results if slot.scene in names]
+            for column in range(len(part.methods)):
+                slots = own[column :: len(part.methods)]
+                rows = {row.metric: row for row in pooled_rows(part, slots, self.store, index)}
+                record.rows.extend(rows[metric.variant.label] for metric in part.pooled_metrics)
+                doubts |= {each.kind: each.text for each in predictor_doubts(part, slots, self.store)}
+            record.doubts.extend(doubts.values())
+        if self.folder:
+            self.store.set_state(STATISTICS, json.dumps(index) if index else None)
 
     def _outline(self) -> Record:
         experiment = self.experiment
@@ -160,6 +189,9 @@ class _Recorder:
             groups={scene.name: scene.group for scene in experiment.scenes if scene.group},
             datasets={scene.name: scene.dataset for scene in experiment.scenes if scene.dataset},
             source_names=experiment.source_names,
+            dataset_sources={name: part.source_names for name, part in experiment.datasets.items()},
+            style=experiment.style,
+            classes={p.scenes[0].dataset or "": list(p.task.classes) for p in experiment.parts if p.task},
             remarks=[*experiment.footnotes, *footnotes_on([metric.choice for metric in experiment.metrics])],
             originals=self.plan.originals,
             workers=self._workers,
@@ -176,13 +208,19 @@ class _Recorder:
                 pictures[slot.scene].fused[slot.method] = paths[-1]
                 if maps := [path for path in paths if path.startswith(MAPS)]:
                     pictures[slot.scene].maps[slot.method] = maps[0]
+            if (made := slot.prediction) and made.file and not (slot.failure or slot.prediction_failure):
+                pictures[slot.scene].predictions[str(slot.method)] = made.file
+                if made.labels_file in made.file_keys:
+                    pictures[slot.scene] = replace(pictures[slot.scene], labels=made.labels_file)
         return pictures
 
     def _failures(self, part: Experiment, slot: PlannedResult) -> Iterator[Failure]:
+        if slot.prediction_failure and not slot.failure:
+            yield slot.prediction_failure
         if slot.failure is not None:
             yield slot.failure
         elif self._failed_metrics:
-            for metric, key in zip(part.metrics, slot.metric_keys, strict=True):
+            for metric, key in zip(part.scene_metrics, slot.metric_keys, strict=True):
                 if outcome := self._failed_metrics.get((slot.key, key)):
                     yield Failure(slot.scene, str(slot.method), f"{metric.variant.label}: {outcome.note}")
 
@@ -190,7 +228,7 @@ class _Recorder:
         self, part: Experiment, slots: list[PlannedResult], stored: list[StoredResult | None]
     ) -> Iterator[Score]:
         """Give one scene's rows."""
-        metrics = part.metrics
+        metrics = part.scene_metrics
         grid = list(map(self._outcomes, slots, stored))
         labels = [metric.variant.label for metric in metrics]
         signatures = [metric.variant.signature for metric in metrics]
@@ -218,3 +256,10 @@ class _Recorder:
             stored.outcomes.get(key) or self._failed_metrics[slot.key, key] if isinstance(key, str) else key
             for key in slot.metric_keys
         ]
+
+
+def _may_be_slow(slot: PlannedResult) -> bool:
+    job = slot.job
+    if job and job.prediction and job.prediction.needs_image:
+        return True
+    return bool(slot.method and not slot.file and (job is None or job.needs_image))

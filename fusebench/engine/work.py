@@ -4,7 +4,7 @@ Nothing here touches the store or the run's folder, so it runs the same in any p
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fusebench.core.caching import cached
 from fusebench.core.diagnostics import note
@@ -12,6 +12,7 @@ from fusebench.engine.jobs import Job, JobResult, Task, failed
 from fusebench.engine.loaded_bands import LoadedBands
 from fusebench.engine.loaded_pictures import LoadedPictures
 from fusebench.experiment.fusion import FusedImage, FusionMethod, LoadedScene
+from fusebench.images.image import Image
 from fusebench.metrics.frames import Instant
 from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.scene import Scene
@@ -34,10 +35,21 @@ def perform(task: Task) -> Iterator[JobResult]:
 
 
 def _do(job: Job, task: Task, window: "_Window") -> JobResult:
+    result, image = _score(job, task, window) if job.needs_image else (JobResult(job.number), None)
+    try:
+        return replace(result, predicted=job.prediction.run(image)) if job.prediction else result
+    except Exception as error:
+        lost = failed(job, error)
+        return replace(result, failure=lost.failure, refusal=lost.refusal, only_prediction_failed=True)
+
+
+def _score(job: Job, task: Task, window: "_Window") -> tuple[JobResult, Image | None]:
     loaded = window.move_to(job)
     if job.method is None:
-        return JobResult(job.number, pictures=loaded.source_pictures())
+        return JobResult(job.number, pictures=loaded.source_pictures()), None
     made = window.fused(job, 0)
+    if not job.method.is_fused:
+        return JobResult(job.number), made.image
     scorer, inspector, fused = loaded.scorer_for(made.image)
     choices = [task.metrics[position] for position in job.metrics]
     outcomes = list(scorer.score(fused, choices, lambda offset: window.instant(job, offset)))
@@ -47,7 +59,7 @@ def _do(job: Job, task: Task, window: "_Window") -> JobResult:
         text = "scored on {width}×{height} pixels of the sources"
         notes += (note(PARTIAL, text, width=width, height=height),)
     findings = inspector.inspect(fused) if job.inspect else None
-    return JobResult(job.number, outcomes, made.seconds, [*loaded.notes, notes], pictures, findings)
+    return JobResult(job.number, outcomes, made.seconds, [*loaded.notes, notes], pictures, findings), fused
 
 
 @dataclass

@@ -7,7 +7,7 @@ from typing import Protocol
 from fusebench.core.caching import key_of
 from fusebench.core.diagnostics import Diagnostic
 from fusebench.core.names import normalised
-from fusebench.experiment.plugins import code_digest, is_plugin
+from fusebench.experiment.plugins import code_digest
 from fusebench.images.image import Image
 from fusebench.images.metadata import Metadata
 from fusebench.images.reading import EncodedFile
@@ -58,6 +58,10 @@ class LoadedScene(Protocol):
     def read(self, file: Input) -> FusedImage:
         """Read a fused image that was saved earlier."""
 
+    def source(self, index: int) -> Image:
+        """Return one of the sources, which only a scene of pictures can."""
+        raise NotImplementedError
+
     def source_files(self) -> list[EncodedFile]:
         """Return the sources as files for a program."""
 
@@ -91,6 +95,11 @@ class FusionMethod(Protocol):
     def choice(self) -> MethodChoice | None:
         """Return the registry's method with its parameters, if it is one."""
         return None
+
+    @property
+    def is_fused(self) -> bool:
+        """Say whether there is a fused image to score and save. Some rows are only there for a detector."""
+        return True
 
     @property
     def is_repeatable(self) -> bool:
@@ -130,7 +139,7 @@ class Registered(FusionMethod):
 
     @property
     def needs_inspection(self) -> bool:
-        return not (self.chosen.is_built_in or is_plugin(self.chosen.method.function))
+        return False
 
     def for_scene(self, scene: Scene, seed: int, pin: Pin) -> "Registered":
         if not self.chosen.is_random:
@@ -176,3 +185,21 @@ class Saved(FusionMethod):
     def _file(self) -> Input:
         assert self.file is not None
         return self.file
+
+
+@dataclass(frozen=True)
+class Unfused(FusionMethod):
+    """A row for the pooled metrics alone: one source as it is, or predictions that come without pictures."""
+
+    label: str
+    source: int | None = None
+
+    is_fused = False
+    needs_inspection = False
+
+    def key(self) -> list[object]:
+        return ["unfused", self.label if self.source is None else self.source]
+
+    def make(self, scene: LoadedScene) -> FusedImage:
+        assert self.source is not None
+        return FusedImage(scene.source(self.source))

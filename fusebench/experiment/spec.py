@@ -9,6 +9,7 @@ from fusebench.core.diagnostics import Diagnostic
 from fusebench.core.errors import Problems, counted
 from fusebench.experiment.fusion import FusionMethod
 from fusebench.experiment.options import Options, Pictures, one_of, parse_size
+from fusebench.experiment.task.data import TaskData
 from fusebench.metrics.choice import MetricChoice
 from fusebench.scenes.finder import SceneFinder
 from fusebench.scenes.input_options import InputOptions
@@ -55,6 +56,7 @@ class Experiment:
     strict: bool = False  # If it is set, a doubt fails the run.
     pictures: Pictures = "copy"
     size: tuple[int, int] | None = None  # A network's cost is counted at this height and width.
+    task: TaskData | None = None  # It has the labels and predictions for the pooled metrics.
     # Each data set is an experiment of its own. This one then has the union of their scenes, methods and
     # metrics, and alone has tables, gates and notes.
     datasets: dict[str, "Experiment"] = field(default_factory=dict)
@@ -117,6 +119,14 @@ class Experiment:
     @property
     def metric_variants(self) -> list[MetricVariant]:
         return [metric.variant for metric in self.metrics]
+
+    @property
+    def scene_metrics(self) -> list[MetricEntry]:
+        return [metric for metric in self.metrics if not metric.variant.pooled]
+
+    @property
+    def pooled_metrics(self) -> list[MetricEntry]:
+        return [metric for metric in self.metrics if metric.variant.pooled]
 
     def first_result(self, scene: Scene) -> Input:
         """Return the first method's result, which must have been fused elsewhere."""

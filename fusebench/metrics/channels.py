@@ -33,6 +33,8 @@ GREYS = {
 
 def settable(metric: Metric) -> dict[str, Parameter]:
     """Return the metric's own parameters, `flow` if it takes one, and `channels`."""
+    if metric.statistic:  # It sees no image.
+        return metric.parameters
     return {**metric.parameters, **({"flow": FLOW} if "flow" in metric.inputs else {}), "channels": CHANNELS}
 
 

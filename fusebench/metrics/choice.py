@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import MappingProxyType
 
+from fusebench.core.caching import cached_property
 from fusebench.core.errors import InputError, unknown
 from fusebench.core.parameters import Value, join_call, parse_settings, show
 from fusebench.metrics.channels import CHANNELS, fixed_channels, settable
@@ -43,6 +44,23 @@ class MetricChoice:
         """Return the profile that the metric follows."""
         return self.asked if self.parameters["profile"] == self.asked.name else STANDARD
 
+    @property
+    def statistic_key(self) -> str:
+        """Name all that decides a pooled metric's statistic, apart from the labels and predictions."""
+        assert self.metric.statistic is not None
+        return join_call(f"{self.metric.statistic.kind} v{self.metric.revision}", self._measuring)
+
+    def measure(self, labels: object, predictions: object) -> bytes:
+        """Return one scene's statistic for a pooled metric."""
+        assert self.metric.statistic is not None
+        return self.metric.statistic.measure(labels, predictions, **self._measuring)
+
+    @cached_property
+    def _measuring(self) -> dict[str, Value]:
+        assert self.metric.statistic is not None
+        own = {name: self.parameters[name] for name in self.metric.parameters if name != "class"}
+        return own | dict(self.metric.statistic.settings)
+
     def signature(self, **extra: str) -> str:
         """Write all that decides the value: `qgrad|block_size=8|channels=luma|profile=standard|v1`."""
         shown = {
@@ -52,7 +70,9 @@ class MetricChoice:
         for name, parameter in self.metric.parameters.items():
             if self.parameters[name] != parameter.default or not isinstance(parameter.about, Convention):
                 shown[name] = show(self.parameters[name])
-        fields = [*sorted(shown.items()), ("profile", self.parameters["profile"])]
+        fields: list[tuple[str, Value]] = [*sorted(shown.items())]
+        if not self.metric.statistic:
+            fields.append(("profile", self.parameters["profile"]))
         if self.bugs:
             fields.append(("bug", ",".join(self.bugs)))
         return "|".join([self.metric.name, *(f"{k}={v}" for k, v in fields), f"v{self.metric.revision}"])

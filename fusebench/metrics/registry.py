@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
 from fusebench.core.caching import cached_property
@@ -44,6 +44,8 @@ FAMILIES = (
     "temporal",
     "reduced_resolution",
     "full_resolution",
+    "detection",
+    "segmentation",
 )
 
 INPUTS = ("sources", "fused", "reference")
@@ -54,6 +56,16 @@ RESERVED = ("channels", "profile", "bug", "align", "data_range", "among")
 
 class Convention(Param):
     """Marks a parameter that exists to follow a toolbox. A signature shows it only off its default."""
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """What a pooled metric keeps of each scene. Metrics with the same one share it."""
+
+    kind: Literal["boxes", "masks"]
+    measure: Callable[..., bytes]  # It takes labels, predictions, `settings` and the metric's parameters.
+    labelled: Callable[[Sequence[bytes]], Mapping[int, Any]]  # It counts each class's labels by scene.
+    settings: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,11 +90,15 @@ class Metric:
     map_range: tuple[float, float] = (0.0, 1.0)
     relate: Callable[..., Iterable[float]] | None = None  # It turns all results' vectors into scores.
     frames: tuple[int, ...] = ()  # A temporal metric sees each image at these steps from the scored frame.
+    statistic: Statistic | None = None  # A pooled metric takes these of many scenes, in place of images.
     bytes_per_pixel: int = 100  # This is the rough peak working memory, with two grey sources.
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
-        return parameters_of(self.function)
+        found = parameters_of(self.function)
+        if self.statistic and "class_" in found:  # Python keeps the word "class" for itself.
+            found["class"] = replace(found.pop("class_"), name="class")
+        return found
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:
@@ -110,7 +126,7 @@ class Metric:
     @property
     def is_ordinary(self) -> bool:
         """Say whether the metric scores one grey or colour picture."""
-        return not (self.bands or self.frames)
+        return not (self.bands or self.frames or self.statistic)
 
     @property
     def is_relative(self) -> bool:
@@ -158,6 +174,8 @@ def combined(values: Iterable[float], how: str) -> float:
 
 
 def _check(record: Metric) -> None:
+    if record.statistic:
+        return
     if record.frames:
         if 0 not in record.frames or list(record.frames) != sorted({*map(int, record.frames)}):
             raise InputError(f"{record.name}: frames must be rising whole numbers with 0, such as (-1, 0, 1)")

@@ -9,14 +9,18 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
-from fusebench.scores.record import Record
+from fusebench.core.caching import cached
+from fusebench.core.errors import Undefined, counted
+from fusebench.scores.record import ALL, MetricVariant, Record
 from fusebench.scores.rows import Score
 
 Groups = Mapping[str, str]  # the group of each scene that is a frame
-Pooling = Callable[[Sequence[Any]], float | None]  # from some scenes' statistics to their value
+# It takes some scenes' statistics, and a row of weights for each selection of them, and gives their values.
+Pooling = Callable[[Sequence[bytes], Any], Any]
 
 NO_GROUPS: Groups = MappingProxyType({})
 
@@ -33,8 +37,9 @@ class Series:
     signatures: dict[str, None] = field(default_factory=dict)  # an ordered set
     groups: Groups = field(default_factory=dict)
     exempt: set[str] = field(default_factory=set)  # These have no value by design, as a clip's end frames.
-    statistics: Mapping[str, Any] = field(default_factory=dict)
+    statistics: dict[str, bytes] = field(default_factory=dict)
     pooling: Pooling | None = None
+    totals: dict[tuple[str, ...], float | None] = field(default_factory=dict)  # pooled already, by scenes
 
     def covered(self, scenes: Iterable[str] | None = None) -> list[str]:
         """Return those of the scenes (by default, all) that contribute to the pooled value."""
@@ -50,7 +55,8 @@ class Series:
         """Pool those of the scenes (by default, all) that are covered. Return None if there is no value."""
         covered = self.covered(scenes)
         if self.pooling:
-            return self.pooling([self.statistics[scene] for scene in covered]) if covered else None
+            pooling, statistics = self.pooling, [self.statistics[scene] for scene in covered]
+            return cached(self.totals, tuple(covered), lambda: _pooled(pooling, statistics)[0])
         overall = mean([self.values[scene] for scene in covered])
         # Where inf meets -inf there is no mean, and leaving that group out would make one up.
         return mean(self.by_group(covered).values()) if self.groups and overall is not None else overall
@@ -66,7 +72,61 @@ AllSeries = defaultdict[str, defaultdict[str, Series]]  # by metric label, then 
 
 def series_in(record: Record) -> AllSeries:
     """Return every series of a run. A metric or method that the run lacks gives an empty one."""
-    return series_of(record.rows, record.groups)
+    pooled = {metric.label: metric for metric in record.metrics if metric.pooled}
+    found = series_of((row for row in record.rows if row.metric not in pooled), record.groups)
+    scenes = frames_of(record.scenes, record.datasets) if record.datasets else {ALL: record.scenes}
+    for row in record.rows if pooled else ():
+        if row.metric in pooled:
+            _add_pooled(found[row.metric][row.method], row, scenes[row.scene], pooled[row.metric])
+    return found
+
+
+def _add_pooled(series: Series, row: Score, scenes: Sequence[str], metric: MetricVariant) -> None:
+    series.pooling, series.signatures[row.signature] = pooling_of(metric), None
+    is_undefined = row.value is None and not row.failed
+    for scene, item in zip(scenes, row.statistics or [row.reason] * len(scenes), strict=True):
+        if item is None:
+            series.exempt.add(scene)
+        elif isinstance(item, str) or is_undefined:
+            series.reasons[scene] = item if isinstance(item, str) else row.reason
+        else:
+            series.statistics[scene] = item
+    if row.value is not None:
+        series.totals[tuple(series.covered(scenes))] = row.value
+
+
+def pooling_of(metric: MetricVariant) -> Pooling:
+    """Return a pooled metric's function, with its parameters."""
+    from fusebench.metrics.registry import METRICS
+
+    record = METRICS[metric.name]
+    settings = {name: each.parse(metric.parameters[name]) for name, each in record.parameters.items()}
+    return partial(
+        record.function, **{"class_" if name == "class" else name: v for name, v in settings.items()}
+    )
+
+
+def pooled_row(
+    scene: str, method: str, metric: MetricVariant, items: tuple[bytes | str | None, ...], *, has_failed: bool
+) -> Score:
+    """Make a pooled metric's row for a whole data set. If a scene lacks its statistic, it has no value."""
+    if reasons := [item for item in items if isinstance(item, str)]:
+        value, note = None, f"{counted(len(reasons), 'scene')}: {' '.join(reasons[0].split())}"
+    else:
+        value, note = _pooled(pooling_of(metric), [item for item in items if isinstance(item, bytes)])
+    return Score(scene, method, metric.label, value, metric.signature, note, has_failed, statistics=items)
+
+
+def _pooled(pooling: Pooling, statistics: Sequence[bytes]) -> tuple[float | None, str]:
+    """Count each scene once, and return the value or the reason why there is none."""
+    import numpy as np
+
+    try:
+        if not statistics:
+            raise Undefined("no scene has labels")
+        return float(pooling(statistics, np.ones((1, len(statistics)), np.int32))[0]), ""
+    except Undefined as reason:
+        return None, str(reason)
 
 
 def series_of(rows: Iterable[Score], groups: Groups = NO_GROUPS) -> AllSeries:

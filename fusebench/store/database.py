@@ -32,7 +32,7 @@ COMMIT;
 """
 
 
-_SCORES_OF = "SELECT metric, value, note, vector FROM scores WHERE result = ?"
+_SCORES_OF = "SELECT metric, value, note, vector FROM scores WHERE result = ? AND note IS NOT NULL"
 _METRICS_OF = "SELECT (SELECT group_concat(metric) FROM scores WHERE result = key) FROM results WHERE key = ?"
 # The findings are kept among a result's scores. A new number here has all results inspected again.
 _INSPECTION = "inspection 1"
@@ -107,20 +107,29 @@ class Store:
         keys = _split(found[0][0] or "") if found else None
         return keys, _INSPECTION in (keys or ())
 
+    def statistic(self, result: str, key: str) -> bytes | None:
+        """Return a statistic or a predictor's output. They lie among a result's scores, without a note."""
+        found = self._select("SELECT vector FROM scores WHERE result = ? AND metric = ?", result, key)
+        return found[0][0] if found else None
+
     def forget(self, key: str) -> None:
         with self.transaction():
             self._db.execute("DELETE FROM scores WHERE result = ?", (key,))
             self._db.execute("DELETE FROM results WHERE key = ?", (key,))
 
-    def save(self, key: str, stored: StoredResult) -> None:
-        """Add scores to a result, all or none."""
-        rows = [(key, metric, o.value, o.note, _packed(o)) for metric, o in stored.outcomes.items()]
+    def save(self, key: str, stored: StoredResult, statistics: Mapping[str, bytes] | None = None) -> None:
+        """Add scores to a result, all or none. If its image was not read, its stored notes stay."""
+        rows: list[tuple[object, ...]] = [
+            (key, name, None, None, data) for name, data in (statistics or {}).items()
+        ]
+        rows += [(key, metric, o.value, o.note, _packed(o)) for metric, o in stored.outcomes.items()]
+        update = "UPDATE SET notes = excluded.notes" if stored.notes else "NOTHING"
         if stored.findings:
             rows.append((key, _INSPECTION, None, as_text(stored.findings), None))
         with self.transaction():
             self._db.execute(
-                "INSERT INTO results VALUES (?, ?, ?) ON CONFLICT (key) DO UPDATE SET notes = excluded.notes",
-                (key, stored.seconds, as_text(stored.notes)),
+                f"INSERT INTO results VALUES (?, ?, ?) ON CONFLICT (key) DO {update}",
+                (key, stored.seconds, as_text(stored.notes or [()])),
             )
             self._db.executemany("REPLACE INTO scores VALUES (?, ?, ?, ?, ?)", rows)
 

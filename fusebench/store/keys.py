@@ -20,7 +20,7 @@ class Keys:
         shapes_sources = options.align or options.region == "valid" or options.keeps_bands
         reference_matters = scene.defocus is not None or shapes_sources
         inputs = scene.inputs if reference_matters else scene.images
-        return key_of([item.content_key for item in inputs], scene.defocus, self.options.signature_fields)
+        return key_of([item.content_key for item in inputs], scene.defocus, self.options.key_fields)
 
     def scene_pictures(self, scene: Scene) -> str:
         return key_of(self.sources(scene), scene.reference and scene.reference.content_key)

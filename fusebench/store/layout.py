@@ -37,9 +37,18 @@ class PicturePaths:
             is_ours and options.reading(SAVED).data_range
         )
 
+    def annotations(self, scene: Scene, method: str, suffix: str) -> tuple[str, str]:
+        """Name a scene's labels and one method's predictions, in folders that `task` reads again."""
+        name = self._scenes[scene.name] + suffix
+        return f"labels/{name}", f"predictions/{self._methods[method]}/{name}"
+
     def paths(self) -> Iterator[str]:
         for part in self.experiment.parts:
-            for scene in part.scenes:
+            for scene in filter(lambda scene: scene.inputs, part.scenes):
                 yield from self.scene(scene, part.input_options)
+                labels = part.task.labels.get(scene.own_name) if part.task else None
                 for method in part.methods:
-                    yield from self.result(scene, method, part.input_options)
+                    if method.method.is_fused:
+                        yield from self.result(scene, method, part.input_options)
+                    if labels:
+                        yield from self.annotations(scene, method.variant.label, labels.suffix)

@@ -9,12 +9,17 @@ from typing import Any
 from fusebench.core.errors import InputError
 from fusebench.core.version import versions
 from fusebench.experiment.spec import Experiment
-from fusebench.scores.record import Record
+from fusebench.scores.record import ALL, Record
 from fusebench.scores.rows import Score, read_scores
 from fusebench.store.database import FORMAT, Store, check_format
 
 MANIFEST, SCORES = "run.json", "scores.csv"
 PENDING = "pending"  # The store has this entry while a run has begun and not ended.
+STATISTICS = "statistics"  # This entry says where the statistics of the last run's pooled rows lie.
+
+# A scene has the keys of its result and its statistic, or the reason for having none, or None if exempt.
+StatisticPlaces = list[list[str] | str | None]
+StatisticsIndex = list[tuple[str, str, list[str], StatisticPlaces]]  # by set, method and metrics
 
 _EXPERIMENT = ("name", "seed", "scenes", "methods", "metrics", "tables", "viewers")
 _OUTCOME = ("seconds", "pictures", "failures", "notes")
@@ -124,7 +129,17 @@ def read_record(folder: Path, store: Store) -> Record:
             f"{folder / SCORES} is damaged: its rows are not those of {MANIFEST}. "
             "Run the experiment again with the same --out"
         )
+    statistics = {}
+    for scene, method, metrics, places in json.loads(store.state(STATISTICS) or "[]"):
+        statistics |= dict.fromkeys(((scene, method, each) for each in metrics), statistics_at(places, store))
+    for position, row in enumerate(rows if statistics else ()):
+        if own := statistics.get((row.scene, row.method, row.metric)):
+            rows[position] = replace(row, statistics=own)
     return replace(record, rows=rows)
+
+
+def statistics_at(places: StatisticPlaces, store: Store) -> tuple[bytes | str | None, ...]:
+    return tuple(store.statistic(*place) if isinstance(place, list) else place for place in places)
 
 
 def _record(manifest: dict[str, Any], folder: Path) -> Record:
@@ -148,9 +163,16 @@ def _are_whole(rows: list[Score], record: Record) -> bool:
         {getattr(row, axis) for row in rows} for axis in ("scene", "method", "metric")
     )
     labels = ({variant.label for variant in variants} for variants in (record.methods, record.metrics))
-    return [scenes, methods, metrics] == [set(record.scenes), *labels] and all(
-        len(part.rows) == len(part.scenes) * len(part.methods) * len(part.metrics)
-        for part in replace(record, rows=rows).parts().values()
+    known = {*record.scenes, *(record.dataset_names or [ALL])}
+    return (
+        scenes <= known
+        and [methods, metrics] == [*labels]
+        and all(
+            len(part.rows)
+            == len(part.methods) * sum(1 if m.pooled else len(part.scenes) for m in part.metrics)
+            > 0
+            for part in replace(record, rows=rows).parts().values()
+        )
     )
 
 

@@ -42,7 +42,6 @@ _LARGEST_SHARE = 2  # A box may reach out of its picture, but a number above thi
 class BoxFiles:
     """The boxes of a folder or a COCO file, by scene, and what else it says."""
 
-    format: str  # "yolo", "voc" or "coco"
     scenes: dict[str, Boxes]
     names: dict[int, str] = field(default_factory=dict)
     ids: dict[str, str] = field(default_factory=dict)  # the scene of each of COCO's image ids
@@ -68,7 +67,7 @@ def read_yolo(files: Mapping[str, Path], *, predicted: bool) -> BoxFiles:
         line = " ".join(f"{value:g}" for value in table[problem[0]])
         raise InputError(f"{path}: the box '{line}' {problem[1]}")
     rows[:, [LEFT, TOP]] -= rows[:, [WIDTH, HEIGHT]] / 2
-    return BoxFiles("yolo", dict(zip(files, map(Boxes, np.split(rows, ends[:-1])), strict=True)))
+    return BoxFiles(dict(zip(files, map(Boxes, np.split(rows, ends[:-1])), strict=True)))
 
 
 def _yolo_table(path: Path, columns: int) -> Floats:
@@ -118,7 +117,7 @@ def read_voc(files: Mapping[str, Path]) -> BoxFiles:
         if problem := first_problem(rows, predicted=False):
             raise InputError(f"{files[scene]}: object {problem[0] + 1} {problem[1]}")
         scenes[scene] = Boxes(_few(rows, files[scene]), in_pixels=True, size=size)
-    return BoxFiles("voc", scenes, {number: spelt[name] for name, number in numbers.items()})
+    return BoxFiles(scenes, {number: spelt[name] for name, number in numbers.items()})
 
 
 def _voc_objects(path: Path) -> tuple[list[tuple[str, list[float]]], Size | None]:
@@ -169,7 +168,7 @@ def read_coco_labels(path: Path) -> BoxFiles:
     for rank, key in enumerate(sorted(images, key=lambda key: (isinstance(key, str), key or 0))):
         size = _size(images[key].get("height"), images[key].get("width"))
         scenes[ids[str(key)]] = Boxes(by_image.get(str(key), none), in_pixels=True, size=size, order=rank)
-    return BoxFiles("coco", scenes, dict(sorted(names.items())), ids)
+    return BoxFiles(scenes, dict(sorted(names.items())), ids)
 
 
 def read_coco_results(path: Path) -> BoxFiles:
@@ -179,7 +178,7 @@ def read_coco_results(path: Path) -> BoxFiles:
     if not isinstance(results, list):
         raise InputError(f"{path} holds no COCO results: a list of image_id, category_id, bbox and score")
     by_image = _coco_boxes(path, results, predicted=True)
-    return BoxFiles("coco", {key: Boxes(rows, in_pixels=True) for key, rows in by_image.items()})
+    return BoxFiles({key: Boxes(rows, in_pixels=True) for key, rows in by_image.items()})
 
 
 def _coco_boxes(path: Path, items: list[Any], *, predicted: bool) -> dict[str, Floats]:

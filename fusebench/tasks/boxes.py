@@ -1,6 +1,7 @@
 """One scene's boxes, be they labels or detections."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -52,6 +53,12 @@ class Boxes:
         rows[:, XYWH] *= size[::-1] * 2
         return replace(self, rows=rows, in_pixels=True, size=size)
 
+    def renumbered(self, positions: Mapping[int, int], classes: tuple[str, ...]) -> "Boxes":
+        """Replace a file's class numbers by positions in `classes`."""
+        rows = self.rows.copy()
+        rows[:, CLASS] = [positions.get(number, OTHER) for number in rows[:, CLASS].tolist()]
+        return replace(self, rows=rows, classes=classes)
+
     def shares(self) -> Floats:
         """Return left, top, width and height as shares of the picture, whose size must be known."""
         return self.rows[:, XYWH] / (self.size[::-1] * 2 if self.in_pixels and self.size else 1)
@@ -63,3 +70,6 @@ class Boxes:
         table = np.column_stack([self.rows[:, CLASS], boxes, self.rows[:, CONFIDENCE]])
         lines = (" ".join(f"{value:.12g}" for value in row if row[0] != OTHER) for row in table.tolist())
         return "".join(line.removesuffix(" nan") + "\n" for line in lines if line).encode()
+
+
+NO_BOXES = Boxes(np.empty((0, COLUMNS)))

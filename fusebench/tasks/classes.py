@@ -1,11 +1,16 @@
 """Lists of classes, and the map that matches a network's classes with the labels' by name."""
 
 import csv
+import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
 
 from fusebench.core.errors import InputError, listed, quoted, unknown
 from fusebench.core.names import bare
@@ -175,3 +180,13 @@ class ClassMap:
         """Return, for each number in a file, the position of its class among ours, or OTHER."""
         known = {bare(name): position for position, name in enumerate(self.classes)}
         return {n: known.get(self.merges.get(bare(name), bare(name)), OTHER) for n, name in names.items()}
+
+
+def class_key(name: str) -> int:
+    """Return the number by which a stored statistic knows a class, so that it needs no list beside it."""
+    return int.from_bytes(hashlib.sha256(bare(name).encode()).digest()[:8])
+
+
+@lru_cache(16)
+def class_keys(classes: tuple[str, ...]) -> NDArray[np.uint64]:
+    return np.array([class_key(name) for name in classes], np.uint64)

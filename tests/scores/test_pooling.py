@@ -20,8 +20,8 @@ def test_opposite_infinities_in_one_group_leave_no_mean():
 
 
 def test_a_metric_may_pool_its_own_statistics():
-    def share(counts):
-        return sum(hits for hits, _ in counts) / sum(total for _, total in counts)
+    def share(counts, weights):
+        return weights @ [hits for hits, _ in counts] / (weights @ [total for _, total in counts])
 
     series = Series(statistics={"a": (1, 1), "b": (0, 9), "c": (2, 10)}, pooling=share)
     assert (series.pooled(), series.pooled(["a", "b"]), series.pooled([])) == (0.15, 0.1, None)
