@@ -180,7 +180,8 @@ def _picture(raster: Raster, header: Header, reading: ReadOptions) -> Raster:
             raster = replace(raster, valid=turned(raster.valid, header.orientation))
         text = "turned upright, as its EXIF orientation is {orientation}"
         raster = raster.with_note(note("orientation", text, orientation=header.orientation))
-    picture = select(replace(raster, values=values), reading.bands, reading.role, keep=reading.keeps_bands)
+    role = "" if header.stack_depth else reading.role  # A hint for a hyperstack must serve all of its slices.
+    picture = select(replace(raster, values=values), reading.bands, role, keep=reading.keeps_bands)
     if header.nodata is not None:
         picture = without_nodata(picture, header.nodata)
     if reading.nodata is not None and repr(reading.nodata) != repr(header.nodata):

@@ -42,8 +42,8 @@ def test_the_axes_decide_and_not_the_order_of_pages(axes, options):
     assert (info.frames, info.stack_depth, info.bands) == (12, 4, 2)
     assert np.array_equal(frames_of(file), np.moveaxis(TZCYX, 2, -1).reshape(12, 10, 12, 2))
     assert np.array_equal(load(file, ReadOptions(bands=(2,)), frame=5).data, TZCYX[1, 1, 1])
-    with pytest.raises(InputError, match="it has 2 bands; choose one"):
-        load(file, frame=0)
+    with pytest.raises(InputError, match="it has 2 bands; choose one, as in --bands 2;"):
+        load(file, ReadOptions(role="1"), frame=0)
 
 
 @pytest.mark.parametrize("options", [{"imagej": True}, {"ome": True}, {}])

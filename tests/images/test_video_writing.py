@@ -54,6 +54,11 @@ def test_the_sources_timing_is_kept(tmp_path, name, times):
     assert read_info(tmp_path / name).frames == 4
 
 
+def test_b_frames_do_not_delay_an_avi(tmp_path):
+    write_group(tmp_path / "a.avi", [COLOUR[0]] * 12, 12, crf=20)
+    assert read_info(tmp_path / "a.avi").times == pytest.approx(np.arange(12) / 25)
+
+
 @pytest.mark.parametrize("size", [(32, 48), (31, 47)])
 def test_a_lossy_video_keeps_its_colours(tmp_path, size):
     frames = np.full((3, *size, 3), [200, 40, 90], np.uint8)

@@ -31,7 +31,7 @@ _PLUGINS: dict[bytes | tuple[bytes, ...], str] = {
 _MAX_WEBP_PIXELS = 178_956_970  # Pillow 13 has the same limit.
 _TOO_LARGE = "it claims more pixels than Pillow reads in this format; if that is right, save it as PNG"
 _PLAIN_MODES = ("1", "L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
-_MISREAD_FORMATS = ("PNG", "TIFF", "PPM", "BMP", "JPEG2000")  # Pillow may drop bits of these, or worse
+_MISREAD_FORMATS = ("PNG", "TIFF", "PPM", "BMP", "JPEG2000")  # Pillow may drop bits of these.
 _STRIP_PIXELS = 1_000_000  # Converting a whole image at once would hold two more copies of it.
 _BITS_TAG, _COLOURS_TAG = 258, 262
 

@@ -111,6 +111,7 @@ def _cached_scan(file: BinaryIO, index: int, size: tuple[int, int]) -> _Scan:
 def _scan(file: BinaryIO, index: int, size: tuple[int, int]) -> _Scan:
     with _opened(file) as container:
         stamps = _packet_stamps(container, container.streams[index])
+        is_avi = container.format.name == "avi"
     if len(stamps) > _MAX_FRAMES_TO_TRY or size[0] * size[1] > _MAX_PIXELS_TO_TRY:
         return _Scan(len(stamps))
     times: list[Any] = []
@@ -126,8 +127,11 @@ def _scan(file: BinaryIO, index: int, size: tuple[int, int]) -> _Scan:
                 raise Unsupported(f"its size changes at frame {number}; cut it into clips of one size")
             orientation = _orientation(frame) if number == 1 else orientation
             times.append(frame.time)
-    # AVI stamps its packets in the order of decoding, whereas frames come in the order of display.
-    return _Scan(len(times), orientation, None if None in times else tuple(sorted(times)))
+    if None in times:
+        return _Scan(len(times), orientation)
+    # AVI stamps packets in the order of decoding, so B-frames shuffle and delay the times of display.
+    delay = min(times, default=0) if is_avi else 0
+    return _Scan(len(times), orientation, tuple(sorted(time - delay for time in times)))
 
 
 def _packet_stamps(container: Any, video: Any) -> list[Any]:
