@@ -18,7 +18,7 @@ from fusebench.kernels import cache, scalars
 
 Function = Callable[..., Any]
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True}
+_OPTIONS: Any = {"error_model": "numpy", "nogil": True}
 _INLINED = _OPTIONS | {"forceinline": True}  # A loop is vectorised only if it calls nothing.
 _REGISTERED: set[Function] = set()
 
@@ -28,7 +28,8 @@ cache.remove_unused()
 @once
 def start() -> None:
     """Make Numba set itself up, which it otherwise does for the first loop."""
-    numba.njit(lambda: None)()
+    nothing: Function = numba.njit(lambda: None)
+    nothing()
 
 
 def register(functions: list[tuple[Function, Function, bool]]) -> None:
@@ -60,7 +61,7 @@ def compile_loop(loop: Function, formula: Function | None, arguments: tuple[Any,
     return build(loop.__code__.co_filename, cached=False)
 
 
-def _overload(called: Function, body: Function, options: dict[str, Any]) -> None:
+def _overload(called: Function, body: Function, options: Any) -> None:
     overload(called, jit_options=options, strict=False)(lambda *_: body)
 
 
@@ -73,6 +74,8 @@ def _read_only_type(value: Any) -> Any:
 
 
 _overload(scalars.where, lambda condition, chosen, other: chosen if condition else other, _INLINED)
+_overload(scalars.minimum, lambda a, b: b if b < a else a, _INLINED)
+_overload(scalars.maximum, lambda a, b: b if b > a else a, _INLINED)
 
 
 @overload(scalars.values_at, jit_options=_INLINED, strict=False)

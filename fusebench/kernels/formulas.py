@@ -16,6 +16,8 @@ from fusebench.core.strips import strips
 from fusebench.kernels import jit
 from fusebench.kernels.plane import Array
 from fusebench.kernels.scalars import Pixels3x3 as Pixels3x3
+from fusebench.kernels.scalars import maximum as maximum
+from fusebench.kernels.scalars import minimum as minimum
 from fusebench.kernels.scalars import values_at
 from fusebench.kernels.scalars import where as where
 

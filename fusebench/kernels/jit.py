@@ -46,7 +46,7 @@ class _Kernel:
     compile_seconds: float
     seconds: float = 0.0
     pixels: int = 0
-    next_review: float = 0.0
+    next_review: float = -1.0
     compiled: Function | None = None
 
 
@@ -163,9 +163,9 @@ def _is_due(kernel: _Kernel) -> bool:
     """Tell whether compiling repays itself now. Asking takes time too, so it is done ever more rarely."""
     if _STATE.is_off or kernel.seconds <= kernel.next_review:
         return False
-    kernel.next_review = 1.1 * kernel.seconds + LOAD_SECONDS / 10
+    kernel.next_review = 1.1 * kernel.seconds
     if _STATE.has_numba:
-        return _gain(kernel) > 0
+        return cache.holds(kernel.name) or _gain(kernel) > 0
     kernels = list(_STATE.kernels.values())
     if sum(_seconds_left(each, is_cached=True) for each in kernels) < START_SECONDS:
         return False  # A short run does not even look at the cache.
@@ -212,10 +212,12 @@ def _with_compiler(work: Callable[[Any], None]) -> None:
         _COMPILER.release()
 
 
-def _kind(value: Any) -> Hashable:
+def _kind(value: Any) -> object:
     """Describe an argument by all that decides its type in Numba."""
     if isinstance(value, np.ndarray):
         return value.dtype.char, value.ndim
+    if isinstance(value, tuple) and {*map(type, value)} == {float}:  # This is a short cut for windows.
+        return len(value)
     return tuple([_kind(part) for part in value]) if isinstance(value, tuple) else type(value)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from fusebench.kernels.formulas import jitable, where
+from fusebench.kernels.formulas import jitable, maximum, minimum, where
 from fusebench.kernels.plane import Array
 
 Masses = tuple[Array, ...]
@@ -24,7 +24,7 @@ _ONE, _ROOT_HALF, _TWO_TO_52 = np.array([1, math.sqrt(0.5), 2**52]).view(np.int6
 def distribution(window: Masses) -> Masses:
     """Read a window column by column, less its minimum and scaled to sum to 1. A flat one gives NaN."""
     a, d, g, b, e, h, c, f, i = window
-    low = _lesser(_lesser(_lesser(_lesser(a, b), _lesser(c, d)), _lesser(_lesser(e, f), _lesser(g, h))), i)
+    low = minimum(minimum(minimum(minimum(a, b), minimum(c, d)), minimum(minimum(e, f), minimum(g, h))), i)
     a, b, c, d, e, f, g, h, i = (
         a - low,
         b - low,
@@ -96,7 +96,7 @@ def mixture_entropy(p: Masses, q: Masses, phi: Array, marginal: Array) -> Array:
     """
     u, v = _cumulative(_without_a_zero(p)), _cumulative(_without_a_zero(q))
     rises = _merged(_rises(u, 1.0), _rises(v, -1.0))
-    state = (1 - phi) * marginal - _x_log_x(1 - phi), 0 * phi, u[0], -v[0]
+    state: Masses = (1 - phi) * marginal - _x_log_x(1 - phi), 0 * phi, u[0], -v[0]
     state = _climb_seven(_climb_seven(state, rises[:7], phi), rises[7:], phi)
     return _climb(state, (1.0, 0.0), phi)[0]
 
@@ -159,7 +159,7 @@ def _merged(u: tuple[Rise, ...], v: tuple[Rise, ...]) -> tuple[Rise, ...]:
 @jitable
 def _ordered(a: Rise, b: Rise) -> tuple[Rise, Rise]:
     first, second = _swapped_if(b[0] < a[0], a[1], b[1])
-    return (_lesser(b[0], a[0]), first), (where(a[0] > b[0], a[0], b[0]), second)
+    return (minimum(a[0], b[0]), first), (maximum(a[0], b[0]), second)
 
 
 @jitable
@@ -178,20 +178,14 @@ def _cumulative(p: Masses) -> Masses:
 
 @jitable
 def _hoeffding(u: Array, v: Masses) -> Array:
-    first = (_lesser(u, v[0]) + _lesser(u, v[1])) + (_lesser(u, v[2]) + _lesser(u, v[3]))
-    second = (_lesser(u, v[4]) + _lesser(u, v[5])) + (_lesser(u, v[6]) + _lesser(u, v[7]))
+    first = (minimum(u, v[0]) + minimum(u, v[1])) + (minimum(u, v[2]) + minimum(u, v[3]))
+    second = (minimum(u, v[4]) + minimum(u, v[5])) + (minimum(u, v[6]) + minimum(u, v[7]))
     return first + second - u * _sum_of_eight(v)
 
 
 @jitable
 def _sum_of_eight(x: Masses) -> Array:
     return ((x[0] + x[1]) + (x[2] + x[3])) + ((x[4] + x[5]) + (x[6] + x[7]))
-
-
-@jitable
-def _lesser(a: Array, b: Array) -> Array:
-    """This takes one instruction, where `np.minimum` takes three for the sake of NaN."""
-    return where(a < b, a, b)
 
 
 @jitable

@@ -14,6 +14,16 @@ def where(condition: Any, chosen: Any, other: Any) -> Array:
     return np.where(condition, chosen, other)
 
 
+def minimum(a: Any, b: Any) -> Array:
+    """Do as `np.minimum` does, in one instruction when compiled. Only a NaN in `a` is sure to be kept."""
+    return np.minimum(a, b)
+
+
+def maximum(a: Any, b: Any) -> Array:
+    """Do as `np.maximum` does, in one instruction when compiled. Only a NaN in `a` is sure to be kept."""
+    return np.maximum(a, b)
+
+
 def values_at(inputs: tuple[Any, ...], rows: Any, columns: Any) -> tuple[Any, ...]:
     """Read a formula's inputs as floats. NumPy gives slices here, and compiled code a pixel's indices.
 

@@ -76,7 +76,7 @@ def _fill(
 ) -> None:
     work = workspace(x, window)
     for top in range(0, (len(out) - 1) * step + 1, 2):
-        sum_two_rows(work, x, y, len(y) > 0, window, top)
+        sum_two_rows(work, x, y, len(y) > 0, window, top, 2 if step % 2 else 1)
         for line in range(2):
             row = (top + line) // step
             if row * step != top + line or row >= len(out):
@@ -126,8 +126,10 @@ def workspace(x: NDArray[Any], window: Window) -> Array:
 
 
 @partial(jitable, inline=False)
-def sum_two_rows(work: Array, x: NDArray[Any], y: NDArray[Any], by_y: bool, window: Window, top: int) -> None:
-    """Put two rows of the window sums of x, or of x·y, into `work[:2]`. `top` must go 0, 2, 4 and so on.
+def sum_two_rows(
+    work: Array, x: NDArray[Any], y: NDArray[Any], by_y: Any, window: Window, top: int, lines: int
+) -> None:
+    """Put up to two `lines` of the window sums of x, or of x·y, into `work`. `top` must go 0, 2, 4, ….
 
     `work[2:4]` holds the sums down the columns, and the rest is a ring of the image's last rows as floats.
     Two rows are taken at once because they share nearly all that they read.
@@ -147,7 +149,7 @@ def sum_two_rows(work: Array, x: NDArray[Any], y: NDArray[Any], by_y: bool, wind
             upper += window[k] * (ring[np.uintp(a) % slots, j] + ring[np.uintp(b) % slots, j])
             lower += window[k] * (ring[np.uintp(a + 1) % slots, j] + ring[np.uintp(b + 1) % slots, j])
         work[2, j], work[3, j] = upper, lower
-    for line in range(2):
+    for line in range(lines):
         for j in range(width - size + 1):
             total = centre * work[2 + line, j + half]
             for k in range(half):

@@ -80,12 +80,13 @@ def _fill(
     mean, square = workspace(fused, window), workspace(fused, window)
     products = workspace(fused, window), workspace(fused, window)
     for top in range(0, height, 2):
-        sum_two_rows(mean, fused, fused, np.bool_(False), window, top)
-        sum_two_rows(square, fused, fused, np.bool_(True), window, top)
+        lines = min(2, height - top)
+        sum_two_rows(mean, fused, fused, np.bool_(False), window, top, lines)
+        sum_two_rows(square, fused, fused, np.bool_(True), window, top, lines)
         for s in range(len(out)):
             product, mean_s, var_s, joined = products[s], means[s], variances[s], out[s, top // FOLDED_ROWS]
-            sum_two_rows(product, sources[s], fused, np.bool_(True), window, top)
-            for line in range(min(2, height - top)):
+            sum_two_rows(product, sources[s], fused, np.bool_(True), window, top, lines)
+            for line in range(lines):
                 i = top + line
                 for j in range(width):
                     mean_f = mean[line, j]

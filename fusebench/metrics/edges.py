@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from fusebench.core.errors import Undefined
-from fusebench.kernels.formulas import Pixels3x3, Windows3x3, pointwise, where
+from fusebench.kernels.formulas import Pixels3x3, Windows3x3, maximum, minimum, pointwise, where
 from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.kernels.tiles import summed
 from fusebench.metrics.features import Edges, padded, share
@@ -74,7 +74,7 @@ def preservation(r: Array, a: Array) -> Array:
 @pointwise
 def kept(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array, constant: float, factor: float) -> Array:
     """Return keep(r, a)·g_S. Where the strengths are equal, r is constant + factor·g."""
-    r = where(g_s == g_f, constant + factor * g_f, np.minimum(g_s, g_f) / np.maximum(g_s, g_f))
+    r = where(g_s == g_f, constant + factor * g_f, minimum(g_s, g_f) / maximum(g_s, g_f))
     a = 1 - np.abs(alpha_s - alpha_f) * (2 / math.pi)
     return preservation(r, a) * g_s
 

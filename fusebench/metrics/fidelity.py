@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from fusebench.core.errors import Undefined
-from fusebench.kernels.formulas import jitable, pointwise, where
+from fusebench.kernels.formulas import jitable, maximum, pointwise, where
 from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.kernels.tiles import summed
 from fusebench.metrics.features import local_covariance, local_moments, local_terms
@@ -79,7 +79,7 @@ def _gain(var_s: Array, var_f: Array, cov: Array) -> Array:
 def received(var_s: Array, var_f: Array, cov: Array, noise: float) -> Array:
     """Return 1 + g²·var_S/(v + noise), whose logarithm is the information that the fused image passes on."""
     gain = _gain(var_s, var_f, cov)
-    distortion = np.maximum(var_f - gain * cov, TINY)
+    distortion = maximum(var_f - gain * cov, TINY)
     return 1 + gain * gain * var_s / (distortion + noise)
 
 

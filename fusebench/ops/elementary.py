@@ -6,11 +6,27 @@ everywhere.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
-from fusebench.kernels.formulas import pointwise, where
+from fusebench.kernels.formulas import maximum, minimum, pointwise, where
 from fusebench.kernels.plane import Array
+
+# This is Chebyshev's interpolation of 2^r, in powers of r, for |r| up to 1/2.
+_POWER_OF_TWO = (
+    1.000000000000014,
+    0.6931471805599526,
+    0.24022650695631514,
+    0.05550410866428854,
+    0.009618129195951041,
+    0.001333355825801874,
+    0.00015403432339553542,
+    1.5252640059770786e-05,
+    1.3259945262689143e-06,
+    1.0212097549811005e-07,
+)
+_ROUNDER = 1.5 * 2**52 + 1023  # Added to a number, this leaves its rounded value + 1023 in the lowest bits.
 
 
 @pointwise
@@ -21,15 +37,15 @@ def logistic(x: Array) -> Array:
 
 @pointwise
 def exp_neg(x: Array) -> Array:
-    """e^−x between ±40, and level beyond."""
-    # e^y is Padé's approximant of degree 6, and six squarings undo the division by 64.
-    y = np.minimum(np.maximum(x, -40.0), 40.0) * (1 / 64)
-    z = y * y
-    even, odd = 665280 + z * (75600 + z * (840 + z)), y * (332640 + z * (10080 + z * 42))
-    power = (even - odd) / (even + odd)
-    for _ in range(6):
-        power = power * power
-    return power
+    """Return e^−x between ±40. It is level beyond."""
+    # e^−x = 2^t = 2^k·2^r, where the whole number k goes straight into the bits of a float's exponent.
+    t = minimum(maximum(x, -40.0), 40.0) * (-1 / math.log(2))
+    rounded: Any = np.float64(t + _ROUNDER)
+    r, c = t - (rounded - _ROUNDER), _POWER_OF_TWO
+    r2 = r * r
+    low, high = (c[0] + r * c[1]) + r2 * (c[2] + r * c[3]), (c[4] + r * c[5]) + r2 * (c[6] + r * c[7])
+    scale: Any = np.int64(np.float64(rounded).view(np.int64) << 52).view(np.float64)
+    return scale * (low + r2 * r2 * (high + r2 * r2 * (c[8] + r * c[9])))
 
 
 @pointwise

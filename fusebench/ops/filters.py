@@ -6,13 +6,13 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from fusebench.core.strips import strips
 from fusebench.kernels.formulas import Pixels3x3, Windows3x3, pointwise
 from fusebench.kernels.plane import Array
 from fusebench.kernels.threads import in_threads
 from fusebench.kernels.window_sums import Window as Window
 from fusebench.kernels.window_sums import filter_valid as filter_valid
 from fusebench.ops.elementary import squared_difference
-from fusebench.ops.histograms import FEW_PIXELS
 
 # Working in strips keeps the data in the processor's cache, and makes no wide copy of a whole image.
 _STRIP_PIXELS = 80_000
@@ -55,10 +55,8 @@ def sobel_of(window: Pixels3x3, centre: float) -> tuple[Array, Array]:
 
 def squared_steps(pixels: NDArray[Any]) -> tuple[float, float]:
     """The sums of the squared differences between neighbours in a row, and between those in a column."""
-    if pixels.dtype == np.uint8 and pixels.size <= FEW_PIXELS:
-        x = pixels.astype(np.float64)  # whole numbers, so any order of adding is exact
-        a, b = x[:, 1:] - x[:, :-1], x[1:] - x[:-1]
-        return float(np.vdot(a, a)), float(np.vdot(b, b))
+    if pixels.dtype == np.uint8:
+        return _squared_distance(pixels[:, 1:], pixels[:, :-1]), _squared_distance(pixels[1:], pixels[:-1])
     rows = max(1, _STRIP_PIXELS // pixels.shape[1])
 
     def sums(top: int) -> list[float]:
@@ -67,3 +65,12 @@ def squared_steps(pixels: NDArray[Any]) -> tuple[float, float]:
 
     across, down = np.sum(in_threads(sums, range(0, len(pixels), rows), pixels=pixels.size), axis=0).tolist()
     return across, down
+
+
+def _squared_distance(a: NDArray[np.uint8], b: NDArray[np.uint8]) -> float:
+    """Return Σ (a − b)² exactly, in integers just wide enough for a strip's sum."""
+    total = 0
+    for rows in strips(*a.shape, 2**16):
+        step = np.subtract(a[rows], b[rows], dtype=np.int16).view(np.uint16)  # A square fits in 16 bits.
+        total += int((step * step).sum(dtype=np.uint32 if step.size <= 2**16 else np.uint64))
+    return float(total)
