@@ -140,8 +140,8 @@ def sum_two_rows(
     for row in range(top + size - 1 if top else 0, min(top + size + 1, len(x))):
         slot = np.uintp(row) % slots
         for j in range(width):
-            ring[slot, j] = float(x[row, j]) * y[row, j] if by_y else x[row, j]
-    for j in range(width):
+            ring[slot, j] = x[row, j] * y[row, j] if by_y else x[row, j]
+    for j in range(_whole_vectors(width)):
         upper = centre * ring[np.uintp(top + half) % slots, j]
         lower = centre * ring[np.uintp(top + half + 1) % slots, j]
         for k in range(half):
@@ -150,11 +150,17 @@ def sum_two_rows(
             lower += window[k] * (ring[np.uintp(a + 1) % slots, j] + ring[np.uintp(b + 1) % slots, j])
         work[2, j], work[3, j] = upper, lower
     for line in range(lines):
-        for j in range(width - size + 1):
+        for j in range(_whole_vectors(width - size + 1)):
             total = centre * work[2 + line, j + half]
             for k in range(half):
                 total += window[k] * (work[2 + line, j + k] + work[2 + line, j + size - 1 - k])
             work[line, j] = total
+
+
+@jitable
+def _whole_vectors(length: int) -> int:
+    """Round up to a multiple of 8. The workspace has room for it, and no slow scalar steps are left over."""
+    return (length + 7) // 8 * 8
 
 
 def _fill_with_numpy(

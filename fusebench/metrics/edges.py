@@ -12,12 +12,12 @@ from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.kernels.tiles import summed
 from fusebench.metrics.features import Edges, padded, share
 from fusebench.metrics.registry import Convention, metric
-from fusebench.ops.elementary import arctan, exp_neg, magnitude
+from fusebench.ops.elementary import arctan_of_ratio, exp_neg, magnitude
 from fusebench.ops.filters import sobel_of
 
 # Where two edges are equally strong, r = constant + factor·g.
 _EQUAL_STRENGTH = {"one": (1.0, 0.0), "g": (0.0, 1.0), "255g": (0.0, 255.0)}
-_INVERSE_OF_ZERO = {"right_angle": math.inf, "epsilon": 1e5}
+_EPSILON = {"right_angle": 0.0, "epsilon": 1e-5}
 
 
 def qabf_map(sources: Sequence[Plane], fused: Plane, *, equal_strength: str, zero_sx: str) -> Array:
@@ -80,16 +80,16 @@ def kept(g_s: Array, alpha_s: Array, g_f: Array, alpha_f: Array, constant: float
 
 
 @pointwise
-def _strength_and_direction(window: Pixels3x3, inverse_of_zero: float) -> tuple[Array, Array]:
-    """Return g and α. Where sx is 0, 1/sx is taken as `inverse_of_zero`, which may be infinite."""
+def _strength_and_direction(window: Pixels3x3, epsilon: float) -> tuple[Array, Array]:
+    """Return g and α. An sx of 0 counts as `epsilon`, and if that is 0 too, α is π/2."""
     sx, sy = sobel_of(window, 2.0)
-    vertical = where(inverse_of_zero == math.inf, math.inf, sy * inverse_of_zero)
-    return magnitude(sx, sy), arctan(where(sx == 0, vertical, sy / sx))
+    run = where(sx == 0, epsilon, sx)
+    return magnitude(sx, sy), where(run == 0, math.pi / 2, arctan_of_ratio(sy, run))
 
 
 @feature
 def _edges(plane: Plane, zero_sx: str) -> Edges:
-    return Edges(*_strength_and_direction(Windows3x3(plane.data), _INVERSE_OF_ZERO[zero_sx]))
+    return Edges(*_strength_and_direction(Windows3x3(plane.data), _EPSILON[zero_sx]))
 
 
 def _kept_strengths(sources: Sequence[Plane], fused: Plane, equal_strength: str, zero_sx: str) -> list[Array]:

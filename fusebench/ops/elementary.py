@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fusebench.kernels.formulas import maximum, minimum, pointwise, where
+from fusebench.kernels.formulas import jitable, maximum, minimum, pointwise, where
 from fusebench.kernels.plane import Array
 
 # This is Chebyshev's interpolation of 2^r, in powers of r, for |r| up to 1/2.
@@ -50,17 +50,25 @@ def exp_neg(x: Array) -> Array:
 
 @pointwise
 def arctan(x: Array) -> Array:
-    """In −π/2..π/2, to 1e-15."""
-    size = np.abs(x)
-    steep, middle = size > 1 + math.sqrt(2), size > math.sqrt(2) - 1
+    """Return atan(x) in −π/2..π/2, to 1e-15."""
+    return arctan_of_ratio(x, 1.0)
+
+
+@jitable
+def arctan_of_ratio(y: Array, x: Any) -> Array:
+    """Return atan(y/x), and spare that division."""
+    rise, run = np.abs(y), np.abs(x)
+    steep, middle = rise > (1 + math.sqrt(2)) * run, rise > (math.sqrt(2) - 1) * run
     # Turn by π/2 or π/4 to within π/8 of 0, where 11 terms of Gauss's continued fraction are enough.
     turn = where(steep, math.pi / 2, where(middle, math.pi / 4, 0.0))
-    t = where(steep, -1.0, where(middle, size - 1, size)) / where(steep, size, where(middle, size + 1, 1.0))
+    t = where(steep, -run, where(middle, rise - run, rise)) / where(
+        steep, rise, where(middle, rise + run, run)
+    )
     z = t * t
     above = 305540235 + z * (698377680 + z * (552473922 + z * (175855680 + z * (19225635 + z * 327680))))
     below = 305540235 + z * (800224425 + z * (758107350 + z * (312161850 + z * (52026975 + z * 2401245))))
     turned = turn + t * above / below
-    return where(x < 0, -turned, turned)
+    return where((x < 0) != (y < 0), -turned, turned)
 
 
 @pointwise
