@@ -57,6 +57,7 @@ class _State:
     started_pixels: int = 0  # These include the result in hand.
     result_pixels: int = 0
     runs: int = 0
+    spare_seconds: float = 0.0  # This is half of what the compiled loops will save.
     has_numba: bool = False
     is_off: bool = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
     forced: bool | None = None
@@ -144,6 +145,8 @@ def run(
         kernel = _STATE.kernels.setdefault(key, _Kernel(name, compile_seconds))
 
     def build(compiler: Any) -> None:
+        gain = _gain(kernel)
+        _STATE.spare_seconds += gain / 2 if gain > 0 else gain
         if not cache.holds(kernel.name):
             announce(Notice(logging.INFO, _COMPILING))
         kernel.compiled = kernel.compiled or compiler.compile_loop(loop, formula, arguments, kernel.name)
@@ -165,7 +168,10 @@ def _is_due(kernel: _Kernel) -> bool:
         return False
     kernel.next_review = 1.1 * kernel.seconds
     if _STATE.has_numba:
-        return cache.holds(kernel.name) or _gain(kernel) > 0
+        # A long run also spends part of what it saves on its minor loops, for the sake of later runs.
+        return cache.holds(kernel.name) or (
+            _is_measured(kernel) and _gain(kernel) > -max(_STATE.spare_seconds, 0)
+        )
     kernels = list(_STATE.kernels.values())
     if sum(_seconds_left(each, is_cached=True) for each in kernels) < START_SECONDS:
         return False  # A short run does not even look at the cache.
@@ -176,9 +182,14 @@ def _gain(kernel: _Kernel) -> float:
     """Estimate the seconds that compiled code would save, less those that it takes to get it."""
     if cache.holds(kernel.name):
         return _seconds_left(kernel, is_cached=True) - LOAD_SECONDS
-    if kernel.seconds < kernel.compile_seconds / 20:
-        return 0.0  # The first results mislead, because they also pay for the sources' features.
+    if not _is_measured(kernel):
+        return 0.0
     return 0.75 * _seconds_left(kernel, is_cached=False) - kernel.compile_seconds
+
+
+def _is_measured(kernel: _Kernel) -> bool:
+    """The first results mislead, because they also pay for the sources' features."""
+    return kernel.seconds >= kernel.compile_seconds / 20
 
 
 def _seconds_left(kernel: _Kernel, *, is_cached: bool) -> float:

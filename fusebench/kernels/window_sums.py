@@ -19,8 +19,9 @@ from fusebench.kernels.threads import bands, in_threads
 # A window is the outer product of these symmetric weights with themselves.
 Window = tuple[float, ...]
 
-# Each length of window is compiled apart, so that LLVM can unroll its taps. It does not for longer ones.
-LONGEST_UNROLLED = 17
+# These lengths of window are each compiled apart, so that LLVM unrolls their taps, which is a third faster.
+# It does not unroll longer ones, and shorter ones gain too little.
+UNROLLED = range(7, 18)
 STRIP_PIXELS = 30_000  # NumPy's temporary arrays then stay in the processor's cache.
 
 _NONE = np.empty((0, 0))  # This stands for None, for which the loop would be compiled again.
@@ -51,14 +52,14 @@ def _window_sums(
 ) -> Array:
     out = np.empty(whole_windows(x, window, step))
     kind = np.uint8 if x.dtype == y.dtype == np.uint8 else np.float64
-    is_short = len(window) <= LONGEST_UNROLLED
+    if step == 1 and len(window) in UNROLLED:
+        loop, weights = _fill_unrolled, tuple(map(float, window))
+    else:
+        loop, weights = _fill, np.array(window, float)  # type: ignore[assignment]
 
     def fill(rows: slice) -> None:
         images = [np.ascontiguousarray(image[reach(rows, window, step)], kind) for image in (x, y)]
         means = [np.ascontiguousarray(mean[rows], np.float64) for mean in (mean_x, mean_y)]
-        loop, weights = (
-            (_fill, tuple(map(float, window))) if is_short else (_fill_long, np.array(window, float))
-        )
         jit.run(loop, _fill_with_numpy, out[rows], *images, *means, weights, int(step), pixels=images[0].size)
 
     if out.size:
@@ -72,24 +73,6 @@ def reach(rows: slice, window: Window, step: int = 1) -> slice:
 
 
 def _fill(
-    out: Array, x: NDArray[Any], y: NDArray[Any], mean_x: Array, mean_y: Array, window: Window, step: int
-) -> None:
-    work = workspace(x, window)
-    for top in range(0, (len(out) - 1) * step + 1, 2):
-        sum_two_rows(work, x, y, len(y) > 0, window, top, 2 if step % 2 else 1)
-        for line in range(2):
-            row = (top + line) // step
-            if row * step != top + line or row >= len(out):
-                continue
-            if len(y):
-                for j in range(out.shape[1]):
-                    out[row, j] = work[line, j] - mean_x[row, j] * mean_y[row, j]
-            else:
-                for j in range(out.shape[1]):
-                    out[row, j] = work[line, j] if step == 1 else work[line, j * step]
-
-
-def _fill_long(
     out: Array, x: NDArray[Any], y: NDArray[Any], mean_x: Array, mean_y: Array, window: Window, step: int
 ) -> None:
     """This loop adds one pair of taps to a whole row at a time, and so serves windows of any length."""
@@ -116,20 +99,29 @@ def _fill_long(
             out[i, j] = line[j] - mean_x[i, j] * mean_y[i, j] if len(y) else line[np.uintp(j * step)]
 
 
+def _fill_unrolled(
+    out: Array, x: NDArray[Any], y: NDArray[Any], mean_x: Array, mean_y: Array, window: Window, _step: int
+) -> None:
+    work = workspace(x.shape[1], len(window))
+    for i in range(len(out)):
+        if i % 2 == 0:
+            sum_two_rows(work, x, y, len(y) > 0, window, i)
+        for j in range(out.shape[1]):
+            out[i, j] = work[i % 2, j] - mean_x[i, j] * mean_y[i, j] if len(y) else work[i % 2, j]
+
+
 @partial(jitable, inline=False)
-def workspace(x: NDArray[Any], window: Window) -> Array:
+def workspace(width: int, size: int) -> Array:
     """Make the rows that `sum_two_rows` needs. Each starts on a line of the processor's cache."""
-    rows, pitch = len(window) + 5, x.shape[1] // 16 * 16 + 24
+    rows, pitch = size + 5, width // 16 * 16 + 24
     memory = np.zeros(rows * pitch + 8)
     start = 8 - np.intp(memory.ctypes.data) % 64 // 8
     return memory[start : start + rows * pitch].reshape(rows, pitch)
 
 
 @partial(jitable, inline=False)
-def sum_two_rows(
-    work: Array, x: NDArray[Any], y: NDArray[Any], by_y: Any, window: Window, top: int, lines: int
-) -> None:
-    """Put up to two `lines` of the window sums of x, or of x·y, into `work`. `top` must go 0, 2, 4, ….
+def sum_two_rows(work: Array, x: NDArray[Any], y: NDArray[Any], by_y: Any, window: Window, top: int) -> None:
+    """Put two rows of the window sums of x, or of x·y, into `work[:2]`. `top` must go 0, 2, 4 and so on.
 
     `work[2:4]` holds the sums down the columns, and the rest is a ring of the image's last rows as floats.
     Two rows are taken at once because they share nearly all that they read.
@@ -149,7 +141,7 @@ def sum_two_rows(
             upper += window[k] * (ring[np.uintp(a) % slots, j] + ring[np.uintp(b) % slots, j])
             lower += window[k] * (ring[np.uintp(a + 1) % slots, j] + ring[np.uintp(b + 1) % slots, j])
         work[2, j], work[3, j] = upper, lower
-    for line in range(lines):
+    for line in range(2):
         for j in range(_whole_vectors(width - size + 1)):
             total = centre * work[2 + line, j + half]
             for k in range(half):

@@ -11,13 +11,15 @@ from fusebench.kernels import jit
 from fusebench.kernels.formulas import on_arrays
 from fusebench.kernels.plane import Array, Plane
 from fusebench.kernels.window_sums import (
-    LONGEST_UNROLLED,
     STRIP_PIXELS,
+    UNROLLED,
     Window,
+    filter_valid,
     reach,
     sum_two_rows,
     sums_with_numpy,
     whole_windows,
+    window_covariance,
     workspace,
 )
 
@@ -39,8 +41,8 @@ def window_terms(
 ) -> list[Array]:
     """For each source, compute `function(mean_s, var_s, mean_f, var_f, cov, *constants)` in each window.
 
-    `moments` holds each source's means and variances. Every FOLDED_ROWS rows of terms are joined into one
-    row, by np.add or np.multiply.
+    The function is `pointwise`, and `moments` holds each source's means and variances. Every FOLDED_ROWS
+    rows of terms are joined into one row, by np.add or np.multiply.
     """
     height, width = whole_windows(fused.data, window)
     shapes = [(source.shape, *map(np.shape, own)) for source, own in zip(sources, moments, strict=True)]
@@ -50,6 +52,13 @@ def window_terms(
         )
     kind = np.uint8 if all(plane.is_uint8 for plane in (fused, *sources)) else np.float64
     out = np.full((len(sources), -(-height // FOLDED_ROWS), width), float(join.identity))
+    if len(window) not in UNROLLED:
+        mean_f = filter_valid(fused.data, window)
+        var_f = window_covariance(fused.data, fused.data, mean_f, mean_f, window)
+        for joined, source, (mean_s, var_s) in zip(out, sources, moments, strict=True):
+            cov = window_covariance(source.data, fused.data, mean_s, mean_f, window)
+            _fold(joined, function(mean_s, var_s, mean_f, var_f, cov, *constants), join)
+        return list(out)
     image, fallback = np.ascontiguousarray(fused.data, kind), partial(_fill_with_numpy, function)
     numbers = tuple(map(float, window)), tuple(map(float, constants)), join is np.multiply
     # Sources go two at a time, so that one compiled loop serves any number. A last one alone is given twice.
@@ -58,10 +67,7 @@ def window_terms(
         images = tuple(np.ascontiguousarray(sources[index].data, kind) for index in pair)
         means, variances = zip(*(moments[index] for index in pair), strict=True)
         arguments: tuple[Any, ...] = out[first : first + 2], image, images, means, variances, *numbers
-        if len(window) > LONGEST_UNROLLED:
-            fallback(*arguments)
-        else:
-            jit.run(_fill, fallback, *arguments, pixels=image.size, formula=function, compile_seconds=1.3)
+        jit.run(_fill, fallback, *arguments, pixels=image.size, formula=function, compile_seconds=1.3)
     return list(out)
 
 
@@ -77,16 +83,15 @@ def _fill(
 ) -> None:
     """The fused image's moments and the formula's terms never leave the processor's cache."""
     height, width = means[0].shape
-    mean, square = workspace(fused, window), workspace(fused, window)
-    products = workspace(fused, window), workspace(fused, window)
+    size = fused.shape[1], len(window)
+    mean, square, products = workspace(*size), workspace(*size), (workspace(*size), workspace(*size))
     for top in range(0, height, 2):
-        lines = min(2, height - top)
-        sum_two_rows(mean, fused, fused, np.bool_(False), window, top, lines)
-        sum_two_rows(square, fused, fused, np.bool_(True), window, top, lines)
+        sum_two_rows(mean, fused, fused, np.bool_(False), window, top)
+        sum_two_rows(square, fused, fused, np.bool_(True), window, top)
         for s in range(len(out)):
             product, mean_s, var_s, joined = products[s], means[s], variances[s], out[s, top // FOLDED_ROWS]
-            sum_two_rows(product, sources[s], fused, np.bool_(True), window, top, lines)
-            for line in range(lines):
+            sum_two_rows(product, sources[s], fused, np.bool_(True), window, top)
+            for line in range(min(2, height - top)):
                 i = top + line
                 for j in range(width):
                     mean_f = mean[line, j]
@@ -118,7 +123,10 @@ def _fill_with_numpy(
         for joined, source, mean_s, var_s in zip(out, sources, means, variances, strict=False):
             cov = sums_with_numpy(source[reach(rows, window)] * f, window) - mean_s[rows] * mean_f
             terms = on_arrays(function, mean_s[rows], var_s[rows], mean_f, var_f, cov, *constants)
-            for line in range(FOLDED_ROWS):
-                part = terms[line::FOLDED_ROWS]
-                folds = joined[top // FOLDED_ROWS :][: len(part)]
-                join(folds, part, out=folds)
+            _fold(joined[top // FOLDED_ROWS :], terms, join)
+
+
+def _fold(out: Array, terms: Array, join: np.ufunc) -> None:
+    for line in range(FOLDED_ROWS):
+        rows = terms[line::FOLDED_ROWS]
+        join(out[: len(rows)], rows, out=out[: len(rows)])

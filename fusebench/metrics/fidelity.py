@@ -106,6 +106,7 @@ def _vif_terms(sources: Sequence[Plane], fused: Plane, window: Window) -> list[A
     return [*map(np.log, products), *(_information(source, window) for source in sources)]
 
 
+@pointwise
 def _passed(_: Array, var_s: Array, __: Array, var_f: Array, cov: Array) -> Array:
     return received(var_s, var_f, cov, VIF_NOISE)
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from fusebench.kernels.formulas import pointwise
 from fusebench.kernels.plane import Array, Plane
 from fusebench.kernels.tiles import averaged
 from fusebench.kernels.window_terms import Formula
@@ -144,6 +145,7 @@ def _local_ssim(sources: Sequence[Plane], fused: Plane, window: Window, c1: floa
     ]
 
 
+@pointwise
 def _without_brightness(_: Array, var_s: Array, __: Array, var_f: Array, cov: Array, c2: float) -> Array:
     return contrast_structure(var_s, var_f, cov, c2)
 

@@ -75,6 +75,19 @@ def test_a_longer_run_compiles_early_and_says_so_unless_it_only_loads(batch, cap
     assert len(caplog.records) == (not is_cached)
 
 
+@pytest.mark.parametrize(("results", "expected"), [(150, [True, False]), (400, [True, True])])
+def test_only_a_run_that_saves_much_also_compiles_a_loop_that_does_not_repay_itself(batch, results, expected):
+    def minor(_):
+        batch.now += 0.002
+
+    jit.expect(1000 * results)
+    for _ in range(results):
+        jit.start_result(1000)
+        jit.run(python, batch.fallback, np.zeros(1), pixels=1000)
+        jit.run(python, minor, np.zeros((1, 1)), pixels=1000)
+    assert [bool(kernel.compiled) for kernel in jit._STATE.kernels.values()] == expected
+
+
 def test_a_training_loop_compiles_only_after_numpy_has_taken_as_long(batch):
     for _ in range(300):
         batch.score(1)

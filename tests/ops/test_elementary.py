@@ -8,7 +8,7 @@ from fusebench.kernels import jit
 from fusebench.ops.elementary import angle, arctan, logistic
 
 
-@pytest.fixture(autouse=True, params=[False, True], ids=["twin", "compiled"])
+@pytest.fixture(autouse=True, params=[False, True], ids=["numpy", "compiled"])
 def _either_way(request):
     with jit.forced(compiled=request.param):
         yield

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fusebench.core.caching import cached_property
 from fusebench.kernels.plane import Array
 from fusebench.ops.bands.mtf import mtf_filter
 from fusebench.ops.bands.resampling import ALL, decimate, shrink, upsample
