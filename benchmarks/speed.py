@@ -172,7 +172,7 @@ def main() -> None:
         parser.error(f"no group {', '.join(unknown)}; there are {', '.join(GROUPS)}")
     compileall.compile_dir(Path(fusebench.__file__).parent, quiet=1)  # as pip does for the peers
     with ROOT:
-        usage(sys.executable, "-c", "from fusebench.cli.commands.compile import command; command()")
+        usage(*FUSEBENCH, "compile")
         use_cores(1)
         print(f"| What | Measured | Must | Aim |\n|---|--:|--:|--:|\n| Y | {yardstick():.3f} s | | |")
         for name in chosen:

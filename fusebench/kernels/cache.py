@@ -18,6 +18,7 @@ from fusebench.core.version import VERSION
 UNUSED_SECONDS = 30 * 24 * 3600  # A folder that nobody has used for this long is removed.
 
 _PACKAGE = Path(__file__).parents[1]
+_ANCHOR_TIME = 1e9
 _PATTERN = "fusebench-*-numba-*"
 
 
@@ -46,9 +47,11 @@ def name() -> str:
 
 
 def holds(loop: str) -> bool:
-    """Tell, without loading Numba, whether a loop of this name has been stored."""
+    """Tell, without loading Numba, whether a loop of this name can be loaded."""
     try:
-        return any(any(folder.glob(f"**/*.{loop}-*.nbc")) for folder in root().glob(f"{name()}*"))
+        # Numba does not read from a folder to which it cannot write.
+        folders = [folder for folder in root().glob(f"{name()}*") if os.access(folder, os.W_OK)]
+        return any(any(folder.glob(f"**/*.{loop}-*.nbc")) for folder in folders)
     except OSError:
         return False
 
@@ -60,8 +63,10 @@ def anchor() -> Path:
     """
     file = root() / name() / "loops.py"
     file.parent.mkdir(parents=True, exist_ok=True)
-    file.touch()
-    os.utime(file, (1e9, 1e9))
+    if not file.exists():
+        file.touch()
+    if file.stat().st_mtime != _ANCHOR_TIME:
+        os.utime(file, (_ANCHOR_TIME, _ANCHOR_TIME))
     return file
 
 

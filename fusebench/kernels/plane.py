@@ -1,4 +1,4 @@
-"""One channel of an image, with a memory of what has been computed from it."""
+"""A plane is one channel of an image, with a cache of what has been computed from it."""
 
 import weakref
 from collections.abc import Callable, Hashable
@@ -15,7 +15,7 @@ Feature = TypeVar("Feature")
 
 
 class Features(dict[Hashable, Any]):
-    """A plane's features, with a running count of their memory, that of any planes among them included."""
+    """This holds a plane's features, and counts their memory with that of any planes among them."""
 
     def __init__(self) -> None:
         self.bytes = 0
@@ -45,7 +45,7 @@ class Features(dict[Hashable, Any]):
 
 
 class Plane:
-    """An H×W array on the 0..255 scale. `data` is uint8 where that loses nothing, else float64."""
+    """This is an H×W array on the 0..255 scale. `data` is uint8 where that loses nothing, else float64."""
 
     def __init__(self, levels: NDArray[Any]) -> None:
         self.data = levels
@@ -59,11 +59,11 @@ class Plane:
 
     @property
     def pixels(self) -> Array:
-        """The float64 values, read-only because every metric and method shares them."""
+        """Return the float64 values, read-only because every metric and method shares them."""
         return self.cached("pixels", self._as_floats)
 
     def cached(self, key: Hashable, compute: Callable[[], Feature]) -> Feature:
-        """The feature stored under `key`, computed on first use."""
+        """Return the feature stored under `key`, computed on first use."""
         if key not in self.features:
             self.features[key] = compute()
         return self.features[key]
@@ -80,7 +80,7 @@ class Plane:
 
 
 def bytes_in(value: object) -> int:
-    """The memory of the arrays in a feature, with that of any planes' own features."""
+    """Return the memory of the arrays in a feature, with that of any planes' own features."""
     if isinstance(value, np.ndarray):
         return value.nbytes
     if isinstance(value, Plane):
@@ -99,7 +99,7 @@ def feature(
 def summary(
     compute: Callable[Concatenate[Plane, Arguments], Feature],
 ) -> Callable[Concatenate[Plane, Arguments], Feature]:
-    """A `feature` that does not grow with the image, and so is kept for large images too."""
+    """Cache a `feature` that does not grow with the image, and so is kept for large images too."""
     return _remembered(compute, lambda plane: plane.cached_summary)
 
 

@@ -1,4 +1,4 @@
-"""Sharing one large image among the cores. Results keep their order, so the count changes no bit."""
+"""Threads share one large image among the cores. Results keep their order, so their number changes no bit."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -29,13 +29,13 @@ def threads_for(pixels: int) -> int:
 
 
 def in_threads(work: Callable[[Item], Result], items: Iterable[Item], *, pixels: int) -> list[Result]:
-    """`[work(item) for item in items]`, for an image of so many pixels."""
+    """Return `[work(item) for item in items]`, for an image of so many pixels."""
     if (count := threads_for(pixels)) == 1:
         return [work(item) for item in items]
     from concurrent.futures import ThreadPoolExecutor
 
     with threads(1):
-        context = copy_context()  # which holds NumPy's `errstate` too
+        context = copy_context()  # It holds NumPy's `errstate` too.
     pool = ThreadPoolExecutor(count)
     try:
         return list(pool.map(lambda item: context.copy().run(work, item), items))
@@ -44,7 +44,7 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item], *, pixels:
 
 
 def bands(length: int, pixels: int) -> list[slice]:
-    """0..length in parts for `in_threads`. Their number varies, so they are only for what is exact."""
+    """Cut 0..length into parts for `in_threads`. Their number varies, so use them only for exact work."""
     count = threads_for(pixels)
     size = max(-(-length // (1 if count == 1 else 4 * count)), 1)
     return [slice(start, start + size) for start in range(0, length, size)]

@@ -1,4 +1,4 @@
-"""Working through an image in tiles, which stay in the processor's cache and need little memory."""
+"""Images are worked on in tiles, which stay in the processor's cache and need little memory."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -20,7 +20,7 @@ def is_large(shape: tuple[int, int]) -> bool:
 
 
 def tiles(plane: Plane, window: int = 1) -> Iterator[Plane]:
-    """Overlapping parts of the plane, such that each whole window×window square lies in exactly one."""
+    """Yield overlapping parts of the plane, such that each whole window×window square lies in exactly one."""
     height, width = (side - window + 1 for side in plane.shape)
     columns = _even_share(width, TILE_WIDTH)
     rows = _even_share(height, TILE_PIXELS // columns)
@@ -35,7 +35,7 @@ def summed(
     fused: Plane,
     window: int,
 ) -> list[float]:
-    """The sum of each array that `local(sources, fused)` gives, with one entry per whole window.
+    """Return the sum of each array that `local(sources, fused)` gives, with one entry per whole window.
 
     It is taken tile by tile. The sources' tiles are kept, with their features, for the next result.
     """
@@ -45,7 +45,7 @@ def summed(
         tile, *others = parts
         totals = [terms.sum() for terms in local(others, tile)]
         for finished in parts if cut is tiles else [tile]:
-            finished.features.clear()  # now, as the threads' queue may hold on to the tiles
+            finished.features.clear()  # The threads' queue may hold on to the tiles.
         return totals
 
     parts = zip(tiles(fused, window), *(cut(source, window) for source in sources), strict=True)
@@ -58,7 +58,7 @@ def averaged(
     fused: Plane,
     window: int,
 ) -> list[float]:
-    """Like `summed`, but the means."""
+    """Do as `summed` does, but return the means."""
     count = (fused.shape[0] - window + 1) * (fused.shape[1] - window + 1)
     return [total / count for total in summed(local, sources, fused, window)]
 
@@ -69,5 +69,5 @@ def _kept_tiles(plane: Plane, window: int) -> list[Plane]:
 
 
 def _even_share(length: int, most: int) -> int:
-    """The size of the fewest equal parts, none above `most`, that cover `length`."""
+    """Return the size of the fewest equal parts, none above `most`, that cover `length`."""
     return -(-length // -(-length // most))

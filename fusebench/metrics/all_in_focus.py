@@ -1,4 +1,4 @@
-"""An estimate of a multi-focus scene's sharp picture, from its sources alone."""
+"""This module makes an estimate of a multi-focus scene's sharp picture, from its sources alone."""
 
 import math
 from collections.abc import Sequence
@@ -9,15 +9,15 @@ import numpy as np
 from fusebench.kernels.plane import Array, Plane, feature
 from fusebench.ops.filters import filter_same, gaussian
 
-DARKENED = 0.9  # of the brightest source's local mean
+DARKENED = 0.9  # This is a share of the brightest source's local mean.
 
 
 class Scales(NamedTuple):
-    """In pixels."""
+    """These lengths are in pixels."""
 
-    detail: float  # σ of the blur that fine detail does not survive
-    reach: float  # σ of the neighbourhood that votes
-    frame: int  # along each side
+    detail: float  # This is σ of the blur that fine detail does not survive.
+    reach: float  # This is σ of the neighbourhood that votes.
+    frame: int  # The frame runs along each side.
 
 
 # The best of the grid in benchmarks/mspsnr_nr.py, on its odd-numbered scenes.
@@ -26,7 +26,7 @@ CHOSEN = Scales(detail=1, reach=2, frame=8)
 
 @feature
 def all_in_focus(*sources: Plane, scales: Scales = CHOSEN) -> Array:
-    """The sharpest source at each place, or the mean of those that are equally sharp.
+    """Return the sharpest source at each place, or the mean of those that are equally sharp.
 
     Padding and registration often leave a source with a dark frame, whose edge would pass for detail.
     So the frame takes its votes from further in, and a source that is darkened there has none.
@@ -46,7 +46,10 @@ def all_in_focus(*sources: Plane, scales: Scales = CHOSEN) -> Array:
 
 
 def _votes(images: Sequence[Array], scales: Scales) -> list[Array]:
-    """Each image's share of the fine detail nearby. As shares, one strong edge cannot outvote the rest."""
+    """Return each image's share of the fine detail nearby.
+
+    As shares, one strong edge cannot outvote the rest.
+    """
     details = [image - _smoothed(image, scales.detail) for image in images]
     energies = [_smoothed(detail**2, scales.detail) + 1e-9 for detail in details]
     total = np.sum(energies, axis=0)

@@ -1,4 +1,4 @@
-"""What the pansharpening indices share: their parameters, Wang and Bovik's Q, and its hypercomplex form."""
+"""The pansharpening indices share these parameters, Wang and Bovik's Q, and its hypercomplex form."""
 
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -38,7 +38,7 @@ def clipped(fused: Cube, bits: int | None) -> Cube:
 def quality(
     mean_x: Array, var_x: Array, mean_y: Array, var_y: Array, covariance: Array, peak: float
 ) -> Array:
-    """Q = [2·μ_x·μ_y / (μ_x² + μ_y²)]·[2·cov / (var_x + var_y)]. A factor that is 0/0 counts as 1."""
+    """Return Q = [2·μ_x·μ_y / (μ_x² + μ_y²)]·[2·cov / (var_x + var_y)]. A factor that is 0/0 counts as 1."""
     noise, power, spread = (NOISE * peak) ** 2, mean_x**2 + mean_y**2, var_x + var_y
     brightness = np.where(power > noise, 2 * mean_x * mean_y / power, 1)
     return brightness * np.where(spread > noise, 2 * covariance / spread, 1)
@@ -52,7 +52,7 @@ def q2n_of(
     rounding: Rounding,
     flat: Flat,
 ) -> float:
-    """Q2ⁿ of an image whose `bands` are the reference's and then the result's, in `measured`'s units."""
+    """Return Q2ⁿ in `measured`'s units. The `bands` are the reference's and then the result's."""
     rounds = rounding == "always" or (rounding == "counts" and measured.holds_counts)
     scores = []
     for rows in strips(size, 2 * len(measured), block_size):
@@ -67,7 +67,7 @@ def _as_counts(band: Array) -> Array:
 
 
 def _hypercomplex(moments: BlockMoments, peak: float, flat: Flat) -> Array:
-    """Each block's Q2ⁿ. The product is bilinear, so the bands' moments are all that it takes."""
+    """Return each block's Q2ⁿ. The product is bilinear, so the bands' moments are all that it takes."""
     count = moments.means.shape[1] // 2
     means, spreads = moments.means, np.sqrt(moments.variances)
     varies = spreads > (NOISE * peak if flat == "sound" else 0)
@@ -79,10 +79,11 @@ def _hypercomplex(moments: BlockMoments, peak: float, flat: Flat) -> Array:
     scales = varies / np.hstack([s, s])
     covariances = moments.covariances * scales[:, :, None] * scales[:, None, :]
 
-    parts = 1 << (count - 1).bit_length()  # the bands added to make a power of 2 are 1 in z and in y
+    # The bands that are added to make a power of 2 are 1 in z and in y.
+    parts = 1 << (count - 1).bit_length()
     power_y = np.square((means[:, count:] - m) / s + 1).sum(axis=1) + parts - count
     brightness = 2 * np.sqrt(parts * power_y) / (parts + power_y)
-    product = np.zeros((len(means), parts))  # C = cov(z, y*)
+    product = np.zeros((len(means), parts))  # This is C = cov(z, y*).
     for i, signs in enumerate((_signs(parts) * _conjugate(parts))[:count, :count]):
         product[:, i ^ np.arange(count)] += signs * covariances[:, i, count:]
     spread = np.einsum("bkk->b", covariances)

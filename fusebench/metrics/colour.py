@@ -1,4 +1,4 @@
-"""Metrics that see R, G and B together."""
+"""These metrics see R, G and B together."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -65,7 +65,7 @@ def idm(sources: Sequence[Colour], fused: Colour) -> float:
 
 
 def _kept_edges(sources: Sequence[Colour], fused: Colour) -> tuple[Array, Array]:
-    """At each pixel, the sources' edge strength that the result keeps, and all that there is."""
+    """Return, for each pixel, the sources' edge strength that the result keeps, and all that there is."""
     f, edges = _colour_edges(*fused), [_colour_edges(*source) for source in sources]
     return reduce(np.add, (_kept_strength(*s, *f) for s in edges)), reduce(
         np.add, (s.strength for s in edges)

@@ -1,4 +1,4 @@
-"""How much of the sources' fine detail the result holds."""
+"""These metrics measure how much of the sources' fine detail the result holds."""
 
 import math
 from collections.abc import Sequence
@@ -39,7 +39,7 @@ def qsf(sources: Sequence[Plane], fused: Plane) -> float:
 
 @feature
 def _four_way_frequency(*planes: Plane) -> float:
-    """SF₄ of the largest difference that any of the planes has at each place."""
+    """Return sF₄ of the largest difference that any of the planes has at each place."""
 
     def energy(here: tuple[slice, slice], there: tuple[slice, slice]) -> float:
         return reduce(np.maximum, (squared_difference(p.data[here], p.data[there]) for p in planes)).sum()
@@ -88,7 +88,7 @@ def _detail_energy(plane: Plane, level: int) -> Array:
 
 @feature
 def _haar(plane: Plane, level: int) -> tuple[Array, ...]:
-    """A level's approximation and its three detail bands, orthonormal."""
+    """Return a level's approximation and its three detail bands, orthonormal."""
     return _haar_bands(*quarters(plane.data if level == 1 else _haar(plane, level - 1)[0]))
 
 

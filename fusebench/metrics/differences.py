@@ -1,4 +1,4 @@
-"""Pixel-by-pixel agreement with the sources: correlations and errors."""
+"""These metrics measure pixel-by-pixel agreement with the sources: correlations and errors."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Statistics of whole planes: histograms, entropies, moments. A pair is given with the result last."""
+"""This module computes histograms, entropies and moments. In a pair, the fused image comes last."""
 
 import math
 from collections.abc import Callable
@@ -18,7 +18,7 @@ NO_VARIANCE = 1e-18
 
 
 class JointHistogram(NamedTuple):
-    """The pairs of levels that occur, and how many pixels have each."""
+    """This holds the pairs of levels that occur, and how many pixels have each."""
 
     x: NDArray[np.intp]
     y: NDArray[np.intp]
@@ -27,7 +27,7 @@ class JointHistogram(NamedTuple):
 
 @summary
 def histogram(plane: Plane) -> Array:
-    """The share of the pixels at each of the 256 whole levels."""
+    """Return the share of the pixels at each of the 256 whole levels."""
     return count_levels(plane.data) / plane.data.size
 
 
@@ -42,13 +42,16 @@ def _joint_histogram(y: Plane, x: Plane) -> JointHistogram:
 
 
 def entropy(weights: NDArray[Any]) -> float:
-    """In bits, of counts or shares."""
+    """Return the entropy of counts or shares, in bits."""
     p = weights[weights > 0] / weights.sum()
     return abs(float((p * np.log2(p)).sum()))
 
 
 def mutual_information(x: Plane, y: Plane, *, joint_top: int = 255) -> float:
-    """H(x) + H(y) − H(x, y), in bits. The joint histogram counts the levels above `joint_top` as that."""
+    """Return H(x) + H(y) − H(x, y), in bits.
+
+    The joint histogram counts the levels above `joint_top` as that.
+    """
     return max(_entropy_of(x) + _entropy_of(y) - _joint_entropy(y, x, joint_top), 0.0)
 
 
@@ -64,21 +67,21 @@ def _joint_entropy(y: Plane, x: Plane, top: int) -> float:
         return entropy(np.bincount(np.minimum(i, top) * LEVELS + np.minimum(j, top), counts))
     if len(counts) <= LEVELS or counts.max() > len(counts):
         return entropy(counts)
-    cells = np.bincount(counts)  # that hold each count, which then needs one logarithm
+    cells = np.bincount(counts)  # Cells that hold the same count share one logarithm.
     [held] = cells.nonzero()
     p = held / x.data.size
     return abs(float((cells[held] * p * np.log2(p)).sum()))
 
 
 def cross_entropy(x: Plane, y: Plane) -> float:
-    """Σ p_x·log₂(p_x / p_y) over the levels that both planes have."""
+    """Return Σ p_x·log₂(p_x / p_y) over the levels that both planes have."""
     p, q = histogram(x), histogram(y)
     shared = (p > 0) & (q > 0)
     return float((p[shared] * np.log2(p[shared] / q[shared])).sum())
 
 
 def average(term: Callable[[Any, Any], Array], x: Plane, y: Plane) -> float:
-    """The mean of `term(x, y)` over the pixels. Whole levels need one term per pair that occurs."""
+    """Return the mean of `term(x, y)` over the pixels. Whole levels need one term per pair that occurs."""
     if x.data.size <= FEW_PIXELS:
         return float(term(x.pixels, y.pixels).sum() / x.data.size)
     if x.is_uint8 and y.is_uint8:
@@ -102,7 +105,7 @@ def mean(plane: Plane) -> float:
 
 @summary
 def variance(plane: Plane) -> float:
-    """Of the population."""
+    """Return the population variance."""
     centre = mean(plane)
     if plane.is_uint8:
         return float((histogram(plane) * (np.arange(LEVELS) - centre) ** 2).sum())
@@ -121,12 +124,12 @@ def _covariance(y: Plane, x: Plane) -> float:
 
 
 def correlation(x: Plane, y: Plane) -> float:
-    """Pearson's."""
+    """Return Pearson's correlation."""
     return pearson(covariance(x, y), variance(x), variance(y), "a flat image has no correlation")
 
 
 def pearson(cov: float, var_x: float, var_y: float, if_flat: str) -> float:
-    """The correlation from its moments, or `Undefined` with the reason `if_flat`."""
+    """Return the correlation from its moments, or `Undefined` with the reason `if_flat`."""
     if min(var_x, var_y) < NO_VARIANCE:
         raise Undefined(if_flat)
     return min(max(cov / math.sqrt(var_x * var_y), -1.0), 1.0)

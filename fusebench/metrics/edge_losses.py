@@ -1,4 +1,4 @@
-"""What the result does not keep of the sources' edges, split into artefacts and losses."""
+"""These metrics split the error in the fused image's edges into artefacts and losses."""
 
 import math
 from collections.abc import Sequence
@@ -97,7 +97,7 @@ def _errors(fused: Plane, *sources: Plane) -> tuple[float, float]:
 
 
 def _local_errors(sources: Sequence[Plane], fused: Plane) -> list[Array]:
-    """At each pixel, the weighted error that is an artefact, that which is a loss, and the weight."""
+    """Return each pixel's weighted error as an artefact and as a loss, and its weight."""
     errors = [_error(*edges(source), *edges(fused), _strongest(*sources)) for source in sources]
     return [reduce(np.add, terms) for terms in zip(*errors, strict=True)]
 

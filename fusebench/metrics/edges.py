@@ -1,4 +1,4 @@
-"""Xydeas and Petrović's measure of the edges that the result keeps."""
+"""This module implements Xydeas and Petrović's measure of the edges that the result keeps."""
 
 import math
 from collections.abc import Sequence

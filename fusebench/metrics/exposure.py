@@ -1,4 +1,4 @@
-"""How near the result comes to the best-exposed structure at each place.
+"""These metrics measure how near the result comes to the best-exposed structure at each place.
 
 The desired patch is linear in the sources, so windowed moments replace the loop over patches.
 """
@@ -18,14 +18,14 @@ from fusebench.ops.filters import filter_valid, gaussian
 
 SIDE = 11
 WINDOW = gaussian(SIDE, 1.5)
-ONES = (1.0,) * SIDE  # sums of whole levels are exact, so a flat patch has length 0 and not rounding noise
+ONES = (1.0,) * SIDE  # Sums of whole levels are exact, so a flat patch has a length of exactly 0.
 SCALE_WEIGHTS = (0.0448, 0.2856, 0.3001)
 STABILISER = 7.65**2
 EPSILON = float(np.finfo(np.float64).eps)
 
 
 class DesiredPatch(NamedTuple):
-    """At each place, Σ gain·(a source's patch less its mean), and its variance under the window."""
+    """At each place this is Σ gain·(a source's patch less its mean), with its variance under the window."""
 
     gains: Array
     variance: Array
@@ -59,7 +59,7 @@ def mef_ssim(sources: Sequence[Plane], fused: Plane) -> float:
 
 
 def patch_moments(sources: Sequence[Plane], fused: Plane) -> tuple[Array, Array, Array]:
-    """The desired patch's variance, the result's, and their covariance, under each whole window."""
+    """Return the desired patch's variance, the result's, and their covariance, under each whole window."""
     gains, variance = _desired_patch(*sources)
     covariance = sum(g * local_covariance(s, fused, WINDOW) for g, s in zip(gains, sources, strict=True))
     return variance, local_moments(fused, WINDOW).variance, np.asarray(covariance)
@@ -97,6 +97,6 @@ def _length(plane: Plane) -> Array:
 
 
 def _inner_product(x: Plane, y: Plane) -> Array:
-    """Of the two planes' patches, each less its mean."""
+    """Return the inner product of the two planes' patches, each less its mean."""
     sums = filter_valid(x.pixels, ONES) * filter_valid(y.pixels, ONES)
     return (SIDE**2 * filter_valid(x.pixels * y.pixels, ONES) - sums) / SIDE**2

@@ -1,4 +1,4 @@
-"""Our own metric of exposure fusion. docs/mef-quality.md has the evidence for it."""
+"""This is our own metric of exposure fusion. docs/mef-quality.md has the evidence for it."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from fusebench.metrics.exposure import SCALE_WEIGHTS, SIDE, STABILISER, patch_mo
 from fusebench.metrics.features import halved
 from fusebench.metrics.registry import Colour, metric
 
-FAINT = math.sqrt(STABILISER)  # a contrast or chroma that hardly counts
+FAINT = math.sqrt(STABILISER)  # A contrast or chroma below this hardly counts.
 MOST_GAIN = 2
 CHROMA_BLOCK = 4
 
@@ -26,11 +26,11 @@ class Terms(NamedTuple):
     colour: float
 
 
-EXPONENTS = Terms(purity=2.6, contrast=1.4, colour=0.25)  # as benchmarks/mef_quality.py fits them
+EXPONENTS = Terms(purity=2.6, contrast=1.4, colour=0.25)  # benchmarks/mef_quality.py fits them.
 
 
 def mef_quality_map(sources: Sequence[Colour], fused: Colour) -> Array:
-    """The score's formula on each place's own shares. A window near the edge stands for the pixels beyond."""
+    """Apply the score's formula to each place. A window near the edge stands for the pixels beyond."""
     height, width = fused[0].shape
 
     def enlarged(values: Array, factor: int) -> Array:
@@ -80,7 +80,7 @@ def terms(sources: Sequence[Colour], fused: Colour) -> Terms:
 
 
 def _shares(wanted: Array, along: Array, energy: Array) -> list[Array]:
-    """The share of what is wanted that the result lacks, squared, and the share of its energy that is wanted.
+    """Return the squared share of what is wanted that is missing, and the wanted share of the energy.
 
     Squared, a burnt-out window costs more than a slight dullness everywhere.
     """
@@ -96,7 +96,7 @@ def _kept(loss: Number) -> Number:
 def _patch_shares(sources: Sequence[Plane], fused: Plane) -> list[Array]:
     desired, own, covariance = patch_moments(sources, fused)
     wanted = np.sqrt(np.maximum(desired, 0))
-    return _shares(wanted, covariance / np.maximum(wanted, 1e-3), own)  # a flat patch has no direction
+    return _shares(wanted, covariance / np.maximum(wanted, 1e-3), own)  # A flat patch has no direction.
 
 
 def _chroma_shares(sources: Sequence[Colour], fused: Colour) -> list[Array]:
@@ -106,7 +106,7 @@ def _chroma_shares(sources: Sequence[Colour], fused: Colour) -> list[Array]:
 
 
 def _scales(sources: Sequence[Colour], fused: Colour) -> Iterator[tuple[float, list[Plane], Plane]]:
-    """Each scale's weight, and the luma of the sources and of the result."""
+    """Return each scale's weight, and the luma of the sources and of the result."""
     lumas = [image[0] if len(set(image)) == 1 else _luma(*image) for image in (*sources, fused)]
     for weight in SCALE_WEIGHTS:
         yield weight / math.fsum(SCALE_WEIGHTS), lumas[:-1], lumas[-1]
@@ -125,7 +125,7 @@ def _chroma(image: Sequence[Plane]) -> Array:
 
 @feature
 def _desired_chroma(*planes: Plane) -> tuple[Array, Array]:
-    """Its length and its direction, from R, G and B of each source in turn."""
+    """Return the desired chroma's length and direction, from R, G and B of each source in turn."""
     chromas = np.array([_chroma(planes[start : start + 3]) for start in range(0, len(planes), 3)])
     lengths = np.linalg.norm(chromas, axis=1, keepdims=True)
     together = np.sum(lengths * chromas, axis=0)

@@ -1,4 +1,4 @@
-"""Feature mutual information: what the 3×3 windows of a feature image of the result tell of the sources'."""
+"""Feature mutual information measures what the fused image's 3×3 windows tell of the sources'."""
 
 import math
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""What several metrics ask of an image. Each feature is computed once per plane; do not write to one."""
+"""Several metrics share these features. Each is computed once per plane, so do not write to one."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -26,13 +26,16 @@ class Moments(NamedTuple):
 
 @feature
 def local_moments(plane: Plane, window: Window) -> Moments:
-    """The weighted mean and variance of each whole window. Rounding can leave a variance near ±1e-11."""
+    """Return the weighted mean and variance of each whole window.
+
+    Rounding can leave a variance near ±1e-11.
+    """
     mean = filter_valid(plane.data, window)
     return Moments(mean, window_covariance(plane.data, plane.data, mean, mean, window))
 
 
 def local_covariance(x: Plane, y: Plane, window: Window) -> Array:
-    """The weighted covariance of each whole window."""
+    """Return the weighted covariance of each whole window."""
     means = local_moments(x, window).mean, local_moments(y, window).mean
     return window_covariance(x.data, y.data, *means, window)
 
@@ -45,20 +48,20 @@ def local_terms(
     *constants: float,
     join: np.ufunc = np.add,
 ) -> list[Array]:
-    """For each source, `formula(μ_S, var_S, μ_F, var_F, cov, *constants)`, partly summed or multiplied."""
+    """Return `formula(μ_S, var_S, μ_F, var_F, cov, *constants)` for each source, with rows joined."""
     moments = [local_moments(source, window) for source in sources]
     return window_terms(formula, sources, moments, fused, window, *constants, join=join)
 
 
 @feature
 def padded(plane: Plane, border: Border, margin: int = 1) -> Plane:
-    """The plane with a border, so that a whole window lies around each of its pixels."""
+    """Return the plane with a border, so that a whole window lies around each of its pixels."""
     return Plane(np.pad(plane.data, margin, mode=border))
 
 
 @feature
 def halved(plane: Plane) -> Plane:
-    """The means of 2×2 blocks. An odd last row or column is repeated."""
+    """Return the means of 2×2 blocks. An odd last row or column is repeated."""
     return Plane(_mean_of_four(*quarters(plane.data)))
 
 
@@ -68,10 +71,10 @@ def _mean_of_four(a: Array, b: Array, c: Array, d: Array) -> Array:
 
 
 def edge_strength(plane: Plane, *, centre: int = 2) -> Array:
-    """The Sobel magnitude of each whole 3×3 window."""
+    """Return the Sobel magnitude of each whole 3×3 window."""
     return magnitude(*sobel(plane.data, centre=centre))
 
 
 def share(part: Array, whole: Array) -> Array:
-    """For a quality map: part / whole, and NaN where there is nothing to share."""
+    """Return part / whole for a quality map, and NaN where there is nothing to share."""
     return np.divide(part, whole, out=np.full_like(part, np.nan), where=whole > 0)

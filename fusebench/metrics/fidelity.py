@@ -1,4 +1,4 @@
-"""Visual information fidelity: the result is a source passed through a gain and added noise."""
+"""Visual information fidelity takes the fused image for a source with a gain and added noise."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -129,7 +129,10 @@ def _information(source: Plane, window: Window) -> Array:
 
 
 def _logs(terms: Array) -> Array:
-    """Values whose sum is Σ log(terms). One logarithm serves 16 terms, as each is between 1 and 1e4."""
+    """Return values whose sum is Σ log(terms).
+
+    One logarithm serves 16 terms, as each is between 1 and 1e4.
+    """
     flat, spare = terms.ravel(), terms.size % 16
     return np.log(np.append(flat[spare:].reshape(16, -1).prod(axis=0), flat[:spare]))
 

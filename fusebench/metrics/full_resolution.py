@@ -1,4 +1,4 @@
-"""Indices of a pansharpened image that need no reference. U is the multispectral image, enlarged."""
+"""These indices of a pansharpened image need no reference. U is the multispectral image, enlarged."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -145,7 +145,7 @@ def hqnr(
 def _mean_change(
     pair: Pair, fused: Cube, among: Any, size: int, clip_bits: int | None, flat: Flat, remainder: Remainder
 ) -> float:
-    """The mean of |Q after sharpening − Q before|, at those places of the table of `_likenesses`."""
+    """Return the mean of |Q after sharpening − Q before|, at those places of the table of `_likenesses`."""
     height, width = fused.size
     if remainder == "refuse" and (height % size or width % size):
         raise Undefined(
@@ -175,7 +175,7 @@ def _likenesses(
     size: int,
     flat: Flat,
 ) -> Array:
-    """The mean Q over blocks of every two among the bands and, last, the panchromatic image."""
+    """Return the mean Q over blocks of every two among the bands and, last, the panchromatic image."""
     total, count = np.zeros((len(pair.ms) + 1,) * 2), 0
     for rows in strips(pair.pan.size, len(total), size):
         moments = block_moments(chain(bands(rows), [pan(rows)]), len(total), size)

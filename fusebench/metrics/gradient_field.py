@@ -1,4 +1,4 @@
-"""Wang and Ye's similarity of gradient fields, block by block."""
+"""This module implements Wang and Ye's similarity of gradient fields, block by block."""
 
 from collections.abc import Sequence
 from typing import Annotated, NamedTuple
@@ -21,7 +21,7 @@ BlockSize = Annotated[int, Param("N, the side of a block in pixels", min=2)]
 
 
 class Spread(NamedTuple):
-    """One quantity in each block."""
+    """This holds one quantity in each block."""
 
     mean: Array
     deviations: Array
@@ -29,7 +29,7 @@ class Spread(NamedTuple):
 
 
 class Field(NamedTuple):
-    """The gradient in each block."""
+    """This holds the gradient in each block."""
 
     x: Spread
     y: Spread
@@ -89,7 +89,7 @@ def qgrad_vector(sources: Sequence[Plane], fused: Plane, *, block_size: BlockSiz
 
 
 def _polar_quality(sources: Sequence[Plane], fused: Plane, size: int) -> Array:
-    """Each block's Σ ω·q. A source that is inverted as a whole counts as upright: the score's |·|."""
+    """Return each block's Σ ω·q. A source that is inverted as a whole counts as upright: the score's |·|."""
     f, fields = _field(fused, size), [_field(source, size) for source in sources]
     terms = _weights(fields) * [_magnitude_similarity(s, f) * _direction_agreement(s, f) for s in fields]
     return np.where(terms.sum(axis=(1, 2), keepdims=True) < 0, -terms, terms).sum(axis=0)
@@ -133,7 +133,7 @@ def _wang_bovik(covariance: Array, variances: Array, mean_x: Array, mean_y: Arra
 
 
 def _factor(numerator: Array, denominator: Array) -> Array:
-    """The quotient, or 1 where both blocks are flat."""
+    """Return the quotient, or 1 where both blocks are flat."""
     return np.divide(numerator, denominator, out=np.ones_like(numerator), where=denominator >= 1e-8)
 
 

@@ -1,4 +1,4 @@
-"""How much the result's grey levels tell of the sources', from histograms of the 256 whole levels."""
+"""These metrics measure, from histograms, how much the fused image's grey levels tell of the sources'."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Zhu and Peng's multi-scale PSNR, which grades a scene's results against one another."""
+"""Zhu and Peng's multi-scale PSNR grades a scene's results against one another."""
 
 from collections.abc import Sequence
 from typing import Annotated
@@ -14,14 +14,14 @@ from fusebench.ops.blocks import grid_means
 
 CITATION = "Zhu and Peng, Image fusion evaluation algorithm based on multi-scale PSNR (in Chinese)"
 
-ROUNDING_NOISE = 1 / 12  # the MSE of rounding to whole levels
+ROUNDING_NOISE = 1 / 12  # This is the MSE of rounding to whole levels.
 
 MaxScale = Annotated[int, Param("T: the finest grid has 2^(T−1) blocks a side", min=1, max=16)]
 Zeta = Annotated[float, Param("ζ, the distinguishing coefficient", above=0, max=1)]
 
 
 def grey_relational_grades(vectors: Array, *, zeta: float) -> Array:
-    """How near each row is to the rows' element-wise maximum (Deng's grey relational analysis)."""
+    """Measure how near each row is to the rows' element-wise maximum (Deng's grey relational analysis)."""
     gaps = vectors.max(axis=0) - vectors
     if gaps.max() == 0:
         return np.ones(len(vectors))

@@ -1,4 +1,4 @@
-"""Metrics that weigh each frequency as the eye does, by a contrast sensitivity function."""
+"""These metrics weigh each frequency as the eye does, by a contrast sensitivity function."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -129,7 +129,7 @@ def _mannos_sakrison(index: Array) -> Array:
 
 
 def _seen(plane: Plane, sensitivity: Callable[[Array], Array]) -> Array:
-    """The stretched image, filtered by a function of the FFT index's length."""
+    """Return the stretched image, filtered by a function of the FFT index's length."""
     from scipy import fft
 
     return fft.irfft2(_spectrum(plane) * _transfer(sensitivity, plane.shape), plane.shape, overwrite_x=True)
@@ -149,7 +149,7 @@ def _transfer(sensitivity: Callable[[Array], Array], shape: tuple[int, int]) -> 
 
 
 def stretched(plane: Plane) -> Array:
-    """To 0..255, rounded half up; all zero if the plane is constant."""
+    """Stretch the plane to 0..255, rounded half up. A constant plane gives zeros."""
     low, high = float(plane.data.min()), float(plane.data.max())
     return _rescaled(plane.data, low, high - low or 1)
 

@@ -1,4 +1,4 @@
-"""Metrics of phase congruency, which marks edges and corners whatever their contrast."""
+"""These metrics use phase congruency, which marks edges and corners whatever their contrast."""
 
 import math
 import sys
@@ -28,11 +28,11 @@ from fusebench.ops.phase_congruency import (
 
 WINDOW = gaussian(11, 1.5)
 _SMALLEST = sys.float_info.min
-THRESHOLD = 0.1  # a congruency above this marks a feature
+THRESHOLD = 0.1  # A congruency above this marks a feature.
 
 
 class Candidate(NamedTuple):
-    """What the result may resemble: where it has features, and its three maps, which are 0 elsewhere."""
+    """The fused image may resemble this. Its three maps are 0 wherever it has no feature."""
 
     has_feature: NDArray[np.uint8]
     maps: list[Plane]
@@ -83,7 +83,7 @@ def _bordered(values: Array) -> Plane:
 
 @feature
 def _candidates(*sources: Plane) -> list[Candidate]:
-    """Each source, and last the pick of the most congruent source at each place."""
+    """Return each source, and last the pick of the most congruent source at each place."""
     own = np.array([_congruency_maps(source, _qp_bank(sources[0])) for source in sources])
     pick = np.take_along_axis(own, own[:, :1].argmax(axis=0)[None], axis=0)[0]
     candidates = []
@@ -95,7 +95,7 @@ def _candidates(*sources: Plane) -> list[Candidate]:
 
 
 def _congruency_maps(plane: Plane, bank: FilterBank) -> tuple[Array, Array, Array]:
-    """Phase congruency, and the larger and the smaller moment of its spread over the orientations."""
+    """Return phase congruency, and the larger and the smaller moment of its spread over the orientations."""
     energy, amplitude, a, b, c = np.zeros((5, *plane.shape))
     for response in responses(plane.pixels, bank):
         weighted, squared = _orientation_terms(response.energy, response.amplitude, response.peak)
@@ -124,7 +124,7 @@ def _moments(energy: Array, amplitude: Array, a: Array, b: Array, c: Array) -> t
 
 
 def _for_each_shape(build: Callable[[tuple[int, int]], FilterBank]) -> Callable[[Plane], FilterBank]:
-    """A bank is kept with its plane; a small one also for the next scene, which is often of the same size."""
+    """Keep a bank with its plane, and a small one also for the next scene, which often has the same size."""
     kept = lru_cache(maxsize=1)(build)
     return feature(lambda plane: (kept if plane.data.size < 1_000_000 else build)(plane.shape))
 

@@ -1,4 +1,4 @@
-"""Piella and Heijmans's indices: similarity to each source, weighted by its local variance."""
+"""Piella and Heijmans's indices weigh the similarity to each source by its local variance."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -26,7 +26,7 @@ CONSTANT = 255e-6**2
 
 
 class Saliency(NamedTuple):
-    shares: list[Array]  # λ of each source
+    shares: list[Array]  # Each source has a share λ.
     largest: Array
 
 
@@ -36,7 +36,7 @@ class Indices(NamedTuple):
 
 
 def local_quality(sources: Sequence[Plane], fused: Plane) -> Array:
-    """Σ λ_S·sim(S, F) in each whole window."""
+    """Return Σ λ_S·sim(S, F) in each whole window."""
     sims = (flat_similarity(source, fused, WINDOW, CONSTANT).sim for source in sources)
     return reduce(np.add, map(np.multiply, _saliency(*sources).shares, sims))
 

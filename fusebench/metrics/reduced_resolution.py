@@ -1,4 +1,4 @@
-"""Indices of an image of many bands against its reference, as in Wald's protocol for pansharpening."""
+"""These indices compare an image of many bands with its reference, as in Wald's protocol."""
 
 import math
 from collections.abc import Sequence
@@ -161,7 +161,7 @@ def scc(reference: Cube, fused: Cube, *, cut: Cut = 0, clip_bits: ClipBits = Non
 
 
 def _inner(reference: Cube, fused: Cube, cut: int, least: int = 1) -> tuple[Cube, Cube]:
-    """Both without the border, of which `least` pixels a side must be left."""
+    """Return both images without the border. At least `least` pixels a side must be left."""
     height, width = fused.size
     if min(height, width) < (side := least + max(2 * cut - 1, 0)):
         why = f" with a border cut of {cut}" if cut else ""

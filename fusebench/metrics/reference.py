@@ -1,4 +1,4 @@
-"""Metrics that compare the result with a reference. None settles a comparison alone."""
+"""These metrics compare the fused image with a reference. None settles a comparison alone."""
 
 import math
 from typing import Annotated, Literal

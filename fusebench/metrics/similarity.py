@@ -1,4 +1,4 @@
-"""Wang and Bovik's similarity of two windows, on which the structural metrics are built."""
+"""The structural metrics are built on Wang and Bovik's similarity of two windows."""
 
 from typing import NamedTuple
 
@@ -28,19 +28,19 @@ def similarity(
 
 @pointwise
 def contrast_structure(var_x: Array, var_y: Array, cov: Array, c2: float) -> Array:
-    """`similarity` without its factor for brightness."""
+    """Return `similarity` without its factor for brightness."""
     return (2 * cov + c2) / (var_x + var_y + c2)
 
 
 @feature
 def flat_variance(plane: Plane, window: Window) -> Array:
-    """Each whole window's variance, under the flat rule."""
+    """Return each whole window's variance, under the flat rule."""
     variance = local_moments(plane, window).variance
     return _unless_flat(variance, variance, variance)
 
 
 def flat_similarity(x: Plane, y: Plane, window: Window, constant: float) -> Likeness:
-    """Each whole window's similarity and covariance under the flat rule, with C1 = C2 = `constant`."""
+    """Return each whole window's similarity and covariance under the flat rule, with C1 = C2 = `constant`."""
     moments = *local_moments(x, window), *local_moments(y, window), local_covariance(x, y, window)
     return Likeness(*_flat_similarity(*moments, constant))
 

@@ -1,4 +1,4 @@
-"""Metrics of the result alone. They measure activity, and cannot tell detail from noise."""
+"""These metrics see the fused image alone. They measure activity, and cannot tell detail from noise."""
 
 import math
 from collections.abc import Sequence

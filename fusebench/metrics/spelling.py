@@ -1,4 +1,4 @@
-"""What to say of a name that is no metric's."""
+"""This module suggests a metric for a name that is unknown."""
 
 from collections.abc import Iterable
 from itertools import takewhile
@@ -40,7 +40,7 @@ def _is_cut_short(typed: str, option: str) -> bool:
 
 
 def _is_one_slip(typed: str, meant: str) -> bool:
-    """A letter added, dropped or changed, or two swapped. In a very short name, only doubled or swapped."""
+    """Allow one letter added, dropped, changed or swapped. A short name allows only doubled or swapped."""
     start = _shared_start(typed, meant)
     end = _shared_start(typed[start:][::-1], meant[start:][::-1])
     wrong, right = typed[start : len(typed) - end], meant[start : len(meant) - end]

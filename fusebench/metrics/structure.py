@@ -1,4 +1,4 @@
-"""Structural similarity of the result to each source, window by window."""
+"""These metrics measure structural similarity of the result to each source, window by window."""
 
 import math
 from collections.abc import Sequence
@@ -116,12 +116,12 @@ def uiqi(sources: Sequence[Plane], fused: Plane, *, combine: Combine = "mean") -
 def mean_ssim(
     sources: Sequence[Plane], fused: Plane, window: Window = WINDOW, c1: float = C1, c2: float = C2
 ) -> list[float]:
-    """Each source's SSIM with the result."""
+    """Return each source's SSIM with the result."""
     return _mean(similarity, sources, fused, window, c1, c2)
 
 
 def mean_contrast_structure(sources: Sequence[Plane], fused: Plane, c2: float = C2) -> list[float]:
-    """The same without the factor for brightness."""
+    """Return each source's SSIM without the factor for brightness."""
     return _mean(_without_brightness, sources, fused, WINDOW, c2)
 
 
@@ -132,7 +132,7 @@ def _mean(
 
 
 def _form(shape: str, size: int, sample_variance: bool, dynamic_range: float) -> tuple[Window, float, float]:
-    """The window, C1 and C2. To multiply the variances by a factor is to divide C2 by it."""
+    """Return the window, C1 and C2. To multiply the variances by a factor is to divide C2 by it."""
     correction = size**2 / (size**2 - 1) if sample_variance else 1
     window = gaussian(size, 1.5) if shape == "gaussian" else box(size)
     return window, (0.01 * dynamic_range) ** 2, (0.03 * dynamic_range) ** 2 / correction
@@ -151,5 +151,5 @@ def _without_brightness(_: Array, var_s: Array, __: Array, var_f: Array, cov: Ar
 
 
 def _local_uiqi(sources: Sequence[Plane], fused: Plane) -> list[Array]:
-    vanishing = 1e-100  # turns 0/0 into 1, and is lost in the rounding of anything else
+    vanishing = 1e-100  # This turns 0/0 into 1, and is lost in the rounding of anything else.
     return [flat_similarity(source, fused, box(8), vanishing).sim for source in sources]

@@ -1,4 +1,4 @@
-"""Similarity to two sources, with a rule that decides in each window which of them counts."""
+"""These metrics have a rule that decides, in each window, which of two sources counts."""
 
 from collections.abc import Sequence
 

@@ -1,1 +1,1 @@
-"""Filters, moments, pyramids and solvers: arrays in, arrays out."""
+"""This package holds filters, moments, pyramids and solvers, which take arrays and return arrays."""

@@ -1,4 +1,4 @@
-"""Means of images and choices among them, made one image at a time so that none need be kept."""
+"""This module blends images and chooses among them, one image at a time so that none need be kept."""
 
 import zlib
 from collections.abc import Iterable, Iterator
@@ -23,7 +23,7 @@ def mean_of(images: Iterable[Array]) -> Array:
 
 
 class Blend:
-    """Σ w·I / Σ w, for H×W weights of at least 0 and H×W or H×W×3 images."""
+    """This accumulates Σ w·I / Σ w, for H×W weights of at least 0 and H×W or H×W×3 images."""
 
     def __init__(self) -> None:
         self._total: Any = None
@@ -42,21 +42,21 @@ class Blend:
 
 
 def blend(images: Iterable[Array], weights: Iterable[Array]) -> Array:
-    """The `Blend` of them all."""
+    """Return the `Blend` of all the images."""
     blended, weights = Blend(), iter(weights)
     for image in images:
         blended.add(image, next(weights))
-        del image  # before the next is made
+        del image  # It is freed before the next is made.
     return blended.result()
 
 
 def channels_of(image: Array) -> list[Array]:
-    """Views of the three, or of the one."""
+    """Return a view of each channel."""
     return list(np.moveaxis(np.atleast_3d(image), 2, 0))
 
 
 class Strongest:
-    """At each place, the value of greatest strength. Tied values are averaged, so order does not matter."""
+    """This keeps the strongest value at each place. Tied values are averaged, so order does not matter."""
 
     def __init__(self) -> None:
         self._greatest: Any = None
@@ -78,7 +78,7 @@ class Strongest:
 
 
 def strongest(candidates: Iterable[tuple[NDArray[Any], NDArray[Any]]]) -> NDArray[Any]:
-    """The `Strongest` of values, each given with its strength."""
+    """Return the `Strongest` of values, each given with its strength."""
     chosen = Strongest()
     for value, strength in candidates:
         chosen.add(value, strength)
@@ -86,13 +86,13 @@ def strongest(candidates: Iterable[tuple[NDArray[Any], NDArray[Any]]]) -> NDArra
 
 
 class Winners:
-    """For each source in turn, 1 where it is the strongest and 0 elsewhere. Sources that tie share the 1."""
+    """This gives each source 1 where it is the strongest and 0 elsewhere. Sources that tie share the 1."""
 
     def __init__(self) -> None:
         self.greatest: Any = -np.inf
-        self._first: Any = np.uint16(0)  # the first source to reach it
+        self._first: Any = np.uint16(0)  # This is the first source to reach it.
         self._count: Any = np.uint16(0)
-        self._ties: list[PackedMask] = []  # where each source equalled the best before it
+        self._ties: list[PackedMask] = []  # They mark where each source equalled the best before it.
 
     def add(self, strength: Array) -> None:
         ahead, tied = strength > self.greatest, strength == self.greatest

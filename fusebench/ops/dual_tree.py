@@ -1,4 +1,4 @@
-"""Kingsbury's dual-tree complex wavelet transform, one level at a time, with mirrored borders.
+"""This is Kingsbury's dual-tree complex wavelet transform, one level at a time, with mirrored borders.
 
 The two trees of each axis are interleaved: even samples belong to one and odd samples to the other.
 A level's filtering along an axis is a sparse matrix, whose upper half gives the low-pass samples.
@@ -25,7 +25,7 @@ Q_SHIFT = np.array(
 
 
 def split(image: Array, *, first: bool) -> tuple[Array, Complex]:
-    """The low-pass image, and six oriented bands of half its height and width."""
+    """Return the low-pass image, and six oriented bands of half its height and width."""
     image = np.pad(image, _margins(image.shape, first), "edge")
     down, across = (_matrices(side, first)[0] for side in image.shape)
     (low, upright), (level, diagonal) = (np.hsplit(half, 2) for half in np.vsplit(down @ image @ across.T, 2))
@@ -33,7 +33,7 @@ def split(image: Array, *, first: bool) -> tuple[Array, Complex]:
 
 
 def join(low: Array, bands: Complex, shape: tuple[int, ...], *, first: bool) -> Array:
-    """The inverse of `split`, for an image of this shape."""
+    """Undo `split`, for an image of this shape."""
     level, diagonal, upright = map(_to_real, np.split(bands, 3))
     margins = _margins(shape, first)
     down, across = (
@@ -65,7 +65,7 @@ def _to_real(pair: Complex) -> Array:
 
 @lru_cache(maxsize=32)
 def _matrices(size: int, first: bool) -> tuple[Any, Any]:
-    """The matrix that analyses `size` samples, and the one that puts them together again."""
+    """Return the matrix that analyses `size` samples, and the one that puts them together again."""
     from scipy.sparse import hstack, vstack
 
     if first:
@@ -86,7 +86,7 @@ def _alternated(taps: Array) -> Array:
 
 
 def _filtering(size: int, starts: NDArray[Any], spacing: int, taps: Array) -> Any:
-    """A row for each start, which gives Σ taps[j]·x[start − j·spacing] of the mirrored x."""
+    """Return a row for each start, which gives Σ taps[j]·x[start − j·spacing] of the mirrored x."""
     from scipy.sparse import csr_array
 
     places = (starts[..., None] - spacing * np.arange(taps.shape[-1])) % (2 * size)

@@ -1,4 +1,4 @@
-"""Smoothing that stops at edges: the cross bilateral filter and anisotropic diffusion.
+"""This module implements smoothing that stops at edges: the cross bilateral filter and anisotropic diffusion.
 
 Both visit each pair of neighbours once, and work on the padded image as one long row, in which a
 neighbour is a fixed number of places ahead.
@@ -10,11 +10,11 @@ import numpy as np
 
 from fusebench.kernels.plane import Array
 
-RUN = 2**15  # pixels handled at a time, so that the many passes over them stay in the processor's cache
+RUN = 2**15  # So many pixels are handled at a time, so that they stay in the processor's cache.
 
 
 def cross_bilateral(image: Array, guide: Array, size: int, sigma_space: float, sigma_range: float) -> Array:
-    """The mean of each size×size window, weighted by nearness and by likeness in the guide.
+    """Return the mean of each size×size window, weighted by nearness and by likeness in the guide.
 
     Borders are mirrored about the edge pixel. The sums are single precision, and hold differences from
     the centre pixel, so that a flat area stays exactly flat.
@@ -40,7 +40,7 @@ def cross_bilateral(image: Array, guide: Array, size: int, sigma_space: float, s
 
 
 def diffuse(image: Array, iterations: int, step: float, kappa: float) -> Array:
-    """Perona and Malik's diffusion among eight neighbours, with black beyond the borders.
+    """Apply Perona and Malik's diffusion among eight neighbours, with black beyond the borders.
 
     A difference d between neighbours lets step·d·exp(−(d/κ)²) flow, and half of that along a diagonal.
     """
@@ -60,6 +60,6 @@ def diffuse(image: Array, iterations: int, step: float, kappa: float) -> Array:
 
 
 def _neighbours(start: int, offset: int, size: int) -> tuple[slice, slice]:
-    """A run of pixels, and the run that lies `offset` places ahead of it."""
+    """Return a run of pixels, and the run that lies `offset` places ahead of it."""
     stop = min(start + RUN, size - offset)
     return slice(start, stop), slice(start + offset, stop + offset)

@@ -1,4 +1,4 @@
-"""The logistic function, the arctangent, and a vector's length and angle, for use in `pointwise` formulas.
+"""This module holds the exponential, the arctangent and their kin, for use in `pointwise` formulas.
 
 On most processors NumPy computes `exp` and `arctan` one number at a time, and its last bits are not
 compiled code's. These, made of + − × ÷ and sqrt alone, run several numbers at a time, and give the same bits
@@ -31,7 +31,7 @@ _ROUNDER = 1.5 * 2**52 + 1023  # Added to a number, this leaves its rounded valu
 
 @pointwise
 def logistic(x: Array) -> Array:
-    """1/(1 + e^−x), to 1e-13 of its value. Beyond ±40, where it is within 5e-18 of 0 or 1, it is level."""
+    """Return 1/(1 + e^−x), to 1e-13 of its value. It is level beyond ±40, within 5e-18 of 0 or 1."""
     return 1 / (1 + exp_neg(x))
 
 
@@ -83,6 +83,6 @@ def squared_difference(x: Array, y: Array) -> Array:
 
 @pointwise
 def angle(x: Array, y: Array) -> Array:
-    """Of the vector (x, y), in −π..π; 0 for the zero vector. A zero's sign does not count."""
+    """Return the angle of (x, y) in −π..π, or 0 for the zero vector. A zero's sign does not count."""
     half_turn = where(x < 0, where(y < 0, -math.pi, math.pi), 0.0)
     return where(y == 0, 0.0, arctan(y / np.abs(x)) * where(x < 0, -1.0, 1.0)) + half_turn

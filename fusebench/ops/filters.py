@@ -1,4 +1,4 @@
-"""Separable windows and edge operators, with MATLAB's borders."""
+"""This module holds separable windows and edge operators, with MATLAB's borders."""
 
 from functools import cache
 from typing import Any, Literal
@@ -23,23 +23,23 @@ Border = Literal["constant", "edge", "reflect", "symmetric"]
 
 @cache
 def gaussian(size: int, sigma: float) -> Window:
-    """G(size, sigma), of sum 1."""
+    """Return G(size, sigma), of sum 1."""
     weights = np.exp(-0.5 * ((np.arange(size) - (size - 1) / 2) / sigma) ** 2)
     return tuple((weights / weights.sum()).tolist())
 
 
 def box(size: int) -> Window:
-    """The plain mean."""
+    """Return the window of the plain mean."""
     return (1 / size,) * size
 
 
 def filter_same(pixels: NDArray[Any], window: Window, border: Border = "constant") -> Array:
-    """The weighted sum of the odd window around each pixel."""
+    """Return the weighted sum of the odd window around each pixel."""
     return filter_valid(np.pad(pixels, len(window) // 2, mode=border), window)
 
 
 def sobel(pixels: NDArray[Any], *, centre: int = 2) -> tuple[Array, Array]:
-    """Right minus left and upper minus lower, for each whole 3×3 window: pad first for a border.
+    """Return right minus left and upper minus lower, for each whole 3×3 window. Pad first for a border.
 
     The three differences are weighted 1, `centre`, 1, so a centre of 1 gives Prewitt's operator.
     """
@@ -54,7 +54,7 @@ def sobel_of(window: Pixels3x3, centre: float) -> tuple[Array, Array]:
 
 
 def squared_steps(pixels: NDArray[Any]) -> tuple[float, float]:
-    """The sums of the squared differences between neighbours in a row, and between those in a column."""
+    """Sum the squared differences between neighbours in a row, and those between neighbours in a column."""
     if pixels.dtype == np.uint8:
         return _squared_distance(pixels[:, 1:], pixels[:, :-1]), _squared_distance(pixels[1:], pixels[:-1])
     rows = max(1, _STRIP_PIXELS // pixels.shape[1])
@@ -70,7 +70,7 @@ def squared_steps(pixels: NDArray[Any]) -> tuple[float, float]:
 def _squared_distance(a: NDArray[np.uint8], b: NDArray[np.uint8]) -> float:
     """Return Σ (a − b)² exactly, in integers just wide enough for a strip's sum."""
     total = 0
-    for rows in strips(*a.shape, 2**16):
+    for rows in strips(len(a), a.shape[1], 2**16):
         step = np.subtract(a[rows], b[rows], dtype=np.int16).view(np.uint16)  # A square fits in 16 bits.
         total += int((step * step).sum(dtype=np.uint32 if step.size <= 2**16 else np.uint64))
     return float(total)

@@ -1,4 +1,4 @@
-"""He, Sun and Tang's guided filter. Its windows are cut off at the image's borders."""
+"""This module implements He, Sun and Tang's guided filter. Its windows are cut off at the image's borders."""
 
 from collections.abc import Callable
 
@@ -17,7 +17,7 @@ def guided_filter(image: Array, guide: Array, radius: int, epsilon: float) -> Ar
 
 
 def guided_by(guide: Array, radius: int, epsilon: float) -> Callable[[Array], Array]:
-    """The filter for any number of images that have one guide."""
+    """Make the filter for any number of images that have one guide."""
     guide_mean = window_mean(guide, radius)
     variance = np.maximum(window_mean(guide * guide, radius) - guide_mean**2, 0)
 
@@ -30,7 +30,7 @@ def guided_by(guide: Array, radius: int, epsilon: float) -> Callable[[Array], Ar
 
 
 def window_mean(image: Array, radius: int) -> Array:
-    """The mean of the pixels that lie at most `radius` rows and columns away."""
+    """Return the mean of the pixels that lie at most `radius` rows and columns away."""
     from scipy.ndimage import uniform_filter
 
     size = 2 * radius + 1

@@ -1,4 +1,4 @@
-"""Sequences that make each item when it is asked for and keep none, so that a deep stack fits in memory."""
+"""These sequences make each item when it is asked for and keep none, so that a deep stack fits in memory."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
@@ -21,6 +21,9 @@ class Lazy(Sequence[Item]):
 
 
 def each(function: Callable[..., Item], items: Sequence[Any], *others: Any) -> Sequence[Item]:
-    """Like `map`, for any number of passes. A list gives a list; other results are made anew in each pass."""
+    """Do as `map` does, for any number of passes.
+
+    A list gives a list; other results are made in each pass.
+    """
     results = Lazy(lambda index: function(items[index], *(other[index] for other in others)), len(items))
     return list(results) if isinstance(items, list) else results

@@ -1,4 +1,4 @@
-"""Sums and extremes over each pixel's square neighbourhood.
+"""This module holds sums and extremes over each pixel's square neighbourhood.
 
 They work on the last two axes, and mirror the borders with the edge pixel repeated.
 """
@@ -24,7 +24,10 @@ def over_window(join: np.ufunc, values: NDArray[Any], size: int) -> NDArray[Any]
 
 
 def votes(wins: NDArray[np.bool_], size: int) -> NDArray[np.uint16]:
-    """How often a source wins in each size×size window. Choosing by the most votes is a majority filter."""
+    """Count how often a source wins in each size×size window.
+
+    Choosing by the most votes is a majority filter.
+    """
     return over_window(np.add, wins.astype(np.uint16), size)
 
 

@@ -1,4 +1,4 @@
-"""Kovesi's phase congruency (1999): where the Fourier components of all scales are in phase."""
+"""Kovesi's phase congruency (1999) is high where the Fourier components of all scales are in phase."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from fusebench.kernels.plane import Array
 
 Complex = NDArray[np.complex128]
 
-EPSILON = 1e-4  # Kovesi's guard against division by zero
+EPSILON = 1e-4  # This is Kovesi's guard against division by zero.
 
 # The mean of a Rayleigh distribution plus two SDs, in units of its parameter. Kovesi's empirical 1.7
 # adapts it to an energy from which the sines of the phase deviations have been subtracted.
@@ -22,42 +22,42 @@ _NOISE_MARGIN = (math.sqrt(math.pi / 2) + 2 * math.sqrt(2 - math.pi / 2)) / 1.7
 
 class Orientation(NamedTuple):
     angle: float
-    spread: Array  # the angular factor of its filters
-    noise_gain: float  # from the RMS of noise at the finest scale to its Rayleigh parameter over all scales
+    spread: Array  # This is the angular factor of its filters.
+    noise_gain: float  # It turns the RMS of noise at the finest scale into its Rayleigh parameter over all.
 
 
 @dataclass(frozen=True, eq=False)
 class FilterBank:
-    """Log-Gabor filters on the FFT grid: each is one of four scales' bands times an orientation's spread."""
+    """Each of these log-Gabor filters on the FFT grid is a scale's band times an orientation's spread."""
 
     bands: list[Array]
     orientations: list[Orientation]
 
 
 class Response(NamedTuple):
-    """What the scales of one orientation find at each pixel."""
+    """This holds what the scales of one orientation find at each pixel."""
 
     angle: float
-    energy: Array  # above the noise
-    amplitude: Array  # summed over the scales
-    peak: Array  # the largest amplitude of any scale
+    energy: Array  # The noise is subtracted.
+    amplitude: Array  # It is summed over the scales.
+    peak: Array  # This is the largest amplitude of any scale.
 
 
 def frequencies(size: int) -> Array:
-    """The FFT's frequencies, stretched for an odd size so that they too reach ±0.5."""
+    """Return the FFT's frequencies, stretched for an odd size so that they too reach ±0.5."""
     return np.fft.ifftshift(np.arange(size) - size // 2) / (size - size % 2)
 
 
 def low_pass(fy: Array, fx: Array) -> Array:
-    """A Butterworth filter of order 15 that takes the corners off the spectrum."""
+    """Return a Butterworth filter of order 15 that takes the corners off the spectrum."""
     return 1 / (1 + ((fy[:, None] ** 2 + fx**2) / 0.45**2) ** 15)
 
 
 def log_gabor_bank(passband: Array, wavelengths: Sequence[float], orientations: int) -> FilterBank:
-    """The filters for images of the shape of `passband`, which multiplies them all."""
+    """Return the filters for images of the shape of `passband`, which multiplies them all."""
     fy, fx = frequencies(passband.shape[0])[:, None], frequencies(passband.shape[1])
     radius, direction = np.sqrt(fy**2 + fx**2), np.arctan2(-fy, fx)
-    radius[0, 0] = 1  # any value that has a logarithm
+    radius[0, 0] = 1  # Any value that has a logarithm will do.
     bands = [passband * _bell(np.log(radius * wavelength), math.log(0.55)) for wavelength in wavelengths]
     for band in bands:
         band[0, 0] = 0
@@ -115,13 +115,13 @@ def _bell(x: Array, sigma: float) -> Array:
 
 
 def _even_power(transfer: Array) -> float:
-    """H·W·Σ (Re ifft2(transfer))², by Parseval's theorem."""
+    """Return H·W·Σ (Re ifft2(transfer))², by Parseval's theorem."""
     mirrored = np.roll(transfer[::-1, ::-1], 1, axis=(0, 1))
     return float(np.sum((transfer + mirrored) ** 2)) / 4
 
 
 def _median(values: Array) -> float:
-    """`np.median`, several times faster: only a partition about one index is vectorised. It reorders them."""
+    """Return the median, and reorder the values. One partition is several times faster than `np.median`."""
     middle, parted = values.size // 2, values.ravel()
     parted.partition(middle)
     return float(parted[: values.size - middle].max() + parted[middle]) / 2

@@ -1,4 +1,4 @@
-"""Burt and Adelson's pyramid steps, on the first two axes of an H×W or H×W×C array.
+"""This module implements Burt and Adelson's pyramid steps, on the first two axes of an H×W or H×W×C array.
 
 The kernel is [1 4 6 4 1]/16 each way. Borders are mirrored about the edge pixel, and any size works.
 """
@@ -20,12 +20,12 @@ def smooth(image: Array) -> Array:
 
 
 def shrink(image: Array) -> Array:
-    """REDUCE: smooth, and keep every other row and column, starting with the first."""
+    """Apply REDUCE: smooth, and keep every other row and column, starting with the first."""
     return _smoothed(image, step=2)
 
 
 def expand(image: Array, shape: Sequence[int]) -> Array:
-    """EXPAND: interpolate back to the `shape` that the image was shrunk from.
+    """Apply EXPAND: interpolate back to the `shape` that the image was shrunk from.
 
     Past the far border the last sample is repeated, as mirroring gives for an even size.
     """
@@ -40,7 +40,7 @@ def expand(image: Array, shape: Sequence[int]) -> Array:
 
 
 def gaussian_pyramid(image: Array, levels: int) -> list[Array]:
-    """The image and `levels` ever smaller ones."""
+    """Return the image and `levels` ever smaller ones."""
     pyramid = [image]
     for _ in range(levels):
         pyramid.append(shrink(pyramid[-1]))
@@ -48,13 +48,13 @@ def gaussian_pyramid(image: Array, levels: int) -> list[Array]:
 
 
 def laplacian_pyramid(image: Array, levels: int) -> list[Array]:
-    """`levels` band-pass images, finest first, and then the smallest low-pass image."""
+    """Return `levels` band-pass images, finest first, and then the smallest low-pass image."""
     lows = gaussian_pyramid(image, levels)
     return [*(fine - expand(coarse, fine.shape) for fine, coarse in pairwise(lows)), lows[-1]]
 
 
 def collapse(pyramid: Sequence[Array]) -> Array:
-    """The inverse of `laplacian_pyramid`."""
+    """Undo `laplacian_pyramid`."""
     image = pyramid[-1]
     for band in reversed(pyramid[:-1]):
         image = band + expand(image, band.shape)

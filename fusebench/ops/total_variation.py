@@ -1,4 +1,4 @@
-"""Total-variation smoothing with an ℓ¹ data term, by Rodríguez and Wohlberg's reweighted least squares."""
+"""This module smooths by total variation with an ℓ¹ data term, after Rodríguez and Wohlberg."""
 
 from collections.abc import Callable
 
@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from fusebench.kernels.plane import Array
 
-Channels = NDArray[np.float32]  # channels × height × width
+Channels = NDArray[np.float32]  # The shape is channels × height × width.
 
 # The settings of the original solver. With few rounds they shape the result, which is not yet the minimum.
-FIRST_MISFIT = 0.8 * 255  # assumed for every pixel, before there is a solution to measure
-FLOOR = 1e-3  # of the largest misfit or squared slope: a smaller one would get an unbounded weight
-RESIDUAL_LEFT = 1 / 5  # a round's linear system is solved until its residual has shrunk to this share
+FIRST_MISFIT = 0.8 * 255  # It is assumed for every pixel, before there is a solution to measure.
+FLOOR = 1e-3  # A misfit or squared slope under this share of the largest would get an unbounded weight.
+RESIDUAL_LEFT = 1 / 5  # A round's linear system is solved until its residual has shrunk to this share.
 MOST_STEPS = 500
 
 
@@ -33,7 +33,7 @@ def _reweighted(u: Channels, target: Channels, misfit: Channels, smoothness: flo
     scale = np.sqrt(misfit)
 
     def tension(image: Channels) -> Channels:
-        """∇ᵀ(stiffness·∇image), scaled."""
+        """Return ∇ᵀ(stiffness·∇image), scaled."""
         across, down = _slopes(image)
         across *= stiffness
         down *= stiffness
@@ -49,7 +49,7 @@ def _reweighted(u: Channels, target: Channels, misfit: Channels, smoothness: flo
 
 
 def _slopes(image: Channels) -> tuple[Channels, Channels]:
-    """Forward differences, 0 past the last column and row."""
+    """Return forward differences, 0 past the last column and row."""
     across, down = np.empty_like(image), np.empty_like(image)
     np.subtract(image[..., 1:], image[..., :-1], out=across[..., :-1])
     np.subtract(image[:, 1:], image[:, :-1], out=down[:, :-1])

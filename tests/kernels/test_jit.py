@@ -175,7 +175,7 @@ def test_only_our_own_folders_that_have_long_been_idle_are_removed(tmp_path, mon
 
 def test_compile_fills_the_cache_and_prints_its_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    done = python("-c", "from fusebench.cli.commands.compile import command; command(['-m', 'en'])")
+    done = python("-m", "fusebench", "compile", "-m", "en")
     assert done.stdout == f"{tmp_path}\n"
     assert cache.holds("levels_loop_*")
 

@@ -45,10 +45,10 @@ def triple(request, free_data):
 
 def test_compiled_code_gives_the_same_bits(triple):
     with jit.forced(compiled=False):
-        twins = values(triple, EVERY_METRIC + EVERY_CONVENTION)
+        with_numpy = values(triple, EVERY_METRIC + EVERY_CONVENTION)
     with jit.forced(compiled=True):
-        assert values(triple, EVERY_METRIC + EVERY_CONVENTION) == twins
-    assert None not in twins.values()
+        assert values(triple, EVERY_METRIC + EVERY_CONVENTION) == with_numpy
+    assert None not in with_numpy.values()
 
 
 def test_tiles_change_only_the_last_digits_and_the_way_of_large_images_nothing(triple, monkeypatch):

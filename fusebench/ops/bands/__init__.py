@@ -1,1 +1,1 @@
-"""The mathematics of pansharpening, which its methods and its indices share."""
+"""Pansharpening's methods and its indices share this mathematics."""

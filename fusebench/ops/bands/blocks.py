@@ -1,4 +1,4 @@
-"""The means and covariances of several bands, block by block."""
+"""This module computes the means and covariances of several bands, block by block."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,8 +9,8 @@ from fusebench.kernels.plane import Array
 
 
 class BlockMoments(NamedTuple):
-    means: Array  # blocks × bands
-    covariances: Array  # blocks × bands × bands
+    means: Array  # The shape is blocks × bands.
+    covariances: Array  # The shape is blocks × bands × bands.
 
     @property
     def variances(self) -> Array:
@@ -18,7 +18,7 @@ class BlockMoments(NamedTuple):
 
 
 def block_moments(bands: Iterable[Array], count: int, size: int) -> BlockMoments:
-    """Of `count` bands, mirrored at the bottom and right to whole blocks. The divisor is size² − 1."""
+    """Measure `count` bands, mirrored at the bottom and right to whole blocks. The divisor is size² − 1."""
     for index, band in enumerate(bands):
         if any(missing := [-side % size for side in band.shape]):
             band = np.pad(band, [(0, more) for more in missing], mode="symmetric")

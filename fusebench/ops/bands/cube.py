@@ -1,4 +1,4 @@
-"""An image of many bands, and a pair of them to sharpen, in the sensor's own units."""
+"""These classes hold an image of many bands, and a pair of them to sharpen, in the sensor's own units."""
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _STRIP_VALUES = 10_000_000
 
 
 class Cube:
-    """H×W×N values of any type. Bands are given out one at a time, so that none need a float copy of all."""
+    """This holds H×W×N values of any type. It gives out one band at a time, to spare a float copy of all."""
 
     def __init__(self, values: NDArray[Any]) -> None:
         self.values = np.atleast_3d(values)
@@ -37,17 +37,17 @@ class Cube:
 
     @cached_property
     def peak(self) -> float:
-        """The largest magnitude, or 1 if all is 0."""
+        """Return the largest magnitude, or 1 if all is 0."""
         return max(float(self.values.max()), -float(self.values.min())) or 1.0
 
     @cached_property
     def holds_counts(self) -> bool:
-        """Whether all values are whole numbers that 16 bits can hold."""
+        """Tell whether all values are whole numbers that 16 bits can hold."""
         in_range = self.values.min() >= 0 and self.peak < 2**16
         return bool(in_range) and not any((band % 1).any() for band in self.bands())
 
     def cached(self, key: Hashable, compute: Callable[[], Summary]) -> Summary:
-        """Something far smaller than the image, computed on first use."""
+        """Return something far smaller than the image, and compute it on first use."""
         if key not in self._summaries:
             self._summaries[key] = compute()
         return self._summaries[key]
@@ -55,7 +55,7 @@ class Cube:
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    """A panchromatic image P, and a multispectral one M whose sides are a whole number of times shorter."""
+    """This pairs a panchromatic image P with a multispectral one M, a whole number of times smaller."""
 
     pan: Cube
     ms: Cube
@@ -70,22 +70,22 @@ class Pair:
         return self.sensor.gains_for(len(self.ms))
 
     def upsampled(self, rows: slice = ALL) -> Iterator[Array]:
-        """U: the bands of M at the size of P."""
+        """Return U, the bands of M at the size of P."""
         return (upsample(band, self.ratio, rows) for band in self.ms.bands())
 
     def blurred(self, cube: Cube, rows: slice = ALL) -> Iterator[Array]:
-        """Each band under the MTF filter of that band of the sensor."""
+        """Return each band under the MTF filter of that band of the sensor."""
         for index, gain in enumerate(self.gains):
             yield mtf_filter(cube.values[..., index], gain, self.ratio, rows)
 
     def degraded(self) -> tuple[Array, Array]:
-        """P and M as the sensor would see them from `ratio` times as far: Wald's protocol."""
+        """Return P and M as the sensor would see them from `ratio` times as far. This is Wald's protocol."""
         ms = [decimate(band, self.ratio) for band in self.blurred(self.ms)]
         return shrink(self.pan.band(0), self.ratio), np.stack(ms, axis=-1)
 
 
 def strips(size: tuple[int, int], bands: int, step: int = 1) -> Iterator[slice]:
-    """Runs of rows, short enough to hold so many `bands` as floats.
+    """Return runs of rows, short enough to hold so many `bands` as floats.
 
     They start at multiples of `step`, and the last takes in a remainder shorter than that.
     """

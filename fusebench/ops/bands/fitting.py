@@ -1,4 +1,4 @@
-"""Regression over all pixels."""
+"""This module fits a regression over all pixels."""
 
 from collections.abc import Iterable
 
@@ -12,7 +12,7 @@ def covariance(x: Array, y: Array) -> np.float64:
 
 
 def fit(parts: Iterable[list[Array]], *, positive: bool = False) -> Array:
-    """The weights of least squares that make the last image from the others, which come a part at a time."""
+    """Fit the last image from the others by least squares, a part at a time, and return the weights."""
     factors = [np.linalg.qr(np.array(images).reshape(len(images), -1).T, mode="r") for images in parts]
     system = np.vstack(factors)
     if not positive:

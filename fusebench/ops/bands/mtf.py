@@ -1,4 +1,4 @@
-"""Low-pass filters that match a sensor's modulation transfer function (MTF)."""
+"""This module holds low-pass filters that match a sensor's modulation transfer function (MTF)."""
 
 import math
 from functools import lru_cache
@@ -16,7 +16,7 @@ _OFFSETS = np.arange(-REACH, REACH + 1)
 
 @lru_cache(64)
 def mtf_kernel(gain: float, ratio: int, span: int = 40) -> Array:
-    """41×41 taps that pass about `gain` at the coarse image's Nyquist frequency.
+    """Return 41×41 taps that pass about `gain` at the coarse image's Nyquist frequency.
 
     A Gaussian response, transformed back and cut off by a round Kaiser window. As in the toolbox, the
     taps are not then scaled to sum to 1.
@@ -28,7 +28,7 @@ def mtf_kernel(gain: float, ratio: int, span: int = 40) -> Array:
 
 
 def mtf_filter(x: NDArray[Any], gain: float, ratio: int, rows: slice = ALL, *, span: int = 40) -> Array:
-    """Those rows of the filtered image, whose edge pixels are repeated."""
+    """Return those rows of the filtered image. The edge pixels are repeated."""
     from scipy.fft import irfft2, next_fast_len, rfft2
 
     top, bottom, _ = rows.indices(len(x))

@@ -1,4 +1,4 @@
-"""Between the two sizes of a pansharpening scene, as Vivone's toolbox goes.
+"""This module resamples between the two sizes of a pansharpening scene, as Vivone's toolbox does.
 
 Each way is a sparse matrix for one axis, so that any run of rows can be had without the others.
 """
@@ -27,27 +27,27 @@ def is_power_of_two(ratio: int) -> bool:
 
 
 def decimate(x: Array, ratio: int) -> Array:
-    """Every `ratio`-th row and column, from number ratio // 2."""
+    """Return every `ratio`-th row and column, from number ratio // 2."""
     return x[ratio // 2 :: ratio, ratio // 2 :: ratio].copy()
 
 
 def upsample(x: NDArray[Any], ratio: int, rows: slice = ALL) -> Array:
-    """What `decimate` undoes. The 23 taps can only double, so other ratios get Keys' cubic."""
+    """Do what `decimate` undoes. The 23 taps can only double, so other ratios get Keys' cubic."""
     return _both_axes(_doublings if is_power_of_two(ratio) else _cubic_through_samples, x, ratio, rows)
 
 
 def shrink(x: NDArray[Any], ratio: int) -> Array:
-    """MATLAB's bicubic `imresize` by 1 / `ratio`."""
+    """Resize by 1 / `ratio`, as MATLAB's bicubic `imresize` does."""
     return _both_axes(_shrinking, x, ratio, ALL)
 
 
 def grow(x: NDArray[Any], ratio: int) -> Array:
-    """MATLAB's bicubic `imresize` by `ratio`."""
+    """Resize by `ratio`, as MATLAB's bicubic `imresize` does."""
     return _both_axes(_growing, x, ratio, ALL)
 
 
 def binomial(x: Array, ratio: int) -> Array:
-    """The toolbox's stand-in for the à trous low-pass: its kernel twice per octave, never dilated."""
+    """Apply the toolbox's stand-in for the à trous low-pass: its kernel twice per octave, never dilated."""
     octaves = (ratio - 1).bit_length()
     for _ in range(octaves):
         x = filter_valid(np.pad(x, 4, mode="symmetric"), _BINOMIAL)
@@ -96,7 +96,7 @@ def _growing(length: int, ratio: int) -> Any:
 
 
 def _cubic(centres: NDArray[Any], stretch: int, length: int) -> Any:
-    """Keys' kernel around each centre, of sum 1, on a mirrored axis."""
+    """Return Keys' kernel around each centre, with a sum of 1, on a mirrored axis."""
     places = np.floor(centres).astype(int)[:, None] + np.arange(1 - 2 * stretch, 2 * stretch + 1)
     t = np.abs(places - centres[:, None]) / stretch
     weights = np.where(t <= 1, 1.5 * t**3 - 2.5 * t**2 + 1, -0.5 * t**3 + 2.5 * t**2 - 4 * t + 2)

@@ -1,4 +1,4 @@
-"""Satellite sensors, by how much each band's optics pass at the Nyquist frequency."""
+"""This module lists satellite sensors, with what each band's optics pass at the Nyquist frequency."""
 
 import re
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ _ALIASES = {"qb": "quickbird", "worldview2": "wv2", "worldview3": "wv3", "worldv
 
 
 def parse_sensor(given: object) -> Sensor:
-    """A name; or the bands' gains, as a list or as `0.34,0.32,0.3,0.22`, and perhaps `:0.15` for the pan."""
+    """Read a sensor's name, or its gains as a list or as `0.34,0.32,0.3,0.22`. `:0.15` adds the pan's."""
     if isinstance(given, Sensor):
         return given
     if hasattr(given, "tolist"):

@@ -1,4 +1,4 @@
-"""Comparing two images' spectra, pixel by pixel."""
+"""This module compares two images' spectra, pixel by pixel."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from fusebench.ops.bands.cube import Cube, strips
 
 
 def spectral_angles(one: Cube, other: Cube) -> Array:
-    """In degrees, and NaN where either spectrum is 0."""
+    """Return the angles in degrees, and NaN where either spectrum is 0."""
     angles = np.empty(one.size)
     for rows in strips(one.size, 2 * len(one)):
         x, y = (cube.values[rows].astype(np.float64) for cube in (one, other))

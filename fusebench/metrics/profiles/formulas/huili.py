@@ -1,4 +1,4 @@
-"""What Hui Li's scripts compute. Tang's scripts and MEFB share some of it."""
+"""This module computes what Hui Li's scripts compute. Tang's scripts and MEFB share some of it."""
 
 import math
 from collections.abc import Sequence
@@ -58,7 +58,7 @@ def fmi_of_edge_maps(sources: Sequence[Plane], fused: Plane) -> float:
 
 @feature
 def _edge_map(plane: Plane) -> Plane:
-    """MATLAB's `edge`: where the squared Sobel magnitude is over 4 times its mean, and peaks."""
+    """Mark, as MATLAB's `edge` does, where the squared Sobel magnitude is over 4 times its mean and peaks."""
     across, down = (np.abs(response) for response in sobel(padded(plane, "edge").data))
     power = across**2 + down**2
     around = np.pad(power, 1, constant_values=-1)
@@ -107,7 +107,7 @@ def _kept_and_present(sources: Sequence[Plane], fused: Plane) -> list[Array]:
 
 @feature
 def _qabf_edges(plane: Plane) -> Edges:
-    """As above, in the order of Octave's `conv2`: each column from the bottom, into one running sum."""
+    """Add the terms in the order of Octave's `conv2`: each column from the bottom, into one running sum."""
     sx, sy = (
         reduce(np.add, (term for column in _terms(plane, kernel) for term in reversed(column)))
         for kernel in (-RIGHT_MINUS_LEFT, LOWER_MINUS_UPPER)
@@ -116,6 +116,6 @@ def _qabf_edges(plane: Plane) -> Edges:
 
 
 def _terms(plane: Plane, kernel: Array) -> list[list[Array]]:
-    """Each whole 3×3 window on the 0..1 scale times the kernel: its columns from the left, and the top."""
+    """Multiply each 3×3 window, on the 0..1 scale, by the kernel: its columns from the left, and the top."""
     x, (height, width) = plane.pixels / 255, plane.shape
     return [[kernel[i, j] * x[i : height - 2 + i, j : width - 2 + j] for i in range(3)] for j in range(3)]

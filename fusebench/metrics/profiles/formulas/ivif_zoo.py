@@ -1,4 +1,4 @@
-"""What the evaluator of IVIF_ZOO computes from whole images and from their edges."""
+"""This module computes what the evaluator of IVIF_ZOO computes from whole images and from their edges."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -15,7 +15,7 @@ from fusebench.metrics.information import mi
 from fusebench.metrics.profiles.formulas.registry import formula
 from fusebench.metrics.single_image import en
 
-BELOW_ONE = 1 - 2**-23  # 1 − 1e-7, in float32
+BELOW_ONE = 1 - 2**-23  # This is 1 − 1e-7 in float32.
 
 
 @formula("ce", "sigmoid")

@@ -1,4 +1,4 @@
-"""What the evaluator of IVIF_ZOO computes in windows of its own."""
+"""This module computes what the evaluator of IVIF_ZOO computes in windows of its own."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -17,7 +17,7 @@ from fusebench.metrics.similarity import similarity
 from fusebench.metrics.structure import SCALE_WEIGHTS, WINDOW, mean_contrast_structure, mean_ssim
 from fusebench.ops.filters import filter_same, gaussian
 
-C1, C2 = 0.01**2, 0.03**2  # meant for pixels in 0..1
+C1, C2 = 0.01**2, 0.03**2  # They are meant for pixels in 0..1.
 TINY = 1e-10
 
 Filter = Callable[[Array], Array]
@@ -73,7 +73,7 @@ def row_window_qy(sources: Sequence[Plane], fused: Plane) -> float:
 
 
 def _moments(x: Array, y: Array, smooth: Filter) -> tuple[Array, Array, Array, Array, Array]:
-    """The mean and variance of x, those of y, and their covariance."""
+    """Return the mean and variance of x, those of y, and their covariance."""
     mean_x, mean_y = smooth(x), smooth(y)
     return (
         mean_x,
@@ -85,7 +85,7 @@ def _moments(x: Array, y: Array, smooth: Filter) -> tuple[Array, Array, Array, A
 
 
 def _correlated(x: Array, down: Array, across: Array) -> Array:
-    """Zero padded. Our own filters take only windows that are square and symmetric."""
+    """Correlate with zero padding. Our own filters take only windows that are square and symmetric."""
     from scipy.ndimage import correlate1d
 
     return correlate1d(correlate1d(x, down, axis=0, mode="constant"), across, axis=1, mode="constant")

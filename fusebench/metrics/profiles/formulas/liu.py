@@ -1,4 +1,4 @@
-"""What the toolbox of Liu et al. (2012) computes. MEFB is built on it."""
+"""This module computes what the toolbox of Liu et al. (2012) computes. MEFB is built on it."""
 
 import math
 from collections.abc import Sequence
@@ -39,7 +39,7 @@ def full_range(plane: Plane) -> Plane:
 
 
 def transposed_tsallis(x: Plane, y: Plane, q: float) -> float:
-    """Tsallis mutual information, with each image's marginal read at the other's level."""
+    """Return Tsallis mutual information, with each image's marginal read at the other's level."""
     i, j, counts = joint_histogram(x, y)
     joint, product = counts / counts.sum(), histogram(y)[i] * histogram(x)[j]
     terms = joint[product > 0] ** q / product[product > 0] ** (q - 1)
@@ -113,7 +113,7 @@ def _local_piella(sources: Sequence[Plane], fused: Plane) -> list[Array]:
 
 
 def clipped_blend(sim_a: Array, sim_b: Array, cov_a: Array, cov_b: Array) -> Array:
-    """A window of `qc`, with the score clipped where λ should be. It is NaN where λ is 0/0."""
+    """Score a window of `qc`, with the score clipped where λ should be. It is NaN where λ is 0/0."""
     share = cov_a / (cov_a + cov_b)
     return np.where(share < 0, 0.0, np.where(share > 1, 1.0, share * sim_a + (1 - share) * sim_b))
 
@@ -143,7 +143,7 @@ def _noisy_moments(plane: Plane) -> tuple[Array, Array]:
 
 
 def _octave_filter(x: Array) -> Array:
-    """G(7, 1.5) over whole windows, with every sum in Octave's order, which decides the noise."""
+    """Filter whole windows by G(7, 1.5), with every sum in Octave's order, which decides the noise."""
     window = np.array([[math.exp(-(i * i + j * j) / 4.5) for i in range(-3, 4)] for j in range(-3, 4)])
     window /= reduce(np.add, window.flat)
     window /= reduce(np.add, reduce(np.add, window))

@@ -1,4 +1,4 @@
-"""What the multi-exposure benchmark MEFB computes."""
+"""This module computes what the multi-exposure benchmark MEFB computes."""
 
 from collections.abc import Sequence
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from fusebench.metrics.registry import METRICS, Function, Metric
 
-FORMULAS: dict[str, dict[str, Metric]] = {}  # by the metric's name, then by their own
+FORMULAS: dict[str, dict[str, Metric]] = {}  # The keys are the metric's name, and then the formula's.
 
 
 def formula(metric: str, name: str, **facts: Any) -> Callable[[Function], Function]:
