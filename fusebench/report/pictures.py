@@ -1,11 +1,11 @@
 """A run's pictures are those that its folder holds, and the originals that it only refers to."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
-from urllib.parse import quote
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +13,16 @@ from numpy.typing import NDArray
 from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError, counted, listed, quoted, unknown
 from fusebench.core.names import Spellings
+from fusebench.images.colouring import with_colour_from
+from fusebench.images.image import Image
 from fusebench.images.reading import ReadOptions, load, read_info
 from fusebench.images.writing import encode, to_stored
-from fusebench.report.png_files import PngFiles
+from fusebench.report.annotations import MIN_CONFIDENCE, Annotation
+from fusebench.report.run_files import RunFiles
+from fusebench.report.runs import Folders
 from fusebench.report.source_names import names_of_sources, source_captions
 from fusebench.scores.pooling import middle_frames
-from fusebench.scores.record import Original, Pictures, Record
+from fusebench.scores.record import Original, Pictures, Record, Variant
 from fusebench.store.originals import check_original, load_original
 
 _MOVED, _CHANGED = "moved since the run", "changed since the run"
@@ -27,17 +31,33 @@ _FOR_BROWSERS = (".png", ".jpg", ".jpeg", ".bmp", ".webp")
 Pixels = NDArray[np.uint8]
 
 
+@dataclass(frozen=True, kw_only=True)
+class PictureOptions:
+    """These options say how `report` and `figure` show a run's pictures."""
+
+    source_names: Sequence[str] = ()
+    colour_from: int | None = None
+    annotations: bool = False  # whether labels and predictions are drawn
+    min_confidence: float = MIN_CONFIDENCE
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Picture:
-    """A source, reference or result of one scene. `fault` says why it cannot be shown."""
+    """A picture belongs to one scene. `fault` says why it cannot be shown."""
 
-    caption: str
-    is_result: bool = False
+    caption: str  # For a result, this is the method's label.
+    role: Literal["source", "reference", "labels", "result"] = "source"
     path: str = ""  # as the record has it; empty if none was saved
-    origin: Path | Original = Path()  # the run's folder, or the file that stands in for `path`
+    origin: str | Original = ""  # the run's own file, or the user's file that stands in for it
     saved_size: tuple[int, int] = (0, 0)
     fault: str = ""
     map: "Picture | None" = None  # to show beside a result
+    annotation: Annotation | None = None
+    colour_source: "Picture | None" = None
+
+    @property
+    def is_result(self) -> bool:
+        return self.role == "result"
 
     @property
     def size(self) -> tuple[int, int]:
@@ -58,43 +78,118 @@ class Picture:
 
 Gallery = dict[str, list[Picture]]
 
+AS_SAVED = PictureOptions()
 
-def find_pictures(record: Record, folder: Path, source_names: Sequence[str] = ()) -> Gallery:
-    """Return for each scene its sources, any reference, and a result for every method."""
-    files, names = PngFiles(folder), names_of_sources(record, source_names)
-    labels = [method.label for method in record.methods]
-    # Only these count: what an unfinished run has not reached may hold the pictures of an earlier run.
-    reached: dict[str, dict[str, bool]] = {scene: {} for scene in record.scenes}  # whether each failed
+
+def find_pictures(record: Record, folders: Folders, options: PictureOptions = AS_SAVED) -> Gallery:
+    """Return for each scene its sources, any reference, any labels, and a result for each method."""
+    finder, methods = _Finder(record, RunFiles(folders), options), pictured_methods(record, options)
+    # Only what has rows counts, as the rest of an unfinished run may hold an earlier run's pictures.
+    reached: dict[str, dict[str, bool]] = {scene: {} for scene in record.scenes}  # whether each method failed
     for row in record.rows:
         if (failed := reached.get(row.scene)) is not None:
             failed[row.method] = failed.get(row.method) or row.failed
+    for scene, saved in record.pictures.items():
+        if record.finished and scene in reached:  # Pooled metrics have no row for a single scene.
+            reached[scene] = dict.fromkeys(saved.predictions, False) | reached[scene]
+    in_sets = {
+        (record.datasets.get(row.scene, row.scene), row.method) for row in record.rows if record.datasets
+    }
+    sets = record.dataset_names or [""]
+    names = {each: names_of_sources(record, each, options.source_names) for each in sets}
+    own = {each: [m for m in methods if not each or (each, m.label) in in_sets] for each in sets}
+    return {
+        scene: finder.scene(
+            scene, names[record.datasets.get(scene, "")], own[record.datasets.get(scene, "")], failed
+        )
+        for scene, failed in reached.items()
+    }
 
-    def examined(caption: str, path: str, **facts: Any) -> Picture:
-        if original := record.originals.get(path):
-            return Picture(caption=caption, path=path, origin=original, fault=_fault_of(original), **facts)
-        size, fault = files.examine(path)
-        return Picture(caption=caption, path=path, origin=files.folder, saved_size=size, fault=fault, **facts)
 
-    def result(label: str, saved: Pictures, failed: dict[str, bool]) -> Picture:
-        if label in failed and label in saved.fused:
-            beside = examined(label, saved.maps[label]) if label in saved.maps else None
-            return examined(label, saved.fused[label], is_result=True, map=beside)
-        fault = "not computed" if label not in failed else "failed" if failed[label] else "not saved"
-        return Picture(caption=label, is_result=True, fault=fault)
+def source_number(method: Variant) -> int | None:
+    """Return the source, counted from 1, if a method is merely that source as a detector sees it."""
+    return int(method.parameters["number"]) if method.name == "source" else None
 
-    gallery = {}
-    for scene, failed in reached.items():
-        saved = record.pictures.get(scene, Pictures())
-        inputs = [*zip(source_captions(names, len(saved.sources)), saved.sources, strict=True)]
-        inputs += [("Reference", saved.reference)] if saved.reference else []
-        gallery[scene] = [examined(*each) for each in inputs if failed]
-        gallery[scene] += [result(label, saved, failed) for label in labels]
-    return gallery
+
+def pictured_methods(record: Record, options: PictureOptions) -> list[Variant]:
+    """Leave out the rows that are only predictions, and the sources' rows unless predictions are drawn."""
+    without = {"predictions"} if options.annotations else {"predictions", "source"}
+    return [method for method in record.methods if method.name not in without]
+
+
+@dataclass(frozen=True)
+class _Finder:
+    record: Record
+    files: RunFiles
+    options: PictureOptions
+
+    def scene(
+        self, scene: str, names: list[str], methods: list[Variant], failed: dict[str, bool]
+    ) -> list[Picture]:
+        saved = self.record.pictures.get(scene, Pictures())
+        classes = self.record.classes.get(self.record.datasets.get(scene, ""), [])
+        captions = source_captions(names, len(saved.sources))
+        sources = [self._picture(*each) for each in zip(captions, saved.sources, strict=True)]
+        pictures = list(sources) if failed else []
+        if pictures and saved.reference:
+            pictures.append(replace(self._picture("Reference", saved.reference), role="reference"))
+        if pictures and saved.labels and self.options.annotations:
+            labels = replace(pictures[-1], caption="Labels", role="labels")
+            pictures.append(self._annotated(labels, saved.labels, classes))
+        for method in methods:
+            label, number = method.label, source_number(method)
+            if label in failed and number and number <= len(sources):
+                result = replace(sources[number - 1], caption=label, role="result")
+            elif label in failed and label in saved.fused:
+                result = replace(
+                    self._picture(label, saved.fused[label]),
+                    role="result",
+                    map=self._picture(label, saved.maps[label]) if label in saved.maps else None,
+                    colour_source=self._colour_source(sources),
+                )
+            else:
+                fault = "not computed" if label not in failed else "failed" if failed[label] else "not saved"
+                result = Picture(caption=label, role="result", fault=fault)
+            if self.options.annotations and saved.labels:
+                result = self._annotated(result, saved.predictions.get(label), classes)
+            pictures.append(result)
+        return pictures
+
+    def _picture(self, caption: str, path: str) -> Picture:
+        if original := self.record.originals.get(path):
+            return Picture(caption=caption, path=path, origin=original, fault=_fault_of(original))
+        file, fault, size = self.files.find_png(path)
+        return Picture(caption=caption, path=path, origin=file, saved_size=size, fault=fault)
+
+    def _annotated(self, picture: Picture, path: str | None, classes: list[str]) -> Picture:
+        if picture.fault or not path:
+            return picture
+        file, fault = self.files.find(path)
+        if fault:  # A picture without its boxes would look like one in which nothing was found.
+            return replace(picture, path=path, origin=file, fault=fault)
+        floor = self.options.min_confidence if picture.is_result else None
+        return replace(picture, annotation=Annotation(path, file, classes, floor))
+
+    def _colour_source(self, sources: list[Picture]) -> Picture | None:
+        if not (number := self.options.colour_from):
+            return None
+        if number > len(sources):
+            raise InputError(f"--colour-from {number}: a scene has only {counted(len(sources), 'source')}")
+        return None if sources[number - 1].fault else sources[number - 1]
 
 
 def scene_finder(record: Record) -> Callable[[str], str]:
-    """Return a function that finds a scene by name. A group's name stands for its middle frame."""
+    """Return a function that finds a scene by name.
+
+    A group's name stands for its middle frame. The data set may be left out if only one has the name.
+    """
     meanings = middle_frames(record.scenes, record.groups) | {scene: scene for scene in record.scenes}
+    if record.datasets:
+        counts = Counter(name.partition("/")[2] for name in meanings)
+        short = {name.partition("/")[2]: scene for name, scene in meanings.items()}
+        meanings |= {
+            name: scene for name, scene in short.items() if counts[name] == 1 and name not in meanings
+        }
     spellings = Spellings(meanings)
 
     def find(name: str) -> str:
@@ -115,24 +210,30 @@ def each_picture(gallery: Gallery) -> Iterator[Picture]:
 def pixels_of(picture: Picture) -> Pixels:
     """Load a picture that has no fault, as H×W or H×W×3 at 8 bits."""
     origin = picture.origin
-    image = load_original(origin) if isinstance(origin, Original) else load(origin / picture.path)
+    image = load_original(origin) if isinstance(origin, Original) else load(Path(origin))
     stored = to_stored(image)
-    return stored if stored.dtype == np.uint8 else ((stored + np.uint32(128)) // 257).astype(np.uint8)
+    pixels = stored if stored.dtype == np.uint8 else ((stored + np.uint32(128)) // 257).astype(np.uint8)
+    if picture.colour_source:
+        pixels = np.round(with_colour_from(pixels, [Image(pixels_of(picture.colour_source))], 1)).astype(
+            np.uint8
+        )
+    return pixels
 
 
 def png_of(picture: Picture) -> bytes:
     """Return a picture that has no fault as a PNG file for a browser."""
-    if isinstance(picture.origin, Original):
+    if isinstance(picture.origin, Original) or picture.colour_source:
         return encode(pixels_of(picture))
-    return (picture.origin / picture.path).read_bytes()
+    return Path(picture.origin).read_bytes()
 
 
-def address_of(picture: Picture) -> str | None:
-    """Return its address from the run's folder, or None if a browser would not show it as scored."""
-    if not isinstance(picture.origin, Original):
-        return quote(picture.path)
-    file = Path(picture.origin.path)
-    return file.as_uri() if _is_plain(picture.origin) and file.suffix.lower() in _FOR_BROWSERS else None
+def file_for_browser(picture: Picture) -> str | None:
+    """Return the picture's file, or None if a browser would not show that as it should be shown."""
+    if picture.colour_source:
+        return None
+    if not isinstance(origin := picture.origin, Original):
+        return origin
+    return origin.path if _is_plain(origin) and origin.path.lower().endswith(_FOR_BROWSERS) else None
 
 
 def damage_notes(gallery: Gallery) -> list[Diagnostic]:

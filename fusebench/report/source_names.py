@@ -26,8 +26,8 @@ _NAMES = {folder: name for name, folders in _FOLDERS.items() for folder in folde
 _FILLERS = {"", "img", "imgs", "image", "images", "test", "train", "val", "source", "src", "exposed"}
 
 
-def names_of_sources(record: Record, given: Sequence[str] = ()) -> list[str]:
-    """Return the names given, or else names after the folders. There may be none."""
+def names_of_sources(record: Record, dataset: str = "", given: Sequence[str] = ()) -> list[str]:
+    """Return the names given, or else names after the data set's folders. There may be none."""
     if given:
         count = max((len(saved.sources) for saved in record.pictures.values()), default=0)
         if count and (len(given) != count or not all(given)):
@@ -35,9 +35,10 @@ def names_of_sources(record: Record, given: Sequence[str] = ()) -> list[str]:
                 f"--source-names needs {counted(count, 'name')}, one for each source, comma-separated"
             )
         return list(given)
-    names = [_spelt_out(folder) for folder in record.source_names]
+    folders = record.dataset_sources.get(dataset, record.source_names)
+    names = [_spelt_out(folder) for folder in folders]
     # Folders such as ir and test_ir must not both become "Infrared".
-    return next((each for each in (names, record.source_names) if len(set(each)) == len(each)), [])
+    return next((each for each in (names, folders) if len(set(each)) == len(each)), [])
 
 
 def source_captions(names: Sequence[str], count: int) -> list[str]:

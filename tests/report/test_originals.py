@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fusebench.report.page import document
+from fusebench.report.page import addresses
 from tests.study import load, picture, save
 
 COMPARE = ["compare", "--source", "ir", "--source", "vi", "Mean", "Max", "-m", "sd", "--scenes", "1", "-j1"]
@@ -29,7 +29,7 @@ def test_a_figure_is_the_same_as_from_copies(cli, run):
 
 
 def test_a_large_page_points_to_originals_and_copies_only_what_browsers_cannot_show(cli, run, monkeypatch):
-    monkeypatch.setattr(document, "_MAX_EMBEDDED", 0)
+    monkeypatch.setattr(addresses, "_MAX_EMBEDDED", 0)
     assert cli("report", run).stderr == ""
     page = (run / "report.html").read_text("utf-8")
     assert Path("Mean/1.png").absolute().as_uri() in page
@@ -45,7 +45,7 @@ def test_moved_and_changed_originals_are_named_and_never_shown(cli, run):
     assert result.exit_code == 0
     assert f"1 picture left out as moved since the run: {Path('ir/1.png').absolute()}" in result.stderr
     assert f"1 picture left out as changed since the run: {Path('Mean/1.png').absolute()}" in result.stderr
-    assert '[null,"changed since the run"' in (run / "report.html").read_text("utf-8")
+    assert ',null,"changed since the run"' in (run / "report.html").read_text("utf-8")
     result = cli("figure", run, "-o", "figure.pdf")
     assert result.exit_code == 2
     assert "Mean (changed since the run" in result.stderr

@@ -1,7 +1,7 @@
 import PIL.Image
 import pytest
 
-from fusebench.report.pictures import damage_notes, find_pictures, png_of
+from fusebench.report.pictures import PictureOptions, damage_notes, find_pictures, png_of
 from fusebench.scores.record import Pictures
 from tests.report.records import record_of
 
@@ -59,7 +59,10 @@ def test_only_sound_pictures_inside_the_folder_are_shown(folder, path, fault):
 )
 def test_sources_are_named_after_their_folders(folder, folders, given, captions):
     record = record_of({"sd": {"m": [1]}}, pictures={"s1": Pictures(["sound.png"] * 2)}, source_names=folders)
-    assert [picture.caption for picture in find_pictures(record, folder, given)["s1"][:2]] == captions
+    assert [
+        picture.caption
+        for picture in find_pictures(record, folder, PictureOptions(source_names=given))["s1"][:2]
+    ] == captions
 
 
 def test_an_unfinished_run_does_not_show_an_earlier_runs_picture(folder):

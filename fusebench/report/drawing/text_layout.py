@@ -46,7 +46,7 @@ def line_width(line: str) -> float:
 def heading_line(heading: Heading, most: int = 56) -> str:
     """Return a heading's label or symbol, with its arrow if it has a direction."""
     line = ""
-    for text, lowered, raised in heading.pieces(sanitize_label(heading.label, most)):
+    for text, lowered, raised, _ in heading.pieces(sanitize_label(heading.label, most)):
         line += text + (lowered and LOWERED + lowered + PLAIN) + (raised and RAISED + raised + PLAIN)
     return line + heading.arrow
 

@@ -10,6 +10,7 @@ import numpy as np
 import PIL.Image
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import RendererBase
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
@@ -29,7 +30,7 @@ Points = NDArray[np.float64]
 
 @dataclass(frozen=True, slots=True)
 class ImageInfo:
-    """A closed line through `points`."""
+    """It is a closed line through `points`. Without a width, it is filled."""
 
     points: Points
     colour: str
@@ -51,23 +52,24 @@ class Text:
     points: Points
     text: str
     font: FontProperties
+    angle: int = 0
 
 
 @dataclass
 class Canvas:
     marks: list[ImageInfo | Bitmap | Text] = field(default_factory=list)
 
-    def text(self, x: float, y: float, line: str, size: float) -> None:
+    def text(self, x: float, y: float, line: str, size: float, *, upwards: bool = False) -> None:
         """Write one line with its centre at (x, y). Users' text must have gone through `sanitize_label`."""
-        left = x - size * line_width(line) / 2
         for span in spans_of(line):
             font = font_for(span.text, bold=span.bold).copy()
             font.set_size(size * span.size)
-            start = left + size * span.start, y + size * (0.35 - span.rise)
-            self.marks.append(Text(np.array([start]), span.text, font))
+            along, down = size * (span.start - line_width(line) / 2), size * (0.35 - span.rise)
+            start = (x + down, y - along) if upwards else (x + along, y + down)
+            self.marks.append(Text(np.array([start]), span.text, font, 90 * upwards))
 
     def frame(self, left: float, top: float, width: float, height: float, colour: str, line: float) -> None:
-        """Draw a line round the outside of a rectangle."""
+        """Draw a line round the outside of a rectangle, or fill the rectangle if `line` is 0."""
         corners = np.multiply(Path.unit_rectangle().vertices, (width + line, height + line))
         self.marks.append(ImageInfo(corners + np.subtract((left, top), line / 2), colour, line))
 
@@ -108,7 +110,8 @@ class _Painter(Artist):
                 pen.set_foreground(mark.colour)
                 pen.set_linewidth(mark.width)
                 pen.set_joinstyle("miter")
-                renderer.draw_path(pen, Path(points, closed=True), Affine2D())
+                fill = None if mark.width else to_rgba(mark.colour)
+                renderer.draw_path(pen, Path(points, closed=True), Affine2D(), fill)
             elif mark.text.strip():
                 self._draw_text(renderer, pen, mark, points[0], scale)
             pen.restore()
@@ -119,14 +122,16 @@ class _Painter(Artist):
             # The generic family serves the editors that ignore the fonts inside an SVG.
             families = font.get_family()
             font.set_family([*families, "sans-serif" if "Sans" in families[0] else "serif"])
-            renderer.draw_text(pen, x, self._height - y, text.text, font, 0)
+            renderer.draw_text(pen, x, self._height - y, text.text, font, text.angle)
         elif self._form == "pdf" and can_embed(*font.get_family()):
-            renderer.draw_text(pen, x, y, text.text, font, 0)
+            renderer.draw_text(pen, x, y, text.text, font, text.angle)
         else:
             pen.set_linewidth(0)
             pen.set_snap(False)
             letters = TextPath((0, 0), text.text.replace("$", r"\$"), prop=font)
-            renderer.draw_path(pen, letters, Affine2D().scale(scale).translate(x, y), (0, 0, 0, 1))
+            renderer.draw_path(
+                pen, letters, Affine2D().scale(scale).rotate_deg(text.angle).translate(x, y), (0, 0, 0, 1)
+            )
 
     def _draw_bitmap(self, renderer: RendererBase, pen: Any, pixels: Pixels, corners: Points) -> None:
         (left, top), (right, bottom) = corners.round() if self._form == "png" else corners

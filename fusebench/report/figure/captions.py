@@ -25,7 +25,7 @@ class Captions(NamedTuple):
 
 
 def fit_captions(
-    captions: list[list[str]],
+    captions: list[list[str]],  # An empty one is a gap.
     strips: Sequence[Strip],
     metrics: Sequence[Heading],
     tile: float,
@@ -38,7 +38,10 @@ def fit_captions(
     for broken, each in [(False, each) for each in sizes[:3]] + [(True, each) for each in sizes]:
         room = (tile - 0.5) / each
         letters = map(_letter, range(sum(map(len, captions))))
-        lines = [[_caption(next(letters), name, room, broken=broken) for name in own] for own in captions]
+        lines = [
+            [_caption(next(letters), name, room, broken=broken) if name else [] for name in own]
+            for own in captions
+        ]
         values = [[*_values(strip, metrics, room, in_rows=in_rows)] for strip in strips]
         blocks = [block for own in (*lines, *values) for block in own]
         if all(line_width(line) <= room for block in blocks for line in block) and all(
@@ -64,9 +67,11 @@ def _values(strip: Strip, metrics: Sequence[Heading], room: float, *, in_rows: b
         method: [BOLD * (cell.place == 1) + cell.text.replace("-", "−") for cell in cells]
         for method, cells in strip.values.items()
     }
-    inputs = sum(not picture.is_result for picture in strip.pictures)
-    if in_rows and inputs and all(line_width(label) <= room for label in labels):
-        yield from [*[[]] * (inputs - 1), labels, *texts.values()]
+    # The names stand under the last input, if there is one before all results.
+    first = next((index for index, each in enumerate(strip.pictures) if each and each.is_result), 0)
+    if in_rows and first and all(line_width(label) <= room for label in labels):
+        for index, picture in enumerate(strip.pictures):
+            yield texts[picture.caption] if picture and picture.is_result else labels * (index == first - 1)
         return
     beside = all(
         line_width(f"{label} {text}") <= room
@@ -74,7 +79,7 @@ def _values(strip: Strip, metrics: Sequence[Heading], room: float, *, in_rows: b
         for label, text in zip(labels, own, strict=True)
     )
     for picture in strip.pictures:
-        pairs = zip(labels, texts[picture.caption], strict=True) if picture.is_result else ()
+        pairs = zip(labels, texts[picture.caption], strict=True) if picture and picture.is_result else ()
         yield [
             line
             for label, text in pairs

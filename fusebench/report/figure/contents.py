@@ -2,34 +2,44 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from fusebench.core.caching import cached_property
 from fusebench.core.errors import InputError, counted, listed, quoted, unknown
 from fusebench.report.figure.boxes import Box, Size, automatic_size, parse_zoom
-from fusebench.report.pictures import Picture, find_pictures, scene_finder
-from fusebench.report.tables.digits import digits_for
+from fusebench.report.pictures import (
+    Picture,
+    PictureOptions,
+    find_pictures,
+    pictured_methods,
+    scene_finder,
+    source_number,
+)
+from fusebench.report.runs import Folders
+from fusebench.report.tables.digits import digits_for, fixed_digits
 from fusebench.report.tables.marks import places
 from fusebench.report.tables.table import Cell
 from fusebench.scores.naming import Owner, V, readings
-from fusebench.scores.pooling import middle_frames
+from fusebench.scores.pooling import frames_of, middle_frames
 from fusebench.scores.record import Record
 
 MAX_BOXES = 4
 
+ClipKey = tuple[str, str]  # a picture's role and path
+
 
 @dataclass(frozen=True, kw_only=True)
-class Choices:
+class Choices(PictureOptions):
     """These are the command's options. The figure chooses for any that is empty."""
 
     scenes: Sequence[str] = ()
     methods: Sequence[str] = ()
     sources: str | None = None
-    source_names: Sequence[str] = ()
     renames: Sequence[str] = ()
     show: Sequence[str] = ()
     zooms: Sequence[str] = ()
     insets: str | None = None  # "corner" or "below"
+    inset_size: float | None = None
+    time_slice: int | None = None  # the column of pixels
     columns: int | None = None
 
 
@@ -38,14 +48,15 @@ class Strip:
     """A strip is one scene of the figure."""
 
     scene: str
-    pictures: list[Picture]
-    values: dict[str, list[Cell]]  # method label -> a cell for each metric shown
+    dataset: str
+    pictures: list[Picture | None]  # one for each of the figure's columns; None leaves a gap
+    values: dict[str, list[Cell]]  # by method label, a cell for each metric shown
     wanted: list[Box | None]  # None stands for an automatic box
 
     @cached_property
     def frame(self) -> Size:
         """Return the results' size, to which boxes refer."""
-        return self.pictures[-1].size
+        return [*filter(None, self.pictures)][-1].size
 
     @property
     def box_sizes(self) -> list[Size]:
@@ -54,8 +65,19 @@ class Strip:
 
 def narrowed(record: Record, choices: Choices) -> Record:
     """Return the record with the chosen methods, metrics and scenes alone, in the chosen order."""
-    methods = _variants(choices.methods, record.methods, "method") or record.methods
+    if not record.pictures:
+        raise InputError(
+            "this run has no pictures to show. To draw predictions, give `compare` or `run` the fused images "
+            "together with --labels and --predictions"
+        )
+    offered = pictured_methods(record, choices)
+    usual = [method for label in record.style.methods for method in offered if method.label == label]
+    methods = _variants(choices.methods, offered, "method") or usual or offered
     metrics = _variants(choices.show, record.metrics, "metric")
+    if pooled := [metric.label for metric in metrics if metric.pooled]:
+        raise InputError(
+            f"--show: {listed(pooled)} is pooled over all scenes, and has no value for one scene"
+        )
     scene_named = scene_finder(record)
     scenes = _each(choices.scenes, lambda name: [scene_named(name)]) or _candidates(
         replace(record, methods=methods)
@@ -75,20 +97,16 @@ def zooms_of(record: Record, zooms: Iterable[str]) -> dict[str, list[Box | None]
 
 
 def strips_of(
-    record: Record, folder: Path, choices: Choices, zooms: Mapping[str, list[Box | None]]
+    record: Record, folders: Folders, choices: Choices, zooms: Mapping[str, list[Box | None]]
 ) -> list[Strip]:
-    """Return a strip for each scene of a `narrowed` record."""
-    known = {
-        (row.scene, row.method, row.metric): row.value for row in record.rows if row.scene in record.scenes
-    }
+    """Return a strip for each scene of a `narrowed` record. All have the same columns."""
+    rows = _in_columns(record, folders, choices)
+    used = [any(column) for column in zip(*rows.values(), strict=True)]
+    known = {(row.scene, row.method, row.metric): row.value for row in record.rows if row.scene in rows}
     strips = []
-    for scene, pictures in find_pictures(record, folder, choices.source_names).items():
-        pictures = _with_sources(pictures, choices.sources, scene, record)
-        if faulty := [_lack(each) for each in pictures if each.fault]:
-            raise InputError(
-                f"the scene {quoted(scene)} lacks the picture of {listed(faulty, most=4)}; "
-                "choose others with --scenes or --methods, or run the experiment again"
-            )
+    for scene, row in rows.items():
+        if not any(row):
+            raise InputError(f"the scene {quoted(scene)} has none of these sources and methods")
         values: dict[str, list[Cell]] = {method.label: [] for method in record.methods}
         for metric in record.metrics:
             own = {
@@ -96,20 +114,44 @@ def strips_of(
                 for name in values
                 if (value := known.get((scene, name, metric.label))) is not None
             }
-            place, digits = places(own, metric.direction), digits_for(own.values())
+            place = places(own, metric.direction)
+            digits = fixed_digits(record.style, metric.label) or digits_for(own.values())
             for name, cells in values.items():
                 cells.append(Cell(own.get(name), place.get(name), digits=digits))
-        strips.append(Strip(scene, pictures, values, zooms.get(scene, zooms.get("", []))))
+        pictures = [picture for picture, is_used in zip(row, used, strict=True) if is_used]
+        strips.append(
+            Strip(
+                scene, record.datasets.get(scene, ""), pictures, values, zooms.get(scene, zooms.get("", []))
+            )
+        )
     return strips
 
 
+def clips_of(
+    record: Record, shown: Record, folders: Folders, choices: Choices
+) -> dict[ClipKey, list[Picture]]:
+    """Return the whole clip from which each picture of the scenes shown is a frame."""
+    groups, clips = frames_of(record.scenes, record.groups), {}
+    for scene in shown.scenes:
+        if scene not in record.groups:
+            raise InputError(f"--slice needs a clip or a volume, but {quoted(scene)} is a still scene")
+        rows = _in_columns(replace(shown, scenes=groups[record.groups[scene]]), folders, choices)
+        for picture, *frames in zip(rows[scene], *rows.values(), strict=True):
+            if picture:
+                clips[picture.role, picture.path] = [*filter(None, frames)]
+    return clips
+
+
 def new_names(record: Record, renames: Iterable[str]) -> dict[str, str]:
-    """Return the captions by method label. A label may itself hold an equals sign."""
-    names = {}
+    """Return the new names of methods, data sets and metrics. A label may itself hold an equals sign."""
+    names = dict(record.style.rename)
     for text in renames:
         old, _, new = text.rpartition("=")
         if not (old and new.strip()):
             raise InputError(f"--rename {quoted(text)}: write METHOD=NAME, as in --rename my_net=Ours")
+        if old in (*record.dataset_names, *(metric.label for metric in record.metrics)):
+            names[old] = new.strip()
+            continue
         first, *others = _variants([old], record.methods, "method")
         if others:
             labels = [method.label for method in (first, *others)]
@@ -146,32 +188,64 @@ def _variants(texts: Iterable[str], variants: Sequence[V], owner: Owner) -> list
 
 
 def _candidates(record: Record) -> list[str]:
-    """Return the scenes for which every method has a result, with one frame for each group."""
-    labels = {method.label for method in record.methods}
-    reached = {row.scene for row in record.rows}
-    whole = [
-        scene
-        for scene in record.scenes
-        if scene in reached and scene in record.pictures and labels <= record.pictures[scene].fused.keys()
-    ]
+    """Return the scenes for which each of their data set's methods has a result, with one frame a group."""
+    whole = []
+    for part in (part for part in record.parts().values() if part.methods):
+        labels = {method.label for method in part.methods if not source_number(method)}
+        reached = {row.scene for row in part.rows}
+        whole += [
+            scene
+            for scene in part.scenes
+            if (scene in reached or part.finished)
+            and scene in part.pictures
+            and labels <= part.pictures[scene].fused.keys()
+        ]
     return list(middle_frames(whole, record.groups).values()) or record.scenes[:1]
 
 
-def _lack(picture: Picture) -> str:
-    return f"{picture.caption} ({picture.fault}{picture.path and ': ' + picture.place})"
+def _in_columns(record: Record, folders: Folders, choices: Choices) -> dict[str, list[Picture | None]]:
+    """Give each source, the reference, the labels and each method a column, which a scene may leave empty."""
+    gallery = find_pictures(record, folders, choices)
+    sources = {scene: [each for each in gallery[scene] if each.role == "source"] for scene in record.scenes}
+    numbers = _source_numbers(choices.sources, sources)
+    # A source that was scored as a row is shown once, with its predictions, in the source's place.
+    as_rows = {source_number(method): method.label for method in record.methods if source_number(method)}
+    rows = {}
+    for scene, own in sources.items():
+        results = {each.caption: each for each in gallery[scene] if each.is_result}
+        row: list[Picture | None] = []
+        for number in numbers:
+            source = own[number - 1] if own and number <= len(own) else None
+            if source and not number and len(set(map(len, sources.values()))) > 1:
+                source = replace(source, caption="Last source")
+            row.append(results.get(as_rows.get(number or len(own), "")) or source)
+        for role in ("reference", "labels"):
+            row.append(next((each for each in gallery[scene] if each.role == role), None))
+        rows[scene] = row + [results.get(each.label) for each in record.methods if not source_number(each)]
+        _refuse_faults(scene, filter(None, rows[scene]))
+    return rows
 
 
-def _with_sources(pictures: list[Picture], wanted: str | None, scene: str, record: Record) -> list[Picture]:
+def _source_numbers(wanted: str | None, sources: Mapping[str, list[Picture]]) -> list[int]:
+    """Return the sources to show, counted from 1. 0 stands for each scene's last."""
+    deepest = max(sources, key=lambda scene: len(sources[scene]))
+    known = {str(number): number for number in range(1, len(sources[deepest]) + 1)}
     if wanted is None:
-        return pictures
-    count = (
-        len(record.pictures[scene].sources) if scene in record.pictures and not pictures[0].is_result else 0
-    )
-    sources = {str(number): picture for number, picture in enumerate(pictures[:count], 1)}
-    numbers = [] if wanted.casefold() == "none" else [number.strip() for number in wanted.split(",")]
-    if not sources.keys() >= set(numbers):
+        return list(known.values())
+    words = [] if wanted.casefold() == "none" else [word.strip().casefold() for word in wanted.split(",")]
+    if not {*known, "last"} >= set(words):
         raise InputError(
-            f"--sources {quoted(wanted)}: the scene {quoted(scene)} has {counted(count, 'source')}; "
-            "give their numbers from 1, such as 1,2, or none"
+            f"--sources {quoted(wanted)}: the scene {quoted(deepest)} has {counted(len(known), 'source')}; "
+            "give their numbers from 1, such as 1,2 or 1,last, or give none"
         )
-    return [*(sources[number] for number in numbers), *pictures[count:]]
+    return [known.get(word, 0) for word in words]
+
+
+def _refuse_faults(scene: str, pictures: Iterable[Picture]) -> None:
+    if faulty := [
+        f"{each.caption} ({each.fault}{each.path and ': ' + each.place})" for each in pictures if each.fault
+    ]:
+        raise InputError(
+            f"the scene {quoted(scene)} lacks the picture of {listed(faulty, most=4)}; "
+            "choose others with --scenes or --methods, or run the experiment again"
+        )

@@ -10,14 +10,14 @@ from fusebench.report.drawing.style import MIN_FONT_SIZE, MM
 from fusebench.report.drawing.text_layout import line_width
 from fusebench.report.figure.captions import SIZE, Captions, fit_captions
 from fusebench.report.figure.contents import Choices, Strip
-from fusebench.report.figure.tile import GAP, height_of, suit_corners
+from fusebench.report.figure.tile import GAP, Insets, height_of, suit_corners
 from fusebench.report.pictures import Picture
 from fusebench.report.tables.table import Heading
 
 LEADING = 1.2
 
 _NARROWEST, _COMFORTABLE = 11 * MM, 36 * MM  # of a picture
-_ABOVE_TEXT, _BELOW_TEXT = 1.5, 3
+ABOVE_TEXT, _BELOW_TEXT = 1.5, 3
 
 
 @dataclass(frozen=True)
@@ -25,10 +25,10 @@ class Placement:
     """A placement is a picture's position, and the lines of text under it."""
 
     strip: Strip
-    picture: Picture
+    picture: Picture | None
     left: float
     top: float
-    text_top: float
+    bottom: float
     lines: list[str]
 
 
@@ -37,7 +37,7 @@ class FigureLayout:
     placements: list[Placement]
     tile_width: float
     size: float  # of the font
-    below: bool  # where the insets are
+    insets: Insets
     height: float
 
 
@@ -56,29 +56,33 @@ def lay_out(
 ) -> FigureLayout:
     """Give each scene a row, or a grid if it is alone or has set columns. `names` renames methods."""
     captions = [[_name(picture, names) for picture in strip.pictures] for strip in strips]
-    count = max(map(len, captions))
+    count = len(captions[0])
+    margin = 1.5 * (size or SIZE) * any(strip.dataset for strip in strips)  # for the data sets' names
     columns = [min(choices.columns or count, count)]
     if len(strips) == 1 and not choices.columns:
         columns = _columns_for(count, width, max(map(line_width, captions[0])) * (size or SIZE))
-    cornered = all(suit_corners(strip.frame, strip.wanted, strip.box_sizes) for strip in strips)
-    below = choices.insets == "below" if choices.insets else not cornered
+    share = choices.inset_size
+    cornered = all(suit_corners(strip.frame, strip.wanted, strip.box_sizes, share) for strip in strips)
+    insets = Insets(choices.insets == "below" if choices.insets else not cornered, share)
+    # A column that runs from top to bottom has one caption, even if the data sets' sources differ.
+    shared = [" / ".join(dict.fromkeys(filter(None, column))) for column in zip(*captions, strict=True)]
 
     too_tall = []
     for across in columns:
-        tile = (width + GAP) / across - GAP
-        # Where a column is one method from top to bottom, one caption serves it.
-        shared = across == count and all(each == captions[0] for each in captions)
-        distinct = captions[:1] if shared else captions
+        tile = (width - margin + GAP) / across - GAP
+        distinct = [shared] if across == count else captions
         if tile >= _NARROWEST and (
             text := fit_captions(distinct, strips, metrics, tile, size, in_rows=across == count)
         ):
-            layout = _placed(strips, text, across, tile, below=below)
+            layout = _placed(
+                strips, text, across, tile, margin, insets, sliced=choices.time_slice is not None
+            )
             if layout.height <= tallest(width):
                 return layout
             too_tall.append(layout)
     if too_tall:
         return min(too_tall, key=lambda layout: layout.height)
-    tile = (width + GAP) / columns[0] - GAP
+    tile = (width - margin + GAP) / columns[0] - GAP
     trouble = "" if tile < _NARROWEST else f", too narrow for their text at {size or MIN_FONT_SIZE:g} pt"
     remedy = "fewer --columns" if choices.columns else "one scene or --columns to make a grid"
     raise InputError(
@@ -89,28 +93,39 @@ def lay_out(
 
 
 def _placed(
-    strips: Sequence[Strip], text: Captions, across: int, tile: float, *, below: bool
+    strips: Sequence[Strip],
+    text: Captions,
+    across: int,
+    tile: float,
+    margin: float,
+    insets: Insets,
+    *,
+    sliced: bool,
 ) -> FigureLayout:
     shared = len(text.names) < len(strips)
     blank: list[list[str]] = [[] for _ in strips[0].pictures]
     captions = [blank] * (len(strips) - len(text.names)) + text.names
     placements, top, gap = [], 0.0, 0.0
     for strip, names, values in zip(strips, captions, text.values, strict=True):
-        height = height_of(tile, strip.frame, strip.box_sizes, below=below)
+        height = height_of(tile, strip.frame, strip.box_sizes, insets, sliced=sliced)
         for start in range(0, len(strip.pictures), across):
             row = slice(start, start + across)
             blocks = _stacked(values[row], names[row]) if shared else _stacked(names[row], values[row])
             top += gap
             for column, (picture, lines) in enumerate(zip(strip.pictures[row], blocks, strict=True)):
-                left = (column + (across - len(blocks)) / 2) * (tile + GAP)  # A short row is centred.
-                placements.append(Placement(strip, picture, left, top, top + height + _ABOVE_TEXT, lines))
+                left = margin + (column + (across - len(blocks)) / 2) * (
+                    tile + GAP
+                )  # A short row is centred.
+                placements.append(Placement(strip, picture, left, top, top + height, lines))
             depth = max(map(len, blocks))
-            top += height + (depth and _ABOVE_TEXT + depth * LEADING * text.size)
+            top += height + (depth and ABOVE_TEXT + depth * LEADING * text.size)
             gap = _BELOW_TEXT if depth else GAP
-    return FigureLayout(placements, tile, text.size, below, top)
+    return FigureLayout(placements, tile, text.size, insets, top)
 
 
-def _name(picture: Picture, names: Mapping[str, str]) -> str:
+def _name(picture: Picture | None, names: Mapping[str, str]) -> str:
+    if not picture:
+        return ""
     return sanitize_label(
         names.get(picture.caption, picture.caption) if picture.is_result else picture.caption, 80
     )

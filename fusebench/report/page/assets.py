@@ -31,9 +31,9 @@ def render_page(template: str, *, styles: Iterable[str], scripts: Iterable[str],
     )
 
 
-def embedded(png: bytes) -> str:
+def embedded(data: bytes, suffix: str = ".png") -> str:
     """Return the address of a picture that the page itself holds."""
-    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+    return f"data:image/{'svg+xml' if suffix == '.svg' else 'png'};base64,{base64.b64encode(data).decode()}"
 
 
 def _asset(name: str) -> str:

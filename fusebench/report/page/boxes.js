@@ -15,7 +15,8 @@ function shellWord(text) {
   return `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
-function linkBoxes(tiles, zoom, shownScene, methods) {
+function linkBoxes(tiles, zoom, shownScene, methods, { runs, options, labels, isChosen }) {
+  const labelOf = new Map(labels); // a method's new name -> its label in the run
   const [bar, command] = ["figure", "command"].map((id) => document.getElementById(id));
   const colours = bar.dataset.colours.split(" ");
   const boxesOf = new Map(); // a scene -> its boxes, as x, y, width and height in pixels
@@ -53,17 +54,20 @@ function linkBoxes(tiles, zoom, shownScene, methods) {
 
   function draw() {
     tiles.querySelectorAll(".box").forEach((box) => box.remove());
-    for (const picture of tiles.querySelectorAll("img")) picture.after(...current().map(outline));
+    for (const picture of tiles.querySelectorAll("img:not(.overlay)")) picture.after(...current().map(outline));
     const zooms = [...boxesOf].flatMap(([{ name }, boxes]) =>
       boxes.flatMap((box) => ["--zoom", boxesOf.size > 1 ? `${name}=${box}` : `${box}`]),
     );
     const boxed = [...boxesOf.keys()];
     const choice = ["--scenes", boxed.map(({ name }) => name).join(",")];
     // A figure has no holes, so it does without the methods that lack one of its pictures.
-    const whole = methods.filter((_, index) => boxed.every(({ results }) => results[index][0]));
-    if (whole.length && whole.length < methods.length) choice.push("--methods", whole.join(","));
-    const sources = bar.dataset.sources ? ["--source-names", bar.dataset.sources] : [];
-    const words = ["fusebench", "figure", folderOfPage(), "-o", "figure.pdf", ...choice, ...sources, ...zooms];
+    const results = boxed.flatMap((scene) => scene.results);
+    const shown = new Set(results.map(([number]) => number));
+    const whole = [...shown].filter((method) => results.every(([number, source]) => number !== method || source));
+    const names = whole.map((number) => labelOf.get(methods[number]) ?? methods[number]);
+    if (whole.length && (isChosen || whole.length < shown.size)) choice.push("--methods", names.join(","));
+    const folders = runs.length ? runs : [folderOfPage()];
+    const words = ["fusebench", "figure", ...folders, "-o", "figure.pdf", ...choice, ...options, ...zooms];
     command.textContent = words.map(shellWord).join(" ");
     bar.hidden = !boxesOf.size;
   }

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from urllib.parse import quote
 
@@ -12,9 +12,10 @@ from fusebench.core.directions import ARROWS, BETTER
 from fusebench.core.errors import counted, listed
 from fusebench.core.text import printable
 from fusebench.report.figure.tile import COLOURS
+from fusebench.report.page.addresses import Addresses
 from fusebench.report.page.assets import embedded, render_page
 from fusebench.report.page.scenes import scene_data
-from fusebench.report.pictures import Gallery, Picture, address_of, each_picture, png_of
+from fusebench.report.pictures import Gallery
 from fusebench.report.plots.plotter import Plot
 from fusebench.report.symbols import SYMBOLS, Piece, pieces_of
 from fusebench.report.tables.footnotes import conditions
@@ -24,9 +25,8 @@ from fusebench.scenes.bands.views import ANGLE_LEGEND
 from fusebench.scores.pooling import frames_of
 from fusebench.scores.record import Record, Variant
 
-_MAX_EMBEDDED = 16_000_000  # bytes of pictures; with more, the page would be slow to open
-_MAX_HELD = 20_000  # pictures, however small
-_SCRIPTS = ("tables.js", "plots.js", "zoom.js", "boxes.js", "scenes.js")
+_SCRIPTS = ("tables.js", "plots.js")
+_SCENE_SCRIPTS = ("zoom.js", "boxes.js", "scenes.js")
 _PIXELS_TO_A_POINT = 4 / 3  # in CSS
 
 
@@ -36,21 +36,28 @@ def document(
     statistics: Sequence[Table],
     plots: Sequence[Plot],
     gallery: Gallery,
-    warnings: Sequence[str],
+    addresses: Addresses,
     *,
-    headings: str = "names",
-    source_names: Sequence[str] = (),
-    link: Callable[[Picture], str | None] = address_of,
+    warnings: Sequence[str],
+    headings: str,
+    min_confidence: float,
+    figure_command: Mapping[str, object],
 ) -> str:
-    """Return the page. It holds a small run's pictures, and loads a large run's from where `link` says."""
-    held = _held(gallery, _MAX_EMBEDDED - sum(len(plot.png) for plot in plots))
-    embed = held is not None
-    metrics = [Heading(each.label, each.direction, symbolic=headings == "papers") for each in record.metrics]
-
-    def address(picture: Picture) -> str | None:
-        if picture.fault:
-            return None
-        return link(picture) if held is None else embedded(held[picture.path])
+    embed = addresses.are_embedded
+    by_scene = [
+        Heading(each.label, each.direction, symbolic=headings == "papers")
+        for each in record.metrics
+        if not each.pooled
+    ]
+    # A run that only scored saved predictions has nothing to show for a single scene.
+    has_scenes = any(gallery.values()) and bool(by_scene or record.pictures)
+    # One annotation of each data set knows the colours of all its classes.
+    annotations = {
+        record.datasets.get(scene): each.annotation
+        for scene, own in gallery.items()
+        for each in own
+        if each.annotation
+    }.values()
 
     def symbol(name: str) -> str:
         return "".join(map(_spelt, pieces_of(name))) if headings == "papers" and name in SYMBOLS else ""
@@ -58,20 +65,26 @@ def document(
     return render_page(
         "page/report.html.j2",
         styles=["page/report.css"],
-        scripts=[f"page/{name}" for name in _SCRIPTS],
+        scripts=[f"page/{name}" for name in (_SCRIPTS + _SCENE_SCRIPTS * has_scenes)],
         record=record,
         extent=_extent(record),
         warnings=warnings,
         tables=tables,
         statistics=statistics,
-        scenes=scene_data(record, metrics, gallery, address),
+        scenes=has_scenes and scene_data(record, by_scene, gallery, addresses) | {"command": figure_command},
+        scene_metrics=by_scene,
+        classes=dict.fromkeys(
+            entry
+            for each in annotations
+            for entry in [*zip(each.classes, each.colours, strict=True)][not each.has_boxes :]
+        ),
+        min_confidence=min_confidence if any(each.has_boxes for each in annotations) else None,
         groups=frames_of(record.scenes, record.groups),
         has_maps=any(saved.maps for saved in record.pictures.values()),
         map_legend=ANGLE_LEGEND,
-        source_names=source_names,
         box_colours=COLOURS,
         conditions=conditions(
-            dict.fromkeys(row.signature for row in record.rows), [each.label for each in metrics]
+            dict.fromkeys(row.signature for row in record.rows), [each.label for each in record.metrics]
         ),
         symbol=symbol,
         plots=[_figure(plot, embed=embed) for plot in plots if not plot.metric],
@@ -89,27 +102,20 @@ def document(
     )
 
 
-def _held(gallery: Gallery, room: int) -> dict[str, bytes] | None:
-    """Return all the pictures by their paths, if their bytes fit the room."""
-    pictures = [picture for picture in each_picture(gallery) if not picture.fault]
-    if len(pictures) > _MAX_HELD:
-        return None
-    held = {}
-    for picture in pictures:
-        held[picture.path] = png_of(picture)
-        if (room := room - len(held[picture.path])) < 0:
-            return None
-    return held
-
-
 def _extent(record: Record) -> str:
     methods, metrics = counted(len(record.methods), "method"), counted(len(record.metrics), "metric")
-    return " · ".join([methods, extent(record.scenes, record.groups), metrics])
+    sets = [counted(len(record.dataset_names), "data set")] if record.datasets else []
+    return " · ".join([methods, *sets, extent(record.scenes, record.groups), metrics])
 
 
 def _spelt(piece: Piece) -> str:
-    text, lowered, raised = (str(escape(printable(part))) for part in piece)
-    return text + (lowered and f"<sub>{lowered}</sub>") + (raised and f"<sup>{raised}</sup>")
+    text, lowered, raised, cite = (str(escape(printable(part))) for part in piece)
+    return (
+        text
+        + (lowered and f"<sub>{lowered}</sub>")
+        + (raised and f"<sup>{raised}</sup>")
+        + (cite and f" [{cite}]")
+    )
 
 
 def _sort_value(cell: Cell) -> str:
@@ -151,6 +157,6 @@ def _undefined(record: Record) -> list[str]:
     """Return a line for each metric and reason."""
     results = defaultdict(list)
     for row in record.rows:
-        if row.value is None and not row.failed:
+        if row.value is None and not (row.failed or row.exempt):
             results[row.metric, row.note].append(f"{row.method} on {row.scene}")
     return [f"{metric}: {why} ({listed(names, most=4)})" for (metric, why), names in results.items()]

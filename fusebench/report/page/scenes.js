@@ -3,19 +3,20 @@
 const SCORES_SHOWN = 8;
 
 const byId = (id) => document.getElementById(id);
-const { metrics, methods, groups, notes } = JSON.parse(byId("scene-data").textContent);
+const { metrics, methods, groups, notes, command } = JSON.parse(byId("scene-data").textContent);
 const [tiles, groupChoice, frameChoice] = ["tiles", "scene", "frame"].map(byId);
 const [orderChoice, sizeChoice, mapChoice] = ["order", "size", "maps"].map(byId);
 const zoom = linkZoom(tiles, byId("zoom"));
 const frames = () => groups[groupChoice.selectedIndex];
 const shownScene = () => frames()[frameChoice.value];
-const boxes = linkBoxes(tiles, zoom, shownScene, methods);
+const boxes = linkBoxes(tiles, zoom, shownScene, methods, command);
 
-function frame(caption, source, fault) {
+function frame(caption, source, fault, overlay) {
   if (!source) return element("div", { className: "frame" }, `Picture ${fault}`);
   const picture = element("img", { src: source, alt: caption, draggable: false, decoding: "sync" });
   picture.addEventListener("error", () => picture.replaceWith("Picture not found beside this page"));
-  return element("div", { className: "frame" }, picture);
+  const drawn = overlay ? [element("img", { src: overlay, alt: "", className: "overlay" })] : [];
+  return element("div", { className: "frame" }, picture, ...drawn);
 }
 
 // A sweep's long labels wrap after their colons.
@@ -43,22 +44,25 @@ function tile(className, caption, pictures, ...below) {
   return element("figure", { className }, shown, element("figcaption", {}, ...breakable(caption)), ...below);
 }
 
-function resultTile([source, fault, marks], method, map, orderedBy) {
-  const scores = marksIn(marks).map(score).filter((_, index) => index < SCORES_SHOWN || index === orderedBy);
-  const pictures = [frame(method, source, fault), ...(map ? [frame(`Map of ${method}`, ...map)] : [])];
+function resultTile([number, source, fault, overlay, marks], map, orderedBy) {
+  const method = methods[number];
+  const applying = [...marksIn(marks).entries()].filter(([, [text]]) => text);
+  const shown = applying.filter(([index], place) => place < SCORES_SHOWN || index === orderedBy);
+  const scores = shown.map(([index, mark]) => score(mark, index));
+  const pictures = [frame(method, source, fault, overlay), ...(map ? [frame(`Map of ${method}`, ...map)] : [])];
   return tile(map ? "result mapped" : "result", method, pictures, element("dl", {}, ...scores));
 }
 
 function showScene() {
   const { name, size, inputs, results, maps } = shownScene();
   const orderedBy = orderChoice.selectedIndex - 1;
-  const rank = (index) => +marksIn(results[index][2])[orderedBy]?.[1] || results.length + 1;
+  const rank = (index) => +marksIn(results[index][4])[orderedBy]?.[1] || results.length + 1;
   const order = [...results.keys()].sort((a, b) => rank(a) - rank(b));
   // A strip of an image is shown whole, in a frame that is still of some use.
   tiles.style.setProperty("--aspect", clamp(size[0] / size[1], 0.4, 5));
   tiles.replaceChildren(
     ...inputs.map((input) => tile("input", input[0], [frame(...input)])),
-    ...order.map((index) => resultTile(results[index], methods[index], mapChoice?.checked && maps[index], orderedBy)),
+    ...order.map((index) => resultTile(results[index], mapChoice?.checked && maps[index], orderedBy)),
   );
   byId("frame-name").value = `${name.split("/").pop()} (${frameChoice.valueAsNumber + 1} of ${frames().length})`;
   zoom.draw();
@@ -106,8 +110,9 @@ byId("scenes").addEventListener("keydown", (event) => {
 groupChoice.addEventListener("change", () => goToGroup(groupChoice.selectedIndex));
 for (const choice of [frameChoice, orderChoice, mapChoice]) choice?.addEventListener("input", showScene);
 sizeChoice.addEventListener("input", resizeTiles);
+byId("overlays")?.addEventListener("input", ({ target }) => tiles.classList.toggle("plain", !target.checked));
 
-tiles.style.setProperty("--score-width", `${6 + Math.max(...metrics.map((name) => plainName(name).length))}ch`);
+tiles.style.setProperty("--score-width", `${6 + Math.max(0, ...metrics.map((name) => plainName(name).length))}ch`);
 goToGroup(0);
 sizeChoice.value = Math.min(sizeChoice.value, (tiles.clientWidth - 12) / 2); // two abreast even on a phone
 resizeTiles();

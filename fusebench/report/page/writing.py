@@ -1,93 +1,128 @@
-"""The report adds a page, and the tables and plots that it shows, to a run's folder."""
+"""The report is a page, with the tables and plots that it shows."""
 
-from collections.abc import Sequence
-from functools import partial
-from urllib.parse import quote
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 from fusebench.core.cells import Format
 from fusebench.core.diagnostics import Diagnostic, note
+from fusebench.core.errors import InputError
 from fusebench.core.names import file_names
 from fusebench.report.drawing.style import PLAIN, Style
 from fusebench.report.formats import render
+from fusebench.report.page.addresses import Addresses
 from fusebench.report.page.document import document
-from fusebench.report.pictures import Picture, address_of, damage_notes, find_pictures, png_of
+from fusebench.report.pictures import AS_SAVED, PictureOptions, damage_notes, find_pictures
 from fusebench.report.plots.plotter import Plotter
+from fusebench.report.runs import Folders, read_runs, split_name
 from fusebench.report.tables.of_run import all_tables
 from fusebench.report.tables.statistics import statistics_tables
 from fusebench.report.tables.table import with_headings
-from fusebench.scores.record import Record
+from fusebench.scores.record import Record, TableStyle
+from fusebench.scores.style import styled
 from fusebench.store.folder import RunFolder
-from fusebench.store.manifest import read_manifest
+from fusebench.store.manifest import MANIFEST, PENDING, read_manifest
 
 PAGE = "report.html"
 
 _SUFFIXES: dict[Format, str] = {"csv": "csv", "markdown": "md", "latex": "tex"}
 
 
-def write_report(
-    folder: RunFolder, *, against: str | None = None, source_names: Sequence[str] = (), style: Style = PLAIN
-) -> list[Diagnostic]:
-    """Write the files, and return what the reader should be warned of."""
+@dataclass(frozen=True, kw_only=True)
+class ReportOptions:
+    against: str | None = None
+    style: Style = PLAIN
+    pictures: PictureOptions = AS_SAVED
+    table_style: Callable[[Record], TableStyle] = lambda record: record.style
+
+
+def write_report(folder: RunFolder, options: ReportOptions = ReportOptions()) -> list[Diagnostic]:
+    """Add the report to a run's own folder, and return what the reader should be warned of."""
     record = folder.read()
-    finished, warnings = record.finished, _write(record, folder, against, source_names, style)
-    del record  # a large run's rows and its manifest should not be in memory together
-    if finished:  # so that a copy of the folder without its store knows these files too
+    finished, warnings = record.finished, _write(record, folder.path, folder, options, runs=[])
+    del record  # A large run's rows and its manifest should not be in memory together.
+    if finished:  # A copy of the folder without its store then knows these files too.
         folder.write_manifest(read_manifest(folder.path))
-    else:  # an earlier run's plots must not stand among these, nor these outlast the run's end
+    else:  # An earlier run's plots must not stand among these, nor these outlast the run's end.
+        folder.drop_outdated()
+    return warnings
+
+
+def write_joint_report(runs: Sequence[str], out: Path, options: ReportOptions) -> list[Diagnostic]:
+    """Write the report of one or more runs, given as FOLDER or NAME=FOLDER, into a folder of its own."""
+    record, folders = read_runs(runs)
+    with RunFolder(out) as folder:
+        if (out / MANIFEST).exists() or folder.store.state(PENDING):
+            raise InputError(f"{out} holds a run; give --out a new folder for the report")
+        absolute = [f"{name}{name and '='}{path.resolve()}" for name, path in map(split_name, runs)]
+        warnings = _write(record, folders, folder, options, absolute)
         folder.drop_outdated()
     return warnings
 
 
 def _write(
-    record: Record, folder: RunFolder, against: str | None, source_names: Sequence[str], style: Style
+    record: Record, folders: Folders, out: RunFolder, options: ReportOptions, runs: list[str]
 ) -> list[Diagnostic]:
+    record = replace(record, style=options.table_style(record))
     tables, tested = (
-        {table.name: table for table in with_headings(found.values(), style.headings)}
-        for found in (all_tables(record), statistics_tables(record, against=against))
+        {table.name: table for table in with_headings(found.values(), options.style.headings)}
+        for found in (all_tables(record), statistics_tables(record, against=options.against))
     )
     statistics = {name: table for name, table in tested.items() if name not in tables}
-    gallery = find_pictures(record, folder.path, source_names)
-    plotter = Plotter(record, style)
+    shown = styled(record)
+    gallery = find_pictures(shown, folders, options.pictures)
+    plotter = Plotter(shown, options.style)
     plots, sheets = [*plotter.of_tables(), *plotter.of_scores()], [*plotter.of_pictures(gallery)]
-    warnings = [*_progress(record), *damage_notes(gallery), *plotter.notes]
+    warnings = [*_progress(shown), *damage_notes(gallery), *plotter.notes]
 
     stems = file_names([*tables, *statistics])
     for name, table in (tables | statistics).items():
         for form, suffix in _SUFFIXES.items():
-            folder.write(f"tables/{stems[name]}.{suffix}", render(table, form).encode())
+            out.write(f"tables/{stems[name]}.{suffix}", render(table, form).encode())
     for plot in (*plots, *sheets):
         for path, data in plot.files.items():
-            folder.write(path, data)
-    # The page has the pictures themselves, so it does without the sheet.
+            out.write(path, data)
+    # The page has the pictures themselves, so it does without the sheets.
     page = document(
-        record,
+        shown,
         [*tables.values()],
         [*statistics.values()],
         plots,
         gallery,
-        [warning.text for warning in warnings],
-        headings=style.headings,
-        source_names=source_names,
-        link=partial(_link, folder),
+        Addresses(gallery, out, used=sum(len(plot.png) for plot in plots)),
+        warnings=[warning.text for warning in warnings],
+        headings=options.style.headings,
+        min_confidence=options.pictures.min_confidence,
+        figure_command=_figure_command(record, options.pictures, runs),
     )
-    folder.write(PAGE, page.encode())
+    out.write(PAGE, page.encode())
     return warnings
 
 
-def _link(folder: RunFolder, picture: Picture) -> str:
-    """Return a picture's address. An original that no browser would show as it was scored gets a copy."""
-    if address := address_of(picture):
-        return address
-    folder.write(f"report/{picture.path}", png_of(picture))
-    return quote(f"report/{picture.path}")
+def _figure_command(record: Record, pictures: PictureOptions, runs: list[str]) -> dict[str, object]:
+    """Return what the page needs to offer a `figure` command that shows the pictures as it does."""
+    style, words = record.style, []
+    if pictures.source_names:
+        words += ["--source-names", ",".join(pictures.source_names)]
+    if pictures.colour_from:
+        words += ["--colour-from", str(pictures.colour_from)]
+    if record.classes and not pictures.annotations:
+        words += ["--no-annotations"]
+    if pictures.min_confidence != AS_SAVED.min_confidence:
+        words += ["--min-confidence", f"{pictures.min_confidence:g}"]
+    words += [word for old, new in style.rename.items() for word in ("--rename", f"{old}={new}")]
+    labels = [[new, old] for old, new in style.rename.items()]
+    return {"runs": runs, "options": words, "labels": labels, "isChosen": bool(style.methods)}
 
 
 def _progress(record: Record) -> list[Diagnostic]:
     if record.finished:
         return []
-    planned = len(record.scenes) * len(record.methods) * len(record.metrics)
+    done, planned = len(record.rows), len(record.scenes) * len(record.methods) * len(record.metrics)
+    # Not every method and metric applies to every scene of a run with data sets or pooled metrics.
+    is_grid = not (record.datasets or any(metric.pooled for metric in record.metrics))
+    share = "{done:,} of its {planned:,}" if is_grid else "only {done:,}"
     template = (
-        "the run is unfinished: this report has {done:,} of its {planned:,} values. "
-        "Run the same command again to finish it"
+        f"the run is unfinished: this report has {share} values. Run the same command again to finish it"
     )
-    return [note("unfinished", template, done=len(record.rows), planned=planned)]
+    return [note("unfinished", template, done=done, planned=planned)]

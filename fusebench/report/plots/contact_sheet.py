@@ -20,7 +20,9 @@ _MAX_ACROSS, _MAX_DOWN = 8, 6
 _TILE, _MIN_TILE = 13, 8  # These widths are in em.
 
 
-def contact_sheet(gallery: Gallery, footnotes: Sequence[str] = (), room: float | None = None) -> Figure:
+def contact_sheet(
+    gallery: Gallery, title: str, footnotes: Sequence[str] = (), room: float | None = None
+) -> Figure:
     """Draw a band of pictures for each of as many evenly spaced scenes as fit. One must have a picture."""
     scenes = [scene for scene, pictures in gallery.items() if not all(picture.fault for picture in pictures)]
     most = _MAX_ACROSS if room is None else min(max(int(room // _MIN_TILE), 1), _MAX_ACROSS)
@@ -39,7 +41,7 @@ def contact_sheet(gallery: Gallery, footnotes: Sequence[str] = (), room: float |
     letters = int(1.7 * tile)
     caption_lines = max(len(_caption(each, letters)) for scene in shown for each in gallery[scene][:count])
     figure, panels = new_figure(
-        "Sources and results",
+        title,
         [*applying(notes), *footnotes],
         panels=len(shown) * down * across,
         across=across,

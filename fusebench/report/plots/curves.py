@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from fusebench.report.plots.chart import PARTIAL_MEAN, Chart
 from fusebench.report.plots.frame import label_of
 from fusebench.report.plots.lines import lines
-from fusebench.report.tables.digits import digits_for
+from fusebench.report.tables.digits import digits_for, fixed_digits
 from fusebench.report.tables.means import is_nested
 from fusebench.report.tables.table import PARTIAL, Cell, Heading
 from fusebench.scores.pooling import Series
@@ -25,11 +25,12 @@ def curves(
     footnotes: Sequence[str] = (),
     room: float | None = None,
 ) -> Figure:
-    series = [by_method[method.label] for method in record.methods]
+    methods = [method for method in record.methods if not method.is_unfused]
+    series = [by_method[method.label] for method in methods]
     known, means = [each.values for each in series], [each.pooled() for each in series]
     scored = len(set().union(*known))
     daggers = [PARTIAL * (0 < len(each) < scored) for each in known]
-    digits = digits_for(means)
+    digits = fixed_digits(record.style, metric.label) or digits_for(means)
     unit, columns = "frame" if record.groups else "scene", record.scenes
     if is_nested(record.scenes, record.groups):
         unit, columns = "group", list(dict.fromkeys(record.groups.get(scene, scene) for scene in columns))
@@ -39,8 +40,8 @@ def curves(
         quantity=metric,
         row_axis="method",
         column_axis=unit,
-        rows=[Heading(method.label) for method in record.methods],
-        columns=[*map(Heading, columns)],
+        rows=[Heading(method.label) for method in methods],
+        columns=[Heading(column.partition("/")[2] if record.datasets else column) for column in columns],
         values=values,
         partial=np.zeros(values.shape, bool),
         positions=_frame_numbers(columns) if unit == "frame" else None,
@@ -56,7 +57,9 @@ def curves(
         )
         title, footnotes = f"{label_of(metric)} over {len(columns):,} {unit}s", [reading, *footnotes]
         chart = _distribution(chart)
-    return lines([chart], title, footnotes, room)
+    return lines(
+        [chart], "".join(f"{label_of(name)}: " for name in record.dataset_names) + title, footnotes, room
+    )
 
 
 def _frame_numbers(frames: list[str]) -> list[float] | None:

@@ -49,7 +49,7 @@ def label_of(heading: Heading | str, most: int = 56) -> str:
         f"{base}$_{{{lowered}}}^{{{raised}}}$".replace("_{}", "").replace("^{}", "")
         if lowered or raised
         else base
-        for base, lowered, raised in heading.pieces(text)
+        for base, lowered, raised, _ in heading.pieces(text)
     ]
     return "".join(pieces) + heading.arrow
 

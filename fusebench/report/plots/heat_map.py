@@ -33,12 +33,13 @@ def ranks_by_metric(record: Record, series: AllSeries, *, symbolic: bool = False
 
 
 def heat_map(
-    record: Record, by_metric: Ranks, footnotes: Sequence[str] = (), room: float | None = None
+    record: Record, by_metric: Ranks, title: str, footnotes: Sequence[str] = (), room: float | None = None
 ) -> Figure:
     count = len(set().union(*by_metric.values()))
     overall = mean_ranks(each for each in by_metric.values() if len(each) == count)
     methods = sorted((each.label for each in record.methods), key=lambda name: overall.get(name, math.inf))
-    basis = " of the means" if len(record.scenes) > 1 else ""
+    pooled = any(metric.pooled for metric in record.metrics)
+    basis = " over all scenes" if pooled else " of the means" if len(record.scenes) > 1 else ""
     notes = {
         f"Ranks{basis}: 1, the darkest, is the best. Ties share a rank.": True,
         f"{MISSING} is not ranked, for lack of values.": any(
@@ -54,7 +55,7 @@ def heat_map(
     is_level = names + longest * len(columns) < (room or 80)
     width = names + longest * len(columns) if is_level else names + (2.2 if room else 3.5) * len(columns) + 4
     figure, (axes,) = new_figure(
-        "Rank under each metric",
+        title,
         [*applying(notes), *footnotes],
         panels=1,
         across=1,

@@ -8,6 +8,7 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
+from fusebench.core.caching import cached_property
 from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import listed
 from fusebench.core.names import file_names
@@ -28,9 +29,11 @@ from fusebench.report.tables.means import is_nested, mean_note
 from fusebench.report.tables.pivot import pivot_by_metric
 from fusebench.report.tables.table import Heading, with_headings
 from fusebench.scores.pooling import Series, series_in
-from fusebench.scores.record import Record
+from fusebench.scores.record import Record, TableSpec
+from fusebench.scores.selection import selection_in
+from fusebench.scores.style import styled
 
-_MAX_CURVES = 60
+_MAX_CURVES, _MAX_POOLED = 60, 16
 _PRINT_FONT_SIZE, _PRINT_DPI = 8, 300  # These hold at a journal's width.
 
 
@@ -49,6 +52,18 @@ class Plot:
 
 
 @dataclass(frozen=True)
+class _Part:
+    """A part is a data set, or a whole run that has none."""
+
+    record: Record
+    name: str = ""
+    folder: str = ""  # under plots/, with its slash
+
+    def title(self, text: str) -> str:
+        return f"{self.name}: {text}" if self.name else text
+
+
+@dataclass(frozen=True)
 class Plotter:
     """It uses `matplotlib_settings`, so it is for the command line. The library calls `draw_table_plots`."""
 
@@ -57,44 +72,64 @@ class Plotter:
     _cramped: list[str] = field(default_factory=list)  # the plots whose text had to shrink too far
 
     def of_tables(self) -> Iterator[Plot]:
-        """Draw each table that has `plot:`."""
+        """Draw each table that has `plot:`. One without the axis `dataset` is drawn for each data set."""
         stems = file_names(spec.name for spec in self.record.tables)
         for spec in (spec for spec in self.record.tables if spec.plot):
-            title = spec.title or spec.name
-            tables = pivot_by_metric(self.record, replace(spec, mean_rank=False))
-            parts = [
-                part for each in with_headings(tables, self.style.headings) for part in by_quantity(each)
-            ]
-            draw = partial(bars, parts) if spec.plot == "bars" else partial(lines, [*map(chart_of, parts)])
-            signatures = [signature for table in tables for signature in table.signatures]
-            said = set().union(*(table.said for table in tables))
-            notes = self._footnotes(signatures, said, averaged="scene" not in (*spec.rows, *spec.columns))
-            yield self._plot(partial(draw, label_of(title, 100), notes), title, stems[spec.name])
+            if "dataset" in (axis.casefold() for axis in (*spec.rows, *spec.columns)):
+                yield self._of_table(_Part(self.record), spec, stems[spec.name])
+                continue
+            chosen = {scene.label for scene in selection_in(self.record, spec).members["scene"]}
+            own = replace(spec, filters={k: v for k, v in spec.filters.items() if k.casefold() != "dataset"})
+            for part in self._parts:
+                if chosen & {*part.record.scenes} and not selection_in(part.record, own).problems:
+                    yield self._of_table(part, own, stems[spec.name])
 
     def of_scores(self) -> Iterator[Plot]:
-        """Draw the heat map if there are methods to rank, and the curves if there are several scenes."""
-        record, symbolic = self.record, self.style.headings == "papers"
-        series = series_in(record)
-        ranks = ranks_by_metric(record, series, symbolic=symbolic)
-        if any(len(ranked) > 1 for ranked in ranks.values()):
-            signatures = _signatures(each for own in series.values() for each in own.values())
-            draw = partial(heat_map, record, ranks, self._footnotes(signatures, series))
-            yield self._plot(draw, "Rank under each metric", "overview/ranks")
-        if len(record.scenes) > 1:
+        """For each data set, draw the ranks, the pooled metrics, and the other metrics scene by scene."""
+        symbolic = self.style.headings == "papers"
+        for part in self._parts:
+            record, series = part.record, series_in(part.record)
+            ranks = ranks_by_metric(record, series, symbolic=symbolic)
+            if any(len(ranked) > 1 for ranked in ranks.values()):
+                signatures = _signatures(each for own in series.values() for each in own.values())
+                title = part.title("Rank under each metric")
+                draw = partial(
+                    heat_map, record, ranks, label_of(title), _footnotes(record, signatures, series)
+                )
+                yield self._plot(draw, title, f"{part.folder}overview/ranks")
+            if pooled := [metric.label for metric in record.metrics if metric.pooled][:_MAX_POOLED]:
+                spec = TableSpec("Pooled over all scenes", filters={"metric": (*pooled,)}, plot="bars")
+                yield self._of_table(part, spec, "overview/pooled")
             scored = [each for each in record.metrics if any(s.values for s in series[each.label].values())]
             stems = file_names(metric.label for metric in record.metrics)
-            for metric in scored[:_MAX_CURVES]:
+            for metric in scored[:_MAX_CURVES] if len(record.scenes) > 1 else ():
                 label, heading = metric.label, Heading(metric.label, metric.direction, symbolic=symbolic)
-                notes = self._footnotes(_signatures(series[label].values()), [label])
+                notes = _footnotes(record, _signatures(series[label].values()), [label])
                 draw = partial(curves, record, heading, series[label], notes)
-                yield replace(
-                    self._plot(draw, f"{label}, scene by scene", f"scenes/{stems[label]}"), metric=label
+                plot = self._plot(
+                    draw, part.title(f"{label}, scene by scene"), f"{part.folder}scenes/{stems[label]}"
                 )
+                yield replace(plot, metric=part.title(label))
 
     def of_pictures(self, gallery: Gallery) -> Iterator[Plot]:
-        if not all(picture.fault for pictures in gallery.values() for picture in pictures):
-            draw = partial(contact_sheet, gallery, self._footnotes([], [], averaged=False))
-            yield self._plot(draw, "Sources and results", "overview/sheet")
+        for part in self._parts:
+            unfused = {method.label for method in part.record.methods if method.is_unfused}
+            own = {
+                scene: [
+                    p
+                    for p in gallery[scene]
+                    if p.role != "labels" and not (p.is_result and p.caption in unfused)
+                ]
+                for scene in part.record.scenes
+            }
+            if not all(picture.fault for pictures in own.values() for picture in pictures):
+                title, notes = (
+                    part.title("Sources and results"),
+                    _footnotes(part.record, [], [], averaged=False),
+                )
+                yield self._plot(
+                    partial(contact_sheet, own, label_of(title), notes), title, f"{part.folder}overview/sheet"
+                )
 
     @property
     def notes(self) -> list[Diagnostic]:
@@ -110,12 +145,26 @@ class Plotter:
             )
         return notes
 
-    def _footnotes(self, signatures: Iterable[str], said: Iterable[str], averaged: bool = True) -> list[str]:
-        """Say what the numbers are, since a plot travels without its table."""
-        scenes, groups = self.record.scenes, self.record.groups
-        nested = mean_note(scenes, groups) if averaged and is_nested(scenes, groups) else ""
-        unfinished = "" if self.record.finished else "The run is unfinished."
-        return [*filter(None, [nested, conditions(signatures, set(said)), unfinished])]
+    @cached_property
+    def _parts(self) -> list[_Part]:
+        folders = file_names(self.record.dataset_names)
+        return [
+            _Part(part, name, name and f"{folders[name]}/")
+            for name, part in self.record.parts().items()
+            if part.metrics
+        ]
+
+    def _of_table(self, part: _Part, spec: TableSpec, stem: str) -> Plot:
+        title, tables = (
+            part.title(spec.title or spec.name),
+            pivot_by_metric(part.record, replace(spec, mean_rank=False)),
+        )
+        panels = [panel for each in with_headings(tables, self.style.headings) for panel in by_quantity(each)]
+        draw = partial(bars, panels) if spec.plot == "bars" else partial(lines, [*map(chart_of, panels)])
+        signatures = [signature for table in tables for signature in table.signatures]
+        said = set().union(*(table.said for table in tables))
+        notes = _footnotes(part.record, signatures, said, averaged="scene" not in (*spec.rows, *spec.columns))
+        return self._plot(partial(draw, label_of(title, 100), notes), title, part.folder + stem)
 
     def _plot(self, draw: Callable[..., Figure], title: str, stem: str) -> Plot:
         """Save the figure that `draw(room=...)` gives. Its text shrinks if it needs more than the width."""
@@ -135,11 +184,21 @@ class Plotter:
             return Plot(title, f"plots/{stem}", picture, pdf(figure), tuple(72 * figure.get_size_inches()))
 
 
+def _footnotes(
+    record: Record, signatures: Iterable[str], said: Iterable[str], averaged: bool = True
+) -> list[str]:
+    """Say what the numbers are, since a plot travels without its table."""
+    scenes, groups = record.scenes, record.groups
+    nested = mean_note(scenes, groups) if averaged and is_nested(scenes, groups) else ""
+    unfinished = "" if record.finished else "The run is unfinished."
+    return [*filter(None, [nested, conditions(signatures, set(said)), unfinished])]
+
+
 def _signatures(series: Iterable[Series]) -> list[str]:
     return list(dict.fromkeys(signature for each in series for signature in each.signatures))
 
 
 if __name__ == "__main__":  # This is the child process of `draw_table_plots`.
-    plotter = Plotter(pickle.load(sys.stdin.buffer))
+    plotter = Plotter(styled(pickle.load(sys.stdin.buffer)))
     files = {path: data for plot in plotter.of_tables() for path, data in plot.files.items()}
     pickle.dump((files, plotter.notes), sys.stdout.buffer)

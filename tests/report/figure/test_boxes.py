@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from fusebench.report.figure.boxes import Box, automatic_size, with_automatic
 from fusebench.report.figure.canvas import Bitmap
-from fusebench.report.figure.tile import COLOURS, tile
+from fusebench.report.figure.tile import COLOURS, Insets, tile
 
 sides = st.integers(1, 60)
 
@@ -30,7 +30,7 @@ def test_automatic_boxes_lie_inside_any_picture(width, height, count):
 @given(st.integers(0, 100), st.integers(0, 75))
 def test_an_inset_in_a_corner_never_hides_an_automatic_box(x, y):
     box = Box(x, y, *automatic_size((120, 90)))
-    marks = tile(np.zeros((90, 120), np.uint8), 120, (120, 90), [box], below=False).marks
+    marks = tile(np.zeros((90, 120), np.uint8), 120, (120, 90), [box], Insets()).marks
     (left, top), (right, bottom) = [mark.points for mark in marks if isinstance(mark, Bitmap)][1]
     assert right <= x or left >= x + box.width or bottom <= y or top >= y + box.height
 

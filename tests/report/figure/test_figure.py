@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 import PIL.Image
 import pytest
+import tifffile
 
 from tests.report.latex import compiled
 
@@ -201,6 +202,10 @@ def test_unasked_it_takes_the_scenes_that_fit_and_says_so(figure):
         ("--source-names CT", "needs 2 names"),
         ("--sources 3", "has 2 sources"),
         ("--rename Ours", "write METHOD=NAME"),
+        ("--colour-from 3", "only 2 sources"),
+        ("--inset-size 30", "a share from 0.1 to 0.9"),
+        ("--slice 5", "'day' is a still scene"),
+        ("--slice 96", "has the columns 0 to 95"),
         ("-o figure.jpg", "end its name in .pdf, .png, .svg"),
     ],
 )
@@ -209,6 +214,83 @@ def test_what_cannot_be_drawn_is_refused_with_its_cause(cli, run, tmp_path, opti
     assert result.exit_code == 2
     assert message in result.stderr
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("size", ["0.25", "25%"])
+def test_insets_take_the_size_asked_for(figure, size):
+    path, _ = figure(f"--scenes day --methods Ours --zoom 30,20,12,8 --zoom 50,30,9,6 --inset-size {size}")
+    (_, whole), *insets = pictures_in(path)[:3]
+    for _, (_, top, width, height) in insets:
+        assert (width, height) == pytest.approx(np.multiply(whole[2:], 0.25), rel=1e-3)
+        assert top + height < whole[3]
+
+
+@pytest.fixture(scope="module")
+def stacks(cli, tmp_path_factory):
+    """A second run: `mean` of a stack of two and of three flat pictures. The last of each is red."""
+    folder = tmp_path_factory.mktemp("stacks")
+    for name, colour in {"10": (10,) * 3, "40": (40,) * 3, "red": (160, 60, 60)}.items():
+        PIL.Image.new("RGB", (40, 30), colour).save(folder / f"{name}.png")
+    (folder / "e.yaml").write_text(
+        "{sources: {two: [10.png, red.png], three: [10.png, 40.png, red.png]}, metrics: [sd],"
+        " methods: [{name: mean, label: Ours}]}"
+    )
+    assert cli("run", folder / "e.yaml", "--out", folder / "stacks", "-j1").exit_code == 0
+    return folder / "stacks"
+
+
+def columns_in(path):
+    """For each row, the columns that have a picture."""
+    places = np.array([place for _, place in pictures_in(path)]).round(1)
+    lefts = sorted(set(places[:, 0]))
+    return [[lefts.index(left) for left, y, _, _ in places if y == top] for top in sorted(set(places[:, 1]))]
+
+
+def test_columns_stay_straight_when_stacks_differ_in_depth(cli, stacks, tmp_path):
+    assert cli("figure", stacks, "-o", tmp_path / "f.svg", "--scenes", "two,three").exit_code == 0
+    assert columns_in(tmp_path / "f.svg") == [[0, 1, 3], [0, 1, 2, 3]]
+    assert texts_in(tmp_path / "f.svg") == ["(a) Source A", "(b) Source B", "(c) Source C", "(d) Ours"]
+    assert cli("figure", stacks, "-o", tmp_path / "f.svg", "--sources", "last").exit_code == 0
+    assert [pixels[0, 0, 0] for pixels, _ in pictures_in(tmp_path / "f.svg")[::2]] == [160, 160]
+
+
+def test_several_runs_give_labelled_rows_and_a_set_may_lack_a_method(figure, stacks, images):
+    path, _ = figure(f"'My stacks={stacks}' --scenes run/night,two --methods Rival,Ours --rename run=TNO")
+    assert columns_in(path) == [[0, 1, 2, 3], [0, 1, 3]]
+    np.testing.assert_array_equal(pictures_in(path)[2][0], images["Rival", "night"])
+    assert texts_in(path)[-2:] == ["TNO", "My stacks"]
+
+
+def test_unasked_every_set_gets_a_row(figure, stacks):
+    assert texts_in(figure(f"{stacks} --methods Ours --sources 1")[0])[-2:] == ["run", "stacks"]
+
+
+def test_grey_results_take_a_sources_colour(cli, tmp_path):
+    for name, colour in {"ir": 0, "vi": (160, 60, 60), "Ours": 120}.items():
+        (tmp_path / name).mkdir()
+        PIL.Image.new("RGB" if name == "vi" else "L", (40, 30), colour).save(tmp_path / name / "s.png")
+    sources = ["--source", tmp_path / "ir", "--source", tmp_path / "vi"]
+    assert cli("compare", *sources, tmp_path / "Ours", "-m", "en", "--out", tmp_path / "run").exit_code == 0
+    options = ["--colour-from", "2", "--sources", "none"]
+    assert cli("figure", tmp_path / "run", "-o", tmp_path / "f.svg", *options).exit_code == 0
+    # The source's luma is 0.299·160 + 0.701·60 = 89.9, so each channel gains 30.1.
+    assert pictures_in(tmp_path / "f.svg")[0][0][0, 0].tolist() == [190, 90, 90]
+
+
+def test_a_slice_holds_one_column_of_each_frame(cli, tmp_path):
+    clips = np.random.default_rng(0).integers(0, 256, (3, 5, 30, 40), np.uint8)
+    for name, frames in zip("abf", clips, strict=True):
+        tifffile.imwrite(tmp_path / f"{name}.tif", frames, photometric="minisblack")
+    sources = ["--source", tmp_path / "a.tif", "--source", tmp_path / "b.tif"]
+    assert (
+        cli("compare", *sources, tmp_path / "f.tif", "-m", "en", "--out", tmp_path / "run", "-j1").exit_code
+        == 0
+    )
+    assert cli("figure", tmp_path / "run", "-o", tmp_path / "f.svg", "--slice", "7").exit_code == 0
+    shown = [pixels[..., 0] for pixels, _ in pictures_in(tmp_path / "f.svg")]
+    for frames, picture, through_time in zip(clips, shown[::2], shown[1::2], strict=True):
+        np.testing.assert_array_equal(picture, frames[2])
+        np.testing.assert_array_equal(through_time, frames[:, :, 7].T)
 
 
 def test_a_lost_picture_is_named(cli, run, tmp_path):

@@ -4,17 +4,17 @@ import io
 import shlex
 import shutil
 from contextlib import contextmanager
+from unittest import mock
 from urllib.parse import unquote
 
 import numpy as np
 import PIL.Image
 import pytest
 
-from fusebench.report.page import document
-from fusebench.report.pictures import find_pictures
-from fusebench.report.tables.of_run import all_tables
-from fusebench.report.tables.table import with_headings
+from fusebench.report.drawing.style import Style
+from fusebench.report.page import addresses, writing
 from fusebench.scores.record import Pictures, TableSpec
+from fusebench.store.folder import RunFolder
 from tests.report.page.runs import HOSTILE, experiment_in
 from tests.report.records import record_of
 
@@ -39,10 +39,12 @@ def opened(browser, folder):
 
 
 def write_page(record, folder, headings="names"):
-    tables, gallery = with_headings(all_tables(record).values(), headings), find_pictures(record, folder)
-    (folder / "report.html").write_text(
-        document.document(record, tables, [], [], gallery, [], headings=headings), "utf-8"
-    )
+    """Without plots or statistics."""
+    with (
+        RunFolder(folder) as out,
+        mock.patch.multiple(writing, Plotter=mock.MagicMock(), statistics_tables=mock.Mock(return_value={})),
+    ):
+        writing._write(record, folder, out, writing.ReportOptions(style=Style(headings=headings)), [])
 
 
 def reported(cli, folder, *scenes, **keys):
@@ -176,7 +178,7 @@ def test_a_small_runs_page_stands_alone_and_fits_a_phone(browser, run, tmp_path)
 def test_a_large_runs_page_loads_one_scene_from_its_folder_whatever_the_labels(
     browser, cli, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(document, "_MAX_EMBEDDED", 0)
+    monkeypatch.setattr(addresses, "_MAX_EMBEDDED", 0)
     scenes, methods = [HOSTILE[3], HOSTILE[1]], [{"label": label, "name": "mean"} for label in HOSTILE]
     metrics = [{"label": '"><b>%41', "name": "sd"}]
     run = reported(cli, tmp_path, scenes, name=HOSTILE[1], methods=methods, metrics=metrics)
@@ -272,3 +274,27 @@ def test_a_wide_table_keeps_its_names_and_ranks_in_view(browser, tmp_path):
             page.locator(".scroll").evaluate(f"each => each.scrollLeft = {scrolled}")
             for cell in ("th", "td:last-child"):
                 expect(page.locator(f"tbody tr:first-child {cell}")).to_be_in_viewport(ratio=0.95)
+
+
+def test_several_runs_make_one_page_whose_command_draws_their_figure(browser, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(addresses, "_MAX_EMBEDDED", 0)
+    for name, methods in {"A": ["mean", "pca"], "B": ["pca"]}.items():
+        experiment = experiment_in(tmp_path / name, ["s"], methods=methods, metrics=["sd"])
+        assert cli("run", experiment, "--out", tmp_path / name / "run", "-j1").exit_code == 0
+    runs = [tmp_path / "A/run", tmp_path / "B/run"]
+    before = sorted(runs[0].rglob("*"))
+    assert cli("report", *runs, "-o", tmp_path, "--rename", "pca=Ours", "--digits", "1").exit_code == 0
+    assert sorted(runs[0].rglob("*")) == before
+    assert (tmp_path / "plots/A/overview/ranks.pdf").exists()
+    with opened(browser, tmp_path) as (page, _):
+        page.locator("#scene").select_option("B/s")
+        assert page.locator("#tiles figcaption").all_inner_texts() == ["Source A", "Source B", "Ours"]
+        assert widths(page, "#tiles img") == [48] * 3
+        fused = np.asarray(PIL.Image.open(runs[1] / "fused/s/pca.png"))
+        assert page.locator("#tiles dd").inner_text() == f"{fused.std():.1f}"
+        drag(page, (0.25, 0.25), (0.5, 0.75))
+        words = shlex.split(page.locator("#command").inner_text())
+    monkeypatch.chdir(tmp_path)
+    assert cli(*words[1:]).exit_code == 0
+    assert "holds a run" in cli("report", *runs, "-o", runs[0]).stderr
+    assert "need different names" in cli("report", runs[0], runs[0]).stderr

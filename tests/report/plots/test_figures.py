@@ -2,6 +2,7 @@
 
 import io
 import math
+from dataclasses import replace
 from itertools import combinations
 
 import matplotlib
@@ -22,6 +23,7 @@ from fusebench.report.plots.lines import LINE_STYLES, lines
 from fusebench.report.plots.plotter import Plotter
 from fusebench.report.tables.pivot import pivot
 from fusebench.report.tables.table import Heading
+from fusebench.scores.datasets import merged
 from fusebench.scores.pooling import series_in
 from fusebench.scores.record import Pictures, TableSpec
 from tests.report.records import record, record_of
@@ -83,7 +85,7 @@ def test_the_heat_map_ranks_by_direction_and_shares_ties():
     run = record_of(
         {"sd": {"a": [1, 1], "b": [3, 1], "c": [2, 2]}, "ref_rmse": {"a": [2, 2], "b": [5, 5], "c": [1, 1]}}
     )
-    (panel,) = heat_map(run, ranks_by_metric(run, series_in(run))).axes
+    (panel,) = heat_map(run, ranks_by_metric(run, series_in(run)), "").axes
     assert labels(panel.get_yticklabels()) == ["c", "b", "a"]
     assert " ".join(labels(panel.texts)) == "1.5 1 1.25 1.5 3 2.25 3 2 2.50"
 
@@ -112,7 +114,7 @@ def test_the_sheet_shows_each_picture_over_its_name(tmp_path):
         PIL.Image.new("L", (8, 4), level).save(tmp_path / f"{level}.png")
     saved = Pictures(["10.png"], "20.png", {"a": "30.png", "b": "absent.png"})
     run = record_of({"sd": {"a": [1], "b": [2]}}, pictures={"s1": saved})
-    *sound, lost = contact_sheet(find_pictures(run, tmp_path)).axes
+    *sound, lost = contact_sheet(find_pictures(run, tmp_path), "").axes
     shown = {panel.texts[0].get_text(): panel.images[0].get_array().mean() for panel in sound}
     assert shown == {"Source A": 10, "Reference": 20, "a": 30}
     assert labels(lost.texts) == ["missing", "b"]
@@ -178,3 +180,15 @@ def test_a_plot_that_cannot_fit_its_width_says_so():
     assert b"/FontFile2" in plot.pdf
     assert b"/Type3" not in plot.pdf
     assert "under 6 pt in plots/overview/ranks" in styled.notes[0].text
+
+
+def test_each_data_set_has_its_own_plots(drawn):
+    tables = [TableSpec("t", plot="bars")]
+    runs = {
+        name: record_of({"sd": {"a": [n], "b": [2]}}, tables=tables) for name, n in {"X": 1, "Y": 3}.items()
+    }
+    assert [plot.stem for plot in Plotter(merged(runs)).of_tables()] == ["plots/X/t", "plots/Y/t"]
+    assert [[bar.get_width() for bar in figure.axes[0].patches] for figure in drawn] == [[1, 2], [3, 2]]
+    across = replace(merged(runs), tables=[TableSpec("t", columns=("dataset",), plot="lines")])
+    assert [plot.stem for plot in Plotter(across).of_tables()] == ["plots/t"]
+    assert drawn[-1].axes[0].lines[0].get_ydata().tolist() == [1, 3]
