@@ -3,8 +3,6 @@
 import math
 from collections.abc import Collection
 
-from scipy import special
-
 from fusebench.scores.pooling import mean
 
 CONFIDENCE = 0.95
@@ -20,6 +18,8 @@ def mean_interval(sample: Collection[float]) -> Interval | None:
         return None
     if len(set(sample)) == 1:
         return min(sample), max(sample)
+    from scipy import special
+
     error = math.hypot(*(value - middle for value in sample)) / math.sqrt(count * (count - 1))
     margin = float(special.stdtrit(count - 1, (1 + CONFIDENCE) / 2)) * error
     return middle - margin, middle + margin

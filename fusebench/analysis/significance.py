@@ -6,10 +6,10 @@ The frames of a group that all rivals have are averaged, and count as one scene.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
-from scipy import stats
 
 from fusebench.analysis.ranks import mean_ranks, ranks
 from fusebench.core.directions import Direction, merit
@@ -57,11 +57,7 @@ def wilcoxon(methods: Mapping[str, Series], against: Series, direction: Directio
             return "too few scenes"
         if not signed[method]:
             return "equal"
-        if corrected[method] < LEVEL:
-            return "better" if sum(signed[method]) > 0 else "worse"
-        # Would a win on every scene have been enough?
-        best_case = holm(p | {method: 2.0 ** (1 - len(gains[method]))})[method]
-        return "not shown" if best_case < LEVEL else "too few scenes"
+        return paired_verdict(method, p, sum(signed[method]), len(gains[method]))
 
     return {
         method: PairedTest(
@@ -77,6 +73,14 @@ def wilcoxon(methods: Mapping[str, Series], against: Series, direction: Directio
     }
 
 
+def paired_verdict(method: str, p: Mapping[str, float], gain: float, scenes: int) -> Verdict:
+    """Judge one of several methods that were tested against the same rival."""
+    if holm(p)[method] < LEVEL:
+        return "better" if gain > 0 else "worse"
+    best_case = holm({**p, method: 2.0 ** (1 - scenes)})[method]  # It would take a win on every scene.
+    return "not shown" if best_case < LEVEL else "too few scenes"
+
+
 def holm(p: Mapping[str, float]) -> dict[str, float]:
     """Multiply the k-th smallest of m p-values by m − k + 1, keeping them in order and at most 1."""
     corrected, floor = {}, 0.0
@@ -87,9 +91,13 @@ def holm(p: Mapping[str, float]) -> dict[str, float]:
 
 def friedman(methods: Mapping[str, Series], direction: Direction) -> FriedmanTest:
     """Run Friedman's test, corrected for ties. For two methods it is the sign test, whose p is exact."""
+    from scipy import stats
+
     ranked = {method: series for method, series in methods.items() if series.values}
     paired = _paired([*ranked.values()]) if len(ranked) > 1 else []
-    contests = [ranks(dict(zip(ranked, values, strict=True)), direction) for values in paired]
+    decimals = _decimals(paired)
+    merits = (_tied([merit(value, direction) for value in values], decimals) for values in paired)
+    contests = [ranks(dict(zip(ranked, values, strict=True)), "higher") for values in merits]
     count, means = len(contests), mean_ranks(contests)
     if count < 2:
         return FriedmanTest(count, means, None, None, "too few scenes")
@@ -114,22 +122,38 @@ def _paired(rivals: Sequence[Series]) -> list[list[float]]:
     return [[values[group] for values in averaged] for group in sorted(set.intersection(*map(set, averaged)))]
 
 
+def _decimals(paired: list[list[float]]) -> int:
+    """Both tests keep twelve digits of a difference, so that rounding noise is a tie."""
+    largest = max((abs(value) for values in paired for value in values if math.isfinite(value)), default=0)
+    return 12 - math.ceil(math.log10(largest or 1))
+
+
+def _tied(values: list[float], decimals: int) -> list[float]:
+    """Make values equal that differ by noise alone. Rounding each would part two that straddle a step."""
+    level: dict[float, float] = {}
+    for lower, value in pairwise([-math.inf, *sorted(set(values))]):
+        level[value] = level[lower] if lower in level and not round(value - lower, decimals) else value
+    return [level[value] for value in values]
+
+
 def _gains(paired: list[list[float]], direction: Direction) -> list[float]:
     pairs = [(merit(one, direction), merit(other, direction)) for one, other in paired]
-    # Twelve digits are kept, so that 0.3 − 0.2 ties with 0.2 − 0.1. Two infinite values tie as well.
-    largest = max((abs(value) for pair in pairs for value in pair if math.isfinite(value)), default=0)
-    decimals = 12 - math.ceil(math.log10(largest or 1))
+    decimals = _decimals(paired)  # So 0.3 − 0.2 ties with 0.2 − 0.1. Two infinite values tie as well.
     return [0.0 if one == other else round(one - other, decimals) + 0.0 for one, other in pairs]
 
 
 def _signed_ranks(gains: list[float]) -> list[float]:
     """Rank the gains by size, leaving out zeros as Wilcoxon did. An infinite gain is just the largest."""
+    from scipy import stats
+
     decided = [gain for gain in gains if gain]
     return np.copysign(stats.rankdata(np.abs(decided)), decided).tolist() if decided else []
 
 
 def _signed_rank_p(signed: list[float]) -> float:
     """Return the share of all choices of signs whose sum is at least as far from 0."""
+    from scipy import stats
+
     if len(signed) > _MOST_EXACT or len(set(map(abs, signed))) == len(signed) > 0:
         return float(stats.wilcoxon(signed).pvalue)
     # With tied ranks SciPy tries each choice in turn, which takes over a second for 13 scenes.
