@@ -8,8 +8,12 @@ With OUT, a folder for the run, only what has changed is computed again.
 import os
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from benchmarks import mef_quality
 from docs.generators.markdown_parts import table
 from fusebench.analysis.evidence import FILE, FITTED, evidence
 from fusebench.api.results import Results
@@ -39,7 +43,7 @@ def applying() -> list[str]:
 def page_table() -> str:
     rows = [
         [
-            f"`{metric}`{' (fitted)' * (metric == FITTED)}",
+            f"`{metric}`{' (each scene left out)' * (metric == FITTED)}",
             row["Pearson"],
             row["Spearman"],
             f"{row['low']} to {row['high']}",
@@ -51,9 +55,20 @@ def page_table() -> str:
     return table(["Metric", "Pearson", "Spearman", "Its 95% interval", "Pooled PLCC", "RMSE"], rows)
 
 
+def left_out_scores(data: Path) -> dict[str, list[float]]:
+    """Score each scene's results by the fitted metric, with exponents that were fitted to the other scenes."""
+    scenes = mef_quality.waterloo(data)
+    terms, opinions = ([each.terms() for each in scenes.values()], [each.opinions for each in scenes.values()])
+    return dict(zip(scenes, mef_quality.left_out(np.array(terms), np.array(opinions)).tolist(), strict=True))
+
+
 def main(data: Path, out: Path | None = None) -> None:
     experiment = read_experiment("waterloo", Options(metrics=applying()), data_dir=data)
-    found = Results(run_experiment(experiment, Execution(out)).record, []).tables["agreement"]
+    record, held_out = run_experiment(experiment, Execution(out)).record, left_out_scores(data)
+    rows = [
+        replace(row, value=held_out[row.scene].pop(0)) if row.metric == FITTED else row for row in record.rows
+    ]
+    found = Results(replace(record, rows=rows), []).tables["agreement"]
     rows = [
         [metric, METRICS[metric].revision, row["mean per scene / scenes"]]
         + [f"{row[column]:z.3f}" for column in FIGURES.values()]

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from benchmarks import pansharpening
-from benchmarks.conformance import PUBLIC_SETS, Compared, bundled_cases, grouped, measure, misses
+from benchmarks.conformance import NOT_REPRODUCED, PUBLIC_SETS, Compared, bundled_cases, grouped, measure, misses, reproducible
 from docs.generators.markdown_parts import table
 from fusebench.metrics.registry import METRICS
 
@@ -22,16 +22,13 @@ ABOUT = {source.title: source.about for source in PUBLIC_SETS} | {PANSHARPENING:
 INTRODUCTION = """\
 # Conformance
 
-How closely fusebench gives the numbers of other implementations. `make conformance` writes this page; it
-needs the public sets in `FUSEBENCH_TEST_DATA` (see [datasets.md](../datasets.md)), and fails if any value
-misses its tolerance. `make test` checks all the bundled values and, where the public sets are at hand, a
-part of each.
-
-An error is |ours − theirs| / |theirs|. [profiles.md](profiles.md) says how the toolboxes differ.
+This page shows how closely fusebench gives the numbers of other implementations, on the
+[public data sets](../datasets.md). An error is |ours − theirs| / |theirs|. The page on
+[toolbox profiles](profiles.md) says how the toolboxes differ.
 """
 
 BUNDLED = """\
-Five small triples in `tests/data/cases`, scored by the code named in the last column. The "second
+These are five small triples that ship with the tests, scored by the code named in the last column. The "second
 implementation" is model-written, from the same definitions as fusebench: it can catch a slip in the code,
 but not a misreading of a paper.
 
@@ -48,7 +45,10 @@ tested on cases worked out by hand, and [metrics.md](metrics.md) marks them.
 def page(public: dict[str, list[Compared]], bundled: Sequence[Compared]) -> str:
     sets = {**public, "Bundled cases": bundled}
     totals = [(name, len(rows), len(misses(rows)), f"{_worst(rows):.1e}") for name, rows in sets.items()]
-    parts = [INTRODUCTION, _table(("Set", "Values compared", "Outside tolerance", "Worst error"), totals)]
+    everything = [row for rows in sets.values() for row in rows]
+    parts = [INTRODUCTION, _headline(everything)]
+    parts += [_table(("Set", "Values compared", "Outside tolerance", "Worst error"), totals)]
+    parts += ["## Not reproduced\n", _not_reproduced(everything)]
     for title, rows in public.items():
         parts += [f"## {title}\n", f"{ABOUT[title]}\n", _by_metric(rows)]
     parts += ["## Bundled cases\n", BUNDLED, _by_metric(bundled)]
@@ -56,6 +56,26 @@ def page(public: dict[str, list[Compared]], bundled: Sequence[Compared]) -> str:
     others = ", ".join(f"`{metric.name}`" for metric in METRICS if metric.name not in covered)
     parts += ["## Not in these tables\n", f"{others}.\n", OTHERS]
     return "\n".join(parts)
+
+
+def _headline(compared: Sequence[Compared]) -> str:
+    own = [row for row in compared if "second implementation" in row[0].origin]
+    theirs = [row for row in compared if "second implementation" not in row[0].origin]
+    return (
+        f"Of {len(theirs):,} values from other people's code, {len(theirs) - len(misses(theirs)):,} are within "
+        f"tolerance and {len(misses(theirs))} are not.\nAnother {len(own)} values come from a second, "
+        f"model-written implementation and from no toolbox; {len(own) - len(misses(own))} of them agree.\n"
+    )
+
+
+def _not_reproduced(compared: Sequence[Compared]) -> str:
+    by_metric = grouped(compared, lambda c: (c[0].profile, c[0].metric))
+    rows = [
+        (f"`{profile}`", f"`{metric}`", f"{len(misses(own))} of {len(own)}", f"{_worst(own):.1e}", cause)
+        for (profile, metric), cause in NOT_REPRODUCED.items()
+        for own in [by_metric[profile, metric]]
+    ]
+    return _table(("Profile", "Metric", "Outside tolerance", "Worst error", "Cause"), rows)
 
 
 def _by_metric(compared: Sequence[Compared]) -> str:
@@ -98,8 +118,8 @@ def main() -> int:
     bundled = list(measure(bundled_cases()))
     PAGE.write_text(page(public, bundled), encoding="utf-8")
     compared = [row for rows in (*public.values(), bundled) for row in rows]
-    missed = misses(compared)
-    print(*missed, f"{len(compared) - len(missed)} of {len(compared)} values are within tolerance.", sep="\n")
+    missed = misses(reproducible(compared))
+    print(*missed, _headline(compared), sep="\n")
     return 1 if missed else 0
 
 

@@ -19,6 +19,6 @@ def with_viewers(metric: str) -> str:
     return (
         f"Pearson {row['Pearson']} and Spearman {row['Spearman']}, as means over {row['scenes']} scenes "
         "of the Waterloo database (Ma, Zeng and Wang 2015); 1 is full agreement. "
-        + "It was fitted to those scenes. " * (metric == FITTED)
+        + "Each scene was scored with exponents that were fitted to the others. " * (metric == FITTED)
         + "This is evidence about exposure fusion only."
     )

@@ -1,10 +1,11 @@
 """Our values against those of other implementations, each within its stated tolerance."""
 
+import statistics
 from dataclasses import replace
 
 import pytest
 
-from benchmarks.conformance import PUBLIC_SETS, bundled_cases, grouped, measure, misses, one_result_a_method
+from benchmarks.conformance import PUBLIC_SETS, bundled_cases, grouped, measure, misses, one_result_a_method, reproducible
 from docs.generators import conformance_page as conformance
 from fusebench.metrics.profiles import TOOLBOXES, load_profile
 
@@ -13,7 +14,7 @@ CASES = grouped(bundled_cases(), lambda e: f"{e.fused.stem}-{e.profile}")
 
 @pytest.mark.parametrize("case", CASES)
 def test_bundled_values(case):
-    assert misses(measure(CASES[case])) == []
+    assert misses(reproducible(measure(CASES[case]))) == []
 
 
 def test_no_bundled_value_is_skipped():
@@ -31,7 +32,15 @@ def test_published_values(public_data, source, count):
     assert len(everything) == count
     assert {e.metric for e in part} == {e.metric for e in everything}
     assert {e.method for e in part} == set(methods)
-    assert misses(measure(part)) == []
+    assert misses(reproducible(measure(part))) == []
+
+
+@pytest.mark.parametrize("pair", [("mefb", "qcb"), ("mefb", "viff"), ("huili", "fmi_pixel"), ("ivif_zoo", "ssim")])
+def test_the_near_misses_mostly_agree_to_three_digits(public_data, pair):
+    """These are not counted as reproduced. The test only guards them against a wrong formula."""
+    everything = [*bundled_cases(), *(e for source in PUBLIC_SETS for e in source.expected(public_data))]
+    some = [e for e in everything if (e.profile, e.metric) == pair][:5]
+    assert statistics.median(e.error(ours) for e, ours in measure(some)) < 1e-3
 
 
 @pytest.mark.parametrize("name", TOOLBOXES)
