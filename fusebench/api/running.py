@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
+from fusebench.analysis.efficiency import with_efficiency
 from fusebench.api.presenting import Statistics, files_of, present
 from fusebench.engine.checking import check
 from fusebench.engine.executors import executor_for
@@ -50,6 +51,8 @@ def run_experiment(experiment: Experiment, how: Execution) -> RunOutcome:
         _suggest_references(plan)
         with closing(execute(plan.tasks)) as finished:
             record = record_of(plan, finished, how.progress)
+        resumed = any(slot.is_reused for slot in plan.results)
+        record = with_efficiency(record, experiment, experiment.size, resumed=resumed)
         statistics = present(record, plan, how.statistics, began)
     close_files()
     were_stored = [slot.is_reused for slot in plan.results if slot.failure is None]

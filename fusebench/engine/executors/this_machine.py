@@ -17,6 +17,8 @@ _FUSING_BYTES_PER_PIXEL = 200  # Each source needs this much.
 
 def on_this_machine(tasks: Sequence[Task], jobs: int | None) -> Generator[JobResult, None, None]:
     """With no number of jobs, short work stays in this process and long work gets the usable cores."""
+    if jobs is None and any(task.runs_predictor for task in tasks):
+        jobs = 1  # Each worker would load its own copy of the network.
     cores = jobs or usable_cores()
     sizes = [task.pixels for task in tasks]
     pixels = sum(size for size, task in zip(sizes, tasks, strict=True) for job in task.jobs if job.metrics)
