@@ -101,6 +101,11 @@ def start() -> bool:
     return not _STATE.is_off
 
 
+def is_running() -> bool:
+    """Tell whether compiled code is in use already, so that one more loop costs little."""
+    return _STATE.has_numba and not _STATE.is_off if _STATE.forced is None else _STATE.forced
+
+
 def announce(notice: Notice) -> None:
     """Log the first notice of each level, or pass it to the parent process."""
     if notice.level not in _STATE.announced:

@@ -21,11 +21,12 @@ def command(metrics: tuple[str, ...], profile: str | None) -> None:
       fusebench compile -m ivif
       NUMBA_CACHE_DIR=.cache/fusebench fusebench compile
     """
+    import imagecodecs
     import numpy as np
 
     from fusebench.api.functions import score
     from fusebench.core.errors import InputError
-    from fusebench.kernels import cache, jit
+    from fusebench.kernels import cache, grey_png, jit
 
     try:
         cache.anchor()
@@ -38,6 +39,7 @@ def command(metrics: tuple[str, ...], profile: str | None) -> None:
     colour = rng.uniform(0, 1, (2, 176, 176, 3))
     whole = (255 * colour).astype(np.uint8)
     with jit.forced(compiled=True):
+        grey_png.decode_png(bytes(imagecodecs.png_encode(whole[0, ..., 0].copy())))
         for a, b in (whole[..., 0], whole, colour[..., 0]):
             fused = (a / 2 + b / 2).astype(a.dtype)
             score([a, b], fused, metrics or (None if profile else "all"), reference=a, profile=profile)
