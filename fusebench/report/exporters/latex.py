@@ -21,7 +21,7 @@ _MOST_WAITING = 12  # LaTeX stops when too many floats wait for a place
 _MOST_LINES = 50  # of stacked bands in one float
 _COLUMN, _PAGE = 229, 469  # the widths of a two-column article, in points; journals' pages are wider
 _LEAST_GAP, _MOST_GAP = 2.5, 6.0  # on each side of a cell, in points
-_TWO_LINES = {"mean rank ↓": ["mean", "rank ↓"]}
+_SHORT_TITLES = {"mean rank": "Rank"}  # a note under the table says what it is
 
 # With graphicx, a table that is wider than the text shrinks to fit. Without it, the table still compiles.
 _FIT = [
@@ -85,10 +85,9 @@ def _widths(band: Table) -> list[float]:
 
     widths = [max(map(points, [band.row_axis, *band.row_labels(plain)]))]
     for index, column in enumerate(band.columns):
-        title = column.spelt(column.leaf, plain) + column.arrow
-        lines = _TWO_LINES.get(title, [title])
+        title = column.spelt(_SHORT_TITLES.get(column.leaf, column.leaf), plain) + column.arrow
         share = points(column.group) / sum(other.group == column.group for other in band.columns)
-        widths.append(max(share, *map(points, [*lines, *(cells[index].text for cells in band.cells)])))
+        widths.append(max(share, *map(points, [title, *(cells[index].text for cells in band.cells)])))
     return widths
 
 
@@ -177,10 +176,8 @@ def _tabular(bands: list[Table]) -> list[str]:
 def _band(table: Table) -> list[str]:
     titles = [escape(table.row_axis.capitalize() if _is_fitted(table) else table.row_axis)]
     for column in table.columns:
-        if _is_fitted(table) and (parts := _TWO_LINES.get(column.leaf + column.arrow)):
-            titles.append(r"\shortstack[r]{" + r"\\".join(map(escape, parts)) + "}")
-        else:
-            titles.append(column.spelt(column.leaf, _spelt) + escape(column.arrow))
+        leaf = _SHORT_TITLES.get(column.leaf, column.leaf) if _is_fitted(table) else column.leaf
+        titles.append(column.spelt(leaf, _spelt) + escape(column.arrow))
     lines = [*_spanners(table), _row(titles), r"\midrule"]
     for number, (label, cells) in enumerate(zip(table.row_labels(_spelt), table.cells, strict=True)):
         if number and label and table.label_columns:
