@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from fusebench.core.errors import counted, listed
 from fusebench.report.tables.entries import PivotEntry
 from fusebench.report.tables.table import MISSING, PARTIAL
-from fusebench.scores.record import ALL, Failure, Record
+from fusebench.scores.record import Failure, Record
 from fusebench.scores.rows import FAILED
 
 _MOST_NOTES = 12
@@ -68,10 +68,7 @@ def _gaps(
     entry: PivotEntry, causes: _ByResult, examples: _ByResult
 ) -> Iterator[tuple[tuple[str, str], list[str]]]:
     """Yield, for each gap, the words before and after a list of scenes, and that list."""
-    series, whole = entry.series, entry.dataset or ALL
-    if entry.metric.pooled and entry.value is None and (reason := series.reasons.get(whole)):
-        yield (f"{MISSING} No value for {{}}", f": {reason}"), [entry.dataset] if entry.dataset else []
-        return
+    series = entry.series
     if series.values and len(entry.covered) > 1 and (entry.value is None or math.isinf(entry.value)):
         infinite = [scene for scene in entry.covered if math.isinf(series.values[scene])]
         yield ("{} is infinite", ", which leaves no finite mean"), infinite
@@ -90,4 +87,5 @@ def _gaps(
         reason = examples.get(result) or series.reasons.get(scene) or causes.get(result, "not computed")
         lacking[reason].append(scene)
     for reason, names in lacking.items():
-        yield (lead + " for {}", f": {reason}"), names
+        is_whole = entry.metric.pooled and names == entry.scenes  # then the reason is not about any one scene
+        yield (lead + " for {}", f": {reason}"), [*filter(None, [entry.dataset])] if is_whole else names

@@ -141,6 +141,8 @@ def _pooling(record: Record, layout: TableLayout, entries: list[PivotEntry]) -> 
         ]
     if pooled and has_means:
         parts.append(f"For {listed(pooled)}, the scenes are pooled and not averaged.")
-    if temporal := dict.fromkeys(entry.metric.stem for entry in entries if entry.series.exempt):
+    if temporal := dict.fromkeys(
+        entry.metric.stem for entry in entries if entry.series.exempt and not entry.metric.pooled
+    ):
         parts.append(f"A clip's end frames do not count for {listed(temporal)}.")
     return parts
