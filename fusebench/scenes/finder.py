@@ -26,6 +26,7 @@ from fusebench.scenes.scene import SavedResults, Scene
 from fusebench.scores.record import Failure
 
 _NOT_A_SOURCE = note("no source", "a reference or a result in a stack's folder was not counted as a source")
+_PUBLIC_SETS = ("msrs", "tno", "roadscene", "m3fd", "llvip", "fmb", "ct-mri", "pet-mri", "spect-mri")
 _FEW_SCENES = 100  # Up to so many scenes, every file is opened to see whether it has frames.
 
 
@@ -98,6 +99,9 @@ class SceneFinder:
             blank += len(frames) - len(shown)
         if scenes and len(self.source_names or ()) > scenes[0].source_count:  # Bands' files were joined.
             self.source_names = []
+        if sets := [name for name in self._groups if name.casefold() in _PUBLIC_SETS]:
+            text = "{names}: taken for video clips, and pooled; to keep data sets apart, write {{dataset}}"
+            self.notes.append(note("sets as clips", text, names=listed(sets)))
         if causes and not scenes:
             raise Problems(causes)
         self.footnotes += [f"Left out: {counted(blank, 'blank slice')}."] * bool(blank)

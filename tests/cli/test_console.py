@@ -31,7 +31,7 @@ def test_all_that_is_listed_can_be_explained(cli, kind):
     names = [next(iter(row.values())) for row in rows(cli("list", kind, "--format", "csv").stdout)]
     assert len(names) > 3
     for name in names:
-        assert ("sources:" if kind == "configs" else name) in cli("list", kind, name).stdout
+        assert ("methods:" if kind == "configs" else name) in cli("list", kind, name).stdout
     assert cli("list", kind, "no-such-thing").exit_code == 2
 
 

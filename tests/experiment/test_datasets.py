@@ -213,3 +213,8 @@ def test_the_bundled_experiments_run_on_the_sets_that_are_there(cli):
     shutil.copytree("data/TNO/ir", "data/harvard/PET-MRI/PET")
     shutil.copytree("data/TNO/vi", "data/harvard/PET-MRI/MRI")
     assert column(cli("run", "harvard", "--data-dir", "data", *CSV), "scene") == ["PET-MRI/1"]
+
+
+def test_public_sets_that_are_given_as_groups_get_a_hint(cli):
+    places = [each.replace("dataset", "group") for each in (*SOURCES, "Ours=runs/v2/{dataset}")]
+    assert "MSRS, TNO: taken for video clips" in cli("compare", *places, *CSV).stderr

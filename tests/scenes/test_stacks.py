@@ -1,10 +1,12 @@
 """Scenes with any number of sources, and `--scenes`. The expected values are NumPy's."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
 import PIL.Image
 import pytest
+import tifffile
 
 import fusebench
 from tests.scenes.making import rows_of, save, triple, values_of
@@ -148,3 +150,53 @@ def test_results_among_the_stacks_are_neither_sources_nor_scenes(cli):
         "score", "--stack", "src/Cave", "src/Cave/ours.png", "--reference", "src/Cave/ideal.png", *MSE
     )
     assert values_of(result) == pytest.approx(expected[:1])
+
+
+@pytest.mark.parametrize("suffix", ["png", "tif", "jpg"])
+def test_our_results_in_a_stacks_folder_are_no_sources(cli, free_data, suffix):
+    shutil.copytree(free_data / "faults/result-in-stack/shots", "shots")
+    expected = fusebench.fuse(stack="shots", method="mean")
+    first = cli("fuse", "--stack", "shots", "--method", "mertens", "-o", f"shots/first.{suffix}")
+    second = cli("fuse", "--stack", "shots", "--method", "mean", "-o", "shots/second.png")
+    assert np.array_equal(PIL.Image.open("shots/second.png"), expected)
+    assert ("has 3 sources" in first.stderr, "has 3 sources" in second.stderr) == (True, True)
+    assert f"skipped first.{suffix}" in second.stderr
+
+
+def test_results_can_be_fused_again_as_a_stack(cli):
+    for name in ("mean", "laplacian"):
+        cli("fuse", "--stack", "src/Cave", "--method", name, "-o", f"slabs/{name}.png")
+    assert "has 2 sources" in cli("fuse", "--stack", "slabs", "--method", "mean", "-o", "F.png").stderr
+
+
+def test_the_number_of_sources_is_said_for_many_stacks(cli):
+    assert "3 stacks have 2 to 11 sources" in cli("compare", "--stack", "src", "Ours", *MSE).stderr
+
+
+def psnr(image, truth):
+    return 10 * np.log10(255**2 / np.mean((image - truth.astype(float)) ** 2))
+
+
+@pytest.mark.parametrize("name", ["imagej_zc.tif", "cz.ome.tif"])
+@pytest.mark.parametrize("channel", [1, 2])
+def test_a_hyperstacks_channels_are_bands(free_data, name, channel):
+    folder = free_data / "faults/hyperstack"
+    sharp = fusebench.fuse(stack=folder / name, method="focus_map", bands=channel)
+    assert psnr(sharp, np.load(folder / "truth.npy")[channel - 1]) > 45  # All planes as one stack give 17.
+
+
+def test_a_hyperstack_has_a_scene_for_each_time(cli, free_data):
+    file = free_data / "faults/hyperstack/imagej_tz.tif"
+    planes, truth = tifffile.imread(file), np.load(file.with_name("truth.npy"))
+    cli("fuse", "--stack", file, "--method", "focus_map", "-o", "F.tif")
+    sharp = tifffile.imread("F.tif")
+    assert min(map(psnr, sharp, truth)) > 45
+    save("truth.tif", list(truth))
+    result = cli("score", "--stack", file, "F.tif", "--reference", "truth.tif", *MSE, "-m", "ref_psnr")
+    expected = [(np.mean((planes[t] - sharp[t].astype(float)) ** 2), psnr(sharp[t], truth[t])) for t in (0, 1)]
+    assert values_of(result) == pytest.approx(np.ravel(expected))
+
+
+def test_a_time_series_is_no_stack(cli):
+    tifffile.imwrite("t.tif", np.stack(exposures("Cave")), imagej=True, metadata={"axes": "TYX"})
+    assert "no Z axis" in cli("fuse", "--stack", "t.tif", "--method", "mean", "-o", "F.png").stderr
