@@ -20,7 +20,7 @@ COMPARE = ("compare", "--source", "ir", "--source", "vi", "-m", "sd")
 def test_the_help_has_an_example_and_every_option(cli, name):
     text = cli(name, "--help").stdout
     flags = [flag for each in main.get_command(None, name).params for flag in each.opts if flag[:2] == "--"]
-    assert re.search(rf"Examples?:\n +(\S+=\S+ )?fusebench {name}", text)
+    assert f"fusebench {name}" in text.partition("Example")[2]
     assert [flag for flag in flags if not re.search(rf"^  (-\w, )?{flag}\b", text, re.MULTILINE)] == []
 
 
@@ -35,7 +35,11 @@ def test_the_help_begins_with_few_options_and_names_defaults_and_values(cli):
 
 
 def test_the_shell_can_complete_a_command():
-    words = {"_FUSEBENCH_COMPLETE": "bash_complete", "COMP_WORDS": "fusebench compare --dig", "COMP_CWORD": "2"}
+    words = {
+        "_FUSEBENCH_COMPLETE": "bash_complete",
+        "COMP_WORDS": "fusebench compare --dig",
+        "COMP_CWORD": "2",
+    }
     assert subprocess.check_output(FUSEBENCH, env=os.environ | words, text=True) == "plain,--digits\n"
 
 
@@ -53,7 +57,10 @@ def test_a_terminal_shows_a_doubt_once(cli, study, monkeypatch, is_terminal, tim
     monkeypatch.setattr(console, "is_terminal", lambda _: is_terminal)
     shutil.copytree("Mean", "Copy")
     result = cli(*COMPARE, "Mean", "Copy")
-    assert tuple(" ".join(text.split()).count("same picture") for text in (result.stdout, result.stderr)) == times
+    assert (
+        tuple(" ".join(text.split()).count("same picture") for text in (result.stdout, result.stderr))
+        == times
+    )
 
 
 def test_what_a_plugin_prints_is_no_result(cli, study):

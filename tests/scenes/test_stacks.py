@@ -193,10 +193,14 @@ def test_a_hyperstack_has_a_scene_for_each_time(cli, free_data):
     assert min(map(psnr, sharp, truth)) > 45
     save("truth.tif", list(truth))
     result = cli("score", "--stack", file, "F.tif", "--reference", "truth.tif", *MSE, "-m", "ref_psnr")
-    expected = [(np.mean((planes[t] - sharp[t].astype(float)) ** 2), psnr(sharp[t], truth[t])) for t in (0, 1)]
+    expected = [
+        (np.mean((planes[t] - sharp[t].astype(float)) ** 2), psnr(sharp[t], truth[t])) for t in (0, 1)
+    ]
     assert values_of(result) == pytest.approx(np.ravel(expected))
 
 
 def test_a_time_series_is_no_stack(cli):
-    tifffile.imwrite("t.tif", np.stack(exposures("Cave")), imagej=True, metadata={"axes": "TYX"})
+    tifffile.imwrite(
+        "t.tif", np.reshape(exposures("Cave"), (2, 2, 40, 48)), imagej=True, metadata={"axes": "TCYX"}
+    )
     assert "no Z axis" in cli("fuse", "--stack", "t.tif", "--method", "mean", "-o", "F.png").stderr
