@@ -15,6 +15,7 @@ COMMANDS = (
     "run",
     "score",
     "fuse",
+    "register",
     "compare",
     "task",
     "identify",

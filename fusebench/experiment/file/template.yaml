@@ -13,6 +13,9 @@ sources:
   # tno: {folders: [tno/ir, tno/vi]}           # a scene for each file name that the folders share
   # sice: {stacks: exposures}                  # a scene for each subfolder, with any number of sources
 
+# For several data sets side by side, write this in place of the sources above:
+# sources: ["data/{dataset}/ir", "data/{dataset}/vi"]
+
 # See `fusebench list methods`. A list in place of a value is swept.
 methods:
   - mean
@@ -20,6 +23,7 @@ methods:
   - {name: dwt, rule: signal_ratio, threshold: [0.2, 0.6]}
   - {label: Noisy DWT, name: dwt, degrade: {name: salt_pepper, density: 0.01}}
   # - {label: SeAFusion, files: "results/SeAFusion/{scene}.png"}           # fused elsewhere
+  # - {label: Ours, name: onnx, model: net.onnx}                           # your network
   # - {label: Mine, command: [python, fuse.py, "{sources}", "{output}"]}   # needs --allow-commands
 
 # See `fusebench list metrics` and `fusebench list suites`.
@@ -29,7 +33,9 @@ metrics: [qabf, mi, ssim, {name: qgrad, block_size: 4}]
 # subjective: {file: viewers.csv, kind: rank}  # people's ranks, or with `kind: score` their scores
 # require: ["qabf@laplacian>=0.5"]             # exit code 1 if this does not hold
 
-# Rows and columns take scene, method, metric or a swept parameter. Any other key filters.
+# style: {digits: 2, rename: {laplacian: LP}}  # how the tables look
+
+# Rows and columns take dataset, scene, method, metric or a swept parameter. Any other key filters.
 tables:
   - {name: scores, title: Means over the scenes, mean_rank: true}
   - {name: qabf, title: Edge transfer in each scene, rows: method, columns: scene, metric: qabf}
