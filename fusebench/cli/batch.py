@@ -119,7 +119,11 @@ class Batch:
             console.hint(
                 f"For plots and a page with the pictures: fusebench report {shlex.quote(str(self.out))}"
             )
-        elif self.form == "table" and len(run.record.scenes) > 1:
+        elif (
+            self.form == "table"
+            and len(run.record.scenes) > 1
+            and not all(m.pooled for m in run.record.metrics)
+        ):
             console.hint("For each scene's values and their signatures, add --format csv or --out DIR.")
 
 
@@ -127,7 +131,7 @@ def one_blas_thread() -> AbstractContextManager[object]:
     """Work as the workers do, since a library's sums can depend on its number of threads."""
     from threadpoolctl import threadpool_limits
 
-    return cast(AbstractContextManager[object], threadpool_limits(1))
+    return cast(AbstractContextManager[object], threadpool_limits(1, user_api="blas"))
 
 
 def _dry_run(experiment: Experiment) -> None:

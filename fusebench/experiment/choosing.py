@@ -135,7 +135,10 @@ def choose_metrics(
 def metric_variant(choice: MetricChoice, signature: str | None = None) -> MetricVariant:
     facts = _variant_fields(choice.metric, choice)
     return MetricVariant(
-        **facts, direction=choice.metric.direction, signature=signature or choice.signature()
+        **facts,
+        direction=choice.metric.direction,
+        signature=signature or choice.signature(),
+        pooled=choice.metric.statistic is not None,
     )
 
 

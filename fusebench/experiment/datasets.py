@@ -1,18 +1,34 @@
 """Finds an experiment's data sets, and joins the experiments on the single sets into one."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError, listed, quoted, unknown
-from fusebench.core.names import Spellings, loose, natural_key
+from fusebench.core.names import Spellings, loose, natural_key, normalised
 from fusebench.experiment.fusion import Saved
 from fusebench.experiment.spec import Entry, Experiment, MethodEntry
-from fusebench.scenes.pairing.datasets import DATASET, datasets_at, exists
+from fusebench.experiment.task.options import TaskOptions
+from fusebench.scenes.pairing.datasets import DATASET, by_dataset, datasets_at, exists
 from fusebench.scenes.scene import SavedResults
 from fusebench.scenes.subset import scenes_by_dataset
 from fusebench.scores.record import Failure
+
+NO_TASK = TaskOptions()
+
+
+def split_label(text: str) -> tuple[str | None, str]:
+    """Split LABEL=PLACE. A path that exists wins over that reading, and a label may hold = and / too."""
+    if "=" not in text or exists(text, Path()):
+        return None, text
+    splits = [(text[:at].strip(), text[at + 1 :]) for at, letter in enumerate(text) if letter == "="]
+    splits = [(label, place) for label, place in splits if label and place]
+    found = next((split for split in splits if exists(split[1], Path())), None)
+    # If nothing exists, the error should name what was probably meant as the path.
+    is_path = "/" in text.partition("=")[0] and exists(text.partition("=")[0].rpartition("/")[0], Path())
+    label, place = found or (splits[0] if splits and not is_path else (None, text))
+    return label and normalised(label), place
 
 
 def find_datasets(sources: Sequence[str], base: Path) -> tuple[list[str], list[Failure]]:
@@ -57,20 +73,31 @@ def sets_without_sources(place: str, names: Iterable[str], base: Path) -> list[D
     ]
 
 
+def task_by_dataset(task: TaskOptions, names: Sequence[str], base: Path) -> TaskOptions:
+    """Check that the labels and predictions that several sets share say which set is where."""
+    places = [(label, by_dataset(place, names, base)) for label, place in map(split_label, task.predictions)]
+    predictions = [f"{label}={place}" if label else place for label, place in places]
+    labels = task.labels and by_dataset(task.labels, names, base)
+    return replace(task, labels=labels, predictions=tuple(predictions))
+
+
 def joined(
-    parts: Mapping[str, Experiment], scenes: str | Sequence[str] | None = None, base: Path = Path()
+    parts: Mapping[str, Experiment],
+    scenes: str | Sequence[str] | None = None,
+    base: Path = Path(),
+    finish: Callable[[str, Experiment], Experiment] = lambda _, part: part,
 ) -> Experiment:
-    """Join the experiments on single data sets, each narrowed to its share of the `scenes`."""
-    text = "the data set {name} is left out, as no method has results for it"
-    notes = [note("skipped", text, name=name) for name, part in parts.items() if not part.methods]
-    if len(notes) == len(parts):
-        raise InputError(f"no method has results for {listed(parts)}")
-    parts = {name: part for name, part in parts.items() if part.methods}
+    """Join the experiments on single data sets. Each is narrowed to its share of `scenes`, then finished."""
     if scenes is not None:
         shares = scenes_by_dataset(scenes, {name: _names_in(part) for name, part in parts.items()}, base)
         parts = {name: parts[name].narrowed(share) for name, share in shares.items()}
-    whole = union({name: _prefixed(name, part) for name, part in parts.items()})
-    return replace(whole, notes=[*whole.notes, *notes])
+    parts = {name: finish(name, _prefixed(name, part)) for name, part in parts.items()}
+    if not (kept := {name: part for name, part in parts.items() if part.methods and part.metrics}):
+        raise InputError(f"no method has results to score for {listed(parts)}")
+    whole = union(kept)
+    if empty := [name for name in parts if name not in kept]:
+        whole.notes.append(note("skipped", "no results to score, so left out: {names}", names=listed(empty)))
+    return whole
 
 
 def union(datasets: dict[str, Experiment]) -> Experiment:

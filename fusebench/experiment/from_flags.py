@@ -20,9 +20,19 @@ from fusebench.experiment.choosing import (
     method_entry,
     metric_entry,
 )
-from fusebench.experiment.datasets import chosen_datasets, find_datasets, joined, sets_without_sources
+from fusebench.experiment.datasets import (
+    NO_TASK,
+    chosen_datasets,
+    find_datasets,
+    joined,
+    sets_without_sources,
+    split_label,
+    task_by_dataset,
+)
 from fusebench.experiment.options import Options
 from fusebench.experiment.spec import Experiment, MethodEntry
+from fusebench.experiment.task.building import with_task
+from fusebench.experiment.task.options import TaskOptions
 from fusebench.scenes.finder import SceneFinder
 from fusebench.scenes.inputs import Input, as_input, split_array
 from fusebench.scenes.pairing.datasets import DATASET, by_dataset, exists
@@ -53,9 +63,8 @@ def one_result(sources: Sequence[object], fused: object, reference: object, opti
     whole, result = whole_scene(sources, reference, options, finder), as_input(fused, "the fused image")
     scenes = finder.split_into_frames([whole])
     method = files_entry(_stem(result, "fused"), SavedResults(result.name, finder.result(whole.name, result)))
-    return _with_gates(
-        _experiment("score", scenes, [method], options, finder).narrowed(options.scenes), options
-    )
+    experiment = _experiment("score", scenes, [method], options, finder).narrowed(options.scenes)
+    return _with_gates(with_task(experiment, NO_TASK), options)
 
 
 def comparison(
@@ -64,6 +73,7 @@ def comparison(
     results: Sequence[str],
     options: Options,
     methods: Sequence[str] = (),
+    task: TaskOptions = NO_TASK,
 ) -> Experiment:
     """Build the experiment of `compare`. `results` are places, and `methods` are built-in methods.
 
@@ -75,7 +85,7 @@ def comparison(
     if not any(DATASET in place for place in inputs):
         chosen_datasets(options.datasets, [])
         whole = _on_one_set(None, sources, reference, places, built_in, options)
-        return _with_gates(whole.narrowed(options.scenes), options)
+        return _with_gates(with_task(whole.narrowed(options.scenes), task), options)
 
     names, incomplete = find_datasets(inputs, Path())
     places = [(label, by_dataset(place, names, Path())) for label, place in places]
@@ -84,25 +94,13 @@ def comparison(
         name: _on_one_set(name, sources, reference, places, built_in, options)
         for name in chosen_datasets(options.datasets, names)
     }
-    whole = joined(parts, options.scenes)
+    task = task_by_dataset(task, names, Path())
+    whole = joined(parts, options.scenes, finish=lambda _, part: with_task(part, task))
     if options.datasets is None:
         known = [*names, *(failure.scene for failure in incomplete)]
         whole.notes.extend(each for _, place in places for each in sets_without_sources(place, known, Path()))
         whole.unpaired.extend(incomplete)
     return _with_gates(whole, options)
-
-
-def split_label(text: str) -> tuple[str | None, str]:
-    """Split LABEL=PLACE. A path that exists wins over that reading, and a label may hold = and / too."""
-    if "=" not in text or exists(text, Path()):
-        return None, text
-    splits = [(text[:at].strip(), text[at + 1 :]) for at, letter in enumerate(text) if letter == "="]
-    splits = [(label, place) for label, place in splits if label and place]
-    found = next((split for split in splits if exists(split[1], Path())), None)
-    # If nothing exists, the error should name what was probably meant as the path.
-    is_path = "/" in text.partition("=")[0] and exists(text.partition("=")[0].rpartition("/")[0], Path())
-    label, place = found or (splits[0] if splits and not is_path else (None, text))
-    return label and normalised(label), place
 
 
 def _built_in(text: str) -> MethodEntry:

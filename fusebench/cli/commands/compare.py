@@ -6,6 +6,7 @@ import click
 
 from fusebench.cli import options
 from fusebench.cli.style_options import headings_option, table_options
+from fusebench.cli.task_options import task_options
 
 
 @click.command("compare", short_help="Score folders of results and rank the methods.")
@@ -30,6 +31,7 @@ from fusebench.cli.style_options import headings_option, table_options
 @headings_option
 @table_options
 @options.batch_options
+@task_options
 @options.gate_options
 @options.image_options
 @options.plugin_option
@@ -57,12 +59,13 @@ def command(
     from fusebench.cli.batch import Batch
     from fusebench.experiment.from_flags import comparison
     from fusebench.experiment.options import Options
+    from fusebench.experiment.task.options import TaskOptions
 
     if bool(sources) == bool(flags["stack"]) or len(sources) == 1:
         raise click.UsageError(
             "give --source at least twice, as in --source ir/ --source vi/, or else --stack"
         )
-    if not (results or methods):
+    task, chosen = TaskOptions.taken_from(flags), Options.taken_from(flags)
+    if not (results or methods or task.predictions or task.predictor):
         raise click.UsageError("give the folders of results, or a built-in --method")
-    chosen = Options.taken_from(flags)
-    Batch(**flags).run(comparison(sources, reference, results, chosen, methods))
+    Batch(**flags).run(comparison(sources, reference, results, chosen, methods, task))

@@ -7,6 +7,7 @@ import click
 
 from fusebench.cli import options
 from fusebench.cli.style_options import headings_option, table_options
+from fusebench.cli.task_options import task_options
 
 
 @click.command("run", short_help="Run an experiment file, or a bundled experiment.")
@@ -23,6 +24,7 @@ from fusebench.cli.style_options import headings_option, table_options
 @headings_option
 @table_options
 @options.batch_options
+@task_options
 @options.gate_options
 @options.image_options
 @options.plugin_option
@@ -42,6 +44,9 @@ def command(experiment: str, data_dir: Path | None, allow_commands: bool, **flag
     from fusebench.cli.batch import Batch
     from fusebench.experiment.file.reading import read_experiment
     from fusebench.experiment.options import Options
+    from fusebench.experiment.task.options import TaskOptions
 
-    chosen = Options.taken_from(flags)
-    Batch(**flags).run(read_experiment(experiment, chosen, data_dir=data_dir, allow_commands=allow_commands))
+    task, chosen = TaskOptions.taken_from(flags), Options.taken_from(flags)
+    Batch(**flags).run(
+        read_experiment(experiment, chosen, data_dir=data_dir, allow_commands=allow_commands, task=task)
+    )

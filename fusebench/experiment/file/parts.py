@@ -8,17 +8,20 @@ from typing import Any
 
 from fusebench.core.errors import InputError, quoted
 from fusebench.experiment.choosing import MetricChooser, metric_entry
+from fusebench.experiment.datasets import split_label, task_by_dataset
 from fusebench.experiment.file.checker import Checker
 from fusebench.experiment.file.entries import MAX_METRICS, MethodReader, read_metrics
 from fusebench.experiment.file.layouts import in_dataset, with_paths_chosen
 from fusebench.experiment.file.scenes import read_scenes, source_places
-from fusebench.experiment.file.schema import DatasetKeys, FileKeys, SceneKeys
+from fusebench.experiment.file.schema import DatasetKeys, FileKeys, SceneKeys, TaskKeys
 from fusebench.experiment.options import Options, parse_size
 from fusebench.experiment.spec import Experiment, MethodEntry
+from fusebench.experiment.task.options import TaskOptions
 from fusebench.metrics.channels import CHANNELS
 from fusebench.metrics.registry import METRICS
 from fusebench.scenes.finder import SceneFinder
 from fusebench.scenes.input_options import InputOptions
+from fusebench.scenes.inputs import expand_home
 from fusebench.scenes.pairing.datasets import exists
 from fusebench.scenes.scene import Scene
 
@@ -35,6 +38,7 @@ class File:
     base: Path  # The relative paths of images start from here.
     options: Options
     allow_commands: bool
+    task: TaskOptions
 
     def keys(self, dataset: str | None = None) -> FileKeys:
         """Validate the keys. The sets' own entries stay as they are, since each chooses its own paths."""
@@ -71,7 +75,8 @@ class PartReader:
     def read(self, all_datasets: Sequence[str] = ()) -> Experiment:
         keys, checker = self.keys, self.file.checker
         if not checker.count:
-            for key in ("sources",) if self.dataset else ("sources", "methods"):
+            needs_methods = not (self.dataset or keys.task or self.file.task.labels)
+            for key in ("sources", "methods") if needs_methods else ("sources",):
                 if not getattr(keys, key):
                     where = self.own_checker if self.dataset else checker
                     where.report((key,), f"{self.dataset or 'the experiment'} has no {key}")
@@ -100,6 +105,23 @@ class PartReader:
             with self._at("scenes"):
                 part = part.narrowed(in_dataset(self.own.scenes, self.dataset), self.file.base)
         return part
+
+    def task(self, all_datasets: Sequence[str] = ()) -> TaskOptions:
+        """Merge the keys of `task` in the file and in the set, and the command line's options."""
+        given: list[dict[str, Any]] = []
+        for checker, tree in ((self.file.checker, self.shared.task), (self.own_checker, self.own.task)):
+            with checker.at("task"):
+                given.append(checker.keys(TaskKeys, tree or {}, ("task",)).model_dump(exclude_defaults=True))
+        shared, own = (*given, {}, {})[:2]
+        flags = {key: value for key, value in vars(self.file.task).items() if value not in (None, ())}
+        # A path on the command line starts where the user stands, and not where the file's paths do.
+        if "labels" in flags:
+            flags["labels"] = _from_here(flags["labels"])
+        if "predictions" in flags:
+            flags["predictions"] = [*map(_from_here, flags["predictions"])]
+        own = {key: value for key, value in own.items() if key not in flags}
+        task = TaskOptions(**{key: value for key, value in (shared | flags).items() if key not in own})
+        return replace(task_by_dataset(task, all_datasets, self.file.base) if all_datasets else task, **own)
 
     def _checker(self, key: str) -> Checker:
         return self.own_checker if key in self.own.model_fields_set else self.file.checker
@@ -161,6 +183,11 @@ class PartReader:
             )
         channels = options.channels and str(CHANNELS.parse(options.channels))
         return replace(chooser, channels=channels or chooser.channels, shared=shared)
+
+
+def _from_here(text: str) -> str:
+    label, place = split_label(text)
+    return f"{label}=" * bool(label) + str(Path(expand_home(place)).absolute())
 
 
 def _in_full(entry: Any) -> Any:

@@ -8,7 +8,7 @@ from pathlib import Path
 from fusebench.core.diagnostics import note
 from fusebench.core.errors import InputError, Problems, listed, quoted
 from fusebench.core.yaml_tree import read_yaml
-from fusebench.experiment.datasets import chosen_datasets, find_datasets, joined
+from fusebench.experiment.datasets import NO_TASK, chosen_datasets, find_datasets, joined
 from fusebench.experiment.file.bundled import FOLDER, locate, needs_data
 from fusebench.experiment.file.checker import Checker
 from fusebench.experiment.file.parts import File, PartReader
@@ -16,6 +16,8 @@ from fusebench.experiment.file.scenes import source_places
 from fusebench.experiment.file.schema import StyleKeys, SubjectiveKeys, TableKeys, as_list
 from fusebench.experiment.options import Options
 from fusebench.experiment.spec import Experiment
+from fusebench.experiment.task.building import with_task
+from fusebench.experiment.task.options import TaskOptions
 from fusebench.scenes.pairing.datasets import DATASET
 from fusebench.scores.record import Failure, TableSpec, Viewers
 from fusebench.scores.selection import select
@@ -30,6 +32,7 @@ def read_experiment(
     *,
     data_dir: Path | None = None,
     allow_commands: bool = False,
+    task: TaskOptions = NO_TASK,
 ) -> Experiment:
     """Read a file or a bundled experiment. Every problem is listed, with its line, in one error."""
     path = locate(name)
@@ -37,7 +40,7 @@ def read_experiment(
         raise InputError(f"--data-dir {data_dir} is not a folder")
     options = options or Options()
     if not needs_data(path):
-        return _Reader(path, options, data_dir, allow_commands).experiment()
+        return _Reader(path, options, data_dir, allow_commands, task).experiment()
     if not data_dir:
         raise InputError(
             f"{path.stem} runs on a public data set that is not bundled; give its folder with --data-dir "
@@ -46,7 +49,7 @@ def read_experiment(
     # Users give the set's own folder, or the one that holds all the sets.
     refusals = []
     for folder in (data_dir, data_dir / path.stem, data_dir.resolve().parent):
-        reader = _Reader(path, options, folder, allow_commands)
+        reader = _Reader(path, options, folder, allow_commands, task)
         try:
             return reader.experiment()
         except Problems as problems:
@@ -59,15 +62,18 @@ def read_experiment(
 class _Reader:
     found_scenes = False
 
-    def __init__(self, path: Path, options: Options, data_dir: Path | None, allow_commands: bool) -> None:
+    def __init__(
+        self, path: Path, options: Options, data_dir: Path | None, allow_commands: bool, task: TaskOptions
+    ) -> None:
         document = read_yaml(path)
         if not isinstance(document.tree, dict):
             raise InputError(f"{path} is not an experiment; `fusebench init` writes one to start from")
         self.path, self.options, self.checker = path, options, Checker(path, document)
         self.notes = [note("encoding", "{text}", text=text) for text in document.notes]
         self.base = data_dir or (Path() if path.parent == FOLDER else path.parent)
-        self.file = File(document.tree, self.checker, path.parent, self.base, options, allow_commands)
+        self.file = File(document.tree, self.checker, path.parent, self.base, options, allow_commands, task)
         self.keys = self.file.keys()
+        self.tasks: dict[str, TaskOptions] = {}
 
     def experiment(self) -> Experiment:
         keys, checker, flags = self.keys, self.checker, self.options
@@ -84,9 +90,9 @@ class _Reader:
         experiment = next(iter(parts.values()))
         with checker.at("scenes") if flags.scenes is None and scenes else nullcontext():
             if chosen:
-                experiment = joined(parts, scenes, base)
+                experiment = joined(parts, scenes, base, self._with_task)
             elif self.found_scenes:
-                experiment = experiment.narrowed(scenes, base)
+                experiment = self._with_task("", experiment.narrowed(scenes, base))
         count = sum(len(part.scenes) * len(part.methods) * len(part.metrics) for part in parts.values())
         if count > MAX_VALUES:
             checker.report(
@@ -123,6 +129,18 @@ class _Reader:
     def _read(self, reader: PartReader, datasets: Sequence[str] = ()) -> Experiment:
         part = reader.read(datasets)
         self.found_scenes |= reader.found_scenes
+        self.tasks[reader.dataset or ""] = reader.task(datasets)
+        return part
+
+    def _with_task(self, dataset: str, part: Experiment) -> Experiment:
+        """Add detection or segmentation. Where only some sets have labels, the others go without."""
+        task = self.tasks[dataset]
+        if task.labels is None and any(other.labels for other in self.tasks.values()):
+            return replace(part, metrics=[entry for entry in part.metrics if not entry.variant.pooled])
+        if self.checker.count:
+            return part
+        with self.checker.at("task") if self.keys.task else nullcontext():
+            return with_task(part, task, self.base)
         return part
 
     def _with_presentation(self, experiment: Experiment) -> Experiment:

@@ -19,6 +19,11 @@ def _as_entry(value: object) -> object:
     return {"folders": {"folders": value}} if isinstance(value, list) else value
 
 
+def _as_assignments(value: object) -> list[Any]:
+    """{truck: car} stands for [truck=car]."""
+    return [f"{old}={new}" for old, new in value.items()] if isinstance(value, dict) else as_list(value)
+
+
 def _as_names(value: object) -> object:
     """A list of data sets stands for sets that have no keys of their own."""
     are_names = isinstance(value, list) and all(isinstance(name, str) for name in value)
@@ -62,6 +67,7 @@ class SharedKeys(Closed):
     max_pixels: Annotated[float, Field(ge=1, le=1e12)] | None = None
     max_frames: Annotated[float, Field(ge=1, le=1e12)] | None = None
     scenes: FilePath | list[str] | None = None
+    task: Any = None
 
 
 class DatasetKeys(SharedKeys):
@@ -116,6 +122,18 @@ class SubjectiveKeys(Closed):
     file: FilePath
     kind: Literal["rank", "score"]
     label: Name = "viewers"
+
+
+class TaskKeys(Closed):
+    labels: FilePath | None = None
+    predictions: Annotated[list[FilePath], BeforeValidator(as_list)] = []
+    predictor: str | None = None
+    classes: FilePath | list[str] | None = None
+    predicted_classes: FilePath | list[str] | None = None
+    merge: Annotated[list[str], BeforeValidator(_as_assignments)] = []
+    convention: str | None = None
+    min_confidence: float | None = None
+    image_size: str | None = None
 
 
 class StyleKeys(Closed):

@@ -10,8 +10,7 @@ from fusebench.core.diagnostics import Diagnostic, doubt, note
 from fusebench.core.errors import InputError, counted, listed, quoted
 from fusebench.core.names import Spellings
 from fusebench.experiment.choosing import choose_metrics, metric_entry
-from fusebench.experiment.datasets import chosen_datasets, find_datasets, joined
-from fusebench.experiment.from_flags import split_label
+from fusebench.experiment.datasets import chosen_datasets, find_datasets, joined, split_label
 from fusebench.experiment.fusion import Unfused
 from fusebench.experiment.options import Options
 from fusebench.experiment.predictors import BoundPredictor, predictor_called
