@@ -230,6 +230,7 @@ gate_options = all_of(
 
 colour_option = click.option(
     "--colour-from",
+    "--color-from",
     type=click.IntRange(min=1),
     metavar="N",
     help="Save grey results with the colour of source N, as when Y is replaced in YCbCr.",

@@ -113,6 +113,7 @@ def union(datasets: dict[str, Experiment]) -> Experiment:
         notes=list({each.text: each for part in every for each in part.notes}.values()),
         footnotes=[f"{name}: {footnote}" for name, part in datasets.items() for footnote in part.footnotes],
         source_names=first.source_names * all(part.source_names == first.source_names for part in others),
+        task=None,
         datasets=datasets,
     )
 

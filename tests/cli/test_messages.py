@@ -19,9 +19,11 @@ COMPARE = ("compare", "--source", "ir", "--source", "vi", "-m", "sd")
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_help_has_an_example_and_every_option(cli, name):
     text = cli(name, "--help").stdout
-    flags = [flag for each in main.get_command(None, name).params for flag in each.opts if flag[:2] == "--"]
+    flags = [
+        max(each.opts, key=len) for each in main.get_command(None, name).params if each.opts[0][0] == "-"
+    ]
     assert f"fusebench {name}" in text.partition("Example")[2]
-    assert [flag for flag in flags if not re.search(rf"^  (-\w, )?{flag}\b", text, re.MULTILINE)] == []
+    assert [flag for flag in flags if not re.search(rf"^  (-[\w-]+, )?{flag}\b", text, re.MULTILINE)] == []
 
 
 def test_the_help_begins_with_few_options_and_names_defaults_and_values(cli):

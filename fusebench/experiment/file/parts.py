@@ -115,8 +115,9 @@ class PartReader:
         shared, own = (*given, {}, {})[:2]
         flags = {key: value for key, value in vars(self.file.task).items() if value not in (None, ())}
         # A path on the command line starts where the user stands, and not where the file's paths do.
-        if "labels" in flags:
-            flags["labels"] = _from_here(flags["labels"])
+        for key in flags.keys() & {"labels", "classes", "predicted_classes"}:
+            if key == "labels" or exists(flags[key], Path()):
+                flags[key] = _from_here(flags[key])
         if "predictions" in flags:
             flags["predictions"] = [*map(_from_here, flags["predictions"])]
         own = {key: value for key, value in own.items() if key not in flags}
