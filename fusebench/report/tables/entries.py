@@ -49,7 +49,10 @@ def entries_of(record: Record, layout: TableLayout) -> list[PivotEntry]:
             for entry in own:
                 entry.expected = expected
         entries += own
-    return entries
+    # A table of nothing but what its sets lack still gets its cells, with dashes in them.
+    return entries or [
+        each for name in record.dataset_names for each in _entries_in(name, record, layout, measured)
+    ]
 
 
 def _entries_in(dataset: str, part: Record, layout: TableLayout, measured: AllSeries) -> list[PivotEntry]:

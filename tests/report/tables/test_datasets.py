@@ -76,6 +76,11 @@ def test_no_shape_pools_the_sets(shape, lines):
     assert render(table, "csv").splitlines()[: len(lines)] == lines
 
 
+def test_a_table_of_a_method_on_the_set_that_it_lacks_has_dashes():
+    spec = TableSpec("t", filters={"dataset": ("NIGHT",), "method": ("C",), "metric": ("sd",)})
+    assert columns(pivot(BOTH, spec)) == {"sd": [(None, None)]}
+
+
 def test_json_names_each_columns_set():
     [table] = json.loads(render(pivot(BOTH, SCORES), "json"))["tables"]
     assert table["columns"][2] == {"label": "NIGHT / sd", "direction": "higher", "dataset": "NIGHT"}
