@@ -192,6 +192,7 @@ def stacked(tables: Mapping[str, Table]) -> Table:
     first = next(iter(tables.values()))
     if "" in tables:
         return first
+    tables = {name: table for name, table in tables.items() if table.rows} or tables
     columns = list(dict.fromkeys(column for table in tables.values() for column in table.columns))
     rows, cells = [], []
     for name, table in tables.items():
