@@ -37,6 +37,7 @@ FOCUS_SCENES = (*GREY_SCENES, "c_01", "c_05")
 # focus_map's design and defaults were chosen on these scenes, and on WHU's first five.
 TUNING_SCENES = ("g_01", "g_05", "c_01")
 INFRARED_METHODS = ("tif", "adf", "mgff", "cbf", "msvd", "gtf")
+REPRODUCED = 20 * math.log10(255)  # Above so many decibels, the RMS error is under one grey level.
 WHU_FRAME = 8  # pixels: its blurred parts darken towards the border, which passes for a sharp edge
 
 
@@ -123,29 +124,36 @@ def fuse_by_channel(sources: Sequence[Picture], method: str) -> Picture:
 
 
 def survey_rows(data: Path) -> Iterable[Sequence[object]]:
-    yield "Method", "Lowest dB", "Highest dB", "Mean qabf", "The survey's", "Largest gap in qabf"
+    yield "Method", "Reproduced", "Lowest dB", "Mean qabf", "The survey's", "Largest gap in qabf"
     for method in ("gff", "dtcwt:rule=consistency", "dtcwt"):
         decibels = [survey_psnr(data, scene, method) for scene in FOCUS_SCENES]
         ours = np.array([survey_qabf(data, scene, method) for scene in FOCUS_SCENES])
         theirs = np.array([published_qabf(data)[split_call(method)[0]][scene] for scene in FOCUS_SCENES])
         scores = ours.mean(), theirs.mean(), np.abs(ours - theirs).max()
-        yield method, f"{min(decibels):.1f}", f"{max(decibels):.1f}", *(f"{score:.4f}" for score in scores)
+        count = f"{sum(each > REPRODUCED for each in decibels)} of {len(decibels)}"
+        yield method, count, f"{min(decibels):.1f}", *(f"{score:.4f}" for score in scores)
+
+
+def vifb_decibels(data: Path, method: str) -> dict[str, tuple[float, float]]:
+    """Compare each scene with VIFB's JPEG file: first as it is, and then saved in the same way."""
+    found = {}
+    for scene in sorted(path.stem for path in (data / "vifb/VI").glob("*.jpg")):
+        ours, theirs = fuse_by_channel(infrared_pair(data, scene), method), vifb_result(data, scene, method)
+        found[scene] = psnr(ours, theirs), psnr(as_jpeg(ours), theirs)
+    return found
 
 
 def vifb_rows(data: Path) -> Iterable[Sequence[object]]:
-    yield "Method", "Mean dB", "Lowest dB", "Identical as JPEG", "Lowest dB as JPEG", "Mean dB by luma"
-    scenes = sorted(path.stem for path in (data / "vifb/VI").glob("*.jpg"))
+    yield "Method", "Reproduced", "Lowest dB as JPEG", "Mean dB", "Mean dB by luma"
     for method in INFRARED_METHODS:
-        plain, saved, by_luma = [], [], []
-        for scene in scenes:
-            pair, theirs = infrared_pair(data, scene), vifb_result(data, scene, method)
-            ours = fuse_by_channel(pair, method)
-            plain.append(psnr(ours, theirs))
-            saved.append(psnr(as_jpeg(ours), theirs))
-            by_luma.append(psnr(fusebench.fuse(pair, method), theirs))
-        mean, lowest, lowest_saved = f"{fmean(plain):.1f}", f"{min(plain):.1f}", f"{min(saved):.1f}"
-        identical = f"{saved.count(math.inf)} of {len(scenes)}"
-        yield method, mean, lowest, identical, lowest_saved, f"{fmean(by_luma):.1f}"
+        found = vifb_decibels(data, method)
+        plain, saved = zip(*found.values(), strict=True)
+        by_luma = [
+            psnr(fusebench.fuse(infrared_pair(data, scene), method), vifb_result(data, scene, method))
+            for scene in found
+        ]
+        count = f"{sum(decibels > REPRODUCED for decibels in saved)} of {len(found)}"
+        yield method, count, f"{min(saved):.1f}", f"{fmean(plain):.1f}", f"{fmean(by_luma):.1f}"
 
 
 def opencv_rows(data: Path) -> Iterable[Sequence[object]]:

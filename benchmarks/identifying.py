@@ -14,6 +14,7 @@ from fusebench.api.identifying import Trials, identify
 from fusebench.api.running import Execution
 from fusebench.experiment.from_flags import one_result
 from fusebench.experiment.options import Options
+from fusebench.metrics.profiles import load_profile
 
 INVENTED = 200
 
@@ -29,7 +30,7 @@ def identified(rows: list[Expected]) -> Identification:
 
 def names_its_toolbox(rows: list[Expected]) -> bool:
     """That toolbox alone, as it stands, for every value and with no warning."""
-    found = identified(rows)
+    found = identified([row for row in rows if row.metric not in load_profile(row.profile).not_reproduced])
     claims = [
         (e.hypothesis.profile and e.hypothesis.profile.name, e.hypothesis.complexity, e.alternatives)
         for e in found.explanations

@@ -56,8 +56,9 @@ def with_distortions(experiment: Experiment) -> Experiment:
             file.load(options.reading(FUSED))
         )
         if scene is scenes[0]:  # A clip's other frames would repeat these notes.
-            first, sources = frames[scene.name], list(placed)[: scene.source_count]
-            notes += [each.about(image.name) for image in (*placed, first) for each in image.notes]
+            *inputs, first = *placed, frames[scene.name]
+            sources = inputs[: scene.source_count]
+            notes += [each.about(image.name) for image in (*inputs, first) for each in image.notes]
             notes += [each.about(first.name) for each in Inspector(sources).inspect(first).doubts]
     if len(scenes) < len(experiment.scenes):
         cut = "audit uses the first {count} frames; --scenes chooses others"

@@ -12,7 +12,7 @@ from fusebench.analysis.identifying.reported import ReportedValue
 from fusebench.analysis.identifying.settings import MetricSetting
 from fusebench.core.errors import counted, listed
 from fusebench.core.parameters import join_call
-from fusebench.metrics.profiles import STANDARD
+from fusebench.metrics.profiles import STANDARD, bundled_profiles
 from fusebench.metrics.profiles.profile import ROUNDING
 from fusebench.metrics.registry import METRICS
 from fusebench.report.tables.table import Cell, Heading, Table, applying
@@ -99,9 +99,12 @@ def sections(found: Identification) -> Iterator[Section]:
             for printed in found.misses
             if MetricSetting(printed.metric) in found.reasons
         ]
+        shortfalls = (
+            each.shortfall(printed.metric) for printed in found.misses for each in bundled_profiles()
+        )
         lead = "The matched values show that this is the paper's result. " if found.confirmed else ""
         causes = _causes(found) if len(reasons) < len(found.misses) else []
-        yield f"{lead}The usual causes:", [*reasons, *causes]
+        yield f"{lead}The usual causes:", [*reasons, *filter(None, shortfalls), *causes]
     means = f", on the means of {found.scenes:,} scenes" if found.scenes > 1 else ""
     yield f"Tried {counted(found.tried, 'setting')}{means}.", []
 

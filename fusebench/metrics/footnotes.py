@@ -45,6 +45,7 @@ def _footnotes(profile: Profile, choices: Sequence[MetricChoice]) -> Iterator[st
             yield f"{name} is the standard one: what {profile.name} calls {profile.names[meant]} is {meant}."
     if unchecked := [name for name in own if name in profile.unchecked]:
         yield f"Not checked against {profile.name}'s own values: {', '.join(unchecked)}."
+    yield from filter(None, map(profile.shortfall, own))
     errors = {name: error for name in own if (error := profile.tolerance(name)) >= NOTICEABLE}
     if errors:
         limits = ", ".join(f"{name} by {error:.0%}" for name, error in errors.items())

@@ -8,6 +8,10 @@ from fusebench.analysis.distortions import (
     distortions,
     faded_into,
     flattened,
+    flickering,
+    freezing,
+    jittering,
+    lagging,
     shifted,
     with_reversed_gradients,
 )
@@ -59,6 +63,18 @@ def test_each_step_strays_further_and_repeats_itself(distortion, image):
     errors = [np.mean((copy - image) ** 2) for copy in copies]
     assert 0 < errors[0] < errors[1] < errors[2]
     np.testing.assert_array_equal(copies[0], distortion.apply(image, distortion.steps[0]))
+
+
+def test_the_faults_of_a_clip():
+    ramp = np.arange(5.0)[:, None, None] + np.zeros((5, 4, 4))
+    assert lagging(ramp, 2)[:, 0, 0].tolist() == [0, 0, 0, 1, 2]
+    assert freezing(ramp, 2)[:, 0, 0].tolist() == [0, 0, 2, 2, 4]
+    assert flickering(ramp, 0.5)[:, 0, 0].tolist() == [0, 0.5, 3, 1.5, 6]
+    # The channels hold each pixel's row and column, so their change is the step itself.
+    places = np.dstack([*np.indices((9, 9)), np.zeros((9, 9))])
+    steps = (jittering(np.array([places] * 6), 0.5) - places)[:, 4, 4]
+    np.testing.assert_allclose(np.linalg.norm(steps, axis=1), 0.5)
+    assert len(np.unique(steps, axis=0)) == 6
 
 
 def test_lost_contrast_keeps_each_channels_mean():

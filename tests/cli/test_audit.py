@@ -111,6 +111,24 @@ def test_unequal_sizes_are_refused_until_aligned(cli, camera, tmp_path):
     assert table_of(cli, *images, "-m", "qabf", "--align", "crop")["qabf"]["blur"] == "notices"
 
 
+@pytest.fixture(scope="module")
+def clip(free_data):
+    return [free_data / "clips" / f"{name}.tif" for name in ("a", "b", "clean")]
+
+
+def test_a_clips_faults_show_each_metrics_blind_spot(cli, clip):
+    found = table_of(cli, *clip)
+    assert list(found) == ["biswe", "ms2r", "flowd", "ifd_mi"]
+    assert list(found["biswe"]) == ["flicker", "jitter", "lag", "freezing"]
+    assert (found["biswe"]["flicker"], found["biswe"]["freezing"]) == ("notices", "rewards")
+    assert found["ms2r"]["jitter"] == found["ifd_mi"]["lag"] == found["ifd_mi"]["freezing"] == "notices"
+
+
+def test_a_frozen_clip_has_a_perfect_biswe(cli, clip):
+    *_, frozen = table_of(cli, *clip, "-m", "biswe:flow=none", name="steps").values()
+    assert [float(value) for value in frozen.values()] == [0]
+
+
 def test_two_images_are_too_few(cli, camera):
     result = cli("audit", *camera[:2])
     assert result.exit_code == 2

@@ -42,7 +42,7 @@ def test_a_toolbox_is_named_from_its_published_values(public_data, source):
     smallest = results[min(results, key=lambda path: path.stat().st_size)]
     assert names_its_toolbox(
         [e for e in smallest if e.metric not in ("qp", "qcb", "fmi_pixel")]
-    )  # the slow ones
+    )  # These are slow.
 
 
 @pytest.mark.parametrize(("metric", "low", "high"), [("qabf", 0.3, 0.5), ("ncie", 0.8, 0.83)])
@@ -102,6 +102,51 @@ def test_mixed_conventions_and_mistaken_metrics_are_found_and_saved(cli, triple,
     assert scored[2]["signature"].endswith("formula=root_sum|profile=user-theirs|bug=formula|v1")
 
 
+def test_petrovics_qabf_is_found_and_saved_from_published_means(cli, public_data, tmp_path):
+    folder = public_data / "harvard"
+    published = rows((folder / "published.csv").read_text())
+    given = flags(*(f"{n}={np.mean([float(r[n]) for r in published]):.6f}" for n in ("Qabf", "MLI", "SF")))
+    images = ("--source", folder / "CT", "--source", folder / "MRI", folder / "ASFE")
+    result = cli("identify", *images, *given, "--save", tmp_path / "theirs.yaml", "-j", "1")
+    assert (result.exit_code, "qabf:formula=petrovic gives Qabf" in said(result)) == (0, True)
+    scored = rows(cli("compare", *images, "--profile", tmp_path / "theirs.yaml", "--format", "csv").stdout)
+    ours = [float(row["value"]) for row in scored if row["metric"] == "qabf"]
+    assert ours == pytest.approx([float(row["Qabf"]) for row in published], rel=1e-6)
+
+
+def test_a_single_change_is_tried_before_the_rare_mixtures(cli, triple):
+    errors = rows(cli("score", *triple("astronaut"), "-m", "labf,nabf", "--format", "csv").stdout)
+    value = 1 - sum(float(row["value"]) for row in errors)
+    result = cli("identify", *triple("astronaut"), *flags(f"Qabf={value:.6f}"))
+    assert "qabf:formula=petrovic gives this value" in said(result)
+    assert int(result.stdout.partition("Tried ")[2].split()[0]) < 20
+
+
+def test_an_unknown_name_is_reported_and_skipped(cli, triple):
+    result = cli("identify", *triple(), *flags("MLI=0.22", "Entropy=6.1258"))
+    assert (result.exit_code, "MLI is skipped" in result.stderr) == (0, True)
+    assert said(result).startswith("The profile standard gives this value.")
+
+
+def test_causes_that_the_matches_rule_out_are_not_suggested(cli, triple):
+    def causes(*matching):
+        return said(cli("identify", *triple(), *flags("psnr=63.52", *matching))).partition("causes:")[2]
+
+    assert all(word in causes() for word in ("other scenes", "JPEG", "cropped"))
+    assert "YCbCr" not in causes()  # These images are grey.
+    for found in (causes("en=6.12577"), causes(f"mi={outside('tang', 'brain', 'mi'):.6f}")):
+        assert "script" in found
+        assert not any(word in found for word in ("other scenes", "JPEG", "cropped"))
+    assert "sources were other files" in causes("en=6.12577")
+    assert "sources were other files" not in found
+
+
+def test_a_long_search_says_what_it_is_trying(cli, triple, monkeypatch):
+    monkeypatch.setattr("fusebench.cli.commands.identify._QUIET_SECONDS", -1)
+    stages = cli("identify", *triple(), *flags("psnr=63.52")).stderr
+    assert 0 <= stages.find("each toolbox") < stages.find("single changes") < stages.find("rare mixtures")
+
+
 def test_few_digits_get_a_warning(cli, triple):
     result = cli("identify", *triple(), *flags("qabf=0.41"))
     assert result.exit_code == 0
@@ -109,9 +154,14 @@ def test_few_digits_get_a_warning(cli, triple):
 
 
 def test_a_value_that_any_profile_gives_does_not_vouch_for_a_noisy_match(cli, triple):
-    result = cli("identify", *triple(), *flags("en=6.125766", "qc=0.6612"))
-    assert "off, within its 10%" in said(result)
+    noisy = 1.005 * outside("liu", "brain", "qc")
+    result = cli("identify", *triple(), *flags("en=6.125766", f"qc={noisy:.6f}"))
+    assert "off, within its 1%" in said(result)
     assert "warning: qc could match by chance" in result.stderr
+
+
+def test_a_miss_names_the_toolbox_whose_values_are_not_reproduced(cli, triple):
+    assert "mefb's own qc is not reproduced" in said(cli("identify", *triple(), *flags("qc=0.912345")))
 
 
 def test_no_match_shows_the_nearest_and_saves_nothing(cli, triple, tmp_path):

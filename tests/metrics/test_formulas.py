@@ -71,7 +71,9 @@ def test_every_formula_serves_a_toolbox():
         for profile in map(load_profile, TOOLBOXES)
         for name in profile.metrics
     }
-    assert set(CALLS) - used == {"qabf:formula=petrovic"}  # It is met in papers, but in none of the toolboxes.
+    assert set(CALLS) - used == {
+        "qabf:formula=petrovic"
+    }  # It is met in papers, but in none of the toolboxes.
 
 
 @pytest.mark.parametrize("call", CALLS)
@@ -125,7 +127,15 @@ def test_lius_qc_has_no_value_where_the_toolbox_gives_nan():
         ("en mef_ssim", "huili", ["In huili's own tables, mef_ssim is MS_SSIM."]),
         ("vif", "mefb", ["vif is the standard one: what mefb calls VIF is viff."]),
         ("ssim", "tang", ["Not checked against tang's own values: ssim."]),
-        ("qy", "mefb", ["mefb's own values hold rounding noise, and may differ: qy by 13%."]),
+        ("qc", "liu", ["liu's own values hold rounding noise, and may differ: qc by 1%."]),
+        (
+            "qy",
+            "mefb",
+            [
+                "mefb's own qy is not reproduced: it depends on rounding noise in flat windows, and differed "
+                "from ours by up to 13%."
+            ],
+        ),
         ("mef_ssim mef_ssim:profile=tang", "huili", []),
         ("mef_ssim", "standard", []),
     ],

@@ -45,6 +45,7 @@ def command(
     """
     from fusebench.analysis.audit import is_clip, with_distortions
     from fusebench.api.running import Execution, run_experiment
+    from fusebench.cli.batch import one_blas_thread
     from fusebench.cli.outcome import finish
     from fusebench.engine.diagnostics import Diagnostics
     from fusebench.experiment.from_flags import one_result
@@ -57,7 +58,7 @@ def command(
     if is_clip(experiment) and not (chosen.metrics or chosen.profile):
         experiment = one_result(images[:-1], images[-1], reference, replace(chosen, metrics=["video"]))
     experiment = with_distortions(experiment)
-    with console.progress_bar("Scoring") as progress:
+    with console.progress_bar("Scoring") as progress, one_blas_thread():
         record = run_experiment(experiment, Execution(progress=progress)).record
     if table is None and form in ROW_FORMATS:
         console.emit(ROW_FORMATS[form](record.rows))

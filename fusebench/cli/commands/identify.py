@@ -71,6 +71,7 @@ def command(
     from fusebench.analysis.identifying.reported import read_values
     from fusebench.api.identifying import Trials, identify
     from fusebench.api.running import Execution
+    from fusebench.cli.batch import one_blas_thread
     from fusebench.cli.outcome import finish
     from fusebench.experiment.from_flags import comparison, one_result
     from fusebench.experiment.options import Options
@@ -97,7 +98,8 @@ def command(
         experiment = one_result(images[:-1], images[-1], reference, chosen)
     progress = _Progress()
     trials = Trials(experiment, Execution(jobs=jobs, progress=progress.update))
-    found = identify(wanted, trials, progress.begin)
+    with one_blas_thread():
+        found = identify(wanted, trials, progress.begin)
     _tell(found, form)
     if save:
         _save(found, save)

@@ -4,7 +4,10 @@ names:
   {ce: Cross_entropy, en: Entropy, fmi_pixel: FMI, nmi: NMI, psnr: Psnr, ncie: Qncie, te: TE, ag: Avg_gradient,
    ei: Edge_intensity, qabf: Qabf, qp: Qp, sd: SD, sf: Spatial_frequency, qc: Qc, qw: Qw, qy: Qy,
    mef_ssim: MEF_SSIM, qcb: Qcb, qcv: Qcv, viff: VIF}
-tolerances: {qc: 0.1, qy: 0.13, qcb: 2e-4, viff: 1e-4}
+tolerances: {qcb: 2e-4, viff: 1e-4}
+not_reproduced:
+  qc: it depends on rounding noise in flat windows, and differed from ours by up to 9%
+  qy: it depends on rounding noise in flat windows, and differed from ours by up to 13%
 departures:
   - metrics: [ce, en, fmi_pixel, nmi, psnr, ncie, te, ag, ei, qabf, qp, sd, sf, qc, qw, qy, qcb, qcv, viff]
     set: {channels: mean}

@@ -30,6 +30,7 @@ class Profile:
     names: dict[str, str] = field(default_factory=dict)  # These are the toolbox's names for our metrics.
     tolerances: dict[str, float] = field(default_factory=dict)  # They are relative, and above `ROUNDING`.
     unchecked: tuple[str, ...] = ()  # No value of the toolbox was at hand for these metrics.
+    not_reproduced: dict[str, str] = field(default_factory=dict)  # It says why our values miss the toolbox's.
 
     def departures_of(self, metric: str) -> list[Departure]:
         return [departure for departure in self.departures if metric in departure.metrics]
@@ -37,6 +38,11 @@ class Profile:
     def settings_of(self, metric: str) -> dict[str, Value]:
         """A later departure outranks an earlier one."""
         return {key: value for each in self.departures_of(metric) for key, value in each.settings.items()}
+
+    def shortfall(self, metric: str) -> str | None:
+        """Say that the toolbox's values of this metric are not reproduced, if that is so."""
+        why = self.not_reproduced.get(metric)
+        return None if why is None else f"{self.name}'s own {metric} is not reproduced: {why}."
 
     def tolerance(self, metric: str) -> float:
         """Return the relative error by which the toolbox's value may differ from ours."""

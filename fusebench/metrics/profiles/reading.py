@@ -18,7 +18,7 @@ Item = TypeVar("Item")
 
 _BUG = Parameter("bug", default=False, kinds=(bool,))
 _TOLERANCE = Parameter("a tolerance", default=0.0, kinds=(float,), about=Param(min=0, max=1))
-_OPTIONAL = ("summary", "departures", "names", "tolerances", "unchecked")
+_OPTIONAL = ("summary", "departures", "names", "tolerances", "unchecked", "not_reproduced")
 
 
 class _Fault(Exception):
@@ -51,6 +51,7 @@ def _profile(tree: Any, name: str) -> Profile:
         names=_by_metric(fields, "names", metrics, str),
         tolerances=_by_metric(fields, "tolerances", metrics, lambda text: float(str(_TOLERANCE.parse(text)))),
         unchecked=unchecked,
+        not_reproduced=_by_metric(fields, "not_reproduced", metrics, str),
     )
     for metric in metrics:
         _check_formula(profile, metric)

@@ -15,6 +15,7 @@ def profile_text(profile: Profile) -> str:
         "names": profile.names,
         "tolerances": profile.tolerances,
         "unchecked": list(profile.unchecked),
+        "not_reproduced": profile.not_reproduced,
         "departures": [_departure(departure) for departure in profile.departures],
     }
     return yaml.safe_dump(
