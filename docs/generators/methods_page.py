@@ -27,6 +27,7 @@ method's paper leaves open. [baselines.md](baselines.md) has the measured agreem
 
 - Colour sources are fused channel by channel, unless a method's entry says that it takes whole colours.
 - If one source is grey and another colour, the lumas are fused and the colour sources' mean chroma is kept.
+- `onnx` runs your own [network](networks.md), and has its own rules for colour.
 - A result is clipped and rounded to the sources' bit depth before it is scored or saved.
 - A sweep over rules or their parameters decomposes each source once. Each result's time still includes
   that decomposition, so times do not depend on the order of work."""
@@ -48,7 +49,7 @@ Means, SDs, covariances and fits are over the whole image."""
 DEGRADATIONS_OPENING = """\
 ## Degradations
 
-They spoil any method's result, to see whether a metric notices: `dwt:degrade=speckle:variance=0.02`.
+They degrade any method's result, to see whether a metric notices: `dwt:degrade=speckle:variance=0.02`.
 The noise is seeded from the experiment's seed, the scene and the method."""
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.core.errors import InputError, counted, listed, quoted
+from fusebench.core.strips import strips
 from fusebench.networks.network import Tensor
 from fusebench.networks.settings import NetworkSettings
 
@@ -81,16 +82,20 @@ def to_image(output: Pixels, sources: Sequence[Pixels], settings: NetworkSetting
         source, image = sources[settings.colour_from - 1], luma(image)
         if source.ndim == 3:
             # This equals swapping Y in YCbCr.
-            image = np.add(source, (image - luma(source))[..., None], dtype=np.float32).clip(0, 255)
+            image = (image - luma(source)).repeat(3).reshape(source.shape)
+            image += source
+            image.clip(0, 255, out=image)
     if settings.rounding == "truncate":
-        image = np.floor(image)
+        np.floor(image, out=image)
     is_grey = settings.colour_from == "grey" or all(source.ndim == 2 for source in sources)
     return luma(image) if is_grey else image
 
 
 def luma(image: Pixels) -> Pixels:
     """Return the unrounded luma of a colour image, or a grey image itself."""
-    return image if image.ndim == 2 else image.astype(np.float32, copy=False) @ _LUMA
+    if image.ndim == 2:
+        return image
+    return np.concatenate([image[rows].astype(np.float32) @ _LUMA for rows in strips(*image.shape[:2])])
 
 
 def _offset_and_unit(scale: str, depth: int) -> tuple[Any, Any]:
