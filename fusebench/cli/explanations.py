@@ -63,7 +63,7 @@ def profiles(name: str) -> str:
     page.write_text(f"{profile.name}: {profile.summary}")
     if profile.metrics:
         with page.section("Metrics, and the toolbox's names for them" if profile.names else "Metrics"):
-            if profile.names or profile.tolerances or profile.unchecked:
+            if profile.names or profile.tolerances or profile.unchecked or profile.not_reproduced:
                 page.write_dl([(metric, _toolbox_name(profile, metric)) for metric in profile.metrics])
             else:
                 page.write_text(", ".join(profile.metrics))
@@ -108,6 +108,8 @@ def _page(
 def _toolbox_name(profile: Profile, metric: str) -> str:
     """Give the toolbox's name for a metric, and say how far its values may be from ours."""
     called = profile.names.get(metric, metric)
+    if why := profile.not_reproduced.get(metric):
+        return f"{called}  [not reproduced: {why}]"
     if metric in profile.unchecked:
         return f"{called}  [unchecked: no value of the toolbox was at hand]"
     if metric in profile.tolerances:
