@@ -21,7 +21,8 @@ Size = tuple[int, int]  # The height comes first.
 
 def with_efficiency(record: Record, experiment: Experiment, size: Size | None, *, resumed: bool) -> Record:
     """Give the facts to each method that was run here. MACs are counted at `size`, or the commonest one."""
-    entries = {entry.variant.label: entry.method for entry in experiment.methods if not entry.method.files}
+    fusing = (entry for entry in experiment.methods if not (entry.method.files or entry.variant.is_unfused))
+    entries = {entry.variant.label: entry.method for entry in fusing}
     if not entries:
         return record
     sizes = Counter(_scene_sizes(experiment))
