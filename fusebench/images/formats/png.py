@@ -30,14 +30,14 @@ def read_header(file: BinaryIO, array: str | None = None) -> Header:
     bands, metadata = _BANDS_BY_COLOUR_TYPE[colour_type], _metadata(chunks)
 
     def decode(_: int) -> Raster:
-        from imagecodecs import png_decode
+        from fusebench.kernels.grey_png import decode_png
 
         file.seek(0)
         data = file.read()
         if profile.stop:  # The profile is not applied, and libpng would log a warning on many common ones.
             data = data[: profile.start] + data[profile.stop :]
         # Viewers do without the end mark, and some versions of imagecodecs do not. Missing pixels still fail.
-        return Raster(png_decode(data if data.endswith(_END) else data + _END))
+        return Raster(decode_png(data if data.endswith(_END) else data + _END))
 
     header = Header((height, width), decode, 1, metadata.orientation, bands, metadata=metadata)
     frames = int.from_bytes(chunks.get(b"acTL", b"\1")[:4])
