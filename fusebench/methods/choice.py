@@ -99,6 +99,8 @@ def choose(
 
     A degradation is flat: {"degrade": "speckle", "variance": 0.02}.
     """
+    if isinstance(name, str) and name.lower().endswith(".onnx"):
+        raise InputError(f"to run this file, give the method as {quoted('onnx:model=' + name)}")
     choice = _parsed(name if isinstance(name, Method) else METHODS[name], dict(settings or {}))
     if not choice.method.is_network:
         return choice

@@ -77,7 +77,14 @@ def test_the_csv_has_the_test_networks_counts(cli, study, free_data):
 def test_the_table_states_its_conditions(cli, study):
     model = write(study / "n.onnx", "f = Conv(a, k)", k=(1, 1, 1, 1))
     text = efficiency(cli, "--method", f"Ours=onnx:model={model}:pad=32:threads=2")
-    for part in ("Ours 1 4,096", "at 48×40, padded to 64×64", "FLOPs", "median", "2 threads for Ours"):
+    for part in (
+        "Parameters MACs Time (s)",
+        "Ours 1 4,096",
+        "at 48×40, padded to 64×64",
+        "FLOPs",
+        "median",
+        "2 threads for Ours",
+    ):
         assert part in text
 
 

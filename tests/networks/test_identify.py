@@ -1,6 +1,7 @@
 """`identify --network`, on PyTorch's pictures and on ones that are made here with NumPy."""
 
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -35,6 +36,13 @@ def test_the_settings_of_pytorchs_pictures_are_found(identify, model, result, se
     assert found.stdout.startswith("These settings reproduce the result")
 
 
+def test_the_guide_shows_the_real_output(identify):
+    guide = (Path(__file__).parents[2] / "docs/guides/network.md").read_text("utf-8")
+    shown = guide.partition("stacked.onnx ir.png vi.png stacked_grey.png\n")[2].partition("…")[0]
+    assert shown
+    assert identify("stacked.onnx", "stacked_grey.png").stdout.startswith(shown)
+
+
 def test_a_jpeg_result_is_compared_as_jpeg(identify, tmp_path):
     Image.fromarray(load("two_inputs_colour.png")).save(tmp_path / "f.jpg", quality=60)
     assert method_in(identify("two_inputs.onnx", tmp_path / "f.jpg")).endswith(".onnx:colour_from=2")
@@ -55,7 +63,7 @@ def test_a_second_colour_output_is_found_and_the_printed_method_runs(identify, t
     save(tmp_path / "f.png", expected.astype(np.uint8))
     found = identify(model, tmp_path / "f.png")
     assert method_in(found).endswith("channels=rgb:output_name=f:rounding=truncate")
-    assert "does not decide order" in found.stdout or ", order" in found.stdout
+    assert "order" in found.stdout.partition("does not decide")[2].splitlines()[0]
     np.testing.assert_allclose(fusebench.fuse(["ir.png", "vi.png"], method_in(found)), expected, atol=1)
 
 

@@ -100,6 +100,7 @@ def test_python_objects_that_do_not_fit():
         with pytest.raises(InputError, match="a model that you have made and loaded"):
             fusebench.network(wrong)
     for method, message in [
+        ("net.onnx", "as 'onnx:model=net.onnx'"),
         (np.maximum, "must first go through fusebench.network"),
         (fusebench.network(lambda a, b, c: a), "cannot be called with 2 inputs"),
         (fusebench.network(lambda a, b: a.cuda()), "AttributeError.*given NumPy arrays"),

@@ -12,8 +12,9 @@ import pytest
 import fusebench
 from fusebench.methods.choice import choose
 from fusebench.networks import fusing
+from tests.engine.test_cluster import cluster  # noqa: F401
 from tests.networks.models import blend
-from tests.study import SCENES, experiment, load, picture, values
+from tests.study import SCENES, experiment, load, picture, process, values
 
 COMPARE = ("compare", "--source", "ir", "--source", "vi", "-m", "sd", "--format", "csv")
 
@@ -81,6 +82,15 @@ def test_workers_give_the_same_values(cli, study):
     alone = cli(*COMPARE, *flags, "-j", "1").stdout
     assert len(values(alone)) == 3
     assert cli(*COMPARE, *flags, "-j", "2").stdout == alone
+
+
+def test_a_cluster_runs_files_and_functions(cluster, study):  # noqa: F811
+    blend(study / "n.onnx", 0.75, external=True)
+    (study / "ours.py").write_text("import fusebench\nfusebench.network(lambda a, b: a, 'first')")
+    name = experiment("[{name: onnx, label: file, model: n.onnx}, first]", "[sd]")
+    result = process("run", name, "--plugin", "ours.py", "--scheduler", cluster[0], "--format", "csv")
+    found = values(result.stdout)
+    assert (found["1", "file", "sd"], found["1", "first", "sd"]) == (expected_sd(0.75), expected_sd(1))
 
 
 def test_an_embedded_network_needs_no_file_and_a_changed_file_is_refused(tmp_path):

@@ -6,11 +6,21 @@ from statistics import median
 from typing import Any
 
 from fusebench.core.errors import listed
+from fusebench.report.symbols import Piece
 from fusebench.report.tables.digits import digits_for
 from fusebench.report.tables.table import MISSING, Cell, Heading, Table
 from fusebench.scores.record import Record, Variant
 
 Facts = dict[str, Any]
+
+_TITLES = {"parameters": "Parameters", "macs": "MACs", "seconds": "Time (s)"}
+
+
+class Column(Heading):
+    """People see a column's title, and CSV and JSON have its label."""
+
+    def pieces(self, text: str) -> list[Piece]:
+        return [Piece(_TITLES.get(text, text))]
 
 
 class Count(Cell):
@@ -48,7 +58,7 @@ def efficiency_table(record: Record) -> Table:
         row_axis="method",
         column_axis="",
         rows=[Heading(method.label) for method in methods],
-        columns=[Heading("parameters"), Heading("macs"), Heading("seconds")],
+        columns=[Column(label) for label in _TITLES],
         cells=cells,
         notes=[*_count_notes(methods), *_time_notes(methods, record)],
     )
@@ -84,7 +94,9 @@ def _time_notes(methods: Sequence[Variant], record: Record) -> Iterator[str]:
     size = f" of {_shown(facts['scene_size'])}" if facts.get("scene_size") else ""
     size = f" (they have {facts['size_count']} sizes)" if facts.get("size_count", 0) > 1 else size
     processor = "the cluster's workers" if record.workers else facts.get("processor", "an unknown processor")
-    yield f"Seconds are the median for one image{size}, after a warm-up, on {processor}."
+    yield f"Time is the median for one image{size}, after a warm-up, on {processor}."
+    if len({frozenset(by_method) for by_method in record.seconds.values() if by_method}) > 1:
+        yield "The methods were not all timed on the same scenes."
     networks = [f"{on} for {labels}" for on, labels in _by(lambda facts: facts.get("on"), methods)]
     if networks:
         yield f"A network's time is that of its call alone, with {'; '.join(networks)}."
