@@ -49,6 +49,16 @@ class PublicSet:
     fused: str
     tolerance: float
     looser: dict[str, float] = field(default_factory=dict)
+    columns: dict[str, str] = field(default_factory=dict)  # A file with a column for each metric needs these.
+
+    def rows(self, root: Path) -> list[dict[str, str]]:
+        rows = _rows(root / self.values)
+        wide = [
+            {"scene": row["ImageName"], "method": "", "metric": metric, "value": row[column]}
+            for row in rows
+            for column, metric in self.columns.items()
+        ]
+        return wide or rows
 
     def expected(self, data: Path) -> list[Expected]:
         root = data / self.folder
@@ -63,7 +73,7 @@ class PublicSet:
                 root / self.fused.format(**row),
                 method=row["method"],
             )
-            for row in _rows(root / self.values)
+            for row in self.rows(root)
             if row.get("profile", self.profile) == self.profile
         ]
 
@@ -151,6 +161,19 @@ PUBLIC_SETS = (
         fused="results/{method}/{scene}.png",
         tolerance=1e-6,
         looser=ZOO_LOOSER,
+    ),
+    PublicSet(
+        "harvard",
+        title="The Harvard pairs",
+        about="One method on 5 CT and MR pairs, with values that were published from Tang's MATLAB scripts.",
+        profile="tang",
+        origin="published with Medical-Image-Fusion 9181ce0",
+        values="published.csv",
+        sources=("CT/{scene}", "MRI/{scene}"),
+        fused="ASFE/{scene}",
+        tolerance=1e-6,
+        columns={"FMI": "fmi_pixel", "MS_SSIM": "mef_ssim"}
+        | {name: name.lower() for name in ("EN", "MI", "SCD", "SF", "SSIM", "VIF", "SD", "AG", "PSNR")},
     ),
 )
 

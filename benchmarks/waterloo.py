@@ -58,7 +58,10 @@ def page_table() -> str:
 def left_out_scores(data: Path) -> dict[str, list[float]]:
     """Score each scene's results by the fitted metric, with exponents that were fitted to the other scenes."""
     scenes = mef_quality.waterloo(data)
-    terms, opinions = ([each.terms() for each in scenes.values()], [each.opinions for each in scenes.values()])
+    terms, opinions = (
+        [each.terms() for each in scenes.values()],
+        [each.opinions for each in scenes.values()],
+    )
     return dict(zip(scenes, mef_quality.left_out(np.array(terms), np.array(opinions)).tolist(), strict=True))
 
 

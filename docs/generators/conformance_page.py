@@ -10,7 +10,16 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from benchmarks import pansharpening
-from benchmarks.conformance import NOT_REPRODUCED, PUBLIC_SETS, Compared, bundled_cases, grouped, measure, misses, reproducible
+from benchmarks.conformance import (
+    NOT_REPRODUCED,
+    PUBLIC_SETS,
+    Compared,
+    bundled_cases,
+    grouped,
+    measure,
+    misses,
+    reproducible,
+)
 from docs.generators.markdown_parts import table
 from fusebench.metrics.registry import METRICS
 
@@ -59,8 +68,8 @@ def page(public: dict[str, list[Compared]], bundled: Sequence[Compared]) -> str:
 
 
 def _headline(compared: Sequence[Compared]) -> str:
-    own = [row for row in compared if "second implementation" in row[0].origin]
-    theirs = [row for row in compared if "second implementation" not in row[0].origin]
+    own = [row for row in compared if "second" in row[0].origin]
+    theirs = [row for row in compared if "second" not in row[0].origin]
     return (
         f"Of {len(theirs):,} values from other people's code, {len(theirs) - len(misses(theirs)):,} are within "
         f"tolerance and {len(misses(theirs))} are not.\nAnother {len(own)} values come from a second, "

@@ -5,7 +5,15 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.conformance import PUBLIC_SETS, bundled_cases, grouped, measure, misses, one_result_a_method, reproducible
+from benchmarks.conformance import (
+    PUBLIC_SETS,
+    bundled_cases,
+    grouped,
+    measure,
+    misses,
+    one_result_a_method,
+    reproducible,
+)
 from docs.generators import conformance_page as conformance
 from fusebench.metrics.profiles import TOOLBOXES, load_profile
 
@@ -22,7 +30,7 @@ def test_no_bundled_value_is_skipped():
 
 
 @pytest.mark.parametrize(
-    ("source", "count"), list(zip(PUBLIC_SETS, (2860, 800, 540, 1260, 63, 21), strict=True))
+    ("source", "count"), list(zip(PUBLIC_SETS, (2860, 800, 540, 1260, 63, 21, 55), strict=True))
 )
 def test_published_values(public_data, source, count):
     everything = source.expected(public_data)
@@ -35,7 +43,9 @@ def test_published_values(public_data, source, count):
     assert misses(reproducible(measure(part))) == []
 
 
-@pytest.mark.parametrize("pair", [("mefb", "qcb"), ("mefb", "viff"), ("huili", "fmi_pixel"), ("ivif_zoo", "ssim")])
+@pytest.mark.parametrize(
+    "pair", [("mefb", "qcb"), ("mefb", "viff"), ("huili", "fmi_pixel"), ("ivif_zoo", "ssim")]
+)
 def test_the_near_misses_mostly_agree_to_three_digits(public_data, pair):
     """These are not counted as reproduced. The test only guards them against a wrong formula."""
     everything = [*bundled_cases(), *(e for source in PUBLIC_SETS for e in source.expected(public_data))]
@@ -70,4 +80,4 @@ def test_the_command_names_the_data_that_it_lacks(tmp_path, monkeypatch, capsys)
     (tmp_path / "mfif").mkdir()
     monkeypatch.setenv("FUSEBENCH_TEST_DATA", str(tmp_path))
     assert conformance.main() == 2
-    assert "holds vifb, tno, mefb, huili, pan." in capsys.readouterr().err
+    assert "holds vifb, tno, mefb, huili, harvard, pan." in capsys.readouterr().err

@@ -4,7 +4,7 @@ names:
   {en: EN, mi: MI, psnr: PSNR, mse: MSE, sf: SF, sd: SD, vif: VIF, ag: AG, cc: CC, scd: SCD, qabf: Qabf, nabf: Nabf,
    ssim: SSIM, mef_ssim: MS_SSIM, fmi_pixel: FMI_pixel, fmi_dct: FMI_dct, fmi_wavelet: FMI_w}
 tolerances: {fmi_pixel: 1e-4}
-unchecked: [ssim, fmi_pixel, fmi_wavelet]
+unchecked: [fmi_wavelet]
 departures:
   - metrics: [mse]
     set: {scale: 1}
