@@ -56,7 +56,7 @@ def page_table() -> str:
 
 
 def left_out_scores(data: Path) -> dict[str, list[float]]:
-    """Score each scene's results by the fitted metric, with exponents that were fitted to the other scenes."""
+    """Score each scene's results by the fitted metric, with exponents from the other scenes."""
     scenes = mef_quality.waterloo(data)
     terms, opinions = (
         [each.terms() for each in scenes.values()],

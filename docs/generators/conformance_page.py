@@ -37,8 +37,8 @@ This page shows how closely fusebench gives the numbers of other implementations
 """
 
 BUNDLED = """\
-These are five small triples that ship with the tests, scored by the code named in the last column. The "second
-implementation" is model-written, from the same definitions as fusebench: it can catch a slip in the code,
+These are five small triples that ship with the tests, scored by the code in the last column. The
+"second implementation" is model-written, from the same definitions as fusebench: it can catch a slip in the code,
 but not a misreading of a paper.
 
 Rounding decides `qabf` in `huili` and `qc` in `liu`. We add in Octave's order, and so meet these values.
@@ -71,8 +71,8 @@ def _headline(compared: Sequence[Compared]) -> str:
     own = [row for row in compared if "second" in row[0].origin]
     theirs = [row for row in compared if "second" not in row[0].origin]
     return (
-        f"Of {len(theirs):,} values from other people's code, {len(theirs) - len(misses(theirs)):,} are within "
-        f"tolerance and {len(misses(theirs))} are not.\nAnother {len(own)} values come from a second, "
+        f"Of {len(theirs):,} values from other people's code, {len(theirs) - len(misses(theirs)):,} are "
+        f"within tolerance and {len(misses(theirs))} are not.\nAnother {len(own)} values come from a second, "
         f"model-written implementation and from no toolbox; {len(own) - len(misses(own))} of them agree.\n"
     )
 

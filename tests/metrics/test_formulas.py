@@ -126,7 +126,7 @@ def test_lius_qc_has_no_value_where_the_toolbox_gives_nan():
     [
         ("en mef_ssim", "huili", ["In huili's own tables, mef_ssim is MS_SSIM."]),
         ("vif", "mefb", ["vif is the standard one: what mefb calls VIF is viff."]),
-        ("ssim", "tang", ["Not checked against tang's own values: ssim."]),
+        ("fmi_wavelet", "tang", ["Not checked against tang's own values: fmi_wavelet."]),
         ("qc", "liu", ["liu's own values hold rounding noise, and may differ: qc by 1%."]),
         (
             "qy",
