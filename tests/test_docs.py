@@ -37,12 +37,13 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target)
 
 
-def test_the_readme_leads_to_every_page():
-    assert [page for page in PAGES if page != "README.md" and f"({page}" not in text_of("README.md")] == []
+def test_the_manual_lists_every_page():
+    listed = {(ROOT / "docs" / file).resolve() for file in re.findall(r"\]\((.*?)\)", text_of("docs/index.md"))}
+    assert [page for page in PAGES if ROOT / page not in {*listed, ROOT / "docs/index.md"}] == []
 
 
-def commands():
-    for page in PAGES:
+def commands(pages=PAGES):
+    for page in pages:
         for block in blocks(page, "(?:sh|console)"):
             yield from re.findall(r"^(?:\$ )?fusebench (.*)", block.replace("\\\n", " "), re.MULTILINE)
 
@@ -57,7 +58,7 @@ def test_commands_use_options_that_exist(line):
 
 @pytest.mark.parametrize(
     "code",
-    [*blocks("docs/python.md", "python"), *blocks("docs/architecture.md", "python")],
+    [code for page in ("python", "video", "architecture") for code in blocks(f"docs/{page}.md", "python")],
     ids=lambda _: "block",
 )
 def test_python_examples_run(code, tmp_path):
@@ -72,7 +73,7 @@ def test_the_example_experiment_runs(cli, tmp_path):
     assert cli("run", tmp_path / "e.yaml").exit_code == 0
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "README.zh-CN.md", "docs/tutorial.md", "docs/tutorial.zh-CN.md"])
 def test_the_output_shown_is_real(cli, page, tmp_path, monkeypatch):
     """A snapshot of our own output: it keeps the page true, and proves no value right."""
     monkeypatch.chdir(tmp_path)

@@ -31,7 +31,7 @@ class ImageOptions(TypedDict, total=False):
     bands: Any
     nodata: float | None
     orientation: Literal["exif", "stored"] | None
-    align: Literal["crop", "center", "resize"] | None
+    align: Literal["auto", "world", "crop", "center", "resize"] | None
     region: Literal["valid"] | Sequence[int] | None
     sensor: str | Sequence[float] | None
     protocol: Literal["full", "reduced"] | None
@@ -62,6 +62,7 @@ def fuse(
         The seed of a random method.
     **keywords
         The method's parameters, and the command line's options for reading images, such as `data_range`.
+        `colour_from=2` gives a grey result the colour of the second source.
 
     Returns
     -------
@@ -79,7 +80,8 @@ def fuse(
     options_given = keywords.keys() & ImageOptions.__annotations__.keys() - own.keys()
     given = {name: keywords.pop(name) for name in options_given}
     sources, options = _with_stack(sources, stack, Options(**given))
-    fusion = Fusion(sources, method, keywords, options, seed)
+    colour_from = None if "colour_from" in own else keywords.pop("colour_from", None)
+    fusion = Fusion(sources, method, keywords, options, seed, colour_from)
     fused: NDArray[Any] = np.stack(list(fusion.frames())) if fusion.is_group else next(fusion.frames())
     _report(fusion.notes.notes, fusion.notes.doubts, strict=options.strict)
     are_floats = len(sources) and all("float" in str(getattr(source, "dtype", "")) for source in sources)
@@ -170,6 +172,7 @@ def run(
     scheduler: str | None = None,
     allow_commands: bool = False,
     scenes: str | Sequence[str] | None = None,
+    datasets: str | Sequence[str] | None = None,
     pictures: Literal["copy", "reference"] | None = None,
     **image_options: Unpack[ImageOptions],
 ) -> Results:
@@ -192,6 +195,8 @@ def run(
         Whether the experiment may run the programs that it names.
     scenes : str or sequence of str, optional
         The scenes to run, as with `--scenes`.
+    datasets : str or sequence of str, optional
+        The data sets to run, as with `--datasets`.
     pictures : {"copy", "reference"}, optional
         Whether `out` gets copies of your images, or only their paths and hashes.
     **image_options
@@ -215,6 +220,7 @@ def run(
     options = replace(
         _options(image_options),
         scenes=fspath(scenes) if isinstance(scenes, PathLike) else scenes,
+        datasets=datasets,
         pictures=pictures,
     )
     spec = read_experiment(fspath(experiment), options, data_dir=base, allow_commands=allow_commands)
