@@ -88,6 +88,7 @@ NOT_REPRODUCED = {
     ("mefb", "qcb"): "We have not found the cause.",
     ("mefb", "viff"): "We have not found the cause.",
     ("huili", "fmi_pixel"): "We have not found the cause.",
+    ("tang", "mi"): "One of the Harvard pairs differs. We have not found the cause.",
     ("ivif_zoo", "ssim"): "Its constants are far too small for its scale, so float32 noise shows.",
 }
 
