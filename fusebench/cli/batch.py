@@ -1,6 +1,5 @@
 """Runs the experiment of `run` or `compare`, and prints its tables."""
 
-import math
 import shlex
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -137,12 +136,17 @@ def one_blas_thread() -> AbstractContextManager[object]:
 def _dry_run(experiment: Experiment) -> None:
     """Say what would be done, and what the files' headers already show would fail."""
     check(experiment)
-    parts = {
+    parts = {"data set": list(experiment.datasets)} if experiment.datasets else {}
+    parts |= {
         "scene": [scene.name for scene in experiment.scenes],
         "method": [variant.label for variant in experiment.method_variants],
         "metric": [variant.label for variant in experiment.metric_variants],
     }
-    lines = [f"{experiment.name}: {counted(math.prod(map(len, parts.values())), 'value')} to compute"]
+    count = sum(
+        len(part.methods) * (len(part.scenes) * len(part.scene_metrics) + len(part.pooled_metrics))
+        for part in experiment.parts
+    )
+    lines = [f"{experiment.name}: {counted(count, 'value')} to compute"]
     for noun, names in (parts | {"table": tables_of(experiment)}).items():
         lines.append(f"  {counted(len(names), noun)}: {listed(names, most=50)}")
     console.emit_lines(lines)

@@ -83,6 +83,8 @@ class SceneFinder:
         self._sources = {item.source for item in inputs if isinstance(item.source, Path)}
         scenes, causes, blank = [], [], 0
         for whole in found:
+            if whole.images and whole.images[0] in self._stacked:
+                whole = replace(whole, is_stack=True)
             try:
                 frames = self._frames(whole)
                 are_slices = not keep_blank and frames[0].is_volume
@@ -162,8 +164,7 @@ class SceneFinder:
 
     def note_stack_sizes(self, scenes: Sequence[Scene]) -> None:
         """Say how many sources the stacks have, since a stray file among them changes every value."""
-        counts = [len(scene.images) for scene in scenes if scene.images and scene.images[0] in self._stacked]
-        if counts:
+        if counts := [len(scene.images) for scene in scenes if scene.is_stack]:
             span = f"{min(counts)} to {max(counts)}" if min(counts) < max(counts) else str(counts[0])
             text = (
                 "the stack has {sources} sources"
@@ -208,7 +209,9 @@ class SceneFinder:
             return None
         stacks = [whole.images[start : start + depth] for start in range(0, len(whole.images), depth)]
         frames = {
-            str(n + 1): Scene(f"{whole.name}/{n + 1}", images, group=whole.name, position=n)
+            str(n + 1): replace(
+                whole, name=f"{whole.name}/{n + 1}", images=images, group=whole.name, position=n
+            )
             for n, images in enumerate(stacks)
         }
         if whole.reference:

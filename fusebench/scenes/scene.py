@@ -20,6 +20,7 @@ class Scene:
     dataset: str | None = None  # The scene's name and its group's then begin with this one and a slash.
     position: int | None = None  # A frame has this place in its whole clip, from 0.
     is_volume: bool = False  # The group's frames are slices, and not moments in time.
+    is_stack: bool = False  # The sources were given as a stack, and so come from one camera.
 
     @property
     def own_name(self) -> str:

@@ -53,6 +53,7 @@ def test_each_set_has_the_rows_of_a_run_on_it_alone(cli):
 def test_a_method_that_lacks_the_first_set_keeps_its_place(cli):
     result = cli("compare", *SOURCES, "results/{method}/{dataset}", "runs/v2/{dataset}", "--dry-run")
     assert "3 methods: Max, Mean, v2\n" in result.stdout
+    assert f"{(2 * 2 + 4 * 3) * 10} values" in result.stdout  # There are ten default metrics.
 
 
 @pytest.mark.parametrize(
