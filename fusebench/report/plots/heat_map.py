@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from fusebench.analysis.ranks import mean_ranks, ranks
+from fusebench.analysis.ranks import ranks
 from fusebench.report.drawing.settings import INK
 from fusebench.report.drawing.text_layout import heading_line, line_width
 from fusebench.report.plots.frame import label_of, new_figure
+from fusebench.report.tables.of_run import SCORES
+from fusebench.report.tables.pivot import pivot_by_metric
 from fusebench.report.tables.table import MISSING, Heading, applying
 from fusebench.scores.pooling import AllSeries
 from fusebench.scores.record import Record
@@ -36,7 +38,10 @@ def heat_map(
     record: Record, by_metric: Ranks, title: str, footnotes: Sequence[str] = (), room: float | None = None
 ) -> Figure:
     count = len(set().union(*by_metric.values()))
-    overall = mean_ranks(each for each in by_metric.values() if len(each) == count)
+    # The table decides which metrics count for the mean rank, so the two cannot disagree.
+    (table,) = pivot_by_metric(record, SCORES)
+    last = {row.label: cells[-1].value for row, cells in zip(table.rows, table.cells, strict=True)}
+    overall = {name: rank for name, rank in last.items() if isinstance(rank, float)}
     methods = sorted((each.label for each in record.methods), key=lambda name: overall.get(name, math.inf))
     pooled = any(metric.pooled for metric in record.metrics)
     basis = " over all scenes" if pooled else " of the means" if len(record.scenes) > 1 else ""
@@ -44,6 +49,9 @@ def heat_map(
         f"Ranks{basis}: 1, the darkest, is the best. Ties share a rank.": True,
         f"{MISSING} is not ranked, for lack of values.": any(
             len(r) < len(methods) for r in by_metric.values()
+        ),
+        "As in the table of scores, the mean rank leaves out single classes.": any(
+            metric.pooled and "class" in metric.settings for metric in record.metrics
         ),
         f"The best {_MAX_SIDE} of {len(methods):,} methods.": len(methods) > _MAX_SIDE,
         f"The first {_MAX_SIDE} of {len(by_metric):,} metrics.": len(by_metric) > _MAX_SIDE,

@@ -191,7 +191,7 @@ def _footnotes(
     scenes, groups = record.scenes, record.groups
     nested = mean_note(scenes, groups) if averaged and is_nested(scenes, groups) else ""
     unfinished = "" if record.finished else "The run is unfinished."
-    return [*filter(None, [nested, conditions(signatures, set(said)), unfinished])]
+    return [*filter(None, [nested, conditions(signatures, set(said)), *record.remarks, unfinished])]
 
 
 def _signatures(series: Iterable[Series]) -> list[str]:
