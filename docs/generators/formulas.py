@@ -57,8 +57,11 @@ FORMULAS = {
     "ref_mi": "H(R)+H(F)-H(R,F)",
     "ref_ssim": _MEAN + _SSIM.replace("X", "R"),
     "mspsnr": _MEAN + r"\frac{\zeta\,\Delta_{\max}}{\Delta+\zeta\,\Delta_{\max}}",
-    "biswe": r"\sum_{k=t\pm1}" + _MEAN + r"\left|F_t-\mathrm{warp}\left(F_k,\,\mathrm{flow}(F_t,F_k)\right)\right|",
-    "ms2r": _MEAN + r"\left|a(F)-a(S)\right|,\qquad a(X)=\mathrm{flow}(X_t,X_{t+1})-\mathrm{flow}(X_{t-1},X_t)",
+    "biswe": r"\sum_{k=t\pm1}"
+    + _MEAN
+    + r"\left|F_t-\mathrm{warp}\left(F_k,\,\mathrm{flow}(F_t,F_k)\right)\right|",
+    "ms2r": _MEAN
+    + r"\left|a(F)-a(S)\right|,\qquad a(X)=\mathrm{flow}(X_t,X_{t+1})-\mathrm{flow}(X_{t-1},X_t)",
     "flowd": _MEAN + r"\left|F_t-\mathrm{warp}\left(F_{t-1},\,\mathrm{flow}(V_t,V_{t-1})\right)\right|",
     "ifd_mi": r"\frac{2\left(H(s)+H(f)-H(s,f)\right)}{H(s)+H(f)}",
     "map50": r"\mathrm{mean}_c\,\int_0^1 \mathrm{precision}_c(r)\,dr",

@@ -95,13 +95,13 @@ class Annotation:
                 f'<rect x="{x:.1f}" y="{y:.1f}" width="{box.width * width:.1f}" '
                 f'height="{box.height * height:.1f}" '
                 f'fill="none" stroke="{box.colour}" stroke-width="{unit:.2f}"/>'
-                f'<text x="{x:.1f}" y="{max(y - 1.5 * unit, 7 * unit):.1f}" fill="{box.colour}">'
+                f'<text x="{x:.1f}" y="{max(y - 1.5 * unit, 10 * unit):.1f}" fill="{box.colour}">'
                 f"{box.confidence}</text>"
             )
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-            f'viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="{8 * unit:.1f}" '
-            f'stroke="black" stroke-width="{1.4 * unit:.2f}" paint-order="stroke">{"".join(parts)}</svg>'
+            f'viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="{11 * unit:.1f}" '
+            f'stroke="black" stroke-width="{2 * unit:.2f}" paint-order="stroke">{"".join(parts)}</svg>'
         ).encode(), ".svg"
 
     def _read(self) -> Boxes | Mask:

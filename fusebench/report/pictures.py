@@ -83,7 +83,7 @@ AS_SAVED = PictureOptions()
 
 def find_pictures(record: Record, folders: Folders, options: PictureOptions = AS_SAVED) -> Gallery:
     """Return for each scene its sources, any reference, any labels, and a result for each method."""
-    finder, methods = _Finder(record, RunFiles(folders), options), pictured_methods(record, options)
+    finder = _Finder(record, RunFiles(folders), options)
     # Only what has rows counts, as the rest of an unfinished run may hold an earlier run's pictures.
     reached: dict[str, dict[str, bool]] = {scene: {} for scene in record.scenes}  # whether each method failed
     for row in record.rows:
@@ -97,24 +97,13 @@ def find_pictures(record: Record, folders: Folders, options: PictureOptions = AS
     }
     sets = record.dataset_names or [""]
     names = {each: names_of_sources(record, each, options.source_names) for each in sets}
-    own = {each: [m for m in methods if not each or (each, m.label) in in_sets] for each in sets}
+    own = {each: [m for m in record.methods if not each or (each, m.label) in in_sets] for each in sets}
     return {
         scene: finder.scene(
             scene, names[record.datasets.get(scene, "")], own[record.datasets.get(scene, "")], failed
         )
         for scene, failed in reached.items()
     }
-
-
-def source_number(method: Variant) -> int | None:
-    """Return the source, counted from 1, if a method is merely that source as a detector sees it."""
-    return int(method.parameters["number"]) if method.name == "source" else None
-
-
-def pictured_methods(record: Record, options: PictureOptions) -> list[Variant]:
-    """Leave out the rows that are only predictions, and the sources' rows unless predictions are drawn."""
-    without = {"predictions"} if options.annotations else {"predictions", "source"}
-    return [method for method in record.methods if method.name not in without]
 
 
 @dataclass(frozen=True)
@@ -129,17 +118,19 @@ class _Finder:
         saved = self.record.pictures.get(scene, Pictures())
         classes = self.record.classes.get(self.record.datasets.get(scene, ""), [])
         captions = source_captions(names, len(saved.sources))
-        sources = [self._picture(*each) for each in zip(captions, saved.sources, strict=True)]
-        pictures = list(sources) if failed else []
-        if pictures and saved.reference:
+        sources = [self._picture(*each) for each in zip(captions, saved.sources, strict=True) if failed]
+        pictures = list(sources)
+        if saved.reference and failed:
             pictures.append(replace(self._picture("Reference", saved.reference), role="reference"))
         if pictures and saved.labels and self.options.annotations:
             labels = replace(pictures[-1], caption="Labels", role="labels")
             pictures.append(self._annotated(labels, saved.labels, classes))
         for method in methods:
-            label, number = method.label, source_number(method)
-            if label in failed and number and number <= len(sources):
-                result = replace(sources[number - 1], caption=label, role="result")
+            label, predictions = method.label, saved.predictions.get(method.label)
+            if method.name == "source" and int(method.parameters["number"]) <= len(sources):
+                # A source that was scored as a row gets its predictions too.
+                index = int(method.parameters["number"]) - 1
+                pictures[index] = self._annotated(sources[index], predictions, classes)
             elif label in failed and label in saved.fused:
                 result = replace(
                     self._picture(label, saved.fused[label]),
@@ -147,12 +138,10 @@ class _Finder:
                     map=self._picture(label, saved.maps[label]) if label in saved.maps else None,
                     colour_source=self._colour_source(sources),
                 )
-            else:
+                pictures.append(self._annotated(result, predictions, classes))
+            elif not method.is_unfused:
                 fault = "not computed" if label not in failed else "failed" if failed[label] else "not saved"
-                result = Picture(caption=label, role="result", fault=fault)
-            if self.options.annotations and saved.labels:
-                result = self._annotated(result, saved.predictions.get(label), classes)
-            pictures.append(result)
+                pictures.append(Picture(caption=label, role="result", fault=fault))
         return pictures
 
     def _picture(self, caption: str, path: str) -> Picture:
@@ -162,16 +151,16 @@ class _Finder:
         return Picture(caption=caption, path=path, origin=file, saved_size=size, fault=fault)
 
     def _annotated(self, picture: Picture, path: str | None, classes: list[str]) -> Picture:
-        if picture.fault or not path:
+        if picture.fault or not (path and self.options.annotations):
             return picture
         file, fault = self.files.find(path)
         if fault:  # A picture without its boxes would look like one in which nothing was found.
             return replace(picture, path=path, origin=file, fault=fault)
-        floor = self.options.min_confidence if picture.is_result else None
+        floor = None if picture.role == "labels" else self.options.min_confidence
         return replace(picture, annotation=Annotation(path, file, classes, floor))
 
     def _colour_source(self, sources: list[Picture]) -> Picture | None:
-        if not (number := self.options.colour_from):
+        if not (sources and (number := self.options.colour_from)):
             return None
         if number > len(sources):
             raise InputError(f"--colour-from {number}: a scene has only {counted(len(sources), 'source')}")

@@ -6,14 +6,7 @@ from dataclasses import dataclass, replace
 from fusebench.core.caching import cached_property
 from fusebench.core.errors import InputError, counted, listed, quoted, unknown
 from fusebench.report.figure.boxes import Box, Size, automatic_size, parse_zoom
-from fusebench.report.pictures import (
-    Picture,
-    PictureOptions,
-    find_pictures,
-    pictured_methods,
-    scene_finder,
-    source_number,
-)
+from fusebench.report.pictures import Picture, PictureOptions, find_pictures, scene_finder
 from fusebench.report.runs import Folders
 from fusebench.report.tables.digits import digits_for, fixed_digits
 from fusebench.report.tables.marks import places
@@ -70,9 +63,13 @@ def narrowed(record: Record, choices: Choices) -> Record:
             "this run has no pictures to show. To draw predictions, give `compare` or `run` the fused images "
             "together with --labels and --predictions"
         )
-    offered = pictured_methods(record, choices)
-    usual = [method for label in record.style.methods for method in offered if method.label == label]
-    methods = _variants(choices.methods, offered, "method") or usual or offered
+    usual = [method for label in record.style.methods for method in record.methods if method.label == label]
+    named = _variants(choices.methods, record.methods, "method")
+    if bare := [method.label for method in named if method.name == "predictions"]:
+        raise InputError(f"--methods: the run has only predictions of {listed(bare)}, and no pictures")
+    # The sources keep their predictions, whichever methods are shown.
+    methods = [method for method in named or usual or record.methods if not method.is_unfused]
+    methods += [method for method in record.methods if method.name == "source"]
     metrics = _variants(choices.show, record.metrics, "metric")
     if pooled := [metric.label for metric in metrics if metric.pooled]:
         raise InputError(
@@ -191,7 +188,7 @@ def _candidates(record: Record) -> list[str]:
     """Return the scenes for which each of their data set's methods has a result, with one frame a group."""
     whole = []
     for part in (part for part in record.parts().values() if part.methods):
-        labels = {method.label for method in part.methods if not source_number(method)}
+        labels = {method.label for method in part.methods if not method.is_unfused}
         reached = {row.scene for row in part.rows}
         whole += [
             scene
@@ -208,8 +205,6 @@ def _in_columns(record: Record, folders: Folders, choices: Choices) -> dict[str,
     gallery = find_pictures(record, folders, choices)
     sources = {scene: [each for each in gallery[scene] if each.role == "source"] for scene in record.scenes}
     numbers = _source_numbers(choices.sources, sources)
-    # A source that was scored as a row is shown once, with its predictions, in the source's place.
-    as_rows = {source_number(method): method.label for method in record.methods if source_number(method)}
     rows = {}
     for scene, own in sources.items():
         results = {each.caption: each for each in gallery[scene] if each.is_result}
@@ -218,10 +213,10 @@ def _in_columns(record: Record, folders: Folders, choices: Choices) -> dict[str,
             source = own[number - 1] if own and number <= len(own) else None
             if source and not number and len(set(map(len, sources.values()))) > 1:
                 source = replace(source, caption="Last source")
-            row.append(results.get(as_rows.get(number or len(own), "")) or source)
+            row.append(source)
         for role in ("reference", "labels"):
             row.append(next((each for each in gallery[scene] if each.role == role), None))
-        rows[scene] = row + [results.get(each.label) for each in record.methods if not source_number(each)]
+        rows[scene] = row + [results.get(each.label) for each in record.methods if not each.is_unfused]
         _refuse_faults(scene, filter(None, rows[scene]))
     return rows
 

@@ -63,6 +63,8 @@ def lay_out(
         columns = _columns_for(count, width, max(map(line_width, captions[0])) * (size or SIZE))
     share = choices.inset_size
     cornered = all(suit_corners(strip.frame, strip.wanted, strip.box_sizes, share) for strip in strips)
+    # An inset in a corner could hide what a detector found.
+    cornered &= not any(each and each.annotation for strip in strips for each in strip.pictures)
     insets = Insets(choices.insets == "below" if choices.insets else not cornered, share)
     # A column that runs from top to bottom has one caption, even if the data sets' sources differ.
     shared = [" / ".join(dict.fromkeys(filter(None, column))) for column in zip(*captions, strict=True)]

@@ -214,6 +214,12 @@ def _notes(record: Record, shown: Record, choices: Choices, strips: list[Strip])
     if any(each.annotation and each.annotation.has_boxes for each in pictures):
         template = "boxes are drawn from a confidence of {floor:g}; change that with --min-confidence"
         notes.append(note("caption", template, floor=choices.min_confidence))
+    if any(each.role == "labels" for each in pictures) and (
+        plain := dict.fromkeys(
+            each.caption for each in pictures if not each.annotation and each.role != "reference"
+        )
+    ):
+        notes.append(note("caption", "the run has no predictions to draw on {names}", names=listed(plain)))
     if choices.time_slice is not None:
         template = "under each picture, its column {column} is shown for every frame, from left to right"
         notes.append(note("caption", template, column=choices.time_slice))

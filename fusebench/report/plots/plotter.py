@@ -89,12 +89,13 @@ class Plotter:
         symbolic = self.style.headings == "papers"
         for part in self._parts:
             record, series = part.record, series_in(part.record)
-            ranks = ranks_by_metric(record, series, symbolic=symbolic)
-            if any(len(ranked) > 1 for ranked in ranks.values()):
+            ranked = _rivals(record)
+            ranks = ranks_by_metric(ranked, series, symbolic=symbolic)
+            if any(len(each) > 1 for each in ranks.values()):
                 signatures = _signatures(each for own in series.values() for each in own.values())
                 title = part.title("Rank under each metric")
                 draw = partial(
-                    heat_map, record, ranks, label_of(title), _footnotes(record, signatures, series)
+                    heat_map, ranked, ranks, label_of(title), _footnotes(record, signatures, series)
                 )
                 yield self._plot(draw, title, f"{part.folder}overview/ranks")
             if pooled := [metric.label for metric in record.metrics if metric.pooled][:_MAX_POOLED]:
@@ -113,13 +114,8 @@ class Plotter:
 
     def of_pictures(self, gallery: Gallery) -> Iterator[Plot]:
         for part in self._parts:
-            unfused = {method.label for method in part.record.methods if method.is_unfused}
             own = {
-                scene: [
-                    p
-                    for p in gallery[scene]
-                    if p.role != "labels" and not (p.is_result and p.caption in unfused)
-                ]
+                scene: [each for each in gallery[scene] if each.role != "labels"]
                 for scene in part.record.scenes
             }
             if not all(picture.fault for pictures in own.values() for picture in pictures):
@@ -182,6 +178,13 @@ class Plotter:
             lay_out(figure)
             picture = png(figure, _PRINT_DPI) if width else png(figure)
             return Plot(title, f"plots/{stem}", picture, pdf(figure), tuple(72 * figure.get_size_inches()))
+
+
+def _rivals(record: Record) -> Record:
+    """Keep the methods that every metric can rank. A source has a mAP, but no `qabf`."""
+    if all(metric.pooled for metric in record.metrics):
+        return record
+    return replace(record, methods=[method for method in record.methods if not method.is_unfused])
 
 
 def _footnotes(
