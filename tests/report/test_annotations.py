@@ -92,7 +92,8 @@ def test_a_mask_colours_its_classes_and_leaves_the_background(cli, tmp_path):
 
 def test_a_run_without_pictures_has_a_report_but_no_figure(browser, cli, boxes, tmp_path):
     task = ["--labels", boxes.parent / "labels", boxes.parent / "found/{method}", "--classes", "person,car"]
-    assert cli("task", *task, "--out", tmp_path).exit_code == 0
+    result = cli("task", *task, "--out", tmp_path)
+    assert result.exit_code == 0, result.stderr
     assert cli("report", tmp_path).exit_code == 0
     with opened(browser, tmp_path) as (page, _):
         assert page.locator("#scenes").count() == 0
