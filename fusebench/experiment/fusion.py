@@ -197,6 +197,10 @@ class Unfused(FusionMethod):
     is_fused = False
     needs_inspection = False
 
+    def for_scene(self, scene: Scene, seed: int, pin: Pin) -> "Unfused":
+        # A scene without pictures has nothing but its name to give it a key of its own.
+        return self if scene.inputs else replace(self, label=f"{self.label}/{scene.name}")
+
     def key(self) -> list[object]:
         return ["unfused", self.label if self.source is None else self.source]
 

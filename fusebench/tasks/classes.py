@@ -74,6 +74,20 @@ KNOWN_LISTS = {
 
 GivenClasses = str | Sequence[str] | Mapping[int, str]
 _FILE_SUFFIXES = (".txt", ".csv", ".names", ".yaml", ".yml")
+_HEADINGS = {
+    "number": "index id number classid",
+    "name": "name names class classname label",
+    "red": "red r",
+    "green": "green g",
+    "blue": "blue b",
+}
+_RGB = ("red", "green", "blue")
+_COLUMNS = {
+    1: ("name",),
+    2: ("number", "name"),
+    4: ("name", *_RGB),
+    5: ("number", "name", *_RGB),
+}  # with no header
 
 
 def class_list(given: GivenClasses, kind: str, base: Path = Path()) -> ClassList:
@@ -102,23 +116,42 @@ def read_classes(path: Path) -> ClassList:
         return _checked(names.items() if isinstance(names, dict) else enumerate(names), str(path))
 
     lines = [line.strip() for line in read_text(path, max_bytes=10**6).split("\n")]
-    lines = [line for line in lines if line.strip(",;") and not line.startswith(("#", "sep="))]
-    rows = [_cells(line) for line in lines]
-    # Where later lines hold numbers, the lines without any are a title and a header.
-    first = next((n for n, row in enumerate(rows) if len(row) > 1 and any(map(str.isdecimal, row))), 0)
+    rows = [_cells(line) for line in lines if line.strip(',;"\t ') and not line.startswith(("#", "sep="))]
+    header = next(
+        (
+            n
+            for n, row in enumerate(rows[:5])
+            if "name" in map(_role, row) and (len(row) > 1 or row == ["name"])
+        ),
+        None,
+    )
+    if header is not None:
+        roles, rows = [*map(_role, rows[header])], rows[header + 1 :]
+    elif len(rows) == 1 and not any(map(str.isdecimal, rows[0])):  # All names stand on one line.
+        rows = [[name] for name in rows[0]]
     names, colours = [], {}
-    for position, row in enumerate(rows[first:]):
-        number = int(row.pop(0)) if len(row) in (2, 5) and row[0].isdecimal() else position
-        name, *colour = row
-        if len(colour) not in (0, 3) or not all(part.isdecimal() and int(part) < 256 for part in colour):
+    for position, row in enumerate(rows):
+        cells = dict(zip(roles if header is not None else _COLUMNS.get(len(row), ()), row, strict=False))
+        number = cells.get("number", str(position))
+        colour = [cells[part] for part in _RGB if part in cells]
+        are_numbers = all(part.isdecimal() and len(part) < 7 for part in (number, *colour))
+        if not (
+            "name" in cells and are_numbers and len(colour) in (0, 3) and all(int(c) < 256 for c in colour)
+        ):
             raise InputError(
-                f"{path}: cannot read {quoted(lines[first + position])}; write each line as 'name', "
+                f"{path}: cannot read {quoted(','.join(row))}; write each line as 'name', "
                 "'number,name' or 'number,name,red,green,blue'"
             )
-        if colour and colours.setdefault((int(colour[0]), int(colour[1]), int(colour[2])), number) != number:
-            raise InputError(f"{path}: {name} has the colour of an earlier class; give each its own")
-        names.append((number, name))
+        if colour and colours.setdefault(
+            (int(colour[0]), int(colour[1]), int(colour[2])), int(number)
+        ) != int(number):
+            raise InputError(f"{path}: {cells['name']} has the colour of an earlier class; give each its own")
+        names.append((number, cells["name"]))
     return ClassList(_checked(names, str(path)).names, colours)
+
+
+def _role(heading: str) -> str:
+    return next((role for role, words in _HEADINGS.items() if bare(heading) in words.split()), "")
 
 
 def _cells(line: str) -> list[str]:

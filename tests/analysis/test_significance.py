@@ -125,3 +125,10 @@ def test_friedman_of_a_single_scene_gives_ranks_alone():
 def test_friedman_of_equal_methods():
     found = ranking([1, 2], [1, 2], [1, 2])
     assert (found.p, found.verdict) == (1, "equal")
+
+
+def test_both_tests_take_rounding_noise_for_a_tie():
+    # The last pair lies on both sides of a step of rounding.
+    values, noisy = [*range(1, 8), 0.5 + 4.9999e-12], [*(n + 2e-15 for n in range(1, 8)), 0.5 + 5.0001e-12]
+    assert paired_test(noisy, values).verdict == ranking(values, noisy).verdict == "equal"
+    assert ranking(values, noisy, [0] * 8).mean_ranks == {"a": 1.5, "b": 1.5, "c": 3}

@@ -49,3 +49,8 @@ def command(**flags: Any) -> None:
         raise click.UsageError("give the true boxes or masks as --labels")
     task, chosen = TaskOptions.taken_from(flags), Options.taken_from(flags)
     Batch(**flags).run(task_experiment(task, chosen))
+
+
+command.params = [
+    option for option in command.params if option.name not in ("pictures", "size", "colour_from")
+]

@@ -10,7 +10,7 @@ from fusebench.core.diagnostics import Diagnostic, doubt, note
 from fusebench.core.errors import InputError, counted, listed, quoted
 from fusebench.core.names import Spellings
 from fusebench.experiment.choosing import choose_metrics, metric_entry
-from fusebench.experiment.datasets import chosen_datasets, find_datasets, joined, split_label
+from fusebench.experiment.datasets import chosen_datasets, find_datasets, joined, split_label, task_by_dataset
 from fusebench.experiment.fusion import Unfused
 from fusebench.experiment.options import Options
 from fusebench.experiment.predictors import BoundPredictor, predictor_called
@@ -20,9 +20,9 @@ from fusebench.experiment.task.labels import Labels, Predictions
 from fusebench.experiment.task.metrics import convention_footnotes, pooled_entries
 from fusebench.experiment.task.options import TaskOptions
 from fusebench.experiment.task.places import find_places, pair_names
-from fusebench.scenes.pairing.datasets import DATASET, by_dataset, exists, label_of
+from fusebench.scenes.input_options import InputOptions
+from fusebench.scenes.pairing.datasets import DATASET, exists, label_of
 from fusebench.scenes.scene import Scene
-from fusebench.scenes.subset import scenes_by_dataset
 from fusebench.scores.record import Variant
 from fusebench.tasks.boxes import Boxes, Size
 
@@ -52,35 +52,29 @@ def task_experiment(task: TaskOptions, options: Options) -> Experiment:
     """Build an experiment without pictures, whose scenes are those of the labels."""
     assert task.labels is not None
     names = find_datasets([task.labels], Path())[0] if DATASET in task.labels else []
-    if names:
-        places = [
-            (label, by_dataset(place, names, Path())) for label, place in map(split_label, task.predictions)
-        ]
-        task = replace(task, predictions=[f"{label}={place}" if label else place for label, place in places])
+    task = task_by_dataset(task, names, Path()) if names else task
     choices = choose_metrics(options.metrics) if options.metrics else []
     if others := [choice.label for choice in choices if not choice.metric.statistic]:
         raise InputError(
             f"{listed(others)} needs the pictures; give `compare` --labels and --predictions too"
         )
-
+    metrics = [metric_entry(choice, InputOptions(), []) for choice in choices]
     files = {
         name: _TaskFiles(task, Path(), name) for name in chosen_datasets(options.datasets, names) or [""]
     }
-    wanted: dict[str, str | Sequence[str] | None] = dict.fromkeys(files, options.scenes)
-    if names and options.scenes is not None:
-        known = {name: list(each.labels.scenes) for name, each in files.items()}
-        wanted = dict(scenes_by_dataset(options.scenes, known, Path()))
-    parts = {}
-    for name in wanted:
+
+    def part_of(labels: Labels) -> Experiment:
         # Labels in subfolders are the frames of clips.
-        scenes = [
-            Scene(each, (), group=each.rpartition("/")[0] or None) for each in files[name].labels.scenes
-        ]
-        part = Experiment(name="task", scenes=scenes, methods=[], metrics=[], strict=bool(options.strict))
-        metrics = [metric_entry(choice, part.input_options, []) for choice in choices]
-        part = replace(part, metrics=metrics).narrowed(wanted[name])
-        parts[name] = files[name].added_to(part) if files[name].predictions else part
-    whole = joined(parts) if names else parts[""]
+        scenes = [Scene(name, (), group=name.rpartition("/")[0] or None) for name in labels.scenes]
+        return Experiment(
+            name="task", scenes=scenes, methods=[], metrics=metrics, strict=bool(options.strict)
+        )
+
+    parts = {name: part_of(own.labels) for name, own in files.items()}
+    if names:
+        whole = joined(parts, options.scenes, finish=lambda name, part: files[name].added_to(part))
+    else:
+        whole = files[""].added_to(parts[""].narrowed(options.scenes))
     return replace(whole, requirements=[whole.requirement(text) for text in options.require])
 
 
