@@ -37,13 +37,24 @@ def merged(records: Mapping[str, Record]) -> Record:
         viewers=replace(viewers[0], values=opinions) if viewers else None,
         finished=all(run.finished for run in runs),
         source_names=first.source_names if all(r.source_names == first.source_names for r in runs) else [],
-        remarks=[*each_once("remarks"), *_differences(runs)],
+        remarks=[*by_set({name: run.remarks for name, run in records.items()}), *_differences(runs)],
         **{field: each_once(field) for field in ("scenes", "failures", "notes", "doubts")},
         **{field: joined(field) for field in ("seconds", "pictures", "groups", "originals", "datasets")},
         **{field: joined(field) for field in ("classes", "dataset_sources")},
     )
     specs = {spec.name: spec for run in runs for spec in run.tables}.values()
     return replace(whole, tables=[spec for spec in specs if not selection_in(whole, spec).problems])
+
+
+def by_set(lines: Mapping[str, list[str]]) -> list[str]:
+    """Given each data set's sentences, say each once. Name its sets unless it holds for all of them."""
+    sets: dict[str, dict[str, None]] = {}
+    for name, own in lines.items():
+        for line in own:
+            sets.setdefault(line, {})[name] = None
+    return [
+        line if len(own) == len(lines) else f"{', '.join(own)}: {line}" for line, own in sets.items() if line
+    ]
 
 
 def _as_dataset(run: Record, name: str) -> Record:
@@ -70,7 +81,6 @@ def _as_dataset(run: Record, name: str) -> Record:
         failures=[replace(failure, scene=f"{name}/{failure.scene}") for failure in run.failures],
         notes=[f"{name}: {line}" for line in run.notes],
         doubts=[f"{name}: {line}" for line in run.doubts],
-        remarks=[f"{name}: {line}" for line in run.remarks],
     )
 
 

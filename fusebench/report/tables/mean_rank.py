@@ -11,7 +11,8 @@ from fusebench.report.tables.entries import Contest, PivotEntry
 from fusebench.report.tables.layout import Key, TableLayout
 from fusebench.report.tables.marks import places, scores_in
 from fusebench.report.tables.means import is_nested
-from fusebench.report.tables.table import JOINT, Cell, Heading, Table, by_dataset
+from fusebench.report.tables.table import JOINT, Cell, Heading, Table
+from fusebench.scores.datasets import by_set
 from fusebench.scores.selection import DATASET, TIME, Axis
 
 MEAN_RANK = Heading("mean rank", "lower")
@@ -59,10 +60,10 @@ def with_mean_rank(
         headings.insert(index, replace(heading, group="") if as_row else heading)
         grid.insert(index, [cells.get(line, Cell(None)) for line in lines])
 
-    notes = [*table.notes, *by_dataset(unused)]
+    notes = [*table.notes, *by_set(unused)]
     if layout.has(Axis("scene")) and is_nested({each[0].scenes[0] for each in contests}, groups):
         notes.append("In the mean rank, each group's frames are averaged first.")
-    table = replace(table, notes=notes, footnotes=[*by_dataset(used), *table.footnotes])
+    table = replace(table, notes=notes, footnotes=[*by_set(used), *table.footnotes])
     if as_row:
         return replace(table, rows=headings, cells=grid)
     return replace(table, columns=headings, cells=[list(line) for line in zip(*grid, strict=True)])
@@ -82,9 +83,9 @@ def _measured(contests: list[Contest]) -> list[Contest]:
     return [fused for contest in kept if (fused := [entry for entry in contest if not entry.is_unfused])]
 
 
-def _sentence(template: str, contests: list[Contest]) -> str:
+def _sentence(template: str, contests: list[Contest]) -> list[str]:
     labels = dict.fromkeys(contest[0].metric.label for contest in contests)
-    return template.format(listed(labels, most=_MOST_NAMES)) if labels else ""
+    return [template.format(listed(labels, most=_MOST_NAMES))] if labels else []
 
 
 def _mean_ranks(

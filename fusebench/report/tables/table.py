@@ -7,6 +7,7 @@ from typing import Literal
 from fusebench.core.directions import ARROWS, Direction
 from fusebench.report.symbols import LOOK_ALIKES, SYMBOLS, Piece, pieces_of
 from fusebench.report.tables.footnotes import conditions
+from fusebench.scores.datasets import by_set
 from fusebench.scores.record import TableStyle
 
 JOINT = " / "  # between the parts of a heading that has several
@@ -123,7 +124,7 @@ class Table:
         if any(column.label == "signature" and not column.direction for column in self.columns):
             return [*self.notes, *self.footnotes]
         signatures = self.dataset_signatures or {"": self.signatures}
-        stated = by_dataset({name: conditions(own, self.said) for name, own in signatures.items()})
+        stated = by_set({name: [conditions(own, self.said)] for name, own in signatures.items()})
         return [*self.notes, *stated, *self.footnotes]
 
     @property
@@ -179,14 +180,6 @@ def _with_symbols(table: Table) -> Table:
     )
 
 
-def by_dataset(sentences: Mapping[str, str]) -> list[str]:
-    """Given each data set's sentence, say each once. Name its sets unless it holds for all of them."""
-    sets: dict[str, list[str]] = {}
-    for name, sentence in sentences.items():
-        sets.setdefault(sentence, []).append(name)
-    return [text if len(sets) == 1 else f"{', '.join(own)}: {text}" for text, own in sets.items() if text]
-
-
 def stacked(tables: Mapping[str, Table]) -> Table:
     """Put like tables, one for each data set, below each other. A run without sets has one, named ""."""
     first = next(iter(tables.values()))
@@ -200,19 +193,14 @@ def stacked(tables: Mapping[str, Table]) -> Table:
         lines = (dict(zip(table.columns, line, strict=True)) for line in table.cells)
         cells += [[line.get(column, Cell(None)) for column in columns] for line in lines]
 
-    def joined(notes: Mapping[str, list[str]]) -> list[str]:
-        texts = dict.fromkeys(text for own in notes.values() for text in own)
-        said = (by_dataset({name: text * (text in own) for name, own in notes.items()}) for text in texts)
-        return [line for lines in said for line in lines]
-
     return replace(
         first,
         row_axis=f"dataset{JOINT}{first.row_axis}",
         rows=rows,
         columns=columns,
         cells=cells,
-        notes=joined({name: table.notes for name, table in tables.items()}),
-        footnotes=joined({name: table.footnotes for name, table in tables.items()}),
+        notes=by_set({name: table.notes for name, table in tables.items()}),
+        footnotes=by_set({name: table.footnotes for name, table in tables.items()}),
         signatures=list(dict.fromkeys(text for table in tables.values() for text in table.signatures)),
         dataset_signatures={name: table.signatures for name, table in tables.items()},
     )

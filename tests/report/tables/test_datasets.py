@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -193,3 +194,31 @@ def test_the_main_table_fits_a_two_column_article_even_without_shrinking(package
     ]
     body = "\\clearpage\n".join(render(table, "latex") for table in tables)
     assert compiled(body, tmp_path, packages=packages, width="").exists()
+
+
+def test_map_is_pooled_within_each_set_in_tables_gates_and_baselines(cli, tmp_path, monkeypatch):
+    """By COCO's rule, finding k of a set's 4 objects without a false alarm scores (25 k + 1) / 101."""
+    monkeypatch.chdir(tmp_path)
+    boxes = [f"0 {x} 0.5 0.1 0.1" for x in (0.2, 0.5, 0.8)]
+
+    def write(folder, counts, confidence=" 0.002"):
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        for scene, count in enumerate(counts):
+            Path(f"{folder}/{scene}.txt").write_text("".join(f"{box}{confidence}\n" for box in boxes[:count]))
+
+    for name, found in {"X": (1, 1), "Y": (0, 3)}.items():
+        write(f"labels/{name}", (1, 3), confidence="")
+        write(f"Ours/{name}", found)
+    task = ["task", "--labels", "labels/{dataset}", "--classes", "car", "Ours=Ours/{dataset}", "-m", "map50"]
+    _, line = cli(*task, "--table", "scores", "--format", "csv").stdout.splitlines()
+    assert [*map(float, line.split(",")[1:])] == pytest.approx([51 / 101, 76 / 101])
+    # The scenes' own values would average 0.67 on X, and 0.5 on Y.
+    assert cli(*task, "--require", "map50@Ours/X>=0.6").exit_code == 1
+    assert cli(*task, "--require", "map50@Ours/Y>=0.6").exit_code == 0
+    Path("base.csv").write_text(cli(*task, "--format", "csv").stdout)
+    assert cli(*task, "--baseline", "base.csv").exit_code == 0
+    write("Ours/X", (1, 3))
+    write("Ours/Y", (0, 2))
+    result = cli(*task, "--baseline", "base.csv")
+    assert result.exit_code == 1
+    assert re.findall("gate failed: baseline: (.*) was", result.stderr) == ["map50 of Ours on Y"]
