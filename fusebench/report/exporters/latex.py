@@ -19,8 +19,15 @@ _MOST_ROWS = 36
 _MOST_LETTERS = 140  # in a line; a wider table would shrink past reading
 _MOST_WAITING = 12  # LaTeX stops when too many floats wait for a place
 _MOST_LINES = 50  # of stacked bands in one float
-_COLUMN, _PAGE = 229, 469  # the widths of a two-column article, in points; journals' pages are wider
-_LEAST_GAP, _MOST_GAP = 2.5, 6.0  # on each side of a cell, in points
+_SMALLER = 0.94  # the width of letters in scriptsize, against footnotesize
+# A fitted table takes the first of these that has room: the float, its font, and its width in points.
+# The widths are a two-column article's, and journals' pages are wider. The last is scaled for its font.
+_FRAMES = [
+    ("table", "footnotesize", 229),
+    ("table*", "footnotesize", 469),
+    ("table*", "scriptsize", 469 / _SMALLER),
+]
+_LEAST_GAP, _MOST_GAP = 2.3, 6.0  # on each side of a cell, in points
 _SHORT_TITLES = {"mean rank": "Rank"}  # a note under the table says what it is
 
 # With graphicx, a table that is wider than the text shrinks to fit. Without it, the table still compiles.
@@ -55,7 +62,7 @@ def _fitted_floats(table: Table) -> list[list[Table]]:
     """Split a table into bands that fit the page's width, and stack as many in a float as fit its height."""
 
     def fits(bands: list[Table]) -> bool:
-        return _gap(bands, _PAGE) >= _LEAST_GAP
+        return _gap(bands, _FRAMES[-1][-1]) >= _LEAST_GAP
 
     whole = bands = bands_of(table, fits)
     count, must_fit = 1, not (table.datasets and table.style.layout == "side")
@@ -80,7 +87,7 @@ def _widths(band: Table) -> list[float]:
         return (
             piece.text
             + max(piece.lowered, piece.raised, key=len)
-            + (piece.cite and " [000]" * (1 + piece.cite.count(",")))
+            + (piece.cite and " [00]" * (1 + piece.cite.count(",")))
         )
 
     widths = [max(map(points, [band.row_axis, *band.row_labels(plain)]))]
@@ -138,10 +145,12 @@ def _float(table: Table, bands: list[Table], *, is_first: bool, is_last: bool) -
     lines, kind, where = [r"\centering", *caption, r"\smallskip"], "table", "htbp"
     notes = [_breakable(note) for note in table.all_notes] if is_last else []
     if _is_fitted(table):
-        if (gap := _gap(bands, _COLUMN)) < _LEAST_GAP:
-            gap, kind, where = _gap(bands, _PAGE), "table*", "tp"
-        gap = math.floor(10 * min(max(gap, _LEAST_GAP), _MOST_GAP)) / 10
-        lines.append(rf"\footnotesize\setlength{{\tabcolsep}}{{{gap}pt}}%")
+        kind, font, room = next(
+            (each for each in _FRAMES if _gap(bands, each[-1]) >= _LEAST_GAP), _FRAMES[-1]
+        )
+        where = "tp" if kind == "table*" else where
+        gap = min(max(_gap(bands, room), _LEAST_GAP), _MOST_GAP) * _SMALLER
+        lines.append(rf"\{font}\setlength{{\tabcolsep}}{{{gap:.2f}pt}}%")
         lines += [r"\providecommand{\textcolor}[2]{#2}%"] * (table.style.marks == "colour")
         below = [r"\par\smallskip\scriptsize", *notes, r"\par"]
     else:
