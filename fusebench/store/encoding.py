@@ -1,5 +1,6 @@
 """How notes and findings are written in the store. Format 1 kept only their text, which is read here too."""
 
+import base64
 import json
 import re
 from collections.abc import Sequence
@@ -28,9 +29,10 @@ def read_findings(text: str) -> Findings:
     doubts, fingerprint, *mismatch = json.loads(text)
     if len(mismatch) == 1:  # Format 1 had None for an image that fits its sources, and else a text.
         mismatch = [mismatch[0] is not None, mismatch[0]]
-    is_unmatched, unrelated = mismatch
+    is_unmatched, unrelated, sources, sketches = [*mismatch, "", ""][:4]
     unrelated = read_diagnostic(unrelated) if unrelated else None
-    return Findings([*map(read_diagnostic, doubts)], fingerprint, is_unmatched, unrelated)
+    found = [*map(read_diagnostic, doubts)]
+    return Findings(found, fingerprint, is_unmatched, unrelated, sources, base64.b64decode(sketches))
 
 
 def read_diagnostic(stored: dict[str, Any] | str) -> Diagnostic:
@@ -46,4 +48,6 @@ def read_diagnostic(stored: dict[str, Any] | str) -> Diagnostic:
 def _plain(value: Any) -> object:
     if isinstance(value, Diagnostic):
         return {name: getattr(value, name) for name in value.__dataclass_fields__}
+    if isinstance(value, bytes):
+        return base64.b64encode(value).decode()
     return value.tolist()  # It is one of NumPy's numbers or arrays.

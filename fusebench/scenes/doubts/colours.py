@@ -42,6 +42,17 @@ def is_swapped(result: Floats, sources: Sequence[Floats]) -> bool:
     )
 
 
+def may_be_mapped(pixels: Floats) -> bool:
+    """Say, without the maps, whether the colours are strong and lie along a thin line, as few photos' do."""
+    colours = pixels[::4]
+    if _rms(chroma(colours)) < 20:
+        return False
+    offsets = colours - colours[:: 1 + len(colours) // 16, None]
+    offsets *= ((offsets * offsets) @ np.ones(3, np.float32) < 48**2)[..., None]
+    spreads = np.linalg.eigvalsh(offsets.swapaxes(1, 2) @ offsets)
+    return bool(np.median(spreads[:, 1] / (spreads[:, 2] + 1)) < 0.2)
+
+
 def colour_map_of(pixels: Floats) -> str | None:
     """Name the map on whose curve the colours lie. Those of a false-colour fusion fill a surface instead."""
     # One colour is kept from each small cell of the colour cube, so that a plain background counts once.

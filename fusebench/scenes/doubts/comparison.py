@@ -5,14 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fusebench.core.caching import cached_property
+from fusebench.core.caching import cached_property, key_of
 from fusebench.core.strips import strips
 from fusebench.images.aligning import fitted
 from fusebench.images.image import Image
+from fusebench.scenes.doubts.clips import sketch
 from fusebench.scenes.doubts.colours import chroma
+from fusebench.scenes.doubts.copies import fingerprint
 from fusebench.scenes.doubts.edges import InPlaceTest
 from fusebench.scenes.doubts.placement import IN_PLACE, SMALLEST_SIDE, Move, find_move
-from fusebench.scenes.doubts.sampling import Floats, sample_pixels
+from fusebench.scenes.doubts.sampling import Floats, choose_evenly, sample_pixels
+from fusebench.scenes.doubts.tones import SourceTones, Tones
 
 
 class Sources:
@@ -30,6 +33,20 @@ class Sources:
     @cached_property
     def in_place_test(self) -> InPlaceTest:
         return InPlaceTest([picture.data for picture in self.pictures])
+
+    @cached_property
+    def tones(self) -> SourceTones:
+        return SourceTones([picture.data for picture in self.pictures])
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A checksum of all sources in any order, or "" if they are all flat."""
+        prints = sorted(map(fingerprint, self.images))
+        return key_of(prints) if any(prints) else ""
+
+    @cached_property
+    def sketches(self) -> bytes:
+        return b"".join(sketch(picture.data) for picture in choose_evenly(self.pictures))
 
     @cached_property
     def colour_samples(self) -> list[Floats]:
@@ -51,6 +68,10 @@ class Comparison:
     def picture(self) -> Image:
         """The result on the 0..255 scale."""
         return _as_picture(self.result)
+
+    @cached_property
+    def tones(self) -> Tones:
+        return Tones(self.picture.data)
 
     @cached_property
     def move(self) -> Move | None:

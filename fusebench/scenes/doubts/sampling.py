@@ -14,6 +14,7 @@ Item = TypeVar("Item")
 
 _PLASTIC = 1.324717957244746
 _THIRDS = np.full(3, 1 / 3, np.float32)
+_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 _FAINT = 4.0  # squared levels: a gradient below this is mostly rounding
 
 
@@ -50,6 +51,11 @@ def pixels_at(levels: Levels, positions: NDArray[np.intp]) -> Floats:
 def sample_pixels(levels: Levels) -> Floats:
     height, width = levels.shape[:2]
     return pixels_at(levels, scattered_points((height, width), min(1024, height * width)))
+
+
+def luma_of(pixels: Floats, image: Levels) -> Floats:
+    """Return the luma of pixels that were taken from this image."""
+    return pixels @ _LUMA if image.ndim == 3 else pixels
 
 
 def band_means(levels: Levels) -> Levels:
