@@ -90,7 +90,7 @@ def joined(
     """Join the experiments on single data sets. Each is narrowed to its share of `scenes`, then finished."""
     if scenes is not None:
         shares = scenes_by_dataset(scenes, {name: _names_in(part) for name, part in parts.items()}, base)
-        parts = {name: parts[name].narrowed(share) for name, share in shares.items()}
+        parts = {name: parts[name].narrowed(share, base) for name, share in shares.items()}
     parts = {name: finish(name, _prefixed(name, part)) for name, part in parts.items()}
     if not (kept := {name: part for name, part in parts.items() if part.methods and part.metrics}):
         raise InputError(f"no method has results to score for {listed(parts)}")

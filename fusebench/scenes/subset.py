@@ -9,6 +9,7 @@ from fusebench.core.errors import InputError, Problems, counted, listed, unknown
 from fusebench.core.names import Spellings
 from fusebench.core.text import read_text
 from fusebench.images.reading import split_suffix
+from fusebench.scenes.pairing.datasets import DATASET
 from fusebench.scenes.scene import SavedResults, Scene
 
 COMMON = "common"
@@ -49,6 +50,8 @@ def scenes_by_dataset(
     """
     if _is_common(given):
         return dict.fromkeys(known, COMMON)
+    if isinstance(given, str) and DATASET in given:  # Each set has its own file of names.
+        return {dataset: given.replace(DATASET, dataset) for dataset in known}
     full = [f"{dataset}/{name}" for dataset, names in known.items() for name in names]
     chosen = _match_names(_given_names(given, base), [*known, *full, *itertools.chain(*known.values())])
     shares: dict[str, str | list[str] | None] = {}

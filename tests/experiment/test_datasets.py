@@ -114,6 +114,29 @@ def test_sets_and_scenes_can_be_chosen(cli, flags, scenes):
     assert column(cli("compare", *SOURCES, "runs/v2", *CSV, *flags), "scene") == scenes
 
 
+def test_each_set_may_have_a_file_of_scenes(cli):
+    for name, scenes in SETS.items():
+        Path(f"{name}.txt").write_text(scenes[-1])
+    result = cli("compare", *SOURCES, "runs/v2", *CSV, "--scenes", "{dataset}.txt")
+    assert column(result, "scene") == ["MSRS/2", "Road_Scene/8", "TNO/1"]
+
+
+def test_sets_may_hold_stacks_and_clips(cli):
+    for name in SETS:
+        shutil.copytree(f"data/{name}/ir", f"stacks/{name}/shot")
+        save(f"stacks/{name}/shot/9.png", picture(9))
+        for source in ("ir", "vi"):
+            shutil.copytree(f"data/{name}/{source}", f"clips/{name}/{source}/walk")
+    save("stacks/preview.png", picture(0))
+    stacks = cli("compare", "--stack", "stacks/{dataset}", "--method", "mean", *CSV)
+    assert column(stacks, "scene") == [f"{name}/shot" for name in SETS]
+    sources = [each.replace("data/", "clips/") for each in SOURCES]
+    clips = cli("compare", *sources, "Ours=runs/v2/{dataset}", *CSV)
+    stills = cli("compare", *SOURCES, "Ours=runs/v2/{dataset}", *CSV)
+    assert column(clips, "scene")[:2] == ["MSRS/walk/1", "MSRS/walk/2"]
+    assert column(clips, "value") == column(stills, "value")
+
+
 def test_common_scenes_are_found_within_each_set(cli):
     Path("results/Max/Road_Scene/7.png").unlink()
     result = cli("compare", *SOURCES, "results/{method}", *CSV, "--scenes", "common")

@@ -79,7 +79,8 @@ def _walk(folder: Path, parts: tuple[str, ...]) -> Iterator[str]:
         name, suffix = decode_name(entry.name), ""
         if not entry.is_dir():
             name, suffix = split_suffix(name)
-            if rest or not (suffix or "." in part):
+            # A file beside the sets' folders, such as demo.mp4, is no set.
+            if rest or part == DATASET or not (suffix or "." in part):
                 continue
         if not (found := pattern.fullmatch(name)):
             continue
