@@ -13,6 +13,7 @@ from fusebench.experiment.task.options import TaskOptions
 from fusebench.scenes.pairing.datasets import DATASET, by_dataset, datasets_at, exists
 from fusebench.scenes.scene import SavedResults
 from fusebench.scenes.subset import scenes_by_dataset
+from fusebench.scores.datasets import by_set
 from fusebench.scores.record import Failure
 
 NO_TASK = TaskOptions()
@@ -111,7 +112,7 @@ def union(datasets: dict[str, Experiment]) -> Experiment:
         metrics=_merged([part.metrics for part in every]),
         unpaired=[failure for part in every for failure in part.unpaired],
         notes=list({each.text: each for part in every for each in part.notes}.values()),
-        footnotes=[f"{name}: {footnote}" for name, part in datasets.items() for footnote in part.footnotes],
+        footnotes=by_set({name: part.footnotes for name, part in datasets.items()}),
         source_names=first.source_names * all(part.source_names == first.source_names for part in others),
         task=None,
         datasets=datasets,
