@@ -1,15 +1,19 @@
 """The docs' links lead somewhere, their commands exist, and their examples run."""
 
+import itertools
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import click
+import numpy as np
 import pytest
 
 from fusebench.cli import main
+from tests.study import picture, save
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted(str(path.relative_to(ROOT)) for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
@@ -42,8 +46,8 @@ def test_the_manual_lists_every_page():
     assert [page for page in PAGES if ROOT / page not in {*listed, ROOT / "docs/index.md"}] == []
 
 
-def commands(pages=PAGES):
-    for page in pages:
+def commands():
+    for page in PAGES:
         for block in blocks(page, "(?:sh|console)"):
             yield from re.findall(r"^(?:\$ )?fusebench (.*)", block.replace("\\\n", " "), re.MULTILINE)
 
@@ -82,3 +86,33 @@ def test_the_output_shown_is_real(cli, page, tmp_path, monkeypatch):
         result = cli(*shlex.split(line))
         assert result.exit_code == 0
         assert result.stdout.startswith(shown.removesuffix("…\n"))
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch, free_data):
+    """A current folder that is laid out as the guides say."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(free_data / "networks/two_inputs.onnx", "net.onnx")
+    for number, (dataset, scene) in enumerate(itertools.product(("MSRS", "TNO", "RoadScene"), "123")):
+        a, b = picture(number, (48, 64)), picture(number + 100, (48, 64))
+        images = {f"data/{dataset}/ir": a, f"data/{dataset}/vi": b, f"runs/v2/{dataset}": a // 2 + b // 2}
+        images |= {f"results/DenseFuse/{dataset}": np.maximum(a, b), f"results/SeAFusion/{dataset}": np.minimum(a, b)}
+        for folder, pixels in images.items():
+            save(f"{folder}/{scene}.png", pixels)
+    for folder, confidence in {"labels": "", **{f"predictions/{name}": " 0.01" for name in PREDICTED}}.items():
+        Path(folder).mkdir(parents=True)
+        for scene in "123":
+            Path(folder, f"{scene}.txt").write_text(f"0 0.5 0.5 0.2 0.2{confidence}\n2 0.2 0.2 0.1 0.1{confidence}\n")
+
+
+PREDICTED = ("visible", "infrared", "Ours", "SeAFusion")
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page.startswith(("README", "docs/guides"))])
+def test_the_commands_of_the_guides_run(cli, project, page):
+    script = "".join(blocks(page, "sh")).replace("\\\n", " ")
+    for line, file in re.findall(r"^fusebench ([^\n]*?)(?: > (\S+))?$", script, re.MULTILINE):
+        if "--plugin" not in line:  # Those plug-ins need PyTorch.
+            result = cli(*shlex.split(line, comments=True))
+            assert result.exit_code == 0, result.stderr
+            Path(file or "printed").write_text(result.stdout, "utf-8")

@@ -108,6 +108,7 @@ def main():
     before, passing = whole_state(), set()
     fusebench.metric("steps", frames=(-1, 0))(lambda fused, flow: np.abs(fused[1] - fused[0]).mean())
     fusebench.method("first")(lambda sources: sources[0])
+    fusebench.predictor("hot")(lambda picture: picture[..., 0] > 127)
     fusebench.flow("still")(lambda first, second: np.zeros((*first.shape, 2)))
     AVERAGE = fusebench.network(lambda a, b: (a + b) / 2)
     alone = use_everything("out0")
