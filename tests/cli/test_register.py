@@ -1,0 +1,100 @@
+"""The frames were moved by known amounts, and the truth lies on the middle one."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import PIL.Image
+import pytest
+import tifffile
+from scipy import ndimage
+
+from fusebench.api import registering
+from fusebench.images.reading import load
+from fusebench.images.samples import sample_path
+
+
+@pytest.fixture(autouse=True)
+def stacks(free_data, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(free_data / "faults/stack-out-of-register", tmp_path / "stacks"))
+
+
+@pytest.fixture
+def register(cli):
+    def register(stack, *flags, code=0):
+        outcome = cli("register", "--stack", stack, "-o", "out", *flags)
+        assert outcome.exit_code == code, outcome.stderr
+        return outcome.stderr if code == 2 else json.loads(Path("out/transforms.json").read_text("utf-8"))
+
+    return register
+
+
+def psnr(path, truth, crop):
+    part = load(truth).data[crop["top"] :, crop["left"] :][: crop["height"], : crop["width"]]
+    return 10 * np.log10(255**2 / np.mean((load(path).data / 1 - part) ** 2))
+
+
+def test_a_breathing_stack_fuses_to_32_db(cli, register):
+    crop = register("breathing")["crop"]
+    outcome = cli("fuse", "--stack", "out", "--method", "laplacian", "-o", "f.png", "--strict")
+    assert outcome.exit_code == 0
+    assert psnr("f.png", "truth.png", crop) >= 32
+
+
+@pytest.mark.parametrize("model", ["shift", "similarity", "homography"])
+def test_a_hand_held_bracket_becomes_the_one_from_the_tripod(register, model):
+    crop = register("handheld", "--model", model)["crop"]
+    assert min(psnr(f"out/{n}.png", f"tripod/{n}.png", crop) for n in (0, 2)) > 32
+
+
+@pytest.mark.parametrize("degrees", [2, 25])
+def test_depth_and_colour_are_kept_and_the_transform_is_recorded(register, degrees):
+    photo = load(sample_path("astronaut")).data[::2, ::2] * 200.0
+    turned = ndimage.rotate(photo, degrees, reshape=False, mode="reflect").clip(0)
+    Path("deep").mkdir()
+    tifffile.imwrite("deep/a.tif", photo.astype(np.uint16))
+    tifffile.imwrite("deep/b.tif", (3 * turned).clip(0, 65535).astype(np.uint16))
+    a, b = register("deep", "--to", "1")["frames"]
+    assert np.degrees(np.arctan2(b["matrix"][1][0], b["matrix"][0][0])) == pytest.approx(degrees, abs=0.05)
+    written, (left, top) = tifffile.imread("out/a.tif"), -np.array(a["matrix"], int)[:2, 2]
+    np.testing.assert_array_equal(
+        written, photo.astype(np.uint16)[top:, left:][: len(written), : written.shape[1]], strict=True
+    )
+
+
+def test_a_jpeg_is_written_without_further_loss_and_keeps_its_exposure_time(register):
+    exif = PIL.Image.Exif()
+    exif.get_ifd(0x8769)[33434] = 0.25
+    Path("camera").mkdir()
+    for n in range(3):
+        PIL.Image.open(f"handheld/{n}.png").save(f"camera/{n}.jpg", exif=exif, quality=95)
+    register("camera")
+    with PIL.Image.open("out/2.png") as frame:
+        assert frame.getexif().get_ifd(0x8769)[33434] == 0.25
+
+
+@pytest.mark.parametrize("name", ["3.png", "1a.png"])
+@pytest.mark.parametrize("fault", ["other", "blank", "smaller"])
+def test_a_frame_that_fails_is_named_and_not_written(register, name, fault):
+    other = load(sample_path("coffee")).luma()[100:228, 100:260]
+    PIL.Image.fromarray({"other": other, "blank": 0 * other, "smaller": other[:99]}[fault]).save(
+        f"handheld/{name}"
+    )
+    assert register("handheld", code=3)["failed"] == [str(Path("handheld", name))]
+    assert sorted(path.name for path in Path("out").glob("*.png")) == ["0.png", "1.png", "2.png"]
+
+
+def test_a_model_that_is_too_simple_is_doubted(cli):
+    outcome = cli("register", "--stack", "breathing", "-o", "out", "--model", "shift")
+    assert "try --model homography" in outcome.stderr
+
+
+def test_what_would_be_lost_or_mixed_up_is_refused(cli, register, monkeypatch):
+    assert "one of the input images" in cli("register", "--stack", "steady", "-o", "steady").stderr
+    assert "names no frame" in register("steady", "--to", "4", code=2)
+    Path("out").mkdir()
+    shutil.copy("truth.png", "out")
+    assert "truth.png" in register("steady", code=2)
+    monkeypatch.setattr(registering, "find_spec", lambda _: None)
+    assert "fusebench[motion]" in register("steady", code=2)
