@@ -1,7 +1,8 @@
 """How often `--align auto` is right on published results: `python -m benchmarks.alignment DATA_FOLDER`.
 
-Every third result of the sets in `benchmarks/doubts.py` is cut, padded and resized by random amounts. A source
-is also shrunk, and looked for in the other source. Lastly a result is held against another scene's sources.
+Every third result of the sets in `benchmarks/doubts.py` is cut, padded and resized by random amounts.
+A source is also shrunk, and looked for in the other source. Lastly a result is held against
+another scene's sources.
 """
 
 import sys
@@ -17,6 +18,7 @@ from fusebench.images.aligning import Align, resized
 from fusebench.images.image import Image
 from fusebench.images.reading import load
 from fusebench.scenes.alignment.content import clear_fit, fit_of
+from fusebench.scenes.doubts.sampling import choose_evenly
 
 RANDOM = np.random.default_rng(0)
 
@@ -36,7 +38,7 @@ def main(data: Path) -> None:
 
     def count(case: str, how: Align | None, image: Image, targets: list[Image]) -> None:
         start = time.process_time()
-        fit, right = clear_fit(image, targets), fit_of(how, image.size, targets[0].size)
+        fit, right = clear_fit(image, choose_evenly(targets)), fit_of(how, image.size, targets[0].size)
         counts[case]["µs"] += round(1e6 * (time.process_time() - start))
         counts[case][
             "refused" if not fit else "right" if how and fit.is_like(right, image.size) else "wrong"

@@ -126,7 +126,7 @@ class Canvas:
         if self._how is None:
             require_same_size([target, image])
         elif models and self._how == "auto":
-            fit, *notes = choose_fit(image, models)
+            fit, *notes = choose_fit(image, models, is_source=not is_result)
         elif models:
             notes = choice_doubts(self._how, image, models)
         if fit.how == "resize" and is_result and _area(image) > 1.9**2 * _area(target):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,14 @@ from fusebench.core.errors import InputError
 from fusebench.images.aligning import Align, has_same_shape, shown
 from fusebench.images.image import Image
 from fusebench.images.position import Matrix, Size, corners, scaling, stretching
-from fusebench.scenes.doubts.sampling import choose_evenly, directions, scattered_points
+from fusebench.scenes.doubts.sampling import directions, pixels_at, scattered_points
 
 _STEPS = (1, 2, 4, 8, 16)  # Edges are measured over so many pixels, as soft images have no fine ones.
-_POINTS = (2048, 16384)  # Most images are settled by the few.
+_GLANCE, _POINTS = 384, (2048, 16384)  # More points are taken only where fewer leave it open.
 _SIGNIFICANT, _BETTER = 4.5, 3.0  # These are standard errors above chance, and above each rival.
 _ALIKE = 1.2  # Fits that differ by fewer pixels than this are not rivals.
 
-_WORDS = {
+_WORDS: dict[Align, str] = {
     "crop": "cut or padded at the right and the bottom",
     "center": "cut or padded on all sides",
     "resize": "resized",
@@ -49,9 +49,18 @@ def fit_of(how: Align | None, size: Size, target: Size, ratio: int = 1, *, round
     return Fit(how or "crop", scaling(ratio, margin + (ratio - 1) / 2))
 
 
-def choose_fit(image: Image, targets: Sequence[Image], ratio: int = 1) -> tuple[Fit, Diagnostic]:
-    """Return the fit that the content shows and a note that names it, or refuse the image."""
-    if (fit := clear_fit(image, targets, ratio)) is None:
+def choose_fit(
+    image: Image, targets: Sequence[Image], ratio: int = 1, *, is_source: bool = False
+) -> tuple[Fit, Diagnostic]:
+    """Return the fit that the content shows and a note that names it, or refuse the image.
+
+    Two sources may share few edges, so for them the same shape at another scale is evidence enough.
+    """
+    fit = clear_fit(image, targets, ratio)
+    if fit is None and is_source and has_same_shape(image.size, targets[0].size):
+        text = "--align auto chose resize, as it has another source's shape; its content does not tell"
+        return fit_of("resize", image.size, targets[0].size), note("alignment", text)
+    if fit is None:
         raise InputError(
             f"{image.name} is {shown(image.size)} but {targets[0].name} is {shown(targets[0].size)}, and "
             "--align auto cannot tell from their content how they line up; check that they show one scene, "
@@ -63,9 +72,14 @@ def choose_fit(image: Image, targets: Sequence[Image], ratio: int = 1) -> tuple[
 
 def choice_doubts(how: Align, image: Image, targets: Sequence[Image], ratio: int = 1) -> list[Diagnostic]:
     """Doubt the user's choice if another fits clearly, or if it cuts what looks like a scaled copy."""
-    chosen, best = fit_of(how, image.size, targets[0].size, ratio), clear_fit(image, targets, ratio)
+    fits = {each: fit_of(each, image.size, targets[0].size, ratio) for each in _WORDS}
+    if min(image.size) >= 8:  # A glance settles it for most right choices.
+        glance = dict(zip(fits, _agreements(image, targets[:2], [*fits.values()], 1, _GLANCE), strict=True))
+        if _z_score(glance[how]) > _SIGNIFICANT and glance[how].sum() >= max(map(np.sum, glance.values())):
+            return []
+    chosen, best = fits[how], clear_fit(image, targets, ratio)
     if best is None and ratio == 1 and has_same_shape(image.size, targets[0].size):
-        best = fit_of("resize", image.size, targets[0].size)
+        best = fits["resize"]
     if best is None or best.is_like(chosen, image.size):
         return []
     text = (
@@ -83,11 +97,16 @@ def clear_fit(image: Image, targets: Sequence[Image], ratio: int = 1) -> Fit | N
         for step in _STEPS:
             if min(image.size) < 8 * step:
                 break
-            agreements = _agreements(image, choose_evenly(targets), fits, step, count)
+            agreements = _agreements(image, targets, fits, step, count)
             best = int(agreements.sum(axis=1).argmax())
             rivals = agreements[[not fit.is_like(fits[best], image.size) for fit in fits]]
-            is_related = _z_score(agreements[best]) > _SIGNIFICANT
-            if is_related and all(_z_score(agreements[best] - rival) > _BETTER for rival in rivals):
+            if any(_z_score(agreements[best] - rival) < _BETTER for rival in rivals):
+                continue
+            # Unrelated pictures may both have a horizon, say, but then a small shift does no harm.
+            shifts = (scaling(1, (4 * step, -4 * step)), scaling(1, (-4 * step, 4 * step)))
+            nearby = [replace(fits[best], matrix=fits[best].matrix @ shift) for shift in shifts]
+            chance = _agreements(image, targets, nearby, step, count).mean(axis=0)
+            if _z_score(agreements[best] - chance) > _SIGNIFICANT:
                 return fits[best]
     return None
 
@@ -96,7 +115,8 @@ def _agreements(image: Image, targets: Sequence[Image], fits: Sequence[Fit], ste
     """For each fit and scattered point, measure how well the direction of the image's edge matches."""
     area = image.size[0] - step, image.size[1] - step
     independent = math.prod(area) // (2 * step * step)
-    points = np.array(np.divmod(scattered_points(area, min(count, independent)), area[1]))
+    margin = min(area) // 16  # Unrelated pictures may have the same frame around them.
+    points = np.array(np.divmod(scattered_points(area, min(count, independent), margin), area[1]))
     squares = points[:, None] + step * np.array([[0, 0, 1, 1], [0, 1, 0, 1]])[..., None]
     own, agreements = _edges(image, squares), []
     for fit in fits:
@@ -112,7 +132,9 @@ def _edges(image: Image, squares: NDArray[np.intp]) -> NDArray[Any]:
     inside = ((squares >= 0) & (squares < limits)).all(axis=(0, 1))
     field = np.zeros((2, len(inside)), np.float32)
     if inside.any():
-        grey = np.atleast_3d(image.data)[*squares[..., inside]].mean(axis=-1, dtype=np.float32)
+        rows, columns = squares[..., inside]
+        pixels = np.atleast_3d(pixels_at(image.data, rows * image.size[1] + columns))
+        grey = pixels @ np.full(pixels.shape[2], 1 / pixels.shape[2], np.float32)
         if image.in_own_units:
             grey *= 255 / (np.ptp(np.percentile(grey, [1, 99])) or 1)
         found = directions(grey[3] - grey[0], grey[2] - grey[1])

@@ -78,6 +78,12 @@ def test_a_source_at_a_quarter_of_the_size_is_enlarged_whichever_comes_first(fre
             qabf([small, a], f, align=how, strict=True)
 
 
+def test_a_small_source_that_shows_nothing_is_enlarged_for_its_shape(free_data):
+    a = load(free_data / "cases/brain_a.png").data[:120, :120]
+    fused = fusebench.fuse([np.zeros((30, 30), np.uint8), a], "mean", align="auto")
+    np.testing.assert_allclose(fused, a / 2, atol=0.5)
+
+
 def test_auto_serves_a_sensors_result_too(inside, values, run):
     inside("band-order")
     tifffile.imwrite(
