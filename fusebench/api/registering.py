@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
 from importlib.util import find_spec
@@ -26,7 +27,7 @@ from fusebench.scenes.inputs import Input, as_input, refuse_overwriting
 
 TRANSFORMS = "transforms.json"
 _LOSSLESS = (".png", ".tif", ".tiff", ".bmp", ".pgm", ".ppm", ".npy")
-_LARGEST_MISFIT = 2  # pixels
+_LARGEST_MISFIT = 0.5  # pixels
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ def register(
     record["failed"] = [items[index].name for index in sorted(chain.failures)]
     write_atomically(output / TRANSFORMS, json.dumps(record, indent=1, ensure_ascii=False).encode() + b"\n")
 
-    text = "{name}: a {model} leaves it up to {misfit:.0f} pixels off; try --model homography"
+    text = "{name}: a {model} leaves it about {misfit:.1f} pixels off; try --model homography"
     doubts = [
         doubt("misfit", text, name=items[index].name, model=model, misfit=found.misfit)
         for index, found in matches.items()
@@ -96,21 +97,20 @@ class _Chain:
 
     def __init__(self, items: Sequence[Input], model: Model, progress: Callable[[int], None]) -> None:
         self._items, self._model, self._progress = items, model, progress
-        self._frame = lru_cache(maxsize=4)(lambda index: Frame(_load(items[index]).data))
-        self._brightness: dict[int, float] = {}
+        self._frame = lru_cache(maxsize=3)(lambda index: Frame(_load(items[index]).data))
+        self._order = _by_exposure(items)
         self.failures: dict[int, str] = {}
 
     def around(self, fixed: int) -> dict[int, Match]:
         """Return how each frame lies on the fixed one, in the stack's order, and note those that fail."""
         matches, self.failures = {fixed: Match(np.eye(3), 1, 0)}, {}
-        order = [*range(fixed + 1, len(self._items)), *reversed(range(fixed))]
-        for done, index in enumerate(order, 1):
-            self._add(index, min(matches, key=lambda other: abs(other - index)), matches)
-            self._progress(done)
-        # A bracket need not be in the order of its exposures, so the nearest in brightness gets a try.
-        for index in [index for index in self.failures if index in self._brightness]:
-            gaps = {other: abs(self._brightness[other] - self._brightness[index]) for other in matches}
-            self._add(index, min(gaps, key=gaps.__getitem__), matches)
+        start = self._order.index(fixed)
+        for side in self._order[start + 1 :], self._order[:start][::-1]:
+            partner = fixed
+            for index in side:
+                self._add(index, partner, matches)
+                partner = index if index in matches else partner
+                self._progress(len(matches) + len(self.failures))
         return dict(sorted(matches.items()))
 
     def _add(self, index: int, partner: int, matches: dict[int, Match]) -> None:
@@ -119,14 +119,23 @@ class _Chain:
             fixed, moving = self._frame(partner), self._frame(index)
             if moving.size != fixed.size:
                 raise InputError(f"{name} is {shown(moving.size)} but {other} is {shown(fixed.size)}")
-            self._brightness |= {partner: fixed.quantiles.mean(), index: moving.quantiles.mean()}
             if (found := registration.match(fixed, moving, self._model)) is None:
                 raise InputError(f"{name}: no {self._model} lays it on {other}; they share too little detail")
         except InputError as error:
             self.failures[index] = str(error)
             return
-        self.failures.pop(index, None)
         matches[index] = found._replace(transform=found.transform @ matches[partner].transform)
+
+
+def _by_exposure(items: Sequence[Input]) -> list[int]:
+    """Order a bracket from dark to bright, which cameras often do not. A focus stack keeps its order."""
+    means = np.zeros(len(items))
+    for index, item in enumerate(items):
+        with suppress(InputError):  # The frame fails again when it is matched.
+            means[index] = _load(item).data[::8, ::8].mean()
+    typical = np.median(means)
+    is_bracket = np.mean(np.abs(means - typical) > typical / 10) > 0.25
+    return np.argsort(means, kind="stable").tolist() if is_bracket else list(range(len(items)))
 
 
 def _write(
@@ -163,7 +172,7 @@ def _load(item: Input) -> Image:
 
 def _file_name(item: Input, count: int) -> str:
     """A frame keeps its name and its format, unless that format would lose something."""
-    stem, suffix = split_suffix(Path(item.source).name)
+    stem, suffix = split_suffix(Path(str(item.source)).name)
     if item.frame is not None or item.overrides:
         number = item.frame + 1 if item.frame is not None else (item.overrides or {})["bands"][0]
         return f"{stem}_{number:0{len(str(count))}}.tif"

@@ -86,7 +86,7 @@ def load(
     name = name or _name_of(source)
     with _named_errors(name):
         with header_of(source, array, frame) as stored:
-            header = _checked(stored, reading)
+            header = _checked(stored if frame is None else replace(stored, may_be_bands=False), reading)
             if (header.frames > 1) if frame is None else not 0 <= frame < header.frames:
                 raise Unsupported(_wrong_frame(header.frames, frame))
             raster = header.decode(frame or 0)

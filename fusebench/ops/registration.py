@@ -22,7 +22,7 @@ _LEAST_CORRELATION = 0.5  # Unrelated pictures reach about 0.35, and real focus 
 class Match(NamedTuple):
     transform: Transform
     correlation: float
-    misfit: float  # A homography fits clearly better, and differs from the transform by so many pixels.
+    misfit: float  # Where a homography fits clearly better, this is its mean distance in pixels.
 
 
 class Frame:
@@ -42,7 +42,8 @@ class Frame:
 
 def match(fixed: Frame, moving: Frame, model: Model) -> Match | None:
     """Return the transform that lays the frames on each other, or None if no transform makes them alike."""
-    levels = list(zip(*map(_pyramid, _on_one_tone_curve(fixed, moving)), strict=True))
+    ours, theirs = _on_one_tone_curve(fixed, moving)
+    levels = list(zip(_pyramid(ours), _pyramid(theirs), strict=True))
     for start in _starts(levels):
         if (found := _coarse_to_fine(levels, start, model)) and found.correlation > _LEAST_CORRELATION:
             return found._replace(
@@ -96,7 +97,7 @@ def _pyramid(grey: Any) -> list[Grey]:
     return [level - cv2.GaussianBlur(level, (0, 0), 6) for level in levels]
 
 
-def _starts(levels: list[tuple[Grey, ...]]) -> Iterator[Transform]:
+def _starts(levels: list[tuple[Grey, Grey]]) -> Iterator[Transform]:
     """Yield first guesses at the coarsest level: the best shift, no motion, and then matched features."""
     import cv2
 
@@ -121,7 +122,7 @@ def _starts(levels: list[tuple[Grey, ...]]) -> Iterator[Transform]:
             yield _scaled(np.vstack([found, [0, 0, 1]]), 2.0 ** (level + 1 - len(levels)))
 
 
-def _coarse_to_fine(levels: list[tuple[Grey, ...]], start: Transform, model: Model) -> Match | None:
+def _coarse_to_fine(levels: list[tuple[Grey, Grey]], start: Transform, model: Model) -> Match | None:
     import cv2
 
     transform = _scaled(start, 0.5)
@@ -140,7 +141,10 @@ def _coarse_to_fine(levels: list[tuple[Grey, ...]], start: Transform, model: Mod
     with suppress(cv2.error):
         best, free = _ecc(*levels[0], transform, "homography") if model != "homography" else (0, transform)
         if 1 - best < 0.8 * (1 - correlation):
-            misfit = float(np.abs(_corners(free, size) - _corners(transform, size)).max())
+            points, weights = _details(levels[0][0])
+            misfit = float(
+                np.average(abs(_moved(free, points) - _moved(transform, points)), weights=weights**2)
+            )
     return Match(transform, correlation, misfit)
 
 
@@ -159,10 +163,10 @@ def _ecc(fixed: Grey, moving: Grey, start: Transform, model: Model) -> tuple[flo
     correlation, matrix = cv2.findTransformECC(fixed, moving, matrix, motion, stop, whole, 5)
     transform = np.vstack([matrix, [0, 0, 1]])[:3].astype(np.float64)
     if model == "similarity":
-        (a, b), (c, d) = linear = transform[:2, :2].copy()
-        centre = (np.array(fixed.shape[::-1]) - 1) / 2
-        transform[:2, :2] = np.array([[a + d, b - c], [c - b, a + d]]) / 2
-        transform[:2, 2] += (linear - transform[:2, :2]) @ centre
+        points, weights = _details(fixed)
+        design = np.column_stack([points, np.ones_like(points)]) * weights[:, None]
+        turn, shift = np.linalg.lstsq(design, _moved(transform, points) * weights)[0]
+        transform[:2] = (turn.real, -turn.imag, shift.real), (turn.imag, turn.real, shift.imag)
     return float(correlation), transform
 
 
@@ -171,6 +175,12 @@ def _scaled(transform: Transform, factor: float) -> Transform:
     return np.asarray(np.diag([factor, factor, 1]) @ transform @ np.diag([1 / factor, 1 / factor, 1]))
 
 
-def _corners(transform: Transform, size: tuple[int, ...]) -> NDArray[np.float64]:
-    points = transform @ np.array([[0, size[1], 0, size[1]], [0, 0, size[0], size[0]], [1, 1, 1, 1]])
-    return np.asarray(points[:2] / points[2])
+def _details(grey: Grey) -> tuple[NDArray[np.complex128], NDArray[np.float64]]:
+    """Return points as x + iy, weighted by their contrast. A flat area says nothing of how it moved."""
+    rows, columns = np.mgrid[: grey.shape[0] : 2, : grey.shape[1] : 2].reshape(2, -1)
+    return columns + 1j * rows, np.abs(grey[rows, columns], dtype=np.float64)
+
+
+def _moved(transform: Transform, points: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    x, y, scale = transform @ np.array([points.real, points.imag, np.ones(len(points))])
+    return np.asarray((x + 1j * y) / scale)

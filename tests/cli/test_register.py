@@ -85,6 +85,14 @@ def test_a_frame_that_fails_is_named_and_not_written(register, name, fault):
     assert sorted(path.name for path in Path("out").glob("*.png")) == ["0.png", "1.png", "2.png"]
 
 
+def test_the_pages_of_one_file_are_a_stack(register):
+    for n in range(3):
+        tifffile.imwrite("pages.tif", load(f"handheld/{n}.png").data, append=True, metadata=None)
+    assert [frame["file"] for frame in register("pages.tif")["frames"]] == [
+        f"pages_{n}.tif" for n in (1, 2, 3)
+    ]
+
+
 def test_a_model_that_is_too_simple_is_doubted(cli):
     outcome = cli("register", "--stack", "breathing", "-o", "out", "--model", "shift")
     assert "try --model homography" in outcome.stderr

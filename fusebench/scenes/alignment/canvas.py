@@ -122,7 +122,8 @@ class Canvas:
         self, image: Image, target: Image, models: Sequence[Image], *, is_result: bool = False
     ) -> Placement:
         """The image's content is compared with that of the `models`, if there are any."""
-        fit, notes = fit_of(self._how, image.size, target.size), []
+        fit = fit_of(self._how, image.size, target.size)
+        notes: list[Diagnostic] = []
         if self._how is None:
             require_same_size([target, image])
         elif models and self._how == "auto":

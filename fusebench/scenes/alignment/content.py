@@ -130,7 +130,7 @@ def _edges(image: Image, squares: NDArray[np.intp]) -> NDArray[Any]:
     """Return the edge direction in each square of four points, less the mean. Outside the image it is 0."""
     limits = np.array(image.size)[:, None, None]
     inside = ((squares >= 0) & (squares < limits)).all(axis=(0, 1))
-    field = np.zeros((2, len(inside)), np.float32)
+    field = np.zeros((2, squares.shape[-1]), np.float32)
     if inside.any():
         rows, columns = squares[..., inside]
         pixels = np.atleast_3d(pixels_at(image.data, rows * image.size[1] + columns))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,7 +72,7 @@ def _resampled_slices(
     if is_same_grid and np.abs(matrix @ outline - outline).max() < ROUNDING:
         return list(frames)
     name, numbers = frames[0].file_name, tuple(matrix.ravel().tolist())
-    volume = ResampledVolume(frames[0].source, name, (*own.size, own.frames), numbers, first.size)
+    volume = ResampledVolume(Path(str(frames[0].source)), name, (*own.size, own.frames), numbers, first.size)
     if not any(map(volume.reaches, range(first.frames))):
         raise no_overlap(name, first_name)
     return [

@@ -70,9 +70,8 @@ def with_position(image: Image, models: Sequence[Image], *, is_source: bool = Fa
             f"{shown(models[0].size)}; save it with its georeference or affine, or give --align auto",
             kind="size",
         )
-    found = NO_POSITION if is_source else note("alignment", NO_POSITION.template)
     metadata = replace(image.metadata, georeference=model.metadata.georeference, affine=model.metadata.affine)
-    return with_notes(replace(image, metadata=metadata), [found])
+    return with_notes(replace(image, metadata=metadata), [NO_POSITION] * is_source)
 
 
 def to_image(target: Image, image: Image) -> Matrix:
