@@ -3,7 +3,9 @@
 import json
 import math
 import re
+from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any, NoReturn
@@ -16,11 +18,13 @@ from fusebench.core.files import small_file
 from fusebench.core.names import bare, natural_key, normalised
 from fusebench.core.text import read_text
 from fusebench.tasks.boxes import (
+    AREA,
     CLASS,
     COLUMNS,
     CONFIDENCE,
     CROWD,
     DIFFICULT,
+    FLAG,
     HEIGHT,
     LEFT,
     ORDINARY,
@@ -182,34 +186,36 @@ def read_coco_results(path: Path) -> BoxFiles:
 
 
 def _coco_boxes(path: Path, items: list[Any], *, predicted: bool) -> dict[str, Floats]:
-    def refuse(index: int, problem: str) -> NoReturn:
-        raise InputError(f"{path}: box {index + 1} {problem}")
+    """Return the rows of each image. The items are read by column, and one by one only to name a bad one."""
 
-    members: dict[str, list[int]] = {}
-    values = []
-    for index, item in enumerate(items):
-        try:
-            if predicted and item.get("score") is None:
-                refuse(index, "has no score, which is the confidence by which mAP must rank the detections")
-            left, top, width, height = item["bbox"]
-            if predicted:
-                rest = item["score"], ORDINARY, math.nan
-            else:
-                rest = (
-                    math.nan,
-                    CROWD if _is_true(item.get("iscrowd")) else ORDINARY,
-                    item.get("area") or "nan",
-                )
-            values += map(float, (item["category_id"], left, top, width, height, *rest))
-            members.setdefault(str(item["image_id"]), []).append(index)
-        except InputError:
-            raise
-        except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
-            refuse(index, "needs an image_id, a number as category_id, and four numbers as bbox")
-    rows = np.array(values).reshape(-1, COLUMNS)
+    def columns(some: list[Any]) -> tuple[list[str], Floats]:
+        rows = np.full((len(some), COLUMNS), [math.nan] * 6 + [ORDINARY, math.nan])
+        rows[:, CLASS] = [item["category_id"] for item in some]
+        rows[:, XYWH] = np.array([item["bbox"] for item in some], float).reshape(len(some), 4)
+        if predicted:
+            rows[:, CONFIDENCE] = [item.get("score") for item in some]
+        else:
+            rows[:, FLAG] = [CROWD if _is_true(item.get("iscrowd")) else ORDINARY for item in some]
+            rows[:, AREA] = [item.get("area") or math.nan for item in some]
+        return [str(item["image_id"]) for item in some], rows
+
+    def read(some: list[Any]) -> tuple[list[str], Floats] | None:
+        with suppress(LookupError, TypeError, ValueError, AttributeError, OverflowError):
+            return columns(some)
+        return None
+
+    if (found := read(items)) is None:
+        number = next((n for n, item in enumerate(items, 1) if read([item]) is None), 1)
+        raise InputError(
+            f"{path}: box {number} needs an image_id, a number as category_id, and four numbers as bbox"
+        )
+    images, rows = found
     if problem := first_problem(rows, predicted=predicted):
-        refuse(*problem)
-    return {key: _few(rows[indices], path) for key, indices in members.items()}
+        raise InputError(f"{path}: box {problem[0] + 1} {problem[1]}")
+    members: defaultdict[str, list[int]] = defaultdict(list)
+    for index, image in enumerate(images):
+        members[image].append(index)
+    return {image: _few(rows[indices], path) for image, indices in members.items()}
 
 
 def _json(path: Path) -> Any:
@@ -227,6 +233,7 @@ def first_problem(rows: Floats, *, predicted: bool) -> tuple[int, str] | None:
         "has a value that is NaN, infinite or huge": ~(np.abs(rows[:, : HEIGHT + 1]) < 1e9).all(axis=1),
         "has a class that is no whole number from 0": (numbers != numbers.round()) | (numbers < 0),
         "has a negative width or height": (rows[:, [WIDTH, HEIGHT]] < 0).any(axis=1),
+        "has no score (confidence), by which mAP must rank it": predicted & np.isnan(confidences),
         "has a confidence outside 0 to 1": predicted & ~((confidences >= 0) & (confidences <= 1)),
     }
     return next(((int(is_bad.argmax()), text) for text, is_bad in checks.items() if is_bad.any()), None)

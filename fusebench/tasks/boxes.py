@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,17 +47,14 @@ class Boxes:
 
     def sized(self, size: Size) -> "Boxes":
         """Return the boxes in the pixels of a picture of this size."""
-        if self.in_pixels:
-            return replace(self, size=size)
-        rows = self.rows.copy()
-        rows[:, XYWH] *= size[::-1] * 2
-        return replace(self, rows=rows, in_pixels=True, size=size)
+        rows = self.rows if self.in_pixels else self.rows * (1, *size[::-1] * 2, 1, 1, 1)
+        return Boxes(rows, self.classes, True, size, self.order)
 
     def renumbered(self, positions: Mapping[int, int], classes: tuple[str, ...]) -> "Boxes":
         """Replace a file's class numbers by positions in `classes`."""
         rows = self.rows.copy()
         rows[:, CLASS] = [positions.get(number, OTHER) for number in rows[:, CLASS].tolist()]
-        return replace(self, rows=rows, classes=classes)
+        return Boxes(rows, classes, self.in_pixels, self.size, self.order)
 
     def shares(self) -> Floats:
         """Return left, top, width and height as shares of the picture, whose size must be known."""

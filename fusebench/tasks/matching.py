@@ -1,8 +1,9 @@
 """Which of a scene's detections find a label, under each tool's rules. mAP pools what is noted here."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Any, Literal
 
 import numpy as np
@@ -13,10 +14,10 @@ from fusebench.tasks.boxes import (
     CLASS,
     CONFIDENCE,
     CROWD,
-    DIFFICULT,
     FLAG,
     HEIGHT,
     LEFT,
+    ORDINARY,
     OTHER,
     TOP,
     WIDTH,
@@ -73,8 +74,8 @@ def match_boxes(
     if rules.family == "yolo" and len({*map(bytes, truth)}) < len(truth):  # YOLO drops repeated lines.
         truth = np.array(list({bytes(row): row for row in truth}.values()))
     # A crowd or a difficult object is not counted, and takes any number of detections out of the count.
-    absorbs = {"coco": truth[:, FLAG] == CROWD, "voc": np.isin(truth[:, FLAG], (CROWD, DIFFICULT))}
-    absorbing = absorbs.get(rules.family, np.zeros(len(truth), bool))
+    flags = truth[:, FLAG]
+    absorbing = flags == CROWD if rules.family == "coco" else (flags != ORDINARY) & (rules.family == "voc")
     uncounted = absorbing if size == "all" else absorbing | _is_of_another_size(truth, size)
 
     iou = overlaps(
@@ -112,10 +113,8 @@ def overlaps(
 def _ranked(rows: Floats, rules: Convention, min_confidence: float) -> tuple[Floats, NDArray[np.int_]]:
     """Return the detections that the tool keeps, the most confident first, and their ranks by class."""
     rows = rows[np.argsort(-rows[:, CONFIDENCE], kind="stable")[: 300 if rules.family == "yolo" else None]]
-    seen: Counter[float] = Counter()
-    ranks = np.empty(len(rows), int)
-    for index, number in enumerate(rows[:, CLASS].tolist()):
-        ranks[index] = seen[number] = seen[number] + 1
+    counters: defaultdict[float, Iterator[int]] = defaultdict(lambda: count(1))
+    ranks = np.array([next(counters[number]) for number in rows[:, CLASS].tolist()], int)
     is_kept = (rows[:, CLASS] != OTHER) & (rows[:, CONFIDENCE] >= min_confidence)
     if rules.family == "coco":
         is_kept &= ranks <= 100

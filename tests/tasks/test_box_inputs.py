@@ -50,7 +50,7 @@ def test_yolo_text_as_editors_save_it(scores, content):
         ("m", f"0 {BOX} 0.9\n0 {BOX}", "line 2 has 5 numbers"),
         ("m", "0 160 240 128 192 0.9", "in pixels"),
         ("m", f"0 {BOX} 90", "confidence outside 0 to 1"),
-        ("m", f"0 {BOX} nan", "confidence outside 0 to 1"),
+        ("m", f"0 {BOX} nan", "no score"),
         ("m", f"0.9 {BOX} 0", "no whole number"),
         ("m", f"car {BOX} 0.9", "more than numbers"),
         ("m", "0 0.5 0.5 -0.1 0.1 0.9", "negative"),
