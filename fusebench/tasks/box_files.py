@@ -152,7 +152,7 @@ def read_coco_labels(path: Path) -> BoxFiles:
     content = _json(path)
     try:
         images = {image["id"]: image for image in content["images"]}
-        names = {int(each["id"]): str(each["name"]).strip() for each in content["categories"]}
+        names = {int(each["id"]): str(each["name"] or each["id"]).strip() for each in content["categories"]}
         ids = {str(key): _stem(str(image.get("file_name", key))) for key, image in images.items()}
         by_image = _coco_boxes(path, content["annotations"], predicted=False)
     except InputError:

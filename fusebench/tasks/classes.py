@@ -157,7 +157,7 @@ def _role(heading: str) -> str:
 def _cells(line: str) -> list[str]:
     if separator := re.search("[,;\t]", line):
         cells = next(csv.reader([line[:1000]], delimiter=separator[0], skipinitialspace=True))
-        return [cell.strip() for cell in cells if cell.strip()] or [line]
+        return [re.sub(r"\A([0-9]+)\.0+\Z", r"\1", cell.strip()) for cell in cells if cell.strip()] or [line]
     numbered = re.fullmatch(r"([0-9]{1,9}):?\s+(.+)", line)
     return list(numbered.groups()) if numbered else [line]
 

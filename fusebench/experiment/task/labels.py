@@ -142,7 +142,8 @@ class Labels:
 
     def class_doubts(self) -> list[Diagnostic]:
         """Doubt classes that the network does not know by their names, since they can only score 0."""
-        reached = set(self.map.positions(self.predicted.names).values()) if self.predicted else None
+        names = self.predicted.names if self.predicted else {}
+        reached = set(self.map.positions(names).values())
         if not (lost := [n for i, n in enumerate(self.map.classes) if reached and i not in reached]):
             return []
         template = (
@@ -151,7 +152,8 @@ class Labels:
         )
         if len(lost) == len(self.map.classes):
             raise InputError(
-                f"no predicted class has a name of the labels' ({listed(lost)}); join them by --merge"
+                f"no class of the labels ({listed(lost)}) is among the network's ({listed(names.values())}); "
+                "check --predicted-classes, such as coco80, or join classes by --merge"
             )
         return [doubt("class_names", template, names=listed(lost), first=lost[0])]
 
@@ -241,11 +243,12 @@ class Predictions:
         if labels.place.format == "coco" and labels.predicted is None:
             return labels.names
         classes = labels.numbering()
-        if 0 not in classes.names or any((boxes.rows[:, CLASS] == 0).any() for boxes in self._boxes.values()):
-            return classes.names
+        used = np.concatenate([[], *(boxes.rows[:, CLASS] for boxes in self._boxes.values())])
         is_coco = classes.names == COCO80.names
-        template = "{where}: no category_id is 0, so they were read as {reading}"
-        reading = "COCO's ids from 1 to 90" if is_coco else "counting from 1"
+        if 0 not in classes.names or (0 in used and not (is_coco and used.max() >= 80)):
+            return classes.names
+        template = "{where}: read the category_id as {reading}"
+        reading = "COCO's own, from 1 to 90" if is_coco else "counting from 1, since none is 0"
         self.notes.append(note("category_ids", template, where=self.where, reading=reading))
         return COCO91.names if is_coco else {number + 1: name for number, name in classes.names.items()}
 
