@@ -42,9 +42,9 @@ class Predictor:
             import cloudpickle
 
             digests.append(hashlib.sha256(cloudpickle.dumps(own)).hexdigest())
-        for path in filter(None, [code.is_file() and code, *self.files]):
+        for path in [code, *self.files] if code.is_file() else self.files:
             with opened(path, max_bytes=10**12) as file:
-                digests.append(hashlib.file_digest(file, "sha256").hexdigest())  # type: ignore[arg-type]
+                digests.append(hashlib.file_digest(file, "sha256").hexdigest())  # type: ignore[call-overload]
         return key_of(self.name, digests, self.revision)
 
     def __reduce__(self) -> tuple[Any, ...]:

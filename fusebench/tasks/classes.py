@@ -129,7 +129,8 @@ def read_classes(path: Path) -> ClassList:
         roles, rows = [*map(_role, rows[header])], rows[header + 1 :]
     elif len(rows) == 1 and not any(map(str.isdecimal, rows[0])):  # All names stand on one line.
         rows = [[name] for name in rows[0]]
-    names, colours = [], {}
+    names = []
+    colours: dict[Colour, int] = {}
     for position, row in enumerate(rows):
         cells = dict(zip(roles if header is not None else _COLUMNS.get(len(row), ()), row, strict=False))
         number = cells.get("number", str(position))

@@ -120,14 +120,14 @@ class MaskFile:
 
 def decode_mask(data: bytes, name: str) -> NDArray[np.integer]:
     """Return a file's numbers (H×W), which for a palette are its indices, or else its colours (H×W×3)."""
-    from PIL import Image
+    from PIL import Image, UnidentifiedImageError
 
     try:
         image = Image.open(io.BytesIO(data), formats=["PNG", "BMP", "TIFF"])
         if image.width * image.height > _MOST_PIXELS:
             raise ValueError(f"it has more than {_MOST_PIXELS:,} pixels")
         pixels = np.asarray(image)
-    except Image.UnidentifiedImageError:
+    except UnidentifiedImageError:
         raise InputError(f"{name} is damaged, or is no PNG, BMP or TIFF file", kind="unreadable") from None
     except Exception as error:  # Pillow has no one error for a damaged file.
         raise InputError(f"cannot read the mask {name}: {cause_of(error)}", kind="unreadable") from None

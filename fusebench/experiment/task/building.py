@@ -146,6 +146,8 @@ class _TaskFiles:
             *convention_footnotes(pooled),
             *[f"The predictor is {task.predictor}."] * bool(predictor),
         ]
+        if unlabelled:
+            footnotes.append(f"The pooled metrics cover only the {counted(len(truth), 'scene')} with labels.")
         return replace(
             part,
             methods=methods,
@@ -212,5 +214,6 @@ def _parse_size(text: str) -> Size:
 def _size_of(scene: Scene, part: Experiment) -> Size | None:
     for item, role in scene.inputs_with_roles[:1]:
         with suppress(InputError):  # The error comes again when the scene is loaded.
-            return (info := item.read_info(part.input_options.reading(role))) and info.size
+            info = item.read_info(part.input_options.reading(role))
+            return info.size if info else None
     return None

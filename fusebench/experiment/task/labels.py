@@ -209,8 +209,9 @@ class Predictions:
         if self.labels.kind == "masks":
             coding = self.labels.coding(self.labels.numbering())
             files = {scene: MaskFile.of(self.place.files[self.paired[scene]], coding) for scene in scenes}
-            some = sample([*scenes], _MASKS_INSPECTED)
-            self.notes += mask_doubts(self.where, [(scenes[s].load(), files[s].load()) for s in some])
+            both = [(own, files[scene]) for scene, own in scenes.items() if isinstance(own, MaskFile)]
+            some = [(own.load(), file.load()) for own, file in sample(both, _MASKS_INSPECTED)]
+            self.notes += mask_doubts(self.where, some)
             return found | files
 
         pairs = {
