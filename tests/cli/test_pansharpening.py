@@ -261,7 +261,7 @@ def test_the_profiles_keep_to_the_scenes_kind_and_protocol(cli, scores):
         ("fuse pan/a.tif ms/a.tif --method gsa -o f.png --sensor generic", "use .tif"),
         ("score ms/a.tif pan/a.tif truth/a.tif --sensor generic", "swapped"),
         ("score pan/a.tif ms/a.tif truth/a.tif --sensor wv2", "4 bands, but the sensor wv2 has 8"),
-        ("score pan/a.tif ms/a.tif ms/b.tif truth/a.tif --sensor generic", "two sources, not 3"),
+        ("score pan/a.tif ms/a.tif ms/b.tif truth/a.tif --sensor generic", "one-band files of one size"),
         ("score pan/a.tif pan/b.tif truth/a.tif --sensor generic", "has 1 band"),
         ("score truth/b.tif ms/a.tif truth/a.tif --sensor generic", "first source is panchromatic"),
         ("score pan/a.tif truth/b.tif truth/a.tif --sensor generic", "not enlarged"),
