@@ -34,6 +34,8 @@ def fit_captions(
     in_rows: bool,
 ) -> Captions | None:
     """Fit the text under pictures `tile` points wide. Names take one line if slightly smaller type allows."""
+    columns = zip(*(strip.pictures for strip in strips), strict=True)
+    inputs = sum(not any(each and each.is_result for each in column) for column in columns)
     sizes = [size] if size else np.arange(SIZE, MIN_FONT_SIZE - 0.1, -0.5).tolist()
     for broken, each in [(False, each) for each in sizes[:3]] + [(True, each) for each in sizes]:
         room = (tile - 0.5) / each
@@ -42,7 +44,7 @@ def fit_captions(
             [_caption(next(letters), name, room, broken=broken) if name else [] for name in own]
             for own in captions
         ]
-        values = [[*_values(strip, metrics, room, in_rows=in_rows)] for strip in strips]
+        values = [[*_values(strip, metrics, room, inputs * in_rows)] for strip in strips]
         blocks = [block for own in (*lines, *values) for block in own]
         if all(line_width(line) <= room for block in blocks for line in block) and all(
             len(block) <= 1 + _MAX_LINES for own in lines for block in own
@@ -60,18 +62,16 @@ def _caption(letter: str, name: str, room: float, *, broken: bool) -> list[str]:
     return [f"({letter})", *wrap_line(name, room, " :=,_-/")] if broken else [f"({letter}) {name}"]
 
 
-def _values(strip: Strip, metrics: Sequence[Heading], room: float, *, in_rows: bool) -> Iterator[list[str]]:
-    """Yield each picture's lines. The metrics' names stand once before a row, or else with each value."""
+def _values(strip: Strip, metrics: Sequence[Heading], room: float, inputs: int) -> Iterator[list[str]]:
+    """Yield each picture's lines. Metrics are named under the last of the `inputs`, or at each value."""
     labels = [heading_line(metric, 40) for metric in metrics]
     texts = {
         method: [BOLD * (cell.place == 1) + cell.text.replace("-", "−") for cell in cells]
         for method, cells in strip.values.items()
     }
-    # The names stand under the last input, if there is one before all results.
-    first = next((index for index, each in enumerate(strip.pictures) if each and each.is_result), 0)
-    if in_rows and first and all(line_width(label) <= room for label in labels):
+    if inputs and all(line_width(label) <= room for label in labels):
         for index, picture in enumerate(strip.pictures):
-            yield texts[picture.caption] if picture and picture.is_result else labels * (index == first - 1)
+            yield texts[picture.caption] if picture and picture.is_result else labels * (index == inputs - 1)
         return
     beside = all(
         line_width(f"{label} {text}") <= room

@@ -64,7 +64,7 @@ def narrowed(record: Record, choices: Choices) -> Record:
             "together with --labels and --predictions"
         )
     usual = [method for label in record.style.methods for method in record.methods if method.label == label]
-    named = _variants(choices.methods, record.methods, "method")
+    named = _variants(choices.methods, record.methods, "method", new_names(record, choices.renames))
     if bare := [method.label for method in named if method.name == "predictions"]:
         raise InputError(f"--methods: the run has only predictions of {listed(bare)}, and no pictures")
     # The sources keep their predictions, whichever methods are shown.
@@ -173,12 +173,16 @@ def _each(texts: Iterable[str], find: Callable[[str], list[str]]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _variants(texts: Iterable[str], variants: Sequence[V], owner: Owner) -> list[V]:
+def _variants(
+    texts: Iterable[str], variants: Sequence[V], owner: Owner, renamed: Mapping[str, str] | None = None
+) -> list[V]:
     by_label = {variant.label: variant for variant in variants}
 
     def find(name: str) -> list[str]:
         if found := name and next(filter(None, readings(name, variants, owner)), []):
             return [variant.label for variant in found]
+        if found_labels := [label for label in by_label if renamed and renamed.get(label) == name]:
+            return found_labels
         raise InputError(unknown(f"{owner} in this run:", name, by_label))
 
     return [by_label[label] for label in _each(texts, find)]

@@ -64,9 +64,12 @@ def _write(
     record: Record, folders: Folders, out: RunFolder, options: ReportOptions, runs: list[str]
 ) -> list[Diagnostic]:
     record = replace(record, style=options.table_style(record))
+    against = options.against
+    if all(method.label != against for method in record.methods):  # It may go by its new name.
+        against = next((old for old, new in record.style.rename.items() if new == against), against)
     tables, tested = (
         {table.name: table for table in with_headings(found.values(), options.style.headings)}
-        for found in (all_tables(record), statistics_tables(record, against=options.against))
+        for found in (all_tables(record), statistics_tables(record, against=against))
     )
     statistics = {name: table for name, table in tested.items() if name not in tables}
     shown = styled(record)
