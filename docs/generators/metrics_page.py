@@ -104,11 +104,17 @@ def _entry(metric: Metric) -> str:
         f"### {metric.name}",
         prose(metric.summary),
         metric.name in FORMULAS and f"```math\n{FORMULAS[metric.name]}\n```",
-        prose(metric.description),
+        prose(_description(metric)),
         "\n".join(f"- {fact}." for fact in _facts(metric)),
         metric.parameters and parameter_table(metric.parameters.values()),
     ]
     return "\n\n".join(filter(None, parts))
+
+
+def _description(metric: Metric) -> str:
+    """Leave out a first paragraph that is only the formula, if that is typeset above it."""
+    first, _, rest = metric.description.partition("\n\n")
+    return rest if rest and metric.name in FORMULAS and not first.endswith(".") else metric.description
 
 
 def _facts(metric: Metric) -> Iterator[str]:
