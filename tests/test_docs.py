@@ -42,7 +42,9 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_manual_lists_every_page():
-    listed = {(ROOT / "docs" / file).resolve() for file in re.findall(r"\]\((.*?)\)", text_of("docs/index.md"))}
+    listed = {
+        (ROOT / "docs" / file).resolve() for file in re.findall(r"\]\((.*?)\)", text_of("docs/index.md"))
+    }
     assert [page for page in PAGES if ROOT / page not in {*listed, ROOT / "docs/index.md"}] == []
 
 
@@ -77,7 +79,9 @@ def test_the_example_experiment_runs(cli, tmp_path):
     assert cli("run", tmp_path / "e.yaml").exit_code == 0
 
 
-@pytest.mark.parametrize("page", ["README.md", "README.zh-CN.md", "docs/tutorial.md", "docs/tutorial.zh-CN.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "README.zh-CN.md", "docs/tutorial.md", "docs/tutorial.zh-CN.md"]
+)
 def test_the_output_shown_is_real(cli, page, tmp_path, monkeypatch):
     """A snapshot of our own output: it keeps the page true, and proves no value right."""
     monkeypatch.chdir(tmp_path)
@@ -96,13 +100,21 @@ def project(tmp_path, monkeypatch, free_data):
     for number, (dataset, scene) in enumerate(itertools.product(("MSRS", "TNO", "RoadScene"), "123")):
         a, b = picture(number, (48, 64)), picture(number + 100, (48, 64))
         images = {f"data/{dataset}/ir": a, f"data/{dataset}/vi": b, f"runs/v2/{dataset}": a // 2 + b // 2}
-        images |= {f"results/DenseFuse/{dataset}": np.maximum(a, b), f"results/SeAFusion/{dataset}": np.minimum(a, b)}
+        images |= {
+            f"results/DenseFuse/{dataset}": np.maximum(a, b),
+            f"results/SeAFusion/{dataset}": np.minimum(a, b),
+        }
         for folder, pixels in images.items():
             save(f"{folder}/{scene}.png", pixels)
-    for folder, confidence in {"labels": "", **{f"predictions/{name}": " 0.01" for name in PREDICTED}}.items():
+    for folder, confidence in {
+        "labels": "",
+        **{f"predictions/{name}": " 0.01" for name in PREDICTED},
+    }.items():
         Path(folder).mkdir(parents=True)
         for scene in "123":
-            Path(folder, f"{scene}.txt").write_text(f"0 0.5 0.5 0.2 0.2{confidence}\n2 0.2 0.2 0.1 0.1{confidence}\n")
+            Path(folder, f"{scene}.txt").write_text(
+                f"0 0.5 0.5 0.2 0.2{confidence}\n2 0.2 0.2 0.1 0.1{confidence}\n"
+            )
 
 
 PREDICTED = ("visible", "infrared", "Ours", "SeAFusion")

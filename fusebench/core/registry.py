@@ -22,6 +22,7 @@ class Registry(Generic[Record]):
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
+        self.replaced: set[str] = set()  # Plug-ins have taken these built-in names.
         self._records: dict[str, Record] = {}
 
     def add(self, record: Record) -> None:

@@ -78,6 +78,8 @@ def _decode(data: bytes, names: Collection[str]) -> tuple[str, str | None]:
 
 def _decode_narrow(data: bytes, names: Collection[str]) -> tuple[str, str | None]:
     """A file that two editors have saved may hold both UTF-8 and a code page."""
+    if data.isascii():
+        return data.decode(), None
     if (text := decoded(data, "utf-8")) is not None:
         chinese = decoded(data, "gb18030")
         if chinese and (_GBK_AS_UTF8.fullmatch(text) or _is_spelt_by(chinese, names)):

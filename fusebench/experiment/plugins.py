@@ -211,6 +211,7 @@ def _adapted(adapter: Function, function: Callable[..., Any], name: str, registr
         # A name that is built in today may have been free when the plug-in was written.
         if not is_plugin(old):
             registry.remove(name)
+            registry.replaced.add(name)
             logging.getLogger("fusebench").warning(
                 "your %s %s replaces the built-in one", registry.kind, name
             )

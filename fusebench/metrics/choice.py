@@ -151,7 +151,7 @@ def _settle(
 
 def _covers(profile: Profile, metric: Metric, settings: Mapping[str, Value]) -> bool:
     """Say whether the toolbox has the metric, in a form that has the parameters that the user set."""
-    if metric.name not in profile.metrics:
+    if metric.name not in profile.metrics or metric.name in METRICS.replaced:
         return False
     theirs = record_for(metric, profile.settings_of(metric.name))
     return FORMULA in settings or settings.keys() <= {*settable(theirs), "profile"}

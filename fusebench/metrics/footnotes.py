@@ -12,7 +12,11 @@ NOTICEABLE = 0.005  # a relative error
 
 def footnotes_on(choices: Sequence[MetricChoice]) -> list[str]:
     """Write the lines for under a table."""
-    return [*_on_flows(choices), *_on_profile(choices)]
+    replaced = dict.fromkeys(
+        choice.metric.name for choice in choices if choice.metric.name in METRICS.replaced
+    )
+    plugged_in = [f"{name} is a plug-in, and not the built-in metric of that name." for name in replaced]
+    return [*plugged_in, *_on_flows(choices), *_on_profile(choices)]
 
 
 def _on_flows(choices: Sequence[MetricChoice]) -> Iterator[str]:

@@ -94,6 +94,7 @@ def use_everything(out):
         int(fusebench.fuse(["ir/1.png", "vi/1.png"], "onnx", model=NETWORK).sum()),
         int(fusebench.fuse(["ir/1.png", "vi/1.png"], AVERAGE).sum()),
         results.table(format="latex"),
+        str(fusebench.run("task.yaml")),
         len(results.failures),
     )
 

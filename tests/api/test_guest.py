@@ -17,7 +17,7 @@ import scipy.io
 from PIL import Image
 
 from tests.images.formats.making import dicom, video
-from tests.study import experiment, picture
+from tests.study import SCENES, experiment, picture, save
 
 PILLOWS = ("png", "jpg", "tif", "bmp", "gif", "webp", "pgm", "jp2", "tga")
 
@@ -47,6 +47,10 @@ def test_every_public_function_on_every_format_leaves_the_process_as_it_was(stud
     save_every_format(study / "formats")
     shutil.copy(free_data / "clips/a.tif", "clip.tif")
     experiment("[mean, first, {files: Max}]", more="tables: [{name: plotted, plot: bars}]")
+    for scene in SCENES:
+        save(f"masks/{scene}.png", picture(0) // 128)
+    task = "task: {labels: masks, predictor: hot, classes: [cold, hot]}"
+    experiment("[mean]", "[miou]", more=task, name="task.yaml")
     program = Path(__file__).with_name("host_program.py")
     result = subprocess.run(
         [sys.executable, program, "formats", free_data / "networks/two_inputs.onnx"],

@@ -146,6 +146,15 @@ def test_a_plugin_keeps_a_name_that_is_built_in(study):
     assert "your metric ssim replaces the built-in one" in result.stderr
 
 
+def test_a_plugin_with_a_built_in_name_follows_no_toolbox_and_says_so_under_the_table(study):
+    Path("mine.py").write_text(CODE.replace('"brightness"', '"ssim"'))
+    result = process(
+        "compare", "--source=ir", "--source=vi", "Max", "-m", "ssim", "--profile=tang", "--plugin=mine.py"
+    )
+    assert f"{np.mean([load(file).mean() for file in Path('Max').iterdir()]):.2f}" in result.stdout
+    assert "ssim is a plug-in" in result.stdout
+
+
 def test_a_plugins_parameter_outranks_an_option_of_its_name(own):
     fusebench.method(own)(lambda sources, region=0: sources[region])
     assert np.array_equal(fusebench.fuse([picture(0), picture(1)], own, region=1), picture(1))
