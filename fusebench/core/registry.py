@@ -22,7 +22,7 @@ class Registry(Generic[Record]):
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
-        self.replaced: set[str] = set()  # Plug-ins have taken these built-in names.
+        self.replaced: dict[str, Record] = {}  # Plug-ins have taken the names of these built-in records.
         self._records: dict[str, Record] = {}
 
     def add(self, record: Record) -> None:
@@ -37,6 +37,10 @@ class Registry(Generic[Record]):
         record = self._records.pop(name.casefold())
         if record.name.casefold() == name.casefold():
             self._records = {key: other for key, other in self._records.items() if other is not record}
+
+    def built_in(self, name: str) -> Record:
+        """Return the record of this name, as it was before any plug-in replaced it."""
+        return self.replaced.get(name) or self[name]
 
     def __contains__(self, name: str) -> bool:
         return name.casefold() in self._records

@@ -210,8 +210,8 @@ def _adapted(adapter: Function, function: Callable[..., Any], name: str, registr
         old = registry[name].function
         # A name that is built in today may have been free when the plug-in was written.
         if not is_plugin(old):
+            registry.replaced[name] = registry[name]
             registry.remove(name)
-            registry.replaced.add(name)
             logging.getLogger("fusebench").warning(
                 "your %s %s replaces the built-in one", registry.kind, name
             )

@@ -1,10 +1,8 @@
 """The SQLite file in which finished work is kept. While it is open, its folder is locked."""
 
 import io
-import os
-import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, closing
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -14,8 +12,9 @@ import numpy as np
 from fusebench.core.errors import InputError
 from fusebench.metrics.scorer import Outcome
 from fusebench.scenes.doubts import Findings
+from fusebench.store.connection import Connection
 from fusebench.store.encoding import Notes, as_text, read_findings, read_notes
-from fusebench.store.lock import in_use, locked
+from fusebench.store.lock import locked
 
 FORMAT = 2  # Format 1 has the same tables, so it is read as it is and marked anew when it is written.
 _APPLICATION = int.from_bytes(b"fuse")
@@ -63,38 +62,34 @@ class Store:
             if path:
                 held.enter_context(locked(path.parent))
                 check_header(path)
-            try:
-                self._db = held.enter_context(
-                    closing(sqlite3.connect(path or "", timeout=0.2, isolation_level=None))
-                )
-                self._prepare()
-            except sqlite3.DatabaseError as error:
-                raise _refusal(error, path) from None
+            self._db = held.enter_context(closing(Connection(path)))
+            self._prepare()
+            self.transaction = self._db.transaction
             self.close = held.pop_all().close
 
     def _prepare(self) -> None:
         if self.path is None:
-            self._db.executescript(f"PRAGMA journal_mode = MEMORY; {_SCHEMA}")
+            self._db.run_script(f"PRAGMA journal_mode = MEMORY; {_SCHEMA}")
             return
-        self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
-        self._db.executescript("BEGIN EXCLUSIVE; COMMIT;")
-        (version,) = self._db.execute("PRAGMA user_version").fetchone()
+        self._db.run("PRAGMA locking_mode = EXCLUSIVE")
+        self._db.run_script("BEGIN EXCLUSIVE; COMMIT;")
+        [(version,)] = self._db.run("PRAGMA user_version")
         check_format(version, self.path)
         if version == 0:
-            self._db.executescript(_SCHEMA)
+            self._db.run_script(_SCHEMA)
         # A commit then survives a killed process without waiting for the disk.
-        self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
-        self._db.execute("PRAGMA cache_size = -65536")  # Keys are hashes, so every page is wanted.
+        self._db.run_script("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
+        self._db.run("PRAGMA cache_size = -65536")  # Keys are hashes, so every page is wanted.
 
     def mark_format(self) -> None:
         """Mark the store before a run writes to it, so that an earlier release refuses it clearly."""
-        self._db.execute(f"PRAGMA user_version = {FORMAT}")
+        self._db.run(f"PRAGMA user_version = {FORMAT}")
 
     def result(self, key: str) -> StoredResult | None:
-        if not (found := self._select("SELECT seconds, notes FROM results WHERE key = ?", key)):
+        if not (found := self._db.run("SELECT seconds, notes FROM results WHERE key = ?", key)):
             return None
         outcomes, findings = {}, None
-        for metric, value, note, vector in self._select(_SCORES_OF, key):
+        for metric, value, note, vector in self._db.run(_SCORES_OF, key):
             if metric == _INSPECTION:
                 findings = read_findings(note)
             else:
@@ -103,19 +98,19 @@ class Store:
 
     def scored(self, result: str) -> tuple[frozenset[str] | None, bool]:
         """Return the keys of a result's metrics (None if it is not stored), and whether it was inspected."""
-        found = self._select(_METRICS_OF, result)
+        found = self._db.run(_METRICS_OF, result)
         keys = _split(found[0][0] or "") if found else None
         return keys, _INSPECTION in (keys or ())
 
     def statistic(self, result: str, key: str) -> bytes | None:
         """Return a statistic or a predictor's output. They lie among a result's scores, without a note."""
-        found = self._select("SELECT vector FROM scores WHERE result = ? AND metric = ?", result, key)
+        found = self._db.run("SELECT vector FROM scores WHERE result = ? AND metric = ?", result, key)
         return found[0][0] if found else None
 
     def forget(self, key: str) -> None:
         with self.transaction():
-            self._db.execute("DELETE FROM scores WHERE result = ?", (key,))
-            self._db.execute("DELETE FROM results WHERE key = ?", (key,))
+            self._db.run("DELETE FROM scores WHERE result = ?", key)
+            self._db.run("DELETE FROM results WHERE key = ?", key)
 
     def save(self, key: str, stored: StoredResult, statistics: Mapping[str, bytes] | None = None) -> None:
         """Add scores to a result, all or none. If its image was not read, its stored notes stay."""
@@ -127,52 +122,35 @@ class Store:
         if stored.findings:
             rows.append((key, _INSPECTION, None, as_text(stored.findings), None))
         with self.transaction():
-            self._db.execute(
+            self._db.run(
                 f"INSERT INTO results VALUES (?, ?, ?) ON CONFLICT (key) DO {update}",
-                (key, stored.seconds, as_text(stored.notes or [()])),
+                key,
+                stored.seconds,
+                as_text(stored.notes or [()]),
             )
-            self._db.executemany("REPLACE INTO scores VALUES (?, ?, ?, ?, ?)", rows)
+            self._db.run_for_each("REPLACE INTO scores VALUES (?, ?, ?, ?, ?)", rows)
 
     def files(self) -> dict[str, OwnFile]:
-        return {path: OwnFile(key, digest) for path, key, digest in self._select("SELECT * FROM files")}
+        return {path: OwnFile(key, digest) for path, key, digest in self._db.run("SELECT * FROM files")}
 
     def own(self, files: Mapping[str, OwnFile]) -> None:
         with self.transaction():
             rows = [(path, file.key, file.digest) for path, file in files.items()]
-            self._db.executemany("REPLACE INTO files VALUES (?, ?, ?)", rows)
+            self._db.run_for_each("REPLACE INTO files VALUES (?, ?, ?)", rows)
 
     def disown(self, paths: Sequence[str]) -> None:
         with self.transaction():
-            self._db.executemany("DELETE FROM files WHERE path = ?", [(path,) for path in paths])
+            self._db.run_for_each("DELETE FROM files WHERE path = ?", [(path,) for path in paths])
 
     def state(self, name: str) -> str | None:
-        rows = self._select("SELECT value FROM state WHERE name = ?", name)
+        rows = self._db.run("SELECT value FROM state WHERE name = ?", name)
         return rows[0][0] if rows else None
 
     def set_state(self, name: str, value: str | None) -> None:
         with self.transaction():
-            self._db.execute("DELETE FROM state WHERE name = ?", (name,))
+            self._db.run("DELETE FROM state WHERE name = ?", name)
             if value is not None:
-                self._db.execute("INSERT INTO state VALUES (?, ?)", (name, value))
-
-    @contextmanager
-    def transaction(self) -> Iterator[None]:
-        """Make the changes all or none. A transaction within another one is a part of it."""
-        if self._db.in_transaction:
-            yield
-            return
-        try:
-            with self._db:
-                self._db.execute("BEGIN")
-                yield
-        except sqlite3.DatabaseError as error:
-            raise _refusal(error, self.path) from None
-
-    def _select(self, query: str, *values: str) -> list[sqlite3.Row]:
-        try:
-            return self._db.execute(query, values).fetchall()
-        except sqlite3.DatabaseError as error:
-            raise _refusal(error, self.path) from None
+                self._db.run("INSERT INTO state VALUES (?, ?)", name, value)
 
 
 def check_format(number: int, path: Path | None) -> None:
@@ -197,25 +175,6 @@ def check_header(path: Path) -> None:
             f"{path} is damaged or is not fusebench's; move it away to compute everything afresh"
         )
     check_format(int.from_bytes(header[60:64]), path)
-
-
-def _refusal(error: sqlite3.DatabaseError, path: Path | None) -> InputError:
-    return InputError(_explain(error, path))
-
-
-def _explain(error: sqlite3.DatabaseError, path: Path | None) -> str:
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-    if path is None:
-        return f"cannot keep scores in the temporary folder: {error}"
-    if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
-        return in_use(path.parent)
-    # On a read-only disk, SQLite reports the lock that it cannot take as an I/O error.
-    denied = code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM)
-    if denied or not (os.access(path.parent, os.W_OK) and os.access(path, os.W_OK)):
-        return f"cannot write in {path.parent}: it is read-only, or permission is denied"
-    if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-        return f"cannot write {path}: the disk is full or failing; free some space. Finished work is kept"
-    return f"{path} is damaged ({error}); move it away to compute everything afresh"
 
 
 @lru_cache(16)  # Most results have the same metrics.

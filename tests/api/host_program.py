@@ -84,14 +84,19 @@ def use_every_format():
     ]
 
 
+def use_thread_pools():
+    """OpenCV and onnxruntime keep threads, which a forked child does not inherit."""
+    return (
+        fusebench.score(["clip.tif"] * 2, "clip.tif", "video,steps:flow=still"),
+        int(fusebench.fuse(["ir/1.png", "vi/1.png"], "onnx", model=NETWORK).sum()),
+    )
+
+
 def use_everything(out):
     results = fusebench.run("e.yaml", out=out, jobs=2 if out == "out0" else 1)
-    clip = "clip.tif"
     return (
-        use_every_format(),
-        fusebench.score([clip, clip], clip, "video,steps:flow=still"),
+        (use_every_format(), use_thread_pools()),
         fusebench.score(["ir/1.png", "vi/1.png"], "Max/1.png", "all"),
-        int(fusebench.fuse(["ir/1.png", "vi/1.png"], "onnx", model=NETWORK).sum()),
         int(fusebench.fuse(["ir/1.png", "vi/1.png"], AVERAGE).sum()),
         results.table(format="latex"),
         str(fusebench.run("task.yaml")),
@@ -101,7 +106,9 @@ def use_everything(out):
 
 def in_child(expected):
     before = whole_state()
-    sys.exit(int(use_every_format() != expected or bool(differences(before, whole_state()))))
+    assert (use_every_format(), use_thread_pools()) == expected
+    # The files that the parent's other threads had open are closed here when they are collected.
+    assert differences(before, whole_state()) <= {"open files"}
 
 
 def main():

@@ -67,4 +67,33 @@ def test_every_public_function_on_every_format_leaves_the_process_as_it_was(stud
         "threads agree": [True] * 3,
         "children": [0] * 4,
         "failures": 0,
-    }
+    }, result.stderr
+
+
+FORKING = """
+import faulthandler, os, threading, fusebench
+
+def score():
+    return fusebench.score(["ir/1.png", "vi/1.png"], "Max/1.png", "sd")
+
+def go_on_scoring():
+    while True:
+        score()
+
+expected = score()
+for _ in range(2):
+    threading.Thread(target=go_on_scoring, daemon=True).start()
+for _ in range(100):
+    if not (child := os.fork()):
+        faulthandler.dump_traceback_later(30, exit=True)
+        os._exit(score() != expected)
+    if os.waitpid(child, 0)[1]:
+        os._exit(1)
+os._exit(0)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks safely")
+def test_no_child_hangs_that_is_forked_while_other_threads_score(study):
+    result = subprocess.run([sys.executable, "-c", FORKING], capture_output=True, text=True, timeout=600)
+    assert result.returncode == 0, result.stderr

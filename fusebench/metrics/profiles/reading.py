@@ -61,7 +61,7 @@ def _profile(tree: Any, name: str) -> Profile:
 def _check_formula(profile: Profile, metric: str) -> None:
     """A parameter that the formula lacks must not be dropped in silence."""
     settings = profile.settings_of(metric)
-    known = {*settable(record_for(METRICS[metric], settings)), FORMULA}
+    known = {*settable(record_for(METRICS.built_in(metric), settings)), FORMULA}
     if strays := [key for key in settings if key not in known]:
         raise _Fault(
             ("departures",), f"{metric}: the formula {settings[FORMULA]} has no parameter {strays[0]}"
@@ -98,7 +98,7 @@ def _departure(tree: Any, place: Place, listed: tuple[str, ...]) -> Departure:
         given = {key: ",".join(_text(item, (*place, "set", key)) for item in items)}
         with _at((*place, "set", key)):
             for name in metrics:
-                settings |= parse_settings(name, accepted(METRICS[name], given), given)
+                settings |= parse_settings(name, accepted(METRICS.built_in(name), given), given)
     with _at((*place, "bug")):
         bug = bool(_BUG.parse(_text(fields.get("bug", "false"), (*place, "bug"))))
     return Departure(metrics, settings, _text(fields.get("why"), (*place, "why")), bug)

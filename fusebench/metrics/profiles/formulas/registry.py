@@ -16,7 +16,7 @@ def formula(metric: str, name: str, **facts: Any) -> Callable[[Function], Functi
     """
 
     def register(function: Function) -> Function:
-        record = replace(METRICS[metric], function=function, quality_map=None, **facts)
+        record = replace(METRICS.built_in(metric), function=function, quality_map=None, **facts)
         FORMULAS.setdefault(metric, {})[name] = record
         return function
 
