@@ -150,7 +150,7 @@ def identify(
         trials.evaluate_promising([each for each in varied if each.matches(left, trials.means)], wanted)
     rare = [each for each in rare if not is_likely(each)]
     for start in range(0, len(rare), _BATCH):
-        stage = f"rare mixtures, {start + 1:,} of {len(rare):,}"
+        stage = f"rare mixtures ({start:,} of {len(rare):,} done)"
         attempt(stage, rare[start : start + _BATCH], unsure())
 
     found = explained()
