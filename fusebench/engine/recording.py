@@ -162,7 +162,8 @@ class _Recorder:
     def _add_pooled(self, record: Record) -> None:
         index: StatisticsIndex = []
         for part in filter(lambda part: part.task, self.experiment.parts):
-            names, doubts = {scene.name for scene in part.scenes}, {}
+            names = {scene.name for scene in part.scenes}
+            doubts: dict[str, str] = {}
             own = [slot for slot in self.results if slot.scene in names]
             for column in range(len(part.methods)):
                 slots = own[column :: len(part.methods)]

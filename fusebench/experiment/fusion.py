@@ -6,6 +6,7 @@ from typing import Protocol
 
 from fusebench.core.caching import key_of
 from fusebench.core.diagnostics import Diagnostic
+from fusebench.core.errors import InputError
 from fusebench.core.names import normalised
 from fusebench.experiment.plugins import code_digest
 from fusebench.images.image import Image
@@ -60,7 +61,7 @@ class LoadedScene(Protocol):
 
     def source(self, index: int) -> Image:
         """Return one of the sources, which only a scene of pictures can."""
-        raise NotImplementedError
+        raise InputError("a sensor's bands are no picture")
 
     def source_files(self) -> list[EncodedFile]:
         """Return the sources as files for a program."""

@@ -29,5 +29,5 @@ def warp_by_opencv(values: NDArray[Any], flow: Floats) -> Floats:
 
 
 def _places(flow: Floats) -> tuple[Floats, Floats]:
-    rows, columns = np.indices(flow.shape[:2], np.float32, sparse=True)
-    return columns + flow[..., 0], rows + flow[..., 1]
+    rows, columns = (np.arange(side, dtype=np.float32) for side in flow.shape[:2])
+    return columns + flow[..., 0], rows[:, None] + flow[..., 1]

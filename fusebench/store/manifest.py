@@ -129,7 +129,7 @@ def read_record(folder: Path, store: Store) -> Record:
             f"{folder / SCORES} is damaged: its rows are not those of {MANIFEST}. "
             "Run the experiment again with the same --out"
         )
-    statistics = {}
+    statistics: dict[tuple[str, str, str], tuple[bytes | str | None, ...]] = {}
     for scene, method, metrics, places in json.loads(store.state(STATISTICS) or "[]"):
         statistics |= dict.fromkeys(((scene, method, each) for each in metrics), statistics_at(places, store))
     for position, row in enumerate(rows if statistics else ()):
