@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import reduce
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,7 +73,7 @@ def flowd(
     fused: Clip,
     flow: Flow,
     *,
-    source: Annotated[int | None, Param("the source whose motion counts; none is the last", min=1)] = None,
+    source: Annotated[int | Literal["last"], Param("the source whose motion counts", min=1)] = "last",
 ) -> float:
     """Flow difference: the change in the fused clip that one source's motion does not explain.
 
@@ -83,9 +83,9 @@ def flowd(
     `flow` is dis, none or a plug-in's. The paper uses a flow network and colour, so its values do not compare
     with these.
     """
-    if source is not None and source > len(sources):
+    if source != "last" and source > len(sources):
         raise Undefined(f"follows source {source}, but there are {len(sources)} sources")
-    before, now = sources[-1 if source is None else source - 1]
+    before, now = sources[-1 if source == "last" else source - 1]
     return _mean(np.abs(fused[1].data - flow.warp(fused[0].data, flow(now, before))))
 
 
