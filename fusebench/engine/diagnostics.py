@@ -3,13 +3,14 @@
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from fusebench.core.diagnostics import Diagnostic, doubt
 from fusebench.core.errors import counted, listed
 from fusebench.engine.plan import PlannedResult
 from fusebench.engine.scene_mismatch import better_scenes
 from fusebench.experiment.spec import Experiment
+from fusebench.scenes.doubts import Findings, clip_doubt
 from fusebench.scenes.scene import Scene
 from fusebench.scores.record import Record
 from fusebench.store.database import Store, StoredResult
@@ -21,6 +22,9 @@ _OTHER_PIXELS = doubt(
     "give one --region X,Y,W,H for all",
 )
 _SAME_RESULT = "it is the same picture as the result of {method}; was a folder copied or given twice?"
+_SAME_SOURCES = "it has the same sources as scene {scene}, so they count twice in every mean; remove one"
+_NO_FINDINGS = Findings([], "", False, None)
+_LOOK_LIKE_LAG = ("shifted", "flipped or turned", "a source")  # These are kinds of doubt.
 
 Subject = tuple[str, str]  # This is an image's name, and the name of the file that holds it.
 
@@ -57,6 +61,16 @@ class Diagnostics:
         return [*(each.text for each in self._general if each.is_doubt), *map(_line, self._doubts.values())]
 
 
+@dataclass
+class _Inspected:
+    """A result whose doubts wait for the rest of its clip. A still scene is a clip of one frame."""
+
+    slot: PlannedResult
+    scene: Scene
+    found: list[Diagnostic]
+    findings: Findings
+
+
 class RunDiagnostics:
     """Reads a run's results scene by scene, and puts their notes and doubts into its record."""
 
@@ -64,6 +78,8 @@ class RunDiagnostics:
         self._experiment, self._all = experiment, Diagnostics(experiment.notes)
         self._row_doubts: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
         self._unmatched: list[tuple[PlannedResult, Diagnostic | None]] = []
+        self._first_scenes: dict[tuple[str | None, str], Scene] = {}  # The keys are data set and sources.
+        self._waiting: list[_Inspected] = []
 
     def read(
         self,
@@ -73,30 +89,57 @@ class RunDiagnostics:
         stored: Sequence[StoredResult | None],
     ) -> None:
         """Take in one scene's results."""
-        first_with: dict[str, str] = {}  # It gives the first method that has a picture's fingerprint.
+        if not (self._waiting and scene.group and self._waiting[0].scene.group == scene.group):
+            self._settle()
         is_unfair = part.input_options.region == "valid" and len({*map(_part_of, filter(None, stored))}) > 1
+        repeated = self._repeated(scene, [each.findings for each in stored if each and each.findings])
         for slot, result in zip(slots, stored, strict=True):
             if result is None:
                 continue
-            method, (*on_inputs, on_result) = str(slot.method), result.notes
+            *on_inputs, on_result = result.notes
             if any(on_inputs):
                 for (item, role), notes in zip(scene.inputs_with_roles, on_inputs, strict=False):
                     self._add(slot, role, (item.name, item.file_name), notes, is_frame=bool(scene.group))
-            if is_unfair and _part_of(result):
-                on_result = [*on_result, _OTHER_PIXELS]
-            if found := result.findings:
-                on_result = [*on_result, *found.doubts]
-                if (
-                    found.fingerprint
-                    and (other := first_with.setdefault(found.fingerprint, method)) != method
-                ):
-                    on_result.append(doubt("same result", _SAME_RESULT, method=other))
-                if found.is_unmatched:
-                    self._unmatched.append((slot, found.unrelated))
-            if on_result:
-                self._add_to_result(slot, on_result, is_frame=bool(scene.group))
+            if repeated:
+                self._add(slot, "scenes", (f"scene {scene.group or scene.name}",) * 2, [repeated])
+            found = [*on_result, _OTHER_PIXELS] if is_unfair and _part_of(result) else [*on_result]
+            self._waiting.append(_Inspected(slot, scene, found, result.findings or _NO_FINDINGS))
+
+    def _repeated(self, scene: Scene, findings: Sequence[Findings]) -> Diagnostic | None:
+        """Doubt a scene that has the sources of an earlier one. The frames of a still clip may be equal."""
+        for sources in dict.fromkeys(each.sources for each in findings if each.sources):
+            first = self._first_scenes.setdefault((scene.dataset, sources), scene)
+            if (name := first.group or first.name) != (scene.group or scene.name):
+                return doubt("same sources", _SAME_SOURCES, scene=name)
+        return None
+
+    def _settle(self) -> None:
+        """A doubt on a whole clip takes the place of what its frames seem to be one by one."""
+        waiting, self._waiting = self._waiting, []
+        clips: defaultdict[str | None, dict[int, bytes]] = defaultdict(dict)
+        for each in waiting:
+            if each.findings.sketches:
+                clips[each.slot.method][each.scene.position or 0] = each.findings.sketches
+        on_clips = {method: clip_doubt(sketches) for method, sketches in clips.items()}
+        first_with: dict[tuple[str, str], str] = {}  # It gives the first method that has a scene's picture.
+        for each in waiting:
+            slot, findings, found, method = each.slot, each.findings, each.found, str(each.slot.method)
+            if on_clip := on_clips.get(method):
+                subject = f"{method} on {each.scene.group}"
+                self._add(slot, f"method {method}", (subject, subject), [on_clip])
+                found += [other for other in findings.doubts if other.kind not in _LOOK_LIKE_LAG]
+            else:
+                found += findings.doubts
+                picture = slot.scene, findings.fingerprint
+                if findings.fingerprint and (first := first_with.setdefault(picture, method)) != method:
+                    found.append(doubt("same result", _SAME_RESULT, method=first))
+                if findings.is_unmatched:
+                    self._unmatched.append((slot, findings.unrelated))
+            if found:
+                self._add_to_result(slot, found, is_frame=bool(each.scene.group))
 
     def added_to(self, record: Record, store: Store) -> Record:
+        self._settle()
         better = better_scenes([slot for slot, _ in self._unmatched], self._experiment, store)
         for (slot, unrelated), named in zip(self._unmatched, better, strict=True):
             if found := named or unrelated:
@@ -119,7 +162,7 @@ class RunDiagnostics:
         subject: Subject,
         found: Sequence[Diagnostic],
         *,
-        is_frame: bool,
+        is_frame: bool = False,
     ) -> None:
         self._all.add(whose, subject, found, is_frame=is_frame)
         for each in found:

@@ -1,7 +1,7 @@
-"""Checks that a fused image is the file that the user thinks it is. `checks.py` lists them."""
+"""Checks that the images are what the user thinks. `checks.py` and `source_checks.py` list them."""
 
 from fusebench.scenes.doubts.clips import clip_doubt
 from fusebench.scenes.doubts.inspector import Findings, Inspector
-from fusebench.scenes.doubts.scene_mismatch import Thumbnail, better_scene, likeness, thumbnail
+from fusebench.scenes.doubts.scene_mismatch import Likeness, Suspect, better_scene
 
-__all__ = ["Findings", "Inspector", "Thumbnail", "better_scene", "clip_doubt", "likeness", "thumbnail"]
+__all__ = ["Findings", "Inspector", "Likeness", "Suspect", "better_scene", "clip_doubt"]

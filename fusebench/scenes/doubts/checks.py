@@ -7,16 +7,14 @@ with `benchmarks/doubts.py`.
 
 from collections.abc import Callable
 
-import numpy as np
-
 from fusebench.core.diagnostics import Diagnostic, doubt
 from fusebench.core.errors import counted
 from fusebench.scenes.bands.checks import band_count
-from fusebench.scenes.doubts import colours
+from fusebench.scenes.doubts import bands, colours, tones
 from fusebench.scenes.doubts.comparison import Comparison
 from fusebench.scenes.doubts.copies import is_copy
-from fusebench.scenes.doubts.placement import IN_PLACE, UPRIGHT
-from fusebench.scenes.doubts.sampling import band_means, sample_pixels
+from fusebench.scenes.doubts.placement import IN_PLACE, SMALLEST_SIDE, UPRIGHT
+from fusebench.scenes.doubts.sampling import choose_evenly, sample_pixels
 from fusebench.scenes.doubts.scene_mismatch import ANOTHER_SCENE, is_unrelated
 
 Check = Callable[[Comparison], Diagnostic | None]
@@ -26,6 +24,9 @@ def copy_of_source(comparison: Comparison) -> Diagnostic | None:
     """The result is one source, although another source had something to add."""
     result, sources = comparison.result, comparison.sources.images
     copied = [is_copy(result, source) for source in sources]
+    form = ""
+    if not any(copied) and (index := comparison.compressed_source) is not None:
+        copied[index], form = True, ", compressed again"
     others = (source.data for source, same in zip(sources, copied, strict=True) if not same)
     if not any(copied) or all(levels.min() == levels.max() for levels in others):
         return None
@@ -35,7 +36,7 @@ def copy_of_source(comparison: Comparison) -> Diagnostic | None:
         "it is source {number}{form}, with nothing of any other; "
         "check the order of the files, and which image the method saves",
         number=index + 1,
-        form=" in grey" if sources[index].is_colour and not result.is_colour else "",
+        form=" in grey" if sources[index].is_colour and not result.is_colour else form,
     )
 
 
@@ -71,6 +72,10 @@ def wrong_colours(comparison: Comparison) -> Diagnostic | None:
     chroma = colours.chroma(pixels)
     if any(colours.follows(chroma, source) for source in sources.chromas):
         return None
+    if colours.is_ycbcr(pixels, sources.chromas):
+        return doubt(
+            "ycbcr", "its channels are Y, Cb and Cr, not red, green and blue; convert it to RGB before saving"
+        )
     if colours.is_swapped(chroma, sources.chromas):
         return doubt(
             "red and blue",
@@ -88,18 +93,55 @@ def wrong_colours(comparison: Comparison) -> Diagnostic | None:
     )
 
 
-def reversed_bands(comparison: Comparison) -> Diagnostic | None:
-    source = max(comparison.sources.images, key=band_count)
-    if band_count(comparison.result) != band_count(source):
+def wrong_levels(comparison: Comparison) -> Diagnostic | None:
+    """The network's output was brought to 8 bits in the wrong way. Each way hides the ones after it."""
+    if min(comparison.result.size) < SMALLEST_SIDE or comparison.move != IN_PLACE:
         return None
-    own, wanted = band_means(comparison.result.data), band_means(source.data)
-    error, error_if_reversed = (np.abs(means - wanted).mean() for means in (own, own[::-1]))
-    if error < 0.05 * np.abs(wanted).mean() or error_if_reversed > error / 4:
+    own, sources = comparison.tones, comparison.sources
+    if tones.has_wrapped(comparison.result.data, [image.data for image in choose_evenly(sources.images)]):
+        return doubt(
+            "wrapped",
+            "its levels leap between white and black where the sources are smooth, as when values "
+            "overflow 8 bits; clip them to 0..255 before converting to uint8",
+        )
+    if tones.is_negative(own, sources.tones):
+        return doubt("negative", "it is a negative of its sources; save 255 minus its levels")
+    if tones.is_washed_out(own, sources.tones):
+        return doubt(
+            "washed out",
+            "it has no level below mid-grey, as when an output in 0..1 is taken for -1..1; "
+            "save 255·x, not 255·(x + 1)/2",
+        )
+    if share := tones.lost_shadows(own, sources.tones):
+        return doubt(
+            "lost shadows",
+            "{share:.0%} of it is black where the sources are not, as when an output in -1..1 is clipped "
+            "to 0..1; save 255·(x + 1)/2",
+            share=share,
+        )
+    raised = tones.raised_background(own, sources.tones)
+    if raised and all(tones.is_framed_in_black(image.data) for image in sources.images):
+        return doubt(
+            "raised background",
+            "{share:.0%} of the scene is black in all sources, but about {level:.0f} in the result, which "
+            "moves ssim, en, ce, qcb and scd most; set it to 0 there, or score a --region within the subject",
+            share=raised[0],
+            level=raised[1],
+        )
+    return None
+
+
+def band_order(comparison: Comparison) -> Diagnostic | None:
+    source = max(comparison.sources.images, key=band_count)
+    if band_count(comparison.result) != band_count(source) or comparison.move != IN_PLACE:
+        return None
+    if (order := bands.order_of(comparison.result.data, source.data)) is None:
         return None
     return doubt(
         "band order",
-        "its bands' means are those of {name} in reverse; save them in its order",
+        "its bands are those of {name} in another order; give --bands fused={order}",
         name=source.name,
+        order=",".join(str(index + 1) for index in order),
     )
 
 
@@ -112,7 +154,7 @@ def unrelated(comparison: Comparison) -> Diagnostic | None:
     )
 
 
-PICTURE_CHECKS: list[Check] = [copy_of_source, shifted, flipped_or_turned, wrong_colours]
+PICTURE_CHECKS: list[Check] = [copy_of_source, shifted, flipped_or_turned, wrong_colours, wrong_levels]
 # The enlarged bands alone are pansharpening's usual baseline, so a copy of a source is no doubt there.
-BAND_CHECKS: list[Check] = [shifted, flipped_or_turned, reversed_bands]
+BAND_CHECKS: list[Check] = [shifted, flipped_or_turned, band_order]
 REFERENCE_CHECKS: list[Check] = [shifted, flipped_or_turned, unrelated]

@@ -10,6 +10,7 @@ from fusebench.scenes.doubts.sampling import Floats, cosine
 # These unit vectors cross the grey axis: red against blue, which a swap negates, and green against both.
 _OPPONENTS = (np.array([[1, 0, -1], [-1, 2, -1]]) / np.sqrt([[2], [6]])).astype(np.float32)
 _SWAP = np.array([[-1], [1]], np.float32)
+_FROM_CBCR = _OPPONENTS @ np.array([[0, 1.402], [-0.344, -0.714], [1.772, 0]], np.float32)  # BT.601
 _ALIKE = 0.75  # cosine
 
 # These are unlike any other picture even after JPEG. The rest are near what two sources in two channels give.
@@ -40,6 +41,17 @@ def is_swapped(result: Floats, sources: Sequence[Floats]) -> bool:
         and cosine(mended[0] - mended[0].mean(), source[0] - source[0].mean()) > 0.5
         for source in sources
     )
+
+
+def is_ycbcr(pixels: Floats, sources: Sequence[Floats]) -> bool:
+    """Say whether two channels are a source's Cb and Cr, in either order, with luma first or last."""
+    for pair in (pixels[:, 1:] - 128, pixels[:, :2] - 128):
+        if abs(pair).mean() < 2 and pixels.std(axis=0).max() > 8:  # This is how grey is coded.
+            return True
+        for decoded in (_FROM_CBCR @ pair.T, _FROM_CBCR[:, ::-1] @ pair.T):
+            if any(_rms(decoded - source) < 0.5 * _rms(source) for source in sources):
+                return True
+    return False
 
 
 def may_be_mapped(pixels: Floats) -> bool:

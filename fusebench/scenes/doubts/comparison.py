@@ -11,7 +11,7 @@ from fusebench.images.aligning import fitted
 from fusebench.images.image import Image
 from fusebench.scenes.doubts.clips import sketch
 from fusebench.scenes.doubts.colours import chroma
-from fusebench.scenes.doubts.copies import fingerprint
+from fusebench.scenes.doubts.copies import fingerprint, is_compressed_copy, nearest_source
 from fusebench.scenes.doubts.edges import InPlaceTest
 from fusebench.scenes.doubts.placement import IN_PLACE, SMALLEST_SIDE, Move, find_move
 from fusebench.scenes.doubts.sampling import Floats, choose_evenly, sample_pixels
@@ -72,6 +72,17 @@ class Comparison:
     @cached_property
     def tones(self) -> Tones:
         return Tones(self.picture.data)
+
+    @cached_property
+    def compressed_source(self) -> int | None:
+        """The index of the source that the result is, but for lossy compression."""
+        if min(self.result.size) < SMALLEST_SIDE:
+            return None
+        index = nearest_source(self.tones.levels, self.sources.tones.levels)
+        if index is None:
+            return None
+        images = self.sources.images
+        return index if is_compressed_copy(self.result, images[index], images) else None
 
     @cached_property
     def move(self) -> Move | None:

@@ -1,12 +1,16 @@
 """Tests for results that are copies of a source or of each other."""
 
 import zlib
+from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
 
 from fusebench.core.strips import strips
 from fusebench.images.image import Image
+from fusebench.scenes.doubts.sampling import Floats, luma_of
+
+_BLOCK = 8  # JPEG keeps the mean of each such square.
 
 
 def fingerprint(image: Image) -> str:
@@ -34,3 +38,41 @@ def _rows_match(result: Image, source: Image, rows: slice) -> bool:
     expected = Image(source.data[rows]).luma() if is_greyed else source.data[rows]
     difference = abs(np.subtract(result.data[rows], expected, dtype=np.float32)).max()
     return bool(difference <= 1 if is_greyed else difference < 1)
+
+
+def nearest_source(result: Floats, sources: Floats) -> int | None:
+    """Return the index of a source that is far nearer to the result than any other is, from samples."""
+    errors = sources - result
+    sizes = abs(errors).mean(axis=1)
+    index = int(sizes.argmin())
+    is_near = 0.02 < sizes[index] < 8 and abs(errors[index].mean()) < 1
+    return index if is_near and np.count_nonzero(sizes < 2.5 * sizes[index]) == 1 else None
+
+
+def is_compressed_copy(result: Image, source: Image, sources: Sequence[Image]) -> bool:
+    """Say whether no block of the result has anything of another source. A small target is enough."""
+    if result.is_colour and not source.is_colour and not result.is_nearly_grey:
+        return False
+    others = [other for other in sources if other is not source]
+    taken, offered = np.zeros((2, len(others)))
+    for top in range(0, result.size[0] - _BLOCK + 1, 8 * _BLOCK):
+        kept = _blocks(source, top)
+        error = _blocks(result, top) - kept
+        means, squares = error.mean(axis=1), (error * error).mean(axis=1)
+        if (abs(means) > 2.5 + 0.5 * np.sqrt(squares - means * means + 1e-2)).any():
+            return False
+        for index, other in enumerate(others):
+            offer = _blocks(other, top) - kept
+            if (((error - offer) ** 2).mean(axis=1) < (squares - 16) / 4).any():
+                return False
+            taken[index] += means @ offer.mean(axis=1)
+            offered[index] += (offer.mean(axis=1) ** 2).sum() + len(means)
+    return bool((taken < 0.01 * offered).all())
+
+
+def _blocks(image: Image, top: int) -> Floats:
+    """Cut a strip of the image's luma into blocks, with a row for each."""
+    strip = image.data[top : top + 8 * _BLOCK]
+    down, across = (length // _BLOCK for length in strip.shape[:2])
+    grey = luma_of(strip[: down * _BLOCK, : across * _BLOCK].astype(np.float32), strip)
+    return grey.reshape(down, _BLOCK, across, _BLOCK).swapaxes(1, 2).reshape(-1, _BLOCK**2)

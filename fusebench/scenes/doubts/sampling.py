@@ -58,11 +58,6 @@ def luma_of(pixels: Floats, image: Levels) -> Floats:
     return pixels @ _LUMA if image.ndim == 3 else pixels
 
 
-def band_means(levels: Levels) -> Levels:
-    step = 1 + max(levels.shape[:2]) // 512
-    return np.atleast_3d(levels)[::step, ::step].mean(axis=(0, 1), dtype=np.float64)
-
-
 def grey_at(levels: Levels, positions: NDArray[np.intp]) -> Floats:
     """Average the channels, so that their order does not matter."""
     picked = pixels_at(levels, positions)

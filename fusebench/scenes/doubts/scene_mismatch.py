@@ -1,10 +1,12 @@
 """Tests for results that belong to another scene."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fusebench.core.caching import cached
 from fusebench.core.diagnostics import Diagnostic, doubt
 from fusebench.images.image import Image
 from fusebench.scenes.doubts.sampling import Floats, choose_evenly, cosine, direction_field, downsample
@@ -12,6 +14,7 @@ from fusebench.scenes.doubts.sampling import Floats, choose_evenly, cosine, dire
 Thumbnail = NDArray[np.complex64]  # a row of edge directions for each image, 18 kB each
 
 _SIDE = 48
+_PART_SIDE = 96
 ANOTHER_SCENE = "another scene"  # the kind of doubt
 # Unrelated pictures correlate by 0.02 ± 0.03, and a result with its sources by 0.2 at the very least.
 _CHANCE = 0.15
@@ -32,11 +35,50 @@ def likeness(result: Thumbnail, scene: Thumbnail) -> float:
     return float((scene @ result[0].conj()).real.max())
 
 
-def better_scene(result: Thumbnail, own: Thumbnail, others: Mapping[str, Thumbnail]) -> Diagnostic | None:
-    """Raise a doubt if the result fits another scene well, and far better than its own."""
-    fits = {name: likeness(result, scene) for name, scene in others.items()}
-    best = max(fits, key=fits.__getitem__, default=None)
-    if best is None or fits[best] < max(_RELATED, likeness(result, own) + _CHANCE):
+class Likeness:
+    """Measures how well results fit one scene: as a whole, or as a part that was cut from it anywhere."""
+
+    def __init__(self, sources: Sequence[Image]) -> None:
+        self._sources, self._whole = choose_evenly(sources), thumbnail(sources)
+        self._fields: dict[int, list[Thumbnail]] = {}
+
+    def of(self, result: "Suspect") -> float:
+        whole, size = likeness(result.whole, self._whole), self._sources[0].size
+        if (
+            result.field is None
+            or size == result.size
+            or not 0.5 < math.prod(size) / math.prod(result.size) < 6
+        ):
+            return whole
+        step = result.step
+        fields = cached(self._fields, step, lambda: [_field(source, step) for source in self._sources])
+        return max(whole, *(_best_overlap(result.field, field) for field in fields))
+
+
+class Suspect:
+    """What is kept of a result that fits none of its sources. Seeking it as a part costs far more."""
+
+    def __init__(self, result: Image, *, as_part: bool = True) -> None:
+        self.size, self.whole = result.size, thumbnail([result])
+        self.step = max(1, round(math.prod(self.size) ** 0.5 / _PART_SIDE))
+        self.field = _field(result, self.step) if as_part and min(self.size) >= _SIDE else None
+
+
+def _field(image: Image, step: int) -> Thumbnail:
+    height, width = (max(2, length // step) for length in image.size)
+    return direction_field(downsample(image.data[: height * step, : width * step], (height, width)))
+
+
+def _best_overlap(result: Thumbnail, source: Thumbnail) -> float:
+    shape = np.maximum(result.shape, source.shape).tolist()
+    surface = np.fft.ifft2(np.fft.fft2(result, shape) * np.fft.fft2(source, shape).conj()).real
+    return float(surface.max()) * math.sqrt(max(1, source.size / result.size))
+
+
+def better_scene(own: float, others: Mapping[str, float]) -> Diagnostic | None:
+    """Raise a doubt if a result's likeness to another scene is high, and far above that to its own."""
+    best = max(others, key=others.__getitem__, default=None)
+    if best is None or others[best] < max(_RELATED, own + _CHANCE):
         return None
     return doubt(
         ANOTHER_SCENE,

@@ -8,8 +8,6 @@ from fusebench.scenes.doubts import colours, stacks
 from fusebench.scenes.doubts.sampling import sample_pixels
 from fusebench.scenes.doubts.tones import is_framed_in_black
 
-_LEAST_DRIFT = 1.5  # pixels
-
 
 def source_in_colour_map(source: Image) -> Diagnostic | None:
     """PET and SPECT slices, which lie on black, are fused in false colour by custom."""
@@ -28,8 +26,8 @@ def out_of_register(frames: Sequence[Image]) -> Diagnostic | None:
     size = frames[0].size
     if min(size) < stacks.SMALLEST_SIDE:
         return None
-    # A pixel or two in a frame of many megapixels is within the blur of its lens.
-    if (pixels := stacks.drift(frames)) < max(_LEAST_DRIFT, min(size) / 1000):
+    # The brackets of published benchmarks are up to three pixels apart, at some 350 pixels a side.
+    if (pixels := stacks.drift(frames)) < min(max(1.5, min(size) / 80), 4):
         return None
     return doubt(
         "out of register",

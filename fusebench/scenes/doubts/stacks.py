@@ -12,7 +12,7 @@ SMALLEST_SIDE = 96
 _MOST_FRAMES = 5
 _GRID = 4  # There are so many tiles down and across.
 _LARGEST_TILE = 96
-_OVERVIEW = 256  # Large moves are sought in a copy with about this shorter side.
+_OVERVIEW = 160  # Large moves are sought in a copy with about this shorter side.
 _LEAST_TILES = 5
 _ALIKE = 0.6  # Tiles of one camera correlate at least so well, once they are lined up.
 

@@ -15,8 +15,9 @@ import fusebench
 from fusebench.images.image import Image
 from fusebench.images.reading import load
 from fusebench.images.samples import sample_path
-from fusebench.scenes.doubts import Inspector, better_scene, thumbnail
+from fusebench.scenes.doubts import Inspector, Likeness, Suspect, better_scene
 from fusebench.scenes.doubts.copies import fingerprint
+from fusebench.scenes.doubts.scene_mismatch import thumbnail
 
 CASES = ["astronaut", "brain", "camera", "cat", "coffee"]
 
@@ -83,7 +84,6 @@ POOR = {
     "a haze": lambda f: ndimage.gaussian_filter(f, 25),
     "noisy": lambda f: f + np.random.default_rng(0).normal(0, 60, f.shape),
     "noise": lambda f: np.random.default_rng(0).uniform(0, 255, f.shape),
-    "negative": lambda f: 255 - f,
     "two levels": lambda f: 255 * (f > f.mean()),
     "dilated": lambda f: ndimage.maximum_filter(f, 5),
     "blank": lambda f: 0 * f,
@@ -248,14 +248,16 @@ def test_a_source_is_a_usual_result_among_images_of_many_bands(case):
 
 @pytest.mark.parametrize("name", CASES)
 def test_the_scene_that_fits_better_is_named(case, name):
-    scenes = {each: thumbnail([image(source) for source in case(each)[:2]]) for each in CASES}
-    result = thumbnail([image(case(name)[2])])
-    for host, own in scenes.items():
-        note = better_scene(result, own, {each: scenes[each] for each in CASES if each != host})
-        assert note is None if host == name else note.fields == {"scene": name}
-    own, *others = (scenes[each] for each in CASES if each != name)
-    assert better_scene(result, own, dict(enumerate(others))) is None
-    assert better_scene(result, own, {}) is None
+    scenes = {each: Likeness([image(source) for source in case(each)[:2]]) for each in CASES}
+    fused = case(name)[2]
+    for part in (fused, fused[:-14, :-17], fused[9:-8, 21:]):
+        fits = {each: scene.of(Suspect(image(part))) for each, scene in scenes.items()}
+        for host, own in fits.items():
+            note = better_scene(own, {each: fits[each] for each in CASES if each != host})
+            assert note is None if host == name else note.fields == {"scene": name}
+        own, *others = (fits[each] for each in CASES if each != name)
+        assert better_scene(own, dict(enumerate(others))) is None
+        assert better_scene(own, {}) is None
 
 
 def test_a_lone_result_of_another_scene(case):
@@ -277,20 +279,21 @@ from fusebench.images.reading import load
 from fusebench.scenes.doubts import Inspector
 for name in ("brain", "astronaut"):
     a, b, f = (load(pathlib.Path(sys.argv[1], f"{name}_{part}.png")) for part in "abf")
-    assert not Inspector([a, b]).inspect(f).doubts
+    assert not Inspector([a, b]).inspect(f).doubts + [*sum(Inspector([a, b]).inspect_sources(), ())]
 assert not {"scipy", "numba", "matplotlib"} & sys.modules.keys()
 """
     subprocess.run([sys.executable, "-c", script, free_data / "cases"], check=True)
 
 
-@pytest.mark.parametrize("name", ["vifb", "mfif", "tno", "waterloo"])
+@pytest.mark.parametrize("name", ["vifb", "mfif", "tno", "waterloo", "tasks"])
 def test_published_results_raise_nothing(public_data, name):
     from benchmarks.doubts import doubts_on, scenes_of
 
     scenes = scenes_of(public_data, name)
-    thumbnails = {scene: thumbnail(sources) for scene, (sources, _) in scenes.items()}
+    likenesses = {scene: Likeness(sources) for scene, (sources, _) in scenes.items()}
     assert scenes
     for scene, (sources, files) in scenes.items():
         inspector = Inspector(sources)
         assert files
-        assert [file for file in files if doubts_on(load(file), scene, inspector, thumbnails)] == []
+        assert not any(inspector.inspect_sources())
+        assert [file for file in files if doubts_on(load(file), scene, inspector, likenesses)] == []
