@@ -41,7 +41,10 @@ SETS = {
     "harvard": (["CT/{}.png", "MRI/{}.png"], "ASFE/{}.*"),
     "tasks": (["pictures/ir/{}.jpg", "pictures/vi/{}.jpg"], "pictures/SeAFusion/{}.*"),
 }
-METHODS = ["mean", "pca", "dwt", "dtcwt", "laplacian", "ratio_pyramid", "contrast_pyramid", "gradient_pyramid", "morphological_pyramid", "mertens", "gff", "focus_map", "msvd", "tif", "adf", "target_region"]
+METHODS = (
+    *("mean", "pca", "dwt", "dtcwt", "laplacian", "ratio_pyramid", "contrast_pyramid", "gradient_pyramid"),
+    *("morphological_pyramid", "mertens", "gff", "focus_map", "msvd", "tif", "adf", "target_region"),
+)
 PLANT_EVERY = 5  # results
 RANDOM = np.random.default_rng(0)
 
@@ -164,7 +167,7 @@ def detection(data: Path) -> None:
 
 
 def own_results(data: Path) -> None:
-    """Inspect the built-in methods' results on two scenes of each set, as if they had been read from files."""
+    """Inspect the built-in methods' results on two scenes of each set, as if they were a user's files."""
     count = 0
     for name in SETS:
         for scene, (sources, _) in list(scenes_of(data, name).items())[:2]:
@@ -237,9 +240,9 @@ def frames_of(path: Path) -> list[Image]:
     return [Image(frame.load(ReadOptions()).luma()) for frame in Input.of(path).frames(ReadOptions())]
 
 
-def as_video(frames: np.ndarray) -> list[Image]:
+def as_video(frames: np.ndarray, crf: int = 23) -> list[Image]:
     with tempfile.TemporaryDirectory() as folder:
-        write_group(path := Path(folder, "clip.mp4"), iter(frames), len(frames), Metadata(), crf=23)
+        write_group(path := Path(folder, "clip.mp4"), iter(frames), len(frames), Metadata(), crf=crf)
         return frames_of(path)
 
 

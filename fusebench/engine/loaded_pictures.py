@@ -57,8 +57,12 @@ class LoadedPictures(LoadedScene):
         if (value := self._options.nodata) is not None and not self._inputs.has_gaps:
             unused = "--nodata {value:g} matches no pixel of the scene's sources"
             notes[0] += (note("unused nodata", unused, value=value),)
-        if self.scene.reference and self.scene.defocus is None:
-            notes[-1] += tuple(Inspector(self._sources).inspect_reference(self._images[-1]))
+        if self.scene.defocus is None:
+            inspector = Inspector(self._sources)
+            for index, found in enumerate(inspector.inspect_sources(is_stack=self.scene.is_stack)):
+                notes[index] += found
+            if self.scene.reference:
+                notes[-1] += tuple(inspector.inspect_reference(self._images[-1]))
         return notes
 
     def load(self, first: Input | None, pixels: int) -> None:
@@ -72,7 +76,8 @@ class LoadedPictures(LoadedScene):
 
     def fuse(self, choice: MethodChoice, seed: int) -> FusedImage:
         fused = self._fuser.run(choice, np.random.default_rng(seed))
-        return self._as_saved(self._quantised(fused.pixels), fused.seconds, fused.diagnostics)
+        order = Inspector(self._sources).inspect_order(choice.arguments(choice.method).get("infrared"))
+        return self._as_saved(self._quantised(fused.pixels), fused.seconds, (*fused.diagnostics, *order))
 
     def read(self, file: Input) -> FusedImage:
         if file in self._read_ahead:

@@ -154,7 +154,7 @@ class _Planner:
         slot.key, slot.file = self._keys.result(sources, method), method.file
         slot.name = slot.file.name if slot.file else f"{label} on {scene.name}"
         draft.stored, is_inspected = plan.store.scored(slot.key)
-        draft.inspect = method.needs_inspection and not is_inspected
+        draft.inspect = method.is_fused and not is_inspected
         if not method.is_fused:
             slot.metric_keys = [Outcome(None, "this row is no fused image")] * len(metric_keys)
         elif plan.folder:

@@ -58,7 +58,11 @@ def _score(job: Job, task: Task, window: "_Window") -> tuple[JobResult, Image | 
     if fused.size != loaded.size:
         text = "scored on {width}×{height} pixels of the sources"
         notes += (note(PARTIAL, text, width=width, height=height),)
-    findings = inspector.inspect(fused) if job.inspect else None
+    is_frame, is_ours = (
+        bool(loaded.scene.group) and not loaded.scene.is_volume,
+        not job.method.needs_inspection,
+    )
+    findings = inspector.inspect(fused, is_frame=is_frame, is_ours=is_ours) if job.inspect else None
     return JobResult(job.number, outcomes, made.seconds, [*loaded.notes, notes], pictures, findings), fused
 
 

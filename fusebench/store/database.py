@@ -34,7 +34,7 @@ COMMIT;
 _SCORES_OF = "SELECT metric, value, note, vector FROM scores WHERE result = ? AND note IS NOT NULL"
 _METRICS_OF = "SELECT (SELECT group_concat(metric) FROM scores WHERE result = key) FROM results WHERE key = ?"
 # The findings are kept among a result's scores. A new number here has all results inspected again.
-_INSPECTION = "inspection 1"
+_INSPECTION = "inspection 2"
 
 
 class StoredResult(NamedTuple):
@@ -92,7 +92,7 @@ class Store:
         for metric, value, note, vector in self._db.run(_SCORES_OF, key):
             if metric == _INSPECTION:
                 findings = read_findings(note)
-            else:
+            elif not metric.startswith("inspection "):
                 outcomes[metric] = Outcome(value, note, vector and np.load(io.BytesIO(vector)))
         return StoredResult(found[0][0], read_notes(found[0][1]), outcomes, findings)
 

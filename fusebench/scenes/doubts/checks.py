@@ -76,7 +76,7 @@ def wrong_colours(comparison: Comparison) -> Diagnostic | None:
         return doubt(
             "ycbcr", "its channels are Y, Cb and Cr, not red, green and blue; convert it to RGB before saving"
         )
-    if colours.is_swapped(chroma, sources.chromas):
+    if colours.is_swapped(chroma, sources.chromas) and not comparison.is_negative:
         return doubt(
             "red and blue",
             "its red and blue are swapped against the sources, as when OpenCV's BGR is saved as RGB; "
@@ -104,7 +104,7 @@ def wrong_levels(comparison: Comparison) -> Diagnostic | None:
             "its levels leap between white and black where the sources are smooth, as when values "
             "overflow 8 bits; clip them to 0..255 before converting to uint8",
         )
-    if tones.is_negative(own, sources.tones):
+    if comparison.is_negative:
         return doubt("negative", "it is a negative of its sources; save 255 minus its levels")
     if tones.is_washed_out(own, sources.tones):
         return doubt(
@@ -119,14 +119,14 @@ def wrong_levels(comparison: Comparison) -> Diagnostic | None:
             "to 0..1; save 255·(x + 1)/2",
             share=share,
         )
-    raised = tones.raised_background(own, sources.tones)
-    if raised and all(tones.is_framed_in_black(image.data) for image in sources.images):
+    background = sources.background
+    if background is not None and (level := tones.raised_level(comparison.result.data, background)):
         return doubt(
             "raised background",
             "{share:.0%} of the scene is black in all sources, but about {level:.0f} in the result, which "
             "moves ssim, en, ce, qcb and scd most; set it to 0 there, or score a --region within the subject",
-            share=raised[0],
-            level=raised[1],
+            share=float(background.mean()),
+            level=level,
         )
     return None
 

@@ -43,13 +43,17 @@ def _change(before: Levels, after: Levels) -> Floats:
 
 def _frozen(changes: Sequence[Floats]) -> Diagnostic | None:
     """A frame is held if it changes far less than the sources, even than the one that changes least."""
-    tops = np.array([np.sort(abs(change))[:, -3:].mean(axis=1) for change in changes])
-    if not len(tops):
+    if not changes:
         return None
+    tops = np.array([np.sort(abs(change))[:, -3:].mean(axis=1) for change in changes])
     own, least, most = tops[:, 0], tops[:, 1:].min(axis=1), tops[:, 1:].max(axis=1)
     is_moving = most > _MOVING
-    held = np.count_nonzero(is_moving & (own < 0.15 * most) & (own <= 0.3 * least))
-    if held < max(2, 0.1 * is_moving.sum()):
+    is_held = is_moving & (own < 0.15 * most) & (own <= 0.3 * least)
+    # Compression can hide a slight motion, so there only exact repeats count. Noise is even, and no motion.
+    stirs = (tops > np.maximum(1, 5 * np.std(changes, axis=-1)))[:, 1:].any(axis=1)
+    if np.count_nonzero(repeats := stirs & (own == 0)) > 0.3 * len(changes):
+        is_moving, is_held = is_moving | stirs, is_held | repeats
+    if (held := is_held.sum()) < max(2, 0.1 * is_moving.sum()):
         return None
     return doubt(
         "frozen",
@@ -71,7 +75,7 @@ def _out_of_step(changes: Mapping[int, Floats]) -> Diagnostic | None:
             continue
         fits = np.array([_explained(changes[place][0], changes[place - lag][1:]) for place in places])
         own = np.array([in_step[place] for place in places])
-        weights = np.sqrt([changes[place][0].std() for place in places])
+        weights = [changes[place][0].std() for place in places]
         fit, rival, wins = (np.average(each, weights=weights) for each in (fits, own, fits > own))
         if fit > 0.3 and 1 - fit < 0.8 * (1 - rival) - 0.01 and wins > 0.7 and fit - rival > best_gain:
             best, best_gain = lag, fit - rival

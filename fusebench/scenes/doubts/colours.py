@@ -45,11 +45,13 @@ def is_swapped(result: Floats, sources: Sequence[Floats]) -> bool:
 
 def is_ycbcr(pixels: Floats, sources: Sequence[Floats]) -> bool:
     """Say whether two channels are a source's Cb and Cr, in either order, with luma first or last."""
-    for pair in (pixels[:, 1:] - 128, pixels[:, :2] - 128):
-        if abs(pair).mean() < 2 and pixels.std(axis=0).max() > 8:  # This is how grey is coded.
+    for luma, pair in ((pixels[:, 0], pixels[:, 1:] - 128), (pixels[:, 2], pixels[:, :2] - 128)):
+        if luma.std() < max(4, pair.std(axis=0).max()) or abs(pair).mean() > 48:
+            continue
+        if abs(pair).mean() < min(4, luma.std() / 8):  # This is how grey is coded.
             return True
         for decoded in (_FROM_CBCR @ pair.T, _FROM_CBCR[:, ::-1] @ pair.T):
-            if any(_rms(decoded - source) < 0.5 * _rms(source) for source in sources):
+            if any(follows(decoded, source) for source in sources):
                 return True
     return False
 
@@ -57,12 +59,12 @@ def is_ycbcr(pixels: Floats, sources: Sequence[Floats]) -> bool:
 def may_be_mapped(pixels: Floats) -> bool:
     """Say, without the maps, whether the colours are strong and lie along a thin line, as few photos' do."""
     colours = pixels[::4]
-    if _rms(chroma(colours)) < 20:
+    if (strength := np.median(np.hypot(*chroma(colours)))) < 15:
         return False
     offsets = colours - colours[:: 1 + len(colours) // 16, None]
     offsets *= ((offsets * offsets) @ np.ones(3, np.float32) < 48**2)[..., None]
     spreads = np.linalg.eigvalsh(offsets.swapaxes(1, 2) @ offsets)
-    return bool(np.median(spreads[:, 1] / (spreads[:, 2] + 1)) < 0.2)
+    return bool(np.median(spreads[:, 1] / (spreads[:, 2] + 1)) < strength / 500)
 
 
 def colour_map_of(pixels: Floats) -> str | None:

@@ -14,8 +14,8 @@ from fusebench.scenes.doubts.colours import chroma
 from fusebench.scenes.doubts.copies import fingerprint, is_compressed_copy, nearest_source
 from fusebench.scenes.doubts.edges import InPlaceTest
 from fusebench.scenes.doubts.placement import IN_PLACE, SMALLEST_SIDE, Move, find_move
-from fusebench.scenes.doubts.sampling import Floats, choose_evenly, sample_pixels
-from fusebench.scenes.doubts.tones import SourceTones, Tones
+from fusebench.scenes.doubts.sampling import Floats, Levels, choose_evenly, sample_pixels
+from fusebench.scenes.doubts.tones import SourceTones, Tones, background_of, is_negative
 
 
 class Sources:
@@ -37,6 +37,10 @@ class Sources:
     @cached_property
     def tones(self) -> SourceTones:
         return SourceTones([picture.data for picture in self.pictures])
+
+    @cached_property
+    def background(self) -> Levels | None:
+        return background_of([picture.data for picture in self.pictures])
 
     @cached_property
     def fingerprint(self) -> str:
@@ -74,15 +78,18 @@ class Comparison:
         return Tones(self.picture.data)
 
     @cached_property
+    def is_negative(self) -> bool:
+        return min(self.result.size) >= SMALLEST_SIDE and is_negative(self.tones, self.sources.tones)
+
+    @cached_property
     def compressed_source(self) -> int | None:
         """The index of the source that the result is, but for lossy compression."""
         if min(self.result.size) < SMALLEST_SIDE:
             return None
-        index = nearest_source(self.tones.levels, self.sources.tones.levels)
-        if index is None:
+        if (nearest := nearest_source(self.tones.levels, self.sources.tones.levels)) is None:
             return None
-        images = self.sources.images
-        return index if is_compressed_copy(self.result, images[index], images) else None
+        images, (index, distance) = self.sources.images, nearest
+        return index if is_compressed_copy(self.result, images[index], images, distance) else None
 
     @cached_property
     def move(self) -> Move | None:

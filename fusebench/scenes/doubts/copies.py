@@ -40,20 +40,22 @@ def _rows_match(result: Image, source: Image, rows: slice) -> bool:
     return bool(difference <= 1 if is_greyed else difference < 1)
 
 
-def nearest_source(result: Floats, sources: Floats) -> int | None:
-    """Return the index of a source that is far nearer to the result than any other is, from samples."""
+def nearest_source(result: Floats, sources: Floats) -> tuple[int, float] | None:
+    """From samples, return the index and the distance of a source that is far nearer than any other."""
     errors = sources - result
     sizes = abs(errors).mean(axis=1)
     index = int(sizes.argmin())
-    is_near = 0.02 < sizes[index] < 8 and abs(errors[index].mean()) < 1
-    return index if is_near and np.count_nonzero(sizes < 2.5 * sizes[index]) == 1 else None
+    is_near = 0 < sizes[index] < 8 and abs(errors[index].mean()) < 1
+    is_alone = np.count_nonzero(sizes < 2.5 * sizes[index]) == 1
+    return (index, float(sizes[index])) if is_near and is_alone else None
 
 
-def is_compressed_copy(result: Image, source: Image, sources: Sequence[Image]) -> bool:
+def is_compressed_copy(result: Image, source: Image, sources: Sequence[Image], distance: float) -> bool:
     """Say whether no block of the result has anything of another source. A small target is enough."""
     if result.is_colour and not source.is_colour and not result.is_nearly_grey:
         return False
     others = [other for other in sources if other is not source]
+    slack = min(16, 0.5 + 8 * distance**2)  # Compression smooths a block, as a blurred source would.
     taken, offered = np.zeros((2, len(others)))
     for top in range(0, result.size[0] - _BLOCK + 1, 8 * _BLOCK):
         kept = _blocks(source, top)
@@ -63,7 +65,7 @@ def is_compressed_copy(result: Image, source: Image, sources: Sequence[Image]) -
             return False
         for index, other in enumerate(others):
             offer = _blocks(other, top) - kept
-            if (((error - offer) ** 2).mean(axis=1) < (squares - 16) / 4).any():
+            if (((error - offer) ** 2).mean(axis=1) < (squares - slack) / 4).any():
                 return False
             taken[index] += means @ offer.mean(axis=1)
             offered[index] += (offer.mean(axis=1) ** 2).sum() + len(means)

@@ -4,7 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fusebench.scenes.doubts.sampling import Floats, Levels, luma_of, pixels_at, scattered_points
+from fusebench.scenes.doubts.sampling import (
+    Floats,
+    Levels,
+    luma_of,
+    pixels_at,
+    sample_pixels,
+    scattered_points,
+)
 
 _POINTS = 1024
 _REACH = 3  # A step is the difference between two pixels that lie so far apart.
@@ -74,18 +81,23 @@ def lost_shadows(result: Tones, sources: SourceTones) -> float:
     return float(is_black.mean())
 
 
-def raised_background(result: Tones, sources: SourceTones) -> tuple[float, float] | None:
-    """Return the share that is black in all sources and the result's level there, unless that is black."""
-    is_empty = sources.brightest <= 1
-    if is_empty.mean() < 0.15:
+def background_of(sources: Sequence[Levels]) -> Levels | None:
+    """Say which sampled pixels are black in all sources, if those lie on black as medical slices do."""
+    if not all(map(is_framed_in_black, sources)):
         return None
-    low, level, high = np.quantile(result.levels[is_empty], [0.25, 0.5, 0.75])
-    return (float(is_empty.mean()), float(level)) if low >= 1 and level >= 2 and high - low < 16 else None
+    is_empty = np.all([luma_of(sample_pixels(source), source) <= 1 for source in sources], axis=0)
+    return is_empty if is_empty.mean() > 0.15 else None
+
+
+def raised_level(result: Levels, background: Levels) -> float:
+    """Return the result's level on the background, or 0 if it is black or no plain background."""
+    low, level, high = np.quantile(luma_of(sample_pixels(result), result)[background], [0.25, 0.5, 0.75])
+    return float(level) if low >= 1 and level >= 2 and high - low < 16 else 0
 
 
 def is_framed_in_black(image: Levels) -> bool:
     """Say whether most of the border is black, as around a medical slice and not in a night scene."""
-    border = np.concatenate([image[0], image[-1], image[:, 0], image[:, -1]])
+    border = np.concatenate([image[0, ::8], image[-1, ::8], image[::8, 0], image[::8, -1]])
     return bool(np.mean(luma_of(border.astype(np.float32), image) <= _BLACK) > 0.5)
 
 

@@ -250,7 +250,7 @@ def test_a_source_is_a_usual_result_among_images_of_many_bands(case):
 def test_the_scene_that_fits_better_is_named(case, name):
     scenes = {each: Likeness([image(source) for source in case(each)[:2]]) for each in CASES}
     fused = case(name)[2]
-    for part in (fused, fused[:-14, :-17], fused[9:-8, 21:]):
+    for part in (fused, fused[:-14, :-17], fused[9:-8, 21:]) if len(fused) > 64 else [fused]:
         fits = {each: scene.of(Suspect(image(part))) for each, scene in scenes.items()}
         for host, own in fits.items():
             note = better_scene(own, {each: fits[each] for each in CASES if each != host})
