@@ -63,8 +63,10 @@ def may_be_mapped(pixels: Floats) -> bool:
         return False
     offsets = colours - colours[:: 1 + len(colours) // 16, None]
     offsets *= ((offsets * offsets) @ np.ones(3, np.float32) < 48**2)[..., None]
-    spreads = np.linalg.eigvalsh(offsets.swapaxes(1, 2) @ offsets)
-    return bool(np.median(spreads[:, 1] / (spreads[:, 2] + 1)) < strength / 500)
+    spreads, axes = np.linalg.eigh(offsets.swapaxes(1, 2) @ offsets)
+    is_thin = np.median(spreads[:, 1] / (spreads[:, 2] + 1)) < strength / 500
+    # A photo's colours may be thin too, but they run from dark to light, along the grey axis.
+    return bool(is_thin and np.median(abs(axes[..., 2].sum(axis=1))) < 0.85 * 3**0.5)
 
 
 def colour_map_of(pixels: Floats) -> str | None:
