@@ -13,8 +13,8 @@ datasets:
   MSRS:
     optional: true
     folders:
-      - either: [MSRS/test/ir, MSRS/ir]
-      - either: [MSRS/test/vi, MSRS/vi]
+      - either: [MSRS/test/ir, MSRS-main/test/ir, MSRS/ir]
+      - either: [MSRS/test/vi, MSRS-main/test/vi, MSRS/vi, MSRS/vis]
   TNO:
     optional: true
     folders:
@@ -23,22 +23,27 @@ datasets:
   RoadScene:
     optional: true
     folders:
-      - either: [RoadScene/ir, RoadScene/cropinfrared]
-      - either: [RoadScene/vi, RoadScene/vis, RoadScene/crop_LR_visible]
+      - either: [RoadScene/ir, RoadScene/cropinfrared, RoadScene-master/cropinfrared]
+      - either: [RoadScene/vi, RoadScene/vis, RoadScene/crop_LR_visible, RoadScene-master/crop_LR_visible]
   M3FD:
     optional: true
     folders:
       - either: [M3FD/M3FD_Fusion/Ir, M3FD_Fusion/Ir, M3FD/ir]
-      - either: [M3FD/M3FD_Fusion/Vis, M3FD_Fusion/Vis, M3FD/vi, M3FD/vis]
+      - either: [M3FD/M3FD_Fusion/Vis, M3FD/M3FD_Fusion/vi, M3FD_Fusion/Vis, M3FD_Fusion/vi, M3FD/vi, M3FD/vis]
   LLVIP:
     optional: true
     folders:
       - either: [LLVIP/infrared/test, LLVIP/ir]
-      - either: [LLVIP/visible/test, LLVIP/vi]
+      - either: [LLVIP/visible/test, LLVIP/vi, LLVIP/vis]
 
 methods:
   - laplacian   # a classic baseline, so that the sets alone give a table
-  - files: {either: ["results/{method}/{dataset}", "results/{dataset}/{method}", "{dataset}/results/{method}"]}
+  - files:
+      either:
+        - results/{method}/{dataset}
+        - results/{dataset}/{method}
+        - "{dataset}/results/{method}"
+        - results/{method}   # if you have one set only
     optional: true
 
 metrics: [ivif]

@@ -14,11 +14,11 @@ from fusebench.api.fusing import Fusion
 from fusebench.api.results import Results
 from fusebench.api.running import Execution, run_experiment
 from fusebench.core.errors import InputError, Problems, quoted, unknown
-from fusebench.methods.choice import split_method
-from fusebench.methods.registry import Method
 from fusebench.experiment.choosing import choose_method
 from fusebench.experiment.from_flags import one_result
 from fusebench.experiment.options import Options
+from fusebench.methods.choice import split_method
+from fusebench.methods.registry import Method
 from fusebench.scores.pooling import series_in
 
 Location = str | PathLike[str]

@@ -1,7 +1,7 @@
 """The last step of a run makes its statistics, and writes its scores, tables, plots and run.json."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import ClassVar
 
@@ -9,13 +9,15 @@ from fusebench.core.names import file_names
 from fusebench.engine.plan import Plan
 from fusebench.experiment.spec import Experiment
 from fusebench.report.formats import render
-from fusebench.report.tables.of_run import all_tables, table_names
+from fusebench.report.tables.of_run import EFFICIENCY, all_tables, table_names
 from fusebench.report.tables.table import Table
 from fusebench.scores.record import Record
 from fusebench.scores.rows import scores_csv
 from fusebench.store.folder import RunFolder
 from fusebench.store.layout import PicturePaths
 from fusebench.store.manifest import MANIFEST, PENDING, SCORES, manifest_of
+
+_REPORT = "report.html"
 
 
 @dataclass(frozen=True)
@@ -63,13 +65,19 @@ def present(record: Record, plan: Plan, statistics: Statistics, began: datetime)
 
 
 def _table_paths(experiment: Experiment, statistics: Statistics) -> dict[str, str]:
-    stems = file_names([*tables_of(experiment), *statistics.names])
+    names = tables_of(experiment)
+    has_network = any(entry.method.choice and entry.method.choice.network for entry in experiment.methods)
+    if not has_network and all(spec.name != EFFICIENCY for spec in experiment.tables):
+        names = [name for name in names if name != EFFICIENCY]
+    stems = file_names([*names, *statistics.names])
     return {name: f"tables/{stem}.csv" for name, stem in stems.items()}
 
 
 def _draw(record: Record, tables: dict[str, Table], folder: RunFolder) -> None:
     # Drawing takes seconds, so plots and pages stand until what they show changes.
-    if folder.is_up_to_date(repr((tables, record.seconds, record.pictures, record.failures, record.doubts))):
+    # That a run was resumed shows only in a note of the efficiency table, and is no such change.
+    shown = [replace(table, notes=[]) if name == EFFICIENCY else table for name, table in tables.items()]
+    if folder.is_up_to_date(repr((shown, record.seconds, record.pictures, record.failures, record.doubts))):
         return
     if any(spec.plot for spec in record.tables):
         from fusebench.report.plots import draw_table_plots
@@ -78,4 +86,9 @@ def _draw(record: Record, tables: dict[str, Table], folder: RunFolder) -> None:
         for path, data in files.items():
             folder.write(path, data)
         record.notes.extend(note.text for note in notes)
+    had_report = (folder.path / _REPORT).exists()
     folder.drop_outdated()
+    if had_report and not (folder.path / _REPORT).exists():
+        record.notes.append(
+            "the report, with its plots and LaTeX, was out of date; `fusebench report` makes it again"
+        )

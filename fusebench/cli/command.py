@@ -7,7 +7,7 @@ from fusebench.cli import console
 _FEW_OPTIONS = 12  # So many options need no sections.
 # An option that is named nowhere here comes first, under "Main options".
 _SECTIONS = {
-    "Tables": "table digits rename methods cite marks set-layout headings size",
+    "Tables": "table digits rename methods cite marks set-layout mean-rank headings size",
     "Statistics": "stats against",
     "How metrics are computed": "profile channels block-size plugin",
     "Which images": "datasets scenes stack reference",

@@ -17,8 +17,10 @@ def finish(record: Record, experiment: Experiment, form: Format) -> None:
     remarks = experiment.footnotes if form in ROW_FORMATS else []  # Other formats have them under the table.
     console.notes([*record.notes, *remarks], record.doubts)
     list_failures(record.failures)
-    for warning in filter(None, (requirement.warning for requirement in experiment.requirements)):
-        console.note(warning)
+    for gate in experiment.requirements:
+        console.notes(filter(None, [gate.warning]))
+        if untested := gate.untested(record):
+            console.note(f"the gate {gate.text} has no values to test for {listed(untested)}")
     if experiment.baseline and (names := experiment.baseline.uncovered(record)):
         console.note(f"not in the baseline, so not tested against it: {listed(names)}")
 

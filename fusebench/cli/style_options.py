@@ -78,6 +78,12 @@ table_options = all_of(
         help="Put data sets side by side (side) or one below another (stacked). The default, auto, stacks "
         "them when the table would be too wide.",
     ),
+    _table_option(
+        "--mean-rank/--no-mean-rank",
+        "mean_rank",
+        default=None,
+        help="Keep the column of mean ranks (the default), or leave it out.",
+    ),
 )
 
 

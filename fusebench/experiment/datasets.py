@@ -1,6 +1,7 @@
 """Finds an experiment's data sets, and joins the experiments on the single sets into one."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -38,7 +39,7 @@ def find_datasets(sources: Sequence[str], base: Path) -> tuple[list[str], list[F
         raise InputError(f"{plain[0]} needs {DATASET} too, as the other sources have it")
     found = {loose(name): name for place in reversed(sources) for name in datasets_at(place, base)}
     names, failures = [], []
-    for name in sorted(found.values(), key=natural_key):
+    for name in sorted({*found.values()} - {DATASET}, key=natural_key):
         places = [place.replace(DATASET, name) for place in sources]
         if lacking := [place for place in places if not exists(place, base)]:
             failures.append(Failure(name, "", f"this data set has no {' or '.join(lacking)}"))
@@ -64,14 +65,14 @@ def chosen_datasets(given: str | Sequence[str] | None, names: Sequence[str]) -> 
     return list(dict.fromkeys(chosen))
 
 
-def sets_without_sources(place: str, names: Iterable[str], base: Path) -> list[Diagnostic]:
+def sets_without_sources(place: str, names: Sequence[str], base: Path) -> list[Diagnostic]:
     """Say so if a place of results has data sets for which no sources were found."""
     known = set(map(loose, names))
-    if not (others := [name for name in datasets_at(place, base) if name and loose(name) not in known]):
-        return []
-    return [
-        note("skipped", "{place}: skipped {names}, for lack of sources", place=place, names=listed(others))
-    ]
+    if re.search(r"\}[^/\\]*\{", place):  # In {method}_{dataset}, the set CT_MRI also reads as MRI.
+        known |= {loose(word) for name in names for word in re.split(r"[\W_]", name)}
+    others = [name for name in datasets_at(place, base) if name and loose(name) not in known]
+    text = "{place}: skipped {names}, for lack of sources"
+    return [note("skipped", text, place=place, names=listed(others))] if others else []
 
 
 def task_by_dataset(task: TaskOptions, names: Sequence[str], base: Path) -> TaskOptions:
@@ -89,6 +90,7 @@ def joined(
     finish: Callable[[str, Experiment], Experiment] = lambda _, part: part,
 ) -> Experiment:
     """Join the experiments on single data sets. Each is narrowed to its share of `scenes`, then finished."""
+    names = list(parts)
     if scenes is not None:
         shares = scenes_by_dataset(scenes, {name: _names_in(part) for name, part in parts.items()}, base)
         parts = {name: parts[name].narrowed(share, base) for name, share in shares.items()}
@@ -96,8 +98,8 @@ def joined(
     if not (kept := {name: part for name, part in parts.items() if part.methods and part.metrics}):
         raise InputError(f"no method has results to score for {listed(parts)}")
     whole = union(kept)
-    if empty := [name for name in parts if name not in kept]:
-        whole.notes.append(note("skipped", "no results to score, so left out: {names}", names=listed(empty)))
+    if empty := [name for name in names if name not in kept]:
+        whole.notes.append(note("skipped", "nothing to score, so left out: {names}", names=listed(empty)))
     return whole
 
 

@@ -35,7 +35,7 @@ from fusebench.experiment.task.building import with_task
 from fusebench.experiment.task.options import TaskOptions
 from fusebench.scenes.finder import SceneFinder
 from fusebench.scenes.inputs import Input, as_input, split_array
-from fusebench.scenes.pairing.datasets import DATASET, by_dataset, exists
+from fusebench.scenes.pairing.datasets import DATASET, by_dataset, exists, has_datasets
 from fusebench.scenes.pairing.places import name_of
 from fusebench.scenes.scene import SavedResults, Scene
 from fusebench.scores.gates import Baseline
@@ -82,7 +82,7 @@ def comparison(
     places = [split_label(text) for text in results]
     built_in = [_built_in(text) for text in methods]
     inputs = [options.stack] if options.stack else list(sources)
-    if not any(DATASET in place for place in inputs):
+    if not has_datasets(inputs, Path()):
         chosen_datasets(options.datasets, [])
         whole = _on_one_set(None, sources, reference, places, built_in, options)
         return _with_gates(with_task(whole.narrowed(options.scenes), task), options)

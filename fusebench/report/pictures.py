@@ -127,7 +127,7 @@ class _Finder:
             pictures.append(self._annotated(labels, saved.labels, classes))
         for method in methods:
             label, predictions = method.label, saved.predictions.get(method.label)
-            if method.name == "source" and int(method.parameters["number"]) <= len(sources):
+            if method.is_source and int(method.parameters["number"]) <= len(sources):
                 # A source that was scored as a row gets its predictions too.
                 index = int(method.parameters["number"]) - 1
                 pictures[index] = self._annotated(sources[index], predictions, classes)

@@ -18,7 +18,7 @@ from fusebench.scenes.groups import (
 )
 from fusebench.scenes.input_options import REFERENCE, InputOptions
 from fusebench.scenes.inputs import Input, expand_home, split_array
-from fusebench.scenes.pairing.datasets import DATASET, exists, in_subfolder, label_of
+from fusebench.scenes.pairing.datasets import DATASET, exists, in_subfolder, is_literal, label_of
 from fusebench.scenes.pairing.results import find_results
 from fusebench.scenes.pairing.sources import FoundScenes, find_scenes
 from fusebench.scenes.pairing.stacks import find_stacks
@@ -119,7 +119,7 @@ class SceneFinder:
                 if "{method}" in place
                 else {label_of(place): files for files in found_here.values()}
             )
-        if DATASET in place:
+        if DATASET in place and not is_literal(place, self.base):
             raise InputError(f"{place} has {DATASET}, so the places of the sources need it too")
         by_prefix: dict[str, list[str]] = {}
         for name in self._names:

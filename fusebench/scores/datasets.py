@@ -9,11 +9,14 @@ from fusebench.core.errors import InputError, listed, quoted
 from fusebench.scores.naming import V
 from fusebench.scores.record import Record
 from fusebench.scores.selection import selection_in
+from fusebench.scores.style import styled
 
 
 def merged(records: Mapping[str, Record]) -> Record:
     """Join runs, each under its name. A run that has data sets keeps those. Pictures keep their paths."""
     runs = [run if run.datasets else _as_dataset(run, name) for name, run in records.items()]
+    if any(run.style != runs[0].style for run in runs):  # each run's own choice and names hold for it alone
+        runs = [styled(run) for run in runs]
     counts = Counter(name for run in runs for name in run.dataset_names)
     if twice := [name for name, count in counts.items() if count > 1]:
         raise InputError(f"several runs have the data set {listed(map(quoted, twice))}; give each set once")
@@ -35,6 +38,11 @@ def merged(records: Mapping[str, Record]) -> Record:
         metrics=_by_label(metric for run in runs for metric in run.metrics),
         rows=[row for run in runs for row in run.rows],
         viewers=replace(viewers[0], values=opinions) if viewers else None,
+        style=replace(
+            first.style,
+            cite={label: key for run in reversed(runs) for label, key in run.style.cite.items()},
+            digits={label: count for run in reversed(runs) for label, count in run.style.digits.items()},
+        ),
         finished=all(run.finished for run in runs),
         source_names=first.source_names if all(r.source_names == first.source_names for r in runs) else [],
         remarks=[*by_set({name: run.remarks for name, run in records.items()}), *_differences(runs)],

@@ -49,14 +49,28 @@ class Requirement:
     def judge(self, record: Record) -> list[Verdict]:
         """Test each method and metric within each data set. A gate that could test nothing fails."""
         series, verdicts = series_in(record), []
-        for name, part in record.parts().items():
-            present = {each.label for each in (*part.methods, *part.metrics)}
-            for method, metric in self.pairs:
-                if self.dataset in ("", name) and {method, metric.label} <= present:
-                    subject = f"{self.text}: {_subject(metric.label, method, name)}"
-                    verdicts.append(self._judge(subject, metric, series[metric.label][method], part))
+        for name, part in self._parts(record).items():
+            for method, metric in self._pairs_in(part):
+                subject = f"{self.text}: {_subject(metric.label, method, name)}"
+                verdicts.append(self._judge(subject, metric, series[metric.label][method], part))
         nothing = f"{self.text}: {self.dataset or 'the run'} has no results for this method and metric"
         return verdicts or [Verdict(False, nothing)]
+
+    def untested(self, record: Record) -> list[str]:
+        """Name what the gate passes over, because a data set lacks the method or the metric."""
+        found = []
+        for name, part in self._parts(record).items():
+            methods, metrics = {each.label for each in part.methods}, {each.label for each in part.metrics}
+            found += [f"{method} on {name}" for method, _ in self.pairs if method not in methods]
+            found += [f"{metric.label} on {name}" for metric in self.metrics if metric.label not in metrics]
+        return list(dict.fromkeys(found))
+
+    def _parts(self, record: Record) -> dict[str, Record]:
+        return {name: part for name, part in record.parts().items() if self.dataset in ("", name)}
+
+    def _pairs_in(self, part: Record) -> list[tuple[str, MetricVariant]]:
+        methods, metrics = ({each.label for each in side} for side in (part.methods, part.metrics))
+        return [pair for pair in self.pairs if pair[0] in methods and pair[1].label in metrics]
 
     def _judge(self, subject: str, metric: MetricVariant, series: Series, part: Record) -> Verdict:
         if lacking := series.lacking(part.scenes):
@@ -92,7 +106,7 @@ def requirement(
         (each.label, one)
         for each in chosen or methods
         for one in tested
-        if chosen or not each.is_unfused or (one.pooled and each.name != "source")
+        if chosen or not each.is_unfused or (one.pooled and not each.is_source)
     ]
     return Requirement(text.strip(), tested, tuple(pairs), form[2], bound, dataset)
 
@@ -155,6 +169,9 @@ class Baseline:
         metrics = {metric.label: metric for metric in record.metrics}
         verdicts = []
         for name, rows in self._by_dataset(has_sets=bool(record.datasets)).items():
+            if name and name not in record.dataset_names:
+                verdicts.append(Verdict(False, f"baseline: this run lacks the data set {name}"))
+                continue
             earlier = series_of(rows, record.groups)
             for method, metric in dict.fromkeys((row.method, row.metric) for row in rows):
                 subject = f"baseline: {_subject(metric, method, name)}"

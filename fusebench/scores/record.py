@@ -34,7 +34,12 @@ class Variant:
     @property
     def is_unfused(self) -> bool:
         """Tell whether this method is a source, or only predictions, and so has no fused image to score."""
-        return self.name in ("source", "predictions")
+        return self.name in ("source", "predictions") and not self.signature  # a plug-in has a signature
+
+    @property
+    def is_source(self) -> bool:
+        """Tell whether this method is one of the sources, as a row for a detector to beat."""
+        return self.is_unfused and self.name == "source"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,6 +85,7 @@ class TableStyle:
     cite: dict[str, str] = field(default_factory=dict)  # each method's BibTeX key
     marks: Marks = "bold"
     layout: SetLayout = "auto"  # of the data sets
+    mean_rank: bool = True  # without it, no table has a mean rank
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,7 @@ def table_style(
     cite: Assignments = (),
     marks: str | None = None,
     layout: str | None = None,
+    mean_rank: bool | None = None,
 ) -> TableStyle:
     """Check the user's options against a run's names, and add them to the style `base`."""
     base, sets = base or TableStyle(), [Variant(name=name, stem=name) for name in datasets]
@@ -40,6 +41,7 @@ def table_style(
         rename=base.rename | dict(_new_names(rename, methods, metrics, sets)),
         marks=_one_of("--marks", "colour" if marks == "color" else marks or base.marks, Marks),
         layout=_one_of("--set-layout", layout or base.layout, SetLayout),
+        mean_rank=base.mean_rank if mean_rank is None else mean_rank,
     )
     for kind, members in {"methods": methods, "metrics": metrics, "data sets": sets}.items():
         names = Counter(style.rename.get(each.label, each.label) for each in members)

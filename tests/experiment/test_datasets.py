@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from fusebench.report.runs import read_runs
+from fusebench.scores.style import styled
 from tests.study import load, picture, rows, save, values
 
 SETS = {"MSRS": ("1", "2"), "Road_Scene": ("1", "7", "8"), "TNO": ("1",)}
@@ -242,3 +244,70 @@ def test_the_bundled_experiments_run_on_the_sets_that_are_there(cli):
 def test_public_sets_that_are_given_as_groups_get_a_hint(cli):
     places = [each.replace("dataset", "group") for each in (*SOURCES, "Ours=runs/v2/{dataset}")]
     assert "MSRS, TNO: taken for video clips" in cli("compare", *places, *CSV).stderr
+
+
+@pytest.mark.parametrize("results", ["Ours", "results/Ours"])
+def test_one_harvard_set_may_have_its_results_beside_its_sources(cli, results):
+    for old, new in {"data/MSRS/ir": "CT", "data/MSRS/vi": "MRI", "runs/v2/MSRS": results}.items():
+        shutil.copytree(old, f"h/{new}")
+    assert column(cli("run", "harvard", "--data-dir", "h", *CSV), "method") == ["laplacian", "Ours"]
+
+    # With a second set, nothing says whose results they are, and PET is no method either.
+    shutil.copytree("data/MSRS/ir", "h/PET")
+    both = cli("run", "harvard", "--data-dir", "h", "--datasets", "CT-MRI", *CSV)
+    assert column(both, "method") == ["laplacian"]
+    assert "does not say which data set is where" in both.stderr
+
+
+def test_a_bundled_experiment_says_that_it_found_no_results(cli):
+    result = cli("run", "infrared", "--data-dir", "data", "--datasets", "TNO", *CSV)
+    assert "found no fused images: results/{method}/TNO does not exist" in result.stderr
+
+
+def test_an_underscore_in_a_sets_name_makes_no_other_set(cli):
+    for name in SETS:
+        shutil.copytree(f"runs/v2/{name}", f"flat/Ours_{name}")
+    result = cli("compare", *SOURCES, "flat/{method}_{dataset}", *CSV)
+    assert (column(result, "method"), result.stderr) == (["Ours"], "")
+
+
+def test_a_gate_names_the_sets_that_it_could_not_test(cli):
+    result = cli("compare", *SOURCES, "results/{method}/{dataset}", *CSV, "--require", "sd@Max>0")
+    assert "the gate sd@Max>0 has no values to test for Max on MSRS\n" in result.stderr
+    assert "gates passed: 2 checks" in result.stderr
+
+
+def test_a_set_of_the_baseline_that_the_run_lacks_fails_once(cli):
+    command = ("compare", *SOURCES, "results/{method}/{dataset}", *CSV)
+    Path("old.csv").write_text(cli(*command).stdout, encoding="utf-8")
+    result = cli(*command, "--datasets", "MSRS,TNO", "--baseline", "old.csv")
+    assert result.stderr == "gate failed: baseline: this run lacks the data set Road_Scene\n"
+
+
+def test_a_notes_example_is_one_of_the_failures_that_it_is_about(cli):
+    for path in [*Path("results/Mean/MSRS").iterdir(), *Path("results/Max/Road_Scene").iterdir()]:
+        save(path, load(path)[1:])
+    said = " ".join(cli("compare", *SOURCES, "results/{method}/{dataset}", "-m", "sd").stdout.split())
+    assert "Road_Scene/8: failed: for example, results/Max/Road_Scene/1.png" in said
+
+
+def test_the_mean_rank_can_be_left_out(cli):
+    text = "sources: ['data/{dataset}/ir', 'data/{dataset}/vi']\nmethods: [mean, laplacian]\nmetrics: sd\n"
+    for more, flags, count in [
+        ("", [], 3),
+        ("", ["--no-mean-rank"], 0),
+        ("style: {mean_rank: false}", [], 0),
+        ("style: {mean_rank: false}", ["--mean-rank"], 3),
+    ]:
+        result = run(cli, text + more, "--table", "scores", *flags)
+        assert (result.exit_code, result.stdout.count("mean rank")) == (0, count)
+
+
+def test_each_joined_run_keeps_its_own_names_and_choice(cli):
+    """Both runs have a method v2, and only one of them calls it Ours."""
+    for name, style in {"MSRS": ["--rename=v2=Ours", "--methods=v2"], "TNO": ["--rename=Max=Ours"]}.items():
+        places = (*SOURCES, "results/{method}/{dataset}", "v2=runs/v2/{dataset}")
+        cli("compare", *(each.replace("{dataset}", name) for each in places), *CSV, "--out", name, *style)
+    record = styled(read_runs(["MSRS", "TNO"])[0])
+    shown = {name: {each.label for each in part.methods} for name, part in record.parts().items()}
+    assert shown == {"MSRS": {"Ours"}, "TNO": {"Ours", "Mean", "v2"}}

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from fusebench.core.diagnostics import note
 from fusebench.core.errors import InputError, listed, quoted
 from fusebench.core.parameters import Parameter, merged, split_call
 from fusebench.core.yaml_paths import path_as_typed
@@ -24,12 +25,13 @@ from fusebench.experiment.commands import Command, check_command
 from fusebench.experiment.file.checker import Checker
 from fusebench.experiment.file.layouts import in_dataset
 from fusebench.experiment.file.schema import CommandKeys, FilesKeys, NamedKeys
-from fusebench.experiment.plugins import load_installed
+from fusebench.experiment.plugins import is_plugin, load_installed
 from fusebench.experiment.spec import MethodEntry, MetricEntry
 from fusebench.metrics.registry import METRICS
 from fusebench.scenes.finder import SceneFinder
 from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.pairing.datasets import by_dataset, exists
+from fusebench.scenes.pairing.places import NO_RESULTS
 from fusebench.scenes.scene import Scene
 from fusebench.scores.record import Variant
 
@@ -72,10 +74,11 @@ class MethodReader:
             given = merged(
                 given | {"degrade": degrade["name"]}, {k: v for k, v in degrade.items() if k != "name"}
             )
-        swept, combinations = _sweep(given, choose_method(name, {}).method.parameters, room, "method")
+        method = choose_method(name, {}).method
+        swept, combinations = _sweep(given, method.parameters, room, "method")
         methods = []
         for settings in combinations:
-            if isinstance(model := settings.get("model"), str):
+            if isinstance(model := settings.get("model"), str) and not is_plugin(method.function):
                 settings["model"] = path_as_typed(model)
             choice = choose_method(name, settings, self.folder)
             for count in {scene.source_count for scene in self.scenes}:
@@ -86,12 +89,19 @@ class MethodReader:
     def _files(self, keys: FilesKeys) -> list[MethodEntry]:
         if not self.scenes_are_valid:
             return []
-        place, base = keys.files, self.finder.base
-        if keys.optional and not exists(in_dataset(place, self.finder.dataset), base):
-            return []
-        if self.shared_by:
-            place = by_dataset(place, self.shared_by, base)
-        return files_entries(self.finder.results(place), keys.label)
+        place, finder = keys.files, self.finder
+        own = in_dataset(place, finder.dataset)
+        try:
+            if not keys.optional or exists(own, finder.base):
+                place = by_dataset(place, self.shared_by, finder.base) if self.shared_by else place
+                return files_entries(finder.results(place), keys.label)
+            reason = f"{own} does not exist"
+        except InputError as error:
+            if not (keys.optional and error.kind == NO_RESULTS):
+                raise
+            reason = str(error)
+        finder.notes.append(note("skipped", "found no fused images: {reason}", reason=reason))
+        return []
 
     def _command(self, entry: dict[str, Any], place: Place) -> MethodEntry:
         if isinstance(entry["command"], str):

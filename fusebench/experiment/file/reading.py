@@ -18,7 +18,7 @@ from fusebench.experiment.options import Options
 from fusebench.experiment.spec import Experiment
 from fusebench.experiment.task.building import with_task
 from fusebench.experiment.task.options import TaskOptions
-from fusebench.scenes.pairing.datasets import DATASET
+from fusebench.scenes.pairing.datasets import has_datasets
 from fusebench.scores.record import Failure, TableSpec, Viewers
 from fusebench.scores.selection import select
 from fusebench.scores.viewers import read_viewers
@@ -78,7 +78,7 @@ class _Reader:
     def experiment(self) -> Experiment:
         keys, checker, flags = self.keys, self.checker, self.options
         names, incomplete = list(keys.datasets), list[Failure]()
-        if not names and any(DATASET in place for place in source_places(keys.sources)):
+        if not names and has_datasets(source_places(keys.sources), self.base):
             with checker.at("sources"):
                 names, incomplete = find_datasets(source_places(keys.sources), self.base)
             checker.raise_any()
@@ -111,14 +111,16 @@ class _Reader:
 
     def _parts(self, chosen: list[str], names: list[str]) -> dict[str, Experiment]:
         """Read each data set. An optional one is left out if it is absent, unless it was asked for."""
-        parts, absent = {}, []
-        for name in chosen:
+        readers, parts = {}, {}
+        for name in names:
             with self.checker.at("datasets", name):
-                reader = PartReader(self.file, self.keys, name)
-                if reader.is_absent and self.options.datasets is None:
-                    absent.append(name)
-                else:
-                    parts[name] = self._read(reader, names)
+                readers[name] = PartReader(self.file, self.keys, name)
+        present = [name for name, reader in readers.items() if not reader.is_absent]
+        absent = [name for name in readers if name not in present and self.options.datasets is None]
+        for name in chosen:
+            if name in readers and name not in absent:
+                with self.checker.at("datasets", name):
+                    parts[name] = self._read(readers[name], present)
         if len(absent) == len(chosen):
             self.checker.report(("datasets",), f"none of the data sets ({listed(absent)}) is in {self.base}")
         elif absent:

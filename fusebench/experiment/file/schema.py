@@ -143,6 +143,7 @@ class StyleKeys(Closed):
     cite: Any = ()
     marks: str | None = None
     set_layout: str | None = Field(None, serialization_alias="layout")
+    mean_rank: bool | None = None
 
 
 class TableKeys(Open):

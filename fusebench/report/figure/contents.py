@@ -65,11 +65,11 @@ def narrowed(record: Record, choices: Choices) -> Record:
         )
     usual = [method for label in record.style.methods for method in record.methods if method.label == label]
     named = _variants(choices.methods, record.methods, "method", new_names(record, choices.renames))
-    if bare := [method.label for method in named if method.name == "predictions"]:
+    if bare := [method.label for method in named if method.is_unfused and not method.is_source]:
         raise InputError(f"--methods: the run has only predictions of {listed(bare)}, and no pictures")
     # The sources keep their predictions, whichever methods are shown.
     methods = [method for method in named or usual or record.methods if not method.is_unfused]
-    methods += [method for method in record.methods if method.name == "source"]
+    methods += [method for method in record.methods if method.is_source]
     metrics = _variants(choices.show, record.metrics, "metric")
     if pooled := [metric.label for metric in metrics if metric.pooled]:
         raise InputError(

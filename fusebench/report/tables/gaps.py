@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from fusebench.core.errors import counted, listed
 from fusebench.report.tables.entries import PivotEntry
@@ -17,7 +17,7 @@ _ByResult = dict[tuple[str, str], str]  # by scene and method
 
 def gap_notes(record: Record, entries: list[PivotEntry]) -> list[str]:
     """Write one note for each cause, naming whom it affects."""
-    causes, examples = _causes(record.failures)
+    causes, examples = _causes(record.failures, record.datasets)
     touched: defaultdict[tuple[str, str, str], dict[str, dict[str, None]]] = defaultdict(dict)
     for entry in entries:
         for (before, after), lacking in _gaps(entry, causes, examples):
@@ -40,14 +40,16 @@ def gap_notes(record: Record, entries: list[PivotEntry]) -> list[str]:
     return notes
 
 
-def _causes(failures: list[Failure]) -> tuple[_ByResult, _ByResult]:
-    """Return each failure's cause, and one example that stands for all the failures of its kind."""
-    of_kind = defaultdict(list)
+def _causes(failures: list[Failure], datasets: Mapping[str, str]) -> tuple[_ByResult, _ByResult]:
+    """Return each failure's cause, and one example for those of a kind that share a note."""
+    of_method, of_kind = defaultdict(list), defaultdict(list)
     for failure in failures:
-        of_kind[failure.kind].append(failure)
+        of_method[failure.kind, datasets.get(failure.scene), failure.method].append(failure)
+    for (kind, *_), own in of_method.items():  # methods share a note if they fail on the same scenes
+        of_kind[kind, frozenset(failure.scene for failure in own)] += own
     examples = {
         (failure.scene, failure.method): f"{FAILED}for example, {alike[0].cause}"
-        for kind, alike in of_kind.items()
+        for (kind, _), alike in of_kind.items()
         if kind and len({failure.cause for failure in alike}) > 1
         for failure in alike
     }

@@ -34,10 +34,10 @@ def table_names(specs: Sequence[TableSpec], *, timed: bool, has_viewers: bool) -
 
 
 def all_tables(record: Record) -> dict[str, Table]:
-    """Make every table, by name. The efficiency is among them if a method's size is known."""
+    """Make every table, by name. The efficiency is among them if a network was run."""
     record = styled(record)
     tables = {table.name: table for table in _tables(record, table_specs(record))}
-    if any(method.facts for method in record.methods):
+    if any("parameters" in method.facts for method in record.methods):
         tables.setdefault(EFFICIENCY, _efficiency(record))
     return tables
 

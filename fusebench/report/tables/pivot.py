@@ -89,7 +89,7 @@ def _tabulate(record: Record, spec: TableSpec, selection: Selection) -> Table:
     )
     if sum(map(len, contests)) < sum(entry.value is not None for entry in entries):
         table.notes.append(f"A mean ({PARTIAL}) that lacks a scene which another method has is not ranked.")
-    if spec.mean_rank and len(layout.positions["method"]) > 1:
+    if spec.mean_rank and record.style.mean_rank and len(layout.positions["method"]) > 1:
         table = with_mean_rank(table, layout, rows, columns, contests, record.groups)
     if spec.note:
         table.notes.append(spec.note)

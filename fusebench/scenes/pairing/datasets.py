@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from fusebench.core.errors import InputError, listed
@@ -10,6 +10,7 @@ from fusebench.core.files import is_valid_path
 from fusebench.core.names import natural_key, normalised
 from fusebench.images.reading import split_suffix
 from fusebench.scenes.inputs import expand_home, split_array
+from fusebench.scenes.pairing.places import NO_RESULTS
 from fusebench.scenes.pairing.walking import decode_name, find_child, visible_entries
 
 DATASET = "{dataset}"
@@ -19,6 +20,16 @@ _PLACEHOLDER = re.compile(r"(\{(?:dataset|scene|method|group)\})")
 def datasets_at(place: str, base: Path) -> list[str]:
     """Return, in natural order, the names for {dataset} with which something matches the place."""
     return sorted(set(_walk(base, _parts(place))), key=natural_key)
+
+
+def is_literal(place: str, base: Path) -> bool:
+    """Tell whether a folder or file is really called {dataset}, which was no placeholder before 0.3."""
+    return DATASET in datasets_at(place, base)
+
+
+def has_datasets(sources: Sequence[str], base: Path) -> bool:
+    """Tell whether the places of the sources stand for several data sets."""
+    return any(DATASET in place and not is_literal(place, base) for place in sources)
 
 
 def exists(place: str, base: Path) -> bool:
@@ -44,7 +55,9 @@ def by_dataset(place: str, names: Collection[str], base: Path) -> str:
     if DATASET in place:
         raise InputError(f"{place} matches nothing for the data sets {listed(names)}; check the path")
     if len(names) > 1:  # Several sets may have a 01.png, so one folder cannot serve them all.
-        raise InputError(f"{place} does not say which data set is where; write {DATASET} in it")
+        raise InputError(
+            f"{place} does not say which data set is where; write {DATASET} in it", kind=NO_RESULTS
+        )
     return place
 
 

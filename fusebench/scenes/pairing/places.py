@@ -23,6 +23,7 @@ from fusebench.scenes.pairing.walking import (
     visible_entries,
 )
 
+NO_RESULTS = "no results"  # It is the kind of the errors about a place that has nothing to offer.
 _FOREIGN_SUFFIXES = {".dng", ".heic", ".jxl", ".psd"}
 
 
@@ -58,7 +59,7 @@ def list_place(text: str, base: Path, *, nested: bool = False, groups: Collectio
         raise unreadable(error.filename or text, error) from None
     if not place.entries:
         hint = _pattern_hint(text) or "check the pattern against the files' names"
-        raise InputError(f"no image matches {text}; {hint}")
+        raise InputError(f"no image matches {text}; {hint}", kind=NO_RESULTS)
     return place
 
 
@@ -93,7 +94,7 @@ def _list(text: str, base: Path, nested: bool, groups: Spellings) -> Listing:
     if not parts:
         if entries := _entries(root, ("{scene}",), nested, groups):
             return Listing(text, "folder", label, entries, _skipped_notes(text, root, entries))
-        raise InputError(f"{text} holds no images; {_folder_hint(root)}")
+        raise InputError(f"{text} holds no images; {_folder_hint(root)}", kind=NO_RESULTS)
 
     if not FIELD.search(parts[-1]):  # In 'data/{scene}/ours.png', the end says what the images are.
         label = split_suffix(parts[-1].removesuffix(".*"))[0]

@@ -18,7 +18,7 @@ from fusebench.scenes.pairing.names import (
     pair_results,
 )
 from fusebench.scenes.pairing.patterns import Fields
-from fusebench.scenes.pairing.places import Listing, list_place
+from fusebench.scenes.pairing.places import NO_RESULTS, Listing, list_place
 from fusebench.scenes.pairing.walking import Match, is_common
 
 
@@ -88,7 +88,8 @@ def _results_by_method(place: Listing, scenes: Sequence[str]) -> FoundResults:
     if not files:
         raise InputError(
             f"no image that matches {place.text} is of a known scene ({listed(scenes, most=3)}); "
-            "check the pattern against the files' names"
+            "check the pattern against the files' names",
+            kind=NO_RESULTS,
         )
     used = {path for paths in files.values() for path in paths.values()}
     unused = [str(entry.path) for entry in place.entries if entry.path not in used]
