@@ -1,14 +1,14 @@
 """The time of `fusebench task` on a set of M3FD's size, beside pycocotools, and how reliable intervals are.
 
-python -m benchmarks.detection            the times of whole processes, which include reading the files
+python -m benchmarks.detection            the CPU times of whole processes, with start-up and reading
 python -m benchmarks.detection coverage   how often an interval holds the true value, and false alarms
 """
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -83,11 +83,13 @@ def write_set(folder):
 
 
 def timed(folder, *arguments):
-    started = time.perf_counter()
+    before = os.times()
     done = subprocess.run(
         [sys.executable, *arguments], cwd=folder, capture_output=True, text=True, check=True
     )
-    return time.perf_counter() - started, done.stdout.splitlines()[-1]
+    after = os.times()
+    seconds = after.children_user + after.children_system - before.children_user - before.children_system
+    return seconds, done.stdout.splitlines()[-1]
 
 
 def speed() -> bool:
@@ -95,7 +97,9 @@ def speed() -> bool:
         write_set(folder := Path(name))
 
         def ours(labels, *more):
-            return timed(folder, "-m", "fusebench", "task", "--labels", labels, *more, "--format", "csv")
+            return timed(
+                folder, "-m", "fusebench", "task", "--labels", labels, *more, "--jobs", "1", "--format", "csv"
+            )
 
         theirs, value = timed(folder, "-c", PYCOCOTOOLS)
         print(f"pycocotools: {theirs:.1f} s")

@@ -1,12 +1,12 @@
 """Readers of YOLO text, VOC XML and COCO JSON. Classes keep the numbers that the files give them."""
 
-import json
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path, PureWindowsPath
 from typing import Any, NoReturn
 from xml.etree import ElementTree
@@ -58,11 +58,10 @@ class BoxFiles:
 def read_yolo(files: Mapping[str, Path], *, predicted: bool) -> BoxFiles:
     """Read a line for each box: class, centre x, centre y, width, height, and a detection's confidence."""
     columns = 6 if predicted else 5
-    tables = [_yolo_table(path, columns) for path in files.values()]
-    table = np.concatenate(tables)
+    table, counts = _yolo_tables(files.values(), columns)
     rows = np.full((len(table), COLUMNS), [math.nan] * 6 + [ORDINARY, math.nan])
     rows[:, :columns] = table
-    ends = np.cumsum([len(each) for each in tables])
+    ends = np.cumsum(counts)
     problem = first_problem(rows, predicted=predicted)
     if not problem and (large := np.flatnonzero(np.abs(rows[:, XYWH]).max(axis=1) > _LARGEST_SHARE)).size:
         problem = large[0], "seems to be in pixels; divide by the picture's width and height, as YOLO does"
@@ -74,14 +73,21 @@ def read_yolo(files: Mapping[str, Path], *, predicted: bool) -> BoxFiles:
     return BoxFiles(dict(zip(files, map(Boxes, np.split(rows, ends[:-1])), strict=True)))
 
 
+def _yolo_tables(paths: Collection[Path], columns: int) -> tuple[Floats, list[int]]:
+    """Return all files' numbers, and each file's count of boxes. Plain ASCII files are parsed at once."""
+    texts = [small_file(path) for path in paths]
+    lines = [text.strip().splitlines() for text in texts if text is not None]
+    counts = [len(own) for own in lines]
+    if len(lines) == len(paths) and 0 < max(counts) <= MOST_BOXES:
+        with suppress(ValueError):
+            table = np.loadtxt(chain.from_iterable(lines), ndmin=2, comments=None, encoding="ascii")
+            if table.shape == (sum(counts), columns):
+                return table, counts
+    tables = [_yolo_table(path, columns) for path in paths]
+    return np.concatenate(tables), [len(table) for table in tables]
+
+
 def _yolo_table(path: Path, columns: int) -> Floats:
-    try:  # Nearly all files are plain ASCII, and there may be very many.
-        data = small_file(path)
-        table = np.array([line.split() for line in data.splitlines()], float) if data is not None else None
-        if table is not None and (table.shape[1:] == (columns,) or not table.size):
-            return _few(table.reshape(-1, columns), path)
-    except ValueError:
-        pass
     rows = []
     for number, line in enumerate(read_text(path, max_bytes=_MOST_BYTES).split("\n"), 1):
         if not (line := line.partition("#")[0].strip()):
@@ -219,10 +225,12 @@ def _coco_boxes(path: Path, items: list[Any], *, predicted: bool) -> dict[str, F
 
 
 def _json(path: Path) -> Any:
+    from pydantic_core import from_json  # It is three times as quick as the standard library's parser.
+
     text = read_text(path, max_bytes=_MOST_JSON_BYTES)
     try:
-        return json.loads(text)
-    except (ValueError, RecursionError) as error:
+        return from_json(text)
+    except ValueError as error:
         raise InputError(f"{path} is not valid JSON ({error}); save it again") from None
 
 
@@ -253,7 +261,7 @@ def _number(value: object) -> float:
 
 
 def _is_true(value: object) -> bool:
-    return str(value).strip().lower() in ("1", "1.0", "true")
+    return bool(value) and str(value).strip().lower() in ("1", "1.0", "true")
 
 
 def _size(height: object, width: object) -> Size | None:

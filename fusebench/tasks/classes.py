@@ -9,9 +9,6 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
 from fusebench.core.errors import InputError, listed, quoted, unknown
 from fusebench.core.names import bare
 from fusebench.core.text import read_text
@@ -82,12 +79,13 @@ _HEADINGS = {
     "blue": "blue b",
 }
 _RGB = ("red", "green", "blue")
+# Without a header, the number of cells tells what they are.
 _COLUMNS = {
     1: ("name",),
     2: ("number", "name"),
     4: ("name", *_RGB),
     5: ("number", "name", *_RGB),
-}  # with no header
+}
 
 
 def class_list(given: GivenClasses, kind: str, base: Path = Path()) -> ClassList:
@@ -117,37 +115,28 @@ def read_classes(path: Path) -> ClassList:
 
     lines = [line.strip() for line in read_text(path, max_bytes=10**6).split("\n")]
     rows = [_cells(line) for line in lines if line.strip(',;"\t ') and not line.startswith(("#", "sep="))]
-    header = next(
-        (
-            n
-            for n, row in enumerate(rows[:5])
-            if "name" in map(_role, row) and (len(row) > 1 or row == ["name"])
-        ),
-        None,
-    )
-    if header is not None:
-        roles, rows = [*map(_role, rows[header])], rows[header + 1 :]
-    elif len(rows) == 1 and not any(map(str.isdecimal, rows[0])):  # All names stand on one line.
+    roles: list[str] = []
+    for position, row in enumerate(rows[:5]):  # A title may stand above the header.
+        if row == ["name"] or (len(row) > 1 and "name" in map(_role, row)):
+            roles, rows = [*map(_role, row)], rows[position + 1 :]
+            break
+    if not roles and len(rows) == 1 and not any(map(str.isdecimal, rows[0])):  # All stand on one line.
         rows = [[name] for name in rows[0]]
     names = []
     colours: dict[Colour, int] = {}
     for position, row in enumerate(rows):
-        cells = dict(zip(roles if header is not None else _COLUMNS.get(len(row), ()), row, strict=False))
-        number = cells.get("number", str(position))
-        colour = [cells[part] for part in _RGB if part in cells]
-        are_numbers = all(part.isdecimal() and len(part) < 7 for part in (number, *colour))
-        if not (
-            "name" in cells and are_numbers and len(colour) in (0, 3) and all(int(c) < 256 for c in colour)
-        ):
+        cells = dict(zip(roles or _COLUMNS.get(len(row), ()), row, strict=False))
+        try:
+            number, name = int(cells.get("number", position)), cells["name"]
+            colour = bytes(int(cells[part]) for part in _RGB) if "red" in (*roles, *cells) else None
+        except (KeyError, ValueError):
             raise InputError(
                 f"{path}: cannot read {quoted(','.join(row))}; write each line as 'name', "
                 "'number,name' or 'number,name,red,green,blue'"
-            )
-        if colour and colours.setdefault(
-            (int(colour[0]), int(colour[1]), int(colour[2])), int(number)
-        ) != int(number):
-            raise InputError(f"{path}: {cells['name']} has the colour of an earlier class; give each its own")
-        names.append((number, cells["name"]))
+            ) from None
+        if colour and colours.setdefault((colour[0], colour[1], colour[2]), number) != number:
+            raise InputError(f"{path}: {name} has the colour of an earlier class; give each its own")
+        names.append((number, name))
     return ClassList(_checked(names, str(path)).names, colours)
 
 
@@ -156,8 +145,8 @@ def _role(heading: str) -> str:
 
 
 def _cells(line: str) -> list[str]:
-    if separator := re.search("[,;\t]", line):
-        cells = next(csv.reader([line[:1000]], delimiter=separator[0], skipinitialspace=True))
+    if len(line) < 100_000 and (separator := re.search("[,;\t]", line)):
+        cells = next(csv.reader([line], delimiter=separator[0], skipinitialspace=True))
         return [re.sub(r"\A([0-9]+)\.0+\Z", r"\1", cell.strip()) for cell in cells if cell.strip()] or [line]
     numbered = re.fullmatch(r"([0-9]{1,9}):?\s+(.+)", line)
     return list(numbered.groups()) if numbered else [line]
@@ -222,5 +211,5 @@ def class_key(name: str) -> int:
 
 
 @lru_cache(16)
-def class_keys(classes: tuple[str, ...]) -> NDArray[np.uint64]:
-    return np.array([class_key(name) for name in classes], np.uint64)
+def class_keys(classes: tuple[str, ...]) -> tuple[int, ...]:
+    return tuple(map(class_key, classes))

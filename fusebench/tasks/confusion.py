@@ -54,7 +54,8 @@ def count_pixels(labels: Mask, predictions: Mask, *, convention: str) -> bytes:
         table[0] = 0
     if convention == "mfnet":
         table[:, 0] = 0
-    columns = class_keys(labels.classes), table.diagonal(), table.sum(axis=1), table.sum(axis=0)[:-1]
+    keys = np.array(class_keys(labels.classes), np.uint64)
+    columns = keys, table.diagonal(), table.sum(axis=1), table.sum(axis=0)[:-1]
     return np.rec.fromarrays([*columns, anywhere], dtype=RECORD).tobytes()
 
 

@@ -6,6 +6,7 @@ The plain value has one row of ones. A bootstrap has thousands, and the detectio
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -36,13 +37,17 @@ class Ranking:
 
 def rankings(statistics: Sequence[bytes], name: str = "all") -> list[Ranking]:
     """Return the ranking of the class with this name, or of all, but only of classes that have a label."""
+    return [each for each in _rankings(tuple(statistics)) if name == "all" or each.key == class_key(name)]
+
+
+@lru_cache(1)  # The columns of one method's classes and thresholds are pooled one after another.
+def _rankings(statistics: tuple[bytes, ...]) -> list[Ranking]:
     records, scenes = unpacked(statistics)
-    found = []
+    keys, is_detection, found = records["class"].copy(), records["rank"] > 0, []
     for key, labels in labelled_boxes(statistics).items():
-        if name == "all" or key == class_key(name):
-            own = np.flatnonzero((records["class"] == key) & (records["rank"] > 0))
-            own = own[np.lexsort((records["order"][own], -records["confidence"][own]))]
-            found.append(Ranking(key, records[own], scenes[own], labels))
+        own = np.flatnonzero((keys == np.uint64(key)) & is_detection)
+        own = own[np.lexsort((records["order"][own], -records["confidence"][own]))]
+        found.append(Ranking(key, records.take(own), scenes[own], labels))
     return found
 
 

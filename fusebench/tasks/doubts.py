@@ -8,10 +8,10 @@ import numpy as np
 
 from fusebench.core.diagnostics import Diagnostic, doubt
 from fusebench.core.errors import InputError, listed
-from fusebench.tasks.boxes import CLASS, COLUMNS, CONFIDENCE, OTHER, XYWH, Boxes
+from fusebench.tasks.boxes import CLASS, COLUMNS, CONFIDENCE, OTHER, XYWH, Boxes, Floats
 from fusebench.tasks.confusion import confusion_matrix
 from fusebench.tasks.masks import Mask
-from fusebench.tasks.matching import overlaps
+from fusebench.tasks.matching import Box, iou
 
 Item = TypeVar("Item")
 
@@ -64,7 +64,7 @@ def box_doubts(
             where=where,
             numbers=listed(map(str, unknown), most=5),
         )
-    pairs = sample(pairs, 200)
+    pairs = sample(pairs, 100)
     yield from outside_doubt(where, [found for _, found in pairs])
     lying_on = [pair for labels, found in pairs for pair in _best_on_each_label(labels, found)]
     if (
@@ -90,22 +90,26 @@ def outside_doubt(where: str, scenes: Sequence[Boxes]) -> Iterator[Diagnostic]:
         )
 
 
-def _shares(scenes: Sequence[Boxes]) -> np.ndarray:
+def _shares(scenes: Sequence[Boxes]) -> Floats:
     known = (boxes.shares() for boxes in sample(scenes, 200) if boxes.size or not boxes.in_pixels)
     return np.concatenate([np.empty((0, 4)), *known])
 
 
-def _reach_out(shares: np.ndarray) -> bool:
+def _reach_out(shares: Floats) -> bool:
     is_outside = ((shares[:, :2] < -0.1) | (shares[:, :2] + shares[:, 2:] > 1.1)).any(axis=1)
     return bool(len(shares) >= _ENOUGH and is_outside.mean() > 0.25)
 
 
 def _best_on_each_label(labels: Boxes, found: Boxes) -> Iterator[tuple[int, int]]:
     """Yield each label's class with the number of the most confident detection on it, of whatever class."""
-    rows = found.rows[np.argsort(-found.rows[:, CONFIDENCE])[:100]]
-    for label, is_on in zip(labels.rows, overlaps(rows, labels.rows).T >= 0.5, strict=True):
-        if is_on.any():
-            yield int(label[CLASS]), int(rows[is_on.argmax(), CLASS])
+    ranked = _corners(found.rows[np.argsort(-found.rows[:, CONFIDENCE])[:100]])
+    for label, box in _corners(labels.rows[:100]):
+        if (best := next((number for number, own in ranked if iou(own, box) >= 0.5), None)) is not None:
+            yield label, best
+
+
+def _corners(rows: Floats) -> list[tuple[int, Box]]:
+    return [(int(number), (x, y, x + width, y + height)) for number, x, y, width, height, *_ in rows.tolist()]
 
 
 def _shift_doubt(

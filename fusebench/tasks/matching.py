@@ -1,9 +1,11 @@
 """Which of a scene's detections find a label, under each tool's rules. mAP pools what is noted here."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+import math
+import struct
+from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
+from operator import itemgetter
 from typing import Any, Literal
 
 import numpy as np
@@ -14,21 +16,23 @@ from fusebench.tasks.boxes import (
     CLASS,
     CONFIDENCE,
     CROWD,
+    DIFFICULT,
     FLAG,
     HEIGHT,
     LEFT,
-    ORDINARY,
     OTHER,
     TOP,
     WIDTH,
     Boxes,
-    Floats,
 )
 from fusebench.tasks.classes import class_keys
 
-THRESHOLDS = np.linspace(0.5, 0.95, 10)  # of IoU. Bit i of a mask of thresholds stands for the i-th.
+Box = tuple[float, float, float, float]  # left, top, right and bottom
+
+THRESHOLDS = np.linspace(0.5, 0.95, 10).tolist()  # of IoU. Bit i of a mask of thresholds stands for the i-th.
 SIZES = {"small": (0, 32**2), "medium": (32**2, 96**2), "large": (96**2, np.inf)}
 
+_ABSORBING = {"coco": (CROWD,), "voc": (CROWD, DIFFICULT), "yolo": ()}
 _EVERY = 2 ** len(THRESHOLDS) - 1
 _SLACK = 1e-10  # An IoU of exactly a half must match, although shares of a picture are not exact in binary.
 
@@ -62,91 +66,86 @@ RECORD = np.dtype(
         ("ignored", "<u2"),  # the thresholds at which it is neither true nor false
     ]
 )
+_pack = struct.Struct("<QdiiHH").pack  # It writes one RECORD.
+
+
+@dataclass(slots=True)
+class _Label:
+    box: Box
+    is_absorbing: bool  # A crowd or a difficult object takes any number of detections out of the count.
+    counts: bool
+    taken: int = 0  # the thresholds at which a detection has it
 
 
 def match_boxes(
     labels: Boxes, predictions: Boxes, *, convention: str, size: str = "all", min_confidence: float = 0
 ) -> bytes:
-    """Return the scene's statistic."""
-    rules = CONVENTIONS[convention]
-    found, ranks = _ranked(predictions.rows, rules, min_confidence)
-    truth = labels.rows
-    if rules.family == "yolo" and len({*map(bytes, truth)}) < len(truth):  # YOLO drops repeated lines.
-        truth = np.array(list({bytes(row): row for row in truth}.values()))
-    # A crowd or a difficult object is not counted, and takes any number of detections out of the count.
-    flags = truth[:, FLAG]
-    absorbing = flags == CROWD if rules.family == "coco" else (flags != ORDINARY) & (rules.family == "voc")
-    uncounted = absorbing if size == "all" else absorbing | _is_of_another_size(truth, size)
+    """Return the scene's statistic. A scene has few boxes, so plain Python is quicker here than NumPy."""
+    rules, keys, order = CONVENTIONS[convention], class_keys(labels.classes), labels.order
+    by_class: list[list[_Label]] = [[] for _ in keys]
+    records = []
+    # YOLO drops a repeated line, and knows neither crowds nor difficult objects.
+    rows = labels.rows.tolist()
+    for row in {tuple(row[:CONFIDENCE]): row for row in rows}.values() if rules.family == "yolo" else rows:
+        is_absorbing = row[FLAG] in _ABSORBING[rules.family]
+        counts = not is_absorbing and (size == "all" or _has_size(row, size))
+        box = row[LEFT], row[TOP], row[LEFT] + row[WIDTH], row[TOP] + row[HEIGHT]
+        by_class[int(row[CLASS])].append(_Label(box, is_absorbing, counts))
+        if counts:
+            records.append(_pack(keys[int(row[CLASS])], 0, order, 0, 0, 0))
 
-    iou = overlaps(
-        found, truth, extra=int(rules.family == "voc"), crowds=absorbing & (rules.family == "coco")
-    )
-    iou *= found[:, CLASS, None] == truth[:, CLASS]
-    hits, ignored = _assign(iou, uncounted, absorbing, rules)
-    if size != "all":
-        ignored |= np.where(_is_of_another_size(found, size), _EVERY & ~hits, 0)
+    detections = sorted(predictions.rows.tolist(), key=itemgetter(CONFIDENCE), reverse=True)
+    ranks, most = [0] * len(keys), 100 if rules.family == "coco" else len(detections)
+    for row in detections[: 300 if rules.family == "yolo" else None]:
+        number, left, top, width, height, confidence, _, _ = row
+        if (number := int(number)) == OTHER or confidence < min_confidence or ranks[number] == most:
+            continue
+        ranks[number] += 1
+        right, bottom, near = left + width, top + height, []
+        for label in by_class[number]:
+            x1, y1, x2, y2 = label.box
+            if x1 - right < 1 and left - x2 < 1 and y1 - bottom < 1 and top - y2 < 1:
+                near.append(label)
+        hits, ignored = _take((left, top, right, bottom), near, rules) if near else (0, 0)
+        if size != "all" and not _has_size(row, size):
+            ignored = _EVERY & ~hits
+        records.append(_pack(keys[number], confidence, order, ranks[number], hits, ignored))
+    return b"".join(records)
 
-    records = np.zeros(len(found) + len(truth) - uncounted.sum(), RECORD)
-    positions = np.concatenate([found[:, CLASS], truth[~uncounted, CLASS]]).astype(int)
-    records["class"], records["order"] = class_keys(labels.classes)[positions], labels.order
-    detections = records[: len(found)]
-    detections["confidence"], detections["rank"] = found[:, CONFIDENCE], ranks
-    detections["hits"], detections["ignored"] = hits, ignored
-    return records.tobytes()
+
+def _take(box: Box, labels: list[_Label], rules: Convention) -> tuple[int, int]:
+    """Let a detection take a label at each threshold. Return where it is a hit, and where it is ignored."""
+    is_coco, extra, fitting = rules.family == "coco", int(rules.family == "voc"), []
+    for position, label in enumerate(labels):
+        if (value := iou(box, label.box, extra, is_coco and label.is_absorbing) + _SLACK) >= THRESHOLDS[0]:
+            # COCO tries the labels that count first, and of two that fit equally well takes the later.
+            fitting.append((label.counts or not is_coco, value, position if is_coco else -position, label))
+    hits = ignored = 0
+    for _, value, _, label in sorted(fitting, reverse=True)[: None if rules.takes == "best free" else 1]:
+        reached = (1 << bisect_right(THRESHOLDS, value)) - 1
+        won = reached & ~(label.taken | hits | ignored)
+        hits, ignored = (hits | won, ignored) if label.counts else (hits, ignored | won)
+        if not label.is_absorbing:
+            label.taken |= _EVERY if rules.takes == "best, once" else won
+    return hits, ignored
 
 
-def overlaps(
-    found: Floats, truth: Floats, *, extra: int = 0, crowds: NDArray[np.bool_] | bool = False
-) -> Floats:
-    """Return the IoU of each detection with each label. With a crowd, the union is the detection alone.
+def iou(box: Box, label: Box, extra: int = 0, is_crowd: bool = False) -> float:
+    """Return the intersection over the union. With a crowd, the union is the detection alone.
 
     VOC counts whole pixels, and so adds an `extra` one to every width and height.
     """
-    a, b = found.T[:, :, None], truth.T
-    width = np.minimum(a[LEFT] + a[WIDTH], b[LEFT] + b[WIDTH]) - np.maximum(a[LEFT], b[LEFT]) + extra
-    height = np.minimum(a[TOP] + a[HEIGHT], b[TOP] + b[HEIGHT]) - np.maximum(a[TOP], b[TOP]) + extra
-    shared = np.maximum(width, 0) * np.maximum(height, 0)
-    own, other = ((box[WIDTH] + extra) * (box[HEIGHT] + extra) for box in (a, b))
-    return shared / np.maximum(np.where(crowds, own, own + other - shared), 1e-300)
+    (left, top, right, bottom), (x1, y1, x2, y2) = box, label
+    if y1 >= bottom + extra or top >= y2 + extra or x1 >= right + extra or left >= x2 + extra:
+        return 0.0
+    shared = (min(right, x2) - max(left, x1) + extra) * (min(bottom, y2) - max(top, y1) + extra)
+    own, other = (right - left + extra) * (bottom - top + extra), (x2 - x1 + extra) * (y2 - y1 + extra)
+    return shared and shared / (own if is_crowd else own + other - shared)
 
 
-def _ranked(rows: Floats, rules: Convention, min_confidence: float) -> tuple[Floats, NDArray[np.int_]]:
-    """Return the detections that the tool keeps, the most confident first, and their ranks by class."""
-    rows = rows[np.argsort(-rows[:, CONFIDENCE], kind="stable")[: 300 if rules.family == "yolo" else None]]
-    counters: defaultdict[float, Iterator[int]] = defaultdict(lambda: count(1))
-    ranks = np.array([next(counters[number]) for number in rows[:, CLASS].tolist()], int)
-    is_kept = (rows[:, CLASS] != OTHER) & (rows[:, CONFIDENCE] >= min_confidence)
-    if rules.family == "coco":
-        is_kept &= ranks <= 100
-    return rows[is_kept], ranks[is_kept]
-
-
-def _assign(
-    iou: Floats, uncounted: NDArray[np.bool_], absorbing: NDArray[np.bool_], rules: Convention
-) -> tuple[NDArray[np.int_], NDArray[np.int_]]:
-    """Let each detection in turn take a label, at all thresholds at once. Return its hits and ignored."""
-    detections, labels = np.nonzero(iou >= THRESHOLDS[0] - _SLACK)
-    values = iou[detections, labels]
-    reached = (1 << THRESHOLDS.searchsorted(values + _SLACK, "right")) - 1
-    # COCO tries the labels that count first, and of two that fit equally well takes the later.
-    preference = (-labels, -values, uncounted[labels]) if rules.family == "coco" else (labels, -values)
-    pairs = np.array([detections, labels, reached]).T[np.lexsort((*preference, detections))]
-
-    hits, ignored, taken = [0] * len(iou), [0] * len(iou), [0] * len(uncounted)
-    previous = None
-    for detection, label, thresholds in pairs.tolist():
-        if rules.takes == "best free" or detection != previous:
-            won = thresholds & ~(taken[label] | hits[detection] | ignored[detection])
-            (ignored if uncounted[label] else hits)[detection] |= won
-            if not absorbing[label]:
-                taken[label] |= _EVERY if rules.takes == "best, once" else won
-        previous = detection
-    return np.array(hits, int), np.array(ignored, int)
-
-
-def _is_of_another_size(rows: Floats, size: str) -> NDArray[np.bool_]:
-    areas = np.where(np.isnan(rows[:, AREA]), rows[:, WIDTH] * rows[:, HEIGHT], rows[:, AREA])
-    return (areas < SIZES[size][0]) | (areas > SIZES[size][1])
+def _has_size(row: list[float], size: str) -> bool:
+    area = row[WIDTH] * row[HEIGHT] if math.isnan(row[AREA]) else row[AREA]
+    return SIZES[size][0] <= area <= SIZES[size][1]
 
 
 def unpacked(statistics: Sequence[bytes]) -> tuple[NDArray[Any], NDArray[np.int_]]:

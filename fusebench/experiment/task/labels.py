@@ -1,7 +1,7 @@
 """Reads a data set's labels and its methods' saved predictions, and brings them into the same classes."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -157,12 +157,13 @@ class Labels:
             )
         return [doubt("class_names", template, names=listed(lost), first=lost[0])]
 
-    def image_ids(self, ids: Iterable[str]) -> dict[str, str]:
+    def image_ids(self, ids: Collection[str]) -> dict[str, str]:
         """Read the image ids of COCO results as the labels' ids, or as files' names if more pair so."""
-        ids, known, spellings = list(ids), self._files.ids, Spellings(self.scenes)
-        by_name = sum(spellings.find(each) is not None for each in ids)
-        is_by_id = sum(each in known for each in ids) >= by_name
-        return {each: known.get(each, f"id {each}") if known and is_by_id else each for each in ids}
+        known = self._files.ids
+        by_id = sum(each in known for each in ids)
+        if by_id == len(ids) or (known and by_id >= sum(map(bool, map(Spellings(self.scenes).find, ids)))):
+            return {each: known.get(each, f"id {each}") for each in ids}
+        return {each: each for each in ids}
 
 
 class Predictions:
