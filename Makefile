@@ -18,7 +18,7 @@ test: lint
 NEWEST_PYTHON ?= $(PYTHON)
 VERSION_TESTS := tests/core tests/kernels tests/images tests/scores tests/analysis \
 	tests/networks tests/tasks tests/metrics/test_conformance.py tests/metrics/test_temporal.py
-INSTALL := -m pip install --quiet --disable-pip-version-check --editable '.[formats,motion,networks]' hypothesis imageio pycocotools pytest scikit-image
+INSTALL := -m pip install --quiet --disable-pip-version-check --editable '.[all]' hypothesis imageio pycocotools pytest scikit-image
 
 test-versions: test-lowest test-newest
 

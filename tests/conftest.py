@@ -23,7 +23,7 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 # With --no-skips a test fails if it skips, unless its reason begins with one of these.
 EXCUSED = (
-    "could not import 'torch'",  # PyTorch takes gigabytes, and we do not depend on it.
+    "PyTorch is not installed",  # It takes gigabytes, and we do not depend on it.
     "FUSEBENCH_TEST_DATA is not set",  # The public sets are not ours to pass on.
     "root cannot be kept from writing here",  # Some containers forbid giving that power up.
 )

@@ -67,6 +67,9 @@ class MetricChoice:
             name: show(self.parameters[name]) for name in ("channels", FORMULA) if name in self.parameters
         }
         shown |= extra | ({"flow": self.flow.name} if self.flow else {})
+        # A plug-in must not pass for the metric that it replaces. Other kinds differ in their fields anyway.
+        if (ours := METRICS.replaced.get(self.metric.name)) and ours.is_ordinary and not ours.colour:
+            shown["plugin"] = "true"
         for name, parameter in self.metric.parameters.items():
             if self.parameters[name] != parameter.default or not isinstance(parameter.about, Convention):
                 shown[name] = show(self.parameters[name])

@@ -143,6 +143,7 @@ def test_a_plugin_keeps_a_name_that_is_built_in(study):
     Path("mine.py").write_text(CODE.replace('"brightness"', '"ssim"').replace('"pick"', '"dwt"'))
     result = process("run", experiment("[dwt]", "[ssim]"), "--plugin", "mine.py", "--format", "csv", "-j1")
     assert values(result.stdout)["1", "dwt", "ssim"] == pytest.approx(load("ir/1.png").mean())
+    assert rows(result.stdout)[0]["signature"] == "ssim|channels=luma|plugin=true|power=1|profile=standard|v3"
     assert "your metric ssim replaces the built-in one" in result.stderr
 
 
