@@ -25,7 +25,7 @@ from fusebench.images.ranges import DataRange
 from fusebench.images.raster import Raster, Unsupported
 
 _UNSCALED = doubt(
-    "unscaled", "its only values are 0 and 1 of 255, so it is nearly black; was it saved without options?"
+    "unscaled", "its only values are 0 and 1 of 255, so it is nearly black; was it saved without scaling?"
 )
 
 
