@@ -1,6 +1,7 @@
 """Planted faults found, false alarms and cost of the doubts: `python -m benchmarks.doubts DIR [PART...]`."""
 
 import io
+import subprocess
 import sys
 import tempfile
 import time
@@ -43,7 +44,7 @@ SETS = {
 }
 METHODS = (
     *("mean", "pca", "dwt", "dtcwt", "laplacian", "ratio_pyramid", "contrast_pyramid", "gradient_pyramid"),
-    *("morphological_pyramid", "mertens", "gff", "focus_map", "msvd", "tif", "adf", "target_region"),
+    *("morphological_pyramid", "mertens", "gff", "focus_map", "msvd", "tif", "adf", "target_region", "gtf"),
 )
 PLANT_EVERY = 5  # results
 RANDOM = np.random.default_rng(0)
@@ -167,16 +168,40 @@ def detection(data: Path) -> None:
 
 
 def own_results(data: Path) -> None:
-    """Inspect the built-in methods' results on two scenes of each set, as if they were a user's files."""
+    """Inspect the built-in methods' results on one scene of each set, as if they were a user's files."""
     count = 0
     for name in SETS:
-        for scene, (sources, _) in list(scenes_of(data, name).items())[:2]:
+        for scene, (sources, _) in list(scenes_of(data, name).items())[:1]:
             inspector, pair = Inspector(ends := [sources[0], sources[-1]]), [each.data for each in ends]
             for method in METHODS:
                 count += 1
                 if notes := inspector.inspect(Image(np.asarray(fusebench.fuse(pair, method)))).doubts:
                     print(f"Doubted: {method} on {name} {scene} {[note.kind for note in notes]}")
     print(f"{count} results of built-in methods.")
+
+
+def other_kinds(data: Path) -> None:
+    """Score pansharpened images, a volume and a clip through the command line, which prints any doubt."""
+
+    def run(*arguments: object) -> None:
+        command = [sys.executable, "-m", "fusebench", *map(str, arguments), "--strict"]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        if done.returncode:
+            print(f"Doubted: {arguments} {done.stderr}")
+
+    results = [file for file in data.glob("pan/*/*/*.tif") if file.stem not in ("pan", "ms")]
+    for file in results:
+        folder = file.parent if file.parent.name == "reduced" else file.parent.parent
+        run("score", folder / "pan.tif", folder / "ms.tif", file, "--sensor", "generic", "-m", "d_lambda")
+    with tempfile.TemporaryDirectory() as out:
+        for pattern, name, flags in (
+            ("volumes/*", "f.nii.gz", ["--data-range=auto"]),
+            ("video/*/*", "f.mkv", []),
+        ):
+            sources = [*sorted(data.glob(pattern)), *flags]
+            run("fuse", *sources, "--method", "mean", "-o", Path(out, name))
+            run("score", *sources, Path(out, name), "-m", "en")
+    print(f"{len(results)} pansharpened results, a volume and a clip.")
 
 
 def stacks(data: Path) -> None:
@@ -284,6 +309,6 @@ def costs(data: Path) -> None:
 
 if __name__ == "__main__":
     with forced(compiled=True), threadpool_limits(1):
-        for part in (detection, own_results, stacks, clips, costs):
+        for part in (detection, own_results, other_kinds, stacks, clips, costs):
             if part.__name__ in (sys.argv[2:] or [part.__name__]):
                 part(Path(sys.argv[1]))

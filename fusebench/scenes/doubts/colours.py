@@ -59,14 +59,23 @@ def is_ycbcr(pixels: Floats, sources: Sequence[Floats]) -> bool:
 def may_be_mapped(pixels: Floats) -> bool:
     """Say, without the maps, whether the colours are strong and lie along a thin line, as few photos' do."""
     colours = pixels[::4]
-    if (strength := np.median(np.hypot(*chroma(colours)))) < 15:
+    if (strength := np.median(np.hypot(*chroma(colours)))) < 8:
         return False
     offsets = colours - colours[:: 1 + len(colours) // 16, None]
     offsets *= ((offsets * offsets) @ np.ones(3, np.float32) < 48**2)[..., None]
     spreads, axes = np.linalg.eigh(offsets.swapaxes(1, 2) @ offsets)
     is_thin = np.median(spreads[:, 1] / (spreads[:, 2] + 1)) < strength / 500
     # A photo's colours may be thin too, but they run from dark to light, along the grey axis.
-    return bool(is_thin and np.median(abs(axes[..., 2].sum(axis=1))) < 0.85 * 3**0.5)
+    return bool(is_thin and np.median(abs(axes[..., 2].sum(axis=1))) < 0.93 * 3**0.5)
+
+
+def has_own_palette(pixels: Floats) -> bool:
+    """Say whether colours that lie along a line are a camera's palette: few, strong and of many hues."""
+    colours = np.unique(pixels, axis=0)
+    across, along = chroma(colours)
+    hues = np.arctan2(across, along)[np.hypot(across, along) > 40]
+    sectors = np.histogram(hues, 12, (-np.pi, np.pi))[0]
+    return 32 <= len(colours) <= 256 and np.count_nonzero(sectors > 1) >= 4
 
 
 def colour_map_of(pixels: Floats) -> str | None:

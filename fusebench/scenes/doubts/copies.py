@@ -11,6 +11,7 @@ from fusebench.images.image import Image
 from fusebench.scenes.doubts.sampling import Floats, luma_of
 
 _BLOCK = 8  # JPEG keeps the mean of each such square.
+_STRIP = 8 * _BLOCK
 
 
 def fingerprint(image: Image) -> str:
@@ -56,25 +57,26 @@ def is_compressed_copy(result: Image, source: Image, sources: Sequence[Image], d
         return False
     others = [other for other in sources if other is not source]
     slack = min(16, 0.5 + 8 * distance**2)  # Compression smooths a block, as a blurred source would.
-    taken, offered = np.zeros((2, len(others)))
-    for top in range(0, result.size[0] - _BLOCK + 1, 8 * _BLOCK):
+    fine, coarse = np.zeros((2, len(others), 2, 2))  # These sum the products of the errors and the offers.
+    for top in range(0, result.size[0] - _BLOCK + 1, _STRIP):
         kept = _blocks(source, top)
         error = _blocks(result, top) - kept
-        means, squares = error.mean(axis=1), (error * error).mean(axis=1)
-        if (abs(means) > 2.5 + 0.5 * np.sqrt(squares - means * means + 1e-2)).any():
+        if (abs(error.mean(axis=1)) > 2.5 + error.std(axis=1) / 2).any():
             return False
         for index, other in enumerate(others):
-            offer = _blocks(other, top) - kept
-            if (((error - offer) ** 2).mean(axis=1) < (squares - slack) / 4).any():
+            offer = _blocks(other, top) - kept  # The other source had this to add.
+            if (4 * ((error - offer) ** 2).mean(axis=1) < (error**2).mean(axis=1) - slack).any():
                 return False
-            taken[index] += means @ offer.mean(axis=1)
-            offered[index] += (offer.mean(axis=1) ** 2).sum() + len(means)
-    return bool((taken < 0.01 * offered).all())
+            pair = np.array([error, offer])
+            fine[index] += np.tensordot(pair, pair, ([1, 2], [1, 2]))
+            coarse[index] += pair.mean(axis=2) @ pair.mean(axis=2).T + len(error) * np.eye(2)
+    is_mixed = fine[:, 0, 1] > 0.7 * np.sqrt(fine[:, 0, 0] * fine[:, 1, 1])
+    return not (is_mixed | (coarse[:, 0, 1] > 0.01 * coarse[:, 1, 1])).any()
 
 
 def _blocks(image: Image, top: int) -> Floats:
     """Cut a strip of the image's luma into blocks, with a row for each."""
-    strip = image.data[top : top + 8 * _BLOCK]
+    strip = image.data[top : top + _STRIP]
     down, across = (length // _BLOCK for length in strip.shape[:2])
     grey = luma_of(strip[: down * _BLOCK, : across * _BLOCK].astype(np.float32), strip)
     return grey.reshape(down, _BLOCK, across, _BLOCK).swapaxes(1, 2).reshape(-1, _BLOCK**2)

@@ -16,7 +16,7 @@ def source_in_colour_map(source: Image) -> Diagnostic | None:
         return None
     return doubt(
         "colour map",
-        "its colours are those of the colour map {name}, so its brightness is not what was measured; "
+        "its colours are those of {name}, so its brightness is not what was measured; "
         "give the grey or radiometric image",
         name=name,
     )
@@ -56,4 +56,6 @@ def wrong_order(sources: Sequence[Image], infrared: int) -> Diagnostic | None:
 def _colour_map_of(source: Image) -> str | None:
     if not source.is_colour or not colours.may_be_mapped(pixels := sample_pixels(source.data)):
         return None
-    return colours.colour_map_of(pixels)
+    if name := colours.colour_map_of(pixels):
+        return f"the colour map {name}"
+    return "a palette" if colours.has_own_palette(pixels) else None

@@ -45,11 +45,13 @@ class SourceTones:
 
 def is_negative(result: Tones, sources: SourceTones) -> bool:
     """Say whether the result's edges are the sources' reversed, and follow none of them as they are."""
-    if (sources.steps @ result.steps).min() >= 0:
+    fits = sources.steps @ result.steps
+    correlations = fits / (np.linalg.norm(sources.steps, axis=1) + 1)
+    if correlations.max() >= -correlations.min():
         return False
     # A regression tells the sources apart, although one may be much like the negative of another.
     steps = sources.steps.astype(np.float64)
-    products, fits = steps @ steps.T, steps @ result.steps
+    products = steps @ steps.T
     weights = np.linalg.solve(products + np.diag(0.02 * products.diagonal() + 1), fits)
     shares = weights * np.sqrt(products.diagonal() / (float(result.steps @ result.steps) + 1))
     return bool(shares[shares < 0].sum() < -0.5 and shares.max() < 0.15)
@@ -58,10 +60,13 @@ def is_negative(result: Tones, sources: SourceTones) -> bool:
 def is_washed_out(result: Tones, sources: SourceTones) -> bool:
     """Say whether the result fills only the upper half of the scale, and fits its sources once stretched."""
     levels = result.levels
-    if np.mean(levels < 124) > 0.002 or levels.std() < 2:
+    if np.mean(levels < 124) > 0.002 or not 2 < levels.std() < 0.9 * sources.levels.std(axis=1).max():
         return False
     as_it_is, mended = (sources.excess(each).mean() for each in (levels, 2 * levels - 255))
-    return bool(as_it_is > 12 and mended < as_it_is / 2)
+    # A bracket's bounds are wide, but in its shadows even the longest exposure is darker than such a result.
+    shadows = levels < 144
+    is_lifted = shadows.mean() > 0.02 and np.median((levels - sources.brightest)[shadows]) > 48
+    return bool(is_lifted or (as_it_is > 12 and mended < as_it_is / 2))
 
 
 def lost_shadows(result: Tones, sources: SourceTones) -> float:
@@ -69,12 +74,12 @@ def lost_shadows(result: Tones, sources: SourceTones) -> float:
     levels = result.levels
     is_black = levels <= _BLACK
     is_lost = is_black & (sources.darkest > 4) & (sources.darkest + sources.brightest > 48)
-    if is_lost.mean() < 0.05 or (is_grey := ~is_black & (levels < 250)).sum() < 8:
+    if is_lost.mean() < 0.08 or (is_grey := ~is_black & (levels < 250)).sum() < 8:
         return 0
     # What is only just above black was mid-grey, and all that is black was darker than the rest.
     is_dim = is_grey & (levels < 64)
     middle = (sources.darkest + sources.brightest) / 2
-    if not is_dim.any() or np.median(sources.brightest[is_dim]) < 96:
+    if not is_dim.any() or np.median(sources.brightest[is_dim]) < 96 or np.median(middle - levels) < 24:
         return 0
     if np.median(middle[is_black]) > np.quantile(middle[~is_black], 0.25):
         return 0
@@ -98,7 +103,7 @@ def raised_level(result: Levels, background: Levels) -> float:
 def is_framed_in_black(image: Levels) -> bool:
     """Say whether most of the border is black, as around a medical slice and not in a night scene."""
     border = np.concatenate([image[0, ::8], image[-1, ::8], image[::8, 0], image[::8, -1]])
-    return bool(np.mean(luma_of(border.astype(np.float32), image) <= _BLACK) > 0.5)
+    return bool(np.mean(luma_of(border.astype(np.float32), image) <= 4) > 0.5)
 
 
 def has_wrapped(result: Levels, sources: Sequence[Levels]) -> bool:
@@ -112,8 +117,8 @@ def has_wrapped(result: Levels, sources: Sequence[Levels]) -> bool:
     down, across = places[0] * rows.step, places[1]
     is_unfounded = np.ones(len(down), bool)
     for source in sources:
-        edge = source[down, across].astype(np.float32) - source[down, across + 1]
-        is_unfounded &= abs(edge).reshape(len(down), -1).max(axis=1) < 64
+        around = source[down, (across + np.arange(-1, 3)[:, None]).clip(0, source.shape[1] - 1)]
+        is_unfounded &= np.ptp(around, axis=0).reshape(len(down), -1).max(axis=1) < 96
     # Noise and harsh methods make more middling leaps than far ones, and end at 0 or 255, where they clip.
     is_unfounded &= (np.minimum(left, right)[places] > 0) & (np.maximum(left, right)[places] < 255)
     middling = np.count_nonzero((leaps > 110) & (leaps <= 165))
