@@ -32,7 +32,7 @@ def read_findings(text: str) -> Findings:
     is_unmatched, unrelated, sources, sketches = [*mismatch, "", ""][:4]
     unrelated = read_diagnostic(unrelated) if unrelated else None
     found = [*map(read_diagnostic, doubts)]
-    return Findings(found, fingerprint, is_unmatched, unrelated, sources, base64.b64decode(sketches))
+    return Findings(found, fingerprint, bool(is_unmatched), unrelated, sources, base64.b64decode(sketches))
 
 
 def read_diagnostic(stored: dict[str, Any] | str) -> Diagnostic:

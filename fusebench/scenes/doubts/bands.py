@@ -9,7 +9,8 @@ _SIDE = 12
 
 def order_of(result: Levels, source: Levels) -> list[int] | None:
     """Return which of the result's bands is each of the source's, if they are clearly out of order."""
-    own, wanted = _coarse(result), _coarse(source)
+    count = min(_SIDE, *result.shape[:2], *source.shape[:2])
+    own, wanted = _coarse(result, count), _coarse(source, count)
     squares = (wanted * wanted).sum(axis=1)[:, None] + (own * own).sum(axis=1) - 2 * wanted @ own.T
     errors = np.sqrt(abs(squares) / own.shape[1])
     if not np.isfinite(errors).all() or (errors.argmin(axis=1) == np.arange(len(own))).all():
@@ -22,10 +23,9 @@ def order_of(result: Levels, source: Levels) -> list[int] | None:
     return order.tolist() if before > 0.02 * len(moved) and after < before / 3 else None
 
 
-def _coarse(levels: Levels) -> Levels:
+def _coarse(levels: Levels, count: int) -> Levels:
     """Return a row of block means for each band. Their mean is 1, so that units do not matter."""
     values = np.atleast_3d(levels)
-    count = min(_SIDE, *values.shape[:2])
     each = 96 // count
     rows, columns = (
         ((np.arange(count * each) + 0.5) * n / (count * each)).astype(int) for n in values.shape[:2]

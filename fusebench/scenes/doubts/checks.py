@@ -139,8 +139,9 @@ def band_order(comparison: Comparison) -> Diagnostic | None:
         return None
     return doubt(
         "band order",
-        "its bands are those of {name} in another order; give --bands fused={order}",
+        "its bands are those of {name} in {how}; give --bands fused={order}",
         name=source.name,
+        how="reverse" if order == sorted(order, reverse=True) else "another order",
         order=",".join(str(index + 1) for index in order),
     )
 

@@ -75,7 +75,7 @@ def has_own_palette(pixels: Floats) -> bool:
     across, along = chroma(colours)
     hues = np.arctan2(across, along)[np.hypot(across, along) > 40]
     sectors = np.histogram(hues, 12, (-np.pi, np.pi))[0]
-    return 32 <= len(colours) <= 256 and np.count_nonzero(sectors > 1) >= 4
+    return 32 <= len(colours) <= 256 and bool(np.count_nonzero(sectors > 1) >= 4)
 
 
 def colour_map_of(pixels: Floats) -> str | None:

@@ -60,7 +60,7 @@ class Inspector:
     def inspect_order(self, infrared: object) -> tuple[Diagnostic, ...]:
         """`infrared` is the number of the source that a method takes for the infrared one, if it asks."""
         images = self._sources.images
-        if len(images) != 2 or not isinstance(infrared, int) or infrared not in (1, 2):
+        if len(images) != 2 or type(infrared) is not int or infrared not in (1, 2):
             return ()
         return _present(source_checks.wrong_order(images, infrared))
 

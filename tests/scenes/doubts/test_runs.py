@@ -233,3 +233,12 @@ def test_a_still_clip_may_have_a_still_result(doubts, free_data, noise):
         frames = frame + random.normal(0, sigma, (8, *frame.shape))
         tifffile.imwrite(f"{name}.tif", np.uint8(frames.clip(0, 255)), photometric="minisblack")
     assert doubts("score", "a.tif", "b.tif", "clean.tif", "-m", "en") == []
+
+
+def test_the_slices_of_a_volume_are_not_frames_in_time(doubts, free_data):
+    nibabel = pytest.importorskip("nibabel")
+    for name in ("a", "b", "hold"):
+        slices = tifffile.imread(free_data / f"clips/{name}.tif")
+        nibabel.save(nibabel.Nifti1Image(slices.T, np.eye(4)), f"{name}.nii")
+    lines = doubts("score", "a.nii", "b.nii", "hold.nii", "-m", "en")
+    assert not any("stands still" in line for line in lines)

@@ -1,13 +1,16 @@
 """Each fault of saving is planted in other photographs, beside unusual results that are sound."""
 
+import itertools
+
 import numpy as np
 import PIL.Image
 import pytest
 from scipy import ndimage
 
+from fusebench.images.image import Image
 from fusebench.images.reading import load
 from fusebench.images.samples import sample_path
-from fusebench.scenes.doubts import Inspector
+from fusebench.scenes.doubts import Inspector, clip_doubt
 from tests.scenes.doubts.test_inspector import image, jpeg, kinds, mapped, shifted
 
 
@@ -65,7 +68,7 @@ def test_a_compressed_source_is_told_from_a_result_that_mostly_keeps_it(scene):
         == ["a source"]
     )
     with_target = visible.copy()
-    with_target[64:76, 144:156] = 255 - visible[64:76, 144:156] / 4
+    with_target[64:76, 144:156] = 255
     for result in (0.9 * visible + 0.1 * fused, with_target):
         assert kinds([infrared, visible], jpeg(result)) == []
 
@@ -129,3 +132,24 @@ def test_large_frames_are_doubted_for_small_and_large_moves(step):
     frames = [photo[:, n * step : 1800 + n * step] for n in range(3)]
     (found,), *_ = Inspector([*map(image, frames)]).inspect_sources()
     assert found.fields["pixels"] == pytest.approx(2 * step, rel=0.2)
+
+
+@pytest.mark.parametrize("size", [(1, 1), (2, 7), (5, 6), (24, 25), (3, 200), (96, 97), (700, 96)])
+@pytest.mark.parametrize("level", [None, 0, 255])
+def test_no_check_fails_on_odd_sizes_or_flat_images(size, level):
+    random = np.random.default_rng(0)
+
+    def made(*shape):
+        return random.uniform(0, 255, shape) if level is None else np.full(shape, float(level))
+
+    for depths in itertools.product([(), (3,)], repeat=3):
+        a, b, f = (made(*size, *depth) for depth in depths)
+        inspector = Inspector([image(a), Image(b)])
+        assert inspector.inspect_sources(is_stack=True) == [(), ()]
+        assert len(inspector.inspect_order(1)) <= 1
+        assert (
+            clip_doubt(dict.fromkeys(range(4), inspector.inspect(Image(f), is_frame=True).sketches)) is None
+        )
+    fine = 2 * size[0], 2 * size[1]
+    pan, bands, fused = (Image(made(*shape), in_own_units=True) for shape in (fine, (*size, 5), (*fine, 5)))
+    assert Inspector([pan, bands]).inspect(fused, is_frame=True).sketches
