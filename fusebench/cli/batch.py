@@ -25,6 +25,7 @@ from fusebench.report.tables.of_run import shown_tables, table_named
 from fusebench.report.tables.table import Table
 from fusebench.scores.record import Record
 from fusebench.scores.rows import ROW_FORMATS
+from fusebench.scores.style import before_renaming
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,8 +47,8 @@ class Batch:
     colour_from: int | None = None
 
     def run(self, experiment: Experiment) -> None:
-        statistics = self._statistics(experiment)
         experiment = with_baseline(experiment, self.baseline, self.tolerance).styled(**self.table_flags)
+        statistics = self._statistics(experiment)
         if self.colour_from:
             check_colouring(experiment, self.out, self.colour_from)
         if self.dry_run:
@@ -79,10 +80,9 @@ class Batch:
         if self.against is not None:
             from fusebench.report.tables.statistics import rival_label
 
-            against, names = (
-                rival_label(self.against, experiment.method_variants),
-                [*names, "wilcoxon", "swap"],
-            )
+            methods = experiment.method_variants
+            against = rival_label(before_renaming(self.against, methods, experiment.style), methods)
+            names += ["wilcoxon", "swap"]
         if self.table in Statistics.NAMES and self.table not in (*own, *names):
             if self.table in ("wilcoxon", "swap"):
                 raise InputError(f"the table {self.table} needs --against METHOD")

@@ -24,7 +24,7 @@ def split_label(text: str) -> tuple[str | None, str]:
     """Split LABEL=PLACE. A path that exists wins over that reading, and a label may hold = and / too."""
     if "=" not in text or exists(text, Path()):
         return None, text
-    splits = [(text[:at].strip(), text[at + 1 :]) for at, letter in enumerate(text) if letter == "="]
+    splits = [(text[:at].strip(), text[at + 1 :].lstrip()) for at, letter in enumerate(text) if letter == "="]
     splits = [(label, place) for label, place in splits if label and place]
     found = next((split for split in splits if exists(split[1], Path())), None)
     # If nothing exists, the error should name what was probably meant as the path.

@@ -171,7 +171,8 @@ class SceneFinder:
                 if len(counts) == 1
                 else "{count} stacks have {sources} sources"
             )
-            self.notes.append(note("stack size", text, count=len(counts), sources=span))
+            text = "{dataset}: " * bool(self.dataset) + text
+            self.notes.append(note("stack size", text, count=len(counts), sources=span, dataset=self.dataset))
 
     def _layers(self, item: Input) -> list[Input]:
         """Return the images in a folder or a file. Those of a hyperstack may form several stacks."""

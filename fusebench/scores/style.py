@@ -49,13 +49,16 @@ def table_style(
             raise InputError(f"--rename gives several {kind} the name {listed(map(quoted, twice))}")
 
     def find(text: str) -> list[Variant]:
-        """A method may be called by its new name too."""
-        renamed = [each for each in methods if style.rename.get(each.label) == text]
-        is_label = any(each.label == text for each in methods)
-        return renamed if renamed and not is_label else named(text, methods, "method")
+        return named(before_renaming(text, methods, style), methods, "method")
 
     chosen = dict.fromkeys(each.label for text in choice for each in _list_of(text, find))
     return replace(style, methods=(*chosen,) or base.methods, cite=base.cite | dict(_citations(cite, find)))
+
+
+def before_renaming(text: str, methods: Sequence[Variant], style: TableStyle) -> str:
+    """Turn a method's new name into its label, since options take both. Any other text stays as it is."""
+    labels = [method.label for method in methods]
+    return text if text in labels else next((each for each in labels if style.rename.get(each) == text), text)
 
 
 def _one_of(flag: str, value: str, choices: Any) -> Any:

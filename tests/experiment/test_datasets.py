@@ -311,3 +311,17 @@ def test_each_joined_run_keeps_its_own_names_and_choice(cli):
     record = styled(read_runs(["MSRS", "TNO"])[0])
     shown = {name: {each.label for each in part.methods} for name, part in record.parts().items()}
     assert shown == {"MSRS": {"Ours"}, "TNO": {"Ours", "Mean", "v2"}}
+
+
+def test_the_rival_may_go_by_its_new_name(cli):
+    places = ("results/Mean/{dataset}", "v2 = runs/v2/{dataset}")
+    result = cli("compare", *SOURCES, *places, "-m", "sd", "--rename", "v2=Ours", "--against", "Ours")
+    assert "Each method against Ours" in result.stdout
+
+
+def test_each_set_says_how_deep_its_stacks_are(cli):
+    for name, depth in {"A": 2, "B": 3}.items():
+        for number in range(depth):
+            save(f"stacks/{name}/s/{number}.png", picture(number))
+    said = cli("compare", "--stack", "stacks/{dataset}", "--method", "mean", *CSV).stderr
+    assert "A: the stack has 2 sources\nnote: B: the stack has 3 sources" in said

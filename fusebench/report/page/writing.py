@@ -19,7 +19,7 @@ from fusebench.report.tables.of_run import all_tables
 from fusebench.report.tables.statistics import statistics_tables
 from fusebench.report.tables.table import with_headings
 from fusebench.scores.record import Record, TableStyle
-from fusebench.scores.style import styled
+from fusebench.scores.style import before_renaming, styled
 from fusebench.store.folder import RunFolder
 from fusebench.store.manifest import MANIFEST, PENDING, read_manifest
 
@@ -64,9 +64,7 @@ def _write(
     record: Record, folders: Folders, out: RunFolder, options: ReportOptions, runs: list[str]
 ) -> list[Diagnostic]:
     record = replace(record, style=options.table_style(record))
-    against = options.against
-    if all(method.label != against for method in record.methods):  # It may go by its new name.
-        against = next((old for old, new in record.style.rename.items() if new == against), against)
+    against = options.against and before_renaming(options.against, record.methods, record.style)
     tables, tested = (
         {table.name: table for table in with_headings(found.values(), options.style.headings)}
         for found in (all_tables(record), statistics_tables(record, against=against))

@@ -42,7 +42,8 @@ def gap_notes(record: Record, entries: list[PivotEntry]) -> list[str]:
 
 def _causes(failures: list[Failure], datasets: Mapping[str, str]) -> tuple[_ByResult, _ByResult]:
     """Return each failure's cause, and one example for those of a kind that share a note."""
-    of_method, of_kind = defaultdict(list), defaultdict(list)
+    of_method = defaultdict(list)
+    of_kind: defaultdict[tuple[str, frozenset[str]], list[Failure]] = defaultdict(list)
     for failure in failures:
         of_method[failure.kind, datasets.get(failure.scene), failure.method].append(failure)
     for (kind, *_), own in of_method.items():  # methods share a note if they fail on the same scenes
