@@ -11,7 +11,7 @@ from fusebench.images.image import Image
 from fusebench.scenes.doubts.sampling import Floats, luma_of
 
 _BLOCK = 8  # JPEG keeps the mean of each such square.
-_STRIP = 8 * _BLOCK
+_STRIP = 2 * _BLOCK  # A thin strip is quick, and the first one settles it for most true results.
 
 
 def fingerprint(image: Image) -> str:
