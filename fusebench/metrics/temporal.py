@@ -47,8 +47,8 @@ def ms2r(sources: Sequence[Clip], fused: Clip, flow: Flow) -> float:
     mean |a(F) − a(S)|, with a(X) = flow(X_t, X_t+1) − flow(X_t−1, X_t)
 
     The mean is over the pixels, both components and the sources. It sees jitter, but hardly any flicker. The
-    setting `flow` is dis, none or a plug-in's. The paper uses a flow network, so its values do not compare
-    with these.
+    setting `flow` is dis or a plug-in's; with none, every clip scores 0. The paper uses a flow network, so
+    its values do not compare with these.
     """
 
     def acceleration(clip: Clip) -> Floats:

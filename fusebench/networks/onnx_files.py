@@ -1,7 +1,8 @@
 """Reading an ONNX file, with any weights that lie in files beside it."""
 
 import hashlib
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -10,11 +11,17 @@ from typing import Any
 from fusebench.core.errors import InputError
 from fusebench.networks.onnx_counting import graphs_in, parameter_count
 
-EXPORT = (
-    'torch.onnx.export(model.eval(), (a, b), "net.onnx", dynamic_shapes=({2: "height", 3: "width"},) * 2), '
-    "where a and b are example inputs such as torch.rand(1, 1, 128, 160)"
-)
 _CHECKPOINTS = (".pth", ".pt", ".pt2", ".ckpt", ".pkl", ".tar", ".safetensors", ".model")
+_MOST_CHANNELS = 12  # An input whose last side is fixed at no more than this has its channels there.
+
+
+def export_line(depths: Sequence[int | None] = (1, 1)) -> str:
+    """Return the call that exports, for any size, a PyTorch model whose inputs have so many channels."""
+    examples = ", ".join(f"torch.rand(1, {depth or 1}, 128, 160)" for depth in depths)
+    return (
+        f'torch.onnx.export(model.eval(), ({examples}{"," * (len(depths) == 1)}), "net.onnx", '
+        f'dynamic_shapes=({{2: "height", 3: "width"}},) * {len(depths)})'
+    )
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,10 @@ class OnnxFile:
     digest: str
     inputs: tuple[Input, ...]
     parameter_count: int
+
+    @property
+    def export_line(self) -> str:
+        return export_line([each.shape[1] for each in self.inputs])
 
     def content(self) -> bytes:
         """Read the whole model, and refuse it if it is no longer the one that the run began with."""
@@ -69,10 +80,10 @@ def _read(path: Path) -> tuple[Any, list[Path], list[object]]:
     if is_pickled or path.suffix.lower() in _CHECKPOINTS:
         raise InputError(
             f"{path} is a checkpoint, not an ONNX file, and loading it could run code. Load it into your "
-            f"model, and then give that to fusebench.network(model), or export it with {EXPORT}"
+            f"model, and then give that to fusebench.network(model), or export it with {export_line()}"
         )
     if not (find_spec("onnx") and find_spec("onnxruntime")):
-        raise InputError('running an ONNX file needs onnx and onnxruntime: pip install "fusebench[networks]"')
+        raise InputError("an ONNX file needs an extra: in fusebench's folder, run pip install '.[networks]'")
     import onnx
     from google.protobuf.message import DecodeError
 
@@ -82,13 +93,13 @@ def _read(path: Path) -> tuple[Any, list[Path], list[object]]:
     except DecodeError:
         model = onnx.ModelProto()
     if not model.graph.output:
-        raise InputError(f"{path} is damaged or is not an ONNX file; export it with {EXPORT}")
+        raise InputError(f"{path} is damaged or is not an ONNX file; export it with {export_line()}")
     beside = [path.parent / name for name in sorted(set(_external_names(model)))]
     stamps += _stamps(beside)
     if missing := [file for file in beside if not file.is_file()]:
         raise InputError(
             f"{path} keeps its weights in {missing[0]}, which is missing; copy that file too, under that "
-            f"name, or export again with external_data=False added to {EXPORT}"
+            f"name, or export again with external_data=False added to {export_line()}"
         )
     if sum(file.stat().st_size for file in (path, *beside)) >= 2**31:
         raise InputError(f"{path} is larger than 2 GB; give the model itself to fusebench.network(model)")
@@ -119,13 +130,15 @@ def _input(declared: Any, path: Path) -> Input:
     shape = tuple(side.dim_value if side.dim_value > 0 else None for side in tensor.shape.dim)
     shape = shape if tensor.HasField("shape") else (None,) * 4
     dtypes = {TensorProto.FLOAT: "float32", TensorProto.FLOAT16: "float16", TensorProto.DOUBLE: "float64"}
-    is_channels_last = shape[-1:] in ((1,), (2,), (3,))
-    if tensor.elem_type not in dtypes or len(shape) != 4 or shape[0] not in (1, None) or is_channels_last:
-        sides = "×".join(str(side or "?") for side in shape) or "a single"
-        kind = TensorProto.DataType.Name(tensor.elem_type).lower()
-        remedy = "convert it with tf2onnx's --inputs-as-nchw and --outputs-as-nchw, or " * is_channels_last
-        raise InputError(
-            f"the input '{declared.name}' of {path} is {sides} {kind}, but every input must be an image of "
-            f"1×C×H×W floats; {remedy}export it with {EXPORT}"
-        )
-    return Input(declared.name, dtypes[tensor.elem_type], shape)
+    if len(shape) == 4 and (last := shape[3]) and last <= _MOST_CHANNELS and (shape[1] or math.inf) > last:
+        remedy = "convert it with tf2onnx's --inputs-as-nchw and --outputs-as-nchw"
+    elif len(shape) != 4 or shape[0] not in (1, None) or tensor.elem_type not in dtypes:
+        remedy = f"export it with {export_line()}"
+    else:
+        return Input(declared.name, dtypes[tensor.elem_type], shape)
+    sides = "×".join(str(side or "?") for side in shape) or "a single"
+    kind = TensorProto.DataType.Name(tensor.elem_type).lower()
+    raise InputError(
+        f"the input '{declared.name}' of {path} is {sides} {kind}, but every input must be an image of "
+        f"1×C×H×W floats; {remedy}"
+    )

@@ -11,7 +11,7 @@ import numpy as np
 from fusebench.core.errors import InputError, counted, listed, quoted
 from fusebench.networks.network import Cost, Tensor
 from fusebench.networks.onnx_counting import cost_of
-from fusebench.networks.onnx_files import EXPORT, OnnxFile
+from fusebench.networks.onnx_files import OnnxFile, export_line
 
 _CPU = "CPUExecutionProvider"
 _MOST_SESSIONS = 32  # A program that scores a new model after each epoch must not keep them all.
@@ -52,7 +52,7 @@ class OnnxNetwork:
             raise InputError(
                 f"the network has {len(inputs)} inputs ({listed(each.name for each in inputs)}), but there "
                 f"are {len(depths)} sources; give a source for each, or export a model whose forward takes "
-                f"only the sources, with {EXPORT}"
+                f"only the sources, with {export_line(depths)}"
             )
         declared = [each.shape[1] for each in inputs]
 
@@ -95,7 +95,8 @@ class OnnxNetwork:
             if each.shape[2] not in (None, height) or each.shape[3] not in (None, width):
                 raise InputError(
                     f"{self.file.path.name} was exported for the fixed size {each.shape[3] or 'any'}×"
-                    f"{each.shape[2] or 'any'}, not {width}×{height}; export it for any size with {EXPORT}",
+                    f"{each.shape[2] or 'any'}, not {width}×{height}; export it for any size with "
+                    + self.file.export_line,
                     kind="network size",
                 )
         given = tensors if len(inputs) > 1 else [np.concatenate(tensors, axis=1)]
@@ -105,10 +106,8 @@ class OnnxNetwork:
         import onnxruntime
 
         options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads, options.log_severity_level = (
-            self.threads,
-            4,
-        )  # It logs fatal errors only.
+        options.intra_op_num_threads = self.threads
+        options.log_severity_level = 4  # It logs fatal errors only.
         try:
             session = onnxruntime.InferenceSession(content, options, [provider], enable_fallback=False)
         except Exception as error:  # Its errors have no base class of their own.
@@ -125,7 +124,7 @@ class OnnxNetwork:
             raise InputError(
                 f"the network failed at {width}×{height}. If it has strides or windows, set pad to a "
                 "multiple of them, such as pad=8, 16 or 32; if it runs only at the size of its example, "
-                f"export it with {EXPORT}. onnxruntime said: {_one_line(error)}",
+                f"export it with {self.file.export_line}. onnxruntime said: {_one_line(error)}",
                 kind="network failure",
             ) from None
         return {output.name: value for output, value in zip(session.get_outputs(), values, strict=True)}

@@ -2,7 +2,10 @@
 
 import hashlib
 import inspect
+import os
+import pickle
 import sys
+import threading
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -11,12 +14,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fusebench.core.errors import InputError, cause_of, counted
 from fusebench.networks.network import Cost, Tensor
 
 # PyTorch's counter takes operators with these words in their names for free.
 _OPAQUE = ("attention", "transformer", "rnn", "lstm", "gru", "trilinear", "fft")
+# These attributes of a module are hashed in another way, or do not decide its results.
+_BOOKKEEPING = ("_modules", "_parameters", "_buffers", "_non_persistent_buffers_set", "training")
+
+# Threads take turns with modules that are in training mode. A forked process gets a lock of its own.
+_turns: dict[int, threading.RLock] = {}
 
 
 @dataclass(frozen=True)
@@ -49,20 +58,9 @@ class PythonNetwork:
         """Hash a module's code and weights. A function may use anything, so its results are never reused."""
         if self.module is None:
             return uuid.uuid4().hex
-        torch, digest = sys.modules["torch"], hashlib.sha256()
-        digest.update(repr((getattr(self.function, "__name__", ""), self.is_stacked, self.module)).encode())
-        parts = list(self.module.modules())
-        for kind in dict.fromkeys(kind for part in parts for kind in type(part).__mro__):
-            if not kind.__module__.startswith(("torch.", "builtins")):
-                digest.update(_source_of(kind))
-        for part in parts:
-            own = {name: value for name, value in vars(part).items() if name[0] != "_" and name != "training"}
-            own |= dict(part.named_parameters(recurse=False)) | dict(part.named_buffers(recurse=False))
-            for name, value in own.items():
-                if isinstance(value, torch.Tensor):
-                    value = value.detach().cpu().contiguous().flatten().view(torch.uint8).numpy()
-                digest.update(name.encode())
-                digest.update(value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode())
+        digest = hashlib.sha256(repr((getattr(self.function, "__name__", ""), self.is_stacked)).encode())
+        for piece in _state_of(self.module):
+            digest.update(piece)
         return digest.hexdigest()
 
     def check(self, depths: Sequence[int]) -> None:
@@ -87,9 +85,10 @@ class PythonNetwork:
                 return dict(_outputs(self.function(*(torch.from_numpy(x).to(**placement) for x in given))))
         except Exception as error:
             height, width = tensors[0].shape[2:]
-            arrays = " It is no PyTorch module, so it was given NumPy arrays." if self.module is None else ""
+            hints = " It is no PyTorch module, so it was given NumPy arrays." * (self.module is None)
+            hints += " It was given all sources in one input, which stacked=False prevents." * self.is_stacked
             raise InputError(
-                f"the network failed at {width}×{height} with {cause_of(error).rstrip('.')}.{arrays} Check "
+                f"the network failed at {width}×{height} with {cause_of(error).rstrip('.')}.{hints} Check "
                 "channels; and if it has strides or windows, set pad to a multiple of them, such as pad=8",
                 kind="network failure",
             ) from error
@@ -148,14 +147,24 @@ def _accepts(signature: inspect.Signature, count: int) -> bool:
 @contextmanager
 def _evaluating(module: Any) -> Iterator[None]:
     """Switch off dropout and the updates of batch normalisation, and then let the training go on."""
-    training = [part for part in module.modules() if part.training]
-    try:
-        for part in training:
-            part.training = False
-        yield
-    finally:
-        for part in training:
-            part.training = True
+    with _turns.setdefault(os.getpid(), threading.RLock()):
+        modes = [(part, part.training) for part in module.modules()]
+        if any(is_training for _, is_training in modes):
+            try:
+                _set_modes([(part, False) for part, _ in modes])
+                yield
+            finally:
+                _set_modes(modes)
+            return
+    yield
+
+
+def _set_modes(modes: Sequence[tuple[Any, bool]]) -> None:
+    """A module may have a `train` of its own, which does more than set the flag."""
+    for part, is_training in modes:
+        if part.training != is_training:
+            with suppress(NotImplementedError):  # A module from torch.export has one mode only.
+                part.train(is_training)
 
 
 def _outputs(result: Any, name: str = "") -> Iterator[tuple[str, Any]]:
@@ -164,12 +173,29 @@ def _outputs(result: Any, name: str = "") -> Iterator[tuple[str, Any]]:
         for key, value in result.items() if isinstance(result, Mapping) else enumerate(result, 1):
             yield from _outputs(value, f"{name}.{key}" if name else str(key))
     else:
-        yield name or "1", result.detach().float().cpu().numpy() if hasattr(result, "detach") else result
+        yield name or "1", _array_of(result) if hasattr(result, "detach") else result
 
 
-def _source_of(kind: type) -> bytes:
-    """A class from a notebook has no file to show that it is unchanged, so its results are never reused."""
+def _state_of(module: Any) -> Iterator[bytes]:
+    """Yield the files of a module's classes, and the weights and attributes of each of its parts."""
+    tensor, parts = sys.modules["torch"].Tensor, dict(module.named_modules(remove_duplicate=False))
     try:
-        return Path(inspect.getfile(kind)).read_bytes()
-    except (OSError, TypeError):
-        return uuid.uuid4().bytes
+        for kind in dict.fromkeys(kind for part in parts.values() for kind in type(part).__mro__):
+            if not kind.__module__.startswith(("torch.", "builtins")):
+                yield Path(inspect.getfile(kind)).read_bytes()
+        for path, part in parts.items():
+            own = {name: value for name, value in vars(part).items() if name not in _BOOKKEEPING}
+            own |= dict(part.named_parameters(recurse=False)) | dict(part.named_buffers(recurse=False))
+            yield f"{path}: {type(part)}".encode()
+            for name, value in own.items():
+                # The pickle of a tensor holds its address, which differs from run to run.
+                yield pickle.dumps((name, _array_of(value) if isinstance(value, tensor) else value))
+    except Exception:  # A notebook's class or a lambda cannot be shown to be unchanged, so nothing is reused.
+        yield uuid.uuid4().bytes
+
+
+def _array_of(tensor: Any) -> NDArray[Any]:
+    """NumPy lacks some of PyTorch's small floats, and float32 holds them all."""
+    tensor = tensor.detach().cpu()
+    is_small = tensor.is_floating_point() and tensor.element_size() < 4
+    return np.asarray((tensor.float() if is_small else tensor).numpy(), order="C")

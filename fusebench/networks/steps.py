@@ -50,15 +50,9 @@ def unscaled_output(outputs: Mapping[str, Any], size: tuple[int, int], settings:
     name = _output_named(list(outputs), settings.output_name)
     output, (height, width) = np.asarray(outputs[name]), settings.padded(size)
     if output.shape[-2:] != (height, width) or output.shape[:-2] not in [(), (1,), (3,), (1, 1), (1, 3)]:
-        if output.ndim == 4 and output.shape[1] in (1, 3) and len(outputs) == 1:
-            remedy = "a network with strides needs sides that are a multiple of them: try pad=8, 16 or 32"
-        else:
-            remedy = (
-                f"set output_name to the fused image among its outputs ({listed(outputs)}), or try pad=16"
-            )
         raise InputError(
             f"the output {quoted(name)} has the shape {output.shape}, not (1, 1 or 3, {height}, {width}); "
-            + remedy,
+            + _remedy_for(output.shape, list(outputs)),
             kind="network output",
         )
     planes = output.reshape(-1, height, width)[:, : size[0], : size[1]].astype(np.float32, copy=False)
@@ -103,6 +97,14 @@ def _offset_and_unit(scale: str, depth: int) -> tuple[Any, Any]:
     values = np.array(_SCALES[scale], np.float32)[..., None, None]
     offset, unit = values if depth == 3 else values.mean(axis=1)
     return offset, unit
+
+
+def _remedy_for(shape: tuple[int, ...], names: list[str]) -> str:
+    if len(names) > 1:
+        return f"set output_name to the fused image among its outputs ({listed(names)}), or try pad=16"
+    if len(shape) == 4 and shape[1] in (1, 3):
+        return "if it has strides, try pad=8, 16 or 32; if it crops or enlarges, undo that in the model"
+    return "make the model return the fused image, with its channels first"
 
 
 def _output_named(names: list[str], wanted: str | None) -> str:

@@ -3,7 +3,9 @@
 import contextlib
 import csv
 import io
+import time
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ import pytest
 import fusebench
 from fusebench.methods.choice import choose
 from fusebench.methods.trained import network
-from fusebench.networks.onnx_files import EXPORT
+from fusebench.networks.onnx_files import export_line
 from tests.study import load
 
 torch = pytest.importorskip("torch", reason="PyTorch is not installed")
@@ -111,7 +113,11 @@ def quietly():
 def exported(module, depths, path, *, dynamo):
     examples = tuple(torch.rand(1, depth, 128, 160) for depth in depths)
     names, sides = [f"source{index}" for index in range(len(depths))], {2: "height", 3: "width"}
-    free = {"dynamic_shapes": (sides,) * len(depths)} if dynamo else {"dynamic_axes": dict.fromkeys(names, sides)}
+    free = (
+        {"dynamic_shapes": (sides,) * len(depths)}
+        if dynamo
+        else {"dynamic_axes": dict.fromkeys(names, sides)}
+    )
     with quietly():
         torch.onnx.export(module.eval(), examples, path, input_names=names, dynamo=dynamo, **free)
     return path
@@ -146,13 +152,54 @@ def test_a_module_and_its_export_agree(kind, dynamo, pair, tmp_path):
     assert own.uncounted if kind is FusedAttending else (own.macs, own.uncounted) == (kind.macs, ())
 
 
-def test_the_export_line_of_our_messages_works(pair, tmp_path, monkeypatch):
+@pytest.mark.parametrize("kind", [Dense, Strided])
+def test_the_export_line_of_our_messages_works(kind, pair, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    line, _, example = EXPORT.partition(", where a and b are example inputs such as ")
-    names = {"torch": torch, "model": made(Dense), "a": eval(example), "b": eval(example)}
     with quietly():
-        eval(line, names)
-    assert fusebench.fuse(pair, "onnx:model=net.onnx").shape == (101, 150)
+        eval(export_line(CASES[kind][0]), {"torch": torch, "model": made(kind)})
+    assert fusebench.fuse(pair, "onnx:model=net.onnx:pad=2").shape == (101, 150)
+
+
+class Switching(nn.Module):
+    """It returns its first input in evaluation mode, which it learns of through `train`."""
+
+    def __init__(self):
+        super().__init__()
+        self._gain = 0.5
+
+    def train(self, mode=True):
+        self._gain = 0.5 if mode else 1
+        return super().train(mode)
+
+    def forward(self, a, b):
+        time.sleep(0.01)
+        return self._gain * a
+
+
+def test_a_modules_own_evaluation_mode_is_used_and_undone_from_any_thread(pair):
+    module = Switching()
+    method = network(module)
+    with ThreadPoolExecutor(3) as pool:
+        results = list(pool.map(lambda _: fusebench.fuse(pair, method), range(6)))
+    assert all(np.array_equal(result, pair[0]) for result in results)
+    assert (module.training, module._gain) == (True, 0.5)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda module: setattr(module, "_gain", 0.25),
+        lambda module: module.hidden[0].bias.data.add_(1),
+        lambda module: module.register_forward_hook(lambda module, inputs, output: output / 2),
+    ],
+    ids=["private attribute", "layer in a list", "hook"],
+)
+def test_any_change_to_a_module_changes_the_key(change):
+    module = Switching()
+    module.hidden = [nn.Conv2d(1, 1, 1)]
+    signature = choose(network(module)).signature
+    change(module)
+    assert choose(network(module)).signature != signature
 
 
 def test_training_goes_on_unchanged_and_its_steps_change_the_key(pair):
