@@ -27,6 +27,10 @@ class Undefined(Exception):
     """A metric has no value for these images. The message is the reason; this is not a failure."""
 
 
+class Skipped(Undefined):
+    """The metric's own definition leaves this frame out, so a mean without it is still complete."""
+
+
 class CommandError(Exception):
     """The user's program failed. The message ends with what it said."""
 

@@ -238,11 +238,13 @@ class _Planner:
 
 def _temporal_key(scene: Scene, key: str, neighbours: list[_Draft | None]) -> str | Outcome:
     """Key a temporal metric by the neighbours too, so that a changed frame outdates the values beside it."""
-    if scene.group is None or scene.is_volume:
-        return Outcome(None, "needs a video or a folder of frames")
+    if scene.is_volume:
+        return Outcome(None, "needs a clip, and these are the slices of a volume")
+    if scene.group is None:
+        return Outcome(None, "needs a clip: a video, or a subfolder of frames such as ir/clip/1.png")
     slots = [draft.slot for draft in neighbours if draft]
     if len(slots) < len(neighbours):
-        return Outcome(None, "it lacks a neighbouring frame that the metric needs", exempt=True)
+        return Outcome(None, "it is at an end of the clip, and lacks a neighbour", exempt=True)
     if any(slot.failure for slot in slots):
         return Outcome(None, "a neighbouring frame has no fused image")
     return key_of(key, [slot.key for slot in slots])

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fusebench.core.caching import cached_property
-from fusebench.core.errors import Undefined, cause_of
+from fusebench.core.errors import Skipped, Undefined, cause_of
 from fusebench.images.image import Image
 from fusebench.kernels.jit import start_result
 from fusebench.kernels.plane import Array
@@ -32,7 +32,7 @@ class Outcome(NamedTuple):
     note: str = ""
     vector: Array | None = None
     failed: bool = False
-    exempt: bool = False  # A clip's end frame has no value by design.
+    exempt: bool = False  # The frame has no value by design, as at a clip's end.
 
 
 @dataclass(frozen=True)
@@ -216,7 +216,7 @@ def _joined(passes: Sequence[float], choice: MetricChoice) -> Outcome:
 
 def _stopped(error: Exception) -> Outcome:
     cause = "out of memory" if isinstance(error, MemoryError) else cause_of(error)
-    return Outcome(None, cause, failed=not isinstance(error, Undefined))
+    return Outcome(None, cause, failed=not isinstance(error, Undefined), exempt=isinstance(error, Skipped))
 
 
 def _registered(passes: Sequence[Array], size: tuple[int, int]) -> Array:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.core.errors import Undefined
+from fusebench.core.errors import Skipped, Undefined
 from fusebench.core.parameters import Param
 from fusebench.metrics.frames import Flow, Frame
 from fusebench.metrics.registry import metric
@@ -107,7 +107,7 @@ def ifd_mi(sources: Sequence[Clip], fused: Clip) -> float:
     s, f = reduce(_joint, map(_difference, sources)), _difference(fused)
     marginals = _entropy(s) + _entropy(f)
     if marginals == 0:
-        raise Undefined("nothing changes from the frame before")
+        raise Skipped("nothing changes from the frame before")
     return max(0.0, 2 * (marginals - _entropy(_joint(s, f))) / marginals)
 
 

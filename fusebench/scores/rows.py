@@ -20,7 +20,7 @@ MAX_BYTES = 250_000_000
 
 _REQUIRED = COLUMNS[:4]
 FAILED = "failed: "
-_EXEMPT = "end frame: "
+_EXEMPT = "skipped frame: "
 _DOUBT = "doubt: "
 
 

@@ -33,6 +33,7 @@ COMMIT;
 
 _SCORES_OF = "SELECT metric, value, note, vector FROM scores WHERE result = ? AND note IS NOT NULL"
 _METRICS_OF = "SELECT (SELECT group_concat(metric) FROM scores WHERE result = key) FROM results WHERE key = ?"
+_EXEMPT = "exempt"  # This stands in place of the value of a frame that its metric skips.
 # The findings are kept among a result's scores. A new number here has all results inspected again.
 _INSPECTION = "inspection 2"
 
@@ -93,7 +94,7 @@ class Store:
             if metric == _INSPECTION:
                 findings = read_findings(note)
             elif not metric.startswith("inspection "):
-                outcomes[metric] = Outcome(value, note, vector and np.load(io.BytesIO(vector)))
+                outcomes[metric] = _outcome(value, note, vector)
         return StoredResult(found[0][0], read_notes(found[0][1]), outcomes, findings)
 
     def scored(self, result: str) -> tuple[frozenset[str] | None, bool]:
@@ -117,7 +118,10 @@ class Store:
         rows: list[tuple[object, ...]] = [
             (key, name, None, None, data) for name, data in (statistics or {}).items()
         ]
-        rows += [(key, metric, o.value, o.note, _packed(o)) for metric, o in stored.outcomes.items()]
+        rows += [
+            (key, metric, _EXEMPT if o.exempt else o.value, o.note, _packed(o))
+            for metric, o in stored.outcomes.items()
+        ]
         update = "UPDATE SET notes = excluded.notes" if stored.notes else "NOTHING"
         if stored.findings:
             rows.append((key, _INSPECTION, None, as_text(stored.findings), None))
@@ -180,6 +184,12 @@ def check_header(path: Path) -> None:
 @lru_cache(16)  # Most results have the same metrics.
 def _split(keys: str) -> frozenset[str]:
     return frozenset(keys.split(","))
+
+
+def _outcome(value: float | str | None, note: str, vector: bytes | None) -> Outcome:
+    if isinstance(value, str):
+        return Outcome(None, note, exempt=True)
+    return Outcome(value, note, np.load(io.BytesIO(vector)) if vector else None)
 
 
 def _packed(outcome: Outcome) -> bytes | None:

@@ -75,11 +75,20 @@ def test_flowd_follows_the_last_source_unless_told():
 def test_end_frames_have_a_reason_and_leave_the_mean_complete(cli, folders):
     result = cli(*COMPARE, "-m", ALL, "--require", "ifd_mi>0.6")
     assert result.exit_code == 0
-    lacking = {(row["scene"], row["metric"][:5]) for row in rows(result.stdout) if "end frame" in row["note"]}
+    lacking = {(row["scene"], row["metric"][:5]) for row in rows(result.stdout) if "an end of the clip" in row["note"]}
     assert lacking == {("clip/1", "biswe"), ("clip/8", "biswe"), ("clip/1", "ifd_m")}
     table = cli(*COMPARE[:-2], "-m", ALL).stdout
     assert "†" not in table
     assert "do not compare with printed ones" in table
+
+
+def test_a_frame_that_repeats_in_every_clip_is_skipped_and_leaves_the_mean_complete(cli, folders):
+    for folder in "abF":
+        shutil.copy(f"{folder}/clip/3.png", f"{folder}/clip/4.png")
+    for _ in ("fresh", "resumed"):
+        result = cli(*COMPARE, "-m", "ifd_mi", "--require", "ifd_mi>0.1", "--out", "out")
+        assert result.exit_code == 0
+        assert "nothing changes" in rows(result.stdout)[3]["note"]
 
 
 def test_a_missing_frame_of_a_result_leaves_its_neighbours_without_a_value(cli, folders):
