@@ -1,5 +1,7 @@
 """Masks in each form. By hand: class 0 has IoU 1/2, class 1 has 1/3, and class 2 has 1/2."""
 
+import struct
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -104,3 +106,13 @@ def test_a_table_of_colours_may_have_its_columns_in_another_order(scores):
     save("m/a.png", COLOURS[PREDICTED])
     Path("c.csv").write_text("Classes\nblue,green,red,name\n0,0,0,x\n128,0,64,y\n0,64,64,z\n")
     assert scores(*TASK[:4], "--classes", "c.csv")["m", "miou"] == pytest.approx(4 / 9)
+
+
+def test_a_grey_file_of_two_bits_is_not_stretched(scores):
+    def chunk(kind, data):
+        return len(data).to_bytes(4) + kind + data + zlib.crc32(kind + data).to_bytes(4)
+
+    header, lines = struct.pack(">IIBBBBB", 3, 2, 2, 0, 0, 0, 0), bytes([0, 0b00_01_01_00, 0, 0b10_10_00_00])
+    chunks = chunk(b"IHDR", header), chunk(b"IDAT", zlib.compress(lines)), chunk(b"IEND", b"")
+    Path("m/a.png").write_bytes(b"\x89PNG\r\n\x1a\n" + b"".join(chunks))
+    assert scores(*TASK)["m", "miou"] == pytest.approx(4 / 9)

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import fusebench
 from fusebench.experiment.predictors import PREDICTORS
-from tests.study import SCENES, load, rows, save
+from tests.study import SCENES, experiment, load, rows, save
 from tests.tasks.files import BOX, OTHER_BOX, write
 
 COMPARE = "compare", "--source", "ir", "--source", "vi", "--labels", "labels"
@@ -153,3 +154,13 @@ def test_each_data_set_is_pooled_by_itself(cli):
         *(("B", method, pytest.approx(51 / 101)) for method in "xy"),
     ]
     assert cli(*command, "--stats", "--against", "y", "--require", "map50@x/A>=1").exit_code == 0
+
+
+def test_a_predictor_from_python():
+    @fusebench.predictor("everywhere")
+    def everywhere(picture):
+        return {"boxes": [[7.2, 12, 16.8, 28]], "scores": [0.05], "labels": [0]}
+
+    more = "task: {labels: labels, predictor: everywhere}"
+    table = fusebench.run(experiment("[mean]", "[sd, map]", more)).tables["scores"]
+    assert {method: row["map"] for method, row in table.items()} == {"ir": 1, "vi": 1, "mean": 1}

@@ -21,7 +21,7 @@ _INTERVAL = f"{CONFIDENCE:.0%} interval"
 _MANY_SCENES = 100
 _NARROW = (
     f"On fewer than {_MANY_SCENES} scenes a bootstrap interval is too narrow: on 10 to 30 scenes it holds "
-    "the true value about 9 times in 10."
+    "the true value only 8 or 9 times in 10."
 )
 
 _Measured = list[tuple[MetricVariant, dict[str, Series]]]  # each metric with its series by method
