@@ -26,6 +26,7 @@ from fusebench.engine.checking import check
 from fusebench.experiment.choosing import metric_entry
 from fusebench.experiment.spec import Experiment
 from fusebench.methods.choice import choose
+from fusebench.metrics.registry import METRICS
 from fusebench.scenes.input_options import FUSED
 from fusebench.scenes.loading import SceneImages
 from fusebench.scenes.scene import Scene
@@ -74,7 +75,8 @@ class Trials:
         """Evaluate the hypotheses' settings, unless their first scenes rule out the wanted values."""
         aims = [(g.settings[p], p, g.tolerance(p)) for g in hypotheses for p in wanted if p in g.settings]
         *samples, _ = sample_sizes(len(self.scenes))
-        for size in samples:
+        # A sample of a clip's frames would lack their neighbours.
+        for size in () if any(METRICS[aim[0].metric].frames for aim in aims) else samples:
             self._score(list(dict.fromkeys(aim[0] for aim in aims if self._is_open(aim[0]))), size)
             aims = [aim for aim in aims if self._is_open(aim[0]) and self._may_reach(*aim)]
         self.evaluate(aim[0] for aim in aims)
@@ -97,12 +99,13 @@ class Trials:
             metric_entry(each.choice(), experiment.input_options, experiment.methods) for each in settings
         ]
         by_label = {entry.variant.label: each for entry, each in zip(entries, settings, strict=True)}
-        scenes = self.scenes[done:size] if self.first else experiment.scenes
+        is_whole = self.first is None or (done, size) == (0, len(self.scenes))
+        scenes = experiment.scenes if is_whole else self.scenes[done:size]
         record = run_experiment(replace(experiment, scenes=scenes, metrics=entries), self._how).record
         if self.first is None:
             self.first, self.scenes = record, _without_failed(self.scenes, record)
         names = {scene.name for scene in self.scenes}
-        for row in (row for row in record.rows if row.scene in names):
+        for row in (row for row in record.rows if row.scene in names and not row.exempt):
             if row.value is None:
                 self.reasons[by_label[row.metric]] = (
                     f"{row.scene}: {row.note}" if len(names) > 1 else row.note
@@ -110,9 +113,11 @@ class Trials:
             else:
                 self._values[by_label[row.metric]][row.scene] = row.value
         for setting in settings:
-            values = self._values[setting].values()
-            if len(values) == len(names) and (average := mean(values)) is not None:
-                self.means[setting] = average
+            if size >= len(names) and self._is_open(setting):
+                if (average := mean(self._values[setting].values())) is None:
+                    self.reasons[setting] = "its values have no mean"
+                else:
+                    self.means[setting] = average
 
 
 def _without_failed(scenes: Sequence[Scene], record: Record) -> list[Scene]:

@@ -178,3 +178,13 @@ def test_without_opencv_the_refusal_says_what_to_install(monkeypatch):
     with pytest.raises(fusebench.InputError, match=r"\[motion\]"):
         fusebench.score(SOURCES, SOURCES[0], "video")
     assert fusebench.score(SOURCES, SOURCES[0], "ifd_mi")["ifd_mi"] > 0
+
+
+def test_identify_takes_the_mean_without_the_end_frames(cli):
+    # This is the shared value of the clean clip.
+    result = cli("identify", *SOURCES, CLIPS / "clean.tif", "--value", "ifd_mi=0.6609", "--format", "csv")
+    assert result.exit_code == 0
+    swapped = fusebench.score(SOURCES[::-1], CLIPS / "jitter.tif", "flowd")["flowd"]
+    result = cli("identify", *SOURCES, CLIPS / "jitter.tif", "--value", f"flowd={swapped:.6f}")
+    assert result.exit_code == 0
+    assert "order" in result.stdout

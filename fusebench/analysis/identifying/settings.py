@@ -11,7 +11,7 @@ from fusebench.metrics.channels import CHANNELS, fixed_channels, settable
 from fusebench.metrics.choice import MetricChoice, choose
 from fusebench.metrics.profiles import Departure, Profile, bundled_profiles
 from fusebench.metrics.profiles.settings import FORMULA, STANDARD_FORMULA, formulas_of
-from fusebench.metrics.registry import METRICS, Convention
+from fusebench.metrics.registry import METRICS, Convention, Metric
 
 # These colour rules are tried with every metric.
 COLOUR_RULES = {
@@ -72,9 +72,7 @@ class MetricSetting:
         if not self.swapped:
             return choice
         # Its name sets its label and its key in the store apart.
-        record = replace(
-            choice.metric, name=f"swapped {self.metric}", function=_Swapped(choice.metric.function)
-        )
+        record = replace(choice.metric, name=f"swapped {self.metric}", function=_Swapped(choice.metric))
         return replace(choice, metric=record)
 
     def departures(self, first: Profile) -> Iterator[Departure]:
@@ -105,11 +103,13 @@ class _Swapped:
 
     __wrapped__: Callable[..., float]
 
-    def __init__(self, function: Callable[..., float]) -> None:
-        update_wrapper(self, function, assigned=("__doc__",))
+    def __init__(self, metric: Metric) -> None:
+        update_wrapper(self, metric.function, assigned=("__doc__",))
+        self._inputs = metric.inputs
 
     def __call__(self, *images: Any, **parameters: Value) -> float:
-        return self.__wrapped__(*(x[::-1] if isinstance(x, list) else x for x in images), **parameters)
+        given = (x[::-1] if name == "sources" else x for name, x in zip(self._inputs, images, strict=True))
+        return self.__wrapped__(*given, **parameters)
 
 
 def mistaken_for(metric: str) -> list[str]:
