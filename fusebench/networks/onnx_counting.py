@@ -17,11 +17,16 @@ _WEIGHTS_AT = {
 _OPAQUE = {"Attention", "Einsum", "DeformConv", "LSTM", "GRU", "RNN", "DFT", "STFT"}
 
 
-def graphs_in(graph: Any) -> Iterator[Any]:
-    """Yield a graph, and those of its branches and loops."""
-    yield graph
-    for node in graph.node:
-        yield from _subgraphs(node)
+def graphs_in(model: Any) -> Iterator[Any]:
+    """Yield a model's graph and its functions, and the graphs of their branches and loops."""
+    for graph in (model.graph, *model.functions):
+        yield graph
+        yield from (inner for node in graph.node for inner in _subgraphs(node))
+
+
+def initialisers_of(graph: Any) -> Sequence[Any]:
+    """A function has none, and keeps its own weights in Constant nodes."""
+    return getattr(graph, "initializer", ())
 
 
 def parameter_count(model: Any) -> int:
@@ -30,11 +35,11 @@ def parameter_count(model: Any) -> int:
 
     floats = (TensorProto.FLOAT, TensorProto.FLOAT16, TensorProto.BFLOAT16, TensorProto.DOUBLE)
     count = 0
-    for graph in graphs_in(model.graph):
+    for graph in graphs_in(model):
         users = [node for node in graph.node if node.op_type in (*_WEIGHTS_AT, "DequantizeLinear")]
         used = {name for node in users for name in node.input}
         constants = [n.attribute[0].t for n in graph.node if n.op_type == "Constant" and n.output[0] in used]
-        weights = [t for t in graph.initializer if t.data_type in floats or (t.name in used and t.dims)]
+        weights = [t for t in initialisers_of(graph) if t.data_type in floats or (t.name in used and t.dims)]
         count += sum(math.prod(tensor.dims) for tensor in (*weights, *constants))
     return count
 
@@ -107,4 +112,5 @@ def _may_hide_products(node: Any) -> bool:
 def _subgraphs(node: Any) -> Iterator[Any]:
     for attribute in node.attribute:
         if attribute.HasField("g"):
-            yield from graphs_in(attribute.g)
+            yield attribute.g
+            yield from (graph for inner in attribute.g.node for graph in _subgraphs(inner))

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fusebench.core.errors import InputError
-from fusebench.networks.onnx_counting import graphs_in, parameter_count
+from fusebench.networks.onnx_counting import graphs_in, initialisers_of, parameter_count
 
 _CHECKPOINTS = (".pth", ".pt", ".pt2", ".ckpt", ".pkl", ".tar", ".safetensors", ".model")
 _MOST_CHANNELS = 12  # An input whose last side is fixed at no more than this has its channels there.
@@ -111,9 +111,9 @@ def _read(path: Path) -> tuple[Any, list[Path], list[object]]:
 
 
 def _external_names(model: Any) -> Iterator[str]:
-    for graph in graphs_in(model.graph):
+    for graph in graphs_in(model):
         constants = (attribute.t for node in graph.node for attribute in node.attribute)
-        for tensor in (*graph.initializer, *constants):
+        for tensor in (*initialisers_of(graph), *constants):
             yield from (entry.value for entry in tensor.external_data if entry.key == "location")
 
 

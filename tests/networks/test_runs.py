@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import numpy as np
+import onnx
 import onnxruntime
 import pytest
 
@@ -13,7 +14,7 @@ import fusebench
 from fusebench.methods.choice import choose
 from fusebench.networks import fusing
 from tests.engine.test_cluster import cluster  # noqa: F401
-from tests.networks.models import blend
+from tests.networks.models import GREY, PAIR, blend
 from tests.study import SCENES, experiment, load, picture, process, values
 
 COMPARE = ("compare", "--source", "ir", "--source", "vi", "-m", "sd", "--format", "csv")
@@ -127,3 +128,18 @@ def test_a_plain_run_imports_no_runtime_and_a_forked_process_can_fuse(tmp_path):
         assert os.wait()[1] == 0
     """
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True, timeout=60)
+
+
+def test_weights_inside_a_function_are_counted_and_their_file_is_watched(tmp_path):
+    model = onnx.parser.parse_model(f"""
+        <ir_version: 9, opset_import: ["" : 18, "own" : 1]> net ({PAIR}) => ({GREY} f) {{ f = own.Layer(a) }}
+        <domain: "own", opset_import: ["" : 18]>
+        Layer (x) => (y) {{ k = Constant<value = float[1] {{0}}>() y = Conv(x, k) }}""")
+    kernel = onnx.numpy_helper.from_array(np.ones((1, 1, 1, 1), "f"))
+    model.functions[0].node[0].attribute[0].t.CopyFrom(kernel)
+    path, sources = tmp_path / "n.onnx", [np.full((8, 8), 100, np.uint8)] * 2
+    onnx.save(model, path, save_as_external_data=True, location="k", size_threshold=0, convert_attribute=True)
+    assert choose("onnx", {"model": path}).network.parameter_count == 1
+    assert fusebench.fuse(sources, "onnx", model=path).mean() == 100
+    np.float32([0.5]).tofile(tmp_path / "k")
+    assert fusebench.fuse(sources, "onnx", model=path).mean() == 50
