@@ -31,6 +31,8 @@ class RunFolder:
             manifest = read_manifest(path) if (path / MANIFEST).exists() else None
         except NotOurs:
             manifest = None
+        # Another version's stamp cannot be compared, so its pages stand until a score or a table changes.
+        self._keeps_pages = bool(manifest and manifest["versions"]["fusebench"] != VERSION)
         # The manifest repeats the list of own files, so that losing the store costs only the cache.
         listed_files = {MANIFEST: None, **manifest["files"]} if manifest else {}
         self._own = {name: OwnFile(digest=digest) for name, digest in listed_files.items()}
@@ -82,6 +84,7 @@ class RunFolder:
         if self._own.get(name) == file and self._is_intact(name):
             return False
         self._refuse_foreign([name])
+        self._keeps_pages &= not name.endswith(".csv")
         self._own[name] = file
         self.store.own({name: file})
         return True
@@ -108,7 +111,7 @@ class RunFolder:
 
     def drop_outdated(self) -> None:
         """Remove tables, plots and pages that this run did not write, unless the user has edited them."""
-        outdated = self._derived() - self._written
+        outdated = set() if self._keeps_pages else self._derived() - self._written
         for name in outdated:
             if self._is_inside(name) and self._is_intact(name):
                 with suppress(OSError):

@@ -57,6 +57,17 @@ def test_stored_scores_pass_as_the_baseline_of_a_fresh_run(cli, enter, name):
     assert cli("run", "experiment.yaml", "--baseline", "out/scores.csv").exit_code == 0
 
 
+@pytest.mark.parametrize(("more", "is_kept"), [((), True), (("-m", "sd"), False)])
+def test_an_upgrade_alone_does_not_remove_a_report(cli, enter, monkeypatch, more, is_kept):
+    enter("format1")
+    cli("run", "experiment.yaml", "--out", "out")
+    cli("report", "out")
+    monkeypatch.setattr("fusebench.store.folder.VERSION", "99")
+    Path("experiment.yaml").write_text(Path("experiment.yaml").read_text().replace("require:", "#"))
+    assert cli("run", "experiment.yaml", "--out", "out", *more).exit_code == 0
+    assert Path("out/report.html").exists() == is_kept
+
+
 def test_notes_and_doubts_that_were_stored_as_text_keep_their_kinds(cli, enter):
     enter("format1-0.2")
     result = cli("run", "experiment.yaml", "--out", "out", "--strict")
