@@ -17,7 +17,7 @@ from benchmarks.doubts import SETS, scenes_of
 from fusebench.images.aligning import Align, resized
 from fusebench.images.image import Image
 from fusebench.images.reading import load
-from fusebench.scenes.alignment.content import clear_fit, fit_of
+from fusebench.scenes.alignment.content import SHARED_BY_A_RESULT, clear_fit, fit_of
 from fusebench.scenes.doubts.sampling import choose_evenly
 
 RANDOM = np.random.default_rng(0)
@@ -36,9 +36,14 @@ def changed(image: Image) -> Iterator[tuple[str, Align, Image]]:
 def main(data: Path) -> None:
     counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
 
-    def count(case: str, how: Align | None, image: Image, targets: list[Image]) -> None:
+    def count(
+        case: str, how: Align | None, image: Image, targets: list[Image], least: float = SHARED_BY_A_RESULT
+    ) -> None:
         start = time.process_time()
-        fit, right = clear_fit(image, choose_evenly(targets)), fit_of(how, image.size, targets[0].size)
+        fit, right = (
+            clear_fit(image, choose_evenly(targets), least=least),
+            fit_of(how, image.size, targets[0].size),
+        )
         counts[case]["µs"] += round(1e6 * (time.process_time() - start))
         counts[case][
             "refused" if not fit else "right" if how and fit.is_like(right, image.size) else "wrong"
@@ -53,7 +58,7 @@ def main(data: Path) -> None:
                 count("Another scene", None, resized(result, (250, 250)), scenes[index - 1][0])
             for factor in 2, 4:
                 small = resized(sources[1], (sources[1].size[0] // factor, sources[1].size[1] // factor))
-                count("A source at a half or a quarter", "resize", small, sources[:1])
+                count("A source at a half or a quarter", "resize", small, sources[:1], least=0)
     print("| Image | Right | Refused | Wrong | CPU |\n|---|--:|--:|--:|--:|")
     for case, found in counts.items():
         milliseconds = found.pop("µs") / found.total() / 1000

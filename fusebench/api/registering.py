@@ -120,7 +120,8 @@ class _Chain:
             if moving.size != fixed.size:
                 raise InputError(f"{name} is {shown(moving.size)} but {other} is {shown(fixed.size)}")
             if (found := registration.match(fixed, moving, self._model)) is None:
-                raise InputError(f"{name}: no {self._model} lays it on {other}; they share too little detail")
+                cause = "they share too little detail, or its parts moved in different ways"
+                raise InputError(f"{name}: no {self._model} lays it on {other}; {cause}")
         except InputError as error:
             self.failures[index] = str(error)
             return

@@ -31,7 +31,7 @@ def resampled(slices: Sequence[Image], matrix: Matrix, size: Size, *, order: int
         matrix, order = matrix.round(), 0
     volume = np.stack(np.broadcast_arrays(*(np.atleast_3d(each.data) for each in slices)), axis=2)
     gaps = np.dstack([np.zeros(first.size, bool) if each.valid is None else ~each.valid for each in slices])
-    is_inside = _sample(np.ones(gaps.shape, np.uint8), matrix, size, 0, "grid-constant") > 0
+    is_inside = _inside(gaps.shape, matrix, size)
     valid = is_inside & (_sample(gaps, matrix, size, min(order, 1)) == 0) if gaps.any() else is_inside
 
     data = np.empty((*size, volume.shape[3]), volume.dtype)
@@ -55,16 +55,26 @@ def resampled(slices: Sequence[Image], matrix: Matrix, size: Size, *, order: int
     )
 
 
-def _sample(volume: NDArray[Any], matrix: Matrix, size: Size, order: int, mode: str = "nearest") -> Any:
+def _inside(shape: Sequence[int], matrix: Matrix, size: Size) -> NDArray[np.bool_]:
+    """Mark the points that lie within the volume or on its edge, as they do on a grid half a pixel away."""
+    rows, columns = np.ogrid[: size[0], : size[1]]
+    inside = np.ones(size, bool)
+    for (down, across, _, start), length in zip(matrix, shape, strict=False):
+        inside &= np.abs(down * rows + across * columns + start - (length - 1) / 2) <= length / 2 + ROUNDING
+    return inside
+
+
+def _sample(volume: NDArray[Any], matrix: Matrix, size: Size, order: int) -> Any:
     """Sample one band. It is smoothed first where the new grid is coarser, as scikit-image's resize does."""
     from scipy import ndimage
 
     steps = np.linalg.norm(matrix[:3, :2], axis=1)
     if order and steps.max() > 1 + ROUNDING:
         volume = ndimage.gaussian_filter(volume, np.maximum(steps - 1, 0) / 2, output=float, mode="nearest")
-    if volume.shape[2] == 1 and mode == "nearest":  # This is several times quicker.
-        return ndimage.affine_transform(volume[..., 0], matrix[:2, [0, 1, 3]], 0, size, float, order, mode)
-    return ndimage.affine_transform(volume, matrix, 0, (*size, 1), float, order, mode)[..., 0]
+    how = float, order, "nearest"
+    if volume.shape[2] == 1:  # This is several times quicker.
+        return ndimage.affine_transform(volume[..., 0], matrix[:2, [0, 1, 3]], 0, size, *how)
+    return ndimage.affine_transform(volume, matrix, 0, (*size, 1), *how)[..., 0]
 
 
 def _in_range(values: NDArray[Any], dtype: np.dtype[Any], in_own_units: bool) -> NDArray[Any]:
@@ -85,11 +95,8 @@ class ResampledVolume:
     _token: uuid.UUID = field(default_factory=uuid.uuid4)  # A later run must read the file again.
 
     def reaches(self, frame: int) -> bool:
-        """Say whether the box around a slice of the new grid meets the volume."""
-        outline = (np.reshape(self.matrix, (4, 4)) @ corners(self.size, frame))[:3]
-        return bool(
-            ((outline.max(axis=1) >= -0.5) & (outline.min(axis=1) < np.subtract(self.shape, 0.5))).all()
-        )
+        """Say whether any pixel of a slice of the new grid lies within the volume."""
+        return bool(_inside(self.shape, self._matrix_of(frame), self.size).any())
 
     def read(self, frame: int, reading: ReadOptions) -> Image:
         matrix = np.reshape(self.matrix, (4, 4))
@@ -98,10 +105,14 @@ class ResampledVolume:
         low, high = np.clip(reach, 0, self.shape[2] - 1).tolist()
         length = max(1, _BLOCK_VOXELS // math.prod(self.shape[:2]))
         slices = [_block(self, reading, n - n % length, length)[n % length] for n in range(low, high + 1)]
-        local = matrix.copy()
-        local[:, 3] = matrix @ (0, 0, frame, 1) - (0, 0, low, 0)
-        image = resampled(slices, local, self.size, order=1)
+        image = resampled(slices, self._matrix_of(frame, low), self.size, order=1)
         return replace(image, metadata=regridded(slices[0].metadata, matrix))
+
+    def _matrix_of(self, frame: int, first: int = 0) -> Matrix:
+        """Return the matrix from one slice of the new grid to the file's slices, counted from `first`."""
+        matrix = np.reshape(self.matrix, (4, 4))
+        matrix[:, 3] = matrix @ (0, 0, frame, 1) - (0, 0, first, 0)
+        return matrix
 
 
 @lru_cache(maxsize=12)

@@ -16,7 +16,9 @@ Transform = NDArray[np.float64]
 Grey = NDArray[np.float32]
 
 _LONGEST_SIDE, _COARSEST_SIDE = 1600, 64  # The pyramid's finest level is at most the first.
-_LEAST_CORRELATION = 0.5  # Unrelated pictures reach about 0.35, and real focus pairs 0.7 or more.
+_LEAST_CORRELATION = 0.5  # Unrelated pictures stay far below, and real focus pairs reach 0.7 or more.
+_FAINT = 0.7  # Detail of fewer levels than this is mostly rounding, and is not raised to full contrast.
+_LARGEST_DISAGREEMENT = 1.0  # This is in pixels of the finest level.
 
 
 class Match(NamedTuple):
@@ -41,11 +43,11 @@ class Frame:
 
 
 def match(fixed: Frame, moving: Frame, model: Model) -> Match | None:
-    """Return the transform that lays the frames on each other, or None if no transform makes them alike."""
+    """Return the transform that lays the frames on each other, or None if their detail settles on none."""
     ours, theirs = _on_one_tone_curve(fixed, moving)
     levels = list(zip(_pyramid(ours), _pyramid(theirs), strict=True))
     for start in _starts(levels):
-        if (found := _coarse_to_fine(levels, start, model)) and found.correlation > _LEAST_CORRELATION:
+        if found := _coarse_to_fine(levels, start, model):
             return found._replace(
                 transform=_scaled(found.transform, fixed.step), misfit=found.misfit * fixed.step
             )
@@ -68,7 +70,8 @@ def warp(values: NDArray[Any], transform: Transform, size: tuple[int, int]) -> N
         )
         for band in np.moveaxis(np.atleast_3d(values), 2, 0)
     ]
-    return np.dstack(bands).reshape(size + values.shape[2:])
+    # A cubic overshoots at edges, which would take floats or 12 bits beyond their range.
+    return np.asarray(np.dstack(bands).clip(values.min(), values.max()).reshape(size + values.shape[2:]))
 
 
 def coverage(transform: Transform, size: tuple[int, int]) -> NDArray[np.bool_]:
@@ -88,13 +91,14 @@ def _on_one_tone_curve(a: Frame, b: Frame) -> list[Grey]:
 
 
 def _pyramid(grey: Any) -> list[Grey]:
-    """Each level loses its local mean, so that what remains of the exposures' difference does not count."""
+    """Each level loses its local mean and contrast, or a flame that moves would outweigh the rest."""
     import cv2
 
     levels = [grey]
     while min(levels[-1].shape) >= 2 * _COARSEST_SIDE:
         levels.append(cv2.pyrDown(levels[-1]))
-    return [level - cv2.GaussianBlur(level, (0, 0), 6) for level in levels]
+    details = (level - cv2.GaussianBlur(level, (0, 0), 6) for level in levels)
+    return [each / np.sqrt(cv2.GaussianBlur(each**2, (0, 0), 12) + _FAINT**2) for each in details]
 
 
 def _starts(levels: list[tuple[Grey, Grey]]) -> Iterator[Transform]:
@@ -133,22 +137,46 @@ def _coarse_to_fine(levels: list[tuple[Grey, Grey]], start: Transform, model: Mo
             correlation, transform = _ecc(fixed, moving, _scaled(transform, 2), own)
         if own != model:
             correlation, transform = _ecc(*levels[0], transform, model)
+        if correlation < _LEAST_CORRELATION or coverage(transform, fixed.shape).mean() < 0.25:
+            return None
+        misfit = 0.0 if model == "homography" else _misfit(fixed, moving, transform, correlation)
+        if _disagreement(fixed, moving, transform, model) > _LARGEST_DISAGREEMENT:
+            return None
     except cv2.error:  # It did not converge.
         return None
-    size, misfit = levels[0][0].shape, 0.0
-    if coverage(transform, size).mean() < 0.25:
-        return None
-    with suppress(cv2.error):
-        best, free = _ecc(*levels[0], transform, "homography") if model != "homography" else (0, transform)
-        if 1 - best < 0.8 * (1 - correlation):
-            points, weights = _details(levels[0][0])
-            misfit = float(
-                np.average(abs(_moved(free, points) - _moved(transform, points)), weights=weights**2)
-            )
     return Match(transform, correlation, misfit)
 
 
-def _ecc(fixed: Grey, moving: Grey, start: Transform, model: Model) -> tuple[float, Transform]:
+def _misfit(fixed: Grey, moving: Grey, transform: Transform, correlation: float) -> float:
+    import cv2
+
+    with suppress(cv2.error):
+        best, free = _ecc(fixed, moving, transform, "homography")
+        if 1 - best < 0.8 * (1 - correlation):
+            return _distance(free, transform, fixed)
+    return 0
+
+
+def _disagreement(fixed: Grey, moving: Grey, transform: Transform, model: Model) -> float:
+    """Fit the black and the white squares of a chessboard apart, and return the fits' mean distance.
+
+    The fits part where too little of the picture has detail, or where much of that detail moved by itself.
+    """
+    rows, columns = (6 * np.arange(side) // side for side in moving.shape)
+    is_black = (rows[:, None] + columns) % 2 == 0
+    black, white = (_ecc(fixed, moving, transform, model, half)[1] for half in (is_black, ~is_black))
+    return _distance(black, white, fixed)
+
+
+def _distance(one: Transform, other: Transform, grey: Grey) -> float:
+    """Return the mean distance between the places to which two transforms take a picture's detail."""
+    points, weights = _details(grey)
+    return float(np.average(abs(_moved(one, points) - _moved(other, points)), weights=weights))
+
+
+def _ecc(
+    fixed: Grey, moving: Grey, start: Transform, model: Model, part: NDArray[np.bool_] | bool = True
+) -> tuple[float, Transform]:
     """ECC has no model of a similarity, so the nearest one to its affine transform is taken."""
     import cv2
 
@@ -159,8 +187,8 @@ def _ecc(fixed: Grey, moving: Grey, start: Transform, model: Model) -> tuple[flo
     if model == "shift":
         matrix[:, :2] = np.eye(2)
     stop = cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 60, 1e-5
-    whole = np.ones(moving.shape, np.uint8)
-    correlation, matrix = cv2.findTransformECC(fixed, moving, matrix, motion, stop, whole, 5)
+    mask = np.full(moving.shape, part, np.uint8)
+    correlation, matrix = cv2.findTransformECC(fixed, moving, matrix, motion, stop, mask, 5)
     transform = np.vstack([matrix, [0, 0, 1]])[:3].astype(np.float64)
     if model == "similarity":
         points, weights = _details(fixed)

@@ -106,3 +106,31 @@ def test_what_would_be_lost_or_mixed_up_is_refused(cli, register, monkeypatch):
     assert "truth.png" in register("steady", code=2)
     monkeypatch.setattr(registering, "find_spec", lambda _: None)
     assert "fusebench[motion]" in register("steady", code=2)
+
+
+def test_a_flame_that_moves_does_not_carry_the_dark_room_with_it(register):
+    room = load(sample_path("coffee")).luma()[::2, ::2] * 0.3
+    rows, columns = np.indices(room.shape)
+    Path("room").mkdir()
+    for n in range(2):
+        flame = np.hypot(rows - 60, columns - 150 - 4 * n) < 12
+        PIL.Image.fromarray(np.where(flame, 255, room).astype(np.uint8)).save(f"room/{n}.png")
+    first, second = (np.array(frame["matrix"]) for frame in register("room")["frames"])
+    assert np.abs((first - second) @ [[0, 300], [0, 200], [1, 1]]).max() < 0.5
+
+
+def test_a_frame_whose_parts_move_apart_is_named_and_not_written(register):
+    frame = load("handheld/1.png").data
+    rows, columns = (6 * np.arange(side) // side for side in frame.shape[:2])
+    torn = frame.copy()
+    torn[(rows[:, None] + columns) % 2 == 0] = np.roll(frame, 3, axis=1)[(rows[:, None] + columns) % 2 == 0]
+    PIL.Image.fromarray(torn).save("handheld/3.png")
+    assert register("handheld", "--to", "2", code=3)["failed"] == [str(Path("handheld/3.png"))]
+
+
+def test_floats_stay_within_their_range(register):
+    Path("floats").mkdir()
+    for n in range(3):
+        tifffile.imwrite(f"floats/{n}.tif", (load(f"handheld/{n}.png").data / np.float32(128)).clip(0, 1))
+    register("floats")
+    assert max(tifffile.imread(path).max() for path in Path("out").glob("*.tif")) == 1

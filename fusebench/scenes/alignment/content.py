@@ -19,6 +19,8 @@ _STEPS = (1, 2, 4, 8, 16)  # Edges are measured over so many pixels, as soft ima
 _GLANCE, _POINTS = 384, (2048, 16384)  # More points are taken only where fewer leave it open.
 _SIGNIFICANT, _BETTER = 4.5, 3.0  # These are standard errors above chance, and above each rival.
 _ALIKE = 1.2  # Fits that differ by fewer pixels than this are not rivals.
+# A result shares at least so much of its sources' edges. One camera's fixed noise gives any two scenes less.
+SHARED_BY_A_RESULT = 0.08
 
 _WORDS: dict[Align, str] = {
     "crop": "cut or padded at the right and the bottom",
@@ -56,7 +58,7 @@ def choose_fit(
 
     Two sources may share few edges, so for them the same shape at another scale is evidence enough.
     """
-    fit = clear_fit(image, targets, ratio)
+    fit = clear_fit(image, targets, ratio, least=0 if is_source else SHARED_BY_A_RESULT)
     if fit is None and is_source and has_same_shape(image.size, targets[0].size):
         text = "--align auto chose resize, as it has another source's shape; its content does not tell"
         return fit_of("resize", image.size, targets[0].size), note("alignment", text)
@@ -88,8 +90,11 @@ def choice_doubts(how: Align, image: Image, targets: Sequence[Image], ratio: int
     return [doubt("alignment", text, how=how, best=best.how)]
 
 
-def clear_fit(image: Image, targets: Sequence[Image], ratio: int = 1) -> Fit | None:
-    """Find the fit under which the image's edges lie on the targets' clearly better than under any other."""
+def clear_fit(image: Image, targets: Sequence[Image], ratio: int = 1, *, least: float = 0) -> Fit | None:
+    """Find the fit under which the image's edges lie on the targets' clearly better than under any other.
+
+    Their mean agreement, which is 1 for equal pictures, must also reach `least`.
+    """
     sizes = image.size, targets[0].size, ratio
     fits = [fit_of(how, *sizes) for how in ("crop", "center", "resize")]
     fits.append(fit_of("center", *sizes, rounds_up=True))  # Libraries split an odd margin in both ways.
@@ -99,6 +104,8 @@ def clear_fit(image: Image, targets: Sequence[Image], ratio: int = 1) -> Fit | N
                 break
             agreements = _agreements(image, targets, fits, step, count)
             best = int(agreements.sum(axis=1).argmax())
+            if agreements[best].mean() < least * len(targets):
+                continue
             rivals = agreements[[not fit.is_like(fits[best], image.size) for fit in fits]]
             if any(_z_score(agreements[best] - rival) < _BETTER for rival in rivals):
                 continue

@@ -138,3 +138,15 @@ def test_the_valid_region_says_what_it_keeps_and_doubts_a_large_loss(inside, run
     values[gap] = np.nan
     tifffile.imwrite("holed.tif", values)
     assert words in run("score s0.png holed.tif fused.png -m en --nodata nan --region valid", code).stderr
+
+
+def test_auto_does_not_take_a_camera_s_fixed_noise_for_the_scene(free_data):
+    noise = np.random.default_rng(0).normal(0, 2, (256, 256))
+    one, other = (
+        (resized(load(free_data / f"cases/{name}_f.png").luma(), 256, 256) * 0.9 + 10 + noise).astype(
+            np.uint8
+        )
+        for name in ("astronaut", "camera")
+    )
+    with pytest.raises(fusebench.InputError, match="cannot tell"):
+        qabf([one, one], other[:-8, :-8], align="auto")
