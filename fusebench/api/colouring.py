@@ -1,4 +1,4 @@
-"""Saves a run's grey results once more, with the colour of one of their sources."""
+"""This module saves a run's grey results once more, with the colour of one of their sources."""
 
 from pathlib import Path
 

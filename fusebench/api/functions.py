@@ -1,4 +1,4 @@
-"""fuse, score and run. An image is a path, `sample:NAME`, an array, a CPU tensor or a Pillow image."""
+"""Here are fuse, score and run. An image is a path, `sample:NAME`, an array, a tensor or a Pillow image."""
 
 import logging
 from collections.abc import Iterable, Sequence
@@ -25,7 +25,7 @@ Location = str | PathLike[str]
 
 
 class ImageOptions(TypedDict, total=False):
-    """The command line's options of the same names. The first two may be mappings from roles."""
+    """These are the command line's options of the same names. The first two may be mappings from roles."""
 
     data_range: Any
     bands: Any

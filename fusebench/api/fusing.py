@@ -1,4 +1,4 @@
-"""Fusing one scene, or the frames of one clip or volume, outside an experiment."""
+"""This module fuses one scene, or the frames of one clip or volume, outside an experiment."""
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
@@ -30,7 +30,7 @@ from fusebench.scenes.inputs import Input, refuse_overwriting
 
 
 class Fusion:
-    """One call of `fuse`, checked when it is made. Its `notes` and `metadata` fill as frames are fused."""
+    """This is one call of `fuse`, checked at once. Its `notes` and `metadata` fill as frames are fused."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""The local quality maps of one result."""
+"""This module writes the local quality maps of one result."""
 
 from pathlib import Path
 
@@ -34,9 +34,7 @@ def write_maps(experiment: Experiment, folder: Path) -> list[str]:
     for scene, place in _places(experiment, folder):
         loaded = open_scene(scene, experiment.input_options)
         scorer, _, fused = loaded.scorer_for(loaded.read(experiment.first_result(scene)).image)
-        for choice in (
-            entry.choice for entry in experiment.metrics
-        ):  # one at a time, as a map is a whole image
+        for choice in (entry.choice for entry in experiment.metrics):
             maps = scorer.maps(fused, [choice])
             for name, data in map_files(maps, {choice.label: choice.metric.direction}).items():
                 write_atomically(place / name, data)

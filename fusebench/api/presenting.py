@@ -22,7 +22,7 @@ _REPORT = "report.html"
 
 @dataclass(frozen=True)
 class Statistics:
-    """The tables of statistics that are wanted, and the method that the others are tested against."""
+    """It names the tables of statistics that are wanted, and the method that others are tested against."""
 
     NAMES: ClassVar = ("intervals", "friedman", "wilcoxon", "swap")
 

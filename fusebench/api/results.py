@@ -1,4 +1,4 @@
-"""What `fusebench.run` returns."""
+"""`fusebench.run` returns a `Results`."""
 
 from fusebench.core.caching import cached_property
 from fusebench.core.cells import Format

@@ -1,4 +1,4 @@
-"""The one path from a resolved experiment to its outcome, for every command and for Python."""
+"""Every command, and Python too, takes this one path from a resolved experiment to its outcome."""
 
 import logging
 from contextlib import closing
@@ -23,7 +23,7 @@ _MANY_BYTES = 10**9
 
 @dataclass(frozen=True)
 class Execution:
-    """Where and how a run is carried out. None of it changes a value."""
+    """It says where and how a run is carried out. None of it changes a value."""
 
     out: Path | None = None
     jobs: int | None = 1

@@ -1,4 +1,4 @@
-"""The command line: a thin file per command. Each imports what it needs as it runs, so --help is quick."""
+"""The command line has a thin file per command. Each imports what it needs as it runs, so --help is quick."""
 
 from importlib import import_module
 from typing import Any

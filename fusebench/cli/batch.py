@@ -1,4 +1,4 @@
-"""Runs the experiment of `run` or `compare`, and prints its tables."""
+"""This module runs the experiment of `run` or `compare`, and prints its tables."""
 
 import shlex
 from contextlib import AbstractContextManager
@@ -30,7 +30,7 @@ from fusebench.scores.style import before_renaming
 
 @dataclass(frozen=True, kw_only=True)
 class Batch:
-    """The command line's choices that change no value."""
+    """A batch holds the command line's choices that change no value."""
 
     form: Format
     headings: str

@@ -1,4 +1,4 @@
-"""Makes the listings of `fusebench list`. A function for each kind gives all its entries, or one."""
+"""This module makes the listings of `fusebench list`. Each kind has a function that gives its entries."""
 
 import textwrap
 from typing import TypeVar

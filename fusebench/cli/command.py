@@ -1,10 +1,10 @@
-"""What every command shares: help in sections, and a process that is set up for it."""
+"""Every command has its help in sections, and sets the process up before it runs."""
 
 import click
 
 from fusebench.cli import console
 
-_FEW_OPTIONS = 12  # So many options need no sections.
+_FEW_OPTIONS = 12  # A command with no more options than this needs no sections.
 # An option that is named nowhere here comes first, under "Main options".
 _SECTIONS = {
     "Tables": "table digits rename methods cite marks set-layout mean-rank headings size",

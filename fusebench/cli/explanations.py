@@ -1,4 +1,4 @@
-"""Writes the pages of `fusebench list KIND NAME`, with a function for each kind."""
+"""This module writes the pages of `fusebench list KIND NAME`, with a function for each kind."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""What `identify` found, as a table and in words."""
+"""This module shows what `identify` found, as a table and in words."""
 
 import math
 import shlex

@@ -1,4 +1,4 @@
-"""The options that several commands share, so that each means the same everywhere."""
+"""Several commands share these options, so that each means the same everywhere."""
 
 from collections.abc import Callable
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Ends a command that scores, with its notes, failures, gates and exit code."""
+"""A command that scores ends here, with its notes, failures, gates and exit code."""
 
 from dataclasses import replace
 

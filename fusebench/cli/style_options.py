@@ -1,4 +1,4 @@
-"""The options that change how tables, plots and figures look, and never a number."""
+"""These options change how tables, plots and figures look, and never a number."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The flags of detection and segmentation."""
+"""These are the options of detection and segmentation."""
 
 import click
 

@@ -1,1 +1,1 @@
-"""From an experiment to score rows: spec, scenes, plan, workers, store."""
+"""This package turns an experiment file, or a command's options, into the `Experiment` that is run."""

@@ -1,4 +1,4 @@
-"""Keeps a baseline of an earlier release usable after a toolbox's profile has gained a metric."""
+"""A baseline of an earlier release stays usable after a toolbox's profile has gained a metric."""
 
 from dataclasses import replace
 

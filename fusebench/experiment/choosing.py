@@ -1,4 +1,4 @@
-"""Turns the names that a user typed into the metrics and methods of a run."""
+"""This module turns the names that a user typed into the metrics and methods of a run."""
 
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -30,7 +30,7 @@ DEFAULT_WITH_REFERENCE = ("ref_rmse", "ref_psnr", "ref_ssim")
 
 @dataclass(frozen=True)
 class MetricChooser:
-    """Chooses metrics under a run's settings. `shared` holds values for those that have that parameter."""
+    """It chooses metrics under a run's settings. `shared` holds values for those that have a parameter."""
 
     profile: str | None = None
     channels: str | None = None

@@ -1,4 +1,4 @@
-"""Running the user's program as a method: an argument list, never a shell."""
+"""The user's program is run as a method, from a list of arguments and never through a shell."""
 
 import hashlib
 import os
@@ -27,7 +27,7 @@ _SHOWN_BYTES = 2000
 
 @dataclass(frozen=True)
 class Command(FusionMethod):
-    """The user's program, as an argument list with placeholders."""
+    """A command is the user's program, as a list of arguments with placeholders."""
 
     arguments: tuple[str, ...]
     folder: Path

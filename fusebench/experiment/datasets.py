@@ -1,4 +1,4 @@
-"""Finds an experiment's data sets, and joins the experiments on the single sets into one."""
+"""This module finds an experiment's data sets, and joins the experiments on the single sets into one."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Builds the experiments that `score` and `compare` stand for, without a file."""
+"""This module builds the experiments that `score` and `compare` stand for, without a file."""
 
 import math
 from collections import Counter
@@ -197,7 +197,7 @@ def with_baseline(
     if not 0 <= (tolerance or 0) < math.inf:
         raise InputError(f"--tolerance must be a number of at least 0, not {tolerance}")
     rows, scenes = read_scores(file), [scene.name for scene in experiment.scenes]
-    # One result against one result: `score` names both after files, which may have been renamed.
+    # `score` names a lone result after its files, which may have been renamed since the baseline.
     if one_result and len({(row.scene, row.method) for row in rows}) == 1:
         rows = [replace(row, scene=scenes[0], method=experiment.methods[0].variant.label) for row in rows]
     if not experiment.datasets:  # The baselines of earlier releases have none.

@@ -1,4 +1,4 @@
-"""The one protocol for whatever makes a fused image, and what such a method may ask of a loaded scene."""
+"""Whatever makes a fused image follows one protocol, and works on a loaded scene through another."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ Pin = Callable[[Input], Input]  # It gives an input the hash of its content, whe
 
 @dataclass(frozen=True)
 class FusedImage:
-    """A fused image as it is scored. `stored` is what is saved: its samples, or the bytes of a PNG file."""
+    """This is a fused image as it is scored. `stored` is what is saved: samples, or a PNG file's bytes."""
 
     image: Image
     stored: StoredArray | bytes | None = None
@@ -33,7 +33,7 @@ class FusedImage:
 
 
 class LoadedScene(Protocol):
-    """One scene in memory, with all that its fused images share. It holds pictures or a sensor's bands."""
+    """A loaded scene holds pictures or a sensor's bands in memory, with all that its fused images share."""
 
     scene: Scene
     suffix: str  # A program writes its fused image in this format.
@@ -80,7 +80,7 @@ class LoadedScene(Protocol):
 
 
 class FusionMethod(Protocol):
-    """A method of the registry, the user's program, or files that were saved earlier."""
+    """A fusion method is a method of the registry, the user's program, or files that were saved earlier."""
 
     @property
     def files(self) -> SavedResults | None:
@@ -129,7 +129,7 @@ class FusionMethod(Protocol):
 
 @dataclass(frozen=True)
 class Registered(FusionMethod):
-    """A method of the registry, which is built in or a plug-in."""
+    """This method is in the registry, since it is built in or a plug-in."""
 
     chosen: MethodChoice
     seed: int = 0
@@ -161,7 +161,7 @@ class Registered(FusionMethod):
 
 @dataclass(frozen=True)
 class Saved(FusionMethod):
-    """Fused images that were made elsewhere: those of all scenes, or after `for_scene` that of one."""
+    """These fused images were made elsewhere. They are those of all scenes, or after `for_scene` of one."""
 
     files: SavedResults | None = None
     file: Input | None = None
@@ -190,7 +190,7 @@ class Saved(FusionMethod):
 
 @dataclass(frozen=True)
 class Unfused(FusionMethod):
-    """A row for the pooled metrics alone: one source as it is, or predictions that come without pictures."""
+    """This row is for pooled metrics alone. It is a source as it is, or predictions without pictures."""
 
     label: str
     source: int | None = None

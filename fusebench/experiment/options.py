@@ -1,4 +1,4 @@
-"""The options that commands, the experiment file and Python share, under the same names."""
+"""The commands, the experiment file and Python share these options, under the same names."""
 
 import re
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ _LONGEST_SIDE = 16384
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """The options as the user gave them. None stands for one that was not given."""
+    """These are the options as the user gave them. None stands for one that was not given."""
 
     metrics: Sequence[str] = ()
     profile: str | None = None

@@ -1,4 +1,4 @@
-"""The user's own metrics and methods: the public decorators, and finding them in packages and files."""
+"""These public decorators register the user's own metrics, methods and optical flows."""
 
 import hashlib
 import inspect

@@ -1,4 +1,4 @@
-"""A resolved experiment, which `run`, `score`, `compare` and the Python functions hand to the engine."""
+"""An `Experiment` is what `run`, `score`, `compare` and the Python functions hand to the engine."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

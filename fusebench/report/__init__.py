@@ -1,1 +1,1 @@
-"""Tables, exporters, plots and the HTML page."""
+"""This package presents a run as tables, plots, figures and an HTML page."""

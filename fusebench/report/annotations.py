@@ -15,14 +15,14 @@ from fusebench.tasks.saved import read_saved, usual_colours
 
 MIN_CONFIDENCE = 0.25  # YOLO's own pictures show the boxes from here up.
 
-_OPACITY = 170  # of a mask, out of 255
+_OPACITY = 170  # This is a mask's opacity, out of 255.
 # These stand out on both dark and light pictures. Further classes take Matplotlib's "tab20".
 _BRIGHT = ("#00e676", "#ff9100", "#00b0ff", "#ff40c8", "#ffee33", "#b388ff")
-_OTHER = "#ffffff"  # for a predicted class that the labels lack
+_OTHER = "#ffffff"  # This colour is for a predicted class that the labels lack.
 
 
 class ClassBox(NamedTuple):
-    """Its place is in shares of the picture's sides."""
+    """A class box marks one object. Its position and size are shares of the picture's sides."""
 
     left: float
     top: float
@@ -30,15 +30,15 @@ class ClassBox(NamedTuple):
     height: float
     name: str
     colour: str
-    confidence: str  # empty for a label
+    confidence: str  # It is empty for a label.
 
 
 @dataclass(frozen=True)
 class Annotation:
-    path: str  # as the record has it
+    path: str  # This is the path as the record has it.
     file: str
     classes: list[str]
-    min_confidence: float | None  # None for labels
+    min_confidence: float | None  # It is None for labels.
 
     @property
     def has_boxes(self) -> bool:

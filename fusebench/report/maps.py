@@ -18,7 +18,7 @@ from fusebench.report.drawing.settings import matplotlib_settings
 from fusebench.report.plots.frame import label_of, lay_out, new_figure
 from fusebench.report.tables.table import Heading
 
-_SMALLEST, _LARGEST = 600, 2000  # pixels along a drawn map's longer side
+_SMALLEST, _LARGEST = 600, 2000  # A drawn map has this many pixels along its longer side.
 _PIXELS_IN_AN_EM = 18
 
 Array = NDArray[np.float64]
@@ -53,8 +53,7 @@ def draw_map(quality: QualityMap, label: str, direction: Direction) -> Figure:
         panels=1,
         across=1,
         width=1.1 * max(width / _PIXELS_IN_AN_EM, 12) + 8,
-        panel_height=max(height / _PIXELS_IN_AN_EM, 16)
-        + 2,  # With room to spare, no row of the map is dropped.
+        panel_height=max(height / _PIXELS_IN_AN_EM, 16) + 2,
     )
     colours = _colour_map(quality.low, quality.high, direction)
     image = axes.imshow(values, colours, vmin=quality.low, vmax=quality.high, interpolation="nearest")

@@ -37,7 +37,7 @@ class PictureOptions:
 
     source_names: Sequence[str] = ()
     colour_from: int | None = None
-    annotations: bool = False  # whether labels and predictions are drawn
+    annotations: bool = False  # If it is set, labels and predictions are drawn.
     min_confidence: float = MIN_CONFIDENCE
 
 
@@ -47,11 +47,11 @@ class Picture:
 
     caption: str  # For a result, this is the method's label.
     role: Literal["source", "reference", "labels", "result"] = "source"
-    path: str = ""  # as the record has it; empty if none was saved
-    origin: str | Original = ""  # the run's own file, or the user's file that stands in for it
+    path: str = ""  # This is the path as the record has it. It is empty if none was saved.
+    origin: str | Original = ""  # This is the run's own file, or the user's file that stands in for it.
     saved_size: tuple[int, int] = (0, 0)
     fault: str = ""
-    map: "Picture | None" = None  # to show beside a result
+    map: "Picture | None" = None  # A result may have a map to show beside it.
     annotation: Annotation | None = None
     colour_source: "Picture | None" = None
 
@@ -85,7 +85,8 @@ def find_pictures(record: Record, folders: Folders, options: PictureOptions = AS
     """Return for each scene its sources, any reference, any labels, and a result for each method."""
     finder = _Finder(record, RunFiles(folders), options)
     # Only what has rows counts, as the rest of an unfinished run may hold an earlier run's pictures.
-    reached: dict[str, dict[str, bool]] = {scene: {} for scene in record.scenes}  # whether each method failed
+    # For each scene, this says whether each method failed.
+    reached: dict[str, dict[str, bool]] = {scene: {} for scene in record.scenes}
     for row in record.rows:
         if (failed := reached.get(row.scene)) is not None:
             failed[row.method] = failed.get(row.method) or row.failed

@@ -14,7 +14,7 @@ class RunFiles:
     def __init__(self, folders: Folders) -> None:
         self._is_indexed = not isinstance(folders, Path)
         self._folders = [folder.resolve() for folder in ([folders] if isinstance(folders, Path) else folders)]
-        self._inside: dict[str, bool] = {}  # by subfolder
+        self._inside: dict[str, bool] = {}  # It says for each subfolder whether it is inside the run's.
 
     def find(self, path: str) -> tuple[str, str]:
         """Return the file's absolute path, and a fault if there is one."""

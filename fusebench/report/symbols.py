@@ -64,12 +64,12 @@ _PARTS = re.compile(r"([^_^]+)(?:_([^^]+))?(?:\^(.+))?")
 
 
 class Piece(NamedTuple):
-    """A piece of text, with its subscript and superscript."""
+    """A piece is some text with its subscript and superscript."""
 
     text: str
     lowered: str = ""
     raised: str = ""
-    cite: str = ""  # the BibTeX keys to cite after it
+    cite: str = ""  # These BibTeX keys are cited after it.
 
     def __str__(self) -> str:
         indices = (self.lowered and f"_{self.lowered}") + (self.raised and f"^{self.raised}")
@@ -81,7 +81,7 @@ def pieces_of(label: str, *, distinct: bool = False) -> Iterator[Piece]:
     name, *settings = label.split(":")
     symbol = LOOK_ALIKES[name][1] if distinct and name in LOOK_ALIKES else SYMBOLS.get(name, "")
     if any(each.startswith("class=") and each != "class=all" for each in settings):
-        symbol = symbol.removeprefix("m")  # one class has an AP or an IoU, and no mean of them
+        symbol = symbol.removeprefix("m")  # One class has an AP or an IoU, and no mean of them.
     if parts := _PARTS.fullmatch(symbol):
         yield Piece(*parts.groups(""))
         if settings:

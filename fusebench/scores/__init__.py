@@ -1,1 +1,1 @@
-"""Score rows, their files, viewers' tables and gates."""
+"""This package holds score rows and their files, subjective scores, and gates."""

@@ -15,7 +15,8 @@ from fusebench.scores.style import styled
 def merged(records: Mapping[str, Record]) -> Record:
     """Join runs, each under its name. A run that has data sets keeps those. Pictures keep their paths."""
     runs = [run if run.datasets else _as_dataset(run, name) for name, run in records.items()]
-    if any(run.style != runs[0].style for run in runs):  # each run's own choice and names hold for it alone
+    # Each run's own choice and names then hold for it alone.
+    if any(run.style != runs[0].style for run in runs):
         runs = [styled(run) for run in runs]
     counts = Counter(name for run in runs for name in run.dataset_names)
     if twice := [name for name, count in counts.items() if count > 1]:

@@ -27,14 +27,14 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Requirement:
-    """A gate such as `qabf>=0.6` or `qabf@Ours/MSRS>=0.6`, with the metrics and methods that it tests."""
+    """A requirement is a gate such as `qabf@Ours/MSRS>=0.6`, with the metrics and methods that it tests."""
 
     text: str
     metrics: tuple[MetricVariant, ...]
-    pairs: tuple[tuple[str, MetricVariant], ...]  # each method's label with a metric
+    pairs: tuple[tuple[str, MetricVariant], ...]  # Each pair is a method's label and a metric.
     comparison: str
     bound: float
-    dataset: str = ""  # empty for each data set that has the method and the metric
+    dataset: str = ""  # If it is empty, each data set that has the method and the metric is tested.
 
     @property
     def warning(self) -> str | None:
@@ -127,7 +127,7 @@ def _target(text: str, methods: Sequence[Variant], datasets: Sequence[str]) -> t
 
 @dataclass(frozen=True)
 class Baseline:
-    """An earlier run's rows. A method's value over those scenes of a set may fall by `tolerance` at most."""
+    """A baseline is an earlier run's rows. A method's value over their scenes may worsen by `tolerance`."""
 
     file: str
     rows: list[Score]

@@ -11,21 +11,21 @@ from fusebench.scores.rows import Score
 Marks = Literal["bold", "colour"]
 SetLayout = Literal["auto", "side", "stacked"]
 
-ALL = "all"  # the scene in a pooled metric's row, if the run has no data sets
+ALL = "all"  # This is the scene in a pooled metric's row, if the run has no data sets.
 
 
 @dataclass(frozen=True, kw_only=True)
 class Variant:
-    """A method or metric with its parameters fixed. Values are written as in labels."""
+    """A variant is a method or a metric with its parameters fixed. Values are written as in labels."""
 
-    name: str  # in the registry; "files" or "command" for a method from outside
-    stem: str  # the user's label, or the name
-    settings: dict[str, str] = field(default_factory=dict)  # the parameters that the label shows
-    parameters: dict[str, str] = field(default_factory=dict)  # all of them, defaults included
+    name: str  # This is the name in the registry, or "files" or "command" for a method from outside.
+    stem: str  # This is the user's label, or else the name.
+    settings: dict[str, str] = field(default_factory=dict)  # The label shows these parameters.
+    parameters: dict[str, str] = field(default_factory=dict)  # These are all of them, with the defaults.
     signature: str = ""
     summary: str = ""
     citation: str = ""
-    facts: dict[str, Any] = field(default_factory=dict)  # JSON values, such as a network's size
+    facts: dict[str, Any] = field(default_factory=dict)  # These are JSON values, such as a network's size.
 
     @cached_property
     def label(self) -> str:
@@ -34,7 +34,7 @@ class Variant:
     @property
     def is_unfused(self) -> bool:
         """Tell whether this method is a source, or only predictions, and so has no fused image to score."""
-        return self.name in ("source", "predictions") and not self.signature  # a plug-in has a signature
+        return self.name in ("source", "predictions") and not self.signature  # A plug-in has a signature.
 
     @property
     def is_source(self) -> bool:
@@ -45,12 +45,12 @@ class Variant:
 @dataclass(frozen=True, kw_only=True)
 class MetricVariant(Variant):
     direction: Direction = "higher"
-    pooled: bool = False  # it has one row for a whole data set, and is no mean over scenes
+    pooled: bool = False  # A pooled metric has one row for a whole data set, and is no mean over scenes.
 
 
 @dataclass(frozen=True)
 class Viewers:
-    """Subjective scores: the viewers' mean rank or score, by scene and then by method label."""
+    """It holds subjective scores: the viewers' mean rank or score, by scene and then by method label."""
 
     kind: Literal["rank", "score"]
     values: dict[str, dict[str, float]]
@@ -63,7 +63,7 @@ class Viewers:
 
 @dataclass(frozen=True)
 class TableSpec:
-    """A table to pivot. Axes and filters name dataset, scene, method, metric or a parameter."""
+    """It describes a table to pivot. Axes and filters name dataset, scene, method, metric or a parameter."""
 
     name: str
     title: str = ""
@@ -77,25 +77,26 @@ class TableSpec:
 
 @dataclass(frozen=True, kw_only=True)
 class TableStyle:
-    """How the user wants the tables to look. The keys are the run's own labels; no value depends on this."""
+    """It says how the tables should look. The keys are the run's own labels; no value depends on it."""
 
-    digits: dict[str, int] = field(default_factory=dict)  # decimals by metric, and under "" for all others
-    methods: tuple[str, ...] = ()  # the methods to show, in order; empty for all
-    rename: dict[str, str] = field(default_factory=dict)  # for methods, metrics and data sets
-    cite: dict[str, str] = field(default_factory=dict)  # each method's BibTeX key
+    # Each metric has its decimals here, and "" stands for all others.
+    digits: dict[str, int] = field(default_factory=dict)
+    methods: tuple[str, ...] = ()  # These methods are shown, in this order. If it is empty, all are.
+    rename: dict[str, str] = field(default_factory=dict)  # Methods, metrics and data sets can be renamed.
+    cite: dict[str, str] = field(default_factory=dict)  # It gives each method's BibTeX key.
     marks: Marks = "bold"
-    layout: SetLayout = "auto"  # of the data sets
-    mean_rank: bool = True  # without it, no table has a mean rank
+    layout: SetLayout = "auto"  # It says how the data sets are arranged.
+    mean_rank: bool = True  # If it is not set, no table has a mean rank.
 
 
 @dataclass(frozen=True)
 class Failure:
-    """A result, or one of its metrics, that could not be computed. With no `method`, a whole scene."""
+    """A result or one of its metrics could not be computed. With no `method`, a whole scene failed."""
 
     scene: str
     method: str
     cause: str
-    kind: str = field(default="", compare=False)  # failures of one kind are reported together
+    kind: str = field(default="", compare=False)  # Failures of one kind are reported together.
 
     def __str__(self) -> str:
         return (
@@ -105,19 +106,19 @@ class Failure:
 
 @dataclass(frozen=True)
 class Pictures:
-    """A scene's PNG files, as POSIX paths relative to the run's folder."""
+    """These are a scene's PNG files, as POSIX paths relative to the run's folder."""
 
     sources: list[str] = field(default_factory=list)
     reference: str | None = None
-    fused: dict[str, str] = field(default_factory=dict)  # by method label
-    maps: dict[str, str] = field(default_factory=dict)  # likewise: a map to show beside the result
-    labels: str | None = None  # the true boxes or mask
-    predictions: dict[str, str] = field(default_factory=dict)  # by method label
+    fused: dict[str, str] = field(default_factory=dict)  # The keys are the methods' labels, here and below.
+    maps: dict[str, str] = field(default_factory=dict)  # A map is shown beside its result.
+    labels: str | None = None  # This file has the true boxes or mask.
+    predictions: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
 class Original:
-    """A user's file, of which the run kept no copy. `reading` holds the options that it was read with."""
+    """An original is a user's file of which the run kept no copy. It was read with the options `reading`."""
 
     path: str
     digest: str
@@ -128,7 +129,7 @@ class Original:
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
-    """A run's rows, in the order scene, method, metric, and all that is needed to present them."""
+    """A record has a run's rows, in the order scene, method, metric, and all that presenting them needs."""
 
     name: str
     scenes: list[str]
@@ -138,21 +139,27 @@ class Record:
     seed: int = 0
     tables: list[TableSpec] = field(default_factory=list)
     viewers: Viewers | None = None
-    seconds: dict[str, dict[str, float]] = field(default_factory=dict)  # by scene, then by method label
-    pictures: dict[str, Pictures] = field(default_factory=dict)  # by scene; empty without --out
+    # The keys are scenes, and then methods' labels.
+    seconds: dict[str, dict[str, float]] = field(default_factory=dict)
+    # The keys are scenes. It is empty without --out.
+    pictures: dict[str, Pictures] = field(default_factory=dict)
     failures: list[Failure] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     finished: bool = True
-    workers: list[dict[str, str]] = field(default_factory=list)  # each set of versions on a cluster
-    groups: dict[str, str] = field(default_factory=dict)  # frame -> its clip or volume
-    source_names: list[str] = field(default_factory=list)  # after their folders, where they have any
+    workers: list[dict[str, str]] = field(default_factory=list)  # It lists each set of versions on a cluster.
+    groups: dict[str, str] = field(default_factory=dict)  # It maps each frame to its clip or volume.
+    # Sources are named after their folders, if they have any.
+    source_names: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)  # sentences that stand under every table
-    originals: dict[str, Original] = field(default_factory=dict)  # by the picture that each stands in for
-    datasets: dict[str, str] = field(default_factory=dict)  # scene -> its data set; empty without sets
+    remarks: list[str] = field(default_factory=list)  # These sentences stand under every table.
+    # Each stands in for the picture that is its key.
+    originals: dict[str, Original] = field(default_factory=dict)
+    # It maps each scene to its data set, if the run has sets.
+    datasets: dict[str, str] = field(default_factory=dict)
     style: TableStyle = field(default_factory=TableStyle)
-    classes: dict[str, list[str]] = field(default_factory=dict)  # of the labels, by data set or under ""
-    dataset_sources: dict[str, list[str]] = field(default_factory=dict)  # each set's source names
+    # The labels' classes are listed by data set, or under "".
+    classes: dict[str, list[str]] = field(default_factory=dict)
+    dataset_sources: dict[str, list[str]] = field(default_factory=dict)  # It gives each set's source names.
 
     @property
     def dataset_names(self) -> list[str]:

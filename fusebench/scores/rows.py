@@ -1,4 +1,4 @@
-"""Score rows, which scoring produces and analysis consumes, and their CSV and JSON files."""
+"""Scoring produces rows, and analysis consumes them. They are saved as CSV or JSON."""
 
 import json
 import math
@@ -26,7 +26,7 @@ _DOUBT = "doubt: "
 
 @dataclass(frozen=True, slots=True)
 class ScoreRow:
-    """A score as files and users get it. `note` says in words why there is no value, and gives any doubts."""
+    """This is a score as files and users get it. `note` says why there is no value, and gives any doubts."""
 
     scene: str
     method: str
@@ -42,17 +42,17 @@ class ScoreRow:
 
 @dataclass(frozen=True, slots=True)
 class Score:
-    """One metric's value for one fused image. The value is None if the metric is undefined or failed."""
+    """A score is one metric's value for one fused image. It is None if the metric is undefined or failed."""
 
     scene: str
     method: str
     metric: str
     value: float | None
     signature: str
-    note: str = ""  # the metric's own remark, or the cause of the failure
+    note: str = ""  # This is the metric's own remark, or the cause of the failure.
     failed: bool = False
-    doubts: tuple[str, ...] = ()  # each names an image and says what is doubtful about it
-    exempt: bool = False  # a clip's end frame has no value by design, and leaves the mean complete
+    doubts: tuple[str, ...] = ()  # Each names an image and says what is doubtful about it.
+    exempt: bool = False  # A clip's end frame has no value by design, and leaves the mean complete.
     # A pooled metric's row has an item for each scene of its set: the statistic, or why there is none.
     statistics: tuple[bytes | str | None, ...] = field(default=(), compare=False, repr=False)
 
@@ -131,7 +131,7 @@ def _csv_rows(path: Path, text: str) -> Iterator[tuple[str, ScoreRow]]:
     names = [name.casefold() for name in sheet.header]
     if repeated := next((name for name in COLUMNS if names.count(name) > 1), None):
         raise InputError(f"{path} has two columns named {repeated}; keep one")
-    is_ours = text.startswith(csv_text([COLUMNS]))  # then a space around a label is a part of it
+    is_ours = text.startswith(csv_text([COLUMNS]))  # Then a space around a label is a part of it.
     texts_of = itemgetter(
         *(names.index(name) if name in names else -1 for name in COLUMNS if name != "value")
     )

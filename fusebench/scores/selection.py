@@ -29,7 +29,7 @@ DATASET = Axis("scene", "dataset")
 
 @dataclass(frozen=True)
 class Selection:
-    """A table's axes and filters, with the members that pass them, in the filters' order."""
+    """A selection is a table's axes and filters, with the members that pass them, in the filters' order."""
 
     rows: list[Axis]
     columns: list[Axis]
@@ -76,7 +76,7 @@ def select(
     filters = {axis_named[name]: wanted for name, wanted in spec.filters.items() if name in axis_named}
     problems += _shape_problems(spec, rows, columns)
 
-    if Axis("scene") in rows + columns:  # one scene has no mAP
+    if Axis("scene") in rows + columns:  # A single scene has no mAP.
         everything["metric"] = [metric for metric in metrics if not metric.pooled]
     if viewers and Axis("metric") in [*rows, *columns, *filters]:
         everything["metric"].append(viewers_metric(viewers))
@@ -87,7 +87,7 @@ def select(
     }
     sets = {scene.parameters.get(DATASET.name) for scene in members["scene"]}
     if datasets and DATASET not in rows + columns and not (DATASET in filters and len(sets) == 1):
-        (rows if Axis("scene") in rows else columns).insert(0, DATASET)  # sets are never pooled
+        (rows if Axis("scene") in rows else columns).insert(0, DATASET)  # Data sets are never pooled.
     if not problems:
         problems += [f"no {owner} fits its axes and filters" for owner in OWNERS if not members[owner]]
     problems = [f"table {quoted(spec.name)}: {problem}" for problem in problems]

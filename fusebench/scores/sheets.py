@@ -27,18 +27,18 @@ _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 @dataclass(frozen=True)
 class Row:
     line: int
-    cells: list[str]  # as many as the header has
+    cells: list[str]  # There are as many as the header has.
 
 
 class Sheet:
-    """A table's header and its rows, which can be read only once."""
+    """A sheet is a table's header and its rows, which can be read only once."""
 
     def __init__(self, path: Path, header: list[str], rows: Iterator[Row]) -> None:
         self.path = path
         self.header = header
         self._rows = rows
-        self._marks: set[str] = set()  # the decimal marks seen so far
-        self._unclear: dict[str, tuple[Row, str]] = {}  # by mark, a number such as 1,234
+        self._marks: set[str] = set()  # These decimal marks were seen so far.
+        self._unclear: dict[str, tuple[Row, str]] = {}  # For each mark, it keeps a number such as 1,234.
 
     def rows(self) -> Iterator[Row]:
         """Yield the rows below the header. Skip comments, and the repeated headers of joined files."""
@@ -106,7 +106,7 @@ def find_sheet(path: Path, text: str, merit: Callable[[list[str]], int]) -> Shee
     """Find the header with the highest positive `merit`, trying each separator, and return its table."""
     best, sheet = 0, None
     for separator in ",;\t|":
-        with suppress(InputError):  # the wrong separator can make nonsense of the quotes
+        with suppress(InputError):  # The wrong separator can make nonsense of the quotes.
             for index, row in enumerate(islice(_rows(path, text[:1_000_000], separator), _MOST_TITLE_ROWS)):
                 header = [cell.strip() for cell in row.cells]
                 while not header[-1]:
@@ -122,10 +122,10 @@ def is_number(text: str) -> bool:
 
 
 def _rows(path: Path, text: str, separator: str) -> Iterator[Row]:
-    lines = io.StringIO(text + "\n\n", newline="")  # only an open quote carries a row to the very end
+    lines = io.StringIO(text + "\n\n", newline="")  # Only an open quote carries a row to the very end.
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = 1
-    with suppress(csv.Error):  # a cell of more than 128 KiB
+    with suppress(csv.Error):  # The reader refuses a cell of more than 128 KiB.
         for guarded in reader:
             cells = [unguard(cell) for cell in guarded]
             is_blank = not any(cell.strip() for cell in cells)

@@ -1,1 +1,1 @@
-"""A thin file per command."""
+"""Each command has a thin file here."""

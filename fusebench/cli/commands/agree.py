@@ -1,4 +1,4 @@
-"""fusebench agree"""
+"""`fusebench agree` correlates metrics with subjective scores."""
 
 from pathlib import Path
 

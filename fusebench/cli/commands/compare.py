@@ -1,4 +1,4 @@
-"""fusebench compare"""
+"""`fusebench compare` scores folders of fused images."""
 
 from typing import Any
 

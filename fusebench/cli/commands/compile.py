@@ -1,4 +1,4 @@
-"""This is `fusebench compile`."""
+"""`fusebench compile` fills the cache of compiled loops."""
 
 import click
 

@@ -1,4 +1,4 @@
-"""fusebench figure"""
+"""`fusebench figure` draws a paper's figure from a run's folder."""
 
 from contextlib import suppress
 from pathlib import Path

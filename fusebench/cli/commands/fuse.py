@@ -1,4 +1,4 @@
-"""fusebench fuse"""
+"""`fusebench fuse` fuses the images of one scene."""
 
 from pathlib import Path
 from typing import Any

@@ -1,4 +1,4 @@
-"""fusebench init"""
+"""`fusebench init` writes an experiment file to start from."""
 
 import os
 import shlex

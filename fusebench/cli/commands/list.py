@@ -1,4 +1,4 @@
-"""fusebench list"""
+"""`fusebench list` lists and explains what the package has."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""fusebench rate"""
+"""`fusebench rate` makes the page of a viewer study."""
 
 from pathlib import Path
 from typing import Literal

@@ -1,4 +1,4 @@
-"""fusebench report"""
+"""`fusebench report` adds tables, plots and a page to a run's folder."""
 
 from dataclasses import fields
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""fusebench run"""
+"""`fusebench run` runs an experiment file."""
 
 from pathlib import Path
 from typing import Any

@@ -1,4 +1,4 @@
-"""fusebench score"""
+"""`fusebench score` scores one fused image."""
 
 from pathlib import Path
 from typing import Any

@@ -1,1 +1,1 @@
-"""The experiment file: its schema, its sweeps, the bundled ones, and reading it into an Experiment."""
+"""This package checks an experiment file, expands its sweeps, and reads it into an `Experiment`."""

@@ -1,4 +1,4 @@
-"""The experiments that ship with the package."""
+"""Some experiments ship with the package, and are found by their names."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Gathers an experiment file's problems with their lines, so that all are listed at once."""
+"""The checker gathers an experiment file's problems with their lines, so that all are listed at once."""
 
 import copy
 from collections.abc import Iterator

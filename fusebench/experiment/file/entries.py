@@ -1,4 +1,4 @@
-"""Reads the `methods` and `metrics` of an experiment file, and expands their sweeps."""
+"""This module reads the `methods` and `metrics` of an experiment file, and expands their sweeps."""
 
 import itertools
 import math

@@ -1,4 +1,4 @@
-"""Lets one experiment file read a data set in the several layouts in which it circulates."""
+"""One experiment file can read a data set in any of the folder layouts in which it circulates."""
 
 from collections.abc import Sequence
 from dataclasses import replace

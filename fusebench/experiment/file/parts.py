@@ -1,4 +1,4 @@
-"""Resolves the scenes, methods and metrics of one data set, or of a file that has no sets."""
+"""This module resolves the scenes, methods and metrics of one data set, or of a file that has no sets."""
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
@@ -30,7 +30,7 @@ _OPTION_KEYS = [*(field.name for field in fields(InputOptions)), "strict", "pict
 
 @dataclass(frozen=True)
 class File:
-    """An experiment file, with what the command line adds to it."""
+    """This is an experiment file, together with what the command line adds to it."""
 
     tree: dict[str, Any]
     checker: Checker

@@ -1,4 +1,4 @@
-"""Checks an experiment file as a whole, and resolves it into an Experiment."""
+"""This module checks an experiment file as a whole, and resolves it into an `Experiment`."""
 
 from collections.abc import Sequence
 from contextlib import nullcontext

@@ -1,4 +1,4 @@
-"""Reads the `sources` of an experiment file."""
+"""This module reads the `sources` of an experiment file."""
 
 import os
 from collections import Counter

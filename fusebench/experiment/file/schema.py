@@ -1,4 +1,4 @@
-"""The keys of an experiment file. In a method, a metric or a table, other keys are parameters or filters."""
+"""These are an experiment file's keys. Other keys of a method, metric or table are parameters or filters."""
 
 from typing import Annotated, Any, Literal
 
@@ -47,7 +47,7 @@ class Open(BaseModel):
 
 
 class SharedKeys(Closed):
-    """The keys that a file gives for all its data sets, and a set for itself."""
+    """A file gives these keys for all its data sets, and a set can give them for itself."""
 
     profile: FilePath | None = None
     sources: Annotated[dict[Name, Any], BeforeValidator(_as_entry)] = {}
@@ -100,7 +100,7 @@ class SceneKeys(Closed):
 
 
 class NamedKeys(Open):
-    """A built-in or plugged-in method, or a metric."""
+    """These keys name a metric, or a method that is built in or a plug-in."""
 
     name: str
     label: Name | None = None

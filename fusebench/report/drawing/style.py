@@ -11,7 +11,7 @@ MIN_FONT_SIZE = 6  # Smaller text cannot be read in print.
 _NAMED_WIDTHS = {"column": 88 * MM, "page": 180 * MM}
 _UNITS = {"mm": MM, "cm": 10 * MM, "in": 72, "pt": 72 / 72.27, "bp": 1}  # pt is TeX's point.
 _LENGTH = re.compile(rf"([0-9]*\.?[0-9]+) *({'|'.join(_UNITS)})")
-_NARROWEST, _WIDEST = 30, 600  # in millimetres
+_NARROWEST, _WIDEST = 30, 600  # These widths are in millimetres.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,9 +19,9 @@ class Style:
     """Each kind of drawing has its own default for a field that is None."""
 
     width: float | None = None
-    font: str | None = None  # "sans", "serif" or an installed family
-    size: float | None = None  # of the font
-    headings: str = "names"  # or "papers"
+    font: str | None = None  # It is "sans", "serif" or an installed family.
+    size: float | None = None  # This is the font size.
+    headings: str = "names"  # It is "names" or "papers".
 
 
 PLAIN = Style()

@@ -1,1 +1,1 @@
-"""A file for each format of a table. `report.formats` chooses among them."""
+"""Each format of a table has a file here. `report.formats` chooses among them."""

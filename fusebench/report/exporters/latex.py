@@ -16,10 +16,10 @@ from fusebench.scores.record import TableStyle
 
 _MARKS = {None: "{}", 1: r"\textbf{{{}}}", 2: r"\underline{{{}}}"}
 _MOST_ROWS = 36
-_MOST_LETTERS = 140  # in a line; a wider table would shrink past reading
-_MOST_WAITING = 12  # LaTeX stops when too many floats wait for a place
-_MOST_LINES = 50  # of stacked bands in one float
-_SMALLER = 0.94  # the width of letters in scriptsize, against footnotesize
+_MOST_LETTERS = 140  # A table with longer lines would shrink past reading.
+_MOST_WAITING = 12  # LaTeX stops when too many floats wait for a place.
+_MOST_LINES = 50  # The bands that are stacked in one float have at most this many lines.
+_SMALLER = 0.94  # Letters in scriptsize have this share of their width in footnotesize.
 # A fitted table takes the first of these that has room: the float, its font, and its width in points.
 # The widths are a two-column article's, and journals' pages are wider. The last is scaled for its font.
 _FRAMES = [
@@ -27,8 +27,8 @@ _FRAMES = [
     ("table*", "footnotesize", 469),
     ("table*", "scriptsize", 469 / _SMALLER),
 ]
-_LEAST_GAP, _MOST_GAP = 2.3, 6.0  # on each side of a cell, in points
-_SHORT_TITLES = {"mean rank": "Rank"}  # a note under the table says what it is
+_LEAST_GAP, _MOST_GAP = 2.3, 6.0  # A cell has this many points of space on each side.
+_SHORT_TITLES = {"mean rank": "Rank"}  # A note under the table says what it is.
 
 # With graphicx, a table that is wider than the text shrinks to fit. Without it, the table still compiles.
 _FIT = [

@@ -12,7 +12,7 @@ from fusebench.report.tables.table import COLOURS, JOINT, PARTIAL, Cell, Heading
 # GitHub drops <u> but keeps <ins>, which browsers underline.
 _MARKS = {None: "{}", 1: "**{}**", 2: "<ins>{}</ins>"}
 
-_MOST_COLUMNS = 20  # of data sets side by side
+_MOST_COLUMNS = 20  # Data sets stand side by side up to this many columns.
 
 _MARKUP = re.compile(
     r"""[\\`*\[\]<>|&~$]
@@ -28,7 +28,7 @@ def export(table: Table) -> str:
     caption = table.written_caption(_spelt).strip()
     blocks = [f"**{caption}**"] if caption else []
     for band in bands_of(table, lambda bands: all(len(each.columns) <= _MOST_COLUMNS for each in bands)):
-        if len(band.datasets) == 1:  # its name need not stand over every column
+        if len(band.datasets) == 1:  # The name of a lone set need not stand over every column.
             [name] = band.datasets
             blocks.append(f"*{escape(name)}*")
             band = replace(band, columns=[_without_dataset(column) for column in band.columns])
@@ -49,7 +49,8 @@ def escape(text: str) -> str:
 
 def _spelt(piece: Piece) -> str:
     text, lowered, raised = (_MARKUP.sub(r"\\\g<0>", printable(part)) for part in piece[:3])
-    citation = piece.cite and f" [{'; '.join('@' + key for key in piece.cite.split(','))}]"  # as in Pandoc
+    # Pandoc reads this form.
+    citation = piece.cite and f" [{'; '.join('@' + key for key in piece.cite.split(','))}]"
     return text + (lowered and f"<sub>{lowered}</sub>") + (raised and f"<sup>{raised}</sup>") + citation
 
 

@@ -14,12 +14,12 @@ _SIGNS = {1: "*", 2: "+"}
 _LEGEND = {1: "* best", 2: "+ second best"}
 _BOLD, _DIM = "1", "2"
 _STYLES = {"bold": {1: "1;32", 2: "4"}, "colour": {1: "1;31", 2: "4;34"}}
-_LEAST_TEXT = 24  # a column of words is not wrapped narrower than this
+_LEAST_TEXT = 24  # A column of words is not wrapped narrower than this.
 
 
 @dataclass(frozen=True)
 class _Column:
-    """A column that is ready to print. Each row's entry is a list of lines."""
+    """This column is ready to print. Each row's entry is a list of lines."""
 
     group: str
     heading: list[str]
@@ -32,7 +32,8 @@ class _Column:
         return max(text_width(line) for lines in (self.heading, *self.entries) for line in lines)
 
 
-_Part = list[tuple[_Column, int]]  # columns that are printed side by side, with their widths
+# A part holds the columns that are printed side by side, with their widths.
+_Part = list[tuple[_Column, int]]
 
 
 def export(table: Table, *, width: int, colour: bool) -> str:
@@ -74,7 +75,7 @@ def _columns(table: Table, room: int) -> list[_Column]:
             entries = [wrap(text, max(room - used - len(_GAP), _LEAST_TEXT)) for (text,) in entries]
         name = printable(heading.spelt(heading.leaf))
         title = wrap(name + heading.arrow, max(room - len(_GAP), _LEAST_TEXT), fold=True)
-        if not heading.arrow:  # sit over the digits rather than the marks
+        if not heading.arrow:  # The title then sits over the digits rather than the marks.
             title = [line + " " * margin for line in title]
         styles = [_STYLES[table.style.marks][cell.place] if cell.place else "" for cell in cells]
         columns.append(_Column(printable(heading.spelt(heading.group)), title, entries, styles, is_text))

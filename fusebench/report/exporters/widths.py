@@ -1,6 +1,6 @@
 """Text is measured in a terminal's cells: two for a Chinese character, none for a combining accent."""
 
-_NARROW = frozenset("↑↓→†–×²χ")  # ours, which then need no import of rich
+_NARROW = frozenset("↑↓→†–×²χ")  # Our own signs are measured without importing rich.
 
 
 def text_width(text: str) -> int:

@@ -1,1 +1,1 @@
-"""A paper's figure: sources and results side by side, each with boxed details enlarged."""
+"""A paper's figure shows sources and results side by side, each with boxed details enlarged."""

@@ -10,7 +10,7 @@ import numpy as np
 from fusebench.core.errors import InputError, quoted
 from fusebench.report.pictures import Pixels
 
-Size = tuple[int, int]  # width and height
+Size = tuple[int, int]  # A size is a width and a height.
 
 _BOX = re.compile(",".join([r" *(-?[0-9]{1,9}) *"] * 4))
 _SHARE = 6  # An automatic box is a sixth of the picture each way.

@@ -30,7 +30,7 @@ Points = NDArray[np.float64]
 
 @dataclass(frozen=True, slots=True)
 class ImageInfo:
-    """It is a closed line through `points`. Without a width, it is filled."""
+    """An outline is a closed line through `points`. Without a width, it is filled."""
 
     points: Points
     colour: str
@@ -39,7 +39,7 @@ class ImageInfo:
 
 @dataclass(frozen=True, slots=True)
 class Bitmap:
-    """Grey or RGB pixels. `points` are the top left and the bottom right corner."""
+    """A bitmap has grey or RGB pixels. `points` are its top left and its bottom right corner."""
 
     points: Points
     pixels: Pixels
@@ -47,7 +47,7 @@ class Bitmap:
 
 @dataclass(frozen=True, slots=True)
 class Text:
-    """Text in one font. `points` holds the start of its baseline."""
+    """This text is in one font. `points` holds the start of its baseline."""
 
     points: Points
     text: str

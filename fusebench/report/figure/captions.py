@@ -13,7 +13,7 @@ from fusebench.report.tables.table import Heading
 
 SIZE = 8
 
-_MAX_LINES = 3  # of a name
+_MAX_LINES = 3  # A name takes at most this many lines.
 
 
 class Captions(NamedTuple):

@@ -17,7 +17,7 @@ from fusebench.scores.record import Record
 
 MAX_BOXES = 4
 
-ClipKey = tuple[str, str]  # a picture's role and path
+ClipKey = tuple[str, str]  # A clip is found by its picture's role and path.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,9 +30,9 @@ class Choices(PictureOptions):
     renames: Sequence[str] = ()
     show: Sequence[str] = ()
     zooms: Sequence[str] = ()
-    insets: str | None = None  # "corner" or "below"
+    insets: str | None = None  # It is "corner" or "below".
     inset_size: float | None = None
-    time_slice: int | None = None  # the column of pixels
+    time_slice: int | None = None  # This column of pixels is shown for every frame.
     columns: int | None = None
 
 
@@ -42,9 +42,9 @@ class Strip:
 
     scene: str
     dataset: str
-    pictures: list[Picture | None]  # one for each of the figure's columns; None leaves a gap
-    values: dict[str, list[Cell]]  # by method label, a cell for each metric shown
-    wanted: list[Box | None]  # None stands for an automatic box
+    pictures: list[Picture | None]  # There is one for each of the figure's columns; None leaves a gap.
+    values: dict[str, list[Cell]]  # Each method's label has a cell for each metric shown.
+    wanted: list[Box | None]  # None stands for an automatic box.
 
     @cached_property
     def frame(self) -> Size:

@@ -16,7 +16,7 @@ from fusebench.report.tables.table import Heading
 
 LEADING = 1.2
 
-_NARROWEST, _COMFORTABLE = 11 * MM, 36 * MM  # of a picture
+_NARROWEST, _COMFORTABLE = 11 * MM, 36 * MM  # These are widths of a picture.
 ABOVE_TEXT, _BELOW_TEXT = 1.5, 3
 
 
@@ -36,7 +36,7 @@ class Placement:
 class FigureLayout:
     placements: list[Placement]
     tile_width: float
-    size: float  # of the font
+    size: float  # This is the font size.
     insets: Insets
     height: float
 
@@ -57,7 +57,7 @@ def lay_out(
     """Give each scene a row, or a grid if it is alone or has set columns. `names` renames methods."""
     captions = [[_name(picture, names) for picture in strip.pictures] for strip in strips]
     count = len(captions[0])
-    margin = 1.5 * (size or SIZE) * any(strip.dataset for strip in strips)  # for the data sets' names
+    margin = 1.5 * (size or SIZE) * any(strip.dataset for strip in strips)  # The data sets' names stand here.
     columns = [min(choices.columns or count, count)]
     if len(strips) == 1 and not choices.columns:
         columns = _columns_for(count, width, max(map(line_width, captions[0])) * (size or SIZE))
@@ -115,9 +115,7 @@ def _placed(
             blocks = _stacked(values[row], names[row]) if shared else _stacked(names[row], values[row])
             top += gap
             for column, (picture, lines) in enumerate(zip(strip.pictures[row], blocks, strict=True)):
-                left = margin + (column + (across - len(blocks)) / 2) * (
-                    tile + GAP
-                )  # A short row is centred.
+                left = margin + (column + (across - len(blocks)) / 2) * (tile + GAP)
                 placements.append(Placement(strip, picture, left, top, top + height, lines))
             depth = max(map(len, blocks))
             top += height + (depth and ABOVE_TEXT + depth * LEADING * text.size)

@@ -36,14 +36,14 @@ from fusebench.report.tables.table import Heading
 from fusebench.scores.record import Record
 
 _SUFFIXES = (".pdf", ".png", ".svg")
-_MAX_SCENES = 12  # that are taken unasked
+_MAX_SCENES = 12  # Without --scenes, a figure shows at most this many.
 
 
 @dataclass(frozen=True)
 class FigureFile:
     data: bytes
-    extent: str  # in millimetres
-    zooms: str  # the options that give the automatic boxes again
+    extent: str  # This is the width and the height in millimetres.
+    zooms: str  # These options give the automatic boxes again.
     notes: list[Diagnostic]
 
 

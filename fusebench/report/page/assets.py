@@ -21,7 +21,8 @@ def render_page(template: str, *, styles: Iterable[str], scripts: Iterable[str],
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,  # not markup, a subclass
+        # Markup is a subclass of str, and stays as it is.
+        finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     style, script = ("\n".join(map(_asset, names)) for names in (styles, scripts))

@@ -27,7 +27,7 @@ from fusebench.scores.record import Record, Variant
 
 _SCRIPTS = ("tables.js", "plots.js")
 _SCENE_SCRIPTS = ("zoom.js", "boxes.js", "scenes.js")
-_PIXELS_TO_A_POINT = 4 / 3  # in CSS
+_PIXELS_TO_A_POINT = 4 / 3  # CSS defines this ratio.
 
 
 def document(

@@ -20,10 +20,10 @@ class Chart:
     column_axis: str
     rows: list[Heading]
     columns: list[Heading]
-    values: NDArray[np.float64]  # NaN where there is none
+    values: NDArray[np.float64]  # NaN marks a missing value.
     partial: NDArray[np.bool_]
-    positions: list[float] | None = None  # of the columns, if they are numbers
-    means: list[str] | None = None  # of each row, for the legend
+    positions: list[float] | None = None  # The columns lie here, if they are numbers.
+    means: list[str] | None = None  # The legend shows each row's mean.
 
 
 def chart_of(table: Table) -> Chart:

@@ -19,7 +19,7 @@ from fusebench.scores.record import Record
 
 _MAX_SIDE = 60  # The map has at most this many rows, and as many columns.
 
-Ranks = dict[Heading, dict[str, float]]  # by metric, then by method
+Ranks = dict[Heading, dict[str, float]]  # The ranks are by metric, and then by method.
 
 
 def ranks_by_metric(record: Record, series: AllSeries, *, symbolic: bool = False) -> Ranks:

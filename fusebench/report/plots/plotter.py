@@ -40,11 +40,11 @@ _PRINT_FONT_SIZE, _PRINT_DPI = 8, 300  # These hold at a journal's width.
 @dataclass(frozen=True)
 class Plot:
     title: str
-    stem: str  # its path in the run's folder, without the suffix
+    stem: str  # This is its path in the run's folder, without the suffix.
     png: bytes
     pdf: bytes
-    size: tuple[float, float]  # width and height, in points
-    metric: str = ""  # of a plot that goes scene by scene
+    size: tuple[float, float]  # The width and the height are in points.
+    metric: str = ""  # Only a plot that goes scene by scene names its metric.
 
     @property
     def files(self) -> dict[str, bytes]:
@@ -57,7 +57,7 @@ class _Part:
 
     record: Record
     name: str = ""
-    folder: str = ""  # under plots/, with its slash
+    folder: str = ""  # It lies under plots/, and ends in a slash.
 
     def title(self, text: str) -> str:
         return f"{self.name}: {text}" if self.name else text
@@ -69,7 +69,7 @@ class Plotter:
 
     record: Record
     style: Style = PLAIN
-    _cramped: list[str] = field(default_factory=list)  # the plots whose text had to shrink too far
+    _cramped: list[str] = field(default_factory=list)  # The text of these plots had to shrink too far.
 
     def of_tables(self) -> Iterator[Plot]:
         """Draw each table that has `plot:`. One without the axis `dataset` is drawn for each data set."""

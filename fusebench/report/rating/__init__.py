@@ -1,1 +1,1 @@
-"""The page on which viewers rate a run's results."""
+"""This package makes the page on which viewers rate a run's results."""

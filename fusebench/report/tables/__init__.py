@@ -1,1 +1,1 @@
-"""Tables, as cells and headings that no format has shaped yet."""
+"""This package makes tables, as cells and headings that no format has shaped yet."""

@@ -152,7 +152,7 @@ def _lacking(found: _Found) -> list[bool]:
 
 def _marked(values: list[float | None], partial: list[bool]) -> list[Cell]:
     known = {row: value for row, value in enumerate(values) if value is not None}
-    # Rounded, as equal correlations can be reached by sums that differ in the last bit.
+    # The values are rounded, as equal correlations can come from sums that differ in the last bit.
     place = places({row: round(value, 12) for row, value in known.items() if not partial[row]}, "higher")
     return [
         Cell(value, place.get(row), partial[row] and row in known, _DIGITS)

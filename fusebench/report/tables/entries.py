@@ -13,7 +13,7 @@ from fusebench.scores.selection import DATASET, TIME, Axis, viewers_metric
 
 @dataclass(slots=True, eq=False)
 class PivotEntry:
-    """One method under one metric, on one scene or pooled over several."""
+    """An entry is one method under one metric, on one scene or pooled over several."""
 
     row: Key
     column: Key
@@ -21,13 +21,14 @@ class PivotEntry:
     is_unfused: bool
     metric: MetricVariant
     series: Series
-    dataset: str  # empty in a run without sets
-    scenes: list[str]  # the scenes that it should cover
+    dataset: str  # It is empty in a run without sets.
+    scenes: list[str]  # The entry should cover these scenes.
     covered: list[str]
     value: float | None
-    contest: tuple[str, Key]  # a scene and a division, shared by entries that differ in their method alone
-    signatures: dict[str, None]  # an ordered set
-    expected: list[str] = field(default_factory=list)  # the scenes that any mean of its set covers
+    contest: tuple[str, Key]  # Entries that differ in their method alone share this scene and division.
+    signatures: dict[str, None]  # The dict serves as an ordered set.
+    # Some mean of its data set covers each of these scenes.
+    expected: list[str] = field(default_factory=list)
 
     @property
     def partial(self) -> bool:
@@ -73,7 +74,7 @@ def _entries_in(dataset: str, part: Record, layout: TableLayout, measured: AllSe
     methods = [
         (method, position) for method, position in layout.positions["method"] if method in part.methods
     ]
-    signatures = series_of(part.rows) if dataset else measured  # a set may have options of its own
+    signatures = series_of(part.rows) if dataset else measured  # A set may have options of its own.
     # With methods down the side and `levels` across, the methods compete at each number of levels.
     across = layout.columns if Axis("method") in layout.rows else layout.rows
     dividing = [axis for axis in across if axis.owner == "method" and layout.has(Axis("method"))]

@@ -10,7 +10,7 @@ _MOST_DOUBTS = 12
 _NO_OPTIONS = ("profile", "bug", "among")
 
 _Fields = dict[str, str]
-_Users = defaultdict[str, dict[str, None]]  # a text -> the metrics that it holds for, in order
+_Users = defaultdict[str, dict[str, None]]  # Each text has the metrics that it holds for, in order.
 
 
 def footnotes_of(record: Record) -> list[str]:
@@ -78,5 +78,5 @@ def _usual(name: str, profile: str) -> Mapping[str, str]:
         return _parsed(choose(name, {"profile": profile} if profile in PROFILE_NAMES else {})[0].signature())[
             1
         ]
-    except InputError:  # a plug-in that is not loaded
+    except InputError:  # The metric is a plug-in that is not loaded.
         return {"channels": "luma"}

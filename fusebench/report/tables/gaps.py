@@ -12,7 +12,7 @@ from fusebench.scores.rows import FAILED
 
 _MOST_NOTES = 12
 
-_ByResult = dict[tuple[str, str], str]  # by scene and method
+_ByResult = dict[tuple[str, str], str]  # The key is a scene and a method.
 
 
 def gap_notes(record: Record, entries: list[PivotEntry]) -> list[str]:
@@ -46,7 +46,7 @@ def _causes(failures: list[Failure], datasets: Mapping[str, str]) -> tuple[_ByRe
     of_kind: defaultdict[tuple[str, frozenset[str]], list[Failure]] = defaultdict(list)
     for failure in failures:
         of_method[failure.kind, datasets.get(failure.scene), failure.method].append(failure)
-    for (kind, *_), own in of_method.items():  # methods share a note if they fail on the same scenes
+    for (kind, *_), own in of_method.items():  # Methods share a note if they fail on the same scenes.
         of_kind[kind, frozenset(failure.scene for failure in own)] += own
     examples = {
         (failure.scene, failure.method): f"{FAILED}for example, {alike[0].cause}"
@@ -90,5 +90,6 @@ def _gaps(
         reason = examples.get(result) or series.reasons.get(scene) or causes.get(result, "not computed")
         lacking[reason].append(scene)
     for reason, names in lacking.items():
-        is_whole = entry.metric.pooled and names == entry.scenes  # then the reason is not about any one scene
+        # Then the reason is not about any one scene.
+        is_whole = entry.metric.pooled and names == entry.scenes
         yield (lead + " for {}", f": {reason}"), [*filter(None, [entry.dataset])] if is_whole else names

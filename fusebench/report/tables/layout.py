@@ -11,20 +11,20 @@ from fusebench.scores.naming import Owner, by_value
 from fusebench.scores.record import Variant
 from fusebench.scores.selection import DATASET, OWNERS, Axis, Selection
 
-Position = dict[Axis, str]  # a member's value on each axis of its owner
-Key = tuple[str, ...]  # a row's or column's value on each of its axes
+Position = dict[Axis, str]  # A position is a member's value on each axis of its owner.
+Key = tuple[str, ...]  # A key is a row's or a column's value on each of its axes.
 
 
 @dataclass(frozen=True)
 class TableLayout:
-    """A table's axes, including those that were added to keep two methods or metrics out of one cell."""
+    """It holds a table's axes, with those that were added to keep two methods or metrics out of one cell."""
 
     rows: list[Axis]
     columns: list[Axis]
     positions: dict[Owner, list[tuple[Variant, Position]]]
     order: dict[Axis, dict[str, int]]
-    fixed: dict[Owner, str]  # what all cells share and no heading says
-    citations: dict[str, str]  # the BibTeX keys, by the methods' names on their axis
+    fixed: dict[Owner, str]  # All cells share this, and no heading says it.
+    citations: dict[str, str]  # Each method's name on its axis has a BibTeX key.
 
     def has(self, axis: Axis) -> bool:
         return axis in self.rows or axis in self.columns
@@ -116,7 +116,7 @@ def _positions(members: list[Variant], axes: list[Axis], hidden: set[str]) -> li
     claims: defaultdict[Key, dict[object, tuple[Variant, str]]] = defaultdict(dict)
     for member in members:
         name = join_call(member.stem, {k: v for k, v in member.settings.items() if k not in hidden})
-        name = name.partition("/")[2] if DATASET in axes else name  # its set has a heading of its own
+        name = name.partition("/")[2] if DATASET in axes else name  # Its set has a heading of its own.
         claims[tuple(position(member, name).values())].setdefault(_identity(member), (member, name))
     # Members whose shortened labels would put them in one cell keep their whole labels.
     return [

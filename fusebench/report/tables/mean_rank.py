@@ -51,7 +51,7 @@ def with_mean_rank(
     leads = [key[0] for key in across] if axes[0] == DATASET and len(axes) > 1 else []
     for name, cells in found.items():
         index, heading = len(headings), MEAN_RANK
-        if name in leads:  # it follows the last line of its set
+        if name in leads:  # The mean rank follows the last line of its set.
             index = len(leads) - leads[::-1].index(name)
             leads.insert(index, name)
             heading = Heading(name + JOINT + MEAN_RANK.label, "lower", group=name, dataset=name)
@@ -95,7 +95,7 @@ def _mean_ranks(
     blocks, counted = [], []
     for lines, block in _blocks(contests, line_of):
         whole = [contest for contest in block if len(contest) == len(lines)]
-        ranked = defaultdict(list)  # where each frame is a contest, a group's frames count as one
+        ranked = defaultdict(list)  # Where each frame is a contest, a group's frames count as one.
         for contest in whole:
             scene, division = contest[0].contest
             found = ranks(scores_in(contest, line_of), contest[0].metric.direction)

@@ -26,7 +26,7 @@ def pivot(record: Record, spec: TableSpec) -> Table:
 
 def pivot_by_metric(record: Record, spec: TableSpec) -> list[Table]:
     """Make a table for each metric, unless the metrics alone are the rows or the columns."""
-    if len(record.dataset_names) == 1:  # one set needs no axis
+    if len(record.dataset_names) == 1:  # A lone set needs no axis.
         spec = replace(spec, filters={DATASET.name: tuple(record.dataset_names)} | spec.filters)
     selection = selection_of(record, spec)
     whole = Axis("metric")

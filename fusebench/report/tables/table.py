@@ -1,4 +1,4 @@
-"""A finished table, ready for any exporter or plot."""
+"""A `Table` is finished, and ready for any exporter or plot."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,11 +10,11 @@ from fusebench.report.tables.footnotes import conditions
 from fusebench.scores.datasets import by_set
 from fusebench.scores.record import TableStyle
 
-JOINT = " / "  # between the parts of a heading that has several
+JOINT = " / "  # It stands between the parts of a heading that has several.
 MISSING = "–"
 PARTIAL = "†"
 
-COLOURS = {1: "red", 2: "blue"}  # of the best and the second best
+COLOURS = {1: "red", 2: "blue"}  # These colours mark the best and the second best.
 
 _LEGENDS = {
     "bold": ("best in bold", "second best underlined"),
@@ -26,15 +26,15 @@ Spelling = Callable[[Piece], str]
 
 @dataclass(frozen=True)
 class Heading:
-    """A row's or column's label. It has a direction when it stands for a metric."""
+    """A heading is a row's or a column's label. It has a direction when it stands for a metric."""
 
     label: str
     direction: Direction | None = None
-    group: str = ""  # spans neighbouring columns: the label's leading parts, or the parameter's name
-    symbolic: bool = False  # people see a metric's symbol in place of its name
-    distinct: bool = False  # a symbol that looks like another in the table is replaced
-    dataset: str = ""  # the data set that spans this column
-    cite: tuple[str, str] = ("", "")  # the part of the label that is a method, and its BibTeX key
+    group: str = ""  # The label's leading parts, or the parameter's name, span neighbouring columns.
+    symbolic: bool = False  # If it is set, people see a metric's symbol in place of its name.
+    distinct: bool = False  # If it is set, a symbol that looks like another in the table is replaced.
+    dataset: str = ""  # This data set spans the column.
+    cite: tuple[str, str] = ("", "")  # This is the part of the label that is a method, and its BibTeX key.
 
     @property
     def leaf(self) -> str:
@@ -64,12 +64,12 @@ class Heading:
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """A number, a text, or None where there is no value."""
+    """A cell holds a number, a text, or None where there is no value."""
 
     value: float | str | None
-    place: Literal[1, 2] | None = None  # best or second best among the methods that it is compared with
-    partial: bool = False  # a mean over fewer scenes than its neighbours'
-    digits: str = ""  # how people are shown a number, as a format specification
+    place: Literal[1, 2] | None = None  # It marks the best and the second best of the methods compared.
+    partial: bool = False  # If it is set, the mean is over fewer scenes than its neighbours'.
+    digits: str = ""  # People see a number in this format specification.
 
     @property
     def text(self) -> str:
@@ -84,17 +84,17 @@ class Table:
 
     name: str
     title: str
-    row_axis: str  # what the rows are: "method", "mask", ...
+    row_axis: str  # It says what the rows are, such as "method" or "mask".
     column_axis: str
     rows: list[Heading]
     columns: list[Heading]
     cells: list[list[Cell]]
-    quantity: Heading | None = None  # the metric, when all cells hold the same one
+    quantity: Heading | None = None  # If all cells hold the same metric, this names it.
     notes: list[str] = field(default_factory=list)
     signatures: list[str] = field(default_factory=list)
     plot: Literal["lines", "bars"] | None = None
-    label_columns: int = 0  # leading columns of words that tell rows with one heading apart
-    footnotes: list[str] = field(default_factory=list)  # further notes, for people alone
+    label_columns: int = 0  # This many leading columns of words tell rows with one heading apart.
+    footnotes: list[str] = field(default_factory=list)  # These further notes are for people alone.
     dataset_signatures: dict[str, list[str]] = field(default_factory=dict)
     style: TableStyle = field(default_factory=TableStyle)
 
@@ -133,7 +133,7 @@ class Table:
         headings = [*self.rows, *self.columns, *filter(None, [self.quantity])]
         said = {part for heading in headings for part in heading.label.split(JOINT)}
         for axes, side in ((self.row_axis, self.rows), (self.column_axis, self.columns)):
-            for heading in side:  # under the axis block_size, 4 says block_size=4
+            for heading in side:  # Under the axis block_size, the heading 4 says block_size=4.
                 said.update(map(":{}={}".format, axes.split(JOINT), heading.label.split(JOINT)))
         return said
 
