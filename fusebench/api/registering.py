@@ -48,6 +48,9 @@ def register(
         raise InputError("register needs OpenCV; install it with: pip install 'fusebench[motion]'")
     finder = SceneFinder(Path(), InputOptions())
     items = finder.stack(as_input(stack, "the stack"))
+    info = items[0].read_info(ReadOptions()) if items[0].frame is not None else None
+    if info and info.stack_depth not in (None, len(items)):  # In one folder they would pass for one stack.
+        raise InputError(f"{stack} has a stack for each time or position; save each as a file of its own")
     if to is not None and to > len(items):
         raise InputError(f"--to {to} names no frame, as {stack} has {len(items)}")
     paths = [output / _file_name(item, len(items)) for item in items]
@@ -165,10 +168,11 @@ def _write(
 def _load(item: Input) -> Image:
     """Read the stored values. Alpha or CMYK is first turned into a plain picture, as `fuse` would do."""
     image = item.load(ReadOptions(own_units=True))
-    if image.data.shape[2:] in ((), (3,)):
-        return image
-    image = item.load(ReadOptions())
-    return replace(image, data=to_stored(image))
+    if image.data.shape[2:] not in ((), (3,)):
+        with suppress(InputError):  # Other bands, such as a microscope's channels, are all kept.
+            plain = item.load(ReadOptions())
+            return replace(plain, data=to_stored(plain))
+    return image
 
 
 def _file_name(item: Input, count: int) -> str:

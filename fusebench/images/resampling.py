@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fusebench.core.diagnostics import note
+from fusebench.core.diagnostics import doubt, note
 from fusebench.images.image import Image
 from fusebench.images.position import Matrix, Size, corners, regridded
 from fusebench.images.reading import ReadOptions, load
@@ -19,6 +19,9 @@ from fusebench.images.valid import NO_DATA, missing_data
 
 ROUNDING = 1e-3  # Headers hold 32-bit floats, so positions are known to about this part of a pixel.
 _BLOCK_VOXELS = 4_000_000
+_OUT_OF_REACH = doubt(
+    NO_DATA, "it does not reach so far, and is black there; give the shorter volume first, or cut the other"
+)
 
 
 def resampled(slices: Sequence[Image], matrix: Matrix, size: Size, *, order: int) -> Image:
@@ -44,7 +47,9 @@ def resampled(slices: Sequence[Image], matrix: Matrix, size: Size, *, order: int
     notes = [each for each in first.notes if each.kind != NO_DATA]
     how = "cut or turned, with no interpolation" if is_exact else "interpolated"
     notes.append(note("alignment", "--align world placed it by its position; it was " + how))
-    if not valid.all():
+    if not is_inside.any():
+        notes.append(_OUT_OF_REACH)
+    elif not valid.all():
         notes.append(missing_data("a part of the common grid has no data from it"))
     return replace(
         first,

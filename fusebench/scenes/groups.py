@@ -14,7 +14,13 @@ from fusebench.images.formats import is_series, series_files
 from fusebench.images.formats.names import ARRAY_SUFFIXES, may_hold_frames
 from fusebench.images.ranges import DataRange
 from fusebench.images.reading import ReadOptions, split_suffix
-from fusebench.scenes.alignment.frames import frames_by_world, says_where_or_when, time_doubts
+from fusebench.scenes.alignment.frames import (
+    frames_by_world,
+    no_common_time,
+    on_the_sources_clock,
+    says_where_or_when,
+    time_doubts,
+)
 from fusebench.scenes.input_options import FUSED, InputOptions
 from fusebench.scenes.inputs import Input
 from fusebench.scenes.pairing.names import by_name
@@ -34,7 +40,8 @@ class Group:
     by_name: bool = False
     incomplete: dict[str, str] = field(default_factory=dict)  # a frame that some source lacks -> the cause
     notes: list[Diagnostic] = field(default_factory=list)
-    count: int = 0  # of the first source's frames, of which `--align world` may leave out the last
+    count: int = 0  # of the first source's frames, of which `--align world` may leave some out
+    start: int = 0  # the first of these that is kept
 
     def results(self, whole: Input, options: InputOptions) -> tuple[dict[str, Input], list[Diagnostic]]:
         """Return a result's frames by scene, and notes. If they do not fit, each frame holds the reason."""
@@ -45,9 +52,12 @@ class Group:
                 (paths,) = found.files.values()
                 frames = _with_shared_range([Input.of(path, whole.array) for path in paths.values()], reading)
                 return dict(zip((f"{self.name}/{name}" for name in paths), frames, strict=True)), found.notes
-            inputs, notes = _frames_like(whole, FUSED, options, self.first, self.count, len(self.frames))
-            if len(inputs) < len(self.frames):
-                raise InputError(f"{whole.name} ends before its sources do", kind="frames")
+            kept = range(self.start, self.start + len(self.frames))
+            paired, notes = _frames_like(whole, FUSED, options, self.first, self.count, kept)
+            if any(number not in paired for number in kept):
+                fault = "ends before" if kept.start in paired else "starts after"
+                raise InputError(f"{whole.name} {fault} its sources do", kind="frames")
+            inputs = [paired[number] for number in kept]
             if self.incomplete:
                 raise InputError(
                     f"{whole.name} cannot be paired by position, as the sources' frames have gaps"
@@ -66,17 +76,20 @@ def group_of(scene: Scene, options: InputOptions, *, in_batch: bool) -> Group | 
         return _group_by_name(scene, [reading for _, reading in given])
     first, count = scene.inputs[0], len(frames_in(*given[0]))
     paired = [
-        _frames_like(item, role, options, first, count, count) for item, role in scene.inputs_with_roles
+        _frames_like(item, role, options, first, count, range(count))
+        for item, role in scene.inputs_with_roles
     ]
     columns, notes = [frames for frames, _ in paired], [each for _, found in paired for each in found]
-    if left_out := count - min(map(len, columns)):
-        text = "{name}: --align world left out its last {frames}, as another clip has ended by then"
-        notes.append(note("overlap", text, name=first.name, frames=counted(left_out, "frame")))
+    if not (kept := [number for number in range(count) if all(number in frames for frames in columns)]):
+        raise no_common_time([item.name for item in scene.inputs])
+    for end, left_out in ("first", kept[0]), ("last", count - 1 - kept[-1]):
+        if left_out:
+            text = "{name}: --align world left out its {end} {frames}, which another clip does not cover"
+            notes.append(note("overlap", text, name=first.name, end=end, frames=counted(left_out, "frame")))
     infos = (item.read_info(reading) for item, reading in given if not is_folder(item))
     scene = replace(scene, is_volume=any(info and info.is_volume for info in infos))
-    rows = enumerate(zip(*columns, strict=False))
-    frames = {str(n + 1): _frame_scene(scene, str(n + 1), n, row) for n, row in rows}
-    return Group(scene.name, first, frames, notes=notes, count=count)
+    frames = {str(n + 1): _frame_scene(scene, str(n + 1), n, [each[n] for each in columns]) for n in kept}
+    return Group(scene.name, first, frames, notes=notes, count=count, start=kept[0])
 
 
 def _group_by_name(scene: Scene, readings: Sequence[ReadOptions]) -> Group:
@@ -157,22 +170,30 @@ def is_blank(scene: Scene, options: InputOptions) -> bool:
 
 
 def _frames_like(
-    item: Input, role: str, options: InputOptions, first: Input, count: int, kept: int
-) -> tuple[list[Input], list[Diagnostic]]:
-    """Pair an input's frames with the first source's `count`, of which the first `kept` are used."""
+    item: Input, role: str, options: InputOptions, first: Input, count: int, kept: range
+) -> tuple[dict[int, Input], list[Diagnostic]]:
+    """Give an input's frames the numbers of the first source's `count`. A result may hold only the `kept`."""
+
+    def numbered(frames: Sequence[Input]) -> dict[int, Input]:
+        return dict(enumerate(frames, 0 if len(frames) == count else kept.start))
+
     array: Any = item.source
-    if getattr(array, "ndim", 0) > 2 and len(array) in (count, kept):  # as `fuse` gives for a group
-        return [Input(x, f"{item.name}, frame {n}", clip_name=item.name) for n, x in enumerate(array, 1)], []
+    if getattr(array, "ndim", 0) > 2 and len(array) in (count, len(kept)):  # as `fuse` gives for a group
+        frames = [Input(x, f"{item.name}, frame {n}", clip_name=item.name) for n, x in enumerate(array, 1)]
+        return numbered(frames), []
     reading = options.reading(role)
     frames = frames_in(item, reading)
     own = None if is_folder(item) else item.read_info(reading)
     wanted = None if is_folder(first) else first.read_info(options.reading("1"))
     if not is_folder(item):
         frames = [replace(frame, clip_name=item.name) for frame in frames]
-    is_placed = own and wanted and says_where_or_when(own, wanted)
-    if own and wanted and is_placed and options.align == "world":
-        return frames_by_world(frames, own, first.name, wanted, is_result=role == FUSED)
-    if len(frames) not in (count, kept):
+    is_placed, doubts = False, []
+    if own and wanted:
+        own = on_the_sources_clock(own, wanted, kept) if role == FUSED else own
+        if (is_placed := says_where_or_when(own, wanted)) and options.align == "world":
+            return frames_by_world(frames, own, first.name, wanted, is_result=role == FUSED)
+        doubts = time_doubts(item.name, own, first.name, wanted)
+    if len(frames) not in (count, len(kept)):
         stack = ", or give a scene of many sources as --stack" * (1 in (len(frames), count))
         remedy = (
             "give --align world to pair them by place or time" if is_placed else "cut them to the same frames"
@@ -182,10 +203,10 @@ def _frames_like(
         )
         raise InputError(text, kind="frames")
     if not is_folder(item):
-        return frames, time_doubts(item.name, own, first.name, wanted) if own and wanted else []
+        return numbered(frames), doubts
     if not is_folder(first) and isinstance(first.source, Path) and first.source.is_dir():
         frames = _in_series_order(frames, first.source)
-    return _with_shared_range(frames, reading), []
+    return numbered(_with_shared_range(frames, reading)), []
 
 
 def _with_shared_range(files: Sequence[Input], reading: ReadOptions) -> list[Input]:

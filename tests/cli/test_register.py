@@ -134,3 +134,13 @@ def test_floats_stay_within_their_range(register):
         tifffile.imwrite(f"floats/{n}.tif", (load(f"handheld/{n}.png").data / np.float32(128)).clip(0, 1))
     register("floats")
     assert max(tifffile.imread(path).max() for path in Path("out").glob("*.tif")) == 1
+
+
+def test_a_hyperstack_keeps_its_channels_and_its_times_are_not_mixed(register):
+    frames = np.array([load(f"handheld/{n}.png").luma() for n in range(3)], np.uint8)
+    tifffile.imwrite("times.tif", np.stack([frames, frames]), imagej=True, metadata={"axes": "TZYX"})
+    assert "a stack for each time" in register("times.tif", code=2)
+    tifffile.imwrite("two.tif", np.stack([frames, frames // 2], 1), imagej=True, metadata={"axes": "ZCYX"})
+    register("two.tif")
+    first, second = np.moveaxis(tifffile.imread("out/two_2.tif"), 2, 0)
+    np.testing.assert_array_equal(first // 2, second)

@@ -111,7 +111,7 @@ def _cached_scan(file: BinaryIO, index: int, size: tuple[int, int]) -> _Scan:
 def _scan(file: BinaryIO, index: int, size: tuple[int, int]) -> _Scan:
     with _opened(file) as container:
         stamps = _packet_stamps(container, container.streams[index])
-        is_avi = container.format.name == "avi"
+        has_clock = container.format.name not in ("avi", "mpeg", "mpegts")
     if len(stamps) > _MAX_FRAMES_TO_TRY or size[0] * size[1] > _MAX_PIXELS_TO_TRY:
         return _Scan(len(stamps))
     times: list[Any] = []
@@ -130,7 +130,8 @@ def _scan(file: BinaryIO, index: int, size: tuple[int, int]) -> _Scan:
     if None in times:
         return _Scan(len(times), orientation)
     # AVI stamps packets in the order of decoding, so B-frames shuffle and delay the times of display.
-    delay = min(times, default=0) if is_avi else 0
+    # MPEG's streams start at a time of the writer's own choice.
+    delay = 0 if has_clock else min(times, default=0)
     return _Scan(len(times), orientation, tuple(sorted(time - delay for time in times)))
 
 

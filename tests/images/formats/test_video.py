@@ -178,7 +178,8 @@ def test_a_clip_that_was_cut_at_an_open_key_frame_is_read_as_ffmpeg_reads_it(tmp
     with av.open(tmp_path / name) as cut:
         times = [frame.time for frame in cut.decode()]
     assert len(times) < len(packets)  # Some frames refer to the part that is gone.
-    assert read_info(tmp_path / name).times == tuple(times)
+    start = times[0] if name == "cut.mts" else 0  # An MPEG stream's clock starts anywhere.
+    assert read_info(tmp_path / name).times == tuple(time - start for time in times)
 
 
 @pytest.mark.parametrize(("name", "codec"), [("a.avi", "mpeg4"), ("a.mkv", "libx264"), ("a.mp4", "libx264")])

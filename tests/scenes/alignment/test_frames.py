@@ -1,5 +1,7 @@
 """Volumes are held against nibabel's resampling, and clips against their time stamps."""
 
+from pathlib import Path
+
 import av
 import nibabel
 import numpy as np
@@ -115,3 +117,37 @@ def test_a_result_saved_at_another_frame_rate_is_doubted(inside, run, tmp_path, 
     frames = [frame // 2 for frame in frames_of("vi.mkv").values()]
     write_group(tmp_path / "video-timing/f.mkv", frames, 12, times=np.arange(12) / 20)
     assert "frame rate" in run(f"score vi.mkv ir.mkv f.mkv -m en {how}", 1).stderr
+
+
+@pytest.mark.parametrize(("first", "second"), [("vi", "late"), ("late", "vi")])
+def test_a_clip_that_starts_later_is_doubted_and_then_paired_by_time(inside, run, values, first, second):
+    inside("video-timing")
+    visible, infrared = (np.array([*frames_of(f"{name}.mkv").values()]) for name in ("vi", "ir"))
+    write_group(Path("late.mkv"), np.roll(infrared, -3, axis=0), 12, times=np.arange(3, 15) / 25)
+    sources = f"{first}.mkv {second}.mkv"
+    assert "0.12 s apart" in run(f"fuse {sources} --method mean -o f.tif", 1).stderr
+    for name in "f.tif", "f.mkv":
+        run(f"fuse {sources} --method mean -o {name} --align world")
+    fused = tifffile.imread("f.tif", key=slice(None))
+    np.testing.assert_allclose(fused, (visible[3:] / 1 + infrared[3:]) / 2, atol=0.5)
+
+    write_group(Path("from_zero.mkv"), fused, 9, times=np.arange(9) / 25)
+    errors = [np.mean((fused / 1 - source[3:]) ** 2, axis=(1, 2)) for source in (visible, infrared)]
+    for name in "f.tif", "f.mkv", "from_zero.mkv":
+        assert values(f"score {sources} {name} -m mse --align world")[0] == pytest.approx(np.mean(errors, 0))
+
+
+def test_clips_that_share_no_moment_are_refused(inside, run):
+    inside("video-timing")
+    write_group(Path("late.mkv"), frames_of("ir.mkv").values(), 12, times=5 + np.arange(12) / 25)
+    assert "share no moment" in run("fuse vi.mkv late.mkv --method mean -o f.tif --align world", 2).stderr
+
+
+def test_a_grid_half_a_voxel_away_covers_the_edge_and_a_short_one_gets_a_hint_that_works(head, run):
+    for side in -0.5, 0.5:
+        moved = head.affine @ nibabel.affines.from_matvec(np.eye(3), [side] * 3)
+        nibabel.Nifti1Image(head.get_fdata(), moved).to_filename("b.nii")
+        run("fuse a.nii b.nii --method mean -o f.nii --align world")
+    head.slicer[:, :, 2:].to_filename("b.nii")
+    assert "shorter volume first" in run("fuse a.nii b.nii --method mean -o f.nii --align world", 1).stderr
+    run("fuse b.nii a.nii --method mean -o f.nii --align world")
