@@ -32,7 +32,7 @@ JITABLE: list[tuple[Function, Function, bool]] = []
 
 
 class Notice(NamedTuple):
-    """A message about the compiler, with its level for `logging`."""
+    """A notice is a message about the compiler, with its level for `logging`."""
 
     level: int
     text: str
@@ -40,7 +40,7 @@ class Notice(NamedTuple):
 
 @dataclass
 class _Kernel:
-    """One loop for one kind of arguments, with what its fallback has cost so far."""
+    """A kernel is one loop for one kind of arguments, with what its fallback has cost so far."""
 
     name: str
     compile_seconds: float

@@ -1,4 +1,4 @@
-"""The metrics. Importing a family's module registers its metrics."""
+"""This package holds the metrics. Importing a family's module registers its metrics."""
 
 from importlib import import_module
 

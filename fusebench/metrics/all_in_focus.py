@@ -20,7 +20,7 @@ class Scales(NamedTuple):
     frame: int  # The frame runs along each side.
 
 
-# The best of the grid in benchmarks/mspsnr_nr.py, on its odd-numbered scenes.
+# These are the best of the grid in benchmarks/mspsnr_nr.py, on its odd-numbered scenes.
 CHOSEN = Scales(detail=1, reach=2, frame=8)
 
 

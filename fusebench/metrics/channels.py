@@ -1,4 +1,4 @@
-"""How a colour image becomes the planes that a metric sees."""
+"""This module turns a colour image into the planes that a metric sees."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ CHANNELS = Parameter(
     ),
 )
 
-# The `channels` of a metric that always sees the colour, and of one that always sees every band.
+# These are the `channels` of a metric that always sees the colour, and of one that sees every band.
 WHOLE_COLOUR = "rgb"
 ALL_BANDS = "all"
 
@@ -44,7 +44,7 @@ def fixed_channels(metric: Metric) -> str | None:
 
 
 class Planes:
-    """The planes of one image. Each is made once, so that all metrics share its features."""
+    """These are the planes of one image. Each is made once, so that all metrics share its features."""
 
     def __init__(self, image: Image) -> None:
         self.image = image

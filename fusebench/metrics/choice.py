@@ -1,4 +1,4 @@
-"""A metric with all of its parameters settled: its label, and the signature that goes with its values."""
+"""A choice is a metric with all of its parameters settled. It has a label, and a signature for its values."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

@@ -39,7 +39,7 @@ def qsf(sources: Sequence[Plane], fused: Plane) -> float:
 
 @feature
 def _four_way_frequency(*planes: Plane) -> float:
-    """Return sF₄ of the largest difference that any of the planes has at each place."""
+    """Return SF₄ of the largest difference that any of the planes has at each place."""
 
     def energy(here: tuple[slice, slice], there: tuple[slice, slice]) -> float:
         return reduce(np.maximum, (squared_difference(p.data[here], p.data[there]) for p in planes)).sum()

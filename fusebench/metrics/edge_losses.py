@@ -82,7 +82,7 @@ def labf(sources: Sequence[Plane], fused: Plane) -> float:
 def _roles(sources: Sequence[Plane], fused: Plane, rotated: bool) -> tuple[Sequence[Plane], Plane]:
     if not rotated:
         return sources, fused
-    # A plane of its own, so that the source does not remember every result that it was scored with.
+    # The source gets a new plane, so that it does not remember every result that it was scored with.
     return [*sources[1:], fused], Plane(sources[0].data)
 
 

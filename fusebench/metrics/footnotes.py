@@ -1,4 +1,4 @@
-"""What a reader must know before setting a profile's values beside the toolbox's own."""
+"""These footnotes say what a reader must know before setting a profile's values beside the toolbox's own."""
 
 from collections.abc import Iterator, Sequence
 
@@ -7,7 +7,7 @@ from fusebench.metrics.choice import MetricChoice
 from fusebench.metrics.profiles import STANDARD, Profile
 from fusebench.metrics.registry import METRICS
 
-NOTICEABLE = 0.005  # a relative error
+NOTICEABLE = 0.005  # A relative error from this size up gets a footnote.
 
 
 def footnotes_on(choices: Sequence[MetricChoice]) -> list[str]:

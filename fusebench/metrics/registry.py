@@ -1,4 +1,4 @@
-"""One record per metric. The listing, the help, the docs' tables and the generic tests all come from it."""
+"""Each metric has one record. The listing, the help, the docs' tables and the generic tests come from it."""
 
 import inspect
 import math
@@ -15,12 +15,12 @@ from fusebench.kernels.plane import Array, Plane
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# What a metric with `colour=True` gets for each image: R, G and B. A grey image is one plane three times.
+# A metric with `colour=True` gets R, G and B for each image. A grey image is one plane three times.
 Colour = tuple[Plane, Plane, Plane]
 
 Combine = Annotated[Literal["sum", "mean"], Param("how the sources' values are joined")]
 
-# The modules that define metrics, in the order of every listing.
+# These modules define metrics, in the order of every listing.
 FAMILIES = (
     "single_image",
     "information",
@@ -50,17 +50,17 @@ FAMILIES = (
 
 INPUTS = ("sources", "fused", "reference")
 
-# Keys that a signature holds besides the metric's own parameters.
+# A signature holds these keys besides the metric's own parameters.
 RESERVED = ("channels", "profile", "bug", "align", "data_range", "among")
 
 
 class Convention(Param):
-    """Marks a parameter that exists to follow a toolbox. A signature shows it only off its default."""
+    """It marks a parameter that exists to follow a toolbox. A signature shows it only off its default."""
 
 
 @dataclass(frozen=True)
 class Statistic:
-    """What a pooled metric keeps of each scene. Metrics with the same one share it."""
+    """A statistic is what a pooled metric keeps of each scene. Metrics with the same one share it."""
 
     kind: Literal["boxes", "masks"]
     measure: Callable[..., bytes]  # It takes labels, predictions, `settings` and the metric's parameters.
@@ -70,7 +70,7 @@ class Statistic:
 
 @dataclass(frozen=True, kw_only=True)
 class Metric:
-    """A metric. `range`, `symmetric` and `rewards_noise` hold for two sources and default parameters."""
+    """In this record, `range`, `symmetric` and `rewards_noise` hold for two sources and the defaults."""
 
     name: str
     function: Callable[..., Any]

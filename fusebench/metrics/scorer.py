@@ -1,4 +1,4 @@
-"""Applying metrics to the results of one scene."""
+"""A scorer applies metrics to the results of one scene."""
 
 import inspect
 import math
@@ -26,7 +26,7 @@ KEPT_BYTES = 400 * 2**20
 
 
 class Outcome(NamedTuple):
-    """A value, or None and the reason. A relative metric gives the vector that `relate` needs instead."""
+    """An outcome is a value, or None and the reason. A relative metric gives a vector for `relate`."""
 
     value: float | None
     note: str = ""
@@ -37,7 +37,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class QualityMap:
-    """Local quality, H×W and registered with the image. NaN marks places that have no whole window."""
+    """A map is local quality, H×W and registered with the image. NaN marks places with no whole window."""
 
     values: Array
     low: float
@@ -45,7 +45,7 @@ class QualityMap:
 
 
 class Scorer:
-    """Scores one scene's results, and keeps what it computes from the sources for the next result.
+    """It scores one scene's results, and keeps what it computes from the sources for the next result.
 
     With a `sensor`, the sources are its panchromatic image and then its multispectral one.
     """

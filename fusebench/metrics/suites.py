@@ -1,4 +1,4 @@
-"""Named sets of metrics, for `-m`."""
+"""A suite is a named set of metrics, for `-m`."""
 
 from fusebench.core.errors import InputError, unknown
 from fusebench.metrics.registry import METRICS

@@ -1,4 +1,4 @@
-"""Finds an experiment's scenes and results, and gathers the notes about them."""
+"""The finder looks for an experiment's scenes and results, and gathers the notes about them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

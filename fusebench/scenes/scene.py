@@ -1,4 +1,4 @@
-"""A scene, and the results that were fused elsewhere."""
+"""A scene holds the inputs of one fusion, and `SavedResults` the images that were fused elsewhere."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from fusebench.scenes.inputs import Input
 
 @dataclass(frozen=True)
 class Scene:
-    """The sources and perhaps a reference. With `defocus` or `simulated`, the reference makes the sources."""
+    """A scene has sources and perhaps a reference. With `defocus` or `simulated`, that makes the sources."""
 
     name: str
     images: tuple[Input, ...]
@@ -48,7 +48,7 @@ class Scene:
 
 @dataclass(frozen=True)
 class SavedResults:
-    """Results that were fused elsewhere, by scene."""
+    """These results were fused elsewhere, and are listed by scene."""
 
     place: str
     by_scene: dict[str, Input]

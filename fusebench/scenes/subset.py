@@ -1,4 +1,4 @@
-"""Chooses the scenes that `--scenes` asks for."""
+"""This module chooses the scenes that `--scenes` asks for."""
 
 import itertools
 import os

@@ -13,7 +13,8 @@ from fusebench.scores.naming import V, named
 from fusebench.scores.record import Marks, MetricVariant, Record, SetLayout, TableSpec, TableStyle, Variant
 from fusebench.scores.selection import DATASET, TIME, Axis, selection_in
 
-Assignments = Sequence[str] | Mapping[str, object]  # the texts NAME=VALUE of a flag, or a mapping from YAML
+# These are a flag's texts NAME=VALUE, or a mapping from YAML.
+Assignments = Sequence[str] | Mapping[str, object]
 _Finder = Callable[[str], Sequence[Variant]]
 
 _MOST_DIGITS = 15

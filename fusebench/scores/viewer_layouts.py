@@ -17,7 +17,7 @@ _HEADINGS = {
     "score": "score|mos|rating|value|评分|分数|得分",
 }
 
-# A scene and a method as the file spells them, and the row and column of their number.
+# A cell is a scene and a method as the file spells them, and the row and column of their number.
 _Cell = tuple[str, str, Row, int]
 
 

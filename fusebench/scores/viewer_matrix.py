@@ -63,6 +63,6 @@ def _arrays(path: Path) -> list[np.ndarray]:
         try:
             small = [name for name, shape, _ in io.whosmat(file) if np.prod(shape) <= _MOST_CELLS]
             content = io.loadmat(file, variable_names=small)
-        except Exception as error:  # SciPy has no one error for a damaged file
+        except Exception as error:  # SciPy has no one error for a damaged file.
             raise InputError(f"cannot read {path} ({cause_of(error)}); save it with -v7, or as CSV") from None
     return [value for value in content.values() if isinstance(value, np.ndarray)]

@@ -20,11 +20,11 @@ from fusebench.scores.viewer_matrix import matrix_as_table
 MAX_BYTES = 50_000_000
 
 Kind = Literal["rank", "score"]
-Means = dict[str, dict[str, float]]  # scene -> method -> opinion
+Means = dict[str, dict[str, float]]  # The keys are scenes, and then methods.
 
 
 class Opinion(NamedTuple):
-    viewer: str  # empty where the file does not say
+    viewer: str  # It is empty where the file does not say.
     scene: str
     method: str
     value: float
@@ -33,7 +33,7 @@ class Opinion(NamedTuple):
 @dataclass(frozen=True)
 class Study:
     together: Viewers
-    panel: dict[str, Viewers]  # each viewer alone
+    panel: dict[str, Viewers]  # It has each viewer's own opinions.
     notes: list[str]
 
 

@@ -12,7 +12,8 @@ from fusebench.core.errors import InputError
 
 _MOST_CELLS = 5_000_000
 _WORKBOOK = "xl/workbook.xml"
-_CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](1|true)""")  # openpyxl assumes it if absent
+# openpyxl assumes this attribute if it is absent, so the file itself is searched.
+_CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](1|true)""")
 
 
 def is_workbook(file: BinaryIO) -> bool:
@@ -53,7 +54,7 @@ def sheets_of(path: Path, file: BinaryIO, max_bytes: int) -> dict[str, str]:
 
 def _text(path: Path, values: Any, formulas: Any, unset: tuple[int | None, ...]) -> str:
     for sheet in (values, formulas):
-        sheet.reset_dimensions()  # some writers state a wrong size, and rows would be lost
+        sheet.reset_dimensions()  # Some writers state a wrong size, and rows would be lost.
     rows, count = [], 0
     for row, written in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
         if (count := count + len(row) + 1) > _MOST_CELLS:

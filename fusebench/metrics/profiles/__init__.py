@@ -1,4 +1,4 @@
-"""Profiles: a toolbox's list of metrics, and the parameters that give its numbers."""
+"""A profile is a toolbox's list of metrics, with the parameters that give its numbers."""
 
 import re
 from functools import cache

@@ -1,4 +1,4 @@
-"""What a profile holds."""
+"""A profile lists a toolbox's metrics, and its departures from the standard definitions."""
 
 from dataclasses import dataclass, field
 
@@ -11,7 +11,7 @@ ROUNDING = 1e-6
 
 @dataclass(frozen=True)
 class Departure:
-    """One way in which a toolbox differs from the standard definitions."""
+    """A departure is one way in which a toolbox differs from the standard definitions."""
 
     metrics: tuple[str, ...]
     settings: dict[str, Value]

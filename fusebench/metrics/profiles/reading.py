@@ -1,4 +1,4 @@
-"""Reading and checking a profile's YAML file. Every fault is given with its line."""
+"""This module reads and checks a profile's YAML file. Every fault is given with its line."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""The setting `formula`, which puts a toolbox's own function in place of a metric's.
+"""The setting `formula` puts a toolbox's own function in place of a metric's.
 
 The formulas are imported only once one is named, which keeps a plain `score` quick.
 """

@@ -1,4 +1,4 @@
-"""A profile as the YAML that `reading` reads."""
+"""This module writes a profile as the YAML that `reading` reads."""
 
 from typing import Any
 

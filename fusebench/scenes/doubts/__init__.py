@@ -1,4 +1,4 @@
-"""Checks that the images are what the user thinks. `checks.py` and `source_checks.py` list them."""
+"""This package checks that images are what the user thinks. See `checks.py` and `source_checks.py`."""
 
 from fusebench.scenes.doubts.clips import clip_doubt
 from fusebench.scenes.doubts.inspector import Findings, Inspector

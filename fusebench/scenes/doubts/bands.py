@@ -1,4 +1,4 @@
-"""The test for a result whose bands are in another order than its source's."""
+"""This test finds a result whose bands are in another order than its source's."""
 
 import numpy as np
 

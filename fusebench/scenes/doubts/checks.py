@@ -1,4 +1,4 @@
-"""The checks on a fused image. Each takes a `Comparison`, and returns a doubt or None.
+"""These checks look at a fused image. Each takes a `Comparison`, and returns a doubt or None.
 
 To add a check, write such a function and put it in a list at the end of this file. It runs on every result,
 so it should look at samples, and do costly work only after a cheap test has fired. Measure its false alarms

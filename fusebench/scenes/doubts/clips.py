@@ -1,4 +1,4 @@
-"""Tests for a fused clip that is late, early or frozen. They compare small sketches of its frames."""
+"""These tests find a fused clip that is late, early or frozen, from small sketches of its frames."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,7 +10,7 @@ from fusebench.scenes.doubts.sampling import Floats, Levels, downsample
 
 _SIDE = 24
 _UNIT = 16  # A sketch counts in sixteenths of a level, since it holds means of 16 samples.
-_MOST_LAG = 5  # frames
+_MOST_LAG = 5  # A lag is sought up to this many frames.
 _MOVING = 4.0  # Where something moves, a source's sketch changes by at least so many levels.
 
 

@@ -1,4 +1,4 @@
-"""Tests for swapped red and blue, and for colour maps. They take N×3 samples of pixels."""
+"""These tests find swapped red and blue, and colour maps. They take N×3 samples of pixels."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -10,8 +10,9 @@ from fusebench.scenes.doubts.sampling import Floats, cosine
 # These unit vectors cross the grey axis: red against blue, which a swap negates, and green against both.
 _OPPONENTS = (np.array([[1, 0, -1], [-1, 2, -1]]) / np.sqrt([[2], [6]])).astype(np.float32)
 _SWAP = np.array([[-1], [1]], np.float32)
-_FROM_CBCR = _OPPONENTS @ np.array([[0, 1.402], [-0.344, -0.714], [1.772, 0]], np.float32)  # BT.601
-_ALIKE = 0.75  # cosine
+# These factors are BT.601's.
+_FROM_CBCR = _OPPONENTS @ np.array([[0, 1.402], [-0.344, -0.714], [1.772, 0]], np.float32)
+_ALIKE = 0.75  # Two chromas are alike above this cosine.
 
 # These are unlike any other picture even after JPEG. The rest are near what two sources in two channels give.
 _DISTINCT_MAPS = ("viridis", "plasma", "inferno", "magma", "cividis", "jet", "turbo")

@@ -1,4 +1,4 @@
-"""What a check is given: a result beside its sources, with the measurements that several checks share."""
+"""A check is given a result beside its sources, with the measurements that several checks share."""
 
 import math
 from collections.abc import Sequence
@@ -19,14 +19,14 @@ from fusebench.scenes.doubts.tones import SourceTones, Tones, background_of, is_
 
 
 class Sources:
-    """A scene's sources. Each measurement is taken when a check first needs it, and serves every result."""
+    """These are a scene's sources. Each measurement is taken when first needed, and serves every result."""
 
     def __init__(self, images: Sequence[Image]) -> None:
         self.images = images
 
     @cached_property
     def pictures(self) -> list[Image]:
-        """The sources on the 0..255 scale, and all as large as the largest."""
+        """Return the sources on the 0..255 scale, and all as large as the largest."""
         size = max((image.size for image in self.images), key=math.prod)
         return [fitted(_as_picture(image), size, "resize") for image in self.images]
 
@@ -44,7 +44,7 @@ class Sources:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A checksum of all sources in any order, or "" if they are all flat."""
+        """Return a checksum of all sources in any order, or "" if they are all flat."""
         prints = sorted(map(fingerprint, self.images))
         return key_of(prints) if any(prints) else ""
 
@@ -54,7 +54,7 @@ class Sources:
 
     @cached_property
     def colour_samples(self) -> list[Floats]:
-        """N×3 pixels of each source that has colour."""
+        """Return N×3 pixels of each source that has colour."""
         return [sample_pixels(image.data) for image in self.images if image.is_colour]
 
     @cached_property
@@ -63,14 +63,14 @@ class Sources:
 
 
 class Comparison:
-    """One result and the sources that it should have been made from."""
+    """A comparison holds one result and the sources that it should have been made from."""
 
     def __init__(self, result: Image, sources: Sources) -> None:
         self.result, self.sources = result, sources
 
     @cached_property
     def picture(self) -> Image:
-        """The result on the 0..255 scale."""
+        """Return the result on the 0..255 scale."""
         return _as_picture(self.result)
 
     @cached_property
@@ -83,7 +83,7 @@ class Comparison:
 
     @cached_property
     def compressed_source(self) -> int | None:
-        """The index of the source that the result is, but for lossy compression."""
+        """Return the index of the source that the result is, but for lossy compression."""
         if min(self.result.size) < SMALLEST_SIDE:
             return None
         if (nearest := nearest_source(self.tones.levels, self.sources.tones.levels)) is None:
@@ -93,7 +93,7 @@ class Comparison:
 
     @cached_property
     def move(self) -> Move | None:
-        """Where the result lies on the sources, or None if it fits nowhere. Few results need the search."""
+        """Find where the result lies on the sources, or None if it fits nowhere. Few need the search."""
         levels = self.picture.data
         if min(self.result.size) < SMALLEST_SIDE or self.sources.in_place_test.passes(levels):
             return IN_PLACE

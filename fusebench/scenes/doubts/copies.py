@@ -1,4 +1,4 @@
-"""Tests for results that are copies of a source or of each other."""
+"""These tests find results that are copies of a source or of each other."""
 
 import zlib
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""A quick test, on a few scattered points, of whether a result's edges lie on a source's."""
+"""This quick test tells from a few scattered points whether a result's edges lie on a source's."""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -10,7 +10,7 @@ from fusebench.scenes.doubts.sampling import Floats, Levels, Size, directions, g
 
 LEAST_SHIFT = 2
 _MOST_POINTS = 8192
-_MOST_KEPT = 32  # contrasts, of up to 1 MB each
+_MOST_KEPT = 32  # This many contrasts are kept, of up to 1 MB each.
 
 
 def edges_at(levels: Levels, count: int, *, ring: int = 0) -> Floats:
@@ -31,7 +31,7 @@ def _corners(size: Size, count: int, ring: int) -> NDArray[np.intp]:
 
 
 class EdgeContrast:
-    """The difference between a source's edges and those at the eight places on a ring around them."""
+    """It is the difference between a source's edges and those at eight places on a ring around them."""
 
     def __init__(self, source: Levels, count: int, ring: int = LEAST_SHIFT) -> None:
         edges = edges_at(source, count, ring=ring)

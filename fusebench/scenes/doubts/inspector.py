@@ -12,14 +12,14 @@ from fusebench.scenes.doubts.copies import fingerprint
 
 
 class Findings(NamedTuple):
-    """What one image shows beside its own sources, and what is needed to compare it with the whole run."""
+    """The findings are what one image shows beside its sources, and what compares it with the whole run."""
 
     doubts: list[Diagnostic]
-    fingerprint: str  # equal for equal images
-    is_unmatched: bool  # no turn or shift lays its edges on a source's, so it may be of another scene
-    unrelated: Diagnostic | None  # the doubt to raise if no other scene fits it better
-    sources: str = ""  # equal for scenes with equal sources
-    sketches: bytes = b""  # of a clip's frame and of its sources
+    fingerprint: str  # It is equal for equal images.
+    is_unmatched: bool  # No turn or shift lays its edges on a source's, so it may be of another scene.
+    unrelated: Diagnostic | None  # This doubt is raised if no other scene fits it better.
+    sources: str = ""  # It is equal for scenes with equal sources.
+    sketches: bytes = b""  # These show a clip's frame and its sources.
 
 
 class Inspector:

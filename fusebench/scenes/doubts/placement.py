@@ -1,4 +1,4 @@
-"""The search for the turn and shift that would lay a result's edges on a source's."""
+"""This module searches for the turn and shift that would lay a result's edges on a source's."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -57,7 +57,7 @@ def find_move(result: Levels, sources: Sequence[Levels]) -> Move | None:
         if move.turn == UPRIGHT and max(abs(move.down), abs(move.right)) < scale * LEAST_SHIFT:
             return IN_PLACE
         rivals = [(result, other) for other in sources]
-        if move.turn == UPRIGHT:  # a filter that spreads edges moves them both ways
+        if move.turn == UPRIGHT:  # A filter that spreads edges moves them both ways.
             rivals.append(_overlap(result, source, -move.down, -move.right))
         best_rival = max(_edge_correlation(_shrink(a, scale), _shrink(b, scale)) for a, b in rivals)
         return move if _edge_correlation(moved, fixed) > 1.25 * best_rival else IN_PLACE

@@ -1,4 +1,4 @@
-"""Samples of an image, which take the same time and memory whatever its size."""
+"""These functions sample an image, in the same time and memory whatever its size."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -15,7 +15,7 @@ Item = TypeVar("Item")
 _PLASTIC = 1.324717957244746
 _THIRDS = np.full(3, 1 / 3, np.float32)
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
-_FAINT = 4.0  # squared levels: a gradient below this is mostly rounding
+_FAINT = 4.0  # A squared gradient below this is mostly rounding.
 
 
 def choose_evenly(sources: Sequence[Item]) -> list[Item]:

@@ -1,4 +1,4 @@
-"""Tests for results that belong to another scene."""
+"""These tests find results that belong to another scene."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -11,11 +11,11 @@ from fusebench.core.diagnostics import Diagnostic, doubt
 from fusebench.images.image import Image
 from fusebench.scenes.doubts.sampling import Floats, choose_evenly, cosine, direction_field, downsample
 
-Thumbnail = NDArray[np.complex64]  # a row of edge directions for each image, 18 kB each
+Thumbnail = NDArray[np.complex64]  # It has a row of edge directions for each image, of 18 kB each.
 
 _SIDE = 48
 _PART_SIDE = 96
-ANOTHER_SCENE = "another scene"  # the kind of doubt
+ANOTHER_SCENE = "another scene"  # This is the doubt's kind.
 # Unrelated pictures correlate by 0.02 ± 0.03, and a result with its sources by 0.2 at the very least.
 _CHANCE = 0.15
 _RELATED = 0.25
@@ -36,7 +36,7 @@ def likeness(result: Thumbnail, scene: Thumbnail) -> float:
 
 
 class Likeness:
-    """Measures how well results fit one scene: as a whole, or as a part that was cut from it anywhere."""
+    """It measures how well results fit one scene: as a whole, or as a part that was cut from it anywhere."""
 
     def __init__(self, sources: Sequence[Image]) -> None:
         self._sources, self._whole = choose_evenly(sources), thumbnail(sources)
@@ -56,7 +56,7 @@ class Likeness:
 
 
 class Suspect:
-    """What is kept of a result that fits none of its sources. Seeking it as a part costs far more."""
+    """This is what is kept of a result that fits none of its sources. Seeking it as a part costs far more."""
 
     def __init__(self, result: Image, *, as_part: bool = True) -> None:
         self.size, self.whole = result.size, thumbnail([result])

@@ -1,4 +1,4 @@
-"""The checks on a scene's sources, which hold whatever method is run."""
+"""These checks look at a scene's sources, and hold whatever method is run."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Measures how far the frames of one camera are out of register, by matching small tiles of them."""
+"""This module measures how far the frames of one camera are out of register, by matching small tiles."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -30,7 +30,7 @@ def drift(frames: Sequence[Image]) -> float:
 
 
 class _Tiles:
-    """Tiles from all over a frame. Positions and moves are complex numbers, x + iy, in the frame's pixels."""
+    """The tiles come from all over a frame. Positions and moves are x + iy, in the frame's pixels."""
 
     def __init__(self, frame: Levels, scale: int) -> None:
         if scale > 1:

@@ -1,4 +1,4 @@
-"""Tests for levels that were converted wrongly on saving. `Tones` are grey levels at scattered points."""
+"""These tests find levels that were converted wrongly on saving, from grey levels at scattered points."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,7 @@ _BLACK = 1.5  # Compression leaves black a level or so too high.
 
 
 class Tones:
-    """An image's `levels` at scattered points, and the `steps` from there to a pixel nearby."""
+    """Tones are an image's `levels` at scattered points, and the `steps` from there to a pixel nearby."""
 
     def __init__(self, image: Levels) -> None:
         height, width = image.shape[:2]
@@ -30,7 +30,7 @@ class Tones:
 
 
 class SourceTones:
-    """The tones of all sources, with a row for each, and the bounds within which most fusion stays."""
+    """It has a row of tones for each source, and the bounds within which most fusion stays."""
 
     def __init__(self, images: Sequence[Levels]) -> None:
         tones = [Tones(image) for image in images]

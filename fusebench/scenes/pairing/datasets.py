@@ -1,4 +1,4 @@
-"""Finds the data sets that a place with {dataset} in it holds."""
+"""This module finds the data sets that a place with {dataset} in it holds."""
 
 import os
 import re

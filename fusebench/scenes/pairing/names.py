@@ -1,4 +1,4 @@
-"""Matches files' names with scenes' names, such as IR1 with VIS1. A loose match gets a note."""
+"""This module matches files' names with scenes' names, such as IR1 with VIS1. A loose match gets a note."""
 
 import re
 from collections import Counter
@@ -19,7 +19,7 @@ NamedPaths = list[tuple[str, Path]]
 
 @dataclass(frozen=True)
 class Affix:
-    """The fixed text before and after a scene's name in a file's name."""
+    """An affix is the fixed text before and after a scene's name in a file's name."""
 
     prefix: str = ""
     suffix: str = ""

@@ -1,4 +1,4 @@
-"""Matches names against patterns that hold {scene}, {method} and {group}."""
+"""This module matches names against patterns that hold {scene}, {method} and {group}."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ FIELD = re.compile(r"\{(scene|method|group)\}")
 
 
 class Fields(NamedTuple):
-    """The text that each placeholder matched. It is empty where the pattern lacks that placeholder."""
+    """Each field is the text that a placeholder matched, or is empty if the pattern lacks that one."""
 
     scene: str = ""
     method: str = ""

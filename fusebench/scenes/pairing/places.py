@@ -1,4 +1,4 @@
-"""Lists the images at a place, which is a folder, a path pattern or a single file."""
+"""This module lists the images at a place, which is a folder, a path pattern or a single file."""
 
 import os
 import re
@@ -29,7 +29,7 @@ _FOREIGN_SUFFIXES = {".dng", ".heic", ".jxl", ".psd"}
 
 @dataclass(frozen=True)
 class Listing:
-    """The files and the folders of frames that were found at a place."""
+    """A listing has the files and the folders of frames that were found at a place."""
 
     text: str  # This is what the user typed.
     kind: Literal["folder", "pattern", "file"]

@@ -1,4 +1,4 @@
-"""Finds each method's fused image for each scene."""
+"""This module finds each method's fused image for each scene."""
 
 import re
 from collections import Counter
@@ -24,7 +24,7 @@ from fusebench.scenes.pairing.walking import Match, is_common
 
 @dataclass(frozen=True)
 class FoundResults:
-    files: dict[str, dict[str, Path]]  # method -> scene -> file
+    files: dict[str, dict[str, Path]]  # The keys are methods, and then scenes.
     notes: list[Diagnostic]
 
 

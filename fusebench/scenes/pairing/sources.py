@@ -1,4 +1,4 @@
-"""Finds each scene's sources and reference. Files are paired by name, never by position."""
+"""This module finds each scene's sources and reference. Files are paired by name, never by position."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""Finds scenes with any number of sources: folders of exposures or focus steps, and files of pages."""
+"""A stack is a scene with any number of sources: a folder of exposures or focus steps, or a file of pages."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

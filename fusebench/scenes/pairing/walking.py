@@ -1,4 +1,4 @@
-"""Walks folders to find the files, and the folders of frames, that match a pattern."""
+"""This module walks folders to find the files, and the folders of frames, that match a pattern."""
 
 import os
 import re
@@ -17,7 +17,7 @@ _MAX_DEPTH = 4  # So many folders may lie above a clip. The limit also ends a ci
 
 
 class Match(NamedTuple):
-    """A file or a folder of frames, and the ways in which its path parses as a scene and a method."""
+    """A match is a file or a folder of frames, with each way to read its path as a scene and a method."""
 
     path: Path
     parses: list[Fields]
@@ -31,7 +31,8 @@ def is_common(name: str) -> bool:
 
 def matching_files(root: Path, parts: tuple[str, ...]) -> Iterator[Match]:
     pattern, suffix = split_suffix("/".join(parts).removesuffix(".*"))
-    has_own_suffix = not suffix and re.search(r"\.[A-Za-z]\w*\Z", pattern)  # '{scene}.dat' has.
+    # The pattern '{scene}.dat' has one.
+    has_own_suffix = not suffix and re.search(r"\.[A-Za-z]\w*\Z", pattern)
     for folder, above in _folders(root, parts[:-1]):
         files = [entry.name for entry in visible_entries(folder) if not entry.is_dir()]
         # DICOM files often have no extension. Looking inside is for folders that offer nothing else.

@@ -1,4 +1,4 @@
-"""The Qabf that is computed together with Petrović's measures of loss and artefacts."""
+"""This module has the Qabf that is computed together with Petrović's measures of loss and artefacts."""
 
 from collections.abc import Sequence
 
