@@ -80,7 +80,7 @@ sources_option = click.option(
     "sources",
     multiple=True,
     metavar="PLACE",
-    help="A folder of source images, or a pattern such as 'data/{scene}_ir.png'. Give it for each source.",
+    help='A folder of source images, or a pattern such as "data/{scene}_ir.png". Give it for each source.',
 )
 
 jobs_option = click.option(
@@ -214,7 +214,7 @@ gate_options = all_of(
         "--require",
         multiple=True,
         metavar="CONDITION",
-        help="Exit with 1 unless this holds: 'qabf>=0.6', 'qabf@Ours>=0.6' or 'qabf@Ours/MSRS>=0.6'. "
+        help='Exit with 1 unless this holds: "qabf>=0.6", "qabf@Ours>=0.6" or "qabf@Ours/MSRS>=0.6". '
         "Repeatable.",
     ),
     click.option(

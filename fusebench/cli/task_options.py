@@ -44,7 +44,7 @@ task_options = all_of(
         "--predictions",
         multiple=True,
         metavar="PLACE",
-        help="Saved boxes or masks of the methods, such as 'predictions/{method}'; repeatable.",
+        help='Saved boxes or masks of the methods, such as "predictions/{method}"; repeatable.',
     ),
     click.option(
         "--predictor",

@@ -153,7 +153,7 @@ def _with_distinct_labels(entries: list[MethodEntry]) -> list[MethodEntry]:
             places = [each.method.files.place if each.method.files else "--method" for each in (other, entry)]
             raise InputError(
                 f"{' and '.join(places)} would share the label '{entry.variant.label}'; "
-                "give one another label, as in 'Ours=runs/v2/out'"
+                'give one another label, as in "Ours=runs/v2/out"'
             )
     return list(by_label.values())
 

@@ -92,7 +92,7 @@ def requirement(
     bound = _number(form[3]) if form else math.nan
     if not form or not math.isfinite(bound):
         raise InputError(
-            f"cannot read the gate {quoted(text)}; write it as 'qabf>=0.6' or 'qabf@Ours>=0.6', "
+            f'cannot read the gate {quoted(text)}; write it as "qabf>=0.6" or "qabf@Ours>=0.6", '
             "in quotes so that the shell leaves > alone"
         )
     metric, at, method = (part.strip() for part in form[1].partition("@"))

@@ -48,8 +48,8 @@ def command(
     Examples:
       fusebench compare --source ir --source vi results/Ours
       fusebench compare --source ir --source vi results/SeAFusion Ours=runs/v2 --method gff
-      fusebench compare --source 'data/{dataset}/ir' --source 'data/{dataset}/vi' \\
-          'results/{method}/{dataset}' -m ivif --digits 2 --format latex
+      fusebench compare --source "{dataset}/ir" --source "{dataset}/vi" "results/{method}/{dataset}"
+      fusebench compare --source ir --source vi "results/{method}" -m ivif --digits 2 --format latex
 
     Each of RESULTS is a folder with one method's fused images, which are paired with the sources by name.
     The method is named after the folder, unless you write LABEL=FOLDER. A pattern can stand for any folder:

@@ -87,8 +87,8 @@ def command(
     \b
     Examples:
       fusebench figure results -o figure.pdf --zoom auto
-      fusebench figure results -o figure.pdf --scenes 01,17 --methods SDNet,Ours --show qabf \\
-          --zoom 01=120,80,60,45 --zoom 17=auto --width column
+      fusebench figure results -o figure.pdf --scenes 01,17 --methods SDNet,Ours --show qabf --width column
+      fusebench figure results -o figure.pdf --scenes 01,17 --zoom 01=120,80,60,45 --zoom 17=auto
       fusebench figure runs/MSRS runs/TNO -o figure.pdf --colour-from 2
     """
     from fusebench.core.files import write_atomically

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from fusebench.report.tables.table import Table
+from fusebench.report.tables.table import Cell, Table
 
 
 def bands_of(table: Table, fits: Callable[[list[Table]], bool]) -> list[Table]:
@@ -20,7 +20,10 @@ def bands_of(table: Table, fits: Callable[[list[Table]], bool]) -> list[Table]:
 
 def _split(table: Table, size: int) -> list[Table]:
     sets = table.datasets
-    return [
-        table.with_columns([index for index, each in enumerate(table.columns) if each.dataset in names])
-        for names in (sets[start : start + size] for start in range(0, len(sets), size))
-    ]
+    return [_band(table, sets[start : start + size]) for start in range(0, len(sets), size)]
+
+
+def _band(table: Table, sets: list[str]) -> Table:
+    """Keep the columns of these sets. A method that lacks them all has no row, and a note says so."""
+    band = table.with_columns([index for index, each in enumerate(table.columns) if each.dataset in sets])
+    return band.with_rows([index for index, cells in enumerate(band.cells) if set(cells) != {Cell(None)}])

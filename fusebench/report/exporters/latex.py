@@ -3,7 +3,6 @@
 import math
 import re
 import zlib
-from dataclasses import replace
 from itertools import groupby, pairwise, product, zip_longest
 
 from fusebench.core.text import printable
@@ -55,7 +54,7 @@ def export(table: Table) -> str:
 
 def _is_fitted(table: Table) -> bool:
     """A table with data sets or a style is meant for a paper, so it is fitted to a two-column page."""
-    return bool(table.datasets) or table.style != TableStyle()
+    return table.is_for_paper or bool(table.datasets) or table.style != TableStyle()
 
 
 def _fitted_floats(table: Table) -> list[list[Table]]:
@@ -71,8 +70,8 @@ def _fitted_floats(table: Table) -> list[list[Table]]:
         bands = [
             band.with_columns(run) for band in whole for run in _even_runs(0, len(band.columns), count) if run
         ]
-    pieces = [_with_rows(band, rows) for band in bands for rows in _row_runs(table)]
-    most = max(_MOST_LINES // (len(pieces[0].rows) + 4), 1)
+    pieces = [band.with_rows(rows) for band in bands for rows in _row_runs(band)]
+    most = max(_MOST_LINES // (max(len(piece.rows) for piece in pieces) + 4), 1)
     return [pieces[start : start + most] for start in range(0, len(pieces), most)]
 
 
@@ -100,17 +99,13 @@ def _widths(band: Table) -> list[float]:
 
 def _pieces(table: Table) -> list[Table]:
     return [
-        _with_rows(table, rows).with_columns([*range(table.label_columns), *columns])
+        table.with_rows(rows).with_columns([*range(table.label_columns), *columns])
         for rows, columns in product(_row_runs(table), _column_runs(table))
     ]
 
 
 def _row_runs(table: Table) -> list[range]:
     return _even_runs(0, len(table.rows), math.ceil(len(table.rows) / _MOST_ROWS) or 1)
-
-
-def _with_rows(table: Table, rows: range) -> Table:
-    return replace(table, rows=[table.rows[row] for row in rows], cells=[table.cells[row] for row in rows])
 
 
 def _column_runs(table: Table) -> list[range]:
@@ -139,7 +134,10 @@ def _float(table: Table, bands: list[Table], *, is_first: bool, is_last: bool) -
     title = table.written_caption(_spelt).strip().removesuffix(".") or escape(table.name.capitalize())
     if is_first:
         legend = (table if _is_fitted(table) else bands[0]).legend
-        caption = [rf"\caption{{{f'{title}. {legend}'.strip()}}}", rf"\label{{tab:{_key(table.name)}}}"]
+        caption = [
+            rf"\caption{{{f'{title}. {legend}'.strip()}}}",
+            rf"\label{{tab:{_key(table.latex_label or table.name)}}}",
+        ]
     else:
         caption = [r"\addtocounter{table}{-1}", rf"\caption[]{{{title} (continued).}}"]
     lines, kind, where = [r"\centering", *caption, r"\smallskip"], "table", "htbp"

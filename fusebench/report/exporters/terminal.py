@@ -26,10 +26,12 @@ class _Column:
     entries: list[list[str]]
     styles: list[str]
     flush_left: bool
+    least_width: int = 0
 
     @cached_property
     def width(self) -> int:
-        return max(text_width(line) for lines in (self.heading, *self.entries) for line in lines)
+        texts = (line for lines in (self.heading, *self.entries) for line in lines)
+        return max(self.least_width, *map(text_width, texts))
 
 
 # A part holds the columns that are printed side by side, with their widths.
@@ -41,11 +43,10 @@ def export(table: Table, *, width: int, colour: bool) -> str:
         return f"\x1b[{style}m{text}\x1b[0m" if colour and style and text.strip() else text
 
     longest = max(width * 2 // 3, _LEAST_TEXT)
-    labels = [wrap(printable(label), longest, fold=True) for label in table.row_labels()]
-    stub = _Column("", [printable(table.row_axis)], labels, [""] * len(labels), flush_left=True)
+    stub_width = _stub(table, longest).width
 
     def parts_of(band: Table) -> list[_Part]:
-        columns = [stub, *_columns(band, width - stub.width)]
+        columns = [_stub(band, longest, stub_width), *_columns(band, width - stub_width)]
         if band.datasets and band.style.layout == "side":
             return [_sized(columns)]
         return _even_parts(columns, 1 + band.label_columns, width)
@@ -58,6 +59,12 @@ def export(table: Table, *, width: int, colour: bool) -> str:
     notes = [", ".join(_LEGEND[place] for place in table.places), *table.all_notes]
     lines += [paint(line, _DIM) for note in notes if note for line in wrap(printable(note), width)]
     return "\n".join(lines) + "\n"
+
+
+def _stub(table: Table, longest: int, least_width: int = 0) -> _Column:
+    """Make the column of the rows' labels."""
+    labels = [wrap(printable(label), longest, fold=True) for label in table.row_labels()]
+    return _Column("", [printable(table.row_axis)], labels, [""] * len(labels), True, least_width)
 
 
 def _columns(table: Table, room: int) -> list[_Column]:

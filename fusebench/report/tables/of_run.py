@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from fusebench.core.errors import InputError, listed, unknown
 from fusebench.core.parameters import join_call
+from fusebench.metrics.registry import METRICS
 from fusebench.report.tables.agreement import AGREEMENT, agreement_table
 from fusebench.report.tables.digits import digits_for, fixed_digits
 from fusebench.report.tables.footnotes import footnotes_of
@@ -69,7 +70,7 @@ def values_table(record: Record) -> Table:
     row_of, notes = {row.metric: row for row in record.rows}, []
     if len(record.scenes) > 1:
         measured = {metric: each for metric, own in series_in(record).items() for each in own.values()}
-        row_of = {metric: _averaged(row, measured[metric], record) for metric, row in row_of.items()}
+        row_of = {metric: _averaged(row, measured[metric]) for metric, row in row_of.items()}
         notes = [mean_note(record.scenes, record.groups)]
     table = _of_one(
         [(metric, row_of[metric.label]) for metric in record.metrics if metric.label in row_of], record.style
@@ -77,7 +78,7 @@ def values_table(record: Record) -> Table:
     return replace(table, notes=[*notes, *table.notes], footnotes=footnotes_of(record))
 
 
-def _averaged(row: Score, series: Series, record: Record) -> Score:
+def _averaged(row: Score, series: Series) -> Score:
     """Pool a metric's rows into one, whose note says what the mean lacks."""
     value, count = series.pooled(), len(series.covered())
     lacking = series.lacking(series.reasons) if count else list(series.reasons)
@@ -114,12 +115,26 @@ def _with_automatic(specs: Sequence[TableSpec], *, timed: bool) -> list[TableSpe
 
 
 def _tables(record: Record, specs: list[TableSpec]) -> list[Table]:
-    tables = [pivot(record, spec) for spec in specs]
+    tables = [_scores(record) if spec is SCORES else pivot(record, spec) for spec in specs]
     if record.viewers and all(spec.name != AGREEMENT for spec in specs):
         rated = {name: table for name, part in record.parts().items() if (table := _agreement(part))}
         if rated:
             tables.append(replace(stacked(rated), footnotes=footnotes_of(record)))
     return tables
+
+
+def _scores(record: Record) -> Table:
+    """A table of one task alone is named after it, as a paper has that beside the table of image quality."""
+    table = pivot(record, SCORES)
+    statistics = [
+        METRICS[m.name].statistic if m.pooled and m.name in METRICS else None for m in record.metrics
+    ]
+    match [*{each and each.kind for each in statistics}]:
+        case ["boxes"]:
+            return replace(table, title="Detection", latex_label="detection")
+        case ["masks"]:
+            return replace(table, title="Segmentation", latex_label="segmentation")
+    return table
 
 
 def _agreement(part: Record) -> Table | None:
@@ -133,9 +148,8 @@ def _efficiency(record: Record) -> Table:
     from fusebench.report.tables.efficiency import efficiency_table
 
     table, cite = efficiency_table(record), record.style.cite
-    return replace(
-        table, rows=[replace(row, cite=(row.label, cite.get(row.label, ""))) for row in table.rows]
-    )
+    rows = [replace(row, cite=(row.label, cite.get(row.label, ""))) for row in table.rows]
+    return replace(table, rows=rows, style=record.style, is_for_paper=bool(record.datasets))
 
 
 def _without_profile(metric: MetricVariant) -> str:

@@ -97,11 +97,17 @@ class Table:
     footnotes: list[str] = field(default_factory=list)  # These further notes are for people alone.
     dataset_signatures: dict[str, list[str]] = field(default_factory=dict)
     style: TableStyle = field(default_factory=TableStyle)
+    latex_label: str = ""  # If it is empty, LaTeX refers to the table by its name.
+    is_for_paper: bool = False  # If it is set, LaTeX fits even a table without data sets or a style.
 
     @property
     def datasets(self) -> list[str]:
         """Return the data sets that span the columns, if there are any."""
         return list(dict.fromkeys(column.dataset for column in self.columns if column.dataset))
+
+    def with_rows(self, indices: Sequence[int]) -> "Table":
+        cells = [self.cells[index] for index in indices]
+        return replace(self, rows=[self.rows[index] for index in indices], cells=cells)
 
     def with_columns(self, indices: Sequence[int]) -> "Table":
         cells = [[line[index] for index in indices] for line in self.cells]

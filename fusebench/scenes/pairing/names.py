@@ -54,7 +54,7 @@ def affixes_between(
     raise InputError(
         f"the names in {place.text} ({listed(names, most=3)}) do not pair with {whose} "
         f"({listed(scenes, most=3)}); give patterns that show where the scene's name is, such as "
-        "'folder/IR_{scene}.png'"
+        '"folder/IR_{scene}.png"'
     )
 
 
@@ -123,7 +123,7 @@ def by_name(named: NamedPaths) -> dict[str, Path]:
         if files.setdefault(name, path) != path:
             raise InputError(
                 f"{files[name]} and {path.name} are ambiguous: both could be scene {name}; "
-                f"remove one, or give a pattern such as '{{scene}}{path.suffix}'"
+                f'remove one, or give a pattern such as "{{scene}}{path.suffix}"'
             )
     return files
 

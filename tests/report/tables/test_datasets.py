@@ -9,7 +9,7 @@ import pytest
 
 from fusebench.core.errors import InputError
 from fusebench.report.formats import render
-from fusebench.report.tables.of_run import SCORES, all_tables
+from fusebench.report.tables.of_run import SCORES, all_tables, table_named
 from fusebench.report.tables.pivot import pivot
 from fusebench.scores.datasets import merged
 from fusebench.scores.gates import Baseline, requirement
@@ -181,6 +181,17 @@ def test_sets_stand_side_by_side_or_stacked(form, sets, metrics, layout, bands):
     assert sorted(re.findall(r"\d+\.\d\d\b", text)) == sorted(c.text for line in table.cells for c in line)
 
 
+@pytest.mark.parametrize("form", ["table", "markdown", "latex"])
+def test_a_stacked_set_has_no_row_for_a_method_that_lacks_it(form):
+    text = render(pivot(replace(BOTH, style=TableStyle(layout="stacked")), SCORES), form)
+    assert re.findall(r"(?m)^[ |]*([ABC]) ", text) == ["A", "B", "C", "A", "B"]
+    assert "No results of C on NIGHT" in text
+
+
+def test_the_efficiency_is_set_like_the_main_table():
+    assert "Method &" in render(table_named(BOTH, "efficiency"), "latex")
+
+
 @pytest.mark.parametrize("packages", ["booktabs", "booktabs,graphicx,xcolor"])
 def test_the_main_table_fits_a_two_column_article_even_without_shrinking(packages, tmp_path):
     cite = {method: method.lower() for method in METHODS}
@@ -212,6 +223,7 @@ def test_map_is_pooled_within_each_set_in_tables_gates_and_baselines(cli, tmp_pa
     task = ["task", "--labels", "labels/{dataset}", "--classes", "car", "Ours=Ours/{dataset}", "-m", "map50"]
     _, line = cli(*task, "--table", "scores", "--format", "csv").stdout.splitlines()
     assert [*map(float, line.split(",")[1:])] == pytest.approx([51 / 101, 76 / 101])
+    assert r"\label{tab:detection}" in cli(*task, "--format", "latex").stdout
     # The scenes' own values would average 0.67 on X, and 0.5 on Y.
     assert cli(*task, "--require", "map50@Ours/X>=0.6").exit_code == 1
     assert cli(*task, "--require", "map50@Ours/Y>=0.6").exit_code == 0
