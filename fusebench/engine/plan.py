@@ -40,6 +40,7 @@ class PlannedResult:
     name: str = ""  # Notes call it by this name.
     file: Input | None = None  # It has a file if it was fused elsewhere.
     job: Job | None = None
+    is_fused: bool = True  # A source or saved predictions have a row too, but no scores or notes.
     is_reused: bool = False
     is_remade: bool = False  # A program makes it anew, and may give other pixels than before.
     failure: Failure | None = None
@@ -156,6 +157,7 @@ class _Planner:
         draft.stored, is_inspected = plan.store.scored(slot.key)
         draft.inspect = method.is_fused and not is_inspected
         if not method.is_fused:
+            slot.is_fused = False
             slot.metric_keys = [Outcome(None, "this row is no fused image")] * len(metric_keys)
         elif plan.folder:
             slot.pictures = plan.paths.result(scene, entry, self._options)

@@ -148,7 +148,7 @@ class _Recorder:
         scenes = {scene.name: (scene, part) for part in self.experiment.parts for scene in part.scenes}
         for name, group in groupby(self.results, lambda slot: slot.scene):
             slots, (scene, part) = list(group), scenes[name]
-            stored = [None if slot.failure else self.store.result(slot.key) for slot in slots]
+            stored = [self.store.result(s.key) if s.is_fused and not s.failure else None for s in slots]
             record.rows.extend(self._rows(part, slots, stored))
             diagnostics.read(part, scene, slots, stored)
             for slot, result in zip(slots, stored, strict=True):
@@ -252,9 +252,9 @@ class _Recorder:
     def _outcomes(self, slot: PlannedResult, stored: StoredResult | None) -> list[Outcome]:
         if slot.failure is not None:
             return [Outcome(None, " ".join(slot.failure.cause.split()), failed=True)] * len(slot.metric_keys)
-        assert stored is not None
+        outcomes = stored.outcomes if stored else {}
         return [
-            stored.outcomes.get(key) or self._failed_metrics[slot.key, key] if isinstance(key, str) else key
+            outcomes.get(key) or self._failed_metrics[slot.key, key] if isinstance(key, str) else key
             for key in slot.metric_keys
         ]
 

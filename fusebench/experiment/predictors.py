@@ -17,7 +17,7 @@ from fusebench.core.files import opened
 from fusebench.experiment.plugins import load_file, load_installed
 from fusebench.images.image import Image
 from fusebench.tasks.box_files import MOST_BOXES, first_problem
-from fusebench.tasks.boxes import CLASS, COLUMNS, CONFIDENCE, XYWH, Boxes, Size
+from fusebench.tasks.boxes import CLASS, COLUMNS, CONFIDENCE, XYWH, Boxes, Size, renumbered
 from fusebench.tasks.classes import GivenClasses
 from fusebench.tasks.doubts import box_doubts, mask_doubts, sample
 from fusebench.tasks.masks import Mask, MaskCoding, encode_mask
@@ -149,7 +149,7 @@ class BoundPredictor:
     def read(self, raw: bytes, labels: Boxes | Mask) -> Boxes | Mask:
         if isinstance(labels, Mask):
             return self.coding.decode(raw, f"the mask of the predictor {self.predictor.name}")
-        return _boxes(raw, labels).renumbered(self.coding.positions, labels.classes)
+        return renumbered([_boxes(raw, labels)], self.coding.positions, labels.classes)[0]
 
     def doubts(self, outputs: Sequence[tuple[Any, bytes]]) -> Iterator[Diagnostic]:
         """Inspect one method's raw outputs, each beside its scene's labels."""

@@ -30,7 +30,7 @@ CREATE TABLE state (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 COMMIT;
 """
 
-
+_CACHE = "PRAGMA cache_size = -65536"  # Keys are hashes, so every page is wanted.
 _SCORES_OF = "SELECT metric, value, note, vector FROM scores WHERE result = ? AND note IS NOT NULL"
 _METRICS_OF = "SELECT (SELECT group_concat(metric) FROM scores WHERE result = key) FROM results WHERE key = ?"
 _EXEMPT = "exempt"  # This stands in place of the value of a frame that its metric skips.
@@ -70,7 +70,7 @@ class Store:
 
     def _prepare(self) -> None:
         if self.path is None:
-            self._db.run_script(f"PRAGMA journal_mode = MEMORY; {_SCHEMA}")
+            self._db.run_script(f"PRAGMA journal_mode = MEMORY; {_CACHE}; {_SCHEMA}")
             return
         self._db.run("PRAGMA locking_mode = EXCLUSIVE")
         self._db.run_script("BEGIN EXCLUSIVE; COMMIT;")
@@ -80,7 +80,7 @@ class Store:
             self._db.run_script(_SCHEMA)
         # A commit then survives a killed process without waiting for the disk.
         self._db.run_script("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
-        self._db.run("PRAGMA cache_size = -65536")  # Keys are hashes, so every page is wanted.
+        self._db.run(_CACHE)
 
     def mark_format(self) -> None:
         """Mark the store before a run writes to it, so that an earlier release refuses it clearly."""
@@ -130,7 +130,7 @@ class Store:
                 f"INSERT INTO results VALUES (?, ?, ?) ON CONFLICT (key) DO {update}",
                 key,
                 stored.seconds,
-                as_text(stored.notes or [()]),
+                as_text(stored.notes) if stored.notes else "[[]]",
             )
             self._db.run_for_each("REPLACE INTO scores VALUES (?, ?, ?, ?, ?)", rows)
 

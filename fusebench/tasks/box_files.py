@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections import defaultdict
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, pairwise
+from operator import itemgetter
 from pathlib import Path, PureWindowsPath
 from typing import Any, NoReturn
 from xml.etree import ElementTree
@@ -194,18 +194,24 @@ def read_coco_results(path: Path) -> BoxFiles:
 def _coco_boxes(path: Path, items: list[Any], *, predicted: bool) -> dict[str, Floats]:
     """Return the rows of each image. The items are read by column, and one by one only to name a bad one."""
 
-    def columns(some: list[Any]) -> tuple[list[str], Floats]:
+    def columns(some: list[Any]) -> tuple[list[Any], Floats]:
         rows = np.full((len(some), COLUMNS), [math.nan] * 6 + [ORDINARY, math.nan])
-        rows[:, CLASS] = [item["category_id"] for item in some]
-        rows[:, XYWH] = np.array([item["bbox"] for item in some], float).reshape(len(some), 4)
+        rows[:, CLASS] = np.fromiter(map(itemgetter("category_id"), some), float, len(some))
+        boxes = [item["bbox"] for item in some]
+        if {*map(type, boxes)} - {list} or {*map(len, boxes)} - {4}:
+            raise ValueError
+        rows[:, XYWH] = np.fromiter(chain.from_iterable(boxes), float, 4 * len(some)).reshape(-1, 4)
         if predicted:
             rows[:, CONFIDENCE] = [item.get("score") for item in some]
         else:
             rows[:, FLAG] = [CROWD if _is_true(item.get("iscrowd")) else ORDINARY for item in some]
             rows[:, AREA] = [item.get("area") or math.nan for item in some]
-        return [str(item["image_id"]) for item in some], rows
+        images = [item["image_id"] for item in some]
+        if {*map(type, images)} - {int, float, str}:
+            raise ValueError
+        return images, rows
 
-    def read(some: list[Any]) -> tuple[list[str], Floats] | None:
+    def read(some: list[Any]) -> tuple[list[Any], Floats] | None:
         with suppress(LookupError, TypeError, ValueError, AttributeError, OverflowError):
             return columns(some)
         return None
@@ -218,16 +224,17 @@ def _coco_boxes(path: Path, items: list[Any], *, predicted: bool) -> dict[str, F
     images, rows = found
     if problem := first_problem(rows, predicted=predicted):
         raise InputError(f"{path}: box {problem[0] + 1} {problem[1]}")
-    members: defaultdict[str, list[int]] = defaultdict(list)
-    for index, image in enumerate(images):
-        members[image].append(index)
-    return {image: _few(rows[indices], path) for image, indices in members.items()}
+    numbers: dict[str, int] = {}  # The ids 7 and "7" are one image.
+    number_of = {image: numbers.setdefault(str(image), len(numbers)) for image in dict.fromkeys(images)}
+    owners = np.fromiter(map(number_of.__getitem__, images), int, len(images))
+    rows, ends = rows.take(owners.argsort(kind="stable"), axis=0), np.bincount(owners).cumsum().tolist()
+    return {image: _few(rows[a:b], path) for image, (a, b) in zip(numbers, pairwise([0, *ends]), strict=True)}
 
 
 def _json(path: Path) -> Any:
-    from pydantic_core import from_json  # It is three times as quick as the standard library's parser.
+    from pydantic_core import from_json  # It is quicker than the standard library's parser.
 
-    text = read_text(path, max_bytes=_MOST_JSON_BYTES)
+    text = read_text(path, max_bytes=_MOST_JSON_BYTES, keep_line_ends=True)
     try:
         return from_json(text)
     except ValueError as error:

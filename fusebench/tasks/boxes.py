@@ -1,8 +1,9 @@
 """One scene's boxes, be they labels or detections."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,12 +51,6 @@ class Boxes:
         rows = self.rows if self.in_pixels else self.rows * (1, *size[::-1] * 2, 1, 1, 1)
         return Boxes(rows, self.classes, True, size, self.order)
 
-    def renumbered(self, positions: Mapping[int, int], classes: tuple[str, ...]) -> "Boxes":
-        """Replace a file's class numbers by positions in `classes`."""
-        rows = self.rows.copy()
-        rows[:, CLASS] = [positions.get(number, OTHER) for number in rows[:, CLASS].tolist()]
-        return Boxes(rows, classes, self.in_pixels, self.size, self.order)
-
     def shares(self) -> Floats:
         """Return left, top, width and height as shares of the picture, whose size must be known."""
         return self.rows[:, XYWH] / (self.size[::-1] * 2 if self.in_pixels and self.size else 1)
@@ -67,6 +62,21 @@ class Boxes:
         table = np.column_stack([self.rows[:, CLASS], boxes, self.rows[:, CONFIDENCE]])
         lines = (" ".join(f"{value:.12g}" for value in row if row[0] != OTHER) for row in table.tolist())
         return "".join(line.removesuffix(" nan") + "\n" for line in lines if line).encode()
+
+
+def renumbered(
+    scenes: Collection[Boxes], positions: Mapping[int, int], classes: tuple[str, ...]
+) -> list[Boxes]:
+    """Replace the files' class numbers by positions in `classes`, in all scenes at once."""
+    rows = np.concatenate([NO_BOXES.rows, *(boxes.rows for boxes in scenes)])
+    numbers, new = np.array(sorted(positions.items()), float).reshape(-1, 2).T
+    places = numbers.searchsorted(rows[:, CLASS]).clip(max=len(numbers) - 1)
+    rows[:, CLASS] = np.where(numbers[places] == rows[:, CLASS], new[places], OTHER)
+    ends = accumulate(len(boxes.rows) for boxes in scenes)
+    return [
+        Boxes(rows[end - len(each.rows) : end], classes, each.in_pixels, each.size, each.order)
+        for each, end in zip(scenes, ends, strict=True)
+    ]
 
 
 NO_BOXES = Boxes(np.empty((0, COLUMNS)))

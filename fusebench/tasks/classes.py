@@ -96,10 +96,17 @@ def class_list(given: GivenClasses, kind: str, base: Path = Path()) -> ClassList
         if any(given.casefold() in lists for lists in KNOWN_LISTS.values()):
             raise InputError(f"{given} has no classes for {kind}; choose from {listed(KNOWN_LISTS[kind])}")
         if given.lower().endswith(_FILE_SUFFIXES):
-            return read_classes(base / Path(given).expanduser())
+            return _without_void(read_classes(base / Path(given).expanduser()), kind)
         given = re.split("[,，]", given)
     names = given if isinstance(given, Mapping) else dict(enumerate(given))
-    return _checked(names.items(), "the list of classes")
+    return _without_void(_checked(names.items(), "the list of classes"), kind)
+
+
+def _without_void(classes: ClassList, kind: str) -> ClassList:
+    """A table may give 255 a name or a colour. It is still no class, unless the list is that long."""
+    if kind != "masks" or VOID - 1 in classes.names or len(classes.names) == 1:
+        return classes
+    return ClassList({n: name for n, name in classes.names.items() if n != VOID}, classes.colours)
 
 
 def read_classes(path: Path) -> ClassList:

@@ -9,6 +9,7 @@ import numpy as np
 from fusebench.core.diagnostics import Diagnostic, doubt
 from fusebench.core.errors import InputError, listed
 from fusebench.tasks.boxes import CLASS, COLUMNS, CONFIDENCE, OTHER, XYWH, Boxes, Floats
+from fusebench.tasks.classes import VOID
 from fusebench.tasks.confusion import confusion_matrix
 from fusebench.tasks.masks import Mask
 from fusebench.tasks.matching import Box, iou
@@ -17,6 +18,7 @@ Item = TypeVar("Item")
 
 _ENOUGH = 10  # Fewer boxes than this show no pattern.
 _HIGH_FLOOR = 0.1  # Validation keeps detections from 0.001 or 0.05, and prediction from 0.25 or more.
+_BY_CHANCE = 0.1  # So many labels may be covered by the detections of another scene.
 
 
 def sample(items: Sequence[Item], count: int) -> Sequence[Item]:
@@ -56,7 +58,7 @@ def box_doubts(
             where=where,
             floor=float(floor),
         )
-    if unknown := sorted({*np.unique(rows[:, CLASS]).astype(int).tolist()} - positions.keys()):
+    if unknown := sorted({*rows[:, CLASS].astype(int).tolist()} - positions.keys()):
         yield doubt(
             "class_numbers",
             "{where}: the class numbers {numbers} are in no list of classes, and were left out; "
@@ -67,14 +69,12 @@ def box_doubts(
     pairs = sample(pairs, 100)
     yield from outside_doubt(where, [found for _, found in pairs])
     lying_on = [pair for labels, found in pairs for pair in _best_on_each_label(labels, found)]
-    if (
-        not lying_on
-        and min(sum(len(side.rows) for side in sides) for sides in zip(*pairs, strict=True)) >= _ENOUGH
-    ):
+    possible = sum(min(len(labels.rows), len(found.rows), 100) for labels, found in pairs)
+    if possible >= _ENOUGH and len(lying_on) < _BY_CHANCE * possible:
         yield doubt(
             "no_overlap",
-            "{where}: no detection lies on any label; check the boxes' format, and that the scenes' names "
-            "are the labels'",
+            "{where}: hardly any detection lies on a label; check the boxes' format, and that the scenes' "
+            "names are the labels'",
             where=where,
         )
     if lying_on:
@@ -135,12 +135,27 @@ def _shift_doubt(
 
 
 def mask_doubts(where: str, pairs: Sequence[tuple[Mask, Mask]]) -> Iterator[Diagnostic]:
-    """Doubt masks that would agree far better with the labels if their numbers were shifted by one."""
+    """Doubt masks that would agree far better with the labels if their numbers meant other classes."""
+    if not pairs:
+        return
     table = np.sum([confusion_matrix(*pair) for pair in pairs], axis=0)
-    if pairs and max(np.trace(table, 1), np.trace(table, -1)) > max(3 * np.trace(table), table.sum() / 2):
+    if not table[1:].any() and any((labels.data == VOID).any() for labels, _ in pairs):
+        yield doubt(
+            "void_labels",
+            "the labels seem to hold only 0 and 255, and pixels labelled 255 are not counted; "
+            "if 255 marks the objects, save it as 1",
+        )
+    elif max(np.trace(table, 1), np.trace(table, -1)) > max(3 * np.trace(table), table.sum() / 2):
         yield doubt(
             "class_shift",
             "{where}: most pixels have the class next to their label's, so the numbers seem shifted by one; "
             "give the network's own list as --predicted-classes",
             where=where,
         )
+    else:
+        # Neither background nor a few pixels are a sign of another order.
+        is_telling = table > np.maximum(table.sum(axis=1, keepdims=True) / 2, table.sum() / 500)
+        is_telling |= np.eye(*table.shape, dtype=bool)
+        counts = Counter({(a, b): int(table[a, b]) for a, b in np.argwhere(is_telling).tolist() if a and b})
+        classes = pairs[0][0].classes
+        yield from _shift_doubt(where, counts, {n: n for n in range(len(classes))}, classes)

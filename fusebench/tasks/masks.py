@@ -131,6 +131,8 @@ def decode_mask(data: bytes, name: str) -> NDArray[np.integer]:
         raise InputError(f"{name} is damaged, or is no PNG, BMP or TIFF file", kind="unreadable") from None
     except Exception as error:  # Pillow has no one error for a damaged file.
         raise InputError(f"cannot read the mask {name}: {cause_of(error)}", kind="unreadable") from None
+    if "jpeg" in str(image.info.get("compression")):
+        raise InputError(f"{name} is compressed as JPEG, which changes the class numbers; save it as PNG")
     bits = data[24] if image.format == "PNG" else 8
     if image.mode in ("LA", "RGBA") and (pixels[..., -1] == 255).all():
         pixels = pixels[..., 0] if image.mode == "LA" else pixels[..., :3]

@@ -13,15 +13,11 @@ from numpy.typing import NDArray
 
 from fusebench.tasks.boxes import (
     AREA,
-    CLASS,
     CONFIDENCE,
     CROWD,
     DIFFICULT,
-    FLAG,
     HEIGHT,
-    LEFT,
     OTHER,
-    TOP,
     WIDTH,
     Boxes,
 )
@@ -82,17 +78,21 @@ def match_boxes(
 ) -> bytes:
     """Return the scene's statistic. A scene has few boxes, so plain Python is quicker here than NumPy."""
     rules, keys, order = CONVENTIONS[convention], class_keys(labels.classes), labels.order
-    by_class: list[list[_Label]] = [[] for _ in keys]
+    # Each label comes after its corners, widened by any extra pixel, which rule out most detections at once.
+    by_class: list[list[tuple[float, float, float, float, _Label]]] = [[] for _ in keys]
+    extra, absorbing = float(rules.family == "voc"), _ABSORBING[rules.family]
     records = []
     # YOLO drops a repeated line, and knows neither crowds nor difficult objects.
     rows = labels.rows.tolist()
     for row in {tuple(row[:CONFIDENCE]): row for row in rows}.values() if rules.family == "yolo" else rows:
-        is_absorbing = row[FLAG] in _ABSORBING[rules.family]
-        counts = not is_absorbing and (size == "all" or _has_size(row, size))
-        box = row[LEFT], row[TOP], row[LEFT] + row[WIDTH], row[TOP] + row[HEIGHT]
-        by_class[int(row[CLASS])].append(_Label(box, is_absorbing, counts))
-        if counts:
-            records.append(_pack(keys[int(row[CLASS])], 0, order, 0, 0, 0))
+        number, x1, y1, width, height, _, flag, _ = row
+        number, x2, y2, is_absorbing = int(number), x1 + width, y1 + height, flag in absorbing
+        label = _Label(
+            (x1, y1, x2, y2), is_absorbing, not is_absorbing and (size == "all" or _has_size(row, size))
+        )
+        by_class[number].append((x1 - extra, y1 - extra, x2 + extra, y2 + extra, label))
+        if label.counts:
+            records.append(_pack(keys[number], 0.0, order, 0, 0, 0))
 
     detections = sorted(predictions.rows.tolist(), key=itemgetter(CONFIDENCE), reverse=True)
     ranks, most = [0] * len(keys), 100 if rules.family == "coco" else len(detections)
@@ -102,26 +102,27 @@ def match_boxes(
             continue
         ranks[number] += 1
         right, bottom, near = left + width, top + height, []
-        for label in by_class[number]:
-            x1, y1, x2, y2 = label.box
-            if x1 - right < 1 and left - x2 < 1 and y1 - bottom < 1 and top - y2 < 1:
+        for x1, y1, x2, y2, label in by_class[number]:
+            if x1 < right and left < x2 and y1 < bottom and top < y2:
                 near.append(label)
-        hits, ignored = _take((left, top, right, bottom), near, rules) if near else (0, 0)
+        hits, ignored = _take((left, top, right, bottom), near, rules, extra) if near else (0, 0)
         if size != "all" and not _has_size(row, size):
             ignored = _EVERY & ~hits
         records.append(_pack(keys[number], confidence, order, ranks[number], hits, ignored))
     return b"".join(records)
 
 
-def _take(box: Box, labels: list[_Label], rules: Convention) -> tuple[int, int]:
+def _take(box: Box, labels: list[_Label], rules: Convention, extra: float) -> tuple[int, int]:
     """Let a detection take a label at each threshold. Return where it is a hit, and where it is ignored."""
-    is_coco, extra, fitting = rules.family == "coco", int(rules.family == "voc"), []
+    is_coco, fitting = rules.family == "coco", []
     for position, label in enumerate(labels):
         if (value := iou(box, label.box, extra, is_coco and label.is_absorbing) + _SLACK) >= THRESHOLDS[0]:
             # COCO tries the labels that count first, and of two that fit equally well takes the later.
             fitting.append((label.counts or not is_coco, value, position if is_coco else -position, label))
+    if len(fitting) > 1:
+        fitting = sorted(fitting, reverse=True)[: None if rules.takes == "best free" else 1]
     hits = ignored = 0
-    for _, value, _, label in sorted(fitting, reverse=True)[: None if rules.takes == "best free" else 1]:
+    for _, value, _, label in fitting:
         reached = (1 << bisect_right(THRESHOLDS, value)) - 1
         won = reached & ~(label.taken | hits | ignored)
         hits, ignored = (hits | won, ignored) if label.counts else (hits, ignored | won)
@@ -130,15 +131,17 @@ def _take(box: Box, labels: list[_Label], rules: Convention) -> tuple[int, int]:
     return hits, ignored
 
 
-def iou(box: Box, label: Box, extra: int = 0, is_crowd: bool = False) -> float:
+def iou(box: Box, label: Box, extra: float = 0.0, is_crowd: bool = False) -> float:
     """Return the intersection over the union. With a crowd, the union is the detection alone.
 
     VOC counts whole pixels, and so adds an `extra` one to every width and height.
     """
     (left, top, right, bottom), (x1, y1, x2, y2) = box, label
-    if y1 >= bottom + extra or top >= y2 + extra or x1 >= right + extra or left >= x2 + extra:
+    width = (right if right < x2 else x2) - (left if left > x1 else x1) + extra  # Calls of min are slow.
+    height = (bottom if bottom < y2 else y2) - (top if top > y1 else y1) + extra
+    if width <= 0 or height <= 0:
         return 0.0
-    shared = (min(right, x2) - max(left, x1) + extra) * (min(bottom, y2) - max(top, y1) + extra)
+    shared = width * height
     own, other = (right - left + extra) * (bottom - top + extra), (x2 - x1 + extra) * (y2 - y1 + extra)
     return shared and shared / (own if is_crowd else own + other - shared)
 
@@ -159,4 +162,7 @@ def labelled_boxes(statistics: Sequence[bytes]) -> dict[int, NDArray[np.int_]]:
     records, scenes = unpacked(statistics)
     is_label = records["rank"] == 0
     keys, scenes = records["class"][is_label], scenes[is_label]
-    return {int(key): np.bincount(scenes[keys == key], minlength=len(statistics)) for key in np.unique(keys)}
+    return {
+        key: np.bincount(scenes[keys == np.uint64(key)], minlength=len(statistics))
+        for key in sorted(set(keys.tolist()))
+    }

@@ -177,7 +177,7 @@ def test_files_of_classes(name, text):
         ({"lowest": 0.25}, "no confidence is below 0.25"),
         ({"predicted": "1"}, "seem shifted"),
         ({"predicted": "5"}, "in no list of classes"),
-        ({"box": OTHER_BOX}, "no detection lies on any label"),
+        ({"box": OTHER_BOX}, "hardly any detection lies on a label"),
     ],
 )
 def test_doubts(cli, changes, doubt):
@@ -226,3 +226,54 @@ def test_places(scores, place, label):
     write("runs/exp", ".jpg", a="a picture with boxes drawn on it")
     write("flat", a_x_y=f"0 {BOX} 0.9")
     assert scores("task", "--labels", "labels", place, "-m", "map50") == {(label, "map50"): HALF}
+
+
+def test_scenes_without_label_files_count_unless_they_are_the_most(cli, scores):
+    write("labels", **dict.fromkeys("abcd", f"0 {BOX}"))
+    write("m", **dict.fromkeys("abcd", f"0 {BOX} 0.05"), **dict.fromkeys("efgh", f"0 {BOX} 0.9"))
+    assert scores(*TASK)["m", "map50"] == 0.5
+    assert cli(*TASK, "--strict").exit_code == 1
+    assert scores(*TASK, "--strict", "--scenes", "a,b")["m", "map50"] == 1
+    write("m", i=f"0 {BOX} 0.9")
+    assert scores(*TASK)["m", "map50"] == 1
+    assert "left out 5 scenes" in cli(*TASK, "--strict").stderr
+
+
+def test_an_empty_folder_of_a_method_is_doubted(cli):
+    write("runs/good", a=f"0 {BOX} 0.9")
+    write("runs/failed")
+    done = cli("task", "--labels", "labels", "runs/{method}", "--strict")
+    assert done.exit_code == 1
+    assert "failed holds no predictions" in done.stderr
+
+
+@pytest.mark.parametrize("folder", ["labels", "m"])
+def test_a_list_of_classes_that_contradicts_the_file_is_doubted(cli, folder):
+    write(folder, classes="person\ncar")
+    assert cli(*TASK, "--classes", "person,car", "--strict").exit_code == 0
+    done = cli(*TASK, "--classes", "car", "--strict")
+    assert done.exit_code == 1
+    assert "gives car the number 1, but it was read as 0" in done.stderr
+
+
+@pytest.mark.parametrize(("category", "code"), [(1, 1), (2, 0)])
+def test_categories_that_could_count_from_zero_or_one_are_doubted(cli, category, code):
+    write_json("r.json", [RESULT | {"category_id": category}])
+    done = cli(*TASK[:-1], "r.json", "--classes", "a,b", "--image-size", "100x50", "--strict")
+    assert done.exit_code == code
+    assert "counting from 1" in done.stderr
+
+
+def test_a_few_chance_overlaps_do_not_hide_a_mismatch(cli):
+    many(box=OTHER_BOX)
+    write("m", s0=f"0 {BOX} 0.01")
+    assert "hardly any detection" in cli(*TASK).stderr
+
+
+def test_nothing_is_tested_against_a_method_that_a_data_set_lacks(cli):
+    for place in ("one/A", "one/B", "two/B"):
+        write(f"truth/{place[:3]}", a=f"0 {BOX}", b=f"0 {BOX}")
+        write(f"runs/{place}", a=f"0 {BOX} 0.9")
+    done = cli("task", "--labels", "truth/{dataset}", "runs/{dataset}/{method}", "--against", "A")
+    assert "Nothing is tested on two, where A has no value" in done.stdout
+    assert "too few scenes" not in done.stdout

@@ -116,3 +116,31 @@ def test_a_grey_file_of_two_bits_is_not_stretched(scores):
     chunks = chunk(b"IHDR", header), chunk(b"IDAT", zlib.compress(lines)), chunk(b"IEND", b"")
     Path("m/a.png").write_bytes(b"\x89PNG\r\n\x1a\n" + b"".join(chunks))
     assert scores(*TASK)["m", "miou"] == pytest.approx(4 / 9)
+
+
+def test_a_name_for_255_does_not_make_it_a_class(scores):
+    Path("c.csv").write_text("0,ground\n1,car\n2,person\n255,void")
+    assert scores(*TASK[:-1], "c.csv", "-m", "miou")["m", "miou"] == pytest.approx(
+        (1 / 2 + 1 / 3 + 1 / 2) / 3
+    )
+
+
+def test_objects_that_are_labelled_255_are_doubted(cli):
+    save("labels/a.png", (LABELS > 0).astype(np.uint8) * 255)
+    assert "only 0 and 255" in cli(*TASK).stderr
+
+
+def test_classes_in_another_order_are_doubted(cli):
+    labels = np.zeros((20, 20), np.uint8)
+    labels[:4], labels[4:8] = 1, 3
+    save("labels/a.png", labels)
+    save("m/a.png", np.array([0, 3, 2, 1], np.uint8)[labels])
+    assert "in another order" in cli(*TASK).stderr
+    save("m/a.png", labels.clip(max=1))  # Taking one class for another that is found too is a common error.
+    assert cli(*TASK, "--strict").exit_code == 0
+
+
+def test_a_tiff_with_jpeg_inside_is_refused(cli):
+    Path("m/a.png").unlink()
+    Image.fromarray(PREDICTED).save("m/a.tif", compression="jpeg")
+    assert "compressed as JPEG" in cli(*TASK).stderr

@@ -19,7 +19,7 @@ from fusebench.cli.task_options import label_options
     metavar="NAMES",
     help="Metrics, with commas. Boxes: map50, map75, map, precision, recall, map_small, map_medium, "
     "map_large, mar1, mar10, mar100. Masks: miou, macc, pixel_accuracy. One class: map50:class=car. "
-    "The default has a column for each class.",
+    "A column for each class: map50:class=each, which the default has too.",
 )
 @options.format_option
 @headings_option
@@ -33,9 +33,9 @@ def command(**flags: Any) -> None:
     \b
     Examples:
       fusebench task --labels labels.json predictions/Ours.json
-      fusebench task --labels labels --classes person,bicycle,car --predicted-classes coco80 \\
-          'predictions/{method}' -m map50,map --convention yolov5 --against visible
-      fusebench task --labels masks --classes mfnet 'predictions/{method}' --stats
+      fusebench task --labels labels --classes msrs --predicted-classes coco80 "predictions/{method}"
+      fusebench task --labels labels "predictions/{method}" -m map50 --convention yolov5 --against vi
+      fusebench task --labels masks --classes mfnet "predictions/{method}" --stats
 
     Each of PREDICTIONS is a folder of YOLO text or of masks, a COCO results file, or a pattern with {method}
     and perhaps {scene} and {dataset}. LABEL=PLACE names a method. No pictures are read.

@@ -104,6 +104,10 @@ class _TaskFiles:
             if label and len(found) > 1:
                 raise InputError(f"{place} holds several methods, so it cannot have the one label {label}")
             for name, own in found.items():
+                if not own.format:
+                    template = "{where} holds no predictions, so the method {name} has no row"
+                    labels.notes.append(doubt("no_predictions", template, where=str(own.path), name=name))
+                    continue
                 name = label or (
                     label_of(text.removesuffix("/labels"))
                     if place != text and "{method}" not in text
@@ -136,7 +140,7 @@ class _TaskFiles:
 
         asked = [metric for metric in part.metrics if metric.choice.metric.statistic]
         pooled, left_out = pooled_entries(asked, labels, truth, task)
-        notes: list[Diagnostic] = [*part.notes, *labels.notes, *labels.class_doubts(), *left_out]
+        notes: list[Diagnostic] = [*part.notes, *labels.notes, *labels.doubts(truth), *left_out]
         notes += _once_a_kind({name: own.notes for name, own in self.predictions.items()})
         if unlabelled := [scene.own_name for scene in part.scenes if scene.own_name not in truth]:
             template = "{where} has no labels for {count} ({names}), which the pooled metrics leave out"

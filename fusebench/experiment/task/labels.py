@@ -1,7 +1,8 @@
 """Reads a data set's labels and its methods' saved predictions, and brings them into the same classes."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,13 +10,13 @@ import numpy as np
 
 from fusebench.core.diagnostics import Diagnostic, doubt, note
 from fusebench.core.errors import InputError, counted, listed
-from fusebench.core.names import Spellings
+from fusebench.core.names import Spellings, bare, natural_key
 from fusebench.experiment.task.data import Annotation
 from fusebench.experiment.task.options import TaskOptions
 from fusebench.experiment.task.places import Place, find_places, pair_names
 from fusebench.tasks import masks
 from fusebench.tasks.box_files import BoxFiles, read_coco_labels, read_coco_results, read_voc, read_yolo
-from fusebench.tasks.boxes import CLASS, NO_BOXES, OTHER, Boxes
+from fusebench.tasks.boxes import CLASS, NO_BOXES, OTHER, Boxes, renumbered
 from fusebench.tasks.classes import (
     COCO80,
     COCO91,
@@ -24,7 +25,6 @@ from fusebench.tasks.classes import (
     ClassMap,
     GivenClasses,
     class_list,
-    read_classes,
 )
 from fusebench.tasks.doubts import box_doubts, check_units, mask_doubts, outside_doubt, sample
 from fusebench.tasks.masks import MaskCoding, MaskFile
@@ -37,6 +37,7 @@ class Labels:
 
     def __init__(self, options: TaskOptions, base: Path, predictor_classes: GivenClasses | None) -> None:
         self.notes: list[Diagnostic] = []
+        self._taken_as_empty: Sequence[str] = ()
         self.place, *others = find_places(str(options.labels), base).values()
         if others:
             raise InputError("--labels takes one folder or file, since all methods share it")
@@ -57,13 +58,15 @@ class Labels:
         self.scenes: dict[str, Annotation] = dict(self._masks() if self.kind == "masks" else self._boxes())
 
     def _own_list(self, given: GivenClasses | None, base: Path) -> ClassList | None:
-        if given is not None:
-            return class_list(given, self.kind, base)
         folders = [] if self._files.names else [self.place.path, self.place.path.absolute().parent]
-        for file in (folder / name for folder in folders for name in ("classes.csv", "classes.txt")):
-            if file.is_file():
-                self.notes.append(note("classes", "took the classes from {file}", file=str(file)))
-                return read_classes(file)
+        file = _classes_file(*folders)
+        if given is not None:
+            own = class_list(given, self.kind, base)
+            self.notes += _order_doubt(file, own, self.kind, "--classes")
+            return own
+        if file:
+            self.notes.append(note("classes", "took the classes from {file}", file=str(file)))
+            return class_list(str(file), self.kind)
         if self.kind == "masks":
             raise InputError(
                 "mIoU depends on the list of classes; give --classes their names in order, a file of them, "
@@ -100,9 +103,8 @@ class Labels:
             self.notes.append(note("classes", template, where=self.where, names=listed(dropped)))
         check_units(self.where, list(self._files.scenes.values()))
         self.notes += outside_doubt(self.where, list(self._files.scenes.values()))
-        scenes = {
-            name: each.renumbered(positions, self.map.classes) for name, each in self._files.scenes.items()
-        }
+        read = self._files.scenes
+        scenes = dict(zip(read, renumbered(read.values(), positions, self.map.classes), strict=True))
         if dropped:
             return {name: replace(b, rows=b.rows[b.rows[:, CLASS] != OTHER]) for name, b in scenes.items()}
         return scenes
@@ -116,17 +118,26 @@ class Labels:
         self._files.ids.update({key: scenes.get(name, name) for key, name in self._files.ids.items()})
 
     def add_empty(self, names: Sequence[str]) -> bool:
-        """YOLO leaves out the file of a scene without objects. If such scenes are few, add them."""
-        if self.place.format != "yolo" or not 0 < len(names) <= max(2, len(self.scenes) / 4):
+        """YOLO leaves out the file of a scene without objects. Add such scenes, unless they are the most."""
+        if self.place.format != "yolo" or not 0 < len(names) <= max(2, len(self.scenes)):
             return False
-        self.scenes |= dict.fromkeys(names, replace(NO_BOXES, classes=self.map.classes))
-        template = (
-            "{where} has no file for {count} ({names}), where every detection now counts as false; add an "
-            "empty file to confirm that a scene has no objects, or leave it out by --scenes"
-        )
-        fields = {"where": self.where, "count": counted(len(names), "scene"), "names": listed(names, most=3)}
-        self.notes.append(doubt("unlabelled_scenes", template, **fields))
+        scenes = self.scenes | dict.fromkeys(names, replace(NO_BOXES, classes=self.map.classes))
+        self.scenes = {name: scenes[name] for name in sorted(scenes, key=natural_key)}
+        self._taken_as_empty = names
         return True
+
+    def doubts(self, scenes: Collection[str]) -> Iterator[Diagnostic]:
+        """Yield the doubts that concern the scenes of the run."""
+        if names := [name for name in self._taken_as_empty if name in scenes]:
+            template = (
+                "{where} has no file for {count} ({names}), where every detection now counts as false; add "
+                "an empty file to confirm that a scene has no objects, or leave it out by --scenes"
+            )
+            count = counted(len(names), "scene")
+            yield doubt(
+                "unlabelled_scenes", template, where=self.where, count=count, names=listed(names, most=3)
+            )
+        yield from self._class_doubts()
 
     def numbering(self) -> ClassList:
         """Return the classes of predictions that count from 0, as YOLO text, masks and predictors do."""
@@ -140,7 +151,7 @@ class Labels:
         is_coco = self.place.format == "coco"
         return ClassList(dict(enumerate(self.names.values())) if is_coco else self.names)
 
-    def class_doubts(self) -> list[Diagnostic]:
+    def _class_doubts(self) -> list[Diagnostic]:
         """Doubt classes that the network does not know by their names, since they can only score 0."""
         names = self.predicted.names if self.predicted else {}
         reached = set(self.map.positions(names).values())
@@ -196,6 +207,8 @@ class Predictions:
         """Return the predictions for these scenes, in the classes and the units of their labels."""
         missing = [scene for scene in truth if scene not in self.paired]
         self._note_unpaired(missing, len(truth))
+        if self.place.files and (file := _classes_file(self.place.path)):
+            self.notes += _order_doubt(file, self.labels.numbering(), self.labels.kind, "--predicted-classes")
         found: dict[str, Annotation | InputError] = {}
         if self.strays or self.labels.kind == "masks":
             remedy = (
@@ -223,9 +236,8 @@ class Predictions:
         check_units(self.where, [boxes for _, boxes in pairs.values()])
         positions = self.labels.map.positions(self._numbering())
         self.notes += box_doubts(self.where, list(pairs.values()), positions, min_confidence)
-        return found | {
-            s: boxes.renumbered(positions, labels.classes) for s, (labels, boxes) in pairs.items()
-        }
+        ours = renumbered([boxes for _, boxes in pairs.values()], positions, self.labels.map.classes)
+        return found | dict(zip(pairs, ours, strict=True))
 
     def _in_units_of(self, labels: Boxes, boxes: Boxes) -> Boxes:
         if labels.size:
@@ -247,11 +259,15 @@ class Predictions:
         classes = labels.numbering()
         used = np.concatenate([[], *(boxes.rows[:, CLASS] for boxes in self._boxes.values())])
         is_coco = classes.names == COCO80.names
-        if 0 not in classes.names or (0 in used and not (is_coco and used.max() >= 80)):
+        if 0 not in classes.names or not used.size or (0 in used and not (is_coco and used.max() >= 80)):
             return classes.names
         template = "{where}: read the category_id as {reading}"
         reading = "COCO's own, from 1 to 90" if is_coco else "counting from 1, since none is 0"
-        self.notes.append(note("category_ids", template, where=self.where, reading=reading))
+        # Unless the highest number occurs, a network that counts from 0 may just have found no first class.
+        is_sure = is_coco or used.max() > max(classes.names)
+        self.notes.append(
+            (note if is_sure else doubt)("category_ids", template, where=self.where, reading=reading)
+        )
         return COCO91.names if is_coco else {number + 1: name for number, name in classes.names.items()}
 
     def _note_unpaired(self, missing: Sequence[str], total: int) -> None:
@@ -272,6 +288,23 @@ class Predictions:
             template = "{where} has nothing for {count} ({names}), which was taken to mean no detections"
             is_much = len(missing) > max(2, total / 4)
             self.notes.append((doubt if is_much else note)("no_detections", template, **fields(missing)))
+
+
+def _classes_file(*folders: Path) -> Path | None:
+    files = (folder / name for folder in folders for name in ("classes.csv", "classes.txt"))
+    return next(filter(Path.is_file, files), None)
+
+
+def _order_doubt(file: Path | None, used: ClassList, kind: str, flag: str) -> list[Diagnostic]:
+    """Doubt a list of classes if the one that lies beside the files gives a class another number."""
+    numbers = {bare(name): number for number, name in used.names.items()}
+    with suppress(InputError):  # The file was not asked for, so it may be anything.
+        for number, name in class_list(str(file), kind).names.items() if file else ():
+            if (ours := numbers.get(bare(name), number)) != number:
+                template = "{file} gives {name} the number {number}, but it was read as {ours}; check {flag}"
+                fields = {"file": str(file), "name": name, "number": number, "ours": ours, "flag": flag}
+                return [doubt("class_order", template, **fields)]
+    return []
 
 
 def _read_labels(place: Place) -> BoxFiles:

@@ -28,7 +28,7 @@ class Place:
     """The labels, or one method's predictions: a COCO file, or a file for each scene."""
 
     path: Path
-    format: str  # "yolo", "voc", "coco" or "masks"
+    format: str  # "yolo", "voc", "coco", "masks", or "" for a folder that holds none of them
     files: dict[str, Path] = field(default_factory=dict)
 
     @property
@@ -50,11 +50,16 @@ def find_places(text: str, base: Path, scenes: Collection[str] = ()) -> dict[str
                     continue
                 is_bare = not path.is_dir() and not "/".join(parts).lower().endswith(".json")
                 parses = matches("/".join(parts), above[:-5] if is_bare else above, fold_case=True)
+                method = parses[0].method if parses else ""
                 if place := _place(path) if path.is_dir() else Place(path, "coco"):
-                    found[parses[0].method if parses else ""] = place
+                    found[method] = place
+                else:
+                    found.setdefault(method, Place(path, ""))
     except OSError as error:
         raise unreadable(error.filename or text, error) from None
-    if not found or (root.is_file() and root.suffix.lower() != ".json"):
+    if not any(place.format for place in found.values()) or (
+        root.is_file() and root.suffix.lower() != ".json"
+    ):
         raise InputError(f"{text} is no folder of YOLO text, VOC XML or masks, and no COCO JSON file")
     # YOLO saves its predictions in NAME/labels.
     name = name_of(root.absolute().parent if name_of(root) == "labels" else root).removesuffix(".json")

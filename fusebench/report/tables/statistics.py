@@ -39,8 +39,17 @@ def statistics_tables(record: Record, *, against: str | None = None) -> dict[str
             raise InputError(f"--against {against} is not among the --methods; add it there")
         against = record.style.rename.get(against, against)
     by_name: dict[str, dict[str, Table]] = {}
-    for dataset, part in styled(record).parts().items():
-        for table in _tables_of(part, against):
+    parts = styled(record).parts()
+    having = [
+        name
+        for name, part in parts.items()
+        if against and any(row.method == against and row.value is not None for row in part.rows)
+    ]
+    lacking = [name for name in parts if having and name not in having]
+    for dataset, part in parts.items():
+        for table in _tables_of(part, None if dataset in lacking else against):
+            if lacking and table.name in ("wilcoxon", "swap"):
+                table.notes.append(f"Nothing is tested on {listed(lacking)}, where {against} has no value.")
             by_name.setdefault(table.name, {})[dataset] = table
     return {name: stacked(tables) for name, tables in by_name.items()}
 
