@@ -28,7 +28,8 @@ def check_colouring(experiment: Experiment, out: Path | None, number: int) -> No
 
 def save_coloured(out: Path, number: int) -> str:
     """Write coloured/METHOD/SCENE.png for every result, and return a sentence on what was done."""
-    from fusebench.report.pictures import find_pictures, pixels_of
+    from fusebench.report.gallery import find_pictures
+    from fusebench.report.pictures import pixels_of
 
     saved = changed = 0
     with RunFolder.open(out) as folder:

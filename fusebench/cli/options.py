@@ -9,13 +9,13 @@ import click
 from fusebench.cli import console
 from fusebench.core.cells import Format
 
-Command = TypeVar("Command", bound=Callable[..., Any])
+Callback = TypeVar("Callback", bound=Callable[..., Any])
 
 PATH = click.Path(path_type=Path, readable=False)  # Whoever opens it gives the better message.
 
 
-def all_of(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
-    def decorate(command: Command) -> Command:
+def all_of(*options: Callable[[Any], Any]) -> Callable[[Callback], Callback]:
+    def decorate(command: Callback) -> Callback:
         for option in reversed(options):
             command = option(command)
         return command

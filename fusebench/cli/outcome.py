@@ -14,8 +14,10 @@ from fusebench.scores.rows import ROW_FORMATS
 
 
 def finish(record: Record, experiment: Experiment, form: Format) -> None:
-    remarks = experiment.footnotes if form in ROW_FORMATS else []  # Other formats have them under the table.
-    console.notes([*record.notes, *remarks], record.doubts)
+    footnotes = (
+        experiment.footnotes if form in ROW_FORMATS else []
+    )  # Other formats have them under the table.
+    console.notes([*record.notes, *footnotes], record.doubts)
     list_failures(record.failures)
     for gate in experiment.requirements:
         console.notes(filter(None, [gate.warning]))

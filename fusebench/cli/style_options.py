@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fusebench.cli.options import Command, all_of
+from fusebench.cli.options import Callback, all_of
 
 if TYPE_CHECKING:
     from fusebench.report.drawing.style import Style
 
 
-def headings(default: str) -> Callable[[Command], Command]:
+def headings(default: str) -> Callable[[Callback], Callback]:
     return click.option(
         "--headings",
         type=click.Choice(["names", "papers"], case_sensitive=False),
@@ -25,7 +25,7 @@ def headings(default: str) -> Callable[[Command], Command]:
 headings_option = headings("names")
 
 
-def _table_option(flag: str, key: str, **settings: Any) -> Callable[[Command], Command]:
+def _table_option(flag: str, key: str, **settings: Any) -> Callable[[Callback], Callback]:
     """Make an option that goes into the command's argument `table_flags`, under the key of `table_style`."""
 
     def keep(context: click.Context, _option: click.Parameter, value: object) -> None:
@@ -108,9 +108,33 @@ def style_of(width: str | None, font: str | None, font_size: float | None, headi
     return Style(width=points, font=font, size=font_size, headings=headings)
 
 
-source_names_option = click.option(
-    "--source-names",
-    metavar="NAMES",
-    callback=lambda _context, _option, text: [name.strip() for name in text.split(",")] if text else [],
-    help="What to call the sources, comma-separated: CT,MRI (default: after their folders).",
+# `figure` and `report` share these, which say how a run's pictures are shown.
+picture_options = all_of(
+    click.option(
+        "--source-names",
+        metavar="NAMES",
+        callback=lambda _context, _option, text: [name.strip() for name in text.split(",")] if text else [],
+        help="What to call the sources, comma-separated: CT,MRI (default: after their folders).",
+    ),
+    click.option(
+        "--colour-from",
+        "--color-from",
+        "colour_from",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Show grey results in the colours of source N, counted from 1.",
+    ),
+    click.option(
+        "--annotations/--no-annotations",
+        default=True,
+        help="Draw the run's labels and predictions, if it has any (default: yes).",
+    ),
+    click.option(
+        "--min-confidence",
+        type=click.FloatRange(0, 1),
+        default=0.25,
+        show_default=True,
+        metavar="P",
+        help="Draw only the boxes that have at least this confidence.",
+    ),
 )

@@ -11,7 +11,7 @@ from fusebench.core.errors import InputError, quoted
 from fusebench.core.parameters import show, split_call
 from fusebench.experiment.fusion import Registered, Saved
 from fusebench.experiment.plugins import load_installed
-from fusebench.experiment.spec import Entry, MethodEntry, MetricEntry
+from fusebench.experiment.spec import MethodEntry, MethodOrMetric, MetricEntry
 from fusebench.methods import choice as methods
 from fusebench.methods.choice import MethodChoice
 from fusebench.methods.registry import Method
@@ -168,7 +168,7 @@ def method_entry(choice: MethodChoice) -> MethodEntry:
     )
 
 
-def labelled(entry: Entry, label: str | None, swept: Sequence[str] = ()) -> Entry:
+def labelled(entry: MethodOrMetric, label: str | None, swept: Sequence[str] = ()) -> MethodOrMetric:
     """The user's label stands for the name and the fixed parameters; only the swept ones are added to it."""
     if label is None:
         return entry

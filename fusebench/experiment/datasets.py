@@ -9,7 +9,7 @@ from fusebench.core.diagnostics import Diagnostic, note
 from fusebench.core.errors import InputError, listed, quoted, unknown
 from fusebench.core.names import Spellings, loose, natural_key, normalised
 from fusebench.experiment.fusion import Saved
-from fusebench.experiment.spec import Entry, Experiment, MethodEntry
+from fusebench.experiment.spec import Experiment, MethodEntry, MethodOrMetric
 from fusebench.experiment.task.options import TaskOptions
 from fusebench.scenes.pairing.datasets import DATASET, by_dataset, datasets_at, exists
 from fusebench.scenes.scene import SavedResults
@@ -150,10 +150,10 @@ def _check_metrics(parts: Sequence[Experiment]) -> None:
             raise InputError(f"two data sets give the label {quoted(metric.label)} to different metrics")
 
 
-def _merged(lists: Sequence[Sequence[Entry]]) -> list[Entry]:
+def _merged(lists: Sequence[Sequence[MethodOrMetric]]) -> list[MethodOrMetric]:
     """Merge lists by label. A new entry goes before the next one of its list that is known already."""
     order: list[str] = []
-    entries: dict[str, Entry] = {}
+    entries: dict[str, MethodOrMetric] = {}
     for own in lists:
         position = len(order)
         for entry in reversed(own):

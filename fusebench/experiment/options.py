@@ -13,7 +13,7 @@ from fusebench.images.valid import parse_nodata
 from fusebench.ops.bands.sensors import Protocol, parse_sensor
 from fusebench.scenes.input_options import InputOptions, by_role, parse_region
 
-Pictures = Literal["copy", "reference"]
+PictureStorage = Literal["copy", "reference"]
 _LONGEST_SIDE = 16384
 
 

@@ -8,7 +8,7 @@ from typing import Any, Self, TypeVar, get_args
 from fusebench.core.diagnostics import Diagnostic
 from fusebench.core.errors import Problems, counted
 from fusebench.experiment.fusion import FusionMethod
-from fusebench.experiment.options import Options, Pictures, one_of, parse_size
+from fusebench.experiment.options import Options, PictureStorage, one_of, parse_size
 from fusebench.experiment.task.data import TaskData
 from fusebench.metrics.choice import MetricChoice
 from fusebench.scenes.finder import SceneFinder
@@ -33,7 +33,7 @@ class MetricEntry:
     choice: MetricChoice
 
 
-Entry = TypeVar("Entry", MethodEntry, MetricEntry)
+MethodOrMetric = TypeVar("MethodOrMetric", MethodEntry, MetricEntry)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +54,7 @@ class Experiment:
     footnotes: list[str] = field(default_factory=list)  # They stand under every table.
     source_names: list[str] = field(default_factory=list)
     strict: bool = False  # If it is set, a doubt fails the run.
-    pictures: Pictures = "copy"
+    pictures: PictureStorage = "copy"
     size: tuple[int, int] | None = None  # A network's cost is counted at this height and width.
     task: TaskData | None = None  # It has the labels and predictions for the pooled metrics.
     # Each data set is an experiment of its own. This one then has the union of their scenes, methods and
@@ -80,7 +80,7 @@ class Experiment:
             source_names=finder.source_names or (["pan", "ms"] if self.input_options.sensor else []),
             strict=bool(options.strict),
             size=parse_size(options.size),
-            pictures=one_of("way to keep pictures", options.pictures, get_args(Pictures)) or "copy",
+            pictures=one_of("way to keep pictures", options.pictures, get_args(PictureStorage)) or "copy",
         )
 
     def narrowed(self, given: str | Sequence[str] | None, base: Path = Path()) -> Self:

@@ -23,7 +23,7 @@ SURVEY = (
     "Information Fusion 45, 153–178"
 )
 
-Scale = Annotated[float, Convention("white, on the scale of the error", min=1e-6, max=1e10)]
+WhiteLevel = Annotated[float, Convention("white, on the scale of the error", min=1e-6, max=1e10)]
 Error = Annotated[Literal["mean_square", "root_sum"], Convention("root_sum is √(Σ error²)/(H·W)")]
 
 
@@ -63,7 +63,9 @@ def scd(sources: Sequence[Plane], fused: Plane) -> float:
 
 
 @metric("mse", direction="lower", range=(0, 255**2), citation=SURVEY, bytes_per_pixel=4)
-def mse(sources: Sequence[Plane], fused: Plane, *, combine: Combine = "mean", scale: Scale = 255.0) -> float:
+def mse(
+    sources: Sequence[Plane], fused: Plane, *, combine: Combine = "mean", scale: WhiteLevel = 255.0
+) -> float:
     """Mean squared error against the sources. It is lowest for their plain mean.
 
     The mean over sources of mean (S − F)².
@@ -91,7 +93,7 @@ def psnr(
     peak: Annotated[
         float | Literal["max"], Convention("max is the result's brightest pixel", above=0, max=1e10)
     ] = 255.0,
-    scale: Scale = 255.0,
+    scale: WhiteLevel = 255.0,
     error: Error = "mean_square",
 ) -> float:
     """Peak signal-to-noise ratio against the sources, in dB.

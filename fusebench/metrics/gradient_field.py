@@ -20,7 +20,7 @@ CITATION = (
 BlockSize = Annotated[int, Param("N, the side of a block in pixels", min=2)]
 
 
-class Spread(NamedTuple):
+class BlockStatistics(NamedTuple):
     """This holds one quantity in each block."""
 
     mean: Array
@@ -31,9 +31,9 @@ class Spread(NamedTuple):
 class Field(NamedTuple):
     """This holds the gradient in each block."""
 
-    x: Spread
-    y: Spread
-    magnitude: Spread
+    x: BlockStatistics
+    y: BlockStatistics
+    magnitude: BlockStatistics
     direction: Array
 
 
@@ -137,7 +137,7 @@ def _factor(numerator: Array, denominator: Array) -> Array:
     return np.divide(numerator, denominator, out=np.ones_like(numerator), where=denominator >= 1e-8)
 
 
-def _covariance(x: Spread, y: Spread) -> Array:
+def _covariance(x: BlockStatistics, y: BlockStatistics) -> Array:
     return _mean_product(x.deviations, y.deviations)
 
 
@@ -146,13 +146,15 @@ def _field(plane: Plane, size: int) -> Field:
     pixels = plane.data.astype(np.int16) if plane.is_uint8 else plane.data
     dx = blocks(np.diff(pixels, axis=1, append=pixels[:, -1:]), size)
     dy = blocks(np.diff(pixels, axis=0, append=pixels[-1:]), size)
-    return Field(_spread(dx), _spread(dy), _spread(magnitude(dx, dy)), angle(dx, dy))
+    return Field(
+        _block_statistics(dx), _block_statistics(dy), _block_statistics(magnitude(dx, dy)), angle(dx, dy)
+    )
 
 
-def _spread(values: Array) -> Spread:
+def _block_statistics(values: Array) -> BlockStatistics:
     mean = values.mean(axis=0)
     deviations = values - mean
-    return Spread(mean, deviations, _mean_product(deviations, deviations))
+    return BlockStatistics(mean, deviations, _mean_product(deviations, deviations))
 
 
 def _mean_product(x: Array, y: Array) -> Array:

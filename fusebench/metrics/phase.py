@@ -31,8 +31,8 @@ _SMALLEST = sys.float_info.min
 THRESHOLD = 0.1  # A congruency above this marks a feature.
 
 
-class Candidate(NamedTuple):
-    """The fused image may resemble this. Its three maps are 0 wherever it has no feature."""
+class FeatureMaps(NamedTuple):
+    """The fused image may resemble these three maps. They are 0 wherever there is no feature."""
 
     has_feature: NDArray[np.uint8]
     maps: list[Plane]
@@ -82,7 +82,7 @@ def _bordered(values: Array) -> Plane:
 
 
 @feature
-def _candidates(*sources: Plane) -> list[Candidate]:
+def _candidates(*sources: Plane) -> list[FeatureMaps]:
     """Return each source, and last the pick of the most congruent source at each place."""
     own = np.array([_congruency_maps(source, _qp_bank(sources[0])) for source in sources])
     pick = np.take_along_axis(own, own[:, :1].argmax(axis=0)[None], axis=0)[0]
@@ -90,7 +90,7 @@ def _candidates(*sources: Plane) -> list[Candidate]:
     for maps in (*own, pick):
         has_feature = maps[0] > THRESHOLD
         masked = [_bordered(values * has_feature) for values in maps]
-        candidates.append(Candidate(has_feature.view(np.uint8), masked))
+        candidates.append(FeatureMaps(has_feature.view(np.uint8), masked))
     return candidates
 
 

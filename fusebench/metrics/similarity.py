@@ -12,7 +12,7 @@ from fusebench.ops.filters import Window
 FLAT = 1e-8
 
 
-class Likeness(NamedTuple):
+class LocalSimilarity(NamedTuple):
     sim: Array
     covariance: Array
 
@@ -39,10 +39,10 @@ def flat_variance(plane: Plane, window: Window) -> Array:
     return _unless_flat(variance, variance, variance)
 
 
-def flat_similarity(x: Plane, y: Plane, window: Window, constant: float) -> Likeness:
+def flat_similarity(x: Plane, y: Plane, window: Window, constant: float) -> LocalSimilarity:
     """Return each whole window's similarity and covariance under the flat rule, with C1 = C2 = `constant`."""
     moments = *local_moments(x, window), *local_moments(y, window), local_covariance(x, y, window)
-    return Likeness(*_flat_similarity(*moments, constant))
+    return LocalSimilarity(*_flat_similarity(*moments, constant))
 
 
 @pointwise

@@ -8,10 +8,10 @@ import matplotlib
 import numpy as np
 from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
 from fusebench.core.directions import Direction, merit
 from fusebench.core.names import file_names
+from fusebench.kernels.plane import Array
 from fusebench.metrics.scorer import QualityMap
 from fusebench.report.drawing.saving import png
 from fusebench.report.drawing.settings import matplotlib_settings
@@ -20,8 +20,6 @@ from fusebench.report.tables.table import Heading
 
 _SMALLEST, _LARGEST = 600, 2000  # A drawn map has this many pixels along its longer side.
 _PIXELS_IN_AN_EM = 18
-
-Array = NDArray[np.float64]
 
 
 def map_files(maps: Mapping[str, QualityMap], directions: Mapping[str, Direction]) -> dict[str, bytes]:

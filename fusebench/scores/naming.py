@@ -1,15 +1,18 @@
-"""This module finds the scenes, methods or metrics that a name in a gate or a table stands for."""
+"""This module finds the scenes, methods or metrics that a name in a gate, table or figure stands for."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, TypeVar
 
 from fusebench.core.errors import InputError, unknown
-from fusebench.core.names import normalised
+from fusebench.core.names import Spellings, normalised
 from fusebench.core.parameters import split_call
-from fusebench.scores.record import Variant
+from fusebench.scores.pooling import middle_frames
+from fusebench.scores.record import Record, Variant
 
 Owner = Literal["scene", "method", "metric"]
 V = TypeVar("V", bound=Variant)
+Found = TypeVar("Found")
 
 _TRUTH = {"yes": "true", "on": "true", "no": "false", "off": "false"}
 
@@ -36,6 +39,43 @@ def named(text: str, variants: Sequence[V], owner: Owner) -> list[V]:
     if not labels:
         raise InputError(unknown(owner, text, [variant.label for variant in variants]))
     return [variant for variant in variants if variant.label in labels]
+
+
+def longest_matches(parts: Sequence[str], find: Callable[[str], Sequence[Found]]) -> list[Found]:
+    """Find the names in a list that was split at commas. A name may hold commas, so the longest one wins."""
+    found: list[Found] = []
+    while parts:
+        for count in range(len(parts), 0, -1):
+            try:
+                found += find(",".join(parts[:count]).strip())
+                break
+            except InputError:
+                if count == 1:
+                    raise
+        parts = parts[count:]
+    return found
+
+
+def scene_finder(record: Record) -> Callable[[str], str]:
+    """Return a function that finds a scene by name.
+
+    A group's name stands for its middle frame. The data set may be left out if only one has the name.
+    """
+    meanings = middle_frames(record.scenes, record.groups) | {scene: scene for scene in record.scenes}
+    if record.datasets:
+        counts = Counter(name.partition("/")[2] for name in meanings)
+        short = {name.partition("/")[2]: scene for name, scene in meanings.items()}
+        meanings |= {
+            name: scene for name, scene in short.items() if counts[name] == 1 and name not in meanings
+        }
+    spellings = Spellings(meanings)
+
+    def find(name: str) -> str:
+        if (found := spellings.find(name)) is None:
+            raise InputError(unknown("scene in this run:", name, meanings))
+        return meanings[found]
+
+    return find
 
 
 def has_value(member: Variant, parameter: str, wanted: str) -> bool:

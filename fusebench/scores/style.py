@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 from fusebench.core.errors import InputError, listed, quoted, unknown
 from fusebench.core.parameters import join_call
-from fusebench.scores.naming import V, named
+from fusebench.scores.naming import V, longest_matches, named
 from fusebench.scores.record import Marks, MetricVariant, Record, SetLayout, TableSpec, TableStyle, Variant
 from fusebench.scores.selection import DATASET, TIME, Axis, selection_in
 
@@ -52,7 +52,8 @@ def table_style(
     def find(text: str) -> list[Variant]:
         return named(before_renaming(text, methods, style), methods, "method")
 
-    chosen = dict.fromkeys(each.label for text in choice for each in _list_of(text, find))
+    lists = ([part for part in text.split(",") if part.strip()] for text in choice)
+    chosen = dict.fromkeys(each.label for parts in lists for each in longest_matches(parts, find))
     return replace(style, methods=(*chosen,) or base.methods, cite=base.cite | dict(_citations(cite, find)))
 
 
@@ -66,21 +67,6 @@ def _one_of(flag: str, value: str, choices: Any) -> Any:
     if value not in get_args(choices):
         raise InputError(unknown(f"value of {flag}", value, get_args(choices)))
     return value
-
-
-def _list_of(text: str, find: _Finder) -> list[Variant]:
-    """Read names between commas. A label may hold commas too, so the longest name that exists wins."""
-    parts, found = [part for part in text.split(",") if part.strip()], list[Variant]()
-    while parts:
-        for count in range(len(parts), 1, -1):
-            with suppress(InputError):
-                found += find(",".join(parts[:count]).strip())
-                break
-        else:
-            count = 1
-            found += find(parts[0].strip())
-        del parts[:count]
-    return found
 
 
 def _assigned(given: Assignments, find: _Finder, usage: str) -> Iterator[tuple[Sequence[Variant], str]]:

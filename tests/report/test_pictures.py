@@ -1,7 +1,8 @@
 import PIL.Image
 import pytest
 
-from fusebench.report.pictures import PictureOptions, damage_notes, find_pictures, png_of
+from fusebench.report.gallery import PictureOptions, damage_notes, find_pictures
+from fusebench.report.pictures import png_of
 from fusebench.scores.record import Pictures
 from tests.report.records import record_of
 

@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from fusebench.cli import console, options, style_options
-from fusebench.cli.picture_options import picture_options
 
 
 def _share(_context: click.Context, _option: click.Parameter, text: str | None) -> float | None:
@@ -59,7 +58,7 @@ def _share(_context: click.Context, _option: click.Parameter, text: str | None) 
 )
 @click.option("--show", multiple=True, metavar="METRICS", help="Print these values under each result.")
 @click.option("--columns", type=click.IntRange(min=1), metavar="N", help="Wrap each scene at N pictures.")
-@picture_options
+@style_options.picture_options
 @click.option(
     "--rename",
     "renames",
@@ -92,7 +91,7 @@ def command(
       fusebench figure runs/MSRS runs/TNO -o figure.pdf --colour-from 2
     """
     from fusebench.core.files import write_atomically
-    from fusebench.report.figure.contents import Choices
+    from fusebench.report.figure.choices import Choices
     from fusebench.report.figure.making import format_of, make_figure
     from fusebench.report.runs import read_runs
 

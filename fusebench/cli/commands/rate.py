@@ -37,7 +37,7 @@ def command(folder: Path, output: Path, kind: Literal["score", "rank"], scenes: 
     from fusebench.core.errors import InputError
     from fusebench.core.files import write_atomically
     from fusebench.experiment.choosing import split_list
-    from fusebench.report.pictures import find_pictures
+    from fusebench.report.gallery import find_pictures
     from fusebench.report.rating.page import chosen_methods, chosen_scenes, rating_page
     from fusebench.store.folder import RunFolder
 

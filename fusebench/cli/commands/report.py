@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from fusebench.cli import console, options, style_options
-from fusebench.cli.picture_options import picture_options
 
 
 @click.command("report", short_help="Make tables, plots and report.html from a run's folder.")
@@ -22,7 +21,7 @@ from fusebench.cli.picture_options import picture_options
 @click.option("--against", metavar="METHOD", help="Add paired tests of each method against this one.")
 @style_options.headings_option
 @style_options.table_options
-@picture_options
+@style_options.picture_options
 @style_options.style_options
 def command(folders: tuple[str, ...], out: Path | None, against: str | None, **given: Any) -> None:
     """Add tables, plots and report.html to DIR, the folder that --out named, and print the page's path.
@@ -38,8 +37,8 @@ def command(folders: tuple[str, ...], out: Path | None, against: str | None, **g
       fusebench report results --headings papers --digits 2 --width column --font serif
       fusebench report runs/MSRS runs/TNO -o paper
     """
+    from fusebench.report.gallery import PictureOptions
     from fusebench.report.page.writing import PAGE, ReportOptions, write_joint_report, write_report
-    from fusebench.report.pictures import PictureOptions
     from fusebench.report.runs import split_name
     from fusebench.scores.style import table_style
     from fusebench.store.folder import RunFolder

@@ -91,7 +91,7 @@ def _widths(band: Table) -> list[float]:
 
     widths = [max(map(points, [band.row_axis, *band.row_labels(plain)]))]
     for index, column in enumerate(band.columns):
-        title = column.spelt(_SHORT_TITLES.get(column.leaf, column.leaf), plain) + column.arrow
+        title = column.written(_SHORT_TITLES.get(column.leaf, column.leaf), plain) + column.arrow
         share = points(column.group) / sum(other.group == column.group for other in band.columns)
         widths.append(max(share, *map(points, [title, *(cells[index].text for cells in band.cells)])))
     return widths
@@ -131,7 +131,7 @@ def _even_runs(start: int, stop: int, count: int) -> list[range]:
 
 
 def _float(table: Table, bands: list[Table], *, is_first: bool, is_last: bool) -> list[str]:
-    title = table.written_caption(_spelt).strip().removesuffix(".") or escape(table.name.capitalize())
+    title = table.written_caption(_write_piece).strip().removesuffix(".") or escape(table.name.capitalize())
     if is_first:
         legend = (table if _is_fitted(table) else bands[0]).legend
         caption = [
@@ -184,9 +184,9 @@ def _band(table: Table) -> list[str]:
     titles = [escape(table.row_axis.capitalize() if _is_fitted(table) else table.row_axis)]
     for column in table.columns:
         leaf = _SHORT_TITLES.get(column.leaf, column.leaf) if _is_fitted(table) else column.leaf
-        titles.append(column.spelt(leaf, _spelt) + escape(column.arrow))
+        titles.append(column.written(leaf, _write_piece) + escape(column.arrow))
     lines = [*_spanners(table), _row(titles), r"\midrule"]
-    for number, (label, cells) in enumerate(zip(table.row_labels(_spelt), table.cells, strict=True)):
+    for number, (label, cells) in enumerate(zip(table.row_labels(_write_piece), table.cells, strict=True)):
         if number and label and table.label_columns:
             lines.append(r"\addlinespace")
         lines.append(_row([label, *(_cell(cell, table.style) for cell in cells)]))
@@ -195,7 +195,7 @@ def _band(table: Table) -> list[str]:
 
 def _spanners(table: Table) -> list[str]:
     titles, rules, first = [""], [], 2
-    for name, members in groupby(column.spelt(column.group, _spelt) for column in table.columns):
+    for name, members in groupby(column.written(column.group, _write_piece) for column in table.columns):
         count = len(list(members))
         titles += [rf"\multicolumn{{{count}}}{{c}}{{{name}}}"] if name else [""] * count
         rules += [rf"\cmidrule(lr){{{first}-{first + count - 1}}}"] * bool(name)
@@ -203,7 +203,7 @@ def _spanners(table: Table) -> list[str]:
     return [_row(titles), " ".join(rules)] if rules else []
 
 
-def _spelt(piece: Piece) -> str:
+def _write_piece(piece: Piece) -> str:
     """Write a piece. Only our own symbols have indices, so these need no escaping."""
     if not (piece.lowered or piece.raised):
         return escape(piece.text) + (piece.cite and rf"~\cite{{{piece.cite}}}")

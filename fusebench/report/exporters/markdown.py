@@ -25,7 +25,7 @@ _BLOCK_START = re.compile(r"^(\d*)([#+=-]|(?<=\d)[.)])")
 
 
 def export(table: Table) -> str:
-    caption = table.written_caption(_spelt).strip()
+    caption = table.written_caption(_write_piece).strip()
     blocks = [f"**{caption}**"] if caption else []
     for band in bands_of(table, lambda bands: all(len(each.columns) <= _MOST_COLUMNS for each in bands)):
         if len(band.datasets) == 1:  # The name of a lone set need not stand over every column.
@@ -47,7 +47,7 @@ def escape(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", printable(text).strip())
 
 
-def _spelt(piece: Piece) -> str:
+def _write_piece(piece: Piece) -> str:
     text, lowered, raised = (_MARKUP.sub(r"\\\g<0>", printable(part)) for part in piece[:3])
     # Pandoc reads this form.
     citation = piece.cite and f" [{'; '.join('@' + key for key in piece.cite.split(','))}]"
@@ -60,7 +60,7 @@ def _without_dataset(column: Heading) -> Heading:
 
 def _grid(table: Table) -> str:
     lines = [[escape(table.row_axis), *map(_column_title, table.columns)]]
-    for label, cells in zip(table.row_labels(_spelt), table.cells, strict=True):
+    for label, cells in zip(table.row_labels(_write_piece), table.cells, strict=True):
         lines.append([label.strip(), *(_cell(cell, table) for cell in cells)])
     flush_left = [True, *map(table.is_text, range(len(table.columns)))]
     sizes = [max(3, *map(text_width, column)) for column in zip(*lines, strict=True)]
@@ -80,7 +80,7 @@ def _column_title(column: Heading) -> str:
     """Markdown cannot span columns, so each says which parameter its value belongs to."""
     is_bare = column.group and column.leaf == column.label
     title = f"{column.group}={column.label}" if is_bare else column.label
-    return column.spelt(title, _spelt).strip() + column.arrow
+    return column.written(title, _write_piece).strip() + column.arrow
 
 
 def _cell(cell: Cell, table: Table) -> str:

@@ -80,12 +80,12 @@ def _columns(table: Table, room: int) -> list[_Column]:
         if is_text:
             used = sum(len(_GAP) + column.width for column in columns) if heading is table.columns[-1] else 0
             entries = [wrap(text, max(room - used - len(_GAP), _LEAST_TEXT)) for (text,) in entries]
-        name = printable(heading.spelt(heading.leaf))
+        name = printable(heading.written(heading.leaf))
         title = wrap(name + heading.arrow, max(room - len(_GAP), _LEAST_TEXT), fold=True)
         if not heading.arrow:  # The title then sits over the digits rather than the marks.
             title = [line + " " * margin for line in title]
         styles = [_STYLES[table.style.marks][cell.place] if cell.place else "" for cell in cells]
-        columns.append(_Column(printable(heading.spelt(heading.group)), title, entries, styles, is_text))
+        columns.append(_Column(printable(heading.written(heading.group)), title, entries, styles, is_text))
     return columns
 
 

@@ -18,7 +18,7 @@ _MIN_SIDE = 12
 _SEARCHED_SIDE = 800  # Of a larger picture, only every few pixels are compared.
 
 
-class Box(NamedTuple):
+class ZoomBox(NamedTuple):
     """A box is measured in the results' pixels, from 0 at the top left."""
 
     x: int
@@ -44,7 +44,7 @@ class Box(NamedTuple):
         return pixels[np.ix_(rows, columns)]
 
 
-def parse_zoom(text: str) -> tuple[str, Box | None]:
+def parse_zoom(text: str) -> tuple[str, ZoomBox | None]:
     """Return the scene, which is empty for all, and the box, which is None for "auto"."""
     scene, _, place = text.rpartition("=")
     if place.strip().casefold() == "auto":
@@ -54,7 +54,7 @@ def parse_zoom(text: str) -> tuple[str, Box | None]:
             f"--zoom {quoted(text)}: give X,Y,W,H in whole pixels from the top left, or auto; "
             "for one scene, SCENE=X,Y,W,H"
         )
-    box = Box(*map(int, found.groups()))
+    box = ZoomBox(*map(int, found.groups()))
     if min(box.width, box.height) < 1:
         raise InputError(f"--zoom {quoted(text)}: a box's width and height must be 1 or more")
     return scene, box
@@ -66,7 +66,9 @@ def automatic_size(frame: Size) -> Size:
     return min(width, frame[0]), min(height, frame[1])
 
 
-def with_automatic(wanted: Sequence[Box | None], pictures: Iterable[Pixels], frame: Size) -> list[Box]:
+def with_automatic(
+    wanted: Sequence[ZoomBox | None], pictures: Iterable[Pixels], frame: Size
+) -> list[ZoomBox]:
     """Replace each None by the box in which the pictures differ most, clear of the other boxes."""
     from scipy.ndimage import uniform_filter
 
@@ -91,7 +93,7 @@ def with_automatic(wanted: Sequence[Box | None], pictures: Iterable[Pixels], fra
             near_columns = (lefts > x - 1.25 * width) & (lefts < x + wide + width / 4)
             free[np.ix_(near_rows, near_columns)] = -1
         row, column = np.unravel_index(free.argmax(), free.shape)
-        boxes[index] = Box(int(lefts[column]), int(tops[row]), width, height)
+        boxes[index] = ZoomBox(int(lefts[column]), int(tops[row]), width, height)
     return [box for box in boxes if box]
 
 
@@ -102,7 +104,7 @@ def _spread(pictures: Iterable[Pixels], frame: Size, step: int, window: tuple[in
     """
     from scipy.ndimage import uniform_filter
 
-    whole = Box(0, 0, *frame)
+    whole = ZoomBox(0, 0, *frame)
     count, total, squares = 0, np.zeros(()), np.zeros(())
     for pixels in pictures:
         fitted = pixels if pixels.shape[1::-1] == frame else whole.cut(pixels, frame)

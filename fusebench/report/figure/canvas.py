@@ -29,7 +29,7 @@ Points = NDArray[np.float64]
 
 
 @dataclass(frozen=True, slots=True)
-class ImageInfo:
+class Outline:
     """An outline is a closed line through `points`. Without a width, it is filled."""
 
     points: Points
@@ -57,7 +57,7 @@ class Text:
 
 @dataclass
 class Canvas:
-    marks: list[ImageInfo | Bitmap | Text] = field(default_factory=list)
+    marks: list[Outline | Bitmap | Text] = field(default_factory=list)
 
     def text(self, x: float, y: float, line: str, size: float, *, upwards: bool = False) -> None:
         """Write one line with its centre at (x, y). Users' text must have gone through `sanitize_label`."""
@@ -71,7 +71,7 @@ class Canvas:
     def frame(self, left: float, top: float, width: float, height: float, colour: str, line: float) -> None:
         """Draw a line round the outside of a rectangle, or fill the rectangle if `line` is 0."""
         corners = np.multiply(Path.unit_rectangle().vertices, (width + line, height + line))
-        self.marks.append(ImageInfo(corners + np.subtract((left, top), line / 2), colour, line))
+        self.marks.append(Outline(corners + np.subtract((left, top), line / 2), colour, line))
 
     def picture(self, left: float, top: float, width: float, height: float, pixels: Pixels) -> None:
         self.marks.append(Bitmap(np.array([(left, top), (left + width, top + height)]), pixels))
@@ -106,7 +106,7 @@ class _Painter(Artist):
             pen, points = renderer.new_gc(), to_page.transform(mark.points)
             if isinstance(mark, Bitmap):
                 self._draw_bitmap(renderer, pen, mark.pixels, points)
-            elif isinstance(mark, ImageInfo):
+            elif isinstance(mark, Outline):
                 pen.set_foreground(mark.colour)
                 pen.set_linewidth(mark.width)
                 pen.set_joinstyle("miter")

@@ -8,7 +8,7 @@ import numpy as np
 
 from fusebench.report.drawing.style import MIN_FONT_SIZE
 from fusebench.report.drawing.text_layout import BOLD, heading_line, line_width, wrap_line
-from fusebench.report.figure.contents import Strip
+from fusebench.report.figure.strips import Strip
 from fusebench.report.tables.table import Heading
 
 SIZE = 8

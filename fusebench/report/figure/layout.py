@@ -9,7 +9,8 @@ from fusebench.report.drawing.fonts import sanitize_label
 from fusebench.report.drawing.style import MIN_FONT_SIZE, MM
 from fusebench.report.drawing.text_layout import line_width
 from fusebench.report.figure.captions import SIZE, Captions, fit_captions
-from fusebench.report.figure.contents import Choices, Strip
+from fusebench.report.figure.choices import Choices
+from fusebench.report.figure.strips import Strip
 from fusebench.report.figure.tile import GAP, Insets, height_of, suit_corners
 from fusebench.report.pictures import Picture
 from fusebench.report.tables.table import Heading

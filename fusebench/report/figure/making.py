@@ -15,19 +15,11 @@ from fusebench.report.drawing.fonts import missing_font_notes, sanitize_label
 from fusebench.report.drawing.settings import matplotlib_settings
 from fusebench.report.drawing.style import MM, Style, parse_width
 from fusebench.report.drawing.text_layout import line_width
-from fusebench.report.figure.boxes import Box, Size, with_automatic
+from fusebench.report.figure.boxes import Size, ZoomBox, with_automatic
 from fusebench.report.figure.canvas import Canvas
-from fusebench.report.figure.contents import (
-    Choices,
-    ClipKey,
-    Strip,
-    clips_of,
-    narrowed,
-    new_names,
-    strips_of,
-    zooms_of,
-)
+from fusebench.report.figure.choices import Choices, narrowed, new_names, zooms_of
 from fusebench.report.figure.layout import ABOVE_TEXT, LEADING, FigureLayout, lay_out, tallest
+from fusebench.report.figure.strips import ClipKey, Strip, clips_of, strips_of
 from fusebench.report.figure.tile import add_slice, tile
 from fusebench.report.pictures import Picture, Pixels, pixels_of
 from fusebench.report.runs import Folders
@@ -131,7 +123,7 @@ def _sample(record: Record, candidates: list[str], boxed: list[str], count: int)
     return [scene for scene in record.scenes if scene in chosen]
 
 
-def _boxes(strip: Strip) -> list[Box]:
+def _boxes(strip: Strip) -> list[ZoomBox]:
     if None not in strip.wanted:
         return [*filter(None, strip.wanted)]
     results = [picture for picture in strip.pictures if picture and picture.is_result]
@@ -142,7 +134,7 @@ def _boxes(strip: Strip) -> list[Box]:
 
 def _draw(
     layout: FigureLayout,
-    boxes: dict[str, list[Box]],
+    boxes: dict[str, list[ZoomBox]],
     clips: Mapping[ClipKey, list[Picture]],
     column: int,
 ) -> Canvas:
@@ -173,7 +165,7 @@ def _with_mask(picture: Picture) -> Pixels:
 
 def _time_slice(clip: list[Picture], frame: Size, column: int) -> Pixels:
     """Set one column of each frame side by side, so that time runs to the right."""
-    columns = (np.atleast_3d(Box(column, 0, 1, frame[1]).cut(_with_mask(each), frame)) for each in clip)
+    columns = (np.atleast_3d(ZoomBox(column, 0, 1, frame[1]).cut(_with_mask(each), frame)) for each in clip)
     return np.hstack([np.broadcast_to(each, (frame[1], 1, 3)) for each in columns])
 
 

@@ -9,7 +9,7 @@ import PIL.Image
 
 from fusebench.report.annotations import ClassBox
 from fusebench.report.drawing.text_layout import line_width
-from fusebench.report.figure.boxes import Box, Size
+from fusebench.report.figure.boxes import Size, ZoomBox
 from fusebench.report.figure.canvas import Canvas
 from fusebench.report.pictures import Pixels
 
@@ -56,7 +56,7 @@ def height_of(
 
 
 def suit_corners(
-    frame: Size, wanted: Sequence[Box | None], sizes: Sequence[Size], share: float | None
+    frame: Size, wanted: Sequence[ZoomBox | None], sizes: Sequence[Size], share: float | None
 ) -> bool:
     """Tell whether the insets, set in corners, would enlarge enough and hide no box."""
     if not share and (
@@ -72,7 +72,7 @@ def tile(
     pixels: Pixels,
     width: float,
     frame: Size,
-    boxes: Sequence[Box],
+    boxes: Sequence[ZoomBox],
     insets: Insets,
     found: Sequence[ClassBox] = (),
 ) -> Canvas:
@@ -135,7 +135,7 @@ def _below(width: float, frame: Size, boxes: Sequence[Size], share: float | None
     return insets
 
 
-def _in_corners(width: float, frame: Size, boxes: Sequence[Box], share: float | None) -> list[Rectangle]:
+def _in_corners(width: float, frame: Size, boxes: Sequence[ZoomBox], share: float | None) -> list[Rectangle]:
     """Place each inset in the first corner, from the bottom right, that hides least of the other boxes."""
     scale = width / frame[0]
     taken = [Rectangle(*np.multiply(box, scale)) for box in boxes]

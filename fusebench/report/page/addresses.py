@@ -3,8 +3,9 @@
 from pathlib import Path
 from urllib.parse import quote
 
+from fusebench.report.gallery import Gallery, each_picture
 from fusebench.report.page.assets import embedded
-from fusebench.report.pictures import Gallery, Picture, each_picture, file_for_browser, png_of
+from fusebench.report.pictures import Picture, file_for_browser, png_of
 from fusebench.store.folder import RunFolder
 
 _MAX_EMBEDDED = 16_000_000  # With more bytes of pictures, the page would be slow to open.

@@ -12,10 +12,10 @@ from fusebench.core.directions import ARROWS, BETTER
 from fusebench.core.errors import counted, listed
 from fusebench.core.text import printable
 from fusebench.report.figure.tile import COLOURS
+from fusebench.report.gallery import Gallery
 from fusebench.report.page.addresses import Addresses
 from fusebench.report.page.assets import embedded, render_page
 from fusebench.report.page.scenes import scene_data
-from fusebench.report.pictures import Gallery
 from fusebench.report.plots.plotter import Plot
 from fusebench.report.symbols import SYMBOLS, Piece, pieces_of
 from fusebench.report.tables.footnotes import conditions
@@ -60,7 +60,7 @@ def document(
     }.values()
 
     def symbol(name: str) -> str:
-        return "".join(map(_spelt, pieces_of(name))) if headings == "papers" and name in SYMBOLS else ""
+        return "".join(map(_write_piece, pieces_of(name))) if headings == "papers" and name in SYMBOLS else ""
 
     return render_page(
         "page/report.html.j2",
@@ -95,7 +95,7 @@ def document(
         self_contained=embed,
         sort_value=_sort_value,
         column_groups=_column_groups,
-        spelt=_spelt,
+        write_piece=_write_piece,
         arrows=ARROWS,
         better=BETTER,
         partial=PARTIAL,
@@ -108,7 +108,7 @@ def _extent(record: Record) -> str:
     return " · ".join([methods, *sets, extent(record.scenes, record.groups), metrics])
 
 
-def _spelt(piece: Piece) -> str:
+def _write_piece(piece: Piece) -> str:
     text, lowered, raised, cite = (str(escape(printable(part))) for part in piece)
     return (
         text
@@ -127,7 +127,7 @@ def _sort_value(cell: Cell) -> str:
 
 def _column_groups(table: Table) -> list[tuple[str, int]]:
     """Return each spanning name as HTML with its number of columns, or nothing if there are none."""
-    names = (column.spelt(column.group, _spelt) for column in table.columns)
+    names = (column.written(column.group, _write_piece) for column in table.columns)
     groups = [(name, len(list(run))) for name, run in groupby(names)]
     return groups if any(name for name, _ in groups) else []
 

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 
 from fusebench.analysis.ranks import ranks
 from fusebench.core.text import printable
+from fusebench.report.gallery import Gallery
 from fusebench.report.page.addresses import Addresses
-from fusebench.report.pictures import Gallery, Picture
+from fusebench.report.pictures import Picture
 from fusebench.report.tables.digits import digits_for, fixed_digits
 from fusebench.report.tables.marks import places
 from fusebench.report.tables.table import MISSING, Heading

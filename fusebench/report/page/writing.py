@@ -10,9 +10,9 @@ from fusebench.core.errors import InputError
 from fusebench.core.names import file_names
 from fusebench.report.drawing.style import PLAIN, Style
 from fusebench.report.formats import render
+from fusebench.report.gallery import AS_SAVED, PictureOptions, damage_notes, find_pictures
 from fusebench.report.page.addresses import Addresses
 from fusebench.report.page.document import document
-from fusebench.report.pictures import AS_SAVED, PictureOptions, damage_notes, find_pictures
 from fusebench.report.plots.plotter import Plotter
 from fusebench.report.runs import Folders, read_runs, split_name
 from fusebench.report.tables.of_run import all_tables

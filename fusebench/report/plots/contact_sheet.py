@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from fusebench.core.errors import InputError, counted
 from fusebench.report.drawing.fonts import sanitize_label
 from fusebench.report.drawing.settings import INK, MUTED
-from fusebench.report.pictures import Gallery, Picture, pixels_of
+from fusebench.report.gallery import Gallery
+from fusebench.report.pictures import Picture, pixels_of
 from fusebench.report.plots.frame import label_of, new_figure
 from fusebench.report.tables.table import applying
 

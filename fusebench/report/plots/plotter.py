@@ -16,7 +16,7 @@ from fusebench.report.drawing.fonts import missing_font_notes
 from fusebench.report.drawing.saving import pdf, png
 from fusebench.report.drawing.settings import FONT_SIZE, matplotlib_settings
 from fusebench.report.drawing.style import MIN_FONT_SIZE, PLAIN, Style
-from fusebench.report.pictures import Gallery
+from fusebench.report.gallery import Gallery
 from fusebench.report.plots.bars import bars
 from fusebench.report.plots.chart import by_quantity, chart_of
 from fusebench.report.plots.contact_sheet import contact_sheet

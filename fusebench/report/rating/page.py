@@ -11,10 +11,11 @@ from fusebench.core.errors import InputError, counted, listed
 from fusebench.core.text import printable
 from fusebench.images.reading import EncodedFile, load
 from fusebench.images.writing import encode
+from fusebench.report.gallery import Gallery
 from fusebench.report.page.assets import embedded, render_page
-from fusebench.report.pictures import Gallery, Picture, png_of, scene_finder
+from fusebench.report.pictures import Picture, png_of
 from fusebench.scores.blinding import code_of
-from fusebench.scores.naming import named
+from fusebench.scores.naming import named, scene_finder
 from fusebench.scores.pooling import middle_frames
 from fusebench.scores.record import Record
 from fusebench.scores.viewers import Kind

@@ -14,7 +14,7 @@ _Users = defaultdict[str, dict[str, None]]  # Each text has the metrics that it 
 
 
 def footnotes_of(record: Record) -> list[str]:
-    """Return the run's remarks and doubts as sentences."""
+    """Return the run's footnotes and doubts as sentences."""
     doubts = [f"Doubt: {line}" for line in record.doubts[:_MOST_DOUBTS]]
     if rest := record.doubts[_MOST_DOUBTS:]:
         doubts.append(f"And {counted(len(rest), 'more doubt')}: the scores in CSV give them all")

@@ -58,14 +58,14 @@ def lay_out(selection: Selection, cite: Mapping[str, str] | None = None) -> Tabl
     for owner in OWNERS:
         members, whole = selection.members[owner], Axis(owner)
         axes = [axis for axis in selection.rows + selection.columns if axis.owner == owner]
-        with_digest = _pinned(owner, selection)
-        hidden = {axis.parameter for axis in axes} | with_digest.keys()
+        pinned = _pinned(owner, selection)
+        hidden = {axis.parameter for axis in axes} | pinned.keys()
         if whole not in axes and owner != "scene" and _need_names(members, axes):
             rows.insert(0, whole)
             axes.append(whole)
         positions[owner] = _positions(members, axes, hidden)
         shared = "" if whole in axes or owner == "scene" else _shared_label(members, hidden)
-        fixed[owner] = join_call(shared, with_digest).removeprefix(":")
+        fixed[owner] = join_call(shared, pinned).removeprefix(":")
     order = {axis: _order(axis, positions[axis.owner], selection) for axis in rows + selection.columns}
     citations = {
         position[Axis("method")]: cite[method.label]

@@ -21,7 +21,7 @@ _LEGENDS = {
     "colour": ("best in bold red", "second best underlined in blue"),
 }
 
-Spelling = Callable[[Piece], str]
+PieceWriter = Callable[[Piece], str]
 
 
 @dataclass(frozen=True)
@@ -57,9 +57,9 @@ class Heading:
                 pieces += [Piece(JOINT), *pieces_of(part, distinct=self.distinct)]
         return pieces[1:]
 
-    def spelt(self, text: str, spell: Spelling = str) -> str:
-        """Write those pieces in one of the formats, with `spell` for each piece."""
-        return "".join(map(spell, self.pieces(text)))
+    def written(self, text: str, write_piece: PieceWriter = str) -> str:
+        """Write those pieces in one of the formats, with `write_piece` for each piece."""
+        return "".join(map(write_piece, self.pieces(text)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,11 +118,11 @@ class Table:
         """Return the title, and the metric if no heading names it."""
         return self.written_caption(str)
 
-    def written_caption(self, spell: Spelling) -> str:
+    def written_caption(self, write_piece: PieceWriter) -> str:
         if not (metric := self.quantity):
-            return spell(Piece(self.title))
+            return write_piece(Piece(self.title))
         pieces = [Piece(f"{self.title} ("), *metric.pieces(metric.label), Piece(f"{metric.arrow})")]
-        return "".join(map(spell, pieces))
+        return "".join(map(write_piece, pieces))
 
     @property
     def all_notes(self) -> list[str]:
@@ -149,12 +149,12 @@ class Table:
         marks = ", ".join(_LEGENDS[self.style.marks][place - 1] for place in self.places)
         return marks and f"{marks.capitalize()}."
 
-    def row_labels(self, spell: Spelling = str) -> list[str]:
+    def row_labels(self, write_piece: PieceWriter = str) -> list[str]:
         """Return the labels with their arrows. One that several rows share stands only in the first."""
         return [
             ""
             if self.label_columns and row == above
-            else row.spelt(row.label, spell) + spell(Piece(row.arrow))
+            else row.written(row.label, write_piece) + write_piece(Piece(row.arrow))
             for above, row in zip([None, *self.rows], self.rows, strict=False)
         ]
 

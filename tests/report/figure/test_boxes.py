@@ -5,7 +5,7 @@ import PIL.Image
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fusebench.report.figure.boxes import Box, automatic_size, with_automatic
+from fusebench.report.figure.boxes import ZoomBox, automatic_size, with_automatic
 from fusebench.report.figure.canvas import Bitmap
 from fusebench.report.figure.tile import COLOURS, Insets, tile
 
@@ -15,7 +15,7 @@ sides = st.integers(1, 60)
 def test_a_smaller_source_gives_the_pixels_of_the_same_place():
     small = np.arange(12, dtype=np.uint8).reshape(3, 4)
     large = small.repeat(4, 0).repeat(4, 1)
-    np.testing.assert_array_equal(Box(3, 2, 7, 9).cut(small, (16, 12)), large[2:11, 3:10])
+    np.testing.assert_array_equal(ZoomBox(3, 2, 7, 9).cut(small, (16, 12)), large[2:11, 3:10])
 
 
 @given(sides, sides, st.integers(1, 4))
@@ -29,7 +29,7 @@ def test_automatic_boxes_lie_inside_any_picture(width, height, count):
 
 @given(st.integers(0, 100), st.integers(0, 75))
 def test_an_inset_in_a_corner_never_hides_an_automatic_box(x, y):
-    box = Box(x, y, *automatic_size((120, 90)))
+    box = ZoomBox(x, y, *automatic_size((120, 90)))
     marks = tile(np.zeros((90, 120), np.uint8), 120, (120, 90), [box], Insets()).marks
     (left, top), (right, bottom) = [mark.points for mark in marks if isinstance(mark, Bitmap)][1]
     assert right <= x or left >= x + box.width or bottom <= y or top >= y + box.height

@@ -12,7 +12,7 @@ import pytest
 from matplotlib.text import Text
 
 from fusebench.report.drawing.style import Style, parse_width
-from fusebench.report.pictures import find_pictures
+from fusebench.report.gallery import find_pictures
 from fusebench.report.plots import draw_table_plots, plotter
 from fusebench.report.plots.bars import bars
 from fusebench.report.plots.chart import by_quantity, chart_of
