@@ -1,7 +1,7 @@
 """This kernel decodes plain 8-bit grey PNG in long runs. libpng reads all other files.
 
 It stays because of this measurement: a 640×480 photo takes it 1.6 ms, and libpng 3.6 ms. Without it, a long
-batch of `ivif` takes 13 to 22% longer than in release 0.2, and the limit is 15%.
+batch of `ivif` takes 13 to 22% longer than in release 0.2.
 """
 
 import struct

@@ -81,6 +81,21 @@ class MetricChoice:
         return "|".join([self.metric.name, *(f"{k}={v}" for k, v in fields), f"v{self.metric.revision}"])
 
 
+def is_replacement(signature: str) -> bool:
+    """Tell whether a plug-in under a built-in's name gave this signature. It need not be loaded now."""
+    name, *parts = signature.split("|")
+    fields = dict(part.split("=", 1) for part in parts if "=" in part)
+    if name not in METRICS or "profile" not in fields:  # Only our pooled metrics have no profile.
+        return False
+    ours = METRICS.built_in(name)
+    return (
+        "plugin" in fields
+        or ours.statistic is not None
+        or fixed_channels(ours) not in (None, fields.get("channels"))
+        or ("flow" in ours.inputs and "flow" not in fields)
+    )
+
+
 def choose(
     name_or_suite: str,
     settings: Mapping[str, object] = MappingProxyType({}),

@@ -156,6 +156,18 @@ def test_a_plugin_with_a_built_in_name_follows_no_toolbox_and_says_so_under_the_
     assert "ssim is a plug-in" in result.stdout
 
 
+def test_a_plugin_does_not_get_the_symbol_of_the_metric_that_it_replaces(study):
+    names = ["ssim", "sam", "qquat", "biswe", "miou"]
+    lines = (f"fusebench.metric({name!r})(lambda fused: fused.mean())" for name in names)
+    Path("mine.py").write_text("\n".join(["import fusebench", *lines]))
+    options = "-m", ",".join([*names, "qabf"]), "--plugin=mine.py", "--headings=papers", "--out=run"
+    result = process("compare", "--source=ir", "--source=vi", "Max", *options, "--format=markdown")
+    process("report", "run", "--headings=papers")  # The plug-in is not loaded here.
+    for text in (result.stdout, Path("run/tables/scores.md").read_text(encoding="utf-8")):
+        assert [name for name in names if f"{name} ↑" not in text] == []
+        assert "Q<sup>AB/F</sup> ↑" in text
+
+
 def test_a_plugins_parameter_outranks_an_option_of_its_name(own):
     fusebench.method(own)(lambda sources, region=0: sources[region])
     assert np.array_equal(fusebench.fuse([picture(0), picture(1)], own, region=1), picture(1))

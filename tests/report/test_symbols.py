@@ -1,5 +1,6 @@
 import pytest
 
+from fusebench.metrics.choice import choose, is_replacement
 from fusebench.metrics.registry import METRICS
 from fusebench.report.formats import render
 from fusebench.report.symbols import SYMBOLS
@@ -19,6 +20,12 @@ def test_every_metric_has_a_symbol_of_its_own():
     ours = {metric.name for metric in METRICS if metric.function.__module__.startswith("fusebench.")}
     assert ours - SYMBOLS.keys() == set()
     assert len(set(SYMBOLS.values())) == len(SYMBOLS)
+
+
+def test_no_built_in_metric_passes_for_a_plugin():
+    ours = [metric for metric in METRICS if metric.function.__module__.startswith("fusebench.")]
+    signatures = [choose(m.name, {"flow": "none"} if "flow" in m.inputs else {})[0].signature() for m in ours]
+    assert [*filter(is_replacement, signatures)] == []
 
 
 @pytest.mark.parametrize(

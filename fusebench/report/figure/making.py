@@ -24,7 +24,7 @@ from fusebench.report.figure.tile import add_slice, tile
 from fusebench.report.pictures import Picture, Pixels, pixels_of
 from fusebench.report.runs import Folders
 from fusebench.report.tables.footnotes import conditions, footnotes_of
-from fusebench.report.tables.table import Heading
+from fusebench.report.tables.table import metric_heading
 from fusebench.scores.record import Record
 
 _SUFFIXES = (".pdf", ".png", ".svg")
@@ -82,7 +82,7 @@ def _fitting(
             f"--zoom names {listed(map(quoted, strays))}, which --scenes leaves out; add it there"
         )
     metrics = [
-        Heading(names.get(each.label, each.label), each.direction, symbolic=style.headings == "papers")
+        replace(metric_heading(each, style.headings), label=names.get(each.label, each.label))
         for each in shown.metrics
     ]
     count = len(shown.scenes) if choices.scenes else max(min(len(shown.scenes), _MAX_SCENES), len(boxed))

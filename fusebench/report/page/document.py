@@ -20,10 +20,10 @@ from fusebench.report.plots.plotter import Plot
 from fusebench.report.symbols import SYMBOLS, Piece, pieces_of
 from fusebench.report.tables.footnotes import conditions
 from fusebench.report.tables.means import extent
-from fusebench.report.tables.table import PARTIAL, Cell, Heading, Table
+from fusebench.report.tables.table import PARTIAL, Cell, Table, metric_heading
 from fusebench.scenes.bands.views import ANGLE_LEGEND
 from fusebench.scores.pooling import frames_of
-from fusebench.scores.record import Record, Variant
+from fusebench.scores.record import MetricVariant, Record, Variant
 
 _SCRIPTS = ("tables.js", "plots.js")
 _SCENE_SCRIPTS = ("zoom.js", "boxes.js", "scenes.js")
@@ -44,11 +44,7 @@ def document(
     figure_command: Mapping[str, object],
 ) -> str:
     embed = addresses.are_embedded
-    by_scene = [
-        Heading(each.label, each.direction, symbolic=headings == "papers")
-        for each in record.metrics
-        if not each.pooled
-    ]
+    by_scene = [metric_heading(each, headings) for each in record.metrics if not each.pooled]
     # A run that only scored saved predictions has nothing to show for a single scene.
     has_scenes = any(gallery.values()) and bool(by_scene or record.pictures)
     # One annotation of each data set knows the colours of all its classes.
@@ -59,8 +55,9 @@ def document(
         if each.annotation
     }.values()
 
-    def symbol(name: str) -> str:
-        return "".join(map(_write_piece, pieces_of(name))) if headings == "papers" and name in SYMBOLS else ""
+    def symbol(metric: MetricVariant) -> str:
+        has_one = metric.stem in SYMBOLS and metric_heading(metric, headings).symbolic
+        return "".join(map(_write_piece, pieces_of(metric.stem))) if has_one else ""
 
     return render_page(
         "page/report.html.j2",

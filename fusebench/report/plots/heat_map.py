@@ -13,7 +13,7 @@ from fusebench.report.drawing.text_layout import heading_line, line_width
 from fusebench.report.plots.frame import label_of, new_figure
 from fusebench.report.tables.of_run import SCORES
 from fusebench.report.tables.pivot import pivot_by_metric
-from fusebench.report.tables.table import MISSING, Heading, applying
+from fusebench.report.tables.table import MISSING, Heading, applying, metric_heading
 from fusebench.scores.pooling import AllSeries
 from fusebench.scores.record import Record
 
@@ -22,7 +22,7 @@ _MAX_SIDE = 60  # The map has at most this many rows, and as many columns.
 Ranks = dict[Heading, dict[str, float]]  # The ranks are by metric, and then by method.
 
 
-def ranks_by_metric(record: Record, series: AllSeries, *, symbolic: bool = False) -> Ranks:
+def ranks_by_metric(record: Record, series: AllSeries, headings: str = "names") -> Ranks:
     """Rank the methods' pooled values. As in the tables, a method that lacks another's scene has no rank."""
     found = {}
     for metric in record.metrics:
@@ -30,7 +30,7 @@ def ranks_by_metric(record: Record, series: AllSeries, *, symbolic: bool = False
         scenes = set().union(*(each.covered() for each in own.values()))
         pooled = {name: each.pooled() for name, each in own.items() if len(each.covered()) == len(scenes)}
         entrants = {name: value for name, value in pooled.items() if value is not None}
-        found[Heading(metric.label, metric.direction, symbolic=symbolic)] = ranks(entrants, metric.direction)
+        found[metric_heading(metric, headings)] = ranks(entrants, metric.direction)
     return found
 
 

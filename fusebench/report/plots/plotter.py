@@ -27,7 +27,7 @@ from fusebench.report.plots.lines import lines
 from fusebench.report.tables.footnotes import conditions
 from fusebench.report.tables.means import is_nested, mean_note
 from fusebench.report.tables.pivot import pivot_by_metric
-from fusebench.report.tables.table import Heading, with_headings
+from fusebench.report.tables.table import metric_heading, with_headings
 from fusebench.scores.pooling import Series, series_in
 from fusebench.scores.record import Record, TableSpec
 from fusebench.scores.selection import selection_in
@@ -86,11 +86,10 @@ class Plotter:
 
     def of_scores(self) -> Iterator[Plot]:
         """For each data set, draw the ranks, the pooled metrics, and the other metrics scene by scene."""
-        symbolic = self.style.headings == "papers"
         for part in self._parts:
             record, series = part.record, series_in(part.record)
             ranked = _rivals(record)
-            ranks = ranks_by_metric(ranked, series, symbolic=symbolic)
+            ranks = ranks_by_metric(ranked, series, self.style.headings)
             if any(len(each) > 1 for each in ranks.values()):
                 signatures = _signatures(each for own in series.values() for each in own.values())
                 title = part.title("Rank under each metric")
@@ -104,7 +103,7 @@ class Plotter:
             scored = [each for each in record.metrics if any(s.values for s in series[each.label].values())]
             stems = file_names(metric.label for metric in record.metrics)
             for metric in scored[:_MAX_CURVES] if len(record.scenes) > 1 else ():
-                label, heading = metric.label, Heading(metric.label, metric.direction, symbolic=symbolic)
+                label, heading = metric.label, metric_heading(metric, self.style.headings)
                 notes = _footnotes(record, _signatures(series[label].values()), [label])
                 draw = partial(curves, record, heading, series[label], notes)
                 plot = self._plot(

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
 from fusebench.core.errors import InputError, counted, listed
+from fusebench.metrics.choice import choose
+from fusebench.metrics.profiles import PROFILE_NAMES
 from fusebench.scores.record import Record
 
 _MOST_DOUBTS = 12
@@ -71,12 +73,8 @@ def _options(signed: list[tuple[str, _Fields]], said: Collection[str]) -> list[s
 
 def _usual(name: str, profile: str) -> Mapping[str, str]:
     """Return the fields that the profile alone gives. A user's profile is compared with the standard."""
-    from fusebench.metrics.choice import choose
-    from fusebench.metrics.profiles import PROFILE_NAMES
-
     try:
-        return _parsed(choose(name, {"profile": profile} if profile in PROFILE_NAMES else {})[0].signature())[
-            1
-        ]
+        choice, *_ = choose(name, {"profile": profile} if profile in PROFILE_NAMES else {})
+        return _parsed(choice.signature())[1]
     except InputError:  # The metric is a plug-in that is not loaded.
         return {"channels": "luma"}

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from fusebench.core.directions import ARROWS, Direction
+from fusebench.metrics.choice import is_replacement
 from fusebench.report.symbols import LOOK_ALIKES, SYMBOLS, Piece, pieces_of
 from fusebench.report.tables.footnotes import conditions
 from fusebench.scores.datasets import by_set
-from fusebench.scores.record import TableStyle
+from fusebench.scores.record import MetricVariant, TableStyle
 
 JOINT = " / "  # It stands between the parts of a heading that has several.
 MISSING = "–"
@@ -173,15 +174,27 @@ def with_headings(tables: Iterable[Table], headings: str) -> list[Table]:
     return [_with_symbols(table) if headings == "papers" else table for table in tables]
 
 
+def metric_heading(metric: MetricVariant, headings: str) -> Heading:
+    """Make a metric's heading outside a table. A plug-in never gets the symbol of what it replaces."""
+    symbolic = headings == "papers" and not is_replacement(metric.signature)
+    return Heading(metric.label, metric.direction, symbolic=symbolic)
+
+
 def _with_symbols(table: Table) -> Table:
-    names = {label.partition(":")[0] for label in table.said}
+    replaced = {signature.partition("|")[0] for signature in table.signatures if is_replacement(signature)}
+    names = {label.partition(":")[0] for label in table.said} - replaced
     alike = {name: symbol for name, (other, symbol) in LOOK_ALIKES.items() if {name, other} <= names}
     notes = [f"{symbol} is {name}, which its paper calls {SYMBOLS[name]}." for name, symbol in alike.items()]
+
+    def with_symbol(heading: Heading) -> Heading:
+        is_ours = replaced.isdisjoint(part.partition(":")[0] for part in heading.label.split(JOINT))
+        return replace(heading, symbolic=is_ours, distinct=bool(alike))
+
     return replace(
         table,
-        rows=[replace(row, symbolic=True, distinct=bool(alike)) for row in table.rows],
-        columns=[replace(column, symbolic=True, distinct=bool(alike)) for column in table.columns],
-        quantity=table.quantity and replace(table.quantity, symbolic=True),
+        rows=[*map(with_symbol, table.rows)],
+        columns=[*map(with_symbol, table.columns)],
+        quantity=table.quantity and with_symbol(table.quantity),
         footnotes=[*notes, *table.footnotes],
     )
 
