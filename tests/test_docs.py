@@ -51,15 +51,23 @@ def test_the_manual_lists_every_page():
 def commands():
     for page in PAGES:
         for block in blocks(page, "(?:sh|console)"):
-            yield from re.findall(r"^(?:\$ )?fusebench (.*)", block.replace("\\\n", " "), re.MULTILINE)
+            yield from re.findall(r"^(?:\$ )?fusebench (.*)", block, re.MULTILINE)
 
 
 @pytest.mark.parametrize("line", sorted(set(commands())))
 def test_commands_use_options_that_exist(line):
-    name, *words = shlex.split(line, comments=True)
+    name, *words = shlex.split(line)
     command = main.get_command(click.Context(main), name)
     known = {option for parameter in command.params for option in parameter.opts} | {"--help"}
     assert {word for word in words if re.match(r"--?[a-z]", word)} <= known
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_commands_can_be_typed_on_windows(page):
+    """cmd.exe has no single quotes, continued lines or comments."""
+    script = "".join(blocks(page, "(?:sh|console|text)"))
+    lines = re.findall(r"^(?:\$ )?(?:fusebench|python|pip|dask) .*", script, re.MULTILINE)
+    assert [line for line in lines if re.search(r"'|\\$| #", line)] == []
 
 
 @pytest.mark.parametrize(
@@ -122,9 +130,9 @@ PREDICTED = ("visible", "infrared", "Ours", "SeAFusion")
 
 @pytest.mark.parametrize("page", [page for page in PAGES if page.startswith(("README", "docs/guides"))])
 def test_the_commands_of_the_guides_run(cli, project, page):
-    script = "".join(blocks(page, "sh")).replace("\\\n", " ")
+    script = "".join(blocks(page, "sh"))
     for line, file in re.findall(r"^fusebench ([^\n]*?)(?: > (\S+))?$", script, re.MULTILINE):
         if "--plugin" not in line:  # Those plug-ins need PyTorch.
-            result = cli(*shlex.split(line, comments=True))
+            result = cli(*shlex.split(line))
             assert result.exit_code == 0, result.stderr
             Path(file or "printed").write_text(result.stdout, "utf-8")

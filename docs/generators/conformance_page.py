@@ -99,13 +99,19 @@ def _by_metric(compared: Sequence[Compared]) -> str:
                 f"{tolerance:.1e}".replace(".0e", "e")
                 for tolerance in sorted({e.tolerance for e, _ in group})
             ),
-            "; ".join(sorted({e.origin for e, _ in group})),
+            _origins({e.origin for e, _ in group}),
         )
         for (profile, metric), group in sorted(
             grouped(compared, lambda c: (c[0].profile, c[0].metric)).items()
         )
     ]
     return _table(("Profile", "Metric", "Values", "Median error", "Worst error", "Tolerance", "Origin"), rows)
+
+
+def _origins(origins: Iterable[str]) -> str:
+    """Name each toolbox and condition once."""
+    parts = dict.fromkeys(part for origin in sorted(origins) for part in origin.split("; "))
+    return "; ".join(parts).replace("second implementation of the spec", "a second implementation")
 
 
 def _worst(rows: Iterable[Compared]) -> float:

@@ -6,6 +6,8 @@ _UIQI = r"\frac{2\mu_X\mu_F}{\mu_X^2+\mu_F^2}\cdot\frac{2\,\mathrm{cov}(X,F)}{\s
 _EDGE_ERROR = r"\frac{\sum_{\text{WHERE}} (1-Q)\,w}{\sum w}"
 _BLEND = r"\lambda\,\mathrm{sim}(A,F)+(1-\lambda)\,\mathrm{sim}(B,F)"
 _FEATURES = _MEAN + r"\frac{2\,(H_p+H_q-H_{\text{joint}})}{H_p+H_q}"
+_AP = r"\mathrm{mean}_c\,\mathrm{mean}_{t=0.50,\,0.55,\ldots,\,0.95}\,\mathrm{AP}_c(t)"
+_AR = _AP.replace("AP", "recall")
 _SSIM = (
     r"\frac{(2\mu_X\mu_F+C_1)\,(2\,\mathrm{cov}(X,F)+C_2)}"
     r"{(\mu_X^2+\mu_F^2+C_1)\,(\sigma_X^2+\sigma_F^2+C_2)}"
@@ -22,13 +24,19 @@ FORMULAS = {
     "te": r"\sum_S \frac{1}{1-q}\left(1-\sum \frac{p_{SF}^q}{(p_S\,p_F)^{q-1}}\right)",
     "ncie": r"1+\frac{1}{8}\sum_{i=1}^{K}\frac{\lambda_i}{K}\log_2\frac{\lambda_i}{K}",
     "ce": _OVER_SOURCES + r"\sum_l p_S(l)\log_2\frac{p_S(l)}{p_F(l)}",
-    "fmi_pixel": _FEATURES,
+    **dict.fromkeys(["fmi_pixel", "fmi_dct", "fmi_wavelet"], _FEATURES),
     "cc": _OVER_SOURCES + r"\mathrm{corr}(S,F)",
     "scd": r"\mathrm{corr}(F-B,\,A)+\mathrm{corr}(F-A,\,B)",
     "mse": _OVER_SOURCES + _MEAN + "(S-F)^2",
     "rmse": _OVER_SOURCES + rf"\sqrt{{{_MEAN}(S-F)^2}}",
     "psnr": r"10\log_{10}\frac{255^2}{\mathrm{MSE}}",
     "ssim": _MEAN + _SSIM.replace("X", "S"),
+    "ms_ssim": _OVER_SOURCES + r"\mathrm{SSIM}_5^{\,w_5}\prod_{j=1}^{4}"
+    r"\left(\mathrm{mean}_j\,\frac{2\,\mathrm{cov}(S,F)+C_2}{\sigma_S^2+\sigma_F^2+C_2}\right)^{w_j}",
+    "qy": _MEAN + rf"\begin{{cases}}{_BLEND} & \mathrm{{sim}}(A,B)\ge 0.75\\"
+    r"\max\left(\mathrm{sim}(A,F),\,\mathrm{sim}(B,F)\right) & \text{elsewhere}\end{cases}",
+    "mef_ssim": r"\prod_{j=1}^{3}\left(\mathrm{mean}_j\,"
+    r"\frac{2\,\mathrm{cov}(\text{desired},F)+7.65^2}{\sigma_{\text{desired}}^2+\sigma_F^2+7.65^2}\right)^{w_j}",
     "uiqi": _MEAN + _UIQI.replace("X", "S"),
     "qs": _MEAN + r"\sum_S \lambda_S\,\mathrm{sim}(S,F),\qquad \lambda_S=\frac{\sigma_S^2}{\sum \sigma^2}",
     "qw": r"\frac{\sum c\sum_S \lambda_S\,\mathrm{sim}(S,F)}{\sum c},\qquad c=\max_S \sigma_S^2",
@@ -40,6 +48,13 @@ FORMULAS = {
     "labf": _EDGE_ERROR.replace(r"\text{WHERE}", r"g_F\le\max g_S"),
     "qgrad": rf"\sum_S \left|{_MEAN}\omega_S\,q_S\right|,\qquad "
     rf"q_S=Q(g_S,g_F)\cdot{_MEAN}\left(1-\frac{{\delta}}{{\pi/2}}\right)",
+    "qgrad_vector": _MEAN + r"\sum_S \omega_S\,\frac{2\,\|\mu_S\|\,\|\mu_F\|}{\|\mu_S\|^2+\|\mu_F\|^2}\cdot"
+    r"\frac{2\,\|\mathrm{cov}(z_S,z_F)\|}{\sigma_S^2+\sigma_F^2}",
+    "qm": r"Q_1^{2/3}\,Q_2^{1/3},\qquad Q_{\text{level}}=\frac{\sum \mathrm{EP}_S\,w_S}{\sum w_S}",
+    "fsim": _OVER_SOURCES + r"\frac{\sum m\;s(\mathrm{PC}_S,\mathrm{PC}_F,0.85)\;s(G_S,G_F,160)}{\sum m},"
+    r"\qquad m=\max(\mathrm{PC}_S,\mathrm{PC}_F)",
+    "qcv": r"\frac{\sum_S\sum_{\text{tiles}} w_S\,\mathrm{mean}\left(\mathrm{filter}(S-F)^2\right)}"
+    r"{\sum_S\sum_{\text{tiles}} w_S}",
     "qsf": r"\frac{\mathrm{SF}_4(F)}{\mathrm{SF}_4(\text{ideal})}-1",
     "qquat": r"\frac{\sum_S\sum \mathrm{keep}(r,a)\,s_S}{\sum_S\sum s_S}",
     "idm": _OVER_SOURCES + _MEAN + r"\left|S-F\right|",
@@ -64,7 +79,11 @@ FORMULAS = {
     + r"\left|a(F)-a(S)\right|,\qquad a(X)=\mathrm{flow}(X_t,X_{t+1})-\mathrm{flow}(X_{t-1},X_t)",
     "flowd": _MEAN + r"\left|F_t-\mathrm{warp}\left(F_{t-1},\,\mathrm{flow}(V_t,V_{t-1})\right)\right|",
     "ifd_mi": r"\frac{2\left(H(s)+H(f)-H(s,f)\right)}{H(s)+H(f)}",
-    "map50": r"\mathrm{mean}_c\,\int_0^1 \mathrm{precision}_c(r)\,dr",
+    **dict.fromkeys(["map50", "map75"], r"\mathrm{mean}_c\,\int_0^1 \mathrm{precision}_c(r)\,dr"),
+    **dict.fromkeys(["map", "map_small", "map_medium", "map_large"], _AP),
+    **dict.fromkeys(["mar1", "mar10", "mar100"], _AR),
+    "precision": r"\mathrm{mean}_c\,\frac{\text{hits}_c}{\text{detections}_c}",
+    "recall": r"\mathrm{mean}_c\,\frac{\text{hits}_c}{\text{labels}_c}",
     "miou": r"\mathrm{mean}_c\,\frac{\text{hits}_c}{\text{labelled}_c+\text{predicted}_c-\text{hits}_c}",
     "macc": r"\mathrm{mean}_c\,\frac{\text{hits}_c}{\text{labelled}_c}",
     "pixel_accuracy": r"\frac{\sum_c \text{hits}_c}{\sum_c \text{labelled}_c}",
@@ -77,5 +96,6 @@ FORMULAS = {
     "d_lambda": r"\mathrm{mean}_{i<j}\,\left|Q(F_i,F_j)-Q(U_i,U_j)\right|",
     "d_s": r"\mathrm{mean}_k\,\left|Q(F_k,P)-Q(U_k,P')\right|",
     "qnr": r"(1-D_\lambda)\,(1-D_s)",
+    "d_lambda_k": r"1-Q2^n\left(\mathrm{MTF}(F),\,U\right)",
     "hqnr": r"(1-D_\lambda^K)\,(1-D_s)",
 }
