@@ -38,8 +38,8 @@ This page shows how closely fusebench gives the numbers of other implementations
 
 BUNDLED = """\
 These are five small triples that ship with the tests, scored by the code in the last column. The
-"second implementation" is model-written, from the same definitions as fusebench: it can catch a slip in the code,
-but not a misreading of a paper.
+"second implementation" is model-written, from the same definitions as fusebench. It can catch a slip in
+the code, but not a misreading of a paper.
 
 Rounding decides `qabf` in `huili` and `qc` in `liu`. We add in Octave's order, and so meet these values.
 Other orders moved them by up to about 1% on these cases, and MATLAB's order is not known.
