@@ -17,7 +17,7 @@ from benchmarks.doubts import SETS, scenes_of
 from fusebench.images.aligning import Align, resized
 from fusebench.images.image import Image
 from fusebench.images.reading import load
-from fusebench.scenes.alignment.content import SHARED_BY_A_RESULT, clear_fit, fit_of
+from fusebench.scenes.alignment.content import SHARED_BY_A_RESULT, clear_fit, fit_of, is_off_centre
 from fusebench.scenes.doubts.sampling import choose_evenly
 
 RANDOM = np.random.default_rng(0)
@@ -44,6 +44,8 @@ def main(data: Path) -> None:
             clear_fit(image, choose_evenly(targets), least=least),
             fit_of(how, image.size, targets[0].size),
         )
+        if fit and least and is_off_centre(image, choose_evenly(targets), fit):
+            fit = None
         counts[case]["µs"] += round(1e6 * (time.process_time() - start))
         counts[case][
             "refused" if not fit else "right" if how and fit.is_like(right, image.size) else "wrong"

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -69,6 +70,13 @@ def choose_fit(
             "and then give --align crop, center or resize",
             kind="alignment",
         )
+    if not is_source and ratio == 1 and is_off_centre(image, targets, fit):
+        raise InputError(
+            f"{image.name} is {shown(image.size)} but {targets[0].name} is {shown(targets[0].size)}, and "
+            "--align auto cannot tell how they line up, as it seems to be cut or padded unevenly; "
+            "save it at its sources' size, or cut them in the same way",
+            kind="alignment",
+        )
     return fit, note("alignment", "--align auto chose {how}, as it was " + _WORDS[fit.how], how=fit.how)
 
 
@@ -116,6 +124,18 @@ def clear_fit(image: Image, targets: Sequence[Image], ratio: int = 1, *, least: 
             if _z_score(agreements[best] - chance) > _SIGNIFICANT:
                 return fits[best]
     return None
+
+
+def is_off_centre(image: Image, targets: Sequence[Image], fit: Fit) -> bool:
+    """Say whether another cut fits clearly better: one next to the fit, or one at a side or a corner."""
+    spare = np.subtract(targets[0].size, image.size)
+    middle = spare // 2 if fit.how == "resize" else fit.matrix[:2, 3]
+    near = [middle + step * np.array(way) for step in (1, 2) for way in product((-1, 0, 1), repeat=2)]
+    sides = list(product(*((0, each // 2, each) for each in spare)))
+    offsets = np.unique(np.clip([*near, *sides], np.minimum(spare, 0), np.maximum(spare, 0)), axis=0)
+    fits = [fit, *(Fit("crop", scaling(1, offset)) for offset in offsets)]
+    own, *others = _agreements(image, targets, fits, 2, _POINTS[0])
+    return any(_z_score(other - own) > _SIGNIFICANT for other in others)
 
 
 def _agreements(image: Image, targets: Sequence[Image], fits: Sequence[Fit], step: int, count: int) -> Any:

@@ -150,3 +150,10 @@ def test_auto_does_not_take_a_camera_s_fixed_noise_for_the_scene(free_data):
     )
     with pytest.raises(fusebench.InputError, match="cannot tell"):
         qabf([one, one], other[:-8, :-8], align="auto")
+
+
+@pytest.mark.parametrize("part", [np.s_[2:, 2:], np.s_[:, 6:], np.s_[1:-7, :-8]])
+def test_auto_refuses_a_cut_that_is_only_near_to_one_that_it_knows(free_data, part):
+    a, b, f = (load(free_data / f"cases/astronaut_{name}.png").data for name in "abf")
+    with pytest.raises(fusebench.InputError, match="auto cannot tell"):
+        qabf([a, b], f[part], align="auto")
