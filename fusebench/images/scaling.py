@@ -1,4 +1,4 @@
-"""This module converts stored values of any type to grey or RGB on the 0..255 limits."""
+"""This module converts stored values of any type to grey or RGB on the scale 0..255."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -41,7 +41,7 @@ class RangeOptions:
 
 
 def to_image(picture: Raster, name: str, options: RangeOptions) -> Image:
-    """Limits one band or three to 0..255. Three equal bands become grey."""
+    """Scale one band or three to 0..255. Three equal bands become grey."""
     values, white = _filled(picture, -np.inf), picture.full_scale
     limits, depth = _choose_limits(picture, options), 8 if white is not None and white <= 255 else 16
     levels = _scaled(values[..., 0] if _is_grey(values) else values, limits)
@@ -129,7 +129,7 @@ def _choose_limits(picture: Raster, options: RangeOptions) -> Limits:
 
 
 def _scaled(values: NDArray[Any], limits: Limits) -> NDArray[Any]:
-    """Limits to uint8 if every result is an integer within its type's precision, and else to float64."""
+    """Scale to uint8 if every result is an integer within its type's precision, and else to float64."""
     if values.dtype == np.uint8 and (limits.black, limits.white) == (0, 255):
         return np.require(values, requirements=["C", "W"])
     is_half = values.dtype.kind == "f" and values.dtype.itemsize == 2

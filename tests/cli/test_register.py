@@ -144,3 +144,14 @@ def test_a_hyperstack_keeps_its_channels_and_its_times_are_not_mixed(register):
     register("two.tif")
     first, second = np.moveaxis(tifffile.imread("out/two_2.tif"), 2, 0)
     np.testing.assert_array_equal(first // 2, second)
+
+
+@pytest.mark.parametrize(("stack", "most"), [("Candle", 3), ("Farmhouse", 0.5), ("Tower", 0.5)])
+def test_real_stacks_from_a_tripod_are_hardly_moved(public_data, register, stack, most):
+    """By SIFT's matches, Candle's own frames lie up to 2.5 pixels apart. Its brightest is almost blank."""
+    record = register(public_data / "waterloo/sources" / stack)
+    left, top, width, height = record["crop"].values()
+    corners = np.array([[0, 0, width, width], [0, height, 0, height], [1, 1, 1, 1]])
+    for frame in record["frames"]:
+        moved = np.array(frame["matrix"]) @ corners + [[left], [top], [0]]
+        assert frame["file"] == "Imgp6068.png" or np.linalg.norm(moved - corners, axis=0).max() < most

@@ -135,7 +135,12 @@ def onto_pair_grids(images: Sequence[Image], sources: int, *, is_centred: bool) 
     fine_grid = _grid(fine, scaling(1, start), (height * ratio, width * ratio))
     coarse_grid = _grid(fine, scaling(ratio, start + phase), (height, width))
     grids = [coarse_grid if scale > math.sqrt(ratio) else fine_grid for scale in scales]
-    return list(map(onto, grids, images))
+    placed = list(map(onto, grids, images))
+    own = np.linalg.norm(to_image(coarse, fine)[:2, :2], axis=0)
+    if np.abs(own / ratio - 1).max() > 0.01:
+        text = "the sources' pixels have a ratio of {own:.3g}, and --align world resampled for one of {ratio}"
+        placed[0] = with_notes(placed[0], [note("ratio", text, own=float(own.max()), ratio=ratio)])
+    return placed
 
 
 def no_overlap(name: str, other: str) -> InputError:

@@ -145,3 +145,10 @@ def test_control_points_and_a_scale_of_zero_are_no_position():
     points = (33922, (0, 0, 0, 5, 6, 0, 9, 9, 0, 7, 8, 0))
     assert position_of(Metadata(georeference=(points,))) is None
     assert position_of(Metadata(georeference=(points, (33550, (0, 0, 0))))) is None
+
+
+def test_a_ratio_that_is_not_whole_is_said(inside, run):
+    inside("geo-footprints")
+    save("odd.tif", tifffile.imread("ms_same.tif"), 500_000, 5_000_000, step=3.75)
+    said = run(f"fuse pan.tif odd.tif {FUSE} --align world").stderr
+    assert "ratio of 3.75, and --align world resampled for one of 4" in said
