@@ -161,7 +161,8 @@ def _cells(line: str) -> list[str]:
 
 def _checked(pairs: Iterable[tuple[object, object]], where: str) -> ClassList:
     names: dict[int, str] = {}
-    for number, name in pairs:
+    for number, given in pairs:
+        name = "" if given is None else given
         if not re.fullmatch("[0-9]{1,6}", str(number)) or int(str(number)) in names or not bare(str(name)):
             raise InputError(f"{where}: each class needs a name and a number of its own; see {quoted(name)}")
         names[int(str(number))] = str(name).strip()
