@@ -126,9 +126,9 @@ class _Planner:
             for index, scene in scenes.items():
                 jobs[index] += self._result_jobs(index, scene, clip)
         busy = [own for own in jobs.values() if own]
-        whole = Task(scenes, (), self._choices, self._options)
         for start in range(0, len(busy), _FRAMES_PER_TASK):
-            yield whole.only([job for own in busy[start : start + _FRAMES_PER_TASK] for job in own])
+            some = [job for own in busy[start : start + _FRAMES_PER_TASK] for job in own]
+            yield Task({n: scenes[n] for job in some for n in job.scenes}, some, self._choices, self._options)
 
     def _picture_jobs(self, index: int, scene: Scene) -> list[Job]:
         plan = self._plan
@@ -154,7 +154,7 @@ class _Planner:
 
         slot.key, slot.file = self._keys.result(sources, method), method.file
         slot.name = slot.file.name if slot.file else f"{label} on {scene.name}"
-        draft.stored, is_inspected = plan.store.scored(slot.key)
+        draft.stored, is_inspected = plan.store.scored(slot.key) if plan.folder else (None, False)
         draft.inspect = method.is_fused and not is_inspected
         if not method.is_fused:
             slot.is_fused = False

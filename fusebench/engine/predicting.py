@@ -70,6 +70,7 @@ class PredictionPlanner:
         assert part.task is not None
         self._task, self._store, self._folder, self._paths = part.task, store, folder, paths
         self._choices = {each.choice.statistic_key: each.choice for each in part.pooled_metrics}
+        self._keys = {name: key_of(name)[:16] for name in self._choices}
         self._saved_labels: set[str] = set()
 
     def plan(
@@ -81,7 +82,8 @@ class PredictionPlanner:
             return None, None
         if isinstance(source, InputError):
             raise InputError(str(source), kind=source.kind)
-        keys = {name: key_of(name, labels.digest, source.digest) for name in self._choices}
+        pair = labels.digest + source.digest
+        keys = {name: key + pair for name, key in self._keys.items()}
         planned = Prediction(keys, source.key if isinstance(source, BoundPredictor) else "")
         files: tuple[str, ...] = ()
         if self._folder and scene.inputs:  # These files are there to be drawn on the pictures.

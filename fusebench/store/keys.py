@@ -14,9 +14,12 @@ class Keys:
     def __init__(self, options: InputOptions) -> None:
         self.options = options
         self._metrics: dict[int, str] = {}
+        self._no_pictures = key_of([], None, options.key_fields)
 
     def sources(self, scene: Scene) -> str:
         options = self.options
+        if not scene.inputs:
+            return self._no_pictures
         shapes_sources = options.align or options.region == "valid" or options.keeps_bands
         reference_matters = scene.defocus is not None or shapes_sources
         inputs = scene.inputs if reference_matters else scene.images

@@ -100,7 +100,7 @@ def match_boxes(
         number, left, top, width, height, confidence, _, _ = row
         if (number := int(number)) == OTHER or confidence < min_confidence or ranks[number] == most:
             continue
-        ranks[number] += 1
+        ranks[number] = rank = ranks[number] + 1
         right, bottom, near = left + width, top + height, []
         for x1, y1, x2, y2, label in by_class[number]:
             if x1 < right and left < x2 and y1 < bottom and top < y2:
@@ -108,7 +108,7 @@ def match_boxes(
         hits, ignored = _take((left, top, right, bottom), near, rules, extra) if near else (0, 0)
         if size != "all" and not _has_size(row, size):
             ignored = _EVERY & ~hits
-        records.append(_pack(keys[number], confidence, order, ranks[number], hits, ignored))
+        records.append(_pack(keys[number], confidence, order, rank, hits, ignored))
     return b"".join(records)
 
 

@@ -116,7 +116,7 @@ class _TaskFiles:
                 if name in self.predictions:
                     raise InputError(
                         f"{self.predictions[name].where} and {own.path} would share the label '{name}'; "
-                        "give one another label, as in 'Ours=runs/v2/labels'"
+                        "give one another label, as in Ours=runs/v2/labels"
                     )
                 self.predictions[name] = Predictions(own, labels, scenes)
         # Without pictures, only the predictions show that there are scenes for which YOLO wrote no labels.

@@ -120,7 +120,7 @@ def _choose(folder: Path, named: Named) -> Place | None:
         if len(by_format[form]) > len(masks) or not masks.keys().isdisjoint(by_format[form])
     ]
     if len(boxes) > 1:
-        raise InputError(f"{folder} holds YOLO text and VOC XML; choose, as in '{folder}/{{scene}}.xml'")
+        raise InputError(f'{folder} holds YOLO text and VOC XML; choose, as in "{folder}/{{scene}}.xml"')
     if boxes:
         return Place(folder, boxes[0], by_format[boxes[0]])
     if len(coco) > 1 and not masks:
@@ -145,7 +145,7 @@ def pair_names(
         if names:
             raise InputError(
                 f"the names in {where} ({listed(names, most=3)}) do not pair with the scenes "
-                f"({listed(scenes, most=3)}); rename them, or give a pattern such as 'out/IR_{{scene}}.txt'"
+                f'({listed(scenes, most=3)}); rename them, or give a pattern such as "out/IR_{{scene}}.txt"'
             )
         return {}, []
     cores = {affixes[0].strip(scene): scene for scene in scenes}
