@@ -34,6 +34,7 @@ def write_maps(experiment: Experiment, folder: Path) -> list[str]:
     for scene, place in _places(experiment, folder):
         loaded = open_scene(scene, experiment.input_options)
         scorer, _, fused = loaded.scorer_for(loaded.read(experiment.first_result(scene)).image)
+        # The maps are made one at a time, as each is a whole image.
         for choice in (entry.choice for entry in experiment.metrics):
             maps = scorer.maps(fused, [choice])
             for name, data in map_files(maps, {choice.label: choice.metric.direction}).items():

@@ -22,7 +22,7 @@ from fusebench.kernels.scalars import values_at
 from fusebench.kernels.scalars import where as where
 
 Result = TypeVar("Result")
-Helper = TypeVar("Helper", bound=Callable[..., Any])
+Plain = TypeVar("Plain", bound=Callable[..., Any])
 
 _STRIP_PIXELS = 12_000  # NumPy's temporary arrays then stay in the processor's cache.
 _READ_AS_THEY_ARE = {np.dtype(kind) for kind in (np.float64, np.complex128, np.uint8)}
@@ -37,7 +37,7 @@ class Windows3x3(NamedTuple):
     image: NDArray[Any]
 
 
-def jitable(function: Helper, *, inline: bool = True) -> Helper:
+def jitable(function: Plain, *, inline: bool = True) -> Plain:
     """Let formulas and loops call a plain function."""
     jit.JITABLE.append((function, function, inline))
     return function

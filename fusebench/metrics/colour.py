@@ -67,9 +67,8 @@ def idm(sources: Sequence[Colour], fused: Colour) -> float:
 def _kept_edges(sources: Sequence[Colour], fused: Colour) -> tuple[Array, Array]:
     """Return, for each pixel, the sources' edge strength that the result keeps, and all that there is."""
     f, edges = _colour_edges(*fused), [_colour_edges(*source) for source in sources]
-    return reduce(np.add, (_kept_strength(*s, *f) for s in edges)), reduce(
-        np.add, (s.strength for s in edges)
-    )
+    kept = reduce(np.add, (_kept_strength(*s, *f) for s in edges))
+    return kept, reduce(np.add, (s.strength for s in edges))
 
 
 @pointwise

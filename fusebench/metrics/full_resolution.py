@@ -160,9 +160,8 @@ def _mean_change(
     def after() -> Array:
         return _likenesses(pair, clipped(fused, clip_bits).bands, partial(pair.pan.band, 0), size, flat)
 
-    change = fused.cached((pair, size, flat, clip_bits), after) - pair.pan.cached(
-        (pair.ms, size, flat), before
-    )
+    unsharpened = pair.pan.cached((pair.ms, size, flat), before)
+    change = fused.cached((pair, size, flat, clip_bits), after) - unsharpened
     if np.isnan(mean := np.abs(change[among]).mean()):
         raise Undefined("the toolbox divides by 0 in a block that is flat; use the standard profile")
     return float(mean)

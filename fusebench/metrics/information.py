@@ -1,7 +1,7 @@
 """These metrics measure, from histograms, how much the fused image's grey levels tell of the sources'."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import Annotated, Literal
 
@@ -114,10 +114,14 @@ def ncie(sources: Sequence[Plane], fused: Plane) -> float:
     The K×K matrix over the sources and F has 1 on its diagonal and I(x; y)/8 elsewhere. With its
     eigenvalues λ, the score is 1 + Σ (λ/K)·log₂(λ/K) / 8.
     """
-    planes = [*sources, fused]
+    return correlation_entropy([*sources, fused], lambda x, y: mutual_information(x, y) / 8)
+
+
+def correlation_entropy(planes: Sequence[Plane], correlation: Callable[[Plane, Plane], float]) -> float:
+    """Return the score of `ncie`, with this measure of two planes off the matrix's diagonal."""
     matrix = np.eye(len(planes))
     for i, j in combinations(range(len(planes)), 2):
-        matrix[i, j] = matrix[j, i] = mutual_information(planes[i], planes[j]) / 8
+        matrix[i, j] = matrix[j, i] = correlation(planes[i], planes[j])
     return 1 - entropy(np.linalg.eigvalsh(matrix)) / 8
 
 

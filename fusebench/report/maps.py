@@ -51,6 +51,7 @@ def draw_map(quality: QualityMap, label: str, direction: Direction) -> Figure:
         panels=1,
         across=1,
         width=1.1 * max(width / _PIXELS_IN_AN_EM, 12) + 8,
+        # With room to spare, no row of the map is dropped.
         panel_height=max(height / _PIXELS_IN_AN_EM, 16) + 2,
     )
     colours = _colour_map(quality.low, quality.high, direction)

@@ -102,7 +102,7 @@ def test_a_run_resumes_from_its_saved_results_and_not_across_settings(cli, score
 
 def test_the_report_shows_true_colour_under_one_stretch_and_the_spectral_angle(cli, scores):
     shifted = TRUTH.copy()
-    shifted[:, :96, 2] //= 2  # the red band
+    shifted[:, :96, 2] //= 2  # This is the red band.
     save("dim/a.tif", shifted)
     scores("compare", *FOLDERS, "--reference", "truth", "dim", "--scenes", "a", *SENSOR, "--out", "out")
     truth, dim, angles = (

@@ -37,4 +37,4 @@ def test_a_gained_metric_is_still_tested_against_its_old_value(gated, tmp_path):
     result = gated(tmp_path / "b.csv", "--profile tang -m ssim")
     assert result.exit_code == 1
     assert "ssim:profile=standard of cat_f was 0.999" in result.stderr
-    assert gated(tmp_path / "b.csv", "--profile vifb -m ssim").exit_code == 2  # which always had its own
+    assert gated(tmp_path / "b.csv", "--profile vifb -m ssim").exit_code == 2  # It always had its own ssim.

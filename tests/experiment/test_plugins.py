@@ -61,7 +61,7 @@ def test_an_installed_package_gets_sweeps_workers_signatures_and_a_report(study,
     assert rows(result.stdout)[0]["signature"] == "brightness|channels=luma|power=1|profile=standard|v3"
     assert "the plug-in wreck (little.wreck) is broken" in result.stderr
 
-    assert process("report", "out").returncode == 0  # where the package is absent
+    assert process("report", "out").returncode == 0  # The package is absent here.
     assert "The mean grey level." in Path("out/report.html").read_text("utf-8")
 
 

@@ -25,7 +25,7 @@ def test_each_part_of_a_stack_comes_from_the_source_that_is_sharp_there():
     from_a_seam = np.abs(np.arange(90)[:, None] - [29.5, 59.5]).min(axis=1)
     right = estimate(*stack) == sharp
     assert right[8:-8, from_a_seam > 3].all()
-    assert right[:, from_a_seam > 3].mean() > 0.99  # in the frame, a dark detail can pass for darkening
+    assert right[:, from_a_seam > 3].mean() > 0.99  # In the frame, a dark detail can pass for darkening.
 
 
 def test_a_frame_that_a_blur_darkened_does_not_pass_for_detail():

@@ -25,8 +25,8 @@ def chosen(text, profile="standard", **options):
         ("mi", "vifb", "mi|channels=mean|combine=sum|unit=nats|profile=vifb|v1"),
         ("mi:profile=VIFB", "tang", "mi|channels=mean|combine=sum|unit=nats|profile=vifb|v1"),
         ("psnr", "tang", "psnr|channels=luma|scale=1|profile=tang|bug=scale|v1"),
-        ("psnr:scale=255", "tang", "psnr|channels=luma|profile=tang|v1"),  # the bug is undone
-        ("qy", "vifb", "qy|channels=luma|profile=standard|v1"),  # the toolbox lacks it
+        ("psnr:scale=255", "tang", "psnr|channels=luma|profile=tang|v1"),  # The bug is undone.
+        ("qy", "vifb", "qy|channels=luma|profile=standard|v1"),  # The toolbox lacks it.
         ("qquat:channels=mean", "standard", "qquat|channels=rgb|profile=standard|v1"),
     ],
 )

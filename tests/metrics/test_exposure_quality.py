@@ -52,7 +52,7 @@ def test_a_ramps_contrast_by_hand(gain):
     ],
 )
 def test_flat_colours_by_hand(colour, share):
-    sources = [flat(140, 100, 60), flat(70, 50, 30)]  # the stronger chroma is (40, 0, -40)
+    sources = [flat(140, 100, 60), flat(70, 50, 30)]  # The stronger chroma is (40, 0, -40).
     assert value("mef_quality", sources, flat(*colour)) == pytest.approx(share**0.25)
 
 

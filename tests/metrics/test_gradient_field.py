@@ -62,7 +62,7 @@ def test_qgrad_is_unchanged_when_a_result_of_random_floats_is_inverted(seed, siz
 
 def test_inversion_costs_a_little_where_gradients_are_zero(free_data):
     a, b, fused = case(free_data, "camera")
-    assert value("qgrad", [a, b], 255 - fused) == pytest.approx(0.491, abs=5e-4)  # .549 upright
+    assert value("qgrad", [a, b], 255 - fused) == pytest.approx(0.491, abs=5e-4)  # Upright, it is .549.
 
 
 def test_only_qgrad_notices_that_half_of_the_result_is_inverted():

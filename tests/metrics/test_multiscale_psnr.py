@@ -9,7 +9,7 @@ def grades(call, results, reference):
 
 
 @pytest.mark.parametrize(
-    ("max_scale", "expected"),  # from a second, model-written implementation
+    ("max_scale", "expected"),  # A second, model-written implementation gave these.
     [
         (1, [0.333333333, 0.374427452, 1]),
         (3, [0.693783133, 0.688336062, 0.534495796]),

@@ -183,7 +183,7 @@ def test_flat_blocks_that_are_kept_flat_cost_nothing(level, scale):
     assert [value(name, np.float32(truth), truth) for name in ("q2n", "q_avg")] == pytest.approx([1, 1])
     flat = np.full(TRUTH.shape, level * scale)
     found = [value(name, flat, flat, (flat[..., 0], flat[::4, ::4])) for name in suite("pan_full")]
-    assert found == pytest.approx([0, 0, 1, 0, 1], abs=1e-5)  # the MTF filter darkens a little
+    assert found == pytest.approx([0, 0, 1, 0, 1], abs=1e-5)  # The MTF filter darkens a little.
 
 
 def test_the_toolbox_fails_on_a_flat_block():

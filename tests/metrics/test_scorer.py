@@ -24,7 +24,7 @@ EVERY_CONVENTION = [
     choose(name, profile=profile)[0]
     for profile in map(load_profile, TOOLBOXES)
     for name in profile.metrics
-    if (profile.name, name) != ("liu", "qc")  # which has no value where a window is flat
+    if (profile.name, name) != ("liu", "qc")  # It has no value where a window is flat.
 ]
 
 
@@ -76,7 +76,7 @@ def test_nothing_of_a_result_is_kept_once_it_is_scored(triple):
     a, b, fused = triple
     scorer, result = Scorer([a, b], a), Image(fused.data.copy())
     pixels = weakref.ref(result.data)
-    gc.disable()  # a cycle would hold megabytes for a long time
+    gc.disable()  # A cycle would hold megabytes for a long time.
     try:
         list(scorer.score(result, choose("all") + EVERY_CONVENTION))
         del result

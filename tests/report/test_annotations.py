@@ -86,7 +86,7 @@ def test_a_mask_colours_its_classes_and_leaves_the_background(cli, tmp_path):
     run = scored(cli, tmp_path, "-m miou --classes background,person", files)
     assert cli("figure", run, "-o", tmp_path / "f.svg", "--sources", "none").exit_code == 0
     for (pixels, _), width in zip(pictures_in(tmp_path / "f.svg"), (10, 20), strict=True):
-        assert (pixels[:, :width] == (0, 153, 79)).all()  # two thirds of #00e676, on black
+        assert (pixels[:, :width] == (0, 153, 79)).all()  # This is two thirds of #00e676, on black.
         assert not pixels[:, width:].any()
 
 

@@ -98,7 +98,7 @@ def test_a_file_that_is_not_clear_is_refused(read, text, message):
 
 _LABELS = st.text("'=-@#\"\r\n\t ,;|a1\ufeff\x1a", min_size=1) | st.text(
     st.characters(codec="utf-8", min_codepoint=1),
-    min_size=1,  # a null marks a file as damaged
+    min_size=1,  # A null marks a file as damaged.
 )
 _SCORES = st.builds(
     Score, _LABELS, _LABELS, _LABELS, st.none() | st.floats(allow_nan=False), _LABELS, st.just("") | _LABELS
@@ -107,7 +107,7 @@ _SCORES = st.builds(
 
 @pytest.mark.parametrize("write", [scores_csv, scores_json])
 @given(st.lists(_SCORES, min_size=1, max_size=3, unique_by=lambda row: (row.scene, row.method, row.metric)))
-@example([Score("a", "b", "c", None, "\r'\t\r")])  # split at semicolons, it has a row of a guarded tab alone
+@example([Score("a", "b", "c", None, "\r'\t\r")])  # Split at semicolons, it has a row of a guarded tab alone.
 def test_every_label_and_value_comes_back(read, write, rows):
     assert read(write(rows)) == rows
 

@@ -8,7 +8,7 @@ from fusebench.core.errors import InputError, unknown
 from fusebench.metrics.profiles.profile import Departure, Profile
 
 __all__ = [
-    "GAINED",
+    "ADDED_METRICS",
     "PROFILE_NAMES",
     "STANDARD",
     "TOOLBOXES",

@@ -16,8 +16,8 @@ _MOST_COLUMNS = 20  # Data sets stand side by side up to this many columns.
 
 _MARKUP = re.compile(
     r"""[\\`*\[\]<>|&~$]
-    | (?<![^\W_])_ | _(?![^\W_])      # inside a word, an underscore is plain
-    | :(?=//|[\w+-]+:) | (?<=www)\.   # links and emoji that GitHub makes by itself
+    | (?<![^\W_])_ | _(?![^\W_])      # Inside a word, an underscore is plain.
+    | :(?=//|[\w+-]+:) | (?<=www)\.   # GitHub would make links and emoji of these.
     """,
     re.VERBOSE | re.IGNORECASE,
 )

@@ -116,6 +116,7 @@ def _placed(
             blocks = _stacked(values[row], names[row]) if shared else _stacked(names[row], values[row])
             top += gap
             for column, (picture, lines) in enumerate(zip(strip.pictures[row], blocks, strict=True)):
+                # A short row is centred.
                 left = margin + (column + (across - len(blocks)) / 2) * (tile + GAP)
                 placements.append(Placement(strip, picture, left, top, top + height, lines))
             depth = max(map(len, blocks))

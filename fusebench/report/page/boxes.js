@@ -1,6 +1,6 @@
 // Boxes dragged over the pictures, and the `fusebench figure` command that enlarges them.
 
-const LEAST_DRAG = 4; // pixels of the screen; anything less is a click
+const LEAST_DRAG = 4; // A drag of fewer screen pixels is a click.
 
 // The run's folder is the page's own. A page on a server cannot know its path.
 function folderOfPage() {
@@ -16,10 +16,10 @@ function shellWord(text) {
 }
 
 function linkBoxes(tiles, zoom, shownScene, methods, { runs, options, labels, isChosen }) {
-  const labelOf = new Map(labels); // a method's new name -> its label in the run
+  const labelOf = new Map(labels); // It maps a method's new name to its label in the run.
   const [bar, command] = ["figure", "command"].map((id) => document.getElementById(id));
   const colours = bar.dataset.colours.split(" ");
-  const boxesOf = new Map(); // a scene -> its boxes, as x, y, width and height in pixels
+  const boxesOf = new Map(); // It maps a scene to its boxes: x, y, width and height in pixels.
   let drag = null;
 
   // Where a picture lies in its frame, as fractions of the frame: it is centred, with bars if it is a strip.
@@ -109,7 +109,7 @@ function linkBoxes(tiles, zoom, shownScene, methods, { runs, options, labels, is
   document.getElementById("clear-boxes").addEventListener("click", clear);
   document.getElementById("copy-command").addEventListener("click", () => {
     getSelection().selectAllChildren(command);
-    document.execCommand("copy"); // unlike navigator.clipboard, it needs no permission
+    document.execCommand("copy"); // Unlike navigator.clipboard, it needs no permission.
   });
   return { draw, clear };
 }

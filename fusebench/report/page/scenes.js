@@ -114,5 +114,5 @@ byId("overlays")?.addEventListener("input", ({ target }) => tiles.classList.togg
 
 tiles.style.setProperty("--score-width", `${6 + Math.max(0, ...metrics.map((name) => plainName(name).length))}ch`);
 goToGroup(0);
-sizeChoice.value = Math.min(sizeChoice.value, (tiles.clientWidth - 12) / 2); // two abreast even on a phone
+sizeChoice.value = Math.min(sizeChoice.value, (tiles.clientWidth - 12) / 2); // Two fit even on a phone.
 resizeTiles();

@@ -6,7 +6,7 @@ const natural = new Intl.Collator(undefined, { numeric: true });
 function sortKey(cell, direction) {
   const text = cell.dataset.value ?? cell.textContent;
   if (text.trim() === "") return null;
-  const number = Number(text); // row labels may be numbers too
+  const number = Number(text); // Row labels may be numbers too.
   if (Number.isNaN(number)) return text;
   return direction === "zero" ? Math.abs(number) : number;
 }

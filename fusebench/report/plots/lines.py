@@ -124,6 +124,7 @@ def _draw_lines(axes: Axes, chart: Chart, rows: list[int]) -> list[Line2D]:
     if not finite.size:
         axes.set_yticks([])
     elif np.ptp(finite) <= 1e-9 * (size := np.abs(finite).max()):
+        # Rounding errors must not look like trends.
         axes.set_ylim(finite[0] - 0.05 * (size or 1), finite[0] + 0.05 * (size or 1))
     if np.isnan(values).all():
         axes.text(0.5, 0.5, "no values", color=MUTED, ha="center", transform=axes.transAxes)

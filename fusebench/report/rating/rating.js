@@ -9,7 +9,7 @@ const zoom = linkZoom(tiles, byId("zoom"));
 const isRanking = study.kind === "rank";
 
 let viewer = recalledViewer(study) ?? newViewer(study);
-let current = 0; // the place of the result that the keyboard rates
+let current = 0; // The keyboard rates the result at this place.
 
 const turn = () => viewer.turns[viewer.at];
 const topGrade = () => (isRanking ? turn().grades.length : TOP_SCORE);

@@ -72,7 +72,7 @@ def pictures_in(path):
         data = base64.b64decode(image.get("{http://www.w3.org/1999/xlink}href").partition(",")[2])
         pixels = np.asarray(PIL.Image.open(io.BytesIO(data)).convert("RGB"))
         across, _, _, down, left, bottom = map(float, re.findall(r"[-\d.e]+", image.get("transform")))
-        assert down < 0  # the rows are stored from the bottom up
+        assert down < 0  # The rows are stored from the bottom up.
         width, height = across * pixels.shape[1], -down * len(pixels)
         found.append((pixels[::-1], (left, bottom - height, width, height)))
     return found
@@ -96,7 +96,7 @@ def test_a_png_repeats_pixels_and_marks_the_box(figure, images):
     assert page.shape[1] == 1200
     left, top, width, height = np.multiply(inset, 600 / 72)
     wanted = images["Ours", "day"][10:18, 30:42]
-    for within in (0.2, 0.8):  # smoothing would change a pixel towards its edges
+    for within in (0.2, 0.8):  # Smoothing would change a pixel towards its edges.
         rows, columns = (
             top + (np.arange(8) + within) * height / 8,
             left + (np.arange(12) + within) * width / 12,
@@ -172,7 +172,7 @@ def test_one_scene_wraps_into_a_grid_of_the_width(figure, width, points):
 def test_one_scene_takes_more_columns_rather_than_grow_too_tall(figure):
     path, _ = figure("--scenes day --zoom 0,0,30,30 --insets below --width 60mm --show sd,qabf --font-size 9")
     assert float(ElementTree.parse(path).getroot().get("height")[:-2]) < 225 / 25.4 * 72
-    assert path.read_text("utf-8").count("@font-face") == 2  # regular and bold
+    assert path.read_text("utf-8").count("@font-face") == 2  # One is regular, and one bold.
 
 
 def test_unasked_it_takes_the_scenes_that_fit_and_says_so(figure):

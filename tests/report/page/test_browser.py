@@ -20,7 +20,7 @@ from tests.report.records import record_of
 
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 expect = playwright.expect
-expect.set_options(timeout=60_000)  # for a busy machine
+expect.set_options(timeout=60_000)  # The machine may be busy.
 
 
 @contextmanager
@@ -124,7 +124,7 @@ def test_all_pictures_zoom_and_pan_together(page):
     def assert_all_show(*view):
         assert views(page) == pytest.approx(np.tile(view, (5, 1)), abs=0.01)
 
-    page.mouse.dblclick(*at(0.8, 0.4))  # the point under the mouse stays there
+    page.mouse.dblclick(*at(0.8, 0.4))  # The point under the mouse stays there.
     assert_all_show(0.4, 0.2, 1 / 2)
     page.mouse.down()
     page.mouse.move(*at(0.9, 0.2))
@@ -135,7 +135,7 @@ def test_all_pictures_zoom_and_pan_together(page):
     assert_all_show(0.8 - 0.9 / 3, 0.4 - 0.2 / 3, 1 / 3)
     for _ in range(5):
         page.keyboard.press("ArrowRight")
-    assert_all_show(2 / 3, 1 / 3, 1 / 3)  # it stops at the edge
+    assert_all_show(2 / 3, 1 / 3, 1 / 3)  # It stops at the edge.
     page.get_by_role("button", name="Reset").click()
     assert_all_show(0, 0, 1)
 
@@ -153,12 +153,12 @@ def test_each_scene_shows_its_own_pictures_and_scores(page, run):
     tile = page.locator("#tiles figure").nth(3)
     shown = PIL.Image.open(io.BytesIO(tile.locator(".frame").screenshot())).convert("L")
     centres = np.asarray(shown.resize((48, 32), PIL.Image.Resampling.NEAREST))
-    assert np.mean(centres == source) > 0.99  # magnified without smoothing; the corners are rounded
+    assert np.mean(centres == source) > 0.99  # It is not smoothed, but the corners are rounded.
     assert float(tile.locator("dd").first.inner_text()) == pytest.approx(source.std(), abs=0.001)
     # No image is nearer to both sources than their mean, and mse is better when lower.
     assert page.locator("figure:has(dl div:nth-child(2) .place-1) figcaption").all_inner_texts() == ["mean"]
     page.locator("#order").select_option("by sd")
-    assert page.locator("figcaption").last.inner_text() == "mean"  # averaging noise lowers its spread
+    assert page.locator("figcaption").last.inner_text() == "mean"  # Averaging noise lowers its spread.
 
 
 def test_one_metrics_curves_are_shown_at_a_time(page):
@@ -206,12 +206,12 @@ def drag(page, start, end):
 
 
 def test_dragging_boxes_gives_a_command_that_makes_the_figure(page, run, cli, tmp_path, monkeypatch):
-    drag(page, (0.75, 0.5), (0.25, 0.25))  # of 48×32 pixels
+    drag(page, (0.75, 0.5), (0.25, 0.25))  # The picture has 48×32 pixels.
     start = ["fusebench", "figure", str(run), "-o", "figure.pdf", "--scenes"]
     assert shlex.split(page.locator("#command").inner_text()) == [*start, "first", "--zoom", "12,8,24,8"]
     assert page.locator(".box").count() == 5
     page.keyboard.press("n")
-    page.locator("#tiles img").first.dblclick()  # now the middle half is shown
+    page.locator("#tiles img").first.dblclick()  # Now the middle half is shown.
     page.keyboard.down("Shift")
     drag(page, (0.5, 0.25), (0.75, 0.75))
     words = shlex.split(page.locator("#command").inner_text())
@@ -240,7 +240,7 @@ def test_the_command_leaves_out_a_method_without_a_picture_and_quotes_names(brow
 
 def test_the_page_steps_through_a_groups_frames_and_shows_maps(browser, tmp_path):
     pictures = {}
-    for number in (1, 2, 3, 4):  # a picture's width tells which it is
+    for number in (1, 2, 3, 4):  # A picture's width tells which it is.
         for kind in (1, 2, 3):
             PIL.Image.new("L", (10 * number + kind, 9)).save(tmp_path / f"{number}{kind}.png")
         source, fused, angles = (f"{number}{kind}.png" for kind in (1, 2, 3))

@@ -164,7 +164,7 @@ def test_plots_take_a_width_and_keep_their_font_size(drawn, width, size):
     for plot in [*styled.of_tables(), *styled.of_scores()]:
         assert (
             PIL.Image.open(io.BytesIO(plot.png)).width == {"column": 1039, "page": 2126}[width]
-        )  # at 300 dpi
+        )  # It has 300 dpi.
     for figure in drawn:
         ink = figure.get_tightbbox()
         assert 0 <= ink.x0 < ink.x1 <= figure.get_figwidth()

@@ -83,7 +83,7 @@ def test_two_viewers_score_by_keyboard_and_agree_restores_the_names(browser, cli
             assert page.inner_text("#progress") == "All rated. Now save your ratings."
             files.append(saved(page, tmp_path))
             page.click("#restart")
-    assert orders[0] != orders[1]  # alike by chance once in 83,000
+    assert orders[0] != orders[1]  # They are alike by chance once in 83,000.
     [row] = table(cli, run / "scores.csv", *files)
     assert (float(row["mean per scene / Spearman"]), row["pooled / results"]) == (pytest.approx(1), "12")
     viewers = table(cli, run, *files, "--table", "viewers")

@@ -115,7 +115,7 @@ def test_a_set_cannot_come_from_two_runs():
 @pytest.mark.parametrize(
     ("gate", "passed"),
     [
-        ("sd@A>=3", [True, False]),  # the mean over all five scenes is 3
+        ("sd@A>=3", [True, False]),  # The mean over all five scenes is 3.
         ("sd@A/DAY>=3", [True]),
         ("sd@a/night>=3", [False]),
         ("sd@/NIGHT>=3", [False, True]),

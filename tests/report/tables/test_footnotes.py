@@ -20,7 +20,7 @@ COMPARE = ["compare", "--source", "ir", "--source", "vi", "Mean", "-j1"]
         ("-m sd,psnr --profile vifb", "Profile: vifb. A toolbox's bug is reproduced in psnr."),
         ("-m sd,mi --channels mean --align crop", "Profile: standard. Options: channels=mean, align=crop."),
         ("-m sd --profile vifb --channels luma", "Profile: vifb. Options: channels=luma."),
-        ("-m sd,mi:unit=nats", "Profile: standard."),  # the heading says it
+        ("-m sd,mi:unit=nats", "Profile: standard."),  # The heading says it.
         ("-m sd,sd:profile=vifb", "Profiles: standard, vifb."),
     ],
 )

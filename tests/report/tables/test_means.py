@@ -13,7 +13,8 @@ from fusebench.scores.record import TableSpec
 from tests.report.records import record_of
 
 GROUPS = {"s1": "long", "s2": "long", "s3": "long", "s4": "short"}
-CLIPS = record_of({"sd": {"A": [5, 6, 7, 0], "B": [4, 4, 4, 4]}}, groups=GROUPS)  # over frames: 4.5 and 4
+# Over the frames, the means are 4.5 and 4.
+CLIPS = record_of({"sd": {"A": [5, 6, 7, 0], "B": [4, 4, 4, 4]}}, groups=GROUPS)
 
 
 def values(table):

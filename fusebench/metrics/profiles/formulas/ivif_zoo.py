@@ -1,17 +1,16 @@
 """This module computes what the evaluator of IVIF_ZOO computes from whole images and from their edges."""
 
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 
 from fusebench.core.errors import Undefined
 from fusebench.kernels.plane import Array, Plane
 from fusebench.kernels.tiles import averaged, summed
-from fusebench.metrics.distributions import correlation, entropy
+from fusebench.metrics.distributions import correlation
 from fusebench.metrics.edge_losses import edges, preserved
 from fusebench.metrics.features import edge_strength, padded
-from fusebench.metrics.information import mi
+from fusebench.metrics.information import correlation_entropy, mi
 from fusebench.metrics.profiles.formulas.registry import formula
 from fusebench.metrics.single_image import en
 
@@ -41,11 +40,7 @@ def nmi_over_sources(sources: Sequence[Plane], fused: Plane) -> float:
 @formula("ncie", "pearson")
 def pearson_ncie(sources: Sequence[Plane], fused: Plane) -> float:
     """`ncie` with Pearson's correlations in place of the mutual information."""
-    planes = [*sources, fused]
-    matrix = np.eye(len(planes))
-    for i, j in combinations(range(len(planes)), 2):
-        matrix[i, j] = matrix[j, i] = correlation(planes[i], planes[j])
-    return 1 - entropy(np.linalg.eigvalsh(matrix)) / 8
+    return correlation_entropy([*sources, fused], correlation)
 
 
 @formula("te", "shannon", two_sources=True)
