@@ -53,6 +53,8 @@ class Batch:
             check_colouring(experiment, self.out, self.colour_from)
         if self.dry_run:
             return _dry_run(experiment)
+        if self.scheduler:
+            console.silence_dask()
         try:
             with console.progress_bar("Scoring") as progress, one_blas_thread():
                 run = run_experiment(

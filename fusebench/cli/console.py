@@ -110,14 +110,21 @@ def prints_to_stderr() -> Iterator[None]:
 
 
 def silence_libraries() -> None:
-    """Mute Dask and the decoders, since we report once whatever goes wrong in them."""
-    import logging
+    """Mute the decoders, since we report once whatever goes wrong in them."""
     import warnings
 
     from fusebench.images.formats import silence_decoders
 
     silence_decoders()
     warnings.filterwarnings("ignore", module="openpyxl")
+
+
+def silence_dask() -> None:
+    """Mute Dask likewise. Importing it sets the levels of its loggers, so that must come first."""
+    import logging
+
+    with suppress(ImportError):
+        import distributed  # noqa: F401
     for name in ("distributed", "distributed.client"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
 
