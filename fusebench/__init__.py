@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from fusebench.api.functions import fuse, run, score
     from fusebench.api.results import Results
     from fusebench.core.errors import InputError, Undefined
-    from fusebench.experiment.plugins import flow, method, metric
+    from fusebench.experiment.decorators import flow, method, metric
     from fusebench.experiment.predictors import predictor
     from fusebench.methods.trained import network
 
@@ -36,7 +36,7 @@ _HOMES = {
     "fusebench.api.functions": ("fuse", "run", "score"),
     "fusebench.api.results": ("Results",),
     "fusebench.core.errors": ("InputError", "Undefined"),
-    "fusebench.experiment.plugins": ("flow", "method", "metric"),
+    "fusebench.experiment.decorators": ("flow", "method", "metric"),
     "fusebench.experiment.predictors": ("predictor",),
     "fusebench.methods.trained": ("network",),
 }

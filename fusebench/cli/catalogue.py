@@ -10,7 +10,7 @@ from fusebench.images.samples import SAMPLES
 from fusebench.methods.registry import DEGRADATIONS, METHODS, Operation
 from fusebench.metrics.profiles import PROFILE_NAMES, STANDARD, load_profile
 from fusebench.metrics.registry import METRICS, Metric
-from fusebench.metrics.spelling import metric_named
+from fusebench.metrics.suggestions import metric_named
 from fusebench.metrics.suites import SUITES
 from fusebench.report.tables.table import Cell, Heading, Table, applying
 

@@ -12,7 +12,7 @@ from fusebench.experiment.file.bundled import bundled_path
 from fusebench.methods.registry import Method
 from fusebench.metrics.profiles import Departure, Profile, bundled_profiles, load_profile
 from fusebench.metrics.profiles.settings import FORMULA, formulas_of
-from fusebench.metrics.spelling import metric_named
+from fusebench.metrics.suggestions import metric_named
 from fusebench.metrics.suites import suite
 
 

@@ -13,7 +13,7 @@ from fusebench.metrics.frames import FLOWS, Flow, require_installed
 from fusebench.metrics.profiles import STANDARD, Profile, load_profile
 from fusebench.metrics.profiles.settings import FORMULA, accepted, record_for
 from fusebench.metrics.registry import METRICS, Convention, Metric
-from fusebench.metrics.spelling import unknown_metric
+from fusebench.metrics.suggestions import unknown_metric
 from fusebench.metrics.suites import SUITES, suite
 
 

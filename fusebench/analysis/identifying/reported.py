@@ -10,7 +10,7 @@ from fusebench.core.names import bare
 from fusebench.experiment.plugins import load_installed
 from fusebench.metrics.profiles import bundled_profiles
 from fusebench.metrics.registry import METRICS
-from fusebench.metrics.spelling import unknown_metric
+from fusebench.metrics.suggestions import unknown_metric
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
 

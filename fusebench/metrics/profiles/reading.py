@@ -12,7 +12,7 @@ from fusebench.metrics.channels import settable
 from fusebench.metrics.profiles.profile import Departure, Profile
 from fusebench.metrics.profiles.settings import FORMULA, accepted, record_for
 from fusebench.metrics.registry import METRICS
-from fusebench.metrics.spelling import metric_named
+from fusebench.metrics.suggestions import metric_named
 
 Item = TypeVar("Item")
 
