@@ -33,7 +33,9 @@ def milliseconds(*calls: Callable[[], object]) -> list[float]:
         call()
         return 1000 * (process_time() - start)
 
-    return [median(times) for times in zip(*([timed(call) for call in calls] for _ in range(41)), strict=True)]
+    return [
+        median(times) for times in zip(*([timed(call) for call in calls] for _ in range(41)), strict=True)
+    ]
 
 
 def bare_session(case: str) -> Callable[[], object]:
@@ -51,7 +53,9 @@ def main() -> None:
     print("|---|--:|--:|--:|")
     with threadpool_limits(1):
         for case in CASES:
-            calls = (partial(fusebench.fuse, sources, each) for each in (f"onnx:model={FOLDER / case}", "mean"))
+            calls = (
+                partial(fusebench.fuse, sources, each) for each in (f"onnx:model={FOLDER / case}", "mean")
+            )
             bare, ours, mean = milliseconds(bare_session(case), *calls)
             print(f"| `{case}` | {bare:.1f} | {ours - bare:.1f} | {(ours - bare) / mean:.2f}× |")
 

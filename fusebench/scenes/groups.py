@@ -1,14 +1,16 @@
 """A group is a clip or a volume. A scene whose images have several frames becomes a scene for each."""
 
 import math
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from fusebench.core.diagnostics import Diagnostic, note
-from fusebench.core.errors import InputError, counted
+from fusebench.core.errors import InputError, counted, listed
 from fusebench.core.names import Spellings, natural_key
 from fusebench.images.formats import is_series, series_files
 from fusebench.images.formats.names import ARRAY_SUFFIXES, may_hold_frames
@@ -98,9 +100,24 @@ def _group_by_name(scene: Scene, readings: Sequence[ReadOptions]) -> Group:
     files = zip(*(frame.inputs for frame in found.scenes.values()), strict=True)
     rows = zip(found.scenes, zip(*map(_with_shared_range, files, readings), strict=True), strict=True)
     names = sorted([*found.scenes, *found.incomplete], key=natural_key)
-    positions = {name: position for position, name in enumerate(names)}
+    positions, notes = dict(zip(names, _positions(names), strict=True)), list(found.notes)
+    if gaps := [a for a, b in pairwise(names) if positions[b] > positions[a] + 1]:
+        text = "{clip}: the frames' numbers jump after {frames}; metrics of video do not compare across a gap"
+        notes.append(note("gap in frames", text, clip=scene.name, frames=listed(gaps, most=3)))
     frames = {name: _frame_scene(scene, name, positions[name], row) for name, row in rows}
-    return Group(scene.name, scene.inputs[0], frames, True, found.incomplete, found.notes, len(names))
+    return Group(scene.name, scene.inputs[0], frames, True, found.incomplete, notes, len(names))
+
+
+def _positions(names: Sequence[str]) -> list[int]:
+    """Leave holes where evenly numbered frames are absent. Other names, such as times, just count up."""
+    columns = zip(*(re.split("([0-9]+)", name) for name in names), strict=False)
+    varying = [column for column in columns if len(set(column)) > 1]
+    if len(varying) == 1 and all(part.isdecimal() for part in varying[0]):
+        steps = [int(b) - int(a) for a, b in pairwise(varying[0])]
+        unit = min(steps)
+        if unit > 0 and 2 * steps.count(unit) >= len(steps) and not any(step % unit for step in steps):
+            return [(int(number) - int(varying[0][0])) // unit for number in varying[0]]
+    return list(range(len(names)))
 
 
 def is_group(item: Input, reading: ReadOptions, *, in_batch: bool = False) -> bool:

@@ -75,7 +75,11 @@ def test_flowd_follows_the_last_source_unless_told():
 def test_end_frames_have_a_reason_and_leave_the_mean_complete(cli, folders):
     result = cli(*COMPARE, "-m", ALL, "--require", "ifd_mi>0.6")
     assert result.exit_code == 0
-    lacking = {(row["scene"], row["metric"][:5]) for row in rows(result.stdout) if "an end of the clip" in row["note"]}
+    lacking = {
+        (row["scene"], row["metric"][:5])
+        for row in rows(result.stdout)
+        if "an end of the clip" in row["note"]
+    }
     assert lacking == {("clip/1", "biswe"), ("clip/8", "biswe"), ("clip/1", "ifd_m")}
     table = cli(*COMPARE[:-2], "-m", ALL).stdout
     assert "†" not in table
@@ -188,3 +192,23 @@ def test_identify_takes_the_mean_without_the_end_frames(cli):
     result = cli("identify", *SOURCES, CLIPS / "jitter.tif", "--value", f"flowd={swapped:.6f}")
     assert result.exit_code == 0
     assert "order" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("names", "skipped"),
+    [
+        ("1 2 4 5", "1 4"),
+        ("t0 t5 t10 t20", "t0 t20"),
+        ("0 5 10 15", "0"),
+        ("100 133 167 200", "100"),
+        ("a1 a2 b4 b5", "a1"),
+    ],
+)
+def test_frames_across_a_gap_in_the_numbers_are_no_neighbours(cli, tmp_path, monkeypatch, names, skipped):
+    monkeypatch.chdir(tmp_path)
+    for seed, (folder, name) in enumerate((folder, name) for folder in "abF" for name in names.split()):
+        save(f"{folder}/clip/{name}.png", picture(seed, (16, 16)))
+    result = cli(*COMPARE, "-m", "ifd_mi")
+    empty = [row["scene"] for row in csv.DictReader(result.stdout.splitlines()) if not row["value"]]
+    assert empty == [f"clip/{name}" for name in skipped.split()]
+    assert ("numbers jump" in result.stderr) == (len(empty) > 1)
