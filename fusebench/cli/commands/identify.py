@@ -64,8 +64,7 @@ def command(
     \b
     Examples:
       fusebench identify A.png B.png F.png --value psnr=58.06 --value ssim=1.4123
-      fusebench identify --source ir/ --source vi/ results/RFN-Nest \\
-          --value mi=13.6827 --value sd=71.90 --save theirs.yaml
+      fusebench identify --source ir/ --source vi/ RFN-Nest/ --value mi=13.6827 --save theirs.yaml
       fusebench identify --network net.onnx A.png B.png F.png
     """
     from fusebench.analysis.identifying.reported import read_values
