@@ -18,6 +18,7 @@ PAGE = Path(__file__).parents[1] / "metrics.md"
 TITLES = {
     "piella": "Piella's indices",
     "multiscale_psnr": "Multi-scale PSNR",
+    "structure_choice": "Structure of the chosen source",
     "phase": "Phase congruency",
     "reduced_resolution": "Pansharpening at reduced resolution",
     "full_resolution": "Pansharpening at full resolution",
@@ -51,7 +52,7 @@ fusebench list metrics qgrad
 
 ## Notation
 
-S is any of the sources A, B, …, F the fused result and R a reference. Pixels are float64 on 0..255, and
+S is any of the sources A, B, …, F the fused image and R a reference. Pixels are float64 on 0..255, and
 histograms round them to the 256 whole levels. G(n, σ) is an n×n Gaussian window of sum 1. A whole window is
 one that lies inside the image. Local means μ, variances σ² and covariances are weighted by the window, with
 no sample correction.
@@ -86,7 +87,7 @@ def page() -> str:
     ]
     for name, module in families.items():
         title = TITLES.get(name, name.replace("_", " ").capitalize())
-        parts += [f"## {title}", prose(module.__doc__.partition("\n")[0]), *map(_entry, members[name])]
+        parts += [f"## {title}", _introduction(module.__doc__), *map(_entry, members[name])]
     return "\n\n".join(parts) + "\n"
 
 
@@ -109,6 +110,12 @@ def _entry(metric: Metric) -> str:
         metric.parameters and parameter_table(metric.parameters.values()),
     ]
     return "\n\n".join(filter(None, parts))
+
+
+def _introduction(docstring: str) -> str:
+    """Return a family's first line, for readers who see no modules and no files."""
+    line = docstring.partition("\n")[0].replace("This module implements", "This is")
+    return prose(line.partition(" docs/")[0])
 
 
 def _description(metric: Metric) -> str:

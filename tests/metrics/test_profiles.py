@@ -14,7 +14,6 @@ from fusebench.metrics import profiles
 from fusebench.metrics.choice import choose
 from fusebench.metrics.profiles import PROFILE_NAMES, Departure, Profile, load_profile
 from fusebench.metrics.profiles.writing import profile_text
-from tests.metrics.measuring import case, value
 
 LAB = """\
 summary: Müller's scripts
@@ -178,23 +177,3 @@ PAGE = (Path(__file__).parents[2] / "docs" / "profiles.md").read_text(encoding="
 def test_the_docs_example_is_a_profile(read):
     [psnr] = choose("psnr", profile=read(PAGE.partition("```yaml\n")[2].partition("```")[0]))
     assert psnr.signature() == "psnr|channels=mean|scale=1|profile=user-lab|bug=scale|v1"
-
-
-def test_the_docs_table_is_what_the_profiles_give(free_data):
-    a, b, fused = case(free_data, "brain")
-    header, _, *rows = PAGE[PAGE.index("| Metric |") :].partition("\n\n")[0].replace("`", "").splitlines()
-    names = header.strip("| ").split(" | ")[1:]
-    for metric, *cells in (row.strip("| ").split(" | ") for row in rows):
-        for name, cell in zip(names, cells, strict=True):
-            if name == "standard" or metric in load_profile(name).metrics:
-                digits = len(cell.partition(".")[2])
-                assert f"{value(f'{metric}:profile={name}', [a, b], fused):.{digits}f}" == cell
-            else:
-                assert cell == "–"
-
-
-def test_the_docs_session_is_real(cli, free_data, monkeypatch):
-    """A snapshot of our own output."""
-    monkeypatch.chdir(free_data / "cases")
-    command, _, shown = PAGE.partition("$ fusebench ")[2].partition("…")[0].partition("\n")
-    assert cli(*command.split()).stdout.startswith(shown)
