@@ -155,7 +155,7 @@ def mask_doubts(where: str, pairs: Sequence[tuple[Mask, Mask]]) -> Iterator[Diag
     else:
         # Neither background nor a few pixels are a sign of another order.
         is_telling = table > np.maximum(table.sum(axis=1, keepdims=True) / 2, table.sum() / 500)
-        is_telling |= np.eye(*table.shape, dtype=bool)
+        is_telling |= np.eye(len(table), len(table) + 1, dtype=np.bool_)
         counts = Counter({(a, b): int(table[a, b]) for a, b in np.argwhere(is_telling).tolist() if a and b})
         classes = pairs[0][0].classes
         yield from _shift_doubt(where, counts, {n: n for n in range(len(classes))}, classes)
