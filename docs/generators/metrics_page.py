@@ -87,7 +87,7 @@ def page() -> str:
     ]
     for name, module in families.items():
         title = TITLES.get(name, name.replace("_", " ").capitalize())
-        parts += [f"## {title}", _introduction(module.__doc__), *map(_entry, members[name])]
+        parts += [f"## {title}", _introduction(module.__doc__ or ""), *map(_entry, members[name])]
     return "\n\n".join(parts) + "\n"
 
 
