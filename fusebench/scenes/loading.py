@@ -19,7 +19,7 @@ from fusebench.scenes.image_cache import ImageCache
 from fusebench.scenes.input_options import InputOptions
 from fusebench.scenes.scene import Scene
 
-_KEPT_BYTES = 100_000_000  # in memory, of a stack that is only fused
+_KEPT_BYTES = 100_000_000  # A stack that is only fused keeps this much in memory.
 
 
 class View(NamedTuple):
@@ -30,17 +30,32 @@ class View(NamedTuple):
     region: Box | None  # This lies within `covered`.
 
 
+class _Reader:
+    """Reads a scene's inputs. The canvas refers to this and not to its owner, so a scene is freed at once."""
+
+    def __init__(self, scene: Scene, options: InputOptions, room: float) -> None:
+        self._inputs, self._options, self._cache = scene.inputs_with_roles, options, ImageCache(room)
+        self.has_gaps = False
+
+    def __call__(self, index: int) -> Image:
+        if (image := self._cache.get(index)) is None:
+            item, role = self._inputs[index]
+            image = item.load(self._options.reading(role))
+            self._cache.put(index, image)
+            self.has_gaps |= image.valid is not None or any(each.kind == FILLED for each in image.notes)
+        return image
+
+
 class SceneImages(Sequence[Image]):
     """The sources, and then any reference. With `keep=False`, memory does not grow with their number."""
 
     def __init__(self, scene: Scene, options: InputOptions, *, keep: bool = True) -> None:
-        self._scene, self._inputs, self._options = scene, scene.inputs_with_roles, options
-        self._cache = ImageCache(np.inf if keep else _KEPT_BYTES)
-        self.has_gaps = False  # whether an image that has been read lacks data somewhere
+        self._scene, self._options = scene, options
+        self._read = _Reader(scene, options, np.inf if keep else _KEPT_BYTES)
         self._facts: dict[int, Image] = {}
 
     def __len__(self) -> int:
-        return len(self._inputs)
+        return len(self._scene.inputs)
 
     def __iter__(self) -> Iterator[Image]:
         return (self[index] for index in range(len(self)))
@@ -53,6 +68,11 @@ class SceneImages(Sequence[Image]):
         image = _cut(self._canvas.input(index), box, notes if index == 0 else ())
         self._facts[index] = replace(image, data=image.data[:1, :1].copy(), valid=None)
         return image
+
+    @property
+    def has_gaps(self) -> bool:
+        """Say whether an image that has been read lacks data somewhere."""
+        return self._read.has_gaps
 
     @property
     def without_pixels(self) -> list[Image]:
@@ -94,14 +114,6 @@ class SceneImages(Sequence[Image]):
 
     def _uncut(self) -> Iterator[Image]:
         return map(self._canvas.input, range(len(self)))
-
-    def _read(self, index: int) -> Image:
-        if (image := self._cache.get(index)) is None:
-            item, role = self._inputs[index]
-            image = item.load(self._options.reading(role))
-            self._cache.put(index, image)
-            self.has_gaps |= image.valid is not None or any(each.kind == FILLED for each in image.notes)
-        return image
 
 
 def _region_in(images: Iterable[Image], region: Box | str) -> tuple[Box | None, tuple[Diagnostic, ...]]:

@@ -112,8 +112,10 @@ class Canvas:
         return cached(self._placements, index, place)
 
     def _by_position(self, image: Image, target: Image, *, is_source: bool) -> Placement:
+        models = [target, self._base]
+
         def positioned(image: Image) -> Image:
-            return world.with_position(image, [target, self._base], is_source=is_source)
+            return world.with_position(image, models, is_source=is_source)
 
         box = world.covered(target, [positioned(image)])
         return Placement(box, lambda image, box: world.onto(cropped(target, box), positioned(image)))
@@ -136,9 +138,11 @@ class Canvas:
         size = target.size if fit.how == "resize" else image.size
         covered = Box(max(left, 0), max(top, 0), *map(min, size[::-1], target.size[::-1]))
 
+        how = self._how  # A placement that referred to the canvas would keep the scene's images in memory.
+
         def take(image: Image, box: Box) -> Image:
-            if self._how != "auto":
-                return fitted(image, (box.height, box.width), self._how)
+            if how != "auto":
+                return fitted(image, (box.height, box.width), how)
             return cropped(resized(image, size), box._replace(left=box.left - left, top=box.top - top))
 
         return Placement(covered, take, notes)
