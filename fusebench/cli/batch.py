@@ -75,6 +75,8 @@ class Batch:
     def _statistics(self, experiment: Experiment) -> Statistics:
         """Check `--table` and `--against`, and return the statistics that the flags ask for."""
         own = tables_of(experiment)
+        if self.table in {"time", "efficiency"} - set(own):
+            raise InputError(f"the table {self.table} needs a method that runs here; give one with --method")
         if self.table is not None and self.table not in (known := [*own, *Statistics.NAMES]):
             raise InputError(unknown("table", self.table, known))
         names = ["intervals", "friedman"] if self.stats else []

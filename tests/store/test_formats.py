@@ -19,7 +19,7 @@ def enter(free_data, tmp_path, monkeypatch):
     return copy_of
 
 
-RELEASED = {"format1": 3, "format1-0.2": 6}  # Each folder holds this many results.
+RELEASED = {"format1": 3, "format1-0.2": 6, "format2": 8}  # Each folder holds this many results.
 
 
 @pytest.mark.parametrize("name", RELEASED)

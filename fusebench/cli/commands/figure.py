@@ -29,7 +29,9 @@ def _share(_context: click.Context, _option: click.Parameter, text: str | None) 
     metavar="NAMES",
     help="Which, in order, comma-separated (default: what fits a page).",
 )
-@click.option("--methods", multiple=True, metavar="NAMES", help="Which, in order (default: all).")
+@click.option(
+    "--methods", multiple=True, metavar="NAMES", help="Which, in order (default: as in the run's table)."
+)
 @click.option("--sources", metavar="NUMBERS", help="Which, such as 1,3 or 1,last, or none (default: all).")
 @click.option(
     "--zoom",
