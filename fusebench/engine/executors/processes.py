@@ -149,7 +149,6 @@ def _deaf_to_interrupts() -> Iterator[None]:
 def _serve(pipe: Connection, pixels: int) -> None:
     """Do the tasks that arrive. A worker ends when its parent does, as the pipe then closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwinding stops a command too.
     spare_the_collector()
     silence_decoders()
     threadpool_limits(1)
@@ -158,6 +157,7 @@ def _serve(pipe: Connection, pixels: int) -> None:
     jit.expect(pixels)
     jit.relay_notices(pipe.send)
     with suppress(EOFError, OSError, KeyboardInterrupt):
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwinding stops a command too.
         pipe.send("ready")
         while True:
             packed = pipe.recv_bytes()
