@@ -19,10 +19,9 @@ from fusebench.scores.record import Record
 Size = tuple[int, int]  # The height comes first.
 
 
-def with_efficiency(record: Record, experiment: Experiment, size: Size | None, *, resumed: bool) -> Record:
-    """Give the facts to each method that was run here. MACs are counted at `size`, or the commonest one."""
-    fusing = (entry for entry in experiment.methods if not (entry.method.files or entry.variant.is_unfused))
-    entries = {entry.variant.label: entry.method for entry in fusing}
+def with_efficiency(record: Record, experiment: Experiment, *, resumed: bool) -> Record:
+    """Give the facts to each method that was run here. MACs are counted at the given or the usual size."""
+    entries = {entry.variant.label: entry.method for entry in experiment.methods if entry.is_timed}
     if not entries:
         return record
     sizes = Counter(_scene_sizes(experiment))
@@ -33,7 +32,7 @@ def with_efficiency(record: Record, experiment: Experiment, size: Size | None, *
     for label, method in entries.items():
         if (choice := method.choice) and choice.network:
             facts[label] |= {"parameters": choice.network.parameter_count, "on": choice.network.hardware}
-            if wanted := size or usual:
+            if wanted := experiment.size or usual:
                 facts[label] |= _counted(choice, _source_count(experiment, label), wanted, counts)
     methods = [replace(each, facts=each.facts | facts.get(each.label, {})) for each in record.methods]
     return replace(record, methods=methods)

@@ -40,7 +40,7 @@ class Statistics:
 
 def tables_of(experiment: Experiment) -> list[str]:
     """Return the names of the tables that a run will have."""
-    timed = not all(entry.method.files or entry.variant.is_unfused for entry in experiment.methods)
+    timed = any(entry.is_timed for entry in experiment.methods)
     return table_names(experiment.tables, timed=timed, has_viewers=experiment.viewers is not None)
 
 

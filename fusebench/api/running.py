@@ -51,7 +51,7 @@ def run_experiment(experiment: Experiment, how: Execution) -> RunOutcome:
         _suggest_references(plan)
         with closing(execute(plan.tasks)) as finished:
             record = record_of(plan, finished, how.progress)
-        record = with_efficiency(record, experiment, experiment.size, resumed=_reuses_times(plan))
+        record = with_efficiency(record, experiment, resumed=_reuses_times(plan))
         statistics = present(record, plan, how.statistics, began)
     close_files()
     were_stored = [slot.is_reused for slot in plan.results if slot.failure is None]
@@ -60,8 +60,7 @@ def run_experiment(experiment: Experiment, how: Execution) -> RunOutcome:
 
 def _reuses_times(plan: Plan) -> bool:
     """Say whether an image of our own making, and so its time, comes from an earlier run."""
-    ours = (slot for slot in plan.results if not slot.file)
-    return any(slot.is_reused or (slot.job and slot.job.method and slot.job.method.file) for slot in ours)
+    return any(slot.reads_saved_picture or (slot.is_reused and not slot.file) for slot in plan.results)
 
 
 def _suggest_references(plan: Plan) -> None:

@@ -1,7 +1,8 @@
 """Records looked up by name or alias, in any letter case."""
 
-from collections.abc import Iterator
-from typing import Generic, Protocol, TypeVar
+import inspect
+from collections.abc import Callable, Iterator
+from typing import Any, Generic, Protocol, TypeVar
 
 from fusebench.core.errors import InputError, unknown
 
@@ -12,6 +13,20 @@ class Named(Protocol):
 
     @property
     def aliases(self) -> tuple[str, ...]: ...
+
+
+class Documented:
+    """A record whose function's docstring holds its summary, and after the first line its specification."""
+
+    function: Callable[..., Any]
+
+    @property
+    def summary(self) -> str:
+        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+
+    @property
+    def description(self) -> str:
+        return (inspect.getdoc(self.function) or "").partition("\n")[2].strip()
 
 
 Record = TypeVar("Record", bound=Named)

@@ -47,6 +47,11 @@ class PlannedResult:
     prediction: Prediction | None = None
     prediction_failure: Failure | None = None
 
+    @property
+    def reads_saved_picture(self) -> bool:
+        """Say whether the job reads the picture that an earlier run saved, in place of fusing again."""
+        return bool(self.job and self.job.method and self.job.method.file and not self.file)
+
 
 @dataclass(slots=True)
 class _Draft:

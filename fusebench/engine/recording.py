@@ -115,15 +115,9 @@ class _Recorder:
         if slot.is_remade:
             self.store.forget(slot.key)
         if slot.method is not None:
-            notes, method = done.notes, slot.job.method
-            # Our saved picture was read in place of a new one. It lacks what was noted when it was made.
-            if (
-                notes
-                and method
-                and method.file
-                and not slot.file
-                and (earlier := self.store.result(slot.key))
-            ):
+            notes = done.notes
+            # A saved picture lacks what was noted when it was made.
+            if notes and slot.reads_saved_picture and (earlier := self.store.result(slot.key)):
                 notes = [*notes[:-1], tuple(earlier.notes[-1])]
             result = StoredResult(done.seconds, notes, self._storable(slot, done), done.findings)
             self.store.save(slot.key, result, statistics)

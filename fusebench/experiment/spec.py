@@ -26,6 +26,11 @@ class MethodEntry:
     variant: Variant
     method: FusionMethod
 
+    @property
+    def is_timed(self) -> bool:
+        """Say whether the method fuses its images in the run, and so has a time."""
+        return not (self.method.files or self.variant.is_unfused)
+
 
 @dataclass(frozen=True)
 class MetricEntry:

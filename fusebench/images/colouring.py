@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fusebench.core.errors import InputError, counted
-from fusebench.images.image import Image
+from fusebench.images.image import BT601_LUMA, Image
 
-_LUMA = np.array([0.299, 0.587, 0.114])  # These are the weights of YCbCr (ITU-R BT.601).
+_LUMA = np.array(BT601_LUMA)
 
 
 def with_colour_from(fused: NDArray[Any], sources: Sequence[Image], number: int) -> NDArray[Any]:

@@ -11,6 +11,7 @@ from fusebench.core.strips import strips
 from fusebench.images.metadata import Metadata
 
 MATLAB_LUMA = (0.298936021293775, 0.587043074451121, 0.114020904255103)
+BT601_LUMA = (0.299, 0.587, 0.114)  # These are the weights of YCbCr.
 
 
 @dataclass(frozen=True, eq=False)

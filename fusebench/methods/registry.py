@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from fusebench.core.parameters import Parameter, Value, parameters_of
-from fusebench.core.registry import Registry
+from fusebench.core.registry import Documented, Registry
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,7 +16,7 @@ Check = Callable[[int, Mapping[str, Value]], None]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Operation:
+class Operation(Documented):
     """A function that makes or alters a picture. `revision` goes up whenever its result changes."""
 
     name: str
@@ -25,14 +25,6 @@ class Operation:
     aliases: tuple[str, ...] = ()
     citation: str = ""
     revision: int = 1
-
-    @property
-    def summary(self) -> str:
-        return (inspect.getdoc(self.function) or "").partition("\n")[0]
-
-    @property
-    def description(self) -> str:
-        return (inspect.getdoc(self.function) or "").partition("\n")[2].strip()
 
 
 @dataclass(frozen=True, kw_only=True)

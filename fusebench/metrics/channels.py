@@ -4,7 +4,7 @@ import numpy as np
 
 from fusebench.core.caching import cached_property
 from fusebench.core.parameters import Param, Parameter
-from fusebench.images.image import MATLAB_LUMA, Image
+from fusebench.images.image import BT601_LUMA, MATLAB_LUMA, Image
 from fusebench.kernels.plane import Plane, bytes_in
 from fusebench.metrics.frames import FLOW
 from fusebench.metrics.registry import Colour, Metric
@@ -26,7 +26,7 @@ ALL_BANDS = "all"
 
 GREYS = {
     "luma": MATLAB_LUMA,
-    "bt601": (0.299, 0.587, 0.114),
+    "bt601": BT601_LUMA,
     "pillow": (19595 / 65536, 38470 / 65536, 7471 / 65536),
 }
 

@@ -10,7 +10,7 @@ from fusebench.core.caching import cached_property
 from fusebench.core.directions import Direction
 from fusebench.core.errors import InputError
 from fusebench.core.parameters import Param, Parameter, Value, parameters_of
-from fusebench.core.registry import Registry
+from fusebench.core.registry import Documented, Registry
 from fusebench.kernels.plane import Array, Plane
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -69,7 +69,7 @@ class Statistic:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Metric:
+class Metric(Documented):
     """In this record, `range`, `symmetric` and `rewards_noise` hold for two sources and the defaults."""
 
     name: str
@@ -105,15 +105,6 @@ class Metric:
         """Say which of sources (or pair), fused, reference and flow the function takes, in its order."""
         arguments = inspect.signature(self.function).parameters.values()
         return tuple(argument.name for argument in arguments if argument.kind is not argument.KEYWORD_ONLY)
-
-    @property
-    def summary(self) -> str:
-        return (inspect.getdoc(self.function) or "").partition("\n")[0]
-
-    @property
-    def description(self) -> str:
-        """Return the specification, which is the docstring after its first line."""
-        return (inspect.getdoc(self.function) or "").partition("\n")[2].strip()
 
     @property
     def needs_reference(self) -> bool:

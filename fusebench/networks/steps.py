@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from fusebench.core.errors import InputError, counted, listed, quoted
 from fusebench.core.strips import strips
+from fusebench.images.image import BT601_LUMA
 from fusebench.networks.network import Tensor
 from fusebench.networks.settings import NetworkSettings
 
 Pixels = NDArray[Any]
 
-_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+_LUMA = np.array(BT601_LUMA, np.float32)
 
 # A network sees (pixel − offset) / unit. These are the offset and the unit, for all channels or for each.
 _SCALES = {

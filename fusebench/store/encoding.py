@@ -26,13 +26,9 @@ def read_notes(text: str) -> Notes:
 
 
 def read_findings(text: str) -> Findings:
-    doubts, fingerprint, *mismatch = json.loads(text)
-    if len(mismatch) == 1:  # Format 1 had None for an image that fits its sources, and else a text.
-        mismatch = [mismatch[0] is not None, mismatch[0]]
-    is_unmatched, unrelated, sources, sketches = [*mismatch, "", ""][:4]
-    unrelated = read_diagnostic(unrelated) if unrelated else None
-    found = [*map(read_diagnostic, doubts)]
-    return Findings(found, fingerprint, bool(is_unmatched), unrelated, sources, base64.b64decode(sketches))
+    doubts, fingerprint, is_unmatched, unrelated, sources, sketches = json.loads(text)
+    found, unrelated = [*map(read_diagnostic, doubts)], unrelated and read_diagnostic(unrelated)
+    return Findings(found, fingerprint, is_unmatched, unrelated, sources, base64.b64decode(sketches))
 
 
 def read_diagnostic(stored: dict[str, Any] | str) -> Diagnostic:

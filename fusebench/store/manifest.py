@@ -159,21 +159,17 @@ def _record(manifest: dict[str, Any], folder: Path) -> Record:
 
 def _are_whole(rows: list[Score], record: Record) -> bool:
     """Say whether, within each data set, every scene, method and metric meet. No row comes twice."""
-    scenes, methods, metrics = (
-        {getattr(row, axis) for row in rows} for axis in ("scene", "method", "metric")
-    )
-    labels = ({variant.label for variant in variants} for variants in (record.methods, record.metrics))
-    known = {*record.scenes, *(record.dataset_names or [ALL])}
-    return (
-        scenes <= known
-        and [methods, metrics] == [*labels]
-        and all(
-            len(part.rows)
-            == len(part.methods) * sum(1 if m.pooled else len(part.scenes) for m in part.metrics)
-            > 0
-            for part in replace(record, rows=rows).parts().values()
-        )
-    )
+    if (
+        not {row.scene for row in rows} <= {*record.scenes, *(record.dataset_names or [ALL])}
+        or {row.method for row in rows} != {method.label for method in record.methods}
+        or {row.metric for row in rows} != {metric.label for metric in record.metrics}
+    ):
+        return False
+    for part in replace(record, rows=rows).parts().values():
+        per_method = sum(1 if metric.pooled else len(part.scenes) for metric in part.metrics)
+        if not part.rows or len(part.rows) != len(part.methods) * per_method:
+            return False
+    return True
 
 
 def _stored_rows(begun: dict[str, Any], store: Store) -> list[Score]:

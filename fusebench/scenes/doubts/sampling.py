@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from fusebench.images.image import BT601_LUMA
+
 Levels = NDArray[Any]
 Floats = NDArray[np.float32]
 Size = tuple[int, int]
@@ -14,7 +16,7 @@ Item = TypeVar("Item")
 
 _PLASTIC = 1.324717957244746
 _THIRDS = np.full(3, 1 / 3, np.float32)
-_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+_LUMA = np.array(BT601_LUMA, np.float32)
 _FAINT = 4.0  # A squared gradient below this is mostly rounding.
 
 
